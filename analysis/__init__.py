@@ -1,0 +1,19 @@
+"""When to inspect equipment whose defects or failures are hidden."""
+
+from analysis.core.errors import NumericalLimitError
+from analysis.lifetimes import Exponential, Gamma, Hjorth, Lifetime, LogNormal, Mixture, Weibull
+from analysis.models.critical import CriticalEstimate, CriticalResult, CriticalSystem
+
+__all__ = [
+    "CriticalEstimate",
+    "CriticalResult",
+    "CriticalSystem",
+    "Exponential",
+    "Gamma",
+    "Hjorth",
+    "Lifetime",
+    "LogNormal",
+    "Mixture",
+    "NumericalLimitError",
+    "Weibull",
+]

@@ -1,0 +1,1 @@
+"""What every other folder stands on: types, errors, argument checks and result records."""

@@ -1,0 +1,89 @@
+"""Frozen ``scipy.stats`` distributions as lifetimes."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, Protocol, TypeAlias
+
+import numpy as np
+
+from analysis.core import checks
+from analysis.core.types import Array
+from analysis.lifetimes.base import Lifetime, Size
+
+
+class FrozenDistribution(Protocol):
+    """A continuous SciPy distribution with its parameters set, as ``scipy.stats.gamma(2)``."""
+
+    def pdf(self, x: Any, /) -> Any: ...
+    def support(self) -> Any: ...
+
+
+LifetimeLike: TypeAlias = Lifetime | FrozenDistribution
+_NEEDED = ("sf", "logsf", "cdf", "pdf", "ppf", "isf", "mean", "rvs", "support")
+
+
+@dataclass(frozen=True)
+class Foreign(Lifetime):
+    distribution: Any
+
+    def __repr__(self) -> str:
+        frozen = self.distribution
+        if not hasattr(frozen, "dist"):
+            return f"scipy.stats.{type(frozen).__name__}(...)"
+        values = [*map(str, frozen.args), *(f"{k}={v}" for k, v in frozen.kwds.items())]
+        return f"scipy.stats.{frozen.dist.name}({', '.join(values)})"
+
+    def __format__(self, spec: str) -> str:
+        return repr(self)
+
+    def mean(self) -> float:
+        return float(self.distribution.mean())
+
+    def _sf(self, t: Array) -> Array:
+        return np.asarray(self.distribution.sf(t))
+
+    def _log_sf(self, t: Array) -> Array:
+        return np.asarray(self.distribution.logsf(t))
+
+    def _cdf(self, t: Array) -> Array:
+        return np.asarray(self.distribution.cdf(t))
+
+    def _pdf(self, t: Array) -> Array:
+        return np.asarray(self.distribution.pdf(t))
+
+    def _ppf(self, q: Array) -> Array:
+        return np.asarray(self.distribution.ppf(q))
+
+    def _isf(self, q: Array) -> Array:
+        return np.asarray(self.distribution.isf(q))
+
+    def _draw(self, rng: np.random.Generator, size: Size) -> Array:
+        return np.asarray(self.distribution.rvs(size=size, random_state=rng))
+
+
+def as_lifetime(name: str, value: Any) -> Lifetime:
+    """The argument ``name`` as a `Lifetime`, or an error that says why it is not one."""
+    if isinstance(value, Lifetime):
+        return value
+    allowed = "a lifetime, such as Weibull(scale=600, shape=2.5) or a frozen continuous "
+    allowed += "scipy.stats distribution"
+    if not all(callable(getattr(value, method, None)) for method in _NEEDED):
+        raise checks.refusal(name, value, allowed)
+    try:
+        start, _ = value.support()
+    except TypeError:
+        raise checks.refusal(name, value, allowed) from None
+    lifetime = Foreign(value)
+    if np.ndim(start) or math.isnan(start):
+        raise checks.refusal(name, lifetime, "one distribution with valid parameters")
+    if start < 0:
+        raise checks.refusal(name, lifetime, "a distribution that cannot be negative")
+    return lifetime
+
+
+def with_finite_mean(name: str, value: Any) -> Lifetime:
+    """As `as_lifetime`, for the models: a long-run rate needs a finite mean."""
+    lifetime = as_lifetime(name, value)
+    if not 0 < lifetime.mean() < math.inf:
+        raise checks.refusal(name, lifetime, "a distribution with a finite mean")
+    return lifetime

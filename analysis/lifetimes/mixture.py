@@ -1,0 +1,99 @@
+"""A population made of several kinds of component."""
+
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import logsumexp
+
+from analysis.core import checks
+from analysis.core.types import Array
+from analysis.lifetimes.base import Lifetime, Size
+from analysis.lifetimes.families import number_text
+from analysis.lifetimes.foreign import LifetimeLike, as_lifetime
+
+
+@dataclass(frozen=True, init=False)
+class Mixture(Lifetime):
+    """Each item follows one of ``components``, with the probabilities ``weights``.
+
+    >>> from analysis import Weibull
+    >>> weak, strong = Weibull(scale=150, shape=5.5), Weibull(scale=600, shape=2.5)
+    >>> print(Mixture([weak, strong], weights=[0.13, 0.87]))
+    0.13*weibull(scale=150, shape=5.5) + 0.87*weibull(scale=600, shape=2.5)
+    """
+
+    components: tuple[Lifetime, ...]
+    weights: tuple[float, ...]
+
+    def __init__(self, components: Iterable[LifetimeLike], weights: Iterable[float]) -> None:
+        for name, value in (("components", components), ("weights", weights)):
+            if not isinstance(value, Iterable):
+                raise checks.refusal(name, value, "a list")
+        parts = tuple(as_lifetime("each of components", part) for part in components)
+        shares = tuple(checks.probability("each of weights", share) for share in weights)
+        if len(shares) != len(parts):
+            raise checks.refusal("weights", shares, f"{len(parts)} numbers, one per component")
+        total = math.fsum(shares)
+        if abs(total - 1) > 1e-9:
+            raise checks.refusal("weights", shares, "probabilities that sum to 1")
+        if abs(total - 1) > 1e-15:
+            shares = tuple(share / total for share in shares)
+        object.__setattr__(self, "components", parts)
+        object.__setattr__(self, "weights", shares)
+
+    def __str__(self) -> str:
+        return format(self, "")
+
+    def __format__(self, spec: str) -> str:
+        parts = leaves(self, empty_too=True)
+        return " + ".join(f"{number_text(share, spec)}*{part:{spec}}" for share, part in parts)
+
+    def mean(self) -> float:
+        return sum(share * part.mean() for share, part in leaves(self))
+
+    def _blend(self, value: Callable[[Lifetime], Array]) -> Array:
+        return np.asarray(sum(share * value(part) for share, part in leaves(self)))
+
+    def _sf(self, t: Array) -> Array:
+        return np.minimum(self._blend(lambda part: part._sf(t)), 1)
+
+    def _cdf(self, t: Array) -> Array:
+        return np.minimum(self._blend(lambda part: part._cdf(t)), 1)
+
+    def _pdf(self, t: Array) -> Array:
+        return self._blend(lambda part: part._pdf(t))
+
+    def _log_shares(self, t: Array) -> Array:
+        return np.array([math.log(share) + part._log_sf(t) for share, part in leaves(self)])
+
+    def _log_sf(self, t: Array) -> Array:
+        return np.asarray(logsumexp(self._log_shares(t), axis=0))
+
+    def _hazard(self, t: Array) -> Array:
+        # Averaging over the survivors' shares still works where the survival has underflowed.
+        logs = self._log_shares(t)
+        left = np.exp(logs - logs.max(axis=0))
+        rates = np.array([part._hazard(t) for _, part in leaves(self)])
+        return np.asarray(np.where(left > 0, left * rates, 0).sum(axis=0) / left.sum(axis=0))
+
+    def _draw(self, rng: np.random.Generator, size: Size) -> Array:
+        kind = rng.choice(len(self.weights), size=size, p=self.weights)
+        draws = np.empty(size)
+        for index, part in enumerate(self.components):
+            chosen = kind == index
+            draws[chosen] = part._draw(rng, int(chosen.sum()))
+        return draws
+
+
+def leaves(lifetime: Lifetime, empty_too: bool = False) -> list[tuple[float, Lifetime]]:
+    """The unmixed lifetimes inside ``lifetime``, each with its share."""
+    if not isinstance(lifetime, Mixture):
+        return [(1.0, lifetime)]
+    return [
+        (weight * share, leaf)
+        for weight, part in zip(lifetime.weights, lifetime.components, strict=True)
+        for share, leaf in leaves(part, empty_too)
+        if empty_too or weight * share > 0
+    ]

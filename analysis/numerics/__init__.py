@@ -1,0 +1,1 @@
+"""Quadrature, long sums and global search. Nothing here knows about maintenance."""

@@ -1,0 +1,126 @@
+"""The lowest point of a family of curves, each of which may have several dips."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from analysis.core.types import Array
+
+TIE = 1e-9
+"""Values that agree to this are equal, and the simpler choice wins."""
+
+_RIPPLE = 5e-4
+_NARROW = 1e-3
+_DEPTH = 5e-9
+
+
+@dataclass(frozen=True)
+class Minimum:
+    x: float
+    curve: int
+    at_edge: bool = False
+    """The values still fall at the grid's first point, so this is no minimum."""
+
+
+def log_grid(low: float, high: float, step: float) -> Array:
+    """Points from ``high`` down to ``low`` or just below, ``step`` apart in their logarithm."""
+    count = max(math.ceil(math.log(high / low) / step), 2)
+    return np.asarray(high * np.exp(-step * np.arange(count, -1, -1)))
+
+
+def minimise(
+    curves: Callable[[float], Array], grid: Array, floor: Array, rival: float = math.inf
+) -> Minimum | None:
+    """The global minimum, or None if nothing is clearly below ``rival``.
+
+    Parameters
+    ----------
+    curves
+        The positive values of all curves at one x, simplest curve first. The number of curves
+        may vary with x: the last ones may be left out where they cannot be the lowest.
+    grid
+        Increasing positive points, close enough to show every dip.
+    floor
+        A lower bound on every curve at each grid point. Points are visited from the lowest
+        bound up, and never if their bound is above a value already found.
+    """
+    seen: dict[float, Array] = {}
+    best = rival
+    beside = np.concatenate([floor[:1], floor, floor[-1:]])
+    hope = np.minimum(floor, np.minimum(beside[:-2], beside[2:]))
+    for index in np.lexsort((-grid, hope)):
+        if hope[index] > best:
+            break
+        seen[grid[index]] = values = curves(float(grid[index]))
+        best = min(best, values.min())
+    target = rival * (1 - TIE)
+    if not seen:
+        return None
+
+    # Ripples finer than the grid are shallow, so they matter only where a curve is nearly lowest.
+    for _ in range(2):
+        x = np.array(sorted(seen))
+        close = np.array([seen[at].min() for at in x]) < min(best * (1 + _RIPPLE), target)
+        for middle in _middles(x, np.flatnonzero(close[:-1] | close[1:])):
+            seen[middle] = curves(middle)
+
+    while True:
+        x, table = _tabulate(seen)
+        dips = _Dips(x, table, target)
+        if not dips.open.any():
+            break
+        row = dips.row[dips.open]
+        for middle in _middles(x, np.union1d(row - 1, row)):
+            seen[middle] = curves(middle)
+
+    place, value = dips.bottoms()
+    lowest = value.min(initial=math.inf)
+    if seen[x[0]].min() < min(lowest * (1 - TIE), target):
+        return Minimum(float(x[0]), int(seen[x[0]].argmin()), at_edge=True)
+    if not lowest < target:
+        return None
+    curve = dips.curve[value <= lowest * (1 + TIE)].min()
+    choice = np.where(dips.curve == curve, value, np.inf).argmin()
+    return Minimum(float(place[choice]), int(curve))
+
+
+def _middles(x: Array, gaps: np.ndarray) -> list[float]:
+    return [float(middle) for middle in x[gaps] * np.sqrt(x[gaps + 1] / x[gaps])]
+
+
+def _tabulate(seen: dict[float, Array]) -> tuple[Array, Array]:
+    x = sorted(seen)
+    table = np.full((len(x), max(values.size for values in seen.values())), np.nan)
+    for row, at in zip(table, x, strict=True):
+        row[: seen[at].size] = seen[at]
+    return np.array(x), table
+
+
+class _Dips:
+    """The points lower than both neighbours, on any curve, that could still hold the minimum."""
+
+    def __init__(self, x: Array, table: Array, target: float) -> None:
+        inner = table[1:-1]
+        row, curve = np.nonzero((inner <= table[:-2]) & (inner <= table[2:]))
+        row += 1
+        value = table[row, curve]
+        before, after = np.log(x[row] / x[row - 1]), np.log(x[row + 1] / x[row])
+        fall = (table[row - 1, curve] - value) / before
+        rise = (table[row + 1, curve] - value) / after
+        # A convex dip cannot go below either of its secants, extended.
+        depth = np.maximum(fall * after, rise * before)
+        live = value - depth < min(np.nanmin(table) * (1 + TIE), target)
+        wide = ((before + after > _NARROW) & (depth > 1e-14 * value)) | (depth > _DEPTH * value)
+        self.open = (wide & (np.minimum(before, after) > 1e-12))[live]
+        self.row, self.curve = row[live], curve[live]
+        self._brackets = x[row][live], np.array([value, before, after, fall, rise])[:, live]
+
+    def bottoms(self) -> tuple[Array, Array]:
+        """The vertex of the parabola through each dip: where it is, and how low."""
+        x, (value, before, after, fall, rise) = self._brackets
+        bend = (fall + rise) / (before + after)
+        slope = rise - bend * after
+        shift = np.divide(-slope, 2 * bend, out=np.zeros_like(x), where=bend > 0)
+        return x * np.exp(shift), value + slope * shift / 2

@@ -1,0 +1,1 @@
+"""Monte Carlo of each policy from its rules alone. It shares no formula with the models."""

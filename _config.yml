@@ -1,0 +1,45 @@
+title: When to Inspect
+author: ""
+copyright: ""
+only_build_toc_files: true
+exclude_patterns: [_build, ".*", "**/.*", analysis, benchmarks, data, dist, tests]
+
+# For plain `jupyter-book build .`. The inspection-book command runs papermill instead.
+# A cache would miss changes to the package.
+execute:
+  execute_notebooks: force
+  timeout: 600
+  stderr_output: remove
+
+parse:
+  myst_enable_extensions: [colon_fence, dollarmath]
+
+bibtex_bibfiles: [book/references.bib]
+
+sphinx:
+  config:
+    # The default list, less thebe, which throws a JavaScript error, plus an offline MathJax.
+    extensions:
+      - sphinx_togglebutton
+      - sphinx_copybutton
+      - myst_nb
+      - jupyter_book
+      - sphinx_comments
+      - sphinx_external_toc
+      - sphinx_design
+      - sphinx_book_theme
+      - sphinxcontrib.bibtex
+      - sphinx-mathjax-offline
+    nb_render_markdown_format: myst
+    nb_code_prompt_show: "Show the code"
+    nb_code_prompt_hide: "Hide the code"
+    myst_heading_anchors: 3
+    html_static_path: [book/_static]
+    html_css_files: [book.css]
+    html_show_copyright: false
+    html_theme_options:
+      use_download_button: true
+      use_fullscreen_button: false
+      home_page_in_toc: true
+      footer_content_items: []
+      navbar_persistent: []

@@ -1,0 +1,6 @@
+format: jb-book
+root: book/intro
+parts:
+  - caption: The papers
+    chapters:
+      - file: book/railway-contactors

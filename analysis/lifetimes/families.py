@@ -1,7 +1,7 @@
 """The parametric families."""
 
 import math
-from dataclasses import dataclass, fields
+from dataclasses import asdict, dataclass, fields
 
 import numpy as np
 from scipy import special
@@ -22,6 +22,10 @@ class Family(Lifetime):
         """The text form, with each number formatted by ``spec``, or exact if that is empty."""
         values = (f"{f.name}={number_text(getattr(self, f.name), spec)}" for f in fields(self))
         return f"{type(self).__name__.lower()}({', '.join(values)})"
+
+    def _stretched(self, factor: float) -> "Family":
+        values = asdict(self)
+        return type(self)(**values | {"scale": values["scale"] * factor})
 
 
 def number_text(value: float, spec: str) -> str:
@@ -203,6 +207,9 @@ class LogNormal(Family):
     def mean(self) -> float:
         return _exp(self.mu + self.sigma * self.sigma / 2)
 
+    def _stretched(self, factor: float) -> "LogNormal":
+        return LogNormal(mu=self.mu + math.log(factor), sigma=self.sigma)
+
     def _score(self, t: Array) -> Array:
         return (np.log(t) - self.mu) / self.sigma
 
@@ -263,6 +270,10 @@ class Hjorth(Family):
         first = -math.log(self.theta + math.sqrt(self.delta)) - 40
         t = np.exp(np.arange(first, math.log(40 / math.sqrt(self.delta)), 0.125))
         return float(t @ self.sf(t)) * 0.125
+
+    def _stretched(self, factor: float) -> "Hjorth":
+        delta, gamma, theta = self.delta / factor, self.gamma, self.theta
+        return Hjorth(delta=delta / factor, gamma=gamma / factor, theta=theta / factor)
 
     def _log_sf(self, t: Array) -> Array:
         early = np.log1p(self.gamma * t) / self.gamma if self.gamma else t

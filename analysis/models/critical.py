@@ -134,9 +134,7 @@ class CriticalSystem(DelayTimeSystem):
     ) -> CriticalEstimate:
         """Estimate what `evaluate` computes by playing out ``cycles`` lives under the policy."""
         interval, replace_after = _policy(interval, replace_after)
-        policy = simulation.Rules(
-            *self._lifetimes, self.false_positive, self.missed_defect, interval, replace_after
-        )
+        policy = self._rules(interval, replace_after)
 
         def play(rng: np.random.Generator, count: int) -> dict[str, Array]:
             length, inspections, failed = policy.cycles(rng, count, self.inspect_at_replacement)
@@ -150,6 +148,11 @@ class CriticalSystem(DelayTimeSystem):
 
         found = estimate(play, cycles, seed, ratios={"cost_rate": ("cost", "cycle_length")})
         return CriticalEstimate(interval=interval, replace_after=replace_after, **found)
+
+    def _rules(self, interval: float, replace_after: float) -> simulation.Rules:
+        return simulation.Rules(
+            *self._lifetimes, self.false_positive, self.missed_defect, interval, replace_after
+        )
 
     def _totals(self, flows: Flows) -> tuple[Array, Array, Array]:
         inspections = self._inspections(flows.good + flows.defective)

@@ -13,11 +13,10 @@ from analysis.core.types import Array
 from analysis.lifetimes import Lifetime, LifetimeLike
 from analysis.lifetimes.foreign import with_finite_mean
 from analysis.lifetimes.profile import profile
-from analysis.models.forward import Flows, Process
+from analysis.models.forward import MAX_INSPECTIONS, Flows, Process
 from analysis.models.intervals import best_interval
 from analysis.numerics.summation import decay_steps
 
-MAX_SEARCHED = 20_000
 _MAX_SEARCHED_IF_FREE = 500
 
 
@@ -119,10 +118,10 @@ class DelayTimeSystem(ABC):
         count = min(horizon, 1.3 * (process.defect.wear_out_end / interval + settling))
         if self._watching_is_free and count > _MAX_SEARCHED_IF_FREE:
             count = 1
-        if count > MAX_SEARCHED:
+        if count > MAX_INSPECTIONS:
             raise NumericalLimitError(
                 f"the best policy may inspect every {interval:.3g} or sooner, with more than "
-                f"{MAX_SEARCHED:,} inspections in a cycle, which is the limit of the search: "
+                f"{MAX_INSPECTIONS:,} inspections in a cycle, which is the limit of the search: "
                 "hold replace_after, at math.inf for pure inspection"
             )
         rates = self._cost_rates(process.stepwise(interval, math.ceil(count)), interval)

@@ -1,0 +1,85 @@
+"""The commands' arguments."""
+
+import argparse
+import re
+from pathlib import Path
+from typing import Any, NoReturn
+
+from analysis.cli import book
+from analysis.publishing.book import TIMEOUT
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(allow_abbrev=False, **options)
+        # argparse would take a value such as -1e-3 for an option.
+        self._negative_number_matcher = re.compile(r"^-(\.?\d|inf$)")
+
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"{self.prog}: {message}\nSee '{self.prog} --help'.\n")
+
+
+def _seconds(text: str) -> int:
+    if not re.fullmatch("[1-9][0-9]{0,7}", text):
+        raise argparse.ArgumentTypeError(f"must be a whole number of seconds above 0, not {text!r}")
+    return int(text)
+
+
+def parser() -> argparse.ArgumentParser:
+    top = _Parser(
+        prog="inspection-book",
+        description="Build the book, rerun a chapter with your own parameters, or check it.",
+        epilog="Exit status: 0 done, 1 a regression or a failed notebook, 2 bad input.",
+    )
+    commands = top.add_subparsers(required=True, metavar="COMMAND")
+
+    def command(name: str, run: Any, summary: str) -> argparse.ArgumentParser:
+        made = commands.add_parser(name, help=summary, description=summary)
+        made.set_defaults(command=run)
+        return made
+
+    build = command("build", book.build, "Execute every notebook afresh, and render the book.")
+    rerun = command("rerun", book.rerun, "Make a small book of one chapter with new parameters.")
+    params = command("params", book.params, "List the chapters, or one chapter's parameters.")
+    check = command("check", book.check, "Rebuild, and print what has moved from the baseline.")
+
+    rerun.add_argument("chapter", metavar="CHAPTER")
+    params.add_argument("chapter", metavar="CHAPTER", nargs="?")
+    check.add_argument("chapter", metavar="CHAPTER", nargs="?", help="check this one alone")
+    rerun.add_argument(
+        "-p",
+        "--parameters",
+        nargs=2,
+        action="append",
+        default=[],
+        metavar=("NAME", "VALUE"),
+        help="set one parameter; overrides any file",
+    )
+    for each, holding in ((build, "parameters by chapter"), (rerun, "parameters")):
+        each.add_argument(
+            "-f",
+            "--parameters-file",
+            dest="files",
+            type=Path,
+            action="append",
+            default=[],
+            metavar="FILE",
+            help=f"a YAML file of {holding}, or an earlier run.json",
+        )
+    check.add_argument("--accept", action="store_true", help="record the new results as baseline")
+    for each in (build, rerun, check):
+        each.add_argument(
+            "--out",
+            type=Path,
+            default=Path("_build"),
+            metavar="DIR",
+            help="the output folder (default: %(default)s)",
+        )
+        each.add_argument(
+            "--timeout",
+            type=_seconds,
+            default=TIMEOUT,
+            metavar="SECONDS",
+            help="how long one cell may run (default: %(default)s)",
+        )
+    return top

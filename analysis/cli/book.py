@@ -1,0 +1,74 @@
+"""The commands that build the book."""
+
+import sys
+from argparse import Namespace
+
+from analysis.inputs.parameters import as_text
+from analysis.ledger.results import Recorded
+from analysis.papers.catalogue import CHAPTERS, find_chapter
+from analysis.publishing import regression, requests
+from analysis.publishing.book import publish
+
+
+def progress(message: str) -> None:
+    print(message, file=sys.stderr, flush=True)
+
+
+def _publish(
+    request: requests.Request, options: Namespace, strict: bool = False
+) -> dict[str, Recorded]:
+    recorded = publish(request, options.out, progress, options.timeout, strict)
+    progress(f"The book is at {options.out / 'html' / 'index.html'}")
+    return recorded
+
+
+def build(options: Namespace) -> int:
+    _publish(requests.whole_book(options.files), options)
+    return 0
+
+
+def rerun(options: Namespace) -> int:
+    request = requests.one_chapter(options.chapter, options.parameters, options.files)
+    for result in _publish(request, options)[options.chapter].results:
+        if result.id.startswith("optimum."):
+            print(f"{result.id} = {result.computed:.6g}")
+    return 0
+
+
+def params(options: Namespace) -> int:
+    if options.chapter is None:
+        width = max(map(len, CHAPTERS))
+        for chapter in CHAPTERS.values():
+            print(f"{chapter.name:{width}}  {chapter.summary}")
+        return 0
+    for parameter in find_chapter(options.chapter).parameters:
+        unit = f" [{parameter.unit}]" if parameter.unit else ""
+        print(f"{parameter.name} = {as_text(parameter.default)}\n    {parameter.meaning}{unit}")
+    return 0
+
+
+def check(options: Namespace) -> int:
+    if options.accept:
+        regression.check_acceptable()
+    request = requests.one_chapter(options.chapter) if options.chapter else requests.whole_book()
+    old = regression.on_record(options.chapter)
+    new = _publish(request, options, strict=True)
+    moved, unjudged = regression.moved(old, new), regression.unjudged(new)
+    for chapter, lines in moved.items():
+        for line in lines:
+            print(chapter, line)
+    for result in unjudged:
+        print(f"{result}: published, but the chapter gives it no verdict")
+    count = sum(map(len, moved.values()))
+    if options.accept and not unjudged:
+        for chapter in moved:
+            regression.accept(chapter, new)
+        print(f"Changes accepted: {count}. Give the reason in the commit.")
+    elif moved or unjudged:
+        print(f"Changes from the baseline: {count}. If they are right, run check --accept.")
+        return 1
+    else:
+        results = sum(len(chapter.results) for chapter in new.values())
+        figures = sum(len(chapter.figures) for chapter in new.values())
+        print(f"Nothing moved: {results} results and {figures} figures match the baseline.")
+    return 0

@@ -1,0 +1,1 @@
+"""Figures, tables and computed prose for the notebooks."""

@@ -1,0 +1,43 @@
+"""Testing a paper's claims against a table of optimal policies."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+from analysis.display.text import policy_label
+
+
+class Claim(NamedTuple):
+    id: str
+    wording: str
+    evidence: str
+    holds: bool
+
+
+def rises(values: Iterable[float]) -> bool:
+    """Whether the values never fall, and end higher than they start."""
+    steps = list(pairwise(values))
+    return all(a <= b for a, b in steps) and any(a < b for a, b in steps)
+
+
+def falls(values: Iterable[float]) -> bool:
+    return rises(-value for value in values)
+
+
+def about_cases(
+    optima: Mapping[str, Any],
+    id: str,
+    wording: str,
+    names: Sequence[str],
+    test: Callable[[list[float], list[float]], bool],
+) -> list[Claim]:
+    """The claim that ``test`` holds of the named cases' M and T; none if a case is missing."""
+    if not all(name in optima for name in names):
+        return []
+    policies = [(optima[name].interval, optima[name].replace_after) for name in names]
+    evidence = " ".join(
+        f"{'Base' if name == 'base' else f'Case {name}'}: {policy_label(*policy)}."
+        for name, policy in zip(names, policies, strict=True)
+    )
+    intervals, counts = map(list, zip(*policies, strict=True))
+    return [Claim(id, wording, evidence, test(counts, intervals))]

@@ -1,0 +1,124 @@
+"""The book's one figure style, and the numbers behind a figure."""
+
+import math
+from collections.abc import Iterable, Iterator
+from io import BytesIO
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+from IPython.display import HTML, Image, display
+from matplotlib.axes import Axes
+from matplotlib.collections import PathCollection
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+from matplotlib.rcsetup import cycler
+
+from analysis.core.types import Array
+from analysis.display.tables import caption_html
+
+# Okabe and Ito's colours, each with its own dashes, so that no curve relies on colour alone.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
+DASHES = ("-", "--", "-.", (0, (1, 1)), (0, (6, 1.5, 1, 1.5, 1, 1.5)), (0, (8, 2)))
+GREY = "#666666"
+_WIDTH, _DPI = 6.4, 200
+_STYLE: dict[Any, Any] = {
+    "axes.prop_cycle": cycler(color=COLOURS) + cycler(linestyle=DASHES),
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.titlesize": 11,
+    "axes.titlelocation": "left",
+    "axes.formatter.useoffset": False,
+    "grid.color": "#e8e8e8",
+    "font.size": 11,
+    "legend.fontsize": 10,
+    "legend.frameon": False,
+    "legend.handlelength": 2.6,
+    "lines.linewidth": 1.8,
+    "text.parse_math": False,
+}
+
+
+def panels(rows: int = 1, columns: int = 1, *, height: float = 3.8, **shared: Any) -> Any:
+    """The axes of a new figure: one, or a list of them."""
+    mpl.rcdefaults()
+    mpl.rcParams.update(_STYLE)
+    figure = Figure(figsize=(_WIDTH, height), layout="constrained")
+    axes = figure.subplots(rows, columns, squeeze=False, **shared).ravel().tolist()
+    return axes[0] if len(axes) == 1 else axes
+
+
+def pen(index: int) -> dict[str, Any]:
+    """The colour and dashes of the nth curve."""
+    return {"color": COLOURS[index % len(COLOURS)], "linestyle": DASHES[index % len(DASHES)]}
+
+
+def dot(axes: Axes, x: float, y: float, colour: str, marker: str = "o") -> None:
+    """Mark a point, such as an optimum, unless it is at infinity."""
+    if math.isfinite(x) and math.isfinite(y):
+        axes.plot([x], [y], marker=marker, color=colour, linestyle="", mec="white", ms=7, zorder=5)
+
+
+def interval_grid(axes: Axes, marks: Iterable[float], longest: float, count: int = 140) -> Array:
+    """Intervals to plot a curve at, up to ``longest`` or past the last of ``marks``.
+
+    The axis is set to match. It turns logarithmic if a mark would be lost against its left end.
+    """
+    shown = [mark for mark in marks if 0 < mark < math.inf]
+    high = max(longest, 1.25 * max(shown, default=0))
+    low = min(high / 40, min(shown, default=high) / 3)
+    if low < high / 120:
+        axes.set(xscale="log", xlim=(low, high))
+        return np.geomspace(low, high, count)
+    axes.set_xlim(0, high)
+    return np.asarray(np.linspace(low**0.5, high**0.5, count) ** 2)
+
+
+def legend_below(axes: Axes, columns: int = 3) -> None:
+    """Put the legend under the figure, where it hides no curve whatever the inputs."""
+    handles, labels = axes.get_legend_handles_labels()
+    axes.figure.legend(handles, labels, loc="outside lower center", ncols=columns)
+
+
+def show(figure: Figure, caption: str) -> None:
+    png = BytesIO()
+    figure.savefig(png, format="png", dpi=_DPI, facecolor="white", metadata={"Software": None})
+    display(Image(png.getvalue(), width=round(_WIDTH * 105)))
+    display(HTML(caption_html(caption)))
+
+
+def drawn(figure: Figure) -> dict[str, list[float | None]]:
+    """The coordinates of everything plotted, read back from the figure itself."""
+    found: dict[str, list[float | None]] = {}
+    for panel, axes in enumerate(figure.axes, 1):
+        for number, (label, points) in enumerate(_artists(axes), 1):
+            name = f"{panel}.{number}" + ("" if label.startswith("_") else f" {label}".rstrip())
+            values: Any = np.ma.filled(np.ma.asarray(points, dtype=float), np.nan)
+            for axis, column in zip("xyz", values.T, strict=False):
+                found[f"{name} {axis}"] = [
+                    float(f"{value:.9g}") if math.isfinite(value) else None for value in column
+                ]
+    return found
+
+
+def _artists(axes: Axes) -> Iterator[tuple[str, Any]]:
+    for line in axes.lines:
+        yield str(line.get_label()), line.get_xydata()
+    for collection in axes.collections:
+        label, colours = str(collection.get_label()), collection.get_array()
+        if isinstance(collection, PathCollection):
+            yield label, collection.get_offsets()
+        elif paths := collection.get_paths():
+            yield label, np.concatenate([np.asarray(path.vertices) for path in paths])
+        if colours is not None:
+            yield label, colours.reshape(-1, 1)
+    if axes.patches:
+        yield "shapes", np.concatenate([_corners(patch) for patch in axes.patches])
+    for image in axes.images:
+        yield str(image.get_label()), np.ma.asarray(image.get_array()).reshape(-1, 1)
+
+
+def _corners(patch: Patch) -> Any:
+    return patch.get_patch_transform().transform(patch.get_path().vertices)

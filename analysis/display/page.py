@@ -1,0 +1,174 @@
+"""A chapter's notebook while it runs: its inputs, what it records, and the parts all share."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from html import escape
+from typing import Any
+
+from IPython.display import Markdown, display
+from matplotlib.axes import Axes
+from myst_nb import glue
+
+from analysis.display import figures, tables
+from analysis.display.claims import Claim
+from analysis.display.tables import MARKS, Markup, table
+from analysis.display.text import digits, fixed, listed, literal, say
+from analysis.inputs.parameters import as_text
+from analysis.ledger.published import read_published
+from analysis.ledger.results import OUTPUT_KEY, Figures, Recorded, Result, Status
+from analysis.ledger.verdicts import Ledger
+from analysis.papers.catalogue import find_chapter
+
+_OPTIMUM = {
+    "interval": "Best interval",
+    "replace_after": "Best number of intervals before replacement",
+    "cost_rate": "Least cost per unit time",
+    "cycle_cost": "Cost of a cycle under the best policy",
+    "availability": "Availability under the best policy",
+}
+_AGREE = 4
+"""Standard errors within which a simulation agrees. Chance alone passes it once in 16,000."""
+
+
+class Page:
+    """``namespace`` is the notebook's ``globals()``, where papermill has put the parameters."""
+
+    def __init__(self, chapter: str, namespace: Mapping[str, object]) -> None:
+        self.chapter = find_chapter(chapter)
+        self.inputs = self.chapter.inputs(
+            {p.name: namespace[p.name] for p in self.chapter.parameters}
+        )
+        self.changed = self.chapter.changed(self.inputs)
+        void = tuple(start for parameter in self.changed for start in parameter.bears_on)
+        self.ledger = Ledger(chapter, read_published(chapter), void)
+        self.record = self.ledger.record
+        self._figures: Figures = {}
+
+    def compare(self, id: str, value: float, ours: str | None = None, **evidence: Any) -> Markup:
+        """Record a number, and give the table cell that shows it beside the printed one."""
+        return tables.beside_printed(ours or digits(value), self.record(id, value, **evidence))
+
+    def optimum(self, best: object) -> None:
+        """Record the chapter's headline policy."""
+        for name, quantity in _OPTIMUM.items():
+            if hasattr(best, name):
+                self.record(f"optimum.{name}", getattr(best, name), quantity)
+
+    def figure(self, id: str, axes: Axes, caption: str) -> None:
+        """Show the figure that holds ``axes``, and record what is drawn in it."""
+        figure = axes.get_figure(root=True)
+        assert figure is not None
+        self._figures[id] = figures.drawn(figure)
+        figures.show(figure, caption)
+
+    def claims(self, claims: Iterable[Claim]) -> None:
+        """Record and show whether each of a paper's claims holds."""
+        rows = []
+        for id, claim, evidence, holds in claims:
+            self.record(f"claim.{id}", holds, f"1 if this holds: {claim}")
+            kind, text = ("reproduced", "✓&nbsp;yes") if holds else ("differs", "✗&nbsp;no")
+            rows.append([claim, Markup(f'<span class="verdict {kind}">{text}</span>'), evidence])
+        inputs = "this run’s" if self.changed else "the paper’s"
+        table(
+            f"The paper’s claims, in our words, each tested on {inputs} inputs.",
+            ["Claim", "Holds", "Evidence"],
+            rows,
+        )
+
+    def simulation(self, checks: Sequence[tuple[str, str, float, float, float]]) -> None:
+        """Show exact values against simulated ones: id, name, exact, simulated, standard error."""
+        rows, apart = [], []
+        for id, name, exact, simulated, error in checks:
+            self.record(f"simulation.{id}", simulated, f"Simulated: {name}")
+            # What never varied in the simulation may still differ by an event too rare to be seen.
+            floor = max(abs(exact), 1.0) / self.inputs.cycles if error < 1e-9 * abs(exact) else 0
+            gap = (
+                0.0 if simulated == exact else (simulated - exact) / (max(error, floor) or math.inf)
+            )
+            if abs(gap) > _AGREE:
+                apart.append(name.lower())
+            rows.append(
+                [name, digits(exact, 5), digits(simulated, 5), digits(error, 2), fixed(gap, 1)]
+            )
+        table(
+            f"The formulas against {self.inputs.cycles:,} simulated cycles.",
+            ["Measure", "Exact", "Simulated", "Standard error", "Gap, in standard errors"],
+            rows,
+        )
+        if apart:
+            say(f"**More than {_AGREE} standard errors separate the two** for {listed(apart)}.")
+        else:
+            say(f"Every simulated value lies within {_AGREE} standard errors of the exact one.")
+
+    def differences(self) -> None:
+        """Show each printed number that we do not reproduce, with the evidence."""
+        judged = [result for result in self.ledger.results.values() if result.status in MARKS]
+        agreed = (Status.REPRODUCED, Status.CONSISTENT)
+        rows = [_difference(result) for result in judged if result.status not in agreed]
+        if rows:
+            headings = ["Where", "Printed", "Ours", "Verdict", "Evidence"]
+            table("The printed numbers that we do not reproduce.", headings, rows)
+        elif judged:
+            say("No printed number that applies to this run’s inputs differs from ours.")
+        else:
+            say("No printed number applies to this run’s inputs, so there is none to differ from.")
+
+    def finish(self, answer: str) -> None:
+        """Hand over the results, and the answer that heads the page."""
+        parts = [
+            self._banner(),
+            f"```{{admonition}} The answer\n:class: tip\n{' '.join(answer.split())}\n```",
+        ]
+        glue("answer", Markdown("\n\n".join(parts)), display=False)
+        glue("verdicts", Markdown(self._verdicts()), display=False)
+        recorded = Recorded(list(self.ledger.results.values()), self._figures)
+        display({"text/html": ""}, raw=True, metadata={OUTPUT_KEY: recorded.to_json()})
+
+    def _banner(self) -> str:
+        if not self.changed:
+            return ""
+        lines = [
+            f"- `{p.name}` is **{literal(as_text(getattr(self.inputs, p.name)))}**, "
+            f"not {literal(as_text(p.default))}"
+            for p in self.changed
+        ]
+        return "\n".join(
+            ["```{admonition} Rerun with other parameters\n:class: attention", *lines, "```"]
+        )
+
+    def _verdicts(self) -> str:
+        if not self.ledger.published:
+            return ""
+        counts = Counter(result.status for result in self.ledger.results.values())
+        tally = [counted(counts[status], status) for status in MARKS if counts[status]]
+        total = len(self.ledger.published)
+        void = sum(not self.ledger.applies(id) for id in self.ledger.published)
+        if not tally:
+            return "The paper’s printed numbers are for other inputs, and get no verdict here."
+        rest = f" The other {void} are for other inputs, and get no verdict here." if void else ""
+        return f"**Verdicts** on its {total} printed numbers: {listed(tally)}.{rest}"
+
+
+def counted(count: int, status: Status) -> str:
+    return f"{count} {'differ' if status == Status.DIFFERS and count != 1 else status}"
+
+
+def anchor(result: Result) -> str:
+    """The HTML id of a result's row in its chapter's table of differences."""
+    return "evidence-" + result.id.replace(".", "-")
+
+
+def _difference(result: Result) -> list[str]:
+    where = f"{result.source}: {result.quantity}"
+    ours = "—"
+    if result.computed is not None:
+        decimals = len(result.published.partition(".")[2])
+        ours = fixed(result.computed, decimals + 1)
+    return [
+        Markup(f'<span id="{anchor(result)}">{escape(where)}</span>'),
+        tables.printed_text(result),
+        ours,
+        tables.verdict(result.status),
+        result.note,
+    ]

@@ -1,0 +1,86 @@
+"""Numbers and policies in words."""
+
+import math
+import re
+from collections.abc import Iterable
+
+from IPython.display import Markdown, display
+
+
+def say(*paragraphs: str) -> None:
+    """Show computed prose, written in Markdown."""
+    display(Markdown("\n\n".join(" ".join(text.split()) for text in paragraphs if text)))
+
+
+def literal(text: object) -> str:
+    """Markdown that shows ``text`` as it is: no markup, role or directive in it takes effect."""
+    return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", " ".join(str(text).split()))
+
+
+def digits(value: float, count: int = 4) -> str:
+    """A number to ``count`` significant digits, with no exponent unless it is extreme.
+
+    >>> digits(180.913), digits(0.0069708), digits(27718.7), digits(-0.5, 2), digits(3e-12, 2)
+    ('180.9', '0.006971', '27,719', '−0.50', '3.0e−12')
+    """
+    if math.isinf(value):
+        return "∞" if value > 0 else "−∞"
+    if value == 0:
+        return "0"
+    power = int(f"{value:.{count - 1}e}".partition("e")[2])
+    if -7 < power < 10:
+        return fixed(value, max(count - 1 - power, 0))
+    return f"{value:.{count - 1}e}".replace("-", "−")
+
+
+def fixed(value: float, decimals: int) -> str:
+    """A number to so many decimals."""
+    return digits(value) if math.isinf(value) else f"{value:z,.{decimals}f}".replace("-", "−")
+
+
+def brief(value: float, count: int = 4) -> str:
+    """As `digits`, without trailing zeros: for inputs and counts.
+
+    >>> brief(0.025), brief(2), brief(100)
+    ('0.025', '2', '100')
+    """
+    text = digits(value, count)
+    return text.rstrip("0").rstrip(".") if "." in text and "e" not in text else text
+
+
+def percent(share: float, decimals: int = 1) -> str:
+    return fixed(100 * share, decimals) + "%"
+
+
+def listed(items: Iterable[str]) -> str:
+    """
+    >>> listed(["1", "7", "8"])
+    '1, 7 and 8'
+    """
+    *first, last = [*items] or ["none"]
+    return f"{', '.join(first)} and {last}" if first else last
+
+
+def policy_label(interval: float, replace_after: float) -> str:
+    """An (M, T) policy in a few characters, for a legend or a table."""
+    if interval == math.inf:
+        return "no maintenance"
+    if interval == 0:
+        return "continuous watching"
+    return f"M = {brief(replace_after, 9)}, T = {digits(interval)}"
+
+
+def policy_in_words(interval: float, replace_after: float, unit: str) -> str:
+    """An (M, T) policy as an instruction."""
+    if interval == math.inf:
+        return "do no maintenance"
+    if interval == 0:
+        return "watch continuously, and replace at the first sign of a defect"
+    if replace_after == 1:
+        return f"replace at an age of {digits(interval)} {unit}, with no inspection before"
+    every = f"inspect every {digits(interval)} {unit}"
+    if replace_after == math.inf:
+        return f"{every}, and never replace for age alone"
+    return (
+        f"{every}, and replace at an age of {digits(interval * replace_after)} {unit} at the latest"
+    )

@@ -1,0 +1,1 @@
+"""Reading what users write: lifetime texts, parameter values and files."""

@@ -1,0 +1,119 @@
+"""Named parameters, whose values may arrive as text from a command line or a file."""
+
+import math
+import re
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from analysis.core import checks
+from analysis.core.checks import Check
+from analysis.inputs.lifetime_text import parse_lifetime
+from analysis.lifetimes import Lifetime
+from analysis.lifetimes.foreign import with_finite_mean
+
+_TRUTH = {"true": True, "yes": True, "false": False, "no": False}
+_INFINITY = {"inf", ".inf", "infinity", "math.inf", "∞"}
+
+
+@dataclass(frozen=True)
+class Parameter:
+    name: str
+    default: object
+    read: Check
+    """Turns a value, or its text, into what the code uses, or refuses it."""
+    unit: str
+    meaning: str
+    bears_on: tuple[str, ...] = ("",)
+    """Published values whose ids start like these no longer apply once it is changed."""
+
+
+def read_values(parameters: Iterable[Parameter], given: Mapping[str, object]) -> dict[str, Any]:
+    """Every parameter's value: the given one, checked, or else the default."""
+    known = {parameter.name: parameter for parameter in parameters}
+    for name in given:
+        if name not in known:
+            raise ValueError(f"unknown parameter {name[:60]!r}: {checks.suggestion(name, known)}")
+    return {name: p.read(name, given.get(name, p.default)) for name, p in known.items()}
+
+
+def plain(value: Any) -> Any:
+    """A parameter's value in a form that JSON and papermill carry, and that reads back the same."""
+    if isinstance(value, Lifetime) or value == math.inf:
+        return str(value)
+    return value
+
+
+def as_text(value: Any) -> str:
+    """A parameter's value as one would type it."""
+    if isinstance(value, bool):
+        return str(value).lower()
+    if value is None:
+        return "none"
+    return str(value).removesuffix(".0") if isinstance(value, float) else str(value)
+
+
+def number(check: Callable[..., Any], **limits: float) -> Check:
+    """One of the `checks` on numbers, for a value that may be text."""
+
+    def read(name: str, value: object) -> Any:
+        if isinstance(value, str):
+            text = value.strip().lower().replace("−", "-")
+            if text in _INFINITY:
+                value = math.inf
+            elif re.fullmatch(r"[-+]?[0-9][0-9_]{0,40}(?<!_)", text) and "__" not in text:
+                value = int(text)
+            else:
+                try:
+                    value = float(text)
+                except ValueError:
+                    if "," in text:
+                        allowed = "a number with a point for decimals and no commas"
+                        raise checks.refusal(name, value, allowed) from None
+        return check(name, value, **limits)
+
+    return read
+
+
+positive = number(checks.positive)
+non_negative = number(checks.non_negative)
+probability = number(checks.probability)
+seed = number(checks.whole, least=0)
+
+
+def count(least: int, most: int) -> Check:
+    return number(checks.whole, least=least, most=most)
+
+
+def flag(name: str, value: object) -> bool:
+    if isinstance(value, str):
+        value = _TRUTH.get(value.strip().lower(), value)
+    return checks.flag(name, value)
+
+
+def choice(*options: str) -> Check:
+    def read(name: str, value: object) -> object:
+        text = value.strip().lower() if isinstance(value, str) else value
+        return checks.one_of(name, text, options)
+
+    return read
+
+
+def lifetime(name: str, value: object) -> Lifetime:
+    if isinstance(value, str):
+        try:
+            value = parse_lifetime(value)
+        except ValueError as error:
+            raise ValueError(f"{name}: {error}") from None
+    elif not hasattr(value, "pdf"):
+        raise checks.refusal(name, value, "a lifetime, such as weibull(scale=600, shape=2.5)")
+    return with_finite_mean(name, value)
+
+
+def unit(name: str, value: object) -> str:
+    """A unit's name. It is put into prose and on axes, so it may hold no markup."""
+    if isinstance(value, str):
+        text = " ".join(value.split())
+        if len(text) <= 24 and re.fullmatch(r"[^\W_]+([ -][^\W_]+)*", text) and not text.isdigit():
+            return text
+    raise checks.refusal(name, value, "a word or two in the plural, such as 'days'")

@@ -1,0 +1,1 @@
+"""Published values, the verdicts on them, and the baseline that catches a moved number."""

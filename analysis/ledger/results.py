@@ -1,0 +1,80 @@
+"""Recorded results, and ``results.csv``."""
+
+import csv
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass, field, fields
+from enum import StrEnum
+from pathlib import Path
+from typing import Any
+
+
+class Status(StrEnum):
+    REPRODUCED = "reproduced"
+    CONSISTENT = "consistent"
+    EXPLAINED = "explained"
+    DIFFERS = "differs"
+    UNAVAILABLE = "unavailable"
+    NEW = "new"
+
+
+@dataclass(frozen=True)
+class Result:
+    """One row of ``results.csv``."""
+
+    chapter: str
+    id: str
+    source: str
+    quantity: str
+    published: str
+    computed: float | None
+    status: Status
+    note: str
+
+    def row(self) -> dict[str, str]:
+        text = "" if self.computed is None else repr(self.computed).removesuffix(".0")
+        return asdict(self) | {"computed": text, "status": self.status.value}
+
+    @classmethod
+    def from_row(cls, row: dict[str, str]) -> "Result":
+        values: dict[str, Any] = {column: row[column] for column in COLUMNS}
+        values["computed"] = float(row["computed"]) if row["computed"] else None
+        values["status"] = Status(row["status"])
+        return cls(**values)
+
+
+COLUMNS = [column.name for column in fields(Result)]
+OUTPUT_KEY = "inspection-book"
+"""Under this key, the metadata of a notebook's last output carries what it `Recorded`."""
+Figures = dict[str, dict[str, list[float | None]]]
+"""The numbers drawn in each figure, by series. None stands for a gap or an infinity."""
+
+
+@dataclass(frozen=True)
+class Recorded:
+    """All that one chapter recorded."""
+
+    results: list[Result] = field(default_factory=list)
+    figures: Figures = field(default_factory=dict)
+
+    def to_json(self) -> dict[str, Any]:
+        return {"results": [result.row() for result in self.results], "figures": self.figures}
+
+    @classmethod
+    def from_json(cls, data: dict[str, Any]) -> "Recorded":
+        return cls([Result.from_row(row) for row in data["results"]], data["figures"])
+
+
+def write_results(path: Path, results: Iterable[Result]) -> None:
+    with path.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.DictWriter(file, COLUMNS, lineterminator="\n")
+        writer.writeheader()
+        writer.writerows(result.row() for result in results)
+
+
+def read_results(path: Path) -> list[Result]:
+    with path.open(encoding="utf-8-sig", newline="") as file:
+        reader = csv.DictReader(file)
+        try:
+            return [Result.from_row(row) for row in reader]
+        except (KeyError, ValueError, csv.Error) as error:
+            raise ValueError(f"{path}, line {reader.line_num}: not a result ({error})") from None

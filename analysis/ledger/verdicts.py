@@ -1,0 +1,117 @@
+"""What a chapter computes, and the verdict on each printed number."""
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from analysis.ledger.published import Published
+from analysis.ledger.results import Result, Status
+
+COVERAGE = 0.99
+"""The central share of a sampling distribution that counts as consistent.
+
+A chapter tests a dozen figures at once. At 95% a true model would fail one about half the time.
+"""
+
+
+class Ledger:
+    """A chapter's results. Published values whose ids start as in ``void`` get no verdict."""
+
+    def __init__(
+        self, chapter: str, published: Mapping[str, Published], void: tuple[str, ...] = ()
+    ) -> None:
+        self.chapter = chapter
+        self.published = published
+        self.results: dict[str, Result] = {}
+        self._void = void
+
+    def applies(self, id: str) -> bool:
+        """Whether the paper prints a value for ``id``, from the same inputs as this run's."""
+        return id in self.published and not id.startswith(self._void)
+
+    def record(
+        self,
+        id: str,
+        value: float,
+        quantity: str = "",
+        *,
+        causes: Mapping[str, float] | None = None,
+        tried: str = "",
+    ) -> Result:
+        """Record a number. One that no paper prints needs its ``quantity`` in words.
+
+        ``causes`` maps each suspected cause of a difference to the value that it would give.
+        ``tried`` says what else was looked at, and is shown if none of them explains it.
+        """
+        value = float(value)
+        if not self.applies(id):
+            return self._enter(id, value, Status.NEW, quantity=quantity)
+        printed = self.published[id]
+        if printed.matches(value):
+            return self._enter(id, value, Status.REPRODUCED)
+        digits = max(round(-math.log10(printed.last_digit or 1)), 0) + 1
+        for cause, outcome in (causes or {}).items():
+            if printed.matches(outcome):
+                note = f"{_sentence(cause)} gives {outcome:.{digits}f}."
+                return self._enter(id, value, Status.EXPLAINED, note)
+        gap = value - printed.value
+        share = f" ({abs(gap / printed.value):.2%})" if 0 < abs(printed.value) < math.inf else ""
+        notes = [f"Ours is {'higher' if gap > 0 else 'lower'} by {abs(gap):.{digits}f}{share}."]
+        notes += [f"{_sentence(c)} gives {v:.{digits}f}." for c, v in (causes or {}).items()]
+        return self._enter(id, value, Status.DIFFERS, " ".join([*notes, tried]).strip())
+
+    def sampled(
+        self, id: str, samples: ArrayLike, *, causes: Mapping[str, ArrayLike] | None = None
+    ) -> Result:
+        """Record the median of an estimate over samples drawn from the published model.
+
+        A printed estimate from unpublished data can be no better than consistent with them.
+        ``causes`` maps a suspected cause of a difference to the samples that it would give.
+        """
+        middle = float(np.median(np.asarray(samples)))
+        if not self.applies(id):
+            return self._enter(id, middle, Status.NEW)
+        inside, note = self._within(id, samples)
+        if inside:
+            return self._enter(id, middle, Status.CONSISTENT, _sentence(note) + ".")
+        for cause, others in (causes or {}).items():
+            inside, other_note = self._within(id, others)
+            if inside:
+                note = f"{_sentence(cause)}, {other_note}; otherwise {note}."
+                return self._enter(id, middle, Status.CONSISTENT, note)
+        return self._enter(id, middle, Status.DIFFERS, _sentence(note) + ".")
+
+    def unavailable(self, id: str, reason: str) -> Result:
+        """Record that a printed number cannot be recomputed."""
+        return self._enter(id, None, Status.UNAVAILABLE, reason)
+
+    def _within(self, id: str, samples: ArrayLike) -> tuple[bool, str]:
+        printed = self.published[id]
+        low, high = np.quantile(np.asarray(samples), [(1 - COVERAGE) / 2, (1 + COVERAGE) / 2])
+        inside = printed.matches(min(max(printed.value, low), high))
+        return inside, f"{COVERAGE:.0%} of synthetic samples give {low:.4g} to {high:.4g}"
+
+    def _enter(
+        self, id: str, value: float | None, status: Status, note: str = "", quantity: str = ""
+    ) -> Result:
+        if value is not None and math.isnan(value):
+            raise ValueError(f"the result {id} is not a number")
+        source, text = "", ""
+        if id in self.published:
+            printed = self.published[id]
+            source, quantity = printed.source, printed.quantity
+            if self.applies(id):
+                text = printed.published
+            else:
+                status, note = Status.NEW, "The printed value is for other inputs."
+        elif not quantity:
+            raise ValueError(f"{id} is not among the published values, so it needs a quantity")
+        result = Result(self.chapter, id, source, quantity, text, value, status, note)
+        self.results[id] = result
+        return result
+
+
+def _sentence(text: str) -> str:
+    return text[:1].upper() + text[1:]

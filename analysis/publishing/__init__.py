@@ -1,0 +1,1 @@
+"""From parameters, through papermill and Jupyter Book, to an output folder."""

@@ -1,0 +1,89 @@
+"""Executing the notebooks in a staging folder, and rendering them there."""
+
+import json
+import shutil
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from analysis.core.sources import ROOT
+from analysis.ledger.results import OUTPUT_KEY, Recorded, write_results
+from analysis.publishing.output import check_writable, deliver
+from analysis.publishing.processes import BuildError, Progress, run_jobs
+from analysis.publishing.provenance import describe_run
+from analysis.publishing.requests import Request
+
+TIMEOUT = 600
+"""The seconds that one cell may take."""
+
+
+def publish(
+    request: Request, out: Path, progress: Progress, timeout: int = TIMEOUT, strict: bool = False
+) -> dict[str, Recorded]:
+    """Build the book into ``out``, which is not touched unless all goes well.
+
+    With ``strict``, a warning in a notebook is an error.
+    """
+    check_writable(out)
+    with tempfile.TemporaryDirectory(prefix="inspection-book-") as folder:
+        stage, scratch, finished = (Path(folder, name) for name in ("stage", "scratch", "out"))
+        scratch.mkdir()
+        _stage(request, stage)
+        jobs = {
+            run.chapter: {
+                "notebook": {
+                    "path": f"{run.chapter}.ipynb",
+                    "parameters": run.changed,
+                    "timeout": timeout,
+                    "strict": strict,
+                }
+            }
+            for run in request.runs
+        }
+        run_jobs(jobs, stage / "book", scratch, progress)
+        notebooks = {name: stage / "book" / f"{name}.ipynb" for name in jobs}
+        recorded = {name: _recorded(path) for name, path in notebooks.items()}
+        run_jobs({"rendering": {}}, stage, scratch, progress)
+
+        (finished / "notebooks").mkdir(parents=True)
+        for path in notebooks.values():
+            path.rename(finished / "notebooks" / path.name)
+        (stage / "_build" / "html").rename(finished / "html")
+        results = [result for chapter in recorded.values() for result in chapter.results]
+        write_results(finished / "results.csv", results)
+        run = describe_run({run.chapter: run.parameters for run in request.runs}, request.files)
+        (finished / "run.json").write_text(json.dumps(run, indent=2) + "\n", encoding="utf-8")
+        if aside := deliver(finished, out):
+            progress(f"files that were in the way, and not this command's, are now in {aside}")
+    return recorded
+
+
+def _stage(request: Request, stage: Path) -> None:
+    for name in ("book", "docs") if request.whole_book else ("book",):
+        shutil.copytree(
+            ROOT / name,
+            stage / name,
+            ignore=shutil.ignore_patterns(".*", "_build"),
+            copy_function=shutil.copyfile,
+        )
+    config = _load(ROOT / "_config.yml")
+    config["execute"]["execute_notebooks"] = "off"
+    contents = _load(ROOT / "_toc.yml")
+    if not request.whole_book:
+        contents = {"format": "jb-book", "root": f"book/{request.runs[0].chapter}"}
+    for name, content in (("_config.yml", config), ("_toc.yml", contents)):
+        (stage / name).write_text(yaml.safe_dump(content), encoding="utf-8")
+
+
+def _load(path: Path) -> Any:
+    return yaml.safe_load(path.read_text(encoding="utf-8"))
+
+
+def _recorded(path: Path) -> Recorded:
+    for cell in reversed(json.loads(path.read_text(encoding="utf-8"))["cells"]):
+        for output in cell.get("outputs", ()):
+            if OUTPUT_KEY in output.get("metadata", ()):
+                return Recorded.from_json(output["metadata"][OUTPUT_KEY])
+    raise BuildError(f"{path.stem} failed: no cell calls page.finish(), so it has no results")

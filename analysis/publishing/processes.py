@@ -1,0 +1,99 @@
+"""Running workers side by side, so that none outlives the command."""
+
+import json
+import os
+import re
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+import analysis
+from analysis.publishing.worker import kill_descendants
+
+Progress = Callable[[str], None]
+
+
+class BuildError(RuntimeError):
+    """A notebook failed, or the book did not render."""
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
+
+
+class _Worker:
+    def __init__(self, job: dict[str, Any], folder: Path, scratch: Path) -> None:
+        scratch.mkdir()
+        self._log, self._cause = scratch / "log", scratch / "cause"
+        self.started = time.monotonic()
+        with self._log.open("wb") as log:
+            self.process = subprocess.Popen(
+                [sys.executable, "-P", "-m", "analysis.publishing.worker"],
+                stdin=subprocess.PIPE,
+                stdout=log,
+                stderr=log,
+                cwd=folder,
+                env=_environment(scratch),
+                start_new_session=True,  # Ctrl-C is for the command, which then stops its workers
+            )
+        assert self.process.stdin
+        self.process.stdin.write(json.dumps(job | {"cause": str(self._cause)}).encode() + b"\n")
+        self.process.stdin.flush()
+
+    def cause(self) -> str:
+        if self._cause.exists():
+            return self._cause.read_text(encoding="utf-8")
+        log = re.sub(r"\x1b\[[0-9;]*m", "", self._log.read_text("utf-8", "replace"))
+        lines = [line for line in log.splitlines() if line.strip()]
+        warnings = [line for line in lines if re.search("(WARNING|ERROR|CRITICAL):", line)]
+        return "\n".join(warnings[:10] or lines[-1:]) or f"exit status {self.process.returncode}"
+
+    def stop(self) -> None:
+        if self.process.poll() is None:
+            kill_descendants(self.process.pid)
+            self.process.kill()
+        self.process.communicate()
+
+
+def _environment(scratch: Path) -> dict[str, str]:
+    package = Path(analysis.__file__).resolve().parents[1]
+    inherited = [str(Path(p).resolve()) for p in os.getenv("PYTHONPATH", "").split(os.pathsep) if p]
+    # The kernel must import this very package, even where it is not the installed one.
+    paths = inherited if package.name == "site-packages" else [str(package), *inherited]
+    return os.environ | {
+        "PYTHONPATH": os.pathsep.join(paths),
+        "PYTHONUTF8": "1",
+        "IPYTHONDIR": str(scratch),
+        "JUPYTER_RUNTIME_DIR": str(scratch),
+        "TMPDIR": str(scratch),
+        # The notebooks run side by side, and their matrices are small.
+        "OPENBLAS_NUM_THREADS": "1",
+        "OMP_NUM_THREADS": "1",
+    }
+
+
+def run_jobs(
+    jobs: Mapping[str, dict[str, Any]], folder: Path, scratch: Path, progress: Progress
+) -> None:
+    """Run the named jobs in ``folder``, one to a core. The first failure stops them all."""
+    waiting = list(jobs.items())
+    running: dict[str, _Worker] = {}
+    try:
+        while waiting or running:
+            while waiting and len(running) < cores():
+                name, job = waiting.pop(0)
+                progress(f"{name}: started")
+                running[name] = _Worker(job, folder, scratch / f"{len(list(scratch.iterdir()))}")
+            time.sleep(0.02)
+            for name, worker in list(running.items()):
+                if worker.process.poll() is not None:
+                    running.pop(name).stop()
+                    if worker.process.returncode:
+                        raise BuildError(f"{name} failed: {worker.cause()}")
+                    progress(f"{name}: done in {time.monotonic() - worker.started:.1f} s")
+    finally:
+        for worker in running.values():
+            worker.stop()

@@ -1,0 +1,48 @@
+"""``run.json``: what a run was made from."""
+
+import hashlib
+import json
+import platform
+import subprocess
+from collections.abc import Mapping
+from importlib import metadata
+from typing import Any
+
+from analysis.core.sources import BUNDLED, ROOT
+
+FORMAT_VERSION = 1
+_PACKAGES = ("inspection-book", "numpy", "scipy", "matplotlib", "papermill", "jupyter-book")
+
+
+def describe_run(parameters: Mapping[str, Any], inputs: Mapping[str, bytes]) -> dict[str, Any]:
+    return {
+        "format_version": FORMAT_VERSION,
+        "parameters": parameters,
+        "versions": {"python": platform.python_version()} | {p: _version(p) for p in _PACKAGES},
+        "commit": _commit(),
+        "inputs": {name: hashlib.sha256(content).hexdigest() for name, content in inputs.items()},
+    }
+
+
+def _version(package: str) -> str | None:
+    try:
+        return metadata.version(package)
+    except metadata.PackageNotFoundError:
+        return None
+
+
+def _commit() -> str | None:
+    """The commit, with ``-dirty`` after it if files have changed since; None if unknown."""
+    if BUNDLED:
+        origin = metadata.distribution("inspection-book").read_text("direct_url.json")
+        commit: str | None = json.loads(origin or "{}").get("vcs_info", {}).get("commit_id")
+        return commit
+    if not (ROOT / ".git").exists():
+        return None
+    command = ["git", "describe", "--always", "--dirty", "--abbrev=40", "--exclude=*"]
+    try:
+        return (
+            subprocess.run(command, cwd=ROOT, capture_output=True, text=True).stdout.strip() or None
+        )
+    except OSError:
+        return None

@@ -1,0 +1,87 @@
+"""What the user asks to be run, checked in full before any kernel starts."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from analysis.inputs.parameter_files import MAX_BYTES, parse_parameter_file
+from analysis.inputs.parameters import plain
+from analysis.inputs.text_files import read_bytes
+from analysis.papers.catalogue import CHAPTERS, find_chapter
+
+
+@dataclass(frozen=True)
+class Run:
+    """One execution of a chapter's notebook."""
+
+    chapter: str
+    parameters: dict[str, Any]
+    """Every parameter's value."""
+    changed: dict[str, Any]
+    """Those that are not at their defaults."""
+
+
+@dataclass(frozen=True)
+class Request:
+    runs: list[Run]
+    whole_book: bool
+    files: dict[str, bytes] = field(default_factory=dict)
+    """The content of each file that was read for it."""
+
+
+def plan_run(name: str, given: Mapping[str, object]) -> Run:
+    chapter = find_chapter(name)
+    try:
+        inputs = chapter.inputs(given)
+    except ValueError as error:
+        raise ValueError(f"{name}: {error}") from None
+    values = {key: plain(value) for key, value in vars(inputs).items()}
+    return Run(name, values, {p.name: values[p.name] for p in chapter.changed(inputs)})
+
+
+def whole_book(paths: Sequence[Path] = ()) -> Request:
+    """Every chapter, with parameters from files that list them by chapter."""
+    files = _read(paths)
+    given: dict[str, dict[str, Any]] = {name: {} for name in CHAPTERS}
+    for path, content in files.items():
+        for name, values in _by_chapter(parse_parameter_file(content, Path(path)), path).items():
+            given[name].update(values)
+    return Request([plan_run(name, values) for name, values in given.items()], True, files)
+
+
+def one_chapter(
+    name: str, pairs: Sequence[Sequence[str]] = (), paths: Sequence[Path] = ()
+) -> Request:
+    """One chapter. As in papermill, later files override earlier ones, and pairs override all."""
+    find_chapter(name)
+    files = _read(paths)
+    given: dict[str, Any] = {}
+    for path, content in files.items():
+        values = parse_parameter_file(content, Path(path))
+        if values.keys() & CHAPTERS:
+            chapters = _by_chapter(values, path)
+            if name not in chapters:
+                raise ValueError(f"{path} has no parameters for {name}")
+            values = chapters[name]
+        given.update(values)
+    given.update((key, value) for key, value in pairs)
+    return Request([plan_run(name, given)], False, files)
+
+
+def _read(paths: Sequence[Path]) -> dict[str, bytes]:
+    return {str(path): read_bytes(path, MAX_BYTES) for path in paths}
+
+
+def _by_chapter(values: dict[str, Any], path: str) -> dict[str, dict[str, Any]]:
+    for name, parameters in values.items():
+        if parameters and not isinstance(parameters, dict):
+            raise ValueError(
+                f"{path}: expected a chapter's name with its parameters indented under it, "
+                f"not {name[:60]!r} with a value"
+            )
+        try:
+            find_chapter(name)
+        except ValueError as error:
+            raise ValueError(f"{path}: {error}") from None
+    return {name: parameters or {} for name, parameters in values.items()}

@@ -1,0 +1,115 @@
+"""A child process that executes one notebook or renders the book.
+
+It reads one line of JSON from standard input, works in its current folder, and on failure
+leaves the cause in the file that the job names. When standard input closes, its parent has
+gone or given up, and it ends together with everything that it started.
+"""
+
+import contextlib
+import json
+import logging
+import os
+import re
+import sys
+import threading
+from pathlib import Path
+from typing import Any
+
+import psutil
+
+
+def kill_descendants(pid: int) -> None:
+    with contextlib.suppress(psutil.Error):
+        for child in psutil.Process(pid).children(recursive=True):
+            with contextlib.suppress(psutil.Error):
+                child.kill()
+
+
+def _end_with_parent() -> None:
+    while os.read(0, 1024):
+        pass
+    kill_descendants(os.getpid())
+    os._exit(1)
+
+
+def _execute(path: str, parameters: dict[str, Any], timeout: int, strict: bool) -> str | None:
+    import nbformat
+    import papermill
+    from jupyter_client.kernelspec import KernelSpec
+    from jupyter_client.manager import AsyncKernelManager
+    from nbclient.exceptions import CellTimeoutError, DeadKernelError
+
+    command = [sys.executable, "-P", "-m", "ipykernel_launcher", "-f", "{connection_file}"]
+    command.append("--HistoryManager.enabled=False")
+    if strict:
+        command.append("--IPKernelApp.exec_lines=import warnings; warnings.simplefilter('error')")
+
+    class ThisInterpreter(AsyncKernelManager):
+        """A user's own kernel of the name python3 may be another Python, without the package."""
+
+        def __init__(self, **options: Any) -> None:
+            super().__init__(**options)
+            if os.name == "posix":  # a relative name keeps within the length limit for sockets
+                self.transport, self.ip = "ipc", f".kernel-{os.getpid()}"
+
+        @property
+        def kernel_spec(self) -> KernelSpec:
+            return KernelSpec(argv=command, language="python")
+
+    started: list[Any] = []
+    logging.getLogger("papermill").setLevel(logging.CRITICAL)
+    try:
+        notebook = papermill.execute_notebook(
+            path,
+            None,
+            parameters,
+            progress_bar=False,
+            execution_timeout=timeout,
+            kernel_manager_class=ThisInterpreter,
+            shutdown_kernel="immediate",
+            on_cell_execute=lambda cell, cell_index: started.append((cell_index, cell)),
+        )
+    except papermill.PapermillExecutionError as error:
+        cause = f"{error.ename}: {error.evalue}"
+    except CellTimeoutError:
+        cause = f"still running after {timeout} s, the limit that --timeout sets"
+    except DeadKernelError:
+        cause = "the kernel died"
+    else:
+        # Paths and timestamps would be published with the notebook.
+        for part in (notebook, *notebook.cells):
+            part.metadata.pop("papermill", None)
+            part.metadata.pop("execution", None)
+        for cell in notebook.cells:
+            if "injected-parameters" in cell.metadata.get("tags", ()):
+                cell["id"] = "injected-parameters"
+        nbformat.write(notebook, path)
+        return None
+    index, cell = started[-1]
+    injected = any("injected-parameters" in c.metadata.get("tags", ()) for _, c in started)
+    first_line = cell.source.strip().partition("\n")[0][:60]
+    cause = re.sub(r"\x1b\[[0-9;]*m", "", " ".join(cause.split()))[:500]
+    return f"cell {index + 1 - injected} ({first_line}): {cause}"
+
+
+def _render() -> None:
+    from jupyter_book.cli.main import main
+
+    main(["build", ".", "-W", "--keep-going", "--nitpick", "-q"])
+
+
+def main() -> None:
+    job = json.loads(sys.stdin.buffer.readline())
+    threading.Thread(target=_end_with_parent, daemon=True).start()
+    try:
+        if "notebook" not in job:
+            _render()
+        elif cause := _execute(**job["notebook"]):
+            Path(job["cause"]).write_text(cause, encoding="utf-8")
+            sys.exit(1)
+    finally:
+        kill_descendants(os.getpid())
+
+
+if __name__ == "__main__":
+    main()

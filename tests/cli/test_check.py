@@ -1,0 +1,30 @@
+"""The check must be able to fail. Each test breaks a copy of the project."""
+
+import re
+
+import pytest
+
+CHECK = ("check", "railway-contactors")
+NOTEBOOK = "book/railway-contactors.ipynb"
+
+
+def test_a_drift_of_a_hundredth_of_a_percent_in_a_model_is_caught(project):
+    project.edit("analysis/models/critical.py", "cost_rate=cost /", "cost_rate=1.0001 * cost /")
+    done = project.run(*CHECK)
+    assert done.returncode == 1
+    old, new = re.search(r"contactors optimum.cost_rate: (\S+) -> (\S+)", done.stdout).groups()
+    assert float(new) / float(old) == pytest.approx(1.0001, abs=1e-8)
+
+
+def test_a_changed_figure_and_a_vanished_result_are_caught_until_accepted(project):
+    project.edit(NOTEBOOK, "axhline(100 *", "axhline(101 *")
+    project.edit(NOTEBOOK, "page.optimum(best)", "pass")
+    done = project.run(*CHECK)
+    assert done.returncode == 1
+    assert re.search(r"figure2 \[.*no maintenance y\] point 0: 0.959\d+ -> 0.969\d+", done.stdout)
+    assert re.search(r"optimum.interval: 180.91\d+ -> missing", done.stdout)
+    assert "Changes from the baseline: 4." in done.stdout
+
+    assert project.run(*CHECK, "--accept").returncode == 0
+    done = project.run(*CHECK)
+    assert (done.returncode, done.stdout[:13]) == (0, "Nothing moved")

@@ -1,0 +1,44 @@
+import math
+
+import pytest
+from markdown_it import MarkdownIt
+
+from analysis.display import tables
+from analysis.display.claims import falls, rises
+from analysis.display.figures import drawn, panels
+from analysis.display.text import digits, literal
+
+
+def test_everything_plotted_is_read_back():
+    axes = panels()
+    axes.plot([1, 2], [3, math.inf], label="curve")
+    axes.scatter([5], [6])
+    axes.bar([7], [8], width=2)
+    found = drawn(axes.figure)
+    assert found["1.1 curve y"] == [3, None]
+    assert found["1.2 x"] == [5]
+    assert max(found["1.3 shapes x"]) == max(found["1.3 shapes y"]) == 8
+
+
+def test_literal_text_renders_as_itself():
+    text = "<script>x</script> *a* [b](c) `d` $e$ {ref}`f` &amp;"
+    tokens = MarkdownIt().parseInline(literal(text + "\n# g"))[0].children
+    assert [(token.type, token.content) for token in tokens] == [("text", text + " # g")]
+
+
+def test_table_cells_are_escaped(monkeypatch):
+    shown = []
+    monkeypatch.setattr(tables, "display", shown.append)
+    tables.table("<i>", ["<u>"], [["<b>"]])
+    assert not any(tag in shown[0].data for tag in ("<i>", "<u>", "<b>"))
+    with pytest.raises(ValueError, match="needs 1 cells"):
+        tables.table("t", ["a"], [["1", "2"]])
+
+
+def test_digits_round_across_a_power_of_ten():
+    assert (digits(9.9996), digits(0.099996), digits(math.inf)) == ("10.00", "0.1000", "∞")
+
+
+def test_a_flat_run_neither_rises_nor_falls():
+    assert rises([1, 1, 2]) and falls([math.inf, 2, 2])
+    assert not (rises([1, 1]) or falls([1, 1]) or rises([1, 3, 2]))

@@ -1,0 +1,32 @@
+import csv
+import math
+
+import nbformat
+import pytest
+
+from analysis.core.sources import ROOT
+from analysis.papers.catalogue import CHAPTERS
+
+
+@pytest.mark.parametrize("name", CHAPTERS)
+def test_the_parameters_cell_holds_the_declared_defaults(name):
+    notebook = nbformat.read(ROOT / "book" / f"{name}.ipynb", as_version=4)
+    [cell] = [c for c in notebook.cells if "parameters" in c.metadata.get("tags", ())]
+    values = {}
+    exec(cell.source, {}, values)
+    assert values == {p.name: p.default for p in CHAPTERS[name].parameters}
+
+
+@pytest.mark.parametrize("path", sorted(ROOT.glob("book/*.ipynb")), ids=lambda path: path.stem)
+def test_notebooks_are_committed_without_outputs_and_describe_their_figures(path):
+    for cell in nbformat.read(path, as_version=4).cells:
+        assert not cell.get("outputs") and not cell.get("execution_count")
+        assert ("page.figure(" in cell.source) == ("mystnb" in cell.metadata), cell.source
+
+
+@pytest.mark.parametrize("path", sorted(ROOT.glob("data/published/*.csv")), ids=lambda p: p.stem)
+def test_published_values_are_numbers_with_ids_of_their_own(path):
+    rows = list(csv.DictReader(path.read_text(encoding="utf-8").splitlines()))
+    assert len({row["id"] for row in rows}) == len(rows) > 0
+    assert all(row["source"] and row["quantity"] for row in rows)
+    assert not any(math.isnan(float(row["published"])) for row in rows)

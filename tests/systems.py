@@ -1,0 +1,68 @@
+"""Systems that several tests share."""
+
+import math
+
+import numpy as np
+import pytest
+
+import analysis as an
+
+CONTACTOR = an.CriticalSystem(
+    defect=an.Mixture(
+        [an.Weibull(scale=150, shape=5.5), an.Weibull(scale=600, shape=2.5)], weights=[0.13, 0.87]
+    ),
+    delay=an.Exponential(scale=40),
+    false_positive=0.2,
+    missed_defect=0.2,
+    inspection_cost=0.1,
+    replacement_cost=1,
+    failure_cost=5,
+    inspect_at_replacement=True,
+)
+
+
+def log_uniform(rng, low, high):
+    return math.exp(rng.uniform(math.log(low), math.log(high)))
+
+
+def random_lifetime(rng, scale):
+    shape = log_uniform(rng, 0.6, 8)
+    weibull = an.Weibull(scale=scale, shape=shape)
+    weak = an.Weibull(scale=scale / 5, shape=log_uniform(rng, 1, 6))
+    return [
+        weibull,
+        an.Exponential(scale=scale),
+        an.Gamma(scale=scale / shape, shape=shape),
+        an.LogNormal(mu=math.log(scale), sigma=log_uniform(rng, 0.2, 1)),
+        an.Hjorth(delta=1 / scale**2, gamma=5 / scale, theta=1 / scale),
+        an.Mixture([weak, weibull], weights=[0.2, 0.8]),
+    ][rng.integers(6)]
+
+
+def random_delay_time(seed):
+    """The parameters that the delay-time models share, and the generator that drew them."""
+    rng = np.random.default_rng(seed)
+    return rng, {
+        "defect": random_lifetime(rng, 10),
+        "delay": random_lifetime(rng, log_uniform(rng, 0.3, 5)),
+        "false_positive": rng.choice([0, rng.uniform(0, 0.3)]),
+        "missed_defect": rng.choice([0, rng.uniform(0, 0.6)]),
+        "inspection_cost": log_uniform(rng, 0.01, 0.3),
+        "replacement_cost": 1,
+        "inspect_at_replacement": bool(rng.integers(2)),
+    }
+
+
+def random_critical(seed):
+    rng, shared = random_delay_time(seed)
+    return an.CriticalSystem(**shared, failure_cost=log_uniform(rng, 2, 30))
+
+
+def assert_agrees(exact, simulated):
+    """Every simulated measure is within 4.5 standard errors, or too rare to have been seen."""
+    assert simulated.stderr
+    for name, error in simulated.stderr.items():
+        unseen = 5 / simulated.cycles * (getattr(exact, name) if error else 1)
+        assert getattr(simulated, name) == pytest.approx(
+            getattr(exact, name), abs=4.5 * error + unseen
+        ), name

@@ -1,0 +1,88 @@
+"""The whole book, as a reader's browser shows it with no network."""
+
+import os
+import shutil
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from analysis.core.sources import ROOT
+
+BROWSERS = (os.getenv("CHROMIUM", "chromium"), "chromium-browser", "google-chrome")
+PAGES = sorted(
+    path.relative_to(ROOT).with_suffix(".html").as_posix()
+    for pattern in ("book/*.ipynb", "book/*.md", "docs/*.md")
+    for path in ROOT.glob(pattern)
+)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    program = next(filter(None, map(shutil.which, BROWSERS)), None)
+    if not program:
+        reason = "Chromium is not on the PATH: install it, or set CHROMIUM to the program"
+        (pytest.fail if os.getenv("REQUIRE_CHROMIUM") else pytest.skip)(reason)
+    with sync_playwright() as playwright:
+        offline = ["--host-resolver-rules=MAP * ~NOTFOUND", "--disable-background-networking"]
+        yield playwright.chromium.launch(executable_path=program, args=offline)
+
+
+@pytest.fixture(scope="module")
+def html(browser, shared_project):
+    done = shared_project.run("build")
+    assert done.returncode == 0, done.stderr
+    return shared_project.out / "html"
+
+
+@pytest.fixture
+def visit(browser, html):
+    page, problems = browser.new_page(), []
+    page.on("pageerror", lambda error: problems.append(str(error)))
+    page.on("console", lambda line: line.type == "error" and problems.append(line.text))
+    page.on("request", lambda sent: sent.url.startswith("http") and problems.append(sent.url))
+
+    def open_page(name, width):
+        page.set_viewport_size({"width": width, "height": 900})
+        page.goto((html / name).as_uri())
+        return page
+
+    yield open_page
+    page.close()
+    assert problems == []
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_a_page_shows_its_maths_and_images_and_fits_a_phone(visit, name):
+    page = visit(name, 400)
+    expect(page.locator(".math mjx-container")).to_have_count(
+        page.locator(".math").count(), timeout=20_000
+    )
+    assert page.locator("mjx-merror").count() == 0
+    images = page.eval_on_selector_all(
+        "article img", "all => all.map(i => [i.naturalWidth, i.alt])"
+    )
+    assert all(width > 0 and " " in alt for width, alt in images)
+    assert page.evaluate("document.documentElement.scrollWidth") <= 400
+    if name == "book/railway-contactors.html":
+        assert len(images) >= 5 and page.locator("mjx-container").count() > 20
+    if name.startswith("book/"):
+        text = page.locator("article").inner_text()
+        assert not [stray for stray in ("$", "**", "{glue", " nan") if stray in text]
+
+
+def test_the_sidebar_opens_on_a_phone_and_leads_to_a_chapter(visit):
+    page = visit("book/intro.html", 400)
+    link = page.locator(".bd-sidebar-primary a", has_text="Railway contactors")
+    expect(link).not_to_be_in_viewport()
+    page.locator(".bd-header-article .primary-toggle").click()
+    link.click()
+    expect(page.locator("article h1")).to_contain_text("Railway contactors")
+
+
+def test_search_finds_a_chapter_from_the_front_page(visit):
+    page = visit("index.html", 1400)
+    page.wait_for_url("**/intro.html")
+    page.locator(".search-button-field:visible").click()
+    page.locator("input[type=search]:visible").fill("traction")
+    page.keyboard.press("Enter")
+    expect(page.locator("#search-results")).to_contain_text("Railway contactors", timeout=20_000)

@@ -37,6 +37,8 @@ sphinx:
     html_static_path: [book/_static]
     html_css_files: [book.css]
     html_show_copyright: false
+    # Summaries are fetched, which a browser forbids for a book opened from disk.
+    html_show_search_summary: false
     html_theme_options:
       use_download_button: true
       use_fullscreen_button: false

@@ -6,7 +6,20 @@ import pytest
 
 from analysis.core.sources import ROOT
 
-LAYERS = ["core", "numerics", "lifetimes", "simulation", "models", "fitting", "inputs", "papers", "ledger", "display", "publishing", "cli"]
+LAYERS = [
+    "core",
+    "numerics",
+    "lifetimes",
+    "simulation",
+    "models",
+    "fitting",
+    "inputs",
+    "papers",
+    "ledger",
+    "display",
+    "publishing",
+    "cli",
+]
 
 
 def imported_layers(layer):

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -113,7 +114,7 @@ def lifetime(name: str, value: object) -> Lifetime:
 def unit(name: str, value: object) -> str:
     """A unit's name. It is put into prose and on axes, so it may hold no markup."""
     if isinstance(value, str):
-        text = " ".join(value.split())
+        text = unicodedata.normalize("NFC", " ".join(value.split()))
         if len(text) <= 24 and re.fullmatch(r"[^\W_]+([ -][^\W_]+)*", text) and not text.isdigit():
             return text
     raise checks.refusal(name, value, "a word or two in the plural, such as 'days'")

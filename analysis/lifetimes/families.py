@@ -114,8 +114,9 @@ class Exponential(Family):
         return rng.exponential(self.scale, size)
 
     def _partial_mean(self, t: Array) -> Array:
-        share: Array = special.gammainc(2, t / self.scale)
-        return self.scale * share
+        x = t / self.scale  # this is gammainc(2, x), which takes ten times as long
+        series = x * x * (1 / 2 - x * (1 / 3 - x * (1 / 8 - x / 30)))
+        return self.scale * np.where(x < 2e-3, series, -np.expm1(-x) - x * np.exp(-x))
 
 
 @dataclass(frozen=True, kw_only=True)

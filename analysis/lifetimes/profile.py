@@ -21,6 +21,7 @@ _NODES, _WEIGHTS = legendre.leggauss(20)
 _LAST_COEFFICIENTS = legendre.legvander(_NODES, 19)[:, -3:] * _WEIGHTS[:, None] * 19
 _NODES, _WEIGHTS = (_NODES + 1) / 2, _WEIGHTS / 2
 _TAIL = np.array([1e-13, 1e-10, 1e-7, 1e-5, 1e-3, 0.03, 0.16])
+_HEAD = np.append(_TAIL, 0.5)
 _MAX_PANELS = 20_000
 
 
@@ -29,9 +30,8 @@ class _Part:
 
     def __init__(self, lifetime: Lifetime) -> None:
         self.lifetime = lifetime
-        self.quantiles = np.concatenate(
-            [lifetime.ppf(np.append(_TAIL, 0.5)), lifetime.isf(_TAIL[::-1])]
-        )
+        with np.errstate(all="ignore"):
+            self.quantiles = np.concatenate([lifetime._ppf(_HEAD), lifetime._isf(_TAIL[::-1])])
         self.early, self.median, self.late = self.quantiles[_TAIL.size - 1 :][:3].tolist()
         if not 0 < self.early < self.late * (1 - 1e-7):
             raise NumericalLimitError(f"{lifetime} is too narrow or too wide to compute with")
@@ -46,7 +46,7 @@ class _Part:
         start = self.quantiles[np.isfinite(self.quantiles)][-1]
         for growth, count in ((1.05, 64), (2.0, int(996 - max(math.log2(start), 0)))):
             ages = start * growth ** np.arange(count)
-            left = np.nan_to_num(self.lifetime.sf(ages))
+            left = np.fmax(self.lifetime.sf(ages), 0)
             # Steps that lie above the survival curve bound the area under the rest of it.
             area = np.cumsum((left * ages * (growth - 1))[::-1])[::-1]
             done = (left < NEGLIGIBLE) & (area < 100 * NEGLIGIBLE * self.lifetime.mean())
@@ -112,14 +112,14 @@ class _Part:
         ages = low[..., None] + (high - low)[..., None] * _NODES
         return np.array([self.lifetime.sf(ages), self.lifetime.cdf(ages)]) @ _WEIGHTS * (high - low)
 
-    def areas(self, t: Array) -> Array:
+    def curves(self, t: Array) -> Array:
         with np.errstate(all="ignore"):
+            sf, cdf = self.lifetime._sf(t), self.lifetime._cdf(t)
             partial = self.lifetime._partial_mean(t)
-            if partial is not None:
-                sf, cdf = self.lifetime._sf(t), self.lifetime._cdf(t)
-                return np.array([t * sf + partial, t * cdf - partial])
+        if partial is not None:
+            return np.array([sf, cdf, t * sf + partial, t * cdf - partial])
         panel = np.searchsorted(self.edges, t, side="right") - 1
-        return self._table[:, panel] + self._areas(self.edges[panel], t)
+        return np.array([sf, cdf, *self._table[:, panel] + self._areas(self.edges[panel], t)])
 
 
 class Profile:
@@ -159,10 +159,12 @@ class Profile:
         age, length = self._landmarks.T
         return np.asarray(age[(length < width / 5) & (age < until)])
 
-    def areas(self, t: Array) -> Array:
-        """Two rows: the expected time before the end, and after it, between ages 0 and ``t``."""
+    def curves(self, t: Array) -> Array:
+        """Four rows: the survival function at ``t``, the cdf, and their integrals from 0."""
+        if len(self._parts) == 1:
+            return self._parts[0].curves(t)
         pairs = zip(self._shares, self._parts, strict=True)
-        return np.asarray(sum(share * part.areas(t) for share, part in pairs))
+        return np.asarray(sum(share * part.curves(t) for share, part in pairs))
 
     def steps(self, interval: float, ratio: float = 1.0) -> float:
         """How many terms of the sum of ratio**k sf(k * interval) leave a negligible tail."""
@@ -180,5 +182,6 @@ def profile(lifetime: Lifetime) -> Profile:
 
 def finite_density(lifetime: Lifetime, ages: Array) -> Array:
     """The density, with 0 where a node has been rounded on to a pole."""
-    density = lifetime.pdf(ages)
+    with np.errstate(all="ignore"):
+        density = lifetime._pdf(ages)
     return np.where(density < math.inf, density, 0.0)

@@ -27,6 +27,7 @@ from analysis.numerics.quadrature import Rule, rules, settled
 from analysis.numerics.summation import NEGLIGIBLE, Terms, decay_steps, each_term
 
 MAX_INSPECTIONS = 100_000
+Rows = slice | np.ndarray
 
 
 class Flows(NamedTuple):
@@ -67,27 +68,27 @@ def births(defect: Profile, starts: Array, rule: Rule) -> Array:
     return mass
 
 
-def fates(delay: Profile, waited: Array, start: np.ndarray, end: np.ndarray) -> Array:
+def fates(delay: Profile, waited: Array, start: Rows, end: Rows) -> Array:
     """What becomes of a defect while its own age runs from ``waited[start]`` to ``waited[end]``.
 
     The second axis holds the chance of being defective at the end, the chance of failing
     meanwhile, the time spent defective, and the time spent failed after such a failure.
     """
-    sf, cdf = delay.lifetime.sf(waited), delay.lifetime.cdf(waited)
-    alive, dead = delay.areas(waited)
+    curves = delay.curves(waited)
+    before, after = curves[:, start], curves[:, end]
+    (sf, cdf), (sf_change, cdf_change, up, dead) = before[:2], after - before
     span = waited[end] - waited[start]
     # Each difference is taken in the tail where it does not cancel.
-    young = cdf[start] < 0.5
-    fails = np.where(young, cdf[end] - cdf[start], sf[start] - sf[end])
-    up = alive[end] - alive[start]
-    down = np.where(young, dead[end] - dead[start] - span * cdf[start], span * sf[start] - up)
+    young = cdf < 0.5
+    fails = np.where(young, cdf_change, -sf_change)
+    down = np.where(young, dead - span * cdf, span * sf - up)
     brief = span < 1e-4 * waited[start]
     if brief.any():  # the areas would cancel, and the corrected trapezium rule is exact
         density = finite_density(delay.lifetime, waited)
         bend = span * span * (density[end] - density[start]) / 12
-        up = np.where(brief, span * (sf[start] + sf[end]) / 2 + bend, up)
+        up = np.where(brief, span * (sf + after[0]) / 2 + bend, up)
         down = np.where(brief, span * fails / 2 - bend, down)
-    return np.stack([sf[end], fails, up, down], axis=1)
+    return np.stack([after[0], fails, up, down], axis=1)
 
 
 @dataclass(frozen=True)
@@ -174,8 +175,12 @@ class Process:
         self, interval: float, born: Terms, lags: Terms, pair: Callable[[Array, Array], Array]
     ) -> Array:
         """The four `fates`, by interval, with ``pair`` to sum them against the `births`."""
-        seen, index = np.unique(np.concatenate([lags.step - 1, lags.step]), return_inverse=True)
-        start, end = index.reshape(2, -1)
+        start: Rows = slice(-1)
+        end: Rows = slice(1, None)
+        seen = np.arange(-1.0, lags.step.size)
+        if lags.step[-1] != seen[-1]:  # the lags are a short rule for a long sum, with gaps
+            seen, index = np.unique([lags.step - 1, lags.step], return_inverse=True)
+            start, end = index.reshape(2, -1)
         floor = 10 * NEGLIGIBLE * np.array([1, 1, min(interval, self.defect.mean), interval])
         for rule in self.rules(interval, born, lags, interval):
             mass = births(self.defect, born.step * interval, rule) * born.weight[:, None]

@@ -14,6 +14,7 @@ TIE = 1e-9
 _RIPPLE = 5e-4
 _NARROW = 1e-3
 _DEPTH = 5e-9
+_SHRINK = 0.06
 
 
 @dataclass(frozen=True)
@@ -71,9 +72,8 @@ def minimise(
         dips = _Dips(x, table, target)
         if not dips.open.any():
             break
-        row = dips.row[dips.open]
-        for middle in _middles(x, np.union1d(row - 1, row)):
-            seen[middle] = curves(middle)
+        for probe in dips.probes(x):
+            seen[probe] = curves(probe)
 
     place, value = dips.bottoms()
     lowest = value.min(initial=math.inf)
@@ -116,6 +116,20 @@ class _Dips:
         self.open = (wide & (np.minimum(before, after) > 1e-12))[live]
         self.row, self.curve = row[live], curve[live]
         self._brackets = x[row][live], np.array([value, before, after, fall, rise])[:, live]
+
+    def probes(self, x: Array) -> list[float]:
+        """Where to look next. A lone dip is bracketed tightly about its parabola's vertex."""
+        rows = np.unique(self.row[self.open])
+        crowded = [row for row in rows if np.sum(np.abs(self.row[self.open] - row) < 2) > 1]
+        found = _middles(x, np.union1d(np.subtract(crowded, 1), crowded).astype(int))
+        for row, vertex in zip(self.row[self.open], self.bottoms()[0][self.open], strict=True):
+            if row not in crowded:
+                low, at, high = x[row - 1 : row + 2]
+                reach = (high / low) ** _SHRINK
+                near = [p for p in (vertex / reach, vertex * reach) if low < p < high]
+                apart = [float(p) for p in near if abs(math.log(p / at)) > math.log(reach) / 4]
+                found += apart if len(near) == 2 else _middles(x, np.array([row - 1, row]))
+        return found
 
     def bottoms(self) -> tuple[Array, Array]:
         """The vertex of the parabola through each dip: where it is, and how low."""

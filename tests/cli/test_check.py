@@ -17,7 +17,7 @@ def test_a_drift_of_a_hundredth_of_a_percent_in_a_model_is_caught(project):
 
 
 def test_a_changed_figure_and_a_vanished_result_are_caught_until_accepted(project):
-    project.edit(NOTEBOOK, "axhline(100 *", "axhline(101 *")
+    project.edit(NOTEBOOK, "100 * unmaintained.cost_rate", "101 * unmaintained.cost_rate")
     project.edit(NOTEBOOK, "page.optimum(best)", "pass")
     done = project.run(*CHECK)
     assert done.returncode == 1

@@ -44,7 +44,7 @@ def test_mangled_lifetime_text_is_a_lifetime_or_a_refusal():
     for _ in range(3000):
         letters = list(str(CONTACTOR.defect))
         for place in rng.integers(len(letters), size=rng.integers(1, 4)):
-            letters[place] = rng.choice(alphabet) * rng.integers(3)
+            letters[place] = str(rng.choice(alphabet)) * int(rng.integers(3))
         try:
             outcomes.add(an.parse_lifetime("".join(letters)).sf(0.0) > 0.99)
         except ValueError:

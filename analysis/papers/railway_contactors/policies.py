@@ -73,7 +73,7 @@ def simulated_reliability(
     rules = system._rules(interval, replace_after)
 
     def play(rng: np.random.Generator, count: int) -> dict[str, Array]:
-        return {"survived": 1.0 * (rules.first_failures(rng, count, time) > time)}
+        return {"survived": (rules.first_failures(rng, count, time) > time).astype(float)}
 
     found = estimate(play, systems, seed, ratios={})
     return found["survived"], found["stderr"]["survived"]

@@ -4,6 +4,10 @@ BIN := $(VENV)/bin
 READY := $(VENV)/.ready
 UV := uv==0.13.15
 
+# uv is ten times faster than pip, but does not read pip's settings, so pip is the fallback.
+install = $(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/python -c constraints.txt -e "$(1)" \
+	|| $(BIN)/python -m pip install --quiet -c constraints.txt -e "$(1)"
+
 .PHONY: book test lint check bench setup lock
 
 book: $(READY)
@@ -21,6 +25,7 @@ check: $(READY)
 	$(BIN)/inspection-book check
 
 bench: $(READY)
+	$(call install,.[bench])
 	$(BIN)/python -m benchmarks
 
 setup: $(READY)
@@ -29,11 +34,9 @@ lock: $(READY)
 	$(BIN)/uv pip compile --quiet pyproject.toml --all-extras --universal \
 		--python-version 3.11 --no-header --no-annotate -o constraints.txt
 
-# uv is ten times faster than pip, but does not read pip's settings, so pip is the fallback.
 $(READY): pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11")'
 	test -x $(BIN)/pip || $(PYTHON) -m venv $(VENV)
 	$(BIN)/python -m pip install --quiet $(UV)
-	$(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/python -c constraints.txt -e ".[dev]" \
-		|| $(BIN)/python -m pip install --quiet -c constraints.txt -e ".[dev]"
+	$(call install,.[dev])
 	touch $@

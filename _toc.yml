@@ -9,6 +9,7 @@ parts:
       - file: docs/command-line
       - file: docs/files
       - file: docs/python
+      - file: docs/fitting
       - file: docs/methods
       - file: docs/speed
       - file: docs/developing

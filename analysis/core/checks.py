@@ -61,6 +61,10 @@ def probability(name: str, value: object) -> float:
     return _number(name, value, "a probability from 0 to 1", lambda x: 0 <= x <= 1)
 
 
+def level(name: str, value: object) -> float:
+    return _number(name, value, "a share between 0 and 1, such as 0.95", lambda x: 0 < x < 1)
+
+
 def whole(name: str, value: object, least: int = 1, most: float = math.inf) -> int:
     span = f"{least} or more" if most == math.inf else f"from {least:,} to {most:,.0f}"
     number = _number(

@@ -143,10 +143,10 @@ class Page:
         counts = Counter(result.status for result in self.ledger.results.values())
         tally = [counted(counts[status], status) for status in MARKS if counts[status]]
         total = len(self.ledger.published)
-        void = sum(not self.ledger.applies(id) for id in self.ledger.published)
+        void = total - sum(counts[status] for status in MARKS)
         if not tally:
             return "The paper’s printed numbers are for other inputs, and get no verdict here."
-        rest = f" The other {void} are for other inputs, and get no verdict here." if void else ""
+        rest = f" The other {void} get no verdict with this run’s inputs." if void else ""
         return f"**Verdicts** on its {total} printed numbers: {listed(tally)}.{rest}"
 
 

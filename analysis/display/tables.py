@@ -15,7 +15,7 @@ MARKS = {
     Status.DIFFERS: "≠",
     Status.UNAVAILABLE: "?",
 }
-_NUMERIC = re.compile(r"[-+−±∞—%.,e\d\s()]*")
+_NUMERIC = re.compile(r"([-+−±∞—%.,e\d\s()]| to )*")
 
 
 class Markup(str):
@@ -23,6 +23,8 @@ class Markup(str):
 
 
 def verdict(status: Status) -> Markup:
+    if status not in MARKS:
+        return Markup("—")
     return Markup(f'<span class="verdict {status}">{MARKS[status]}&nbsp;{status}</span>')
 
 

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.typing import ArrayLike
 
+from analysis.fitting.fits import central
 from analysis.ledger.published import Published
 from analysis.ledger.results import Result, Status
 
@@ -14,6 +15,7 @@ COVERAGE = 0.99
 
 A chapter tests a dozen figures at once. At 95% a true model would fail one about half the time.
 """
+MIN_SAMPLES = 100
 
 
 class Ledger:
@@ -62,36 +64,23 @@ class Ledger:
         notes += [f"{_sentence(c)} gives {v:.{digits}f}." for c, v in (causes or {}).items()]
         return self._enter(id, value, Status.DIFFERS, " ".join([*notes, tried]).strip())
 
-    def sampled(
-        self, id: str, samples: ArrayLike, *, causes: Mapping[str, ArrayLike] | None = None
-    ) -> Result:
+    def sampled(self, id: str, samples: ArrayLike, given: str = "") -> Result:
         """Record the median of an estimate over samples drawn from the published model.
 
         A printed estimate from unpublished data can be no better than consistent with them.
-        ``causes`` maps a suspected cause of a difference to the samples that it would give.
+        ``given`` is an assumption under which the samples were drawn or fitted.
         """
         middle = float(np.median(np.asarray(samples)))
-        if not self.applies(id):
-            return self._enter(id, middle, Status.NEW)
-        inside, note = self._within(id, samples)
-        if inside:
-            return self._enter(id, middle, Status.CONSISTENT, _sentence(note) + ".")
-        for cause, others in (causes or {}).items():
-            inside, other_note = self._within(id, others)
-            if inside:
-                note = f"{_sentence(cause)}, {other_note}; otherwise {note}."
-                return self._enter(id, middle, Status.CONSISTENT, note)
-        return self._enter(id, middle, Status.DIFFERS, _sentence(note) + ".")
+        if not self.applies(id) or np.size(samples) < MIN_SAMPLES:
+            return self._enter(id, middle, Status.NEW, "Too few samples for a verdict.")
+        printed, (low, high) = self.published[id], central(samples, COVERAGE)
+        inside = printed.matches(min(max(printed.value, low), high))
+        note = f"{COVERAGE:.0%} of synthetic samples give {low:.4g} to {high:.4g} {given}".strip()
+        return self._enter(id, middle, Status.CONSISTENT if inside else Status.DIFFERS, note + ".")
 
     def unavailable(self, id: str, reason: str) -> Result:
         """Record that a printed number cannot be recomputed."""
         return self._enter(id, None, Status.UNAVAILABLE, reason)
-
-    def _within(self, id: str, samples: ArrayLike) -> tuple[bool, str]:
-        printed = self.published[id]
-        low, high = np.quantile(np.asarray(samples), [(1 - COVERAGE) / 2, (1 + COVERAGE) / 2])
-        inside = printed.matches(min(max(printed.value, low), high))
-        return inside, f"{COVERAGE:.0%} of synthetic samples give {low:.4g} to {high:.4g}"
 
     def _enter(
         self, id: str, value: float | None, status: Status, note: str = "", quantity: str = ""
@@ -102,10 +91,10 @@ class Ledger:
         if id in self.published:
             printed = self.published[id]
             source, quantity = printed.source, printed.quantity
-            if self.applies(id):
-                text = printed.published
-            else:
+            if not self.applies(id):
                 status, note = Status.NEW, "The printed value is for other inputs."
+            elif status != Status.NEW:
+                text = printed.published
         elif not quantity:
             raise ValueError(f"{id} is not among the published values, so it needs a quantity")
         result = Result(self.chapter, id, source, quantity, text, value, status, note)

@@ -9,7 +9,7 @@ from analysis.publishing import requests
 
 
 def test_a_rerun_recomputes_the_chapter_around_its_new_inputs(project):
-    (project.cwd / "p {1}.yml").write_text("cycles: 1e4\n")
+    (project.cwd / "p {1}.yml").write_text("cycles: 1e4\nsamples: 10\n")
     done = project.run("rerun", "railway-contactors", "-p", "failure_cost", "10", "-f", "p {1}.yml")
     assert done.returncode == 0, done.stderr
 
@@ -30,15 +30,25 @@ def test_a_rerun_recomputes_the_chapter_around_its_new_inputs(project):
 
     run = json.loads((project.out / "run.json").read_text())
     assert run["format_version"] == 1 and run["versions"]["numpy"]
-    assert run["inputs"] == {"p {1}.yml": hashlib.sha256(b"cycles: 1e4\n").hexdigest()}
+    assert run["inputs"] == {"p {1}.yml": hashlib.sha256(b"cycles: 1e4\nsamples: 10\n").hexdigest()}
     again = requests.one_chapter("railway-contactors", paths=[project.out / "run.json"])
-    assert again.runs[0].changed == {"failure_cost": 10, "cycles": 10_000}
+    assert again.runs[0].changed == {"failure_cost": 10, "cycles": 10_000, "samples": 10}
     assert not list(project.temp.iterdir())
 
 
 def test_plain_papermill_runs_a_chapter_where_maintenance_does_not_pay(project):
     notebook = project.root / "book" / "railway-contactors.ipynb"
-    changes = ["-p", "defect", "exponential(scale=500)", "-p", "cycles", "1000"]
+    changes = [
+        "-p",
+        "defect",
+        "exponential(scale=500)",
+        "-p",
+        "cycles",
+        "1000",
+        "-p",
+        "samples",
+        "10",
+    ]
     command = [sys.executable, "-m", "papermill", notebook, "out.ipynb", *changes]
     subprocess.run(command, cwd=project.cwd, check=True, capture_output=True)
     assert "policy is to **do no maintenance**" in (project.cwd / "out.ipynb").read_text()

@@ -41,6 +41,7 @@ def test_a_cause_explains_only_if_it_gives_the_printed_value():
 def test_samples_are_at_best_consistent():
     assert ledger().sampled("t.x", np.linspace(0.6, 0.792, 201)).status == "consistent"
     assert ledger().sampled("t.x", np.linspace(0.7, 0.8, 201)).status == "differs"
+    assert ledger().sampled("t.x", np.linspace(0.7, 0.8, 20)).status == "new"
 
 
 def test_a_printed_value_for_other_inputs_gets_no_verdict():

@@ -1,9 +1,12 @@
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 import analysis as an
+from analysis.core.sources import ROOT
 from analysis.papers.cases import cases
+from analysis.papers.railway_contactors import records
 from analysis.papers.railway_contactors.policies import TABLE_4, printed_reliability
 from tests.reference.railway_sums import PrintedSums
 from tests.systems import CONTACTOR
@@ -27,3 +30,11 @@ def test_cases_follow_the_base_case():
     moved = cases(replace(CONTACTOR, failure_cost=100, defect=an.Gamma(scale=9, shape=2)), TABLE_4)
     assert moved["12"].failure_cost == 200
     assert TABLE_4.keys() - moved.keys() == {"1", "8", "9", "10", "19", "20"}
+
+
+def test_the_stored_stand_in_is_the_draw_with_seed_0():
+    path = ROOT / "data" / "examples" / "railway-contactors-synthetic.csv"
+    lower, upper, count = np.genfromtxt(path, delimiter=",", skip_header=1, filling_values=np.inf).T
+    stored = an.LifeData(lower=lower, upper=upper, count=count)
+    assert stored == records.with_survivors(records.synthetic_ages(0))
+    assert (stored.exact, stored.survivors) == (392, 34)

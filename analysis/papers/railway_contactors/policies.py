@@ -1,6 +1,7 @@
 """The cases of Table 4, and the reliability as printed."""
 
 import math
+from dataclasses import fields
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -8,6 +9,7 @@ from numpy.typing import ArrayLike
 from analysis.core.types import Array
 from analysis.models.critical import CriticalSystem
 from analysis.papers.cases import Change, setting, times, weak_shape, weak_share
+from analysis.papers.chapter import Inputs
 from analysis.simulation.estimates import estimate
 
 PERFECT = setting(false_positive=0, missed_defect=0)
@@ -40,6 +42,10 @@ TABLE_4: dict[str, tuple[Change, ...]] = {
 }
 FIGURE_3_CASES = ("1", "7", "8", "base", "10")
 FIGURE_5_FALSE_POSITIVES = (0.05, 0.2, 0.4)
+
+
+def system_of(inputs: Inputs) -> CriticalSystem:
+    return CriticalSystem(**{f.name: getattr(inputs, f.name) for f in fields(CriticalSystem)})
 
 
 def printed_reliability(

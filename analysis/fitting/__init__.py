@@ -1,0 +1,1 @@
+"""Life data, maximum likelihood, nonparametric curves and uncertainty."""

@@ -1,0 +1,178 @@
+"""A fitted lifetime, and how sure it is."""
+
+import math
+from dataclasses import dataclass, field
+from functools import partial
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from analysis.core import checks
+from analysis.core.records import FrozenMap, Record
+from analysis.core.types import Array, Seed
+from analysis.fitting.data import LifeData
+from analysis.fitting.estimate import maximum_likelihood
+from analysis.fitting.families import FAMILIES, link_slope, unlinked
+from analysis.fitting.maximise import NoEstimateError
+from analysis.fitting.resampling import replicate, resampled
+from analysis.lifetimes import Lifetime
+
+Intervals = FrozenMap[tuple[float, float]]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Bootstrap(Record):
+    """Fits to resamples of the data."""
+
+    samples: int
+    refused: int
+    """How many of the resamples had no estimate. They are left out of everything else."""
+    params: FrozenMap[tuple[float, ...]]
+    """Each parameter's value in every refit."""
+    lifetimes: tuple[Lifetime, ...] = field(repr=False)
+
+    def confidence_intervals(self, level: float = 0.95) -> Intervals:
+        """The central ``level`` of each parameter's refits."""
+        return FrozenMap({name: central(values, level) for name, values in self.params.items()})
+
+
+@dataclass(frozen=True, kw_only=True)
+class Fit(Record):
+    """What `fit` returns."""
+
+    family: str
+    lifetime: Lifetime
+    params: FrozenMap[float]
+    stderr: FrozenMap[float]
+    """From the curvature of the log-likelihood. A shape that was held has 0."""
+    log_likelihood: float
+    aic: float
+    bic: float
+    """With the number of items, survivors included, as the size of the sample."""
+    data: LifeData = field(repr=False)
+    _covariance: tuple[tuple[float, ...], ...] = field(repr=False)
+
+    def confidence_intervals(self, level: float = 0.95) -> Intervals:
+        """Wald intervals, made on the log or logit scale so that they hold only allowed values."""
+        links = FAMILIES[self.family].links_of(self.params)
+        halves = _quantile(level) * np.sqrt(np.diag(self._covariance))
+        return FrozenMap(
+            {
+                name: (unlinked(name, link - half), unlinked(name, link + half))
+                for name, link, half in zip(self.params, links, halves, strict=True)
+            }
+        )
+
+    def survival_bounds(self, times: ArrayLike, level: float = 0.95) -> tuple[Array, Array]:
+        """Lower and upper confidence bounds on the survival at each time, one time at a time.
+
+        They come from the delta method on log(-log survival), so they lie within [0, 1].
+        """
+        ages, family = checks.times("times", times), FAMILIES[self.family]
+        links, covariance = family.links_of(self.params), np.array(self._covariance)
+
+        def curve(at: Array) -> Array:
+            lifetime = family.lifetime(at)
+            cdf = lifetime._cdf(ages)
+            return np.log(np.where(cdf < 0.5, -np.log1p(-cdf), -lifetime._log_sf(ages)))
+
+        variances, directions = np.linalg.eigh(covariance)
+        with np.errstate(all="ignore"):
+            steps = 1e-4 * (directions * np.sqrt(np.maximum(variances, 0))).T
+            slopes = [(curve(links + step) - curve(links - step)) / 2e-4 for step in steps]
+            half = _quantile(level) * np.nan_to_num(np.linalg.norm(slopes, axis=0), posinf=0)
+            return np.exp(-np.exp(curve(links) + half)), np.exp(-np.exp(curve(links) - half))
+
+    def bootstrap(self, samples: int = 200, *, seed: Seed = 0) -> Bootstrap:
+        """Refit to ``samples`` resamples of the items, drawn with replacement."""
+        found = replicate(partial(_refit, self.data, self.family, self._held), samples, seed)
+        refits = [params for params in found if params is not None]
+        if len(refits) < len(found) / 2:
+            raise NoEstimateError(
+                f"only {len(refits)} of {len(found)} resamples have an estimate: "
+                f"there are too few failures to bootstrap a {self.family}"
+            )
+        return Bootstrap(
+            samples=len(found),
+            refused=len(found) - len(refits),
+            params=FrozenMap({name: tuple(each[name] for each in refits) for name in self.params}),
+            lifetimes=tuple(FAMILIES[self.family].build(**each) for each in refits),
+        )
+
+    @property
+    def _held(self) -> float | None:
+        return self.params["shape"] if self.stderr.get("shape") == 0 else None
+
+    def _shown(self) -> dict[str, object]:
+        measures = {
+            name: getattr(self, name) for name in ("log_likelihood", "aic", "bic", "stderr")
+        }
+        return {"family": self.family, **self.params, **measures}
+
+
+def fit(data: LifeData, family: str = "weibull", *, shape: float | None = None) -> Fit:
+    """The maximum-likelihood fit of a family to life data.
+
+    Parameters
+    ----------
+    family
+        ``"weibull"``, ``"weibull-mixture"``, ``"exponential"``, ``"gamma"`` or ``"lognormal"``.
+        A mixture's weak part is the one with the smaller mean.
+    shape
+        A value at which to hold the shape of a Weibull or a gamma.
+
+    Raises
+    ------
+    NoEstimateError
+        If the likelihood has no proper maximum. The message gives the reason.
+
+    Examples
+    --------
+    >>> import math
+    >>> found = fit(LifeData(lower=[0, 5, 9], upper=[5, 9, math.inf], count=[4, 3, 2]))
+    >>> print(f"{found.lifetime:.5g}")
+    weibull(scale=6.9718, shape=1.5985)
+    """
+    if not isinstance(data, LifeData):
+        raise checks.refusal("data", data, "LifeData(lower=…, upper=…)")
+    kind = FAMILIES[checks.one_of("family", family, FAMILIES)]
+    if shape is not None:
+        shape = checks.positive("shape", shape)
+        if "shape" not in kind.names:
+            raise ValueError(f"shape can be held for the weibull and the gamma, not the {family}")
+    links, covariance, log_likelihood = maximum_likelihood(data, family, shape)
+    params = kind.parameters(links) | ({"shape": shape} if shape else {})
+    errors = dict(zip(params, np.sqrt(np.diag(covariance)).tolist(), strict=True))
+    free = len(params) - (shape is not None)
+    return Fit(
+        family=family,
+        lifetime=kind.build(**params),
+        params=FrozenMap(params),
+        stderr=FrozenMap({name: errors[name] * link_slope(name, params[name]) for name in params}),
+        log_likelihood=log_likelihood,
+        aic=2 * free - 2 * log_likelihood,
+        bic=free * math.log(data.items) - 2 * log_likelihood,
+        data=data,
+        _covariance=tuple(map(tuple, covariance.tolist())),
+    )
+
+
+def _refit(
+    data: LifeData, family: str, shape: float | None, rng: np.random.Generator
+) -> dict[str, float] | None:
+    try:
+        return dict(fit(resampled(data, rng), family, shape=shape).params)
+    except NoEstimateError:
+        return None
+
+
+def _quantile(level: float) -> float:
+    return float(special.ndtri((1 + checks.level("level", level)) / 2))
+
+
+def central(values: ArrayLike, level: float) -> tuple[float, float]:
+    """The ends of the central ``level`` of the values, which may be infinite."""
+    ordered = np.sort(np.asarray(values, dtype=float))
+    outside = max(math.floor((1 - checks.level("level", level)) / 2 * (ordered.size + 1) + 1e-9), 1)
+    return float(ordered[outside - 1]), float(ordered[-outside])

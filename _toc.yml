@@ -4,6 +4,11 @@ parts:
   - caption: The papers
     chapters:
       - file: book/railway-contactors
+      - file: book/safety-valve
+      - file: book/isolation-valve
+      - file: book/checking-schedules
+      - file: book/periodic-checks
+      - file: book/scoreboard
   - caption: Manual
     chapters:
       - file: docs/command-line

@@ -1,6 +1,6 @@
 """When to inspect equipment whose defects or failures are hidden."""
 
-from analysis.core.errors import NumericalLimitError
+from analysis.core.errors import NumericalLimitError, TargetError
 from analysis.fitting.comparison import MixtureComparison, compare_mixture
 from analysis.fitting.data import LifeData
 from analysis.fitting.fits import Bootstrap, Fit, fit
@@ -8,14 +8,52 @@ from analysis.fitting.maximise import NoEstimateError
 from analysis.fitting.nonparametric import SurvivalSteps, survival_steps
 from analysis.inputs.lifetime_text import parse_lifetime
 from analysis.lifetimes import Exponential, Gamma, Hjorth, Lifetime, LogNormal, Mixture, Weibull
-from analysis.models.critical import CriticalEstimate, CriticalResult, CriticalSystem
+from analysis.models.checking import CheckingEstimate, CheckingResult, CheckingSchedule
+from analysis.models.checking_rules import (
+    barlow_times,
+    kaio_osaki_times,
+    munford_shahani_times,
+    nakagawa_yasui_times,
+)
+from analysis.models.critical import (
+    CriticalAges,
+    CriticalAgesEstimate,
+    CriticalEstimate,
+    CriticalResult,
+    CriticalSystem,
+    CriticalTwoPhase,
+)
+from analysis.models.failure_finding import (
+    FailureFinding,
+    FailureFindingEstimate,
+    FailureFindingResult,
+)
+from analysis.models.periodic import PeriodicChecks, PeriodicEstimate, PeriodicResult
+from analysis.models.periodic_rules import approximate_downtime, approximate_period
+from analysis.models.protection import (
+    ProtectionAges,
+    ProtectionAgesEstimate,
+    ProtectionEstimate,
+    ProtectionResult,
+    ProtectionSystem,
+    ProtectionTwoPhase,
+)
 
 __all__ = [
     "Bootstrap",
+    "CheckingEstimate",
+    "CheckingResult",
+    "CheckingSchedule",
+    "CriticalAges",
+    "CriticalAgesEstimate",
     "CriticalEstimate",
     "CriticalResult",
     "CriticalSystem",
+    "CriticalTwoPhase",
     "Exponential",
+    "FailureFinding",
+    "FailureFindingEstimate",
+    "FailureFindingResult",
     "Fit",
     "Gamma",
     "Hjorth",
@@ -26,10 +64,26 @@ __all__ = [
     "MixtureComparison",
     "NoEstimateError",
     "NumericalLimitError",
+    "PeriodicChecks",
+    "PeriodicEstimate",
+    "PeriodicResult",
+    "ProtectionAges",
+    "ProtectionAgesEstimate",
+    "ProtectionEstimate",
+    "ProtectionResult",
+    "ProtectionSystem",
+    "ProtectionTwoPhase",
     "SurvivalSteps",
+    "TargetError",
     "Weibull",
+    "approximate_downtime",
+    "approximate_period",
+    "barlow_times",
     "compare_mixture",
     "fit",
+    "kaio_osaki_times",
+    "munford_shahani_times",
+    "nakagawa_yasui_times",
     "parse_lifetime",
     "survival_steps",
 ]

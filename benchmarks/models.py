@@ -3,13 +3,24 @@
 from collections.abc import Iterator
 from functools import cache, partial
 
+import analysis as an
 from analysis.papers.cases import cases
+from analysis.papers.catalogue import CHAPTERS
+from analysis.papers.chapter import built
 from analysis.papers.railway_contactors.policies import TABLE_4
 from benchmarks.timing import Comparison, agree, seconds
 from tests.reference.railway_sums import PrintedSums
-from tests.systems import CONTACTOR
+from tests.systems import CONTACTOR, VALVE
 
 SUMS = "one evaluation of the printed sums at M = 9"
+MODELS = {
+    "safety-valve": an.FailureFinding,
+    "isolation-valve": an.ProtectionSystem,
+    "checking-schedules": an.CheckingSchedule,
+    "periodic-checks": an.PeriodicChecks,
+}
+PERFECT = {"checking-schedules": {"false_positive": 0, "missed_failure": 0, "checking_time": 0}}
+"""Table I's checks are perfect. The chapter's error probabilities are for its later sections."""
 
 
 @cache
@@ -24,4 +35,44 @@ def run() -> Iterator[Comparison]:
     slowest = max(seconds(system.optimize) for system in cases(CONTACTOR, TABLE_4).values())
     yield Comparison(
         "CriticalSystem.optimize, slowest row of Table 4", slowest, SUMS, printed_sums(), 1
+    )
+
+    for name, model in MODELS.items():
+        system = built(model, CHAPTERS[name].inputs({}), **PERFECT.get(name, {}))
+        yield Comparison(
+            f"{model.__name__}.optimize", seconds(system.optimize), SUMS, printed_sums(), 1
+        )
+    for system in (CONTACTOR, VALVE):
+        what = f"{type(system).__name__}.optimize_ages"
+        yield Comparison(
+            what, seconds(system.optimize_ages, 3), f"20 × {SUMS}", 20 * printed_sums(), 1
+        )
+    yield _against_repyability()
+
+
+def _against_repyability() -> Comparison:
+    import surpyval
+    from repyability import RepairableRBD
+
+    item = {
+        "reliability": surpyval.Weibull.from_params([1000, 2.5]),
+        "repairability": "instant",
+        "inspection": {"interval": 100.0, "cost": 1.0},
+        "replace_cost": 5.0,
+        "downtime_cost": 0.1,
+    }
+
+    def theirs() -> float:
+        diagram = RepairableRBD([("in", "item"), ("item", "out")], {"item": item})
+        return diagram.optimal_inspection_intervals().intervals["item"]
+
+    ours = an.PeriodicChecks(
+        lifetime=an.Weibull(scale=1000, shape=2.5),
+        inspection_cost=1,
+        replacement_cost=5,
+        downtime_cost=0.1,
+    ).optimize
+    agree("the best period", ours().interval, theirs(), 1e-4)
+    return Comparison(
+        "PeriodicChecks.optimize", seconds(ours), "repyability", seconds(theirs, 3), 10
     )

@@ -21,6 +21,18 @@ CONTACTOR = an.CriticalSystem(
 )
 
 
+VALVE = an.ProtectionSystem(
+    defect=an.Weibull(scale=10, shape=3),
+    delay=an.Exponential(scale=1),
+    false_positive=0.1,
+    missed_defect=0.2,
+    missed_failure=0.1,
+    inspection_cost=0.05,
+    replacement_cost=1,
+    downtime_cost=5,
+)
+
+
 def log_uniform(rng, low, high):
     return math.exp(rng.uniform(math.log(low), math.log(high)))
 
@@ -66,3 +78,11 @@ def assert_agrees(exact, simulated):
         assert getattr(simulated, name) == pytest.approx(
             getattr(exact, name), abs=4.5 * error + unseen
         ), name
+
+
+def random_protection(seed):
+    rng, shared = random_delay_time(seed)
+    missed = rng.choice([0, rng.uniform(0, 0.5)])
+    return an.ProtectionSystem(
+        **shared, missed_failure=missed, downtime_cost=log_uniform(rng, 0.5, 20)
+    )

@@ -114,6 +114,17 @@ def times(name: str, values: ArrayLike) -> Array:
     return array
 
 
+def schedule(name: str, values: ArrayLike, most: int) -> Array:
+    """Up to ``most`` times, each later than the one before, and the first above 0."""
+    array = times(name, values)
+    if array.ndim != 1 or not 0 < array.size <= most:
+        raise refusal(name, values, f"a list of 1 to {most:,} times")
+    late = np.diff(array, prepend=0.0) > 0
+    if not late.all():
+        raise refusal(name, array[late.argmin()], "increasing and above 0")
+    return array
+
+
 def generator(name: str, seed: Seed) -> np.random.Generator:
     if not (seed is None or isinstance(seed, np.random.Generator | np.random.SeedSequence)):
         seed = whole(name, seed, least=0)

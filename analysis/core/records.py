@@ -6,6 +6,14 @@ from html import escape
 from typing import TypeVar
 
 V = TypeVar("V")
+_UNUSED = {
+    "confirmations": 0,
+    "positives": 1,
+    "consecutive": False,
+    "postponement": 0,
+    "lost_life": 0,
+}
+"""Fields that a table leaves out at these values, where the option is not in use."""
 
 
 class FrozenMap(Mapping[str, V]):
@@ -35,7 +43,8 @@ class Record:
     """A result. In a notebook it is a table of its fields, with standard errors if it has any."""
 
     def _shown(self) -> dict[str, object]:
-        return {f.name: getattr(self, f.name) for f in fields(self) if f.repr}
+        values = {f.name: getattr(self, f.name) for f in fields(self) if f.repr}
+        return {k: v for k, v in values.items() if k not in _UNUSED or v != _UNUSED[k]}
 
     def _repr_html_(self) -> str:
         shown = self._shown()

@@ -13,6 +13,7 @@ from matplotlib.collections import PathCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.rcsetup import cycler
+from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
 from analysis.core.types import Array
 from analysis.display.tables import caption_html
@@ -55,10 +56,22 @@ def pen(index: int) -> dict[str, Any]:
     return {"color": COLOURS[index % len(COLOURS)], "linestyle": DASHES[index % len(DASHES)]}
 
 
-def dot(axes: Axes, x: float, y: float, colour: str, marker: str = "o") -> None:
+def dot(
+    axes: Axes, x: float, y: float, colour: str, marker: str = "o", label: str | None = None
+) -> None:
     """Mark a point, such as an optimum, unless it is at infinity."""
     if math.isfinite(x) and math.isfinite(y):
-        axes.plot([x], [y], marker=marker, color=colour, linestyle="", mec="white", ms=7, zorder=5)
+        axes.plot(
+            [x],
+            [y],
+            marker=marker,
+            color=colour,
+            linestyle="",
+            mec="white",
+            ms=7,
+            zorder=5,
+            label=label,
+        )
 
 
 def interval_grid(axes: Axes, marks: Iterable[float], longest: float, count: int = 140) -> Array:
@@ -82,7 +95,19 @@ def legend_below(axes: Axes, columns: int = 3) -> None:
     axes.figure.legend(handles, labels, loc="outside lower center", ncols=columns)
 
 
+def plain_log_ticks(axes: Axes) -> None:
+    """Label a logarithmic axis with ordinary numbers."""
+    for axis in (axes.xaxis, axes.yaxis):
+        if axis.get_scale() == "log":
+            low, high = sorted(axis.get_view_interval())
+            axis.set_major_locator(LogLocator(subs=(1, 3) if high < 1000 * low else (1,)))
+            axis.set_major_formatter(StrMethodFormatter("{x:g}"))
+            axis.set_minor_formatter(NullFormatter())
+
+
 def show(figure: Figure, caption: str) -> None:
+    for axes in figure.axes:
+        plain_log_ticks(axes)
     png = BytesIO()
     figure.savefig(png, format="png", dpi=_DPI, facecolor="white", metadata={"Software": None})
     display(Image(png.getvalue(), width=round(_WIDTH * 105)))

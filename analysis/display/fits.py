@@ -5,10 +5,9 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from analysis.core.types import Array
-from analysis.display.figures import pen
+from analysis.display.figures import pen, plain_log_ticks
 from analysis.fitting.fits import Fit
 from analysis.fitting.nonparametric import survival_steps
 
@@ -55,9 +54,7 @@ def plot_probability(*fits: Fit, axes: Axes | None = None, unit: str = "") -> Ax
     heights = _paper(np.append(1 - left[shown], fits[0].lifetime.cdf(upper[0])))
     axes.set_yticks(_paper(_PERCENTS / 100), [f"{percent:g}" for percent in _PERCENTS])
     axes.set(xscale="log", ylim=(heights.min() - 0.7, heights.max() + 0.7))
-    axes.xaxis.set_major_locator(LogLocator(subs=(1, 3) if ages[-1] < 300 * ages[0] else (1,)))
-    axes.xaxis.set_major_formatter(FuncFormatter(lambda age, _: f"{age:g}"))
-    axes.xaxis.set_minor_formatter(NullFormatter())
+    plain_log_ticks(axes)
     return axes
 
 

@@ -27,6 +27,17 @@ _OPTIMUM = {
     "cycle_cost": "Cost of a cycle under the best policy",
     "availability": "Availability under the best policy",
 }
+_MEASURES = {
+    "cost_rate": "Cost per unit time",
+    "cycle_cost": "Cost of a cycle",
+    "availability": "Availability",
+    "cycle_length": "Length of a cycle",
+    "inspections": "Inspections in a cycle",
+    "downtime": "Downtime in a cycle",
+    "lost_life": "Life thrown away",
+    "failure_probability": "Chance of ending in failure",
+}
+Check = tuple[str, str, float, float, float]
 _AGREE = 4
 """Standard errors within which a simulation agrees. Chance alone passes it once in 16,000."""
 
@@ -76,7 +87,21 @@ class Page:
             rows,
         )
 
-    def simulation(self, checks: Sequence[tuple[str, str, float, float, float]]) -> None:
+    def agreement(self, exact: Any, simulated: Any, id: str = "", label: str = "") -> list[Check]:
+        """The rows for `simulation` from a model's result and its estimate."""
+        return [
+            (
+                id + name,
+                label + words.lower() if label else words,
+                getattr(exact, name),
+                getattr(simulated, name),
+                simulated.stderr[name],
+            )
+            for name, words in _MEASURES.items()
+            if name in simulated.stderr and (getattr(exact, name) or getattr(simulated, name))
+        ]
+
+    def simulation(self, checks: Sequence[Check]) -> None:
         """Show exact values against simulated ones: id, name, exact, simulated, standard error."""
         rows, apart = [], []
         for id, name, exact, simulated, error in checks:
@@ -101,14 +126,25 @@ class Page:
         else:
             say(f"Every simulated value lies within {_AGREE} standard errors of the exact one.")
 
-    def differences(self) -> None:
-        """Show each printed number that we do not reproduce, with the evidence."""
+    def differences(self, notes: Mapping[str, str] | None = None) -> None:
+        """Show each printed number that we do not reproduce, with the evidence.
+
+        Each of the ``notes`` is shown if a printed number whose id starts with its key applies.
+        """
         judged = [result for result in self.ledger.results.values() if result.status in MARKS]
+        say(
+            *(
+                note
+                for start, note in (notes or {}).items()
+                if any(r.id.startswith(start) for r in judged)
+            )
+        )
         agreed = (Status.REPRODUCED, Status.CONSISTENT)
         rows = [_difference(result) for result in judged if result.status not in agreed]
         if rows:
             headings = ["Where", "Printed", "Ours", "Verdict", "Evidence"]
-            table("The printed numbers that we do not reproduce.", headings, rows)
+            caption = f"The {len(rows)} printed numbers that we do not reproduce, one by one."
+            table(caption, headings, rows, folded=len(rows) > 12)
         elif judged:
             say("No printed number that applies to this run’s inputs differs from ours.")
         else:

@@ -49,6 +49,7 @@ def table(
     rows: Iterable[Sequence[str]],
     *,
     highlight: str | None = None,
+    folded: bool = False,
 ) -> None:
     """Show a table. ``highlight`` is the first cell of a row to stand out."""
     rows = [list(row) for row in rows]
@@ -68,11 +69,14 @@ def table(
         f"{mark} {status}" for status, mark in MARKS.items() if f"printed verdict {status}" in body
     ]
     key = f" In brackets, the paper’s value: {', '.join(used)}." if used else ""
+    heading = caption_html(caption + key)
+    grid = f"<thead>{line(headings, 'th')}</thead>\n<tbody>{body}</tbody>"
+    shown = f'<div class="scroll" tabindex="0"><table class="results">{grid}</table></div>'
     display(
         HTML(
-            f'{caption_html(caption + key)}<div class="scroll" tabindex="0">'
-            f'<table class="results"><thead>{line(headings, "th")}</thead>\n'
-            f"<tbody>{body}</tbody></table></div>"
+            f"<details><summary>{escape(caption)}</summary>{shown}</details>"
+            if folded
+            else heading + shown
         )
     )
 

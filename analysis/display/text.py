@@ -9,7 +9,8 @@ from IPython.display import Markdown, display
 
 def say(*paragraphs: str) -> None:
     """Show computed prose, written in Markdown."""
-    display(Markdown("\n\n".join(" ".join(text.split()) for text in paragraphs if text)))
+    if any(paragraphs):
+        display(Markdown("\n\n".join(" ".join(text.split()) for text in paragraphs if text)))
 
 
 def literal(text: object) -> str:

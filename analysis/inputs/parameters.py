@@ -14,6 +14,7 @@ from analysis.lifetimes import Lifetime
 from analysis.lifetimes.foreign import with_finite_mean
 
 _TRUTH = {"true": True, "yes": True, "false": False, "no": False}
+_NOTHING = {"", "none", "null", "~"}
 _INFINITY = {"inf", ".inf", "infinity", "math.inf", "∞"}
 
 
@@ -84,6 +85,25 @@ seed = number(checks.whole, least=0)
 
 def count(least: int, most: int) -> Check:
     return number(checks.whole, least=least, most=most)
+
+
+def within(least: float, most: float) -> Check:
+    def check(name: str, value: object) -> float:
+        if not least <= (found := checks.finite(name, value)) <= most:
+            raise checks.refusal(name, value, f"a number from {least:g} to {most:g}")
+        return found
+
+    return number(check)
+
+
+def optional(check: Check) -> Check:
+    """As ``check``, but None, or the text "none" or "", stands for no value."""
+
+    def read(name: str, value: object) -> Any:
+        absent = value is None or (isinstance(value, str) and value.strip().lower() in _NOTHING)
+        return None if absent else check(name, value)
+
+    return read
 
 
 def flag(name: str, value: object) -> bool:

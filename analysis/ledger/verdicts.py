@@ -54,15 +54,17 @@ class Ledger:
         if printed.matches(value):
             return self._enter(id, value, Status.REPRODUCED)
         digits = max(round(-math.log10(printed.last_digit or 1)), 0) + 1
+        notes = []
         for cause, outcome in (causes or {}).items():
+            notes.append(f"{cause[:1].upper()}{cause[1:]}: {outcome:.{digits}f}.")
             if printed.matches(outcome):
-                note = f"{_sentence(cause)} gives {outcome:.{digits}f}."
-                return self._enter(id, value, Status.EXPLAINED, note)
+                return self._enter(id, value, Status.EXPLAINED, notes[-1])
         gap = value - printed.value
-        share = f" ({abs(gap / printed.value):.2%})" if 0 < abs(printed.value) < math.inf else ""
-        notes = [f"Ours is {'higher' if gap > 0 else 'lower'} by {abs(gap):.{digits}f}{share}."]
-        notes += [f"{_sentence(c)} gives {v:.{digits}f}." for c, v in (causes or {}).items()]
-        return self._enter(id, value, Status.DIFFERS, " ".join([*notes, tried]).strip())
+        share = (
+            f" ({100 * abs(gap / printed.value):.2g}%)" if abs(gap) < abs(printed.value) / 5 else ""
+        )
+        size = f"Ours is {'higher' if gap > 0 else 'lower'} by {abs(gap):.{digits}f}{share}."
+        return self._enter(id, value, Status.DIFFERS, " ".join([size, *notes, tried]).strip())
 
     def sampled(self, id: str, samples: ArrayLike, given: str = "") -> Result:
         """Record the median of an estimate over samples drawn from the published model.
@@ -100,7 +102,3 @@ class Ledger:
         result = Result(self.chapter, id, source, quantity, text, value, status, note)
         self.results[id] = result
         return result
-
-
-def _sentence(text: str) -> str:
-    return text[:1].upper() + text[1:]

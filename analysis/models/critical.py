@@ -2,49 +2,69 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from analysis.core import checks
-from analysis.core.records import FrozenMap, Record
+from analysis.core.errors import TargetError
+from analysis.core.records import Record
 from analysis.core.types import Array, Seed
-from analysis.models.delay_time import DelayTimeSystem
-from analysis.models.forward import Flows
+from analysis.models.any_ages import AnyAges
+from analysis.models.delay_time import Totals, held_count, periodic_policy
+from analysis.models.forward import Flows, Process
 from analysis.models.reliability import reliability
-from analysis.simulation import critical as simulation
+from analysis.models.results import Ages, Periodic, Phases, Simulated
+from analysis.simulation.delay_time import Schedule
 from analysis.simulation.estimates import estimate
 
 
 @dataclass(frozen=True, kw_only=True)
-class CriticalResult(Record):
-    """A policy for a `CriticalSystem`, and what it gives. A cycle ends at each replacement."""
+class CriticalMeasures(Record):
+    """A cycle ends at each replacement."""
 
-    interval: float
-    """The time between inspections, T. Infinite means run to failure; 0, watch continuously."""
-    replace_after: float
-    """The number of intervals after which the component is replaced anyway, M."""
     cost_rate: float
     """The long-run cost per unit time."""
+    failure_rate: float
+    """The long-run number of failures per unit time."""
     cycle_length: float
     """The expected time between replacements."""
     inspections: float
     """The expected number of inspections charged in a cycle."""
+    confirmations: float
+    """The same for confirming tests."""
     failure_probability: float
     """The probability that a cycle ends in failure."""
 
 
 @dataclass(frozen=True, kw_only=True)
-class CriticalEstimate(CriticalResult):
-    """A `CriticalResult` estimated by simulation."""
-
-    cycles: int
-    stderr: FrozenMap[float]
-    """The standard error of each estimate, by name."""
+class CriticalResult(CriticalMeasures, Periodic):
+    """An (M, T) policy for a `CriticalSystem`, and what it gives."""
 
 
 @dataclass(frozen=True, kw_only=True)
-class CriticalSystem(DelayTimeSystem):
+class CriticalEstimate(Simulated, CriticalResult):
+    """A `CriticalResult` estimated by simulation."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class CriticalAges(CriticalMeasures, Ages):
+    """Inspection ages for a `CriticalSystem`, and what they give."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class CriticalTwoPhase(CriticalAges, Phases):
+    """`CriticalAges` that come at one interval and then at another."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class CriticalAgesEstimate(Simulated, CriticalAges):
+    """`CriticalAges` estimated by simulation."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class CriticalSystem(AnyAges[CriticalAges, CriticalTwoPhase, CriticalAgesEstimate]):
     """The model of Berrade, Scarf, Cavalcante and Dwight (2013).
 
     The component is inspected at ages T, 2T, …, and replaced at the first positive inspection,
@@ -66,6 +86,9 @@ class CriticalSystem(DelayTimeSystem):
         The whole cost of a failure, its replacement included (c_f).
     inspect_at_replacement
         Whether an inspection is charged at age MT.
+    confirmation_cost
+        If given, each positive is followed at this cost by a test that shows the true state, and
+        a good component stays in service (c* in the paper's Table 1).
 
     Examples
     --------
@@ -81,37 +104,46 @@ class CriticalSystem(DelayTimeSystem):
 
     failure_cost: float
 
+    _results = (CriticalAges, CriticalTwoPhase, CriticalAgesEstimate)
+
     def __post_init__(self) -> None:
         super().__post_init__()
         checks.validate(self, failure_cost=checks.non_negative)
 
     def evaluate(self, *, interval: float, replace_after: float = math.inf) -> CriticalResult:
         """The measures of one policy (eqs. 1 and 2 of the paper)."""
-        interval, replace_after = _policy(interval, replace_after)
-        if interval == math.inf:
-            return self._result(interval, replace_after, self._mean_life, 0.0, 1.0)
-        totals = self._totals(self._process.until(interval, replace_after))
-        return self._result(interval, replace_after, *(float(total[-1]) for total in totals))
+        return self._result(*periodic_policy(interval, replace_after))
 
-    def optimize(self, *, replace_after: float | None = None) -> CriticalResult:
+    def optimize(
+        self, *, replace_after: float | None = None, max_failure_rate: float | None = None
+    ) -> CriticalResult:
         """The policy with the least cost-rate, over every T and every M, or at the given M.
 
         Its interval is infinite if running to failure is best, and 0 if inspections are free
         and never raise a false alarm, so that nothing beats watching continuously.
+
+        With ``max_failure_rate``, in failures per unit time, only policies that keep to it count.
+        If there is none, a `TargetError` carries the one that comes nearest.
         """
-        if replace_after is not None:
-            replace_after = checks.whole_or_infinite("replace_after", replace_after)
-        if self.failure_cost <= self.replacement_cost:
-            return self.evaluate(interval=math.inf, replace_after=replace_after or math.inf)
-        process = self._process
-        interval, replace_after = self._best_policy(
-            replace_after,
-            unmaintained=self.failure_cost / self._mean_life,
-            longest=process.defect.reach + process.delay.reach,
-        )
-        if interval == 0:
-            return self._result(0.0, math.inf, process.defect.mean, math.inf, 0.0)
-        return self.evaluate(interval=interval, replace_after=replace_after)
+        held = held_count(replace_after)
+        limit = math.inf
+        if max_failure_rate is not None:
+            limit = checks.positive("max_failure_rate", max_failure_rate)
+        policy = (math.inf, held or math.inf)
+        if self._penalty > 0:
+            policy = self._best_policy(self._process, held)
+        best = self._result(*policy)
+        if best.failure_rate <= limit:
+            return best
+        policy, met = self._safe_policy(self._process, held, limit)
+        best = self._result(*policy)
+        if not met:
+            raise TargetError(
+                f"no policy keeps to max_failure_rate={limit:g}: "
+                f"the least that can be reached is {best.failure_rate:.6g}",
+                best,
+            )
+        return best
 
     def reliability(
         self, times: ArrayLike, *, interval: float, replace_after: float = math.inf
@@ -121,7 +153,7 @@ class CriticalSystem(DelayTimeSystem):
         Each replacement restarts the schedule. ``interval=math.inf`` gives the curve without
         maintenance.
         """
-        policy = _policy(interval, replace_after)
+        policy = periodic_policy(interval, replace_after)
         return reliability(self._process, checks.times("times", times), *policy)
 
     def simulate(
@@ -133,60 +165,59 @@ class CriticalSystem(DelayTimeSystem):
         seed: Seed = 0,
     ) -> CriticalEstimate:
         """Estimate what `evaluate` computes by playing out ``cycles`` lives under the policy."""
-        interval, replace_after = _policy(interval, replace_after)
-        policy = self._rules(interval, replace_after)
-
-        def play(rng: np.random.Generator, count: int) -> dict[str, Array]:
-            length, inspections, failed = policy.cycles(rng, count, self.inspect_at_replacement)
-            ending = np.where(failed, self.failure_cost, self.replacement_cost)
-            return {
-                "cost": self.inspection_cost * inspections + ending,
-                "cycle_length": length,
-                "inspections": inspections,
-                "failure_probability": failed,
-            }
-
-        found = estimate(play, cycles, seed, ratios={"cost_rate": ("cost", "cycle_length")})
+        interval, replace_after = periodic_policy(interval, replace_after)
+        found = self._simulated(Schedule(interval, replace_after), cycles, seed)
         return CriticalEstimate(interval=interval, replace_after=replace_after, **found)
 
-    def _rules(self, interval: float, replace_after: float) -> simulation.Rules:
-        return simulation.Rules(
-            *self._lifetimes, self.false_positive, self.missed_defect, interval, replace_after
-        )
+    def _simulated(self, schedule: Schedule, cycles: int, seed: Seed) -> dict[str, Any]:
+        def play(rng: np.random.Generator, count: int) -> dict[str, Array]:
+            lives = self._rules(schedule).cycles(rng, count)
+            ending = np.where(
+                lives["failure_probability"], self.failure_cost, self.replacement_cost
+            )
+            return lives | {"cost": self._bill(lives) + ending}
 
-    def _totals(self, flows: Flows) -> tuple[Array, Array, Array]:
-        inspections = self._inspections(flows.good + flows.defective)
-        return flows.uptime.cumsum(), inspections, np.minimum(flows.failed.cumsum(), 1)
+        rates = {"cost_rate": "cost", "failure_rate": "failure_probability"}
+        ratios = {name: (total, "cycle_length") for name, total in rates.items()}
+        return estimate(play, cycles, seed, ratios, hidden=("cost", "downtime"))
 
-    def _cost_rates(self, flows: Flows, interval: float) -> Array:
-        length, inspections, failure = self._totals(flows)
-        extra = self.failure_cost - self.replacement_cost
-        return (
-            self.inspection_cost * inspections + self.replacement_cost + extra * failure
-        ) / length
+    def _result(self, interval: float, replace_after: float) -> CriticalResult:
+        measures = self._periodic(self._process, interval, replace_after)
+        return CriticalResult(interval=interval, replace_after=replace_after, **measures)
 
-    def _result(
-        self, interval: float, count: float, length: float, inspections: float, failure: float
-    ) -> CriticalResult:
-        cost = self.replacement_cost * (1 - failure) + self.failure_cost * failure
-        if self.inspection_cost:
-            cost += self.inspection_cost * inspections
-        return CriticalResult(
-            interval=interval,
-            replace_after=count,
-            cost_rate=cost / length,
-            cycle_length=length,
-            inspections=inspections,
-            failure_probability=failure,
-        )
+    def _measures(self, totals: Totals | None) -> dict[str, float]:
+        totals = totals or Totals(self._mean_life, 0.0, 0.0, 1.0)
+        totals = totals._replace(loss=min(totals.loss, 1.0))
+        return {
+            "cost_rate": self._cost_rate(totals),
+            "failure_rate": totals.loss / totals.length,
+            "cycle_length": totals.length,
+            "inspections": totals.inspections,
+            "confirmations": totals.confirmations,
+            "failure_probability": totals.loss,
+        }
 
-    def _floor(self, intervals: Array, replace_after: float | None) -> Array:
+    def _outcomes(self, flows: Flows) -> tuple[Array, Array, Array, Array]:
+        found = (1 - self.missed_defect) * flows.defective
+        return flows.uptime, flows.good + flows.defective, found, flows.failed
+
+    @property
+    def _penalty(self) -> float:
+        return self.failure_cost - self.replacement_cost
+
+    @property
+    def _unmaintained(self) -> tuple[float, float]:
+        return self.failure_cost / self._mean_life, 1 / self._mean_life
+
+    def _floor(self, process: Process, replace_after: float | None, intervals: Array) -> Array:
         defect, delay = self._lifetimes
         share = np.array([[0.02], [0.2], [0.5], [0.8], [0.98]])
         # Some components fail before the first inspection, whatever the policy.
         early = (defect.cdf(share * intervals) * delay.cdf((1 - share) * intervals)).max(axis=0)
-        ending = self.replacement_cost + (self.failure_cost - self.replacement_cost) * early
-        length = self._longest_uptime(intervals, replace_after)
+        ending = np.minimum(self.replacement_cost + self._penalty * early, self.failure_cost)
+        length = np.minimum(
+            process.longest_uptime(intervals), intervals * (replace_after or math.inf)
+        )
         # A cycle of length L has at least L / T - 1 inspections.
         spare = ending - self.inspection_cost
         rate = np.where(
@@ -197,10 +228,3 @@ class CriticalSystem(DelayTimeSystem):
         first = self.inspect_at_replacement or (replace_after or 1) > 1
         least = min(self.failure_cost, self.replacement_cost + first * self.inspection_cost)
         return np.asarray(np.maximum(rate, np.maximum(ending, least) / length))
-
-
-def _policy(interval: float, replace_after: float) -> tuple[float, float]:
-    return (
-        checks.positive_or_infinite("interval", interval),
-        checks.whole_or_infinite("replace_after", replace_after),
-    )

@@ -27,6 +27,8 @@ from analysis.numerics.quadrature import Rule, rules, settled
 from analysis.numerics.summation import NEGLIGIBLE, Terms, decay_steps, each_term
 
 MAX_INSPECTIONS = 100_000
+FOREVER = 1e100
+"""The inspections that a failure lasts if none can find it. Unlike infinity, it keeps ratios."""
 Rows = slice | np.ndarray
 
 
@@ -91,6 +93,14 @@ def fates(delay: Profile, waited: Array, start: Rows, end: Rows) -> Array:
     return np.stack([after[0], fails, up, down], axis=1)
 
 
+def check_count(interval: float, count: float, advice: str) -> None:
+    if count > MAX_INSPECTIONS:
+        raise NumericalLimitError(
+            f"{count:,.0f} inspections at intervals of {interval:.6g} are past the limit of "
+            f"{MAX_INSPECTIONS:,} in a cycle: {advice}"
+        )
+
+
 @dataclass(frozen=True)
 class Process:
     """A component under inspections at equal intervals, any positive one of which replaces it."""
@@ -109,30 +119,37 @@ class Process:
         """The most intervals that a defect lasts, the one of its birth included."""
         return min(self.delay.steps(interval) + 1, decay_steps(self.missed_defect))
 
+    def failed_steps(self, interval: float) -> float:
+        """The most intervals that a failure lasts, after the one in which it happens."""
+        return decay_steps(self.missed_failure) - 1
+
     def horizon(self, interval: float) -> float:
         """After this many intervals nothing is left in service."""
         steps = self.good_steps(interval) + self.defective_steps(interval)
-        return steps + decay_steps(self.missed_failure) - 1
+        return steps + self.failed_steps(interval)
+
+    def longest_uptime(self, intervals: Array) -> Array:
+        """An upper bound on the expected uptime of a cycle."""
+        good = np.minimum(self.defect.mean, intervals * self._wait(self.false_positive))
+        return good + np.minimum(self.delay.mean, intervals * self._wait(1 - self.missed_defect))
+
+    def _wait(self, positive: float) -> float:
+        """The expected inspections until replacement, if each is positive with this chance."""
+        return 1 / positive if positive else math.inf
 
     def stepwise(self, interval: float, count: int) -> Flows:
         """The flows in each of the first ``count`` intervals."""
-        if count > MAX_INSPECTIONS:
-            raise NumericalLimitError(
-                f"{count:,} inspections at intervals of {interval:.6g} are past the limit of "
-                f"{MAX_INSPECTIONS:,} in a cycle; replace_after=math.inf has no such limit"
-            )
+        check_count(interval, count, "replace_after=math.inf has no such limit")
         steps = each_term(count, 1 - self.false_positive)
         born = int(min(count, self.good_steps(interval)))
-        defective, fails, uptime, downtime = self._integrate(
+        integrals = self._integrate(
             interval,
             Terms(steps.step[:born], steps.weight[:born]),
             self.lags(interval, count),
             lambda mass, fate: convolve(mass, fate, count),
         )
         good = steps.weight * self.defect.lifetime.sf((steps.step + 1) * interval)
-        failed = carry(fails, self.missed_failure)
-        downtime[1:] += interval * self.missed_failure * failed[:-1]
-        return Flows(good, defective, failed, uptime + interval * good, downtime)
+        return self._completed(integrals, good, interval)
 
     def endless(self, interval: float) -> Flows:
         """The flows of all intervals together, followed by an interval with nothing in service."""
@@ -142,7 +159,7 @@ class Process:
             interval, born, lags, lambda mass, fate: (mass.sum(1) @ fate.sum(0).T)[:, None]
         )[:, 0]
         good = born.weight @ self.defect.lifetime.sf((born.step + 1) * interval)
-        failed = fails / (1 - self.missed_failure)
+        failed = fails / (1 - self.missed_failure or 1 / FOREVER)
         downtime += interval * self.missed_failure * failed
         totals = (good, defective, failed, uptime + interval * good, downtime)
         return Flows(*(np.array([total, 0.0]) for total in totals))
@@ -171,6 +188,46 @@ class Process:
         rows = born.step.size + lags.step.size
         return rules(width, sharp_defect % interval, sharp_delay[sharp_delay > 0] % interval, rows)
 
+    def until_ages(self, ages: Array) -> Flows:
+        """The flows in the intervals that end at any ``ages``."""
+        starts, index = np.append(0.0, ages[:-1]), np.arange(ages.size)
+        passed, widths = (1 - self.false_positive) ** index, ages - starts
+        flows = np.zeros((4, ages.size))
+        for i in index[passed * self.defect.lifetime.sf(starts) > NEGLIGIBLE**2].tolist():
+            later = ages[i:][: int(min(decay_steps(self.missed_defect), ages.size))] - ages[i]
+            weights = passed[i] * self.missed_defect ** index[: later.size]
+            sharp_delay = self.delay.features(widths[i], later[-1] + widths[i])[:, None] - later
+            cuts = self.defect.features(widths[i], ages[i]) - starts[i], sharp_delay.ravel()
+            floor = 10 * NEGLIGIBLE * np.array([1, 1, min(ages[-1], self.defect.mean), ages[-1]])
+            for rule in rules(widths[i], *cuts, rows=later.size):
+                fate = self._fates(np.append(0.0, later), rule, slice(-1), slice(1, None), weights)
+                found = np.einsum(
+                    "en,kqn->ekq", births(self.defect, starts[i : i + 1], rule)[:, 0], fate
+                )
+                if settled(found.cumsum(axis=1), floor):
+                    break
+            flows[:, i : i + later.size] += found[0].T
+        return self._completed(flows, passed * self.defect.lifetime.sf(ages), widths)
+
+    def _completed(self, integrals: Array, good: Array, widths: Array | float) -> Flows:
+        """Add the components that stay good, and the failures that were missed."""
+        defective, failed, uptime, downtime = integrals
+        if self.missed_failure:
+            failed = carry(failed, self.missed_failure)
+            downtime = downtime + widths * self.missed_failure * np.append(0.0, failed[:-1])
+        return Flows(good, defective, failed, uptime + widths * good, downtime)
+
+    def _fates(self, seen: Array, rule: Rule, start: Rows, end: Rows, weights: Array) -> Array:
+        """The `fates` between times ``seen`` after the end of the birth interval.
+
+        The first of those times stands for the birth itself.
+        """
+        waited = seen[:, None] + rule.right
+        waited[0] = 0
+        fate = fates(self.delay, waited, start, end)
+        fate[0, 2] += rule.left  # the time spent good in the interval of birth
+        return fate * weights[:, None, None]
+
     def _integrate(
         self, interval: float, born: Terms, lags: Terms, pair: Callable[[Array, Array], Array]
     ) -> Array:
@@ -184,11 +241,7 @@ class Process:
         floor = 10 * NEGLIGIBLE * np.array([1, 1, min(interval, self.defect.mean), interval])
         for rule in self.rules(interval, born, lags, interval):
             mass = births(self.defect, born.step * interval, rule) * born.weight[:, None]
-            waited = seen[:, None] * interval + rule.right
-            waited[0] = 0
-            fate = fates(self.delay, waited, start, end) * lags.weight[:, None, None]
-            fate[0, 2] += rule.left  # the time spent good in the interval of birth
-            flows = pair(mass, fate)
+            flows = pair(mass, self._fates(seen * interval, rule, start, end, lags.weight))
             if settled(flows.cumsum(axis=1), floor):
                 break
         return np.array(flows[0].T, order="C")

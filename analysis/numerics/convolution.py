@@ -45,9 +45,12 @@ def carry(arrivals: Array, ratio: float) -> Array:
 
 def renewals(gaps: Array, count: int) -> Array:
     """The chance of a renewal at steps 0 … count - 1, where ``gaps[j]`` is that of j + 1 steps."""
-    from scipy.signal import lfilter  # half a second to import, and rarely needed
+    chances = np.zeros(count)
+    chances[0] = 1
+    if count > 20_000:
+        from scipy.signal import lfilter  # this takes half a second
 
-    start = np.zeros(count)
-    start[0] = 1
-    chances: Array = lfilter([1.0], np.concatenate([[1.0], -gaps[:count]]), start)
+        return np.asarray(lfilter([1.0], np.concatenate([[1.0], -gaps[:count]]), chances))
+    for step in range(1, count):
+        chances[step] = chances[step - 1 :: -1][: gaps.size] @ gaps[:step]
     return chances

@@ -33,15 +33,20 @@ class Rule:
     edges: Array
     """The panels' ends."""
 
+    def stretched(self, factor: float) -> "Rule":
+        return Rule(*(factor * part for part in (self.left, self.right, self.weights, self.edges)))
+
 
 @cache
-def _unit_rule(level: int) -> tuple[Array, Array]:
+def unit_rule(level: int) -> Rule:
+    """The rule on (0, 1). Each level has twice the nodes of the one before."""
     steps = 36 << level
     index = np.arange(-steps, steps + 1)
     spacing = 3.15 / steps  # the outermost nodes lie 1e-16 from the ends
     position = 1 / (1 + np.exp(-np.pi * np.sinh(index * spacing)))
     weight = spacing * np.pi * np.cosh(index * spacing) * position * position[::-1]
-    return position, np.array([weight * every * (index % every == 0) for every in (1, 2, 4)])
+    weights = np.array([weight * every * (index % every == 0) for every in (1, 2, 4)])
+    return Rule(position, position[::-1].copy(), weights, np.array([0.0, 1.0]))
 
 
 def rules(
@@ -58,13 +63,13 @@ def rules(
     left, right = np.array(sorted(cuts, key=lambda cut: (cut[0], -cut[1]))).T
     sizes = np.where(left[1:] < right[:-1], left[1:] - left[:-1], right[:-1] - right[1:])[:, None]
     for level in range(_LEVELS):
-        position, weights = _unit_rule(level)
-        if rows * sizes.size * position.size > MAX_VALUES:
+        unit = unit_rule(level)
+        if rows * sizes.size * unit.left.size > MAX_VALUES:
             break
         yield Rule(
-            left=(left[:-1, None] + sizes * position).ravel(),
-            right=(right[1:, None] + sizes * position[::-1]).ravel(),
-            weights=(sizes * weights[:, None, :]).reshape(3, -1),
+            left=(left[:-1, None] + sizes * unit.left).ravel(),
+            right=(right[1:, None] + sizes * unit.right).ravel(),
+            weights=(sizes * unit.weights[:, None, :]).reshape(3, -1),
             edges=left,
         )
     raise NumericalLimitError(

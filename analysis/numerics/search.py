@@ -14,6 +14,7 @@ TIE = 1e-9
 _RIPPLE = 5e-4
 _NARROW = 1e-3
 _DEPTH = 5e-9
+_NOISE = 1e-12
 _SHRINK = 0.06
 
 
@@ -47,15 +48,7 @@ def minimise(
         A lower bound on every curve at each grid point. Points are visited from the lowest
         bound up, and never if their bound is above a value already found.
     """
-    seen: dict[float, Array] = {}
-    best = rival
-    beside = np.concatenate([floor[:1], floor, floor[-1:]])
-    hope = np.minimum(floor, np.minimum(beside[:-2], beside[2:]))
-    for index in np.lexsort((-grid, hope)):
-        if hope[index] > best:
-            break
-        seen[grid[index]] = values = curves(float(grid[index]))
-        best = min(best, values.min())
+    seen, best = _sweep(curves, grid, floor, rival, np.min)
     target = rival * (1 - TIE)
     if not seen:
         return None
@@ -69,7 +62,7 @@ def minimise(
 
     while True:
         x, table = _tabulate(seen)
-        dips = _Dips(x, table, target)
+        dips = _Dips(x, table, min(np.nanmin(table) * (1 + TIE), target))
         if not dips.open.any():
             break
         for probe in dips.probes(x):
@@ -84,6 +77,68 @@ def minimise(
     curve = dips.curve[value <= lowest * (1 + TIE)].min()
     choice = np.where(dips.curve == curve, value, np.inf).argmin()
     return Minimum(float(place[choice]), int(curve))
+
+
+def minimise_within(
+    curves: Callable[[float], Array], grid: Array, floor: Array, limit: float
+) -> Minimum:
+    """As `minimise`, where ``curves`` gives a second row that must not exceed ``limit``.
+
+    Some point of the grid must keep to the limit. The minimum is at a dip, or where a curve
+    meets the limit.
+    """
+
+    def least(rows: Array) -> float:
+        return float(rows[0, rows[1] <= limit].min(initial=math.inf))
+
+    seen, _ = _sweep(curves, grid, floor, math.inf, least)
+    while True:
+        x, table = _tabulate({at: rows[0] for at, rows in seen.items()})
+        excess = _tabulate({at: rows[1] for at, rows in seen.items()})[1] - limit
+        allowed = excess <= 0
+        best = table[allowed].min()
+        dips = _Dips(x, table, best * (1 + TIE), allowed)
+        probes = dips.probes(x) if dips.open.any() else []
+
+        row, curve = np.nonzero(
+            (allowed[:-1] != allowed[1:]) & np.isfinite(np.diff(excess, axis=0))
+        )
+        share = excess[row, curve] / (excess[row, curve] - excess[row + 1, curve])
+        change = table[row + 1, curve] - table[row, curve]
+        hope = table[row, curve] + np.minimum(change, 0) - _RIPPLE * np.abs(change)
+        live = (hope < best * (1 - TIE / 100)) & (x[row + 1] > x[row] * (1 + 1e-12))
+        # In each gap, bracket the crossing that promises most; halving makes sure of progress.
+        order = np.flatnonzero(live)[np.argsort((table[row, curve] + share * change)[live])]
+        for index in order[np.unique(row[order], return_index=True)[1]]:
+            low, high = x[row[index] : row[index] + 2]
+            shares = {0.5, *np.clip(share[index] + np.array([-0.02, 0.02]), 0.005, 0.995)}
+            probes += [float(low + (high - low) * each) for each in shares]
+        if not probes:
+            break
+        for probe in probes:
+            seen[probe] = curves(probe)
+    row, curve = np.nonzero(allowed & (table <= best * (1 + TIE)))
+    choice = np.lexsort((table[row, curve], curve))[0]
+    return Minimum(float(x[row[choice]]), int(curve[choice]), at_edge=x[row[choice]] == grid[0])
+
+
+def _sweep(
+    curves: Callable[[float], Array],
+    grid: Array,
+    floor: Array,
+    best: float,
+    least: Callable[[Array], float],
+) -> tuple[dict[float, Array], float]:
+    """The curves at each grid point that its floor, or a neighbour's, does not rule out."""
+    seen = {}
+    beside = np.concatenate([floor[:1], floor, floor[-1:]])
+    hope = np.minimum(floor, np.minimum(beside[:-2], beside[2:]))
+    for index in np.lexsort((-grid, hope)):
+        if hope[index] > best * (1 + 1e-6) or hope[index] == math.inf:
+            break
+        seen[grid[index]] = values = curves(float(grid[index]))
+        best = min(best, least(values))
+    return seen, best
 
 
 def _middles(x: Array, gaps: np.ndarray) -> list[float]:
@@ -101,9 +156,14 @@ def _tabulate(seen: dict[float, Array]) -> tuple[Array, Array]:
 class _Dips:
     """The points lower than both neighbours, on any curve, that could still hold the minimum."""
 
-    def __init__(self, x: Array, table: Array, target: float) -> None:
+    def __init__(
+        self, x: Array, table: Array, bar: float, allowed: np.ndarray | None = None
+    ) -> None:
         inner = table[1:-1]
-        row, curve = np.nonzero((inner <= table[:-2]) & (inner <= table[2:]))
+        lowest = (inner <= table[:-2]) & (inner <= table[2:])
+        if allowed is not None:
+            lowest &= allowed[:-2] | allowed[1:-1] | allowed[2:]
+        row, curve = np.nonzero(lowest)
         row += 1
         value = table[row, curve]
         before, after = np.log(x[row] / x[row - 1]), np.log(x[row + 1] / x[row])
@@ -111,8 +171,8 @@ class _Dips:
         rise = (table[row + 1, curve] - value) / after
         # A convex dip cannot go below either of its secants, extended.
         depth = np.maximum(fall * after, rise * before)
-        live = value - depth < min(np.nanmin(table) * (1 + TIE), target)
-        wide = ((before + after > _NARROW) & (depth > 1e-14 * value)) | (depth > _DEPTH * value)
+        live = value - depth < bar
+        wide = ((before + after > _NARROW) & (depth > _NOISE * value)) | (depth > _DEPTH * value)
         self.open = (wide & (np.minimum(before, after) > 1e-12))[live]
         self.row, self.curve = row[live], curve[live]
         self._brackets = x[row][live], np.array([value, before, after, fall, rise])[:, live]

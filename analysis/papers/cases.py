@@ -85,6 +85,28 @@ def weak_and_strong(lifetime: Lifetime) -> tuple[float, Lifetime, Lifetime] | No
     return share, weak, strong
 
 
+def departures(base: Any, system: Any) -> str:
+    """How a case of a delay-time model differs from its base case, in the papers' symbols."""
+
+    def described(s: Any) -> dict[str, float]:
+        values = {"δ": getattr(s.defect, "shape", 0)}
+        if parts := weak_and_strong(s.defect):
+            values = {"p": parts[0], "weak shape": getattr(parts[1], "shape", 0)}
+        values["α"] = s.false_positive
+        if hasattr(s, "missed_failure"):
+            values |= {
+                "β₁": s.missed_defect,
+                "β₂": s.missed_failure,
+                "downtime cost": s.downtime_cost,
+            }
+        else:
+            values |= {"β": s.missed_defect, "failure cost": s.failure_cost}
+        return values | {"inspection cost": s.inspection_cost, "mean delay": s.delay.mean()}
+
+    before = described(base)
+    return ", ".join(f"{k} = {v:.6g}" for k, v in described(system).items() if v != before[k])
+
+
 def weak_share(share: float) -> Change:
     def change(system: Any) -> dict[str, Any] | None:
         parts = weak_and_strong(system.defect)

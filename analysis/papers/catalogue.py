@@ -1,11 +1,24 @@
 """The chapters that can be run, in the book's order."""
 
 from analysis.core import checks
-from analysis.papers import railway_contactors
+from analysis.papers import (
+    checking_schedules,
+    isolation_valve,
+    periodic_checks,
+    railway_contactors,
+    safety_valve,
+)
 from analysis.papers.chapter import Chapter
 
 CHAPTERS: dict[str, Chapter] = {
-    module.CHAPTER.name: module.CHAPTER for module in (railway_contactors,)
+    module.CHAPTER.name: module.CHAPTER
+    for module in (
+        railway_contactors,
+        safety_valve,
+        isolation_valve,
+        checking_schedules,
+        periodic_checks,
+    )
 }
 
 

@@ -2,11 +2,15 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from inspect import signature
 from types import SimpleNamespace
+from typing import Any, TypeVar
 
 from analysis.inputs import parameters as read
 from analysis.inputs.parameters import Parameter
+from analysis.inputs.vocabulary import declared
 
+Model = TypeVar("Model")
 Inputs = SimpleNamespace
 """A chapter's parameters as attributes, checked and parsed."""
 
@@ -29,18 +33,10 @@ class Chapter:
         return [p for p in self.parameters if getattr(inputs, p.name) != p.read(p.name, p.default)]
 
 
-def time_unit(default: str) -> Parameter:
-    return Parameter("time_unit", default, read.unit, "", "The name of the unit of every time")
+def built(model: type[Model], inputs: Inputs, **changes: Any) -> Model:
+    """A model from those of a chapter's inputs that have the names of its parameters."""
+    names = signature(model).parameters
+    return model(**{name: value for name, value in vars(inputs).items() if name in names} | changes)
 
 
-SIMULATION = (
-    Parameter("seed", 0, read.seed, "", "The seed of the random draws", bears_on=()),
-    Parameter(
-        "cycles",
-        1_000_000,
-        read.count(1_000, 100_000_000),
-        "",
-        "How many cycles each simulation plays",
-        bears_on=(),
-    ),
-)
+SIMULATION = declared({"seed": 0, "cycles": 1_000_000}, bears_on=())

@@ -31,28 +31,30 @@ def publish(
         stage, scratch, finished = (Path(folder, name) for name in ("stage", "scratch", "out"))
         scratch.mkdir()
         _stage(request, stage)
-        jobs = {
-            run.chapter: {
-                "notebook": {
-                    "path": f"{run.chapter}.ipynb",
-                    "parameters": run.changed,
-                    "timeout": timeout,
-                    "strict": strict,
-                }
-            }
-            for run in request.runs
-        }
-        run_jobs(jobs, stage / "book", scratch, progress)
-        notebooks = {name: stage / "book" / f"{name}.ipynb" for name in jobs}
-        recorded = {name: _recorded(path) for name, path in notebooks.items()}
-        run_jobs({"rendering": {}}, stage, scratch, progress)
-
         (finished / "notebooks").mkdir(parents=True)
-        for path in notebooks.values():
-            path.rename(finished / "notebooks" / path.name)
-        (stage / "_build" / "html").rename(finished / "html")
+
+        def execute(parameters: dict[str, dict[str, Any]]) -> None:
+            limits = {"timeout": timeout, "strict": strict}
+            jobs = {
+                name: {"notebook": {"path": f"{name}.ipynb", "parameters": values, **limits}}
+                for name, values in parameters.items()
+            }
+            run_jobs(jobs, stage / "book", scratch, progress)
+            for name in jobs:
+                shutil.copy(stage / "book" / f"{name}.ipynb", finished / "notebooks")
+
+        execute({run.chapter: run.changed for run in request.runs})
+        recorded = {
+            run.chapter: _recorded(stage / "book" / f"{run.chapter}.ipynb") for run in request.runs
+        }
         results = [result for chapter in recorded.values() for result in chapter.results]
         write_results(finished / "results.csv", results)
+        if request.whole_book:
+            shutil.copy(finished / "results.csv", stage)
+            execute({"scoreboard": {"results": "../results.csv"}})
+        run_jobs({"rendering": {}}, stage, scratch, progress)
+
+        (stage / "_build" / "html").rename(finished / "html")
         run = describe_run({run.chapter: run.parameters for run in request.runs}, request.files)
         (finished / "run.json").write_text(json.dumps(run, indent=2) + "\n", encoding="utf-8")
         if aside := deliver(finished, out):

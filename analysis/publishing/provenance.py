@@ -2,33 +2,24 @@
 
 import hashlib
 import json
-import platform
 import subprocess
 from collections.abc import Mapping
 from importlib import metadata
 from typing import Any
 
-from analysis.core.sources import BUNDLED, ROOT
+from analysis.core.sources import BUNDLED, ROOT, versions
 
 FORMAT_VERSION = 1
-_PACKAGES = ("inspection-book", "numpy", "scipy", "matplotlib", "papermill", "jupyter-book")
 
 
 def describe_run(parameters: Mapping[str, Any], inputs: Mapping[str, bytes]) -> dict[str, Any]:
     return {
         "format_version": FORMAT_VERSION,
         "parameters": parameters,
-        "versions": {"python": platform.python_version()} | {p: _version(p) for p in _PACKAGES},
+        "versions": versions(),
         "commit": _commit(),
         "inputs": {name: hashlib.sha256(content).hexdigest() for name, content in inputs.items()},
     }
-
-
-def _version(package: str) -> str | None:
-    try:
-        return metadata.version(package)
-    except metadata.PackageNotFoundError:
-        return None
 
 
 def _commit() -> str | None:

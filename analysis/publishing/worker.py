@@ -80,9 +80,13 @@ def _execute(path: str, parameters: dict[str, Any], timeout: int, strict: bool) 
         for part in (notebook, *notebook.cells):
             part.metadata.pop("papermill", None)
             part.metadata.pop("execution", None)
+        tags: list[str] = []
         for cell in notebook.cells:
             if "injected-parameters" in cell.metadata.get("tags", ()):
                 cell["id"] = "injected-parameters"
+                # It is shown as the cell that it overrides is.
+                cell.metadata.tags += [tag for tag in tags if tag.startswith(("hide-", "remove-"))]
+            tags = cell.metadata.get("tags", ())
         nbformat.write(notebook, path)
         return None
     index, cell = started[-1]

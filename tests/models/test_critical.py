@@ -10,6 +10,7 @@ from scipy.optimize import brentq
 
 import analysis as an
 from analysis.papers.cases import policy_of, stretched
+from analysis.simulation.delay_time import Schedule
 from tests.reference.railway_sums import PrintedSums, exponential, weibulls
 from tests.systems import CONTACTOR, assert_agrees, random_critical
 
@@ -138,7 +139,9 @@ def test_no_policy_on_a_fine_grid_beats_the_optimum(seed):
         held = system.optimize(replace_after=count)
         assert held.replace_after == count
         assert best.cost_rate * (1 - 2e-9) <= held.cost_rate <= min(rates) * (1 + 2e-9)
-        assert (system._floor(intervals, count) <= np.multiply(rates, 1 + 1e-9)).all()
+        assert (
+            system._floor(system._process, count, intervals) <= np.multiply(rates, 1 + 1e-9)
+        ).all()
 
 
 @pytest.mark.parametrize(
@@ -191,7 +194,9 @@ def test_reliability_equals_the_printed_recursion_up_to_the_planned_replacement(
 @pytest.mark.parametrize("count", [1, 4, math.inf])
 def test_reliability_at_any_time_agrees_with_simulation(count):
     times = np.array([100, 532, 665, 1000, 2500])
-    failures = CONTACTOR._rules(133, count).first_failures(np.random.default_rng(0), 200_000, 2500)
+    failures = CONTACTOR._rules(Schedule(133, count)).first_failures(
+        np.random.default_rng(0), 200_000, 2500
+    )
     exact = CONTACTOR.reliability(times, interval=133, replace_after=count)
     error = np.sqrt(exact * (1 - exact) / failures.size)
     assert (np.abs((failures[:, None] > times).mean(axis=0) - exact) < 4.5 * error).all()

@@ -1,7 +1,6 @@
 """The cases of Table 4, and the reliability as printed."""
 
 import math
-from dataclasses import fields
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,7 +8,8 @@ from numpy.typing import ArrayLike
 from analysis.core.types import Array
 from analysis.models.critical import CriticalSystem
 from analysis.papers.cases import Change, setting, times, weak_shape, weak_share
-from analysis.papers.chapter import Inputs
+from analysis.papers.chapter import Inputs, built
+from analysis.simulation.delay_time import Schedule
 from analysis.simulation.estimates import estimate
 
 PERFECT = setting(false_positive=0, missed_defect=0)
@@ -45,7 +45,7 @@ FIGURE_5_FALSE_POSITIVES = (0.05, 0.2, 0.4)
 
 
 def system_of(inputs: Inputs) -> CriticalSystem:
-    return CriticalSystem(**{f.name: getattr(inputs, f.name) for f in fields(CriticalSystem)})
+    return built(CriticalSystem, inputs)
 
 
 def printed_reliability(
@@ -76,7 +76,7 @@ def simulated_reliability(
     seed: int,
 ) -> tuple[float, float]:
     """The share of simulated systems with no failure by ``time``, and its standard error."""
-    rules = system._rules(interval, replace_after)
+    rules = system._rules(Schedule(interval, replace_after))
 
     def play(rng: np.random.Generator, count: int) -> dict[str, Array]:
         return {"survived": (rules.first_failures(rng, count, time) > time).astype(float)}

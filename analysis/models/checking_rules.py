@@ -1,0 +1,163 @@
+"""The four ways to choose checking times that Kaio and Osaki (1988) compare.
+
+Each takes a `CheckingSchedule`, and lists times up to the first by which a share ``until`` of items
+has failed. Only Kaio and Osaki's takes account of missed failures and of checking time.
+"""
+
+import math
+from typing import cast
+
+import numpy as np
+
+from analysis.core import checks
+from analysis.core.errors import NumericalLimitError
+from analysis.core.types import Array
+from analysis.lifetimes import Lifetime
+from analysis.models.check_times import (
+    MAX_CHECKS,
+    by_density,
+    check_density,
+    check_size,
+    checks_between,
+)
+from analysis.models.checking import CheckingSchedule
+
+
+def _read(system: CheckingSchedule, until: float) -> tuple[Lifetime, float, float]:
+    """The lifetime, the cost of a check in units of downtime, and the age at which to stop."""
+    if not isinstance(system, CheckingSchedule):
+        raise checks.refusal("system", system, "a CheckingSchedule")
+    if checks.level("until", until) > 1 - 1e-11:
+        raise checks.refusal("until", until, "at most 1 - 1e-11")
+    lifetime, cost = (
+        cast(Lifetime, system.lifetime),
+        checks.positive("inspection_cost", system.inspection_cost),
+    )
+    ratio = cost / checks.positive("downtime_cost", system.downtime_cost)
+    check_size(check_density(system._life, ratio)[1][-1])
+    return lifetime, ratio, lifetime.ppf(until)
+
+
+def _through(times: Array, end: float) -> Array:
+    return times[: np.searchsorted(times, end * (1 - 1e-12)) + 1]
+
+
+def barlow_times(
+    system: CheckingSchedule, *, first: float | None = None, until: float = 0.999
+) -> Array:
+    """Barlow's recurrence (eq. 1.2), run forward from the ``first`` time.
+
+    By default that is found by bisection: too late if the intervals ever grow, too early if they
+    fall to 0. This needs a log-concave density, and loses digits at every step.
+    `CheckingSchedule.optimize` does neither.
+    """
+    lifetime, ratio, end = _read(system, until)
+
+    def shoot(start: float, stop: float) -> tuple[list[float], int]:
+        times, left = [0.0, start], 1.0
+        while times[-1] < stop and len(times) < MAX_CHECKS:
+            survival, density = lifetime.sf(times[-1]), lifetime.pdf(times[-1])
+            gap = (left - survival) / density - ratio if density else math.inf
+            if not 0 < gap <= (times[-1] - times[-2]) * (1 + 1e-9):
+                return times[1:], 1 if gap > 0 else -1
+            times.append(times[-1] + gap)
+            left = survival
+        return times[1:], 0
+
+    if first is None:
+        low, high = 0.0, lifetime.isf(1e-15)
+        for _ in range(200):
+            first = (low + high) / 2
+            verdict = shoot(first, lifetime.isf(1e-30))[1]
+            if not verdict or first in (low, high):
+                break
+            low, high = (low, first) if verdict > 0 else (first, high)
+    times, verdict = shoot(checks.positive("first", first), end)
+    if verdict:
+        raise NumericalLimitError(
+            f"from a first check at {first:.9g}, the intervals of Barlow's recurrence "
+            f"{'grow' if verdict > 0 else 'fall to 0'} after {len(times)} checks"
+        )
+    return np.array(times)
+
+
+def kaio_osaki_times(system: CheckingSchedule, *, until: float = 0.999) -> Array:
+    """Checks at a density that goes as the root of the hazard (eqs. 2.2, 2.3 and 4.5)."""
+    _, ratio, end = _read(system, until)
+    life, lag = system._life, system.checking_time
+    ratio *= (1 - system.missed_failure) / (1 + system.missed_failure)
+    ages, counts = check_density(life, ratio, lag)
+    times = _through(by_density(ages, counts), end)
+    panel = np.searchsorted(counts, np.arange(1, times.size + 1)) - 1
+    low, high = ages[panel], ages[panel + 1]
+    for _ in range(45):
+        reached = counts[panel] + checks_between(life, ratio, lag, ages[panel], times)
+        short = reached < np.arange(1, times.size + 1)
+        low, high = np.where(short, times, low), np.where(short, high, times)
+        times = (low + high) / 2
+    return _through(times if times.size and times[-1] >= end else np.append(times, ages[-1]), end)
+
+
+def munford_shahani_times(
+    system: CheckingSchedule, *, chance: float | None = None, until: float = 0.999
+) -> Array:
+    """Checks between which a working item always has the same ``chance`` of failing (eq. 2.5).
+
+    By default it is the chance with the least cost (eq. 2.6).
+    """
+    from scipy.optimize import minimize_scalar  # too slow an import for every user of the package
+
+    lifetime, ratio, end = _read(system, until)
+
+    def survivors(hazard: float, least: float) -> Array:
+        check_size(count := -math.log(least) / hazard)
+        return np.asarray(np.exp(-hazard * np.arange(1, math.ceil(count) + 2)))
+
+    def cost(log_hazard: float) -> float:
+        left, share = survivors(math.exp(log_hazard), 1e-17), -math.expm1(-math.exp(log_hazard))
+        return float(ratio / share + share * lifetime.isf(left) @ np.append(1.0, left[:-1]))
+
+    if chance is None:
+        guess = math.log(2 * ratio / lifetime.mean()) / 2
+        bounds = min(guess - 2.5, 0), min(guess + 3, 3.4)
+        found = minimize_scalar(cost, bounds=bounds, method="bounded", options={"xatol": 1e-6}).x
+        # The vertex of a wider parabola is free of the rounding noise at the bottom.
+        before, at, after = (cost(found + step) for step in (-1e-4, 0, 1e-4))
+        bend = before - 2 * at + after
+        hazard = math.exp(
+            found + np.clip(5e-5 * (before - after) / bend, -1e-4, 1e-4) if bend > 0 else found
+        )
+    else:
+        hazard = -math.log1p(-checks.level("chance", chance))
+    return _through(np.unique(lifetime.isf(survivors(hazard, 1 - until))), end)
+
+
+def nakagawa_yasui_times(
+    system: CheckingSchedule, *, shrink: float | None = None, until: float = 0.999
+) -> Array:
+    """Barlow's recurrence, run backward from a last check at the ``until`` quantile.
+
+    It takes the interval after that check to be shorter than the one before by ``shrink``, the
+    paper's d. That must be below the cost ratio, and is by default half of it.
+    """
+    from scipy.optimize import brentq  # too slow an import for every user of the package
+
+    lifetime, ratio, end = _read(system, until)
+    shrink = ratio / 2 if shrink is None else checks.positive("shrink", shrink)
+    if shrink >= ratio:
+        raise checks.refusal("shrink", shrink, f"below inspection_cost / downtime_cost, {ratio:g}")
+
+    def excess(start: float) -> float:
+        between = lifetime.sf(start) - lifetime.sf(end)
+        return between / lifetime.pdf(end) - ratio + shrink - (end - start)
+
+    if excess(0) <= 0:
+        return np.array([end])
+    times = [end, brentq(excess, 0, end, xtol=1e-14 * end)]
+    while len(times) < MAX_CHECKS:
+        later, now = times[-2:]
+        left = lifetime.sf(now) + lifetime.pdf(now) * (later - now + ratio)
+        if left >= 1 or now - (earlier := lifetime.isf(left)) > earlier:
+            break
+        times.append(earlier)
+    return np.array(times[::-1])

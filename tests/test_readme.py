@@ -1,0 +1,15 @@
+from collections import Counter
+
+from analysis.core.sources import ROOT
+from analysis.display.page import counted
+from analysis.display.tables import MARKS
+from analysis.display.text import listed
+from analysis.ledger.results import read_results
+
+
+def test_the_readme_quotes_the_totals_on_record():
+    results = [r for path in ROOT.glob("data/baseline/*.csv") for r in read_results(path)]
+    totals = Counter(result.status for result in results if result.status in MARKS)
+    verdicts = listed(counted(totals[status], status) for status in MARKS)
+    readme = " ".join((ROOT / "README.md").read_text(encoding="utf-8").split())
+    assert f"Of their {totals.total()} printed numbers: {verdicts}." in readme

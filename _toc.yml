@@ -9,12 +9,18 @@ parts:
       - file: book/checking-schedules
       - file: book/periodic-checks
       - file: book/scoreboard
+  - caption: Beyond the papers
+    chapters:
+      - file: book/your-data
+      - file: book/open-problems
   - caption: Manual
     chapters:
       - file: docs/command-line
+      - file: docs/records
       - file: docs/files
       - file: docs/python
       - file: docs/fitting
+      - file: docs/uncertainty
       - file: docs/methods
       - file: docs/speed
       - file: docs/developing

@@ -3,9 +3,18 @@
 from analysis.core.errors import NumericalLimitError, TargetError
 from analysis.fitting.comparison import MixtureComparison, compare_mixture
 from analysis.fitting.data import LifeData
+from analysis.fitting.decisions import (
+    PolicyUncertainty,
+    Sensitivity,
+    beyond_the_data,
+    near_optimal,
+    policy_uncertainty,
+    sensitivities,
+)
 from analysis.fitting.fits import Bootstrap, Fit, fit
 from analysis.fitting.maximise import NoEstimateError
 from analysis.fitting.nonparametric import SurvivalSteps, survival_steps
+from analysis.inputs.life_tables import read_life_data
 from analysis.inputs.lifetime_text import parse_lifetime
 from analysis.lifetimes import Exponential, Gamma, Hjorth, Lifetime, LogNormal, Mixture, Weibull
 from analysis.models.checking import CheckingEstimate, CheckingResult, CheckingSchedule
@@ -67,23 +76,30 @@ __all__ = [
     "PeriodicChecks",
     "PeriodicEstimate",
     "PeriodicResult",
+    "PolicyUncertainty",
     "ProtectionAges",
     "ProtectionAgesEstimate",
     "ProtectionEstimate",
     "ProtectionResult",
     "ProtectionSystem",
     "ProtectionTwoPhase",
+    "Sensitivity",
     "SurvivalSteps",
     "TargetError",
     "Weibull",
     "approximate_downtime",
     "approximate_period",
     "barlow_times",
+    "beyond_the_data",
     "compare_mixture",
     "fit",
     "kaio_osaki_times",
     "munford_shahani_times",
     "nakagawa_yasui_times",
+    "near_optimal",
     "parse_lifetime",
+    "policy_uncertainty",
+    "read_life_data",
+    "sensitivities",
     "survival_steps",
 ]

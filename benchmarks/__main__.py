@@ -3,7 +3,7 @@
 import sys
 from importlib import import_module
 
-GROUPS = ("models", "fitting")
+GROUPS = ("models", "fitting", "coverage")
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(GROUPS):

@@ -5,7 +5,9 @@ import re
 from pathlib import Path
 from typing import Any, NoReturn
 
-from analysis.cli import book
+from analysis.cli import book, fitting
+from analysis.fitting.families import FAMILIES
+from analysis.inputs.life_tables import DATE_ORDERS
 from analysis.publishing.book import TIMEOUT
 
 
@@ -43,6 +45,18 @@ def parser() -> argparse.ArgumentParser:
     params = command("params", book.params, "List the chapters, or one chapter's parameters.")
     check = command("check", book.check, "Rebuild, and print what has moved from the baseline.")
 
+    fit = command("fit", fitting.fit_file, "Fit lifetimes to a CSV, TSV or xlsx file of records.")
+
+    fit.add_argument("file", type=Path, metavar="FILE")
+    fit.add_argument("--family", choices=FAMILIES, help="fit this one alone")
+    fit.add_argument("--shape", type=float, help="hold the shape of a Weibull or a gamma")
+    fit.add_argument("--json", action="store_true", help="print JSON")
+    fit.add_argument("--sheet", metavar="NAME", help="the sheet of a workbook")
+    fit.add_argument(
+        "--columns", metavar="PAIRS", help="headings by role: 'time=Hours, event=State'"
+    )
+    fit.add_argument("--decimal", choices=(".", ","), metavar="MARK", help="'.' or ','")
+    fit.add_argument("--date-order", choices=DATE_ORDERS, help="for dates such as 03/04/2021")
     rerun.add_argument("chapter", metavar="CHAPTER")
     params.add_argument("chapter", metavar="CHAPTER", nargs="?")
     check.add_argument("chapter", metavar="CHAPTER", nargs="?", help="check this one alone")

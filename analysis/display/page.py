@@ -150,13 +150,13 @@ class Page:
         else:
             say("No printed number applies to this run’s inputs, so there is none to differ from.")
 
-    def finish(self, answer: str) -> None:
+    def finish(self, answer: str, banner_last: bool = False) -> None:
         """Hand over the results, and the answer that heads the page."""
         parts = [
             self._banner(),
             f"```{{admonition}} The answer\n:class: tip\n{' '.join(answer.split())}\n```",
         ]
-        glue("answer", Markdown("\n\n".join(parts)), display=False)
+        glue("answer", Markdown("\n\n".join(parts[:: -1 if banner_last else 1])), display=False)
         glue("verdicts", Markdown(self._verdicts()), display=False)
         recorded = Recorded(list(self.ledger.results.values()), self._figures)
         display({"text/html": ""}, raw=True, metadata={OUTPUT_KEY: recorded.to_json()})
@@ -182,7 +182,7 @@ class Page:
         void = total - sum(counts[status] for status in MARKS)
         if not tally:
             return "The paper’s printed numbers are for other inputs, and get no verdict here."
-        rest = f" The other {void} get no verdict with this run’s inputs." if void else ""
+        rest = f" This run’s inputs leave {void} without one." if void else ""
         return f"**Verdicts** on its {total} printed numbers: {listed(tally)}.{rest}"
 
 

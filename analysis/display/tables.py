@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from html import escape
 
 from IPython.display import HTML, display
+from myst_nb import glue
 
 from analysis.ledger.results import Result, Status
 
@@ -50,8 +51,12 @@ def table(
     *,
     highlight: str | None = None,
     folded: bool = False,
+    glue_as: str = "",
 ) -> None:
-    """Show a table. ``highlight`` is the first cell of a row to stand out."""
+    """Show a table. ``highlight`` is the first cell of a row to stand out.
+
+    With ``glue_as``, it is shown where the page glues that name, and not here.
+    """
     rows = [list(row) for row in rows]
     if any(len(row) != len(headings) for row in rows):
         raise ValueError(f"each row of the table {caption!r} needs {len(headings)} cells")
@@ -72,13 +77,15 @@ def table(
     heading = caption_html(caption + key)
     grid = f"<thead>{line(headings, 'th')}</thead>\n<tbody>{body}</tbody>"
     shown = f'<div class="scroll" tabindex="0"><table class="results">{grid}</table></div>'
-    display(
-        HTML(
-            f"<details><summary>{escape(caption)}</summary>{shown}</details>"
-            if folded
-            else heading + shown
-        )
+    html = HTML(
+        f"<details><summary>{escape(caption)}</summary>{shown}</details>"
+        if folded
+        else heading + shown
     )
+    if glue_as:
+        glue(glue_as, html, display=False)
+    else:
+        display(html)
 
 
 def caption_html(caption: str) -> str:

@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from analysis.core import checks
@@ -41,7 +42,7 @@ def read_values(parameters: Iterable[Parameter], given: Mapping[str, object]) ->
 
 def plain(value: Any) -> Any:
     """A parameter's value in a form that JSON and papermill carry, and that reads back the same."""
-    if isinstance(value, Lifetime) or value == math.inf:
+    if isinstance(value, Lifetime | Path) or value == math.inf:
         return str(value)
     return value
 
@@ -50,6 +51,8 @@ def as_text(value: Any) -> str:
     """A parameter's value as one would type it."""
     if isinstance(value, bool):
         return str(value).lower()
+    if isinstance(value, Path):
+        return value.name
     if value is None:
         return "none"
     return str(value).removesuffix(".0") if isinstance(value, float) else str(value)
@@ -114,8 +117,8 @@ def flag(name: str, value: object) -> bool:
 
 def choice(*options: str) -> Check:
     def read(name: str, value: object) -> object:
-        text = value.strip().lower() if isinstance(value, str) else value
-        return checks.one_of(name, text, options)
+        spelt = {option.lower(): option for option in options}
+        return checks.one_of(name, spelt.get(str(value).strip().lower(), value), options)
 
     return read
 

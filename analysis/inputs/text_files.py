@@ -29,9 +29,10 @@ def decode(content: bytes) -> tuple[str, str]:
         candidates = ["UTF-8", "Windows-1252"]
     for encoding in candidates:
         try:
-            text = content.decode(encoding)
+            # Another Windows code page may use the few bytes that this one leaves out.
+            text = content.decode(encoding, "replace" if encoding == "Windows-1252" else "strict")
         except UnicodeDecodeError:
             continue
         if "\0" not in text:
             return text.lstrip("\ufeff"), encoding
-    raise ValueError("it is not text in UTF-8, UTF-16 or Windows-1252")
+    raise UnicodeError("it is not text in UTF-8, UTF-16 or Windows-1252")

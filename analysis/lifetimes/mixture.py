@@ -10,7 +10,7 @@ from scipy.special import logsumexp
 from analysis.core import checks
 from analysis.core.types import Array
 from analysis.lifetimes.base import Lifetime, Size
-from analysis.lifetimes.families import number_text
+from analysis.lifetimes.families import Family, number_text
 from analysis.lifetimes.foreign import LifetimeLike, as_lifetime
 
 
@@ -97,3 +97,12 @@ def leaves(lifetime: Lifetime, empty_too: bool = False) -> list[tuple[float, Lif
         for share, leaf in leaves(part, empty_too)
         if empty_too or weight * share > 0
     ]
+
+
+def stretched(lifetime: Lifetime, factor: float) -> Lifetime:
+    """The lifetime of something that lasts ``factor`` times as long."""
+    if isinstance(lifetime, Mixture):
+        return Mixture([stretched(part, factor) for part in lifetime.components], lifetime.weights)
+    if not isinstance(lifetime, Family):
+        raise ValueError(f"only the package's own lifetimes can be stretched, not {lifetime}")
+    return lifetime._stretched(factor)

@@ -74,6 +74,7 @@ def _inside(found: Minimum) -> Minimum:
     if found.at_edge:
         raise NumericalLimitError(
             f"there is no best interval: shorter ones are still better at {found.x:.3g}, "
-            "because an inspection or a replacement costs next to nothing"
+            "as happens if an inspection or a replacement costs next to nothing, or if a false "
+            "alarm and a long postponement stand in for replacement by age"
         )
     return found

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 from analysis.core.errors import NumericalLimitError
 from analysis.lifetimes import Lifetime, Mixture, Weibull
-from analysis.lifetimes.families import Family
+from analysis.lifetimes.mixture import stretched
 
 System = TypeVar("System")
 Change = Callable[[Any], dict[str, Any] | None]
@@ -64,15 +64,6 @@ def times(name: str, factor: float) -> Change:
         return {name: stretched(value, factor)}
 
     return change
-
-
-def stretched(lifetime: Lifetime, factor: float) -> Lifetime:
-    """The lifetime of something that lasts ``factor`` times as long."""
-    if isinstance(lifetime, Mixture):
-        return Mixture([stretched(part, factor) for part in lifetime.components], lifetime.weights)
-    if not isinstance(lifetime, Family):
-        raise ValueError(f"a chapter takes the package's own lifetimes, not {lifetime}")
-    return lifetime._stretched(factor)
 
 
 def weak_and_strong(lifetime: Lifetime) -> tuple[float, Lifetime, Lifetime] | None:

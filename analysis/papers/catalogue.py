@@ -4,9 +4,11 @@ from analysis.core import checks
 from analysis.papers import (
     checking_schedules,
     isolation_valve,
+    open_problems,
     periodic_checks,
     railway_contactors,
     safety_valve,
+    your_data,
 )
 from analysis.papers.chapter import Chapter
 
@@ -18,6 +20,8 @@ CHAPTERS: dict[str, Chapter] = {
         isolation_valve,
         checking_schedules,
         periodic_checks,
+        your_data,
+        open_problems,
     )
 }
 

@@ -55,7 +55,10 @@ def publish(
         run_jobs({"rendering": {}}, stage, scratch, progress)
 
         (stage / "_build" / "html").rename(finished / "html")
-        run = describe_run({run.chapter: run.parameters for run in request.runs}, request.files)
+        data = {str(path): path.read_bytes() for each in request.runs for path in each.data}
+        run = describe_run(
+            {run.chapter: run.parameters for run in request.runs}, request.files | data
+        )
         (finished / "run.json").write_text(json.dumps(run, indent=2) + "\n", encoding="utf-8")
         if aside := deliver(finished, out):
             progress(f"files that were in the way, and not this command's, are now in {aside}")

@@ -14,6 +14,8 @@ import analysis
 from analysis.publishing.worker import kill_descendants
 
 Progress = Callable[[str], None]
+_QUIET = 5
+"""The seconds between reports on long work."""
 
 
 class BuildError(RuntimeError):
@@ -42,6 +44,10 @@ class _Worker:
         assert self.process.stdin
         self.process.stdin.write(json.dumps(job | {"cause": str(self._cause)}).encode() + b"\n")
         self.process.stdin.flush()
+
+    def place(self) -> str:
+        cells = re.findall(r"^at (cell \d+ of \d+)$", self._log.read_text("utf-8", "replace"), re.M)
+        return cells[-1] if cells else "working"
 
     def cause(self) -> str:
         if self._cause.exists():
@@ -81,6 +87,7 @@ def run_jobs(
     """Run the named jobs in ``folder``, one to a core. The first failure stops them all."""
     waiting = list(jobs.items())
     running: dict[str, _Worker] = {}
+    reported = time.monotonic()
     try:
         while waiting or running:
             while waiting and len(running) < cores():
@@ -88,6 +95,9 @@ def run_jobs(
                 progress(f"{name}: started")
                 running[name] = _Worker(job, folder, scratch / f"{len(list(scratch.iterdir()))}")
             time.sleep(0.02)
+            if time.monotonic() > reported + _QUIET:
+                reported = time.monotonic()
+                progress("; ".join(f"{name}: {worker.place()}" for name, worker in running.items()))
             for name, worker in list(running.items()):
                 if worker.process.poll() is not None:
                     running.pop(name).stop()

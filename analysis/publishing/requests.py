@@ -20,6 +20,8 @@ class Run:
     """Every parameter's value."""
     changed: dict[str, Any]
     """Those that are not at their defaults."""
+    data: tuple[Path, ...] = ()
+    """The files that it reads."""
 
 
 @dataclass(frozen=True)
@@ -37,7 +39,8 @@ def plan_run(name: str, given: Mapping[str, object]) -> Run:
     except ValueError as error:
         raise ValueError(f"{name}: {error}") from None
     values = {key: plain(value) for key, value in vars(inputs).items()}
-    return Run(name, values, {p.name: values[p.name] for p in chapter.changed(inputs)})
+    data = tuple(value for value in vars(inputs).values() if isinstance(value, Path))
+    return Run(name, values, {p.name: values[p.name] for p in chapter.changed(inputs)}, data)
 
 
 def whole_book(paths: Sequence[Path] = ()) -> Request:

@@ -57,6 +57,12 @@ def _execute(path: str, parameters: dict[str, Any], timeout: int, strict: bool) 
             return KernelSpec(argv=command, language="python")
 
     started: list[Any] = []
+    total = len(nbformat.read(path, as_version=4).cells) + bool(parameters)
+
+    def begin(cell: Any, cell_index: int) -> None:
+        started.append((cell_index, cell))
+        print(f"at cell {cell_index + 1} of {total}", flush=True)
+
     logging.getLogger("papermill").setLevel(logging.CRITICAL)
     try:
         notebook = papermill.execute_notebook(
@@ -67,7 +73,7 @@ def _execute(path: str, parameters: dict[str, Any], timeout: int, strict: bool) 
             execution_timeout=timeout,
             kernel_manager_class=ThisInterpreter,
             shutdown_kernel="immediate",
-            on_cell_execute=lambda cell, cell_index: started.append((cell_index, cell)),
+            on_cell_execute=begin,
         )
     except papermill.PapermillExecutionError as error:
         cause = f"{error.ename}: {error.evalue}"

@@ -7,7 +7,7 @@ from scipy import stats
 from scipy.integrate import quad
 
 import analysis as an
-from analysis.papers.cases import stretched
+from analysis.lifetimes.mixture import stretched
 
 TWINS = [
     (an.Weibull(scale=600, shape=2.5), stats.weibull_min(2.5, scale=600)),

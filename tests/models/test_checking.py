@@ -7,8 +7,8 @@ from scipy import optimize, stats
 from scipy.integrate import quad
 
 import analysis as an
+from analysis.lifetimes.mixture import stretched
 from analysis.papers import checking_schedules as paper
-from analysis.papers.cases import stretched
 from tests.systems import CONTACTOR, assert_agrees, log_uniform, random_lifetime
 
 ITEM = an.CheckingSchedule(

@@ -9,7 +9,8 @@ from scipy.integrate import quad
 from scipy.optimize import brentq
 
 import analysis as an
-from analysis.papers.cases import policy_of, stretched
+from analysis.lifetimes.mixture import stretched
+from analysis.papers.cases import policy_of
 from analysis.simulation.delay_time import Schedule
 from tests.reference.railway_sums import PrintedSums, exponential, weibulls
 from tests.systems import CONTACTOR, assert_agrees, random_critical

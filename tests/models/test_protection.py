@@ -6,7 +6,7 @@ import pytest
 from scipy.integrate import dblquad
 
 import analysis as an
-from analysis.papers.cases import stretched
+from analysis.lifetimes.mixture import stretched
 from tests.systems import CONTACTOR, VALVE, assert_agrees, random_protection
 
 RESPONSES = [

@@ -1,0 +1,167 @@
+import datetime
+import json
+import math
+
+import numpy as np
+import openpyxl
+import pytest
+
+import analysis as an
+from analysis.cli import main
+from analysis.inputs import tables
+from analysis.inputs.life_tables import read_life_table
+from analysis.papers.your_data import CRACKS as CRACKS_FILE
+from tests.life_data import CRACKS
+
+INF = math.inf
+CLEAN = an.LifeData(lower=[1250.5, 870, 15400], upper=[1250.5, INF, 15400])
+DATED = an.LifeData(lower=[31, 59, 0], upper=[59, INF, 14])
+
+
+@pytest.fixture
+def read(tmp_path):
+    def from_text(text, encoding="utf-8", **options):
+        (tmp_path / "f.csv").write_bytes(text.encode(encoding))
+        return an.read_life_data(tmp_path / "f.csv", **options)
+
+    return from_text
+
+
+def workbook(path, **sheets):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    book.save(path)
+    return path
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "lower,upper\n1250.5,1250.5\n870,\n15400,15400",
+        "time,event\r\n1250.5,1\r\n870,0\r\n15400,1\r\n",
+        "time,censored\n1250.5,no\n870,yes\n15400,no",
+        "duration,event\n1250.5,T\n870,F\n15400,T",
+        'Tag, AGE_DAYS , Status\né,"1,250.5",failed\nb,870, Suspended\nc,"15,400",FAILED',
+        "Vannes, été\n\nAge (h);Status;Note\n1.250,5;F;à, b\n;;\n870;S;\n15.400;F;\n\n",
+        "Age\tStatus\n1\xa0250,5\tF\n870\tS\n15 400\tF",
+    ],
+)
+def test_every_layout_and_spelling_gives_the_clean_data(read, text, encoding):
+    assert read(text, encoding) == CLEAN
+
+
+@pytest.mark.parametrize("text", ["3\n4.5\n", "Valve life\n3\n4.5", "time\n3\n4,5"])
+def test_a_lone_column_is_failure_times(read, text):
+    assert read(text) == an.LifeData(lower=[3, 4.5], upper=[3, 4.5])
+
+
+def test_counts_entry_ages_and_named_columns(read):
+    found = read(
+        "Run,Broke,Qty,Entry age\n5,1,2,\n9,0,3,4", columns={"time": "run", "event": "Broke"}
+    )
+    assert found == an.LifeData(lower=[5, 9], upper=[5, INF], count=[2, 3], entry=[0, 4])
+    assert an.read_life_data(CRACKS_FILE) == CRACKS
+
+
+@pytest.mark.parametrize("form", ["%Y-%m-%d", "%d/%m/%Y", "%m/%d/%y", "%d.%m.%Y", "%d %b %Y"])
+def test_dates_in_any_one_form(read, form):
+    start, a, b, c = (
+        datetime.date(2021, *day).strftime(form) for day in ((1, 1), (2, 1), (3, 1), (1, 15))
+    )
+    text = f"Installed,Last seen good,Found failed,Removed\n{start},{a},{b},\n{start},{a},,{b}\n{start},,{c},"
+    assert read(text) == DATED
+
+
+def test_what_is_ambiguous_is_settled_by_an_option(read):
+    dates, numbers = "installed,failed\n01/01/2021,03/04/2021", "time;n\n1,234;1"
+    with pytest.raises(ValueError, match="set date_order"):
+        read(dates)
+    assert read(dates, date_order="day-first").lower == 92
+    assert read(dates, date_order="month-first").lower == 62
+    with pytest.raises(ValueError, match="set decimal"):
+        read(numbers)
+    assert (read(numbers, decimal=",").lower, read(numbers, decimal=".").lower) == (1.234, 1234)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("Title\n\ntime,status\n5,F\n\nabc,F", r"row 6, column 'time' \('abc'\): not a number"),
+        ("time,status\n5,maybe", r"row 2, column 'status' \('maybe'\)"),
+        ("time,status\n5,F\n,S", r"row 3, column 'time' \(empty\)"),
+        ("time\n5\n0", r"row 3, column 'time' \('0'\): an event at age 0"),
+        ("time,status\n1,250,F", "more cells than headings"),
+        ("time,Broken\n5,yes\n6,no", "'Broken' looks like a status"),
+        ("time,age\n5,6", "could serve the same purpose"),
+        ("lower (days),upper (hours)\n1,2", "mixes units"),
+        ("installed,failed\n2021-05-01,2020-05-01", "before the installation"),
+        ("installed,failed\n2021-05-01,", "no later date"),
+        ("installed,failed\n13/01/2021,01/13/2022", "not a date in the order day-first"),
+        ("120,1\n130,0", "needs lower and upper"),
+        ("120,1\n130", "no headings"),
+        ("Title\na,b\n1,2", "commas"),
+        ("a,b\n1,2", "needs lower and upper"),
+        ("", "is empty"),
+    ],
+)
+def test_a_bad_table_is_explained(read, text, message):
+    with pytest.raises(ValueError, match=message):
+        read(text)
+
+
+def test_a_workbook_is_read_from_the_sheet_with_the_table(tmp_path):
+    rows = [
+        ["Valves"],
+        [],
+        [None, "Age (hours)", "Status"],
+        [None, 1250.5, "F"],
+        [],
+        [None, "870", "S"],
+        [None, 15400, "F"],
+    ]
+    reading = read_life_table(workbook(tmp_path / "a.xlsx", Notes=[["Read me"]], Data=rows))
+    assert (reading.data, reading.unit) == (CLEAN, "hours")
+    assert "sheet 'Data', headings in row 3, skipping 1 empty row" in reading.account
+    assert "2 failures at known ages, 0 within intervals, and 1 survivors" in reading.account
+
+    broken = [["lower", "upper"], [1, "#DIV/0!"]]
+    path = workbook(tmp_path / "b.xlsx", One=rows, Two=broken)
+    with pytest.raises(ValueError, match="set sheet"):
+        an.read_life_data(path)
+    assert an.read_life_data(path, sheet="one") == CLEAN
+    with pytest.raises(ValueError, match="row 2, column 'upper'"):
+        an.read_life_data(path, sheet="Two")
+
+
+def test_a_table_past_a_limit_is_refused(read, monkeypatch):
+    monkeypatch.setattr(tables, "MAX_ROWS", 3)
+    with pytest.raises(ValueError, match="limit of 3 rows"):
+        read("time\n" + "5\n" * 9)
+
+
+def test_a_mangled_table_is_data_or_a_refusal(read):
+    rng, outcomes = np.random.default_rng(0), set()
+    for _ in range(250):
+        letters = list("time,status,count\n12.5,F,1\n30,S,2\n41,F,1\n")
+        for place in rng.integers(len(letters), size=3):
+            letters[place] = str(rng.choice(list(',;\t"\n.-e0 é'))) * int(rng.integers(3))
+        try:
+            outcomes.add(type(read("".join(letters))))
+        except ValueError as error:
+            outcomes.add("f.csv" in str(error) or "count" in str(error))
+    assert outcomes == {an.LifeData, True}
+
+
+def test_the_fit_command(capsys):
+    assert main(["fit", str(CRACKS_FILE), "--family", "weibull", "--json"]) == 0
+    found = json.loads(capsys.readouterr().out)
+    assert found["params"] == pytest.approx({"scale": 2182.004, "shape": 1.484768})
+    assert found.keys() >= {"stderr", "log_likelihood"} and found["data"]["survivors"] == 73
+    assert main(["fit", str(CRACKS_FILE)]) == 0
+    assert "94 within intervals" in capsys.readouterr().out
+    assert main(["fit", "absent.csv"]) == 2

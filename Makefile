@@ -8,7 +8,7 @@ UV := uv==0.13.15
 install = $(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/python -c constraints.txt -e "$(1)" \
 	|| $(BIN)/python -m pip install --quiet -c constraints.txt -e "$(1)"
 
-.PHONY: book test lint check bench setup lock
+.PHONY: book test lint check wheel bench setup lock
 
 book: $(READY)
 	$(BIN)/inspection-book build
@@ -23,6 +23,9 @@ lint: $(READY)
 
 check: $(READY)
 	$(BIN)/inspection-book check
+
+wheel: $(READY)
+	bash .ci/wheel $(BIN)
 
 bench: $(READY)
 	$(call install,.[bench])

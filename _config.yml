@@ -29,10 +29,17 @@ sphinx:
       - sphinx_design
       - sphinx_book_theme
       - sphinxcontrib.bibtex
+      - sphinx.ext.autodoc
+      - sphinx.ext.napoleon
       - sphinx-mathjax-offline
     nb_render_markdown_format: myst
     nb_code_prompt_show: "Show the code"
     nb_code_prompt_hide: "Hide the code"
+    autodoc_typehints: none
+    autodoc_member_order: bysource
+    default_role: literal
+    # The types in docstrings belong to Python and NumPy, whose manuals are not at hand offline.
+    nitpick_ignore_regex: [["py:.*", ".*"]]
     myst_heading_anchors: 3
     html_static_path: [book/_static]
     html_css_files: [book.css]

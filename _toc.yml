@@ -18,9 +18,11 @@ parts:
       - file: docs/command-line
       - file: docs/records
       - file: docs/files
+      - file: docs/plants
       - file: docs/python
       - file: docs/fitting
       - file: docs/uncertainty
       - file: docs/methods
+      - file: docs/api
       - file: docs/speed
       - file: docs/developing

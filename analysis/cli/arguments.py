@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 from typing import Any, NoReturn
 
-from analysis.cli import book, fitting
+from analysis.cli import book, fitting, planning
 from analysis.fitting.families import FAMILIES
 from analysis.inputs.life_tables import DATE_ORDERS
 from analysis.publishing.book import TIMEOUT
@@ -51,12 +51,25 @@ def parser() -> argparse.ArgumentParser:
     fit.add_argument("--family", choices=FAMILIES, help="fit this one alone")
     fit.add_argument("--shape", type=float, help="hold the shape of a Weibull or a gamma")
     fit.add_argument("--json", action="store_true", help="print JSON")
-    fit.add_argument("--sheet", metavar="NAME", help="the sheet of a workbook")
     fit.add_argument(
         "--columns", metavar="PAIRS", help="headings by role: 'time=Hours, event=State'"
     )
-    fit.add_argument("--decimal", choices=(".", ","), metavar="MARK", help="'.' or ','")
     fit.add_argument("--date-order", choices=DATE_ORDERS, help="for dates such as 03/04/2021")
+    plan = command(
+        "plan", planning.plan_register, "Find the best policy for each asset in a table."
+    )
+    plan.add_argument("table", type=Path, metavar="TABLE")
+    plan.add_argument(
+        "--out", type=Path, required=True, metavar="FILE", help="a .csv, .tsv or .xlsx"
+    )
+    plan.add_argument("--jobs", type=int, metavar="N", help="local processes (default: one a core)")
+    plan.add_argument("--scheduler", metavar="ADDRESS", help="use this running Dask cluster")
+    rerun.add_argument("--scenarios", type=Path, metavar="TABLE", help="run once for each row")
+    for each in (fit, plan, rerun):
+        each.add_argument("--sheet", metavar="NAME", help="the table's sheet in a workbook")
+        each.add_argument(
+            "--decimal", choices=(".", ","), metavar="MARK", help="the table's: . or ,"
+        )
     rerun.add_argument("chapter", metavar="CHAPTER")
     params.add_argument("chapter", metavar="CHAPTER", nargs="?")
     check.add_argument("chapter", metavar="CHAPTER", nargs="?", help="check this one alone")

@@ -8,6 +8,7 @@ from analysis.ledger.results import Recorded
 from analysis.papers.catalogue import CHAPTERS, find_chapter
 from analysis.publishing import regression, requests
 from analysis.publishing.book import publish
+from analysis.publishing.scenarios import with_scenarios
 
 
 def progress(message: str) -> None:
@@ -29,9 +30,12 @@ def build(options: Namespace) -> int:
 
 def rerun(options: Namespace) -> int:
     request = requests.one_chapter(options.chapter, options.parameters, options.files)
-    for result in _publish(request, options)[options.chapter].results:
-        if result.id.startswith("optimum."):
-            print(f"{result.id} = {result.computed:.6g}")
+    if options.scenarios:
+        request = with_scenarios(request, options.scenarios, options.sheet, options.decimal)
+    for page, recorded in _publish(request, options).items():
+        for result in recorded.results:
+            if result.id.startswith("optimum."):
+                print(f"{page} " * bool(options.scenarios) + f"{result.id} = {result.computed:.6g}")
     return 0
 
 

@@ -4,11 +4,11 @@ import math
 import re
 from collections.abc import Iterable
 
-from IPython.display import Markdown, display
-
 
 def say(*paragraphs: str) -> None:
     """Show computed prose, written in Markdown."""
+    from IPython.display import Markdown, display  # the command uses the rest of this module
+
     if any(paragraphs):
         display(Markdown("\n\n".join(" ".join(text.split()) for text in paragraphs if text)))
 

@@ -28,15 +28,22 @@ class MixtureComparison(Record):
     """The statistic in each sample simulated from one Weibull."""
 
 
-def compare_mixture(data: LifeData, samples: int = 199, *, seed: Seed = 0) -> MixtureComparison:
+def compare_mixture(
+    data: LifeData,
+    samples: int = 199,
+    *,
+    seed: Seed = 0,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+) -> MixtureComparison:
     """Test one Weibull against a mixture of two, by a bootstrap of the likelihood ratio.
 
     The chi-squared rule does not hold here: under one Weibull the second part's parameters mean
     nothing. So the ratio is compared with those of samples simulated from the fitted Weibull,
-    and censored as the data were.
+    and censored as the data were. ``jobs`` and ``scheduler`` are as for `Fit.bootstrap`.
     """
     single, statistic = fit(data).lifetime, _statistic(data)
-    by_chance = replicate(partial(_simulated, Watch(data), single), samples, seed)
+    by_chance = replicate(partial(_simulated, Watch(data), single), samples, seed, jobs, scheduler)
     return MixtureComparison(
         statistic=statistic,
         p_value=(1 + sum(value >= statistic for value in by_chance)) / (1 + len(by_chance)),

@@ -84,9 +84,22 @@ class Fit(Record):
             half = _quantile(level) * np.nan_to_num(np.linalg.norm(slopes, axis=0), posinf=0)
             return np.exp(-np.exp(curve(links) + half)), np.exp(-np.exp(curve(links) - half))
 
-    def bootstrap(self, samples: int = 200, *, seed: Seed = 0) -> Bootstrap:
-        """Refit to ``samples`` resamples of the items, drawn with replacement."""
-        found = replicate(partial(_refit, self.data, self.family, self._held), samples, seed)
+    def bootstrap(
+        self,
+        samples: int = 200,
+        *,
+        seed: Seed = 0,
+        jobs: int | None = None,
+        scheduler: str | None = None,
+    ) -> Bootstrap:
+        """Refit to ``samples`` resamples of the items, drawn with replacement.
+
+        Long work is shared among ``jobs`` local processes, by default one a core, or sent to the
+        Dask ``scheduler`` at that address. The result depends on the seed alone.
+        """
+        found = replicate(
+            partial(_refit, self.data, self.family, self._held), samples, seed, jobs, scheduler
+        )
         refits = [params for params in found if params is not None]
         if len(refits) < len(found) / 2:
             raise NoEstimateError(

@@ -7,6 +7,7 @@ import numpy as np
 
 from analysis.core import checks
 from analysis.core.types import Array, Seed
+from analysis.core.workers import mapped
 from analysis.fitting.data import LifeData
 from analysis.lifetimes import Lifetime
 
@@ -15,10 +16,16 @@ MAX_SAMPLES = 1_000_000
 MAX_ITEMS = 5_000_000
 
 
-def replicate(task: Callable[[np.random.Generator], T], samples: int, seed: Seed) -> list[T]:
-    """Run a task ``samples`` times, each with a stream of random numbers of its own."""
+def replicate(
+    task: Callable[[np.random.Generator], T],
+    samples: int,
+    seed: Seed,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+) -> list[T]:
+    """Run a task ``samples`` times. Each has its own random stream, so workers do not matter."""
     samples = checks.whole("samples", samples, least=2, most=MAX_SAMPLES)
-    return [task(rng) for rng in checks.generator("seed", seed).spawn(samples)]
+    return list(mapped(task, checks.generator("seed", seed).spawn(samples), jobs, scheduler))
 
 
 def resampled(data: LifeData, rng: np.random.Generator) -> LifeData:

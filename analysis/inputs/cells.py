@@ -68,27 +68,25 @@ def decimal_mark(table: Table, columns: Iterable[int]) -> str:
     return "."
 
 
+def number(cell: object, decimal: str) -> float:
+    """NaN for a blank."""
+    if isinstance(cell, int | float) and not isinstance(cell, bool):
+        return float(cell)
+    text = text_of(cell).lower().replace("−", "-").lstrip("'")
+    if text in _BLANK:
+        return math.nan
+    if text.lstrip("+") in ("inf", "infinity", "∞"):
+        return math.inf
+    group = "[ '’,]" if decimal == "." else "[ '’.]"
+    form = rf"[-+]?(\d*|[1-9]\d{{0,2}}({group}\d{{3}})+)([{decimal}]\d*)?(e[-+]?\d+)?"
+    with suppress(ValueError):
+        if re.fullmatch(form, text):
+            return float(re.sub(group, "", text).replace(",", "."))
+    raise ValueError(f"not a number with {decimal!r} for decimals")
+
+
 def numbers(table: Table, column: int, decimal: str) -> Array:
-    """NaN where a cell is blank."""
-    group = "," if decimal == "." else r"\."
-    form = re.compile(
-        rf"[-+]?(\d*|[1-9]\d{{0,2}}([ '’{group}]\d{{3}})+)([{decimal}]\d*)?(e[-+]?\d+)?"
-    )
-
-    def convert(cell: object) -> float:
-        if isinstance(cell, int | float) and not isinstance(cell, bool):
-            return float(cell)
-        text = text_of(cell).lower().replace("−", "-").lstrip("'")
-        if text in _BLANK:
-            return math.nan
-        if text.lstrip("+") in ("inf", "infinity", "∞"):
-            return math.inf
-        with suppress(ValueError):
-            if form.fullmatch(text):
-                return float(re.sub(f"[ '’{group}]", "", text).replace(",", "."))
-        raise ValueError(f"not a number with {decimal!r} for decimals")
-
-    return _converted(table, column, convert)
+    return _converted(table, column, lambda cell: number(cell, decimal))
 
 
 def date_order(table: Table, columns: Iterable[int]) -> str | None:

@@ -226,7 +226,7 @@ class CheckingSchedule:
             gaps, least = gaps[:kept], least[:kept]
             scale = np.sqrt(gaps * life.mean / np.maximum(reached[:kept], 1e-12))
             bounds = np.column_stack([least, 30 * gaps]) / scale[:, None]
-            options = {"ftol": 1e-15, "gtol": 1e-10, "maxiter": 2000}
+            options = {"ftol": 1e-15, "gtol": 1e-10, "maxiter": 300}
             found = minimize(
                 jet, gaps / scale, (scale,), "L-BFGS-B", True, bounds=bounds, options=options
             )

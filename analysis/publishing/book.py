@@ -3,6 +3,7 @@
 import json
 import shutil
 import tempfile
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +11,7 @@ import yaml
 
 from analysis.core.sources import ROOT
 from analysis.ledger.results import OUTPUT_KEY, Recorded, write_results
+from analysis.publishing import scenarios
 from analysis.publishing.output import check_writable, deliver
 from analysis.publishing.processes import BuildError, Progress, run_jobs
 from analysis.publishing.provenance import describe_run
@@ -43,22 +45,23 @@ def publish(
             for name in jobs:
                 shutil.copy(stage / "book" / f"{name}.ipynb", finished / "notebooks")
 
-        execute({run.chapter: run.changed for run in request.runs})
+        execute({run.page: run.changed for run in request.runs})
         recorded = {
-            run.chapter: _recorded(stage / "book" / f"{run.chapter}.ipynb") for run in request.runs
+            run.page: _recorded(stage / "book" / f"{run.page}.ipynb") for run in request.runs
         }
-        results = [result for chapter in recorded.values() for result in chapter.results]
+        results = [replace(r, chapter=page) for page in recorded for r in recorded[page].results]
         write_results(finished / "results.csv", results)
         if request.whole_book:
             shutil.copy(finished / "results.csv", stage)
             execute({"scoreboard": {"results": "../results.csv"}})
+        elif request.runs[0].scenario:
+            front = scenarios.comparison(request.runs, recorded)
+            (stage / "book" / "scenarios.md").write_text(front, encoding="utf-8")
         run_jobs({"rendering": {}}, stage, scratch, progress)
 
         (stage / "_build" / "html").rename(finished / "html")
         data = {str(path): path.read_bytes() for each in request.runs for path in each.data}
-        run = describe_run(
-            {run.chapter: run.parameters for run in request.runs}, request.files | data
-        )
+        run = describe_run({run.page: run.parameters for run in request.runs}, request.files | data)
         (finished / "run.json").write_text(json.dumps(run, indent=2) + "\n", encoding="utf-8")
         if aside := deliver(finished, out):
             progress(f"files that were in the way, and not this command's, are now in {aside}")
@@ -78,6 +81,16 @@ def _stage(request: Request, stage: Path) -> None:
     contents = _load(ROOT / "_toc.yml")
     if not request.whole_book:
         contents = {"format": "jb-book", "root": f"book/{request.runs[0].chapter}"}
+    if request.runs[0].scenario:
+        for run in request.runs:
+            scenarios.copy_notebook(run, stage / "book")
+        contents["root"] = "book/scenarios"
+        contents["chapters"] = [{"file": f"book/{run.page}"} for run in request.runs]
+        # Every scenario cites the same paper.
+        config["sphinx"]["config"]["suppress_warnings"] = [
+            "bibtex.duplicate_citation",
+            "bibtex.duplicate_label",
+        ]
     for name, content in (("_config.yml", config), ("_toc.yml", contents)):
         (stage / name).write_text(yaml.safe_dump(content), encoding="utf-8")
 

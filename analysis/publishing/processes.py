@@ -78,6 +78,7 @@ def _environment(scratch: Path) -> dict[str, str]:
         # The notebooks run side by side, and their matrices are small.
         "OPENBLAS_NUM_THREADS": "1",
         "OMP_NUM_THREADS": "1",
+        "LOKY_MAX_CPU_COUNT": "1",
     }
 
 

@@ -22,6 +22,12 @@ class Run:
     """Those that are not at their defaults."""
     data: tuple[Path, ...] = ()
     """The files that it reads."""
+    scenario: int = 0
+    title: str = ""
+
+    @property
+    def page(self) -> str:
+        return f"{self.chapter}-{self.scenario}" if self.scenario else self.chapter
 
 
 @dataclass(frozen=True)

@@ -73,7 +73,8 @@ def test_dates_in_any_one_form(read, form):
     start, a, b, c = (
         datetime.date(2021, *day).strftime(form) for day in ((1, 1), (2, 1), (3, 1), (1, 15))
     )
-    text = f"Installed,Last seen good,Found failed,Removed\n{start},{a},{b},\n{start},{a},,{b}\n{start},,{c},"
+    text = f"Installed,Last seen good,Found failed,Removed\n{start},{a},{b},\n"
+    text += f"{start},{a},,{b}\n{start},,{c},"
     assert read(text) == DATED
 
 

@@ -1,0 +1,47 @@
+import csv
+
+import pytest
+
+from analysis.cli import main
+
+TABLE = "Scenario;downtime_cost;Inspection cost\n<i>Dear</i> | [x];80;\nCheap checks;;0,25\n"
+
+
+def test_each_row_gets_a_page_and_the_front_page_compares_them(project):
+    (project.cwd / "cases.csv").write_text(TABLE)
+    done = project.run(
+        "rerun", "periodic-checks", "--scenarios", "cases.csv", "-p", "cycles", "1000"
+    )
+    assert done.returncode == 0, done.stderr
+    rows = csv.DictReader((project.out / "results.csv").read_text().splitlines())
+    periods = {r["chapter"]: float(r["computed"]) for r in rows if r["id"] == "optimum.interval"}
+    assert periods == pytest.approx(
+        {"periodic-checks-1": 5.01, "periodic-checks-2": 5.01}, abs=0.005
+    )
+    front = project.page("scenarios")
+    assert "&lt;i&gt;Dear&lt;/i&gt; | [x]" in front and "<i>Dear" not in front
+    assert (
+        f"{periods['periodic-checks-1']:.5g}" in front and 'href="periodic-checks-2.html"' in front
+    )
+    assert "is <strong>0.25</strong>" in project.page("periodic-checks-2")
+
+
+def test_every_row_is_checked_before_any_runs(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "cases.csv").write_text(TABLE + "Bad;-1;\n")
+    assert main(["rerun", "periodic-checks", "--scenarios", "cases.csv"]) == 2
+    [line] = capsys.readouterr().err.splitlines()
+    assert "cases.csv, row 4: periodic-checks: downtime_cost must be" in line
+
+
+def test_two_runs_into_one_folder_leave_one_whole_book(project):
+    costs = ("80", "5")
+    runs = [
+        project.start("rerun", "periodic-checks", "-p", "downtime_cost", cost) for cost in costs
+    ]
+    for run in runs:
+        run.communicate(timeout=300)
+    assert [run.returncode for run in runs] == [0, 0]
+    last = costs[float(project.results()["optimum.interval"]["computed"]) > 10]
+    assert f"is <strong>{last}</strong>" in project.page("periodic-checks")
+    assert not list(project.out.glob("displaced*"))

@@ -17,6 +17,13 @@ from typing import Any
 
 import psutil
 
+# What the kernel's own machinery has deprecated is not the book's fault, and must not kill it.
+_STRICT = (
+    "import warnings; warnings.simplefilter('error', UserWarning); "
+    "warnings.simplefilter('error', RuntimeWarning); "
+    "warnings.filterwarnings('error', module='__main__|analysis')"
+)
+
 
 def kill_descendants(pid: int) -> None:
     with contextlib.suppress(psutil.Error):
@@ -42,7 +49,7 @@ def _execute(path: str, parameters: dict[str, Any], timeout: int, strict: bool) 
     command = [sys.executable, "-P", "-m", "ipykernel_launcher", "-f", "{connection_file}"]
     command.append("--HistoryManager.enabled=False")
     if strict:
-        command.append("--IPKernelApp.exec_lines=import warnings; warnings.simplefilter('error')")
+        command.append(f"--IPKernelApp.exec_lines={_STRICT}")
 
     class ThisInterpreter(AsyncKernelManager):
         """A user's own kernel of the name python3 may be another Python, without the package."""

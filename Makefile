@@ -29,7 +29,7 @@ wheel: $(READY)
 
 bench: $(READY)
 	$(call install,.[bench])
-	$(BIN)/python -m benchmarks
+	$(BIN)/python -m benchmarks $(ONLY)
 
 setup: $(READY)
 

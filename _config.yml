@@ -37,6 +37,8 @@ sphinx:
     nb_code_prompt_hide: "Hide the code"
     autodoc_typehints: none
     autodoc_member_order: bysource
+    napoleon_use_param: false
+    napoleon_attr_annotations: false
     default_role: literal
     # The types in docstrings belong to Python and NumPy, whose manuals are not at hand offline.
     nitpick_ignore_regex: [["py:.*", ".*"]]

@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
+from analysis.ledger.published import last_digit
 from analysis.ledger.results import Figures, Recorded, Result, read_results, write_results
 
 RELATIVE = 1e-6
@@ -69,7 +70,9 @@ def _result(id: str, old: Result | None, new: Result | None) -> Iterator[str]:
         for column in ("status", "published")
         if getattr(old, column) != getattr(new, column)
     ]
-    if others or not _close(old.computed, new.computed, ABSOLUTE):
+    # A printed error in per cent may be 0 but for rounding, and then its digits give the scale.
+    floor = max(ABSOLUTE, 1e-5 * last_digit(old.published or "inf"))
+    if others or not _close(old.computed, new.computed, floor):
         yield "; ".join([f"{id}: {_shown(old.computed)} -> {_shown(new.computed)}", *others])
 
 

@@ -7,6 +7,12 @@ from decimal import Decimal
 from analysis.core.sources import ROOT
 
 
+def last_digit(printed: str) -> float:
+    """The size of one unit of the last printed digit; 0 for infinity."""
+    exponent = Decimal(printed).as_tuple().exponent
+    return 10.0**exponent if isinstance(exponent, int) else 0.0
+
+
 @dataclass(frozen=True)
 class Published:
     id: str
@@ -21,9 +27,7 @@ class Published:
 
     @property
     def last_digit(self) -> float:
-        """The size of one unit of the last printed digit."""
-        exponent = Decimal(self.published).as_tuple().exponent
-        return 10.0**exponent if isinstance(exponent, int) else 0.0
+        return last_digit(self.published)
 
     def matches(self, computed: float) -> bool:
         """Whether ``computed`` lies within half a unit of the last printed digit."""

@@ -1,5 +1,6 @@
 from collections import Counter
 
+import analysis
 from analysis.core.sources import ROOT
 from analysis.display.page import counted
 from analysis.display.tables import MARKS
@@ -13,3 +14,8 @@ def test_the_readme_quotes_the_totals_on_record():
     verdicts = listed(counted(totals[status], status) for status in MARKS)
     readme = " ".join((ROOT / "README.md").read_text(encoding="utf-8").split())
     assert f"Of their {totals.total()} printed numbers: {verdicts}." in readme
+
+
+def test_the_api_reference_has_every_public_name():
+    page = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
+    assert [name for name in analysis.__all__ if f":: analysis.{name}\n" not in page] == []

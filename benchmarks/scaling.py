@@ -1,16 +1,17 @@
 """How the time grows: with assets, workers and M, and for the whole book."""
 
 import json
-import os
 import shutil
-import subprocess
 import sys
 import tempfile
 import time
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+
+import psutil
 
 from analysis.core.sources import ROOT
 from benchmarks.timing import Comparison, seconds
@@ -20,19 +21,24 @@ _IMPORT_ONLY = """
 from analysis.display.page import Page
 from analysis.papers.catalogue import CHAPTERS
 if {0!r} in CHAPTERS:
-    Page({0!r}, {{p.name: p.default for p in CHAPTERS[{0!r}].parameters}}).finish("")
+    Page({0!r}, {{p.name: p.default for p in CHAPTERS[{0!r}].parameters}}).finish("None.")
 """
 
 
 def _command(folder: Path, *arguments: str) -> tuple[float, float]:
-    """The seconds that a command takes, and its peak memory in the system's own unit."""
-    start = time.perf_counter()
-    command = [sys.executable, "-m", "analysis", *arguments]
-    process = subprocess.Popen(command, cwd=folder, stderr=subprocess.DEVNULL)
-    _, process.returncode, usage = os.wait4(process.pid, 0)
-    if process.returncode:
-        raise SystemExit(f"{' '.join(arguments)} failed")
-    return time.perf_counter() - start, usage.ru_maxrss / 1e3
+    """The seconds that a command takes, and the most MB that its own process is seen to hold."""
+    start, peak = time.perf_counter(), 0
+    with tempfile.TemporaryFile("w+") as log:
+        command = [sys.executable, "-m", "analysis", *arguments]
+        process = psutil.Popen(command, cwd=folder, stderr=log)
+        while process.poll() is None:
+            time.sleep(0.1)
+            with suppress(psutil.Error):
+                peak = max(peak, process.memory_info().rss)
+        if process.returncode:
+            log.seek(0)
+            raise SystemExit(log.read())
+    return time.perf_counter() - start, peak / 1e6
 
 
 def _plan(folder: Path, assets: int, jobs: int) -> tuple[float, float]:

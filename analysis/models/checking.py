@@ -112,7 +112,8 @@ class CheckingSchedule:
         before = np.append(1.0, going[:-1])
         left = life.mean - life.curves(np.append(listed, later) + self.checking_time)[2]
         lost = self.false_positive * float(np.append(passed, weight) @ np.maximum(left, 0))
-        downtime = float(before @ gaps + after * gap) + self.checking_time - life.mean + lost
+        length = float(before @ gaps + after * gap) + self.checking_time
+        downtime = max(length - life.mean + lost, 0.0)
         inspections = float(before.sum() + after)
         if self.checking_time:  # checks go on being started while a result is awaited
             ends = (listed + self.checking_time) * (1 - 1e-12)
@@ -218,13 +219,23 @@ class CheckingSchedule:
             per_survivor = (1 - alarm) * (spend + np.append(per_failed[1:], 0)) - per_failed
             by_time = -passed * (finite_density(life.lifetime, times) * per_survivor + waste * sf)
             before[-1] += going[-1] / (1 - missed)
+            # Whatever outlives the list is checked on, so that ending the list early saves nothing.
+            outlives, rate = passed[-1] * (1 - alarm), 1 + ratio / gaps[-1]
+            left = outlives * max(life.mean - alive[-1], 0)
+            cost += left * rate
+            by_time[-1] -= outlives * sf[-1] * rate
+            before[-1] -= left * ratio / gaps[-1] ** 2
             return cost / life.mean, (before + by_time[::-1].cumsum()[::-1]) * scale / life.mean
 
         for _ in range(3):  # a late gap matters only as much as the chance of reaching it
             reached = np.append(1.0, self._continuing(gaps.cumsum())[1][:-1])
             kept = max(int(np.sum(reached > 1e-13)), 2)
             gaps, least = gaps[:kept], least[:kept]
-            scale = np.sqrt(gaps * life.mean / np.maximum(reached[:kept], 1e-12))
+            # The cost bends, in each gap, as the chance per unit time that the checks end in it.
+            ending = np.maximum(
+                -np.diff(reached, append=0.0)[:kept], 1e-3 * reached[:kept] * gaps / life.mean
+            )
+            scale = np.sqrt(gaps * life.mean / np.maximum(ending, 1e-16))
             bounds = np.column_stack([least, 30 * gaps]) / scale[:, None]
             options = {"ftol": 1e-15, "gtol": 1e-10, "maxiter": 300}
             found = minimize(

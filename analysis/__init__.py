@@ -39,12 +39,12 @@ from analysis.models.failure_finding import (
 )
 from analysis.models.periodic import PeriodicChecks, PeriodicEstimate, PeriodicResult
 from analysis.models.periodic_rules import approximate_downtime, approximate_period
-from analysis.models.protection import (
+from analysis.models.protection import ProtectionSystem
+from analysis.models.protection_results import (
     ProtectionAges,
     ProtectionAgesEstimate,
     ProtectionEstimate,
     ProtectionResult,
-    ProtectionSystem,
     ProtectionTwoPhase,
 )
 

@@ -159,6 +159,14 @@ class Profile:
         age, length = self._landmarks.T
         return np.asarray(age[(length < width / 5) & (age < until)])
 
+    def plain_between(self, starts: Array, width: float) -> np.ndarray:
+        """Whether no peak or kink of the density can hide within ``width`` of each start."""
+        plain = starts > 0
+        for part in self._parts:
+            if isinstance(part.lifetime, Foreign) or part.late - part.early < 4 * width:
+                plain &= np.equal(*np.searchsorted(part.edges, [starts, starts + width]))
+        return plain
+
     def curves(self, t: Array) -> Array:
         """Four rows: the survival function at ``t``, the cdf, and their integrals from 0."""
         if len(self._parts) == 1:

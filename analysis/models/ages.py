@@ -18,7 +18,8 @@ from analysis.core.errors import NumericalLimitError
 from analysis.core.types import Array
 from analysis.lifetimes.profile import finite_density
 from analysis.models.delay_time import DelayTimeSystem
-from analysis.models.forward import Flows, births
+from analysis.models.forward import Flows
+from analysis.models.integrands import births
 from analysis.numerics.quadrature import unit_rule
 
 MAX_SEARCHED_AGES = 150

@@ -1,7 +1,7 @@
 """A system whose failure shows at once, and whose defects show only to an inspection."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -209,15 +209,16 @@ class CriticalSystem(AnyAges[CriticalAges, CriticalTwoPhase, CriticalAgesEstimat
     def _unmaintained(self) -> tuple[float, float]:
         return self.failure_cost / self._mean_life, 1 / self._mean_life
 
-    def _floor(self, process: Process, replace_after: float | None, intervals: Array) -> Array:
+    def _floor(self, process: Process, held: float | None, intervals: Array, limit: float) -> Array:
+        if self._penalty < 0:  # each failure is a saving, and the limit says how many there can be
+            indifferent = replace(self, failure_cost=self.replacement_cost)
+            return indifferent._floor(process, held, intervals, limit) + self._penalty * limit
         defect, delay = self._lifetimes
         share = np.array([[0.02], [0.2], [0.5], [0.8], [0.98]])
         # Some components fail before the first inspection, whatever the policy.
         early = (defect.cdf(share * intervals) * delay.cdf((1 - share) * intervals)).max(axis=0)
-        ending = np.minimum(self.replacement_cost + self._penalty * early, self.failure_cost)
-        length = np.minimum(
-            process.longest_uptime(intervals), intervals * (replace_after or math.inf)
-        )
+        ending = self.replacement_cost + self._penalty * early
+        length = np.minimum(process.longest_uptime(intervals), intervals * (held or math.inf))
         # A cycle of length L has at least L / T - 1 inspections.
         spare = ending - self.inspection_cost
         rate = np.where(
@@ -225,6 +226,10 @@ class CriticalSystem(AnyAges[CriticalAges, CriticalTwoPhase, CriticalAgesEstimat
             self.inspection_cost / intervals + spare / length,
             ending / np.minimum(intervals, length),
         )
-        first = self.inspect_at_replacement or (replace_after or 1) > 1
+        first = self.inspect_at_replacement or (held or 1) > 1
         least = min(self.failure_cost, self.replacement_cost + first * self.inspection_cost)
-        return np.asarray(np.maximum(rate, np.maximum(ending, least) / length))
+        # Every interval ends in an inspection, a failure or the planned replacement.
+        planned = self.replacement_cost + self.inspect_at_replacement * self.inspection_cost
+        each = min(self.inspection_cost, self.failure_cost, planned) / intervals
+        bound = np.max([rate, np.maximum(ending, least) / length, each], axis=0)
+        return np.where(early / length > limit, math.inf, bound)

@@ -13,7 +13,8 @@ import numpy as np
 
 from analysis.core.errors import NumericalLimitError
 from analysis.core.types import Array
-from analysis.models.forward import Flows, Process, births, check_count, fates
+from analysis.models.forward import Flows, Process, check_count
+from analysis.models.integrands import births, fates
 from analysis.numerics.convolution import convolve
 from analysis.numerics.quadrature import MAX_VALUES, rules, settled
 from analysis.numerics.summation import NEGLIGIBLE, each_term
@@ -59,7 +60,6 @@ def _powers(first: Array, matrix: Array, count: int) -> Array:
 class Deferred(Process):
     positives: int = 1
     consecutive: bool = False
-    postponement: float = 0.0
     confirmed: bool = False
     """Whether a second test shows a failure for what it is, so that it is not left to wait."""
 
@@ -74,10 +74,6 @@ class Deferred(Process):
 
     def failed_steps(self, interval: float) -> float:
         return self._tally(1 - self.missed_failure)[1] + math.ceil(self.postponement / interval)
-
-    def longest_uptime(self, intervals: Array) -> Array:
-        total = self.defect.mean + self.delay.mean
-        return np.minimum(super().longest_uptime(intervals) + self.postponement, total)
 
     def _wait(self, positive: float) -> float:
         single = super()._wait(positive)
@@ -112,9 +108,8 @@ class Deferred(Process):
             moved = np.einsum("kab,kqn->kbqan", moves, fate).reshape(
                 len(fate), 4 * self.positives, -1
             )
-            return convolve(by_count.reshape(3, born.step.size, -1), moved, count).reshape(
-                3, count, -1, 4
-            )
+            flows = convolve(by_count.reshape(*mass.shape[:2], -1), moved, count)
+            return flows.reshape(len(mass), count, -1, 4)
 
         defective, fails, uptime, downtime = self._integrate(interval, born, lags, pair)
         failed = _carried(fails.T, when_failed)

@@ -21,6 +21,8 @@ from analysis.simulation.delay_time import Rules, Schedule
 
 MAX_AGES = 2_000
 _MAX_SEARCHED_IF_FREE = 500
+_AS_WATCHING = 1e-7
+"""Free inspections that save less than this share, or come so often, count as watching."""
 
 
 class Totals(NamedTuple):
@@ -87,8 +89,15 @@ class DelayTimeSystem(ABC):
         """The same, and their standard errors, by simulation."""
 
     @abstractmethod
-    def _floor(self, process: Process, replace_after: float | None, intervals: Array) -> Array:
-        """A lower bound on the cost-rate, for the given M or for all."""
+    def _floor(self, process: Process, held: float | None, intervals: Array, limit: float) -> Array:
+        """A lower bound on the cost-rate, for the ``held`` M or for all.
+
+        It is for policies whose loss-rate keeps to ``limit``, and infinite where none can.
+        """
+
+    def _longest(self, process: Process, limit: float) -> float:
+        """No longer interval can be best, among those whose loss-rate keeps to ``limit``."""
+        return 1.3 * (process.defect.reach + process.delay.reach)
 
     @property
     def _lifetimes(self) -> tuple[Lifetime, Lifetime]:
@@ -105,7 +114,7 @@ class DelayTimeSystem(ABC):
     @property
     def _blind(self) -> bool:
         """Whether inspections can find nothing."""
-        return self.missed_defect == getattr(self, "missed_failure", 1) == 1
+        return self.missed_defect == 1
 
     @property
     def _process(self) -> Process:
@@ -181,6 +190,11 @@ class DelayTimeSystem(ABC):
         count = min(
             working, 1.3 * (process.defect.wear_out_end / interval + defective + failed + 1)
         )
+        if defective > 100:  # the same holds of the delay's hazard, once no good component is left
+            count = min(
+                count,
+                working - defective + 1.3 * (process.delay.wear_out_end / interval + failed + 2),
+            )
         if complete := working + failed <= min(max(1.5 * count, count + 30), MAX_INSPECTIONS):
             count = working + failed
         if count > _MAX_SEARCHED_IF_FREE and self._watched():
@@ -195,16 +209,34 @@ class DelayTimeSystem(ABC):
         pure = rates if complete else self._rates(process.endless(interval))
         return np.concatenate([rates[:, :1], pure[:, -1:], rates[:, 1:]], axis=1)
 
+    def _costs(self, process: Process, replace_after: float | None, interval: float) -> Array:
+        """The first row of `_curves`, cut short where no policy that inspects can be cheapest."""
+        if replace_after is None and interval < self._mean_life / 100:
+            alone: Array = self._curves(process, 1, interval)[0]
+            # Above M = 1, at least every second interval ends in an inspection.
+            if 1.5 * alone[0] < self.inspection_cost / (2 * interval + process.postponement):
+                return alone
+        return np.asarray(self._curves(process, replace_after, interval)[0])
+
     def _search(
-        self, process: Process, replace_after: float | None, bar: float = math.inf
+        self,
+        process: Process,
+        replace_after: float | None,
+        bar: float = math.inf,
+        limit: float = math.inf,
     ) -> Search:
         def floor(intervals: Array) -> Array:
             with np.errstate(over="ignore"):
-                bound = self._floor(process, replace_after, intervals)
-            return np.where(bound > bar, math.inf, bound)
+                bound = self._floor(process, replace_after, intervals, limit)
+            if alarms := self.false_positive * (self.confirmation_cost or 0):
+                # A cycle is either brief, or pays to confirm false alarms all through its life.
+                brief = intervals + process.longest_defective(intervals) + process.postponement
+                least = np.minimum(self.replacement_cost / brief, alarms / intervals)
+                bound = np.maximum(bound, np.minimum(least, self._unmaintained[0]))
+            watching = (bar < math.inf) & (intervals < _AS_WATCHING * process.defect.mean)
+            return np.where((bound > bar) | watching, math.inf, bound)
 
-        longest = 1.3 * (process.defect.reach + process.delay.reach)
-        return Search([process.defect, process.delay], longest, floor)
+        return Search([process.defect, process.delay], self._longest(process, limit), floor)
 
     def _best_policy(
         self, process: Process, replace_after: float | None, rival: float = math.inf
@@ -216,13 +248,12 @@ class DelayTimeSystem(ABC):
             interval, _ = self._best_policy(process, 1, rival)
             return interval, 1 if interval < math.inf else math.inf
         watched = self._watched() if replace_after in (None, math.inf) else None
-        if watched and not getattr(process, "postponement", 0) and self._cost_rate(watched) < rival:
+        if watched and not process.postponement and self._cost_rate(watched) < rival:
             limit, rival = 0.0, self._cost_rate(watched)
             # Towards continuous watching the floor closes on the rival without ever passing it.
-            bar = rival * (1 - 1e-7)
-        best = self._search(process, replace_after, bar).best(
-            lambda interval: self._curves(process, replace_after, interval)[0], rival
-        )
+            bar = rival * (1 - _AS_WATCHING)
+        costs = partial(self._costs, process, replace_after)
+        best = self._search(process, replace_after, bar).best(costs, rival)
         if best is None:
             return limit, replace_after or math.inf
         return best.x, replace_after or _count(best.curve)
@@ -231,7 +262,7 @@ class DelayTimeSystem(ABC):
         self, process: Process, replace_after: float | None, limit: float
     ) -> tuple[Policy, bool]:
         """The cheapest policy whose loss-rate keeps to ``limit``; if none does, the safest."""
-        search = self._search(process, replace_after)
+        search = self._search(process, replace_after, limit=limit)
         safest = [(self._unmaintained[1], math.inf, replace_after or math.inf)]
         for count in (replace_after,) if replace_after else (1,) if self._blind else (1, math.inf):
             loss, interval = search.safest(

@@ -21,7 +21,8 @@ import numpy as np
 
 from analysis.core.errors import NumericalLimitError
 from analysis.core.types import Array
-from analysis.lifetimes.profile import Profile, finite_density
+from analysis.lifetimes.profile import Profile
+from analysis.models.integrands import Births, Fates, births, first_fates
 from analysis.numerics.convolution import carry, convolve
 from analysis.numerics.quadrature import Rule, rules, settled
 from analysis.numerics.summation import NEGLIGIBLE, Terms, decay_steps, each_term
@@ -29,7 +30,6 @@ from analysis.numerics.summation import NEGLIGIBLE, Terms, decay_steps, each_ter
 MAX_INSPECTIONS = 100_000
 FOREVER = 1e100
 """The inspections that a failure lasts if none can find it. Unlike infinity, it keeps ratios."""
-Rows = slice | np.ndarray
 
 
 class Flows(NamedTuple):
@@ -51,48 +51,6 @@ class Flows(NamedTuple):
     """The time spent failed, if failures are hidden."""
 
 
-def births(defect: Profile, starts: Array, rule: Rule) -> Array:
-    """The probability of a defect at each node of the intervals that begin at ``starts``."""
-    density = finite_density(defect.lifetime, starts[:, None] + rule.left)
-    mass = density * rule.weights[:, None, :]
-    if defect.has_pole:
-        # What the nodes miss of a panel's probability lies hard against the pole: put it there.
-        ends = starts[:, None] + rule.edges
-        below, above = defect.lifetime.cdf(ends), defect.lifetime.sf(ends)
-        exact = np.where(below[:, 1:] < 0.5, np.diff(below), -np.diff(above))
-        panels = mass.reshape(3, *exact.shape, -1)
-        peak = density.reshape(panels.shape[1:]).argmax(axis=-1)
-        row, panel = np.indices(exact.shape)
-        missed = exact - panels.sum(axis=-1)
-        # A shortfall no larger than the rounding of `exact` is no evidence of a pole.
-        real = np.abs(missed) > 1e-14 * np.minimum(below[:, 1:], above[:, :-1])
-        panels[:, row, panel, peak] += np.where(real, missed, 0)
-    return mass
-
-
-def fates(delay: Profile, waited: Array, start: Rows, end: Rows) -> Array:
-    """What becomes of a defect while its own age runs from ``waited[start]`` to ``waited[end]``.
-
-    The second axis holds the chance of being defective at the end, the chance of failing
-    meanwhile, the time spent defective, and the time spent failed after such a failure.
-    """
-    curves = delay.curves(waited)
-    before, after = curves[:, start], curves[:, end]
-    (sf, cdf), (sf_change, cdf_change, up, dead) = before[:2], after - before
-    span = waited[end] - waited[start]
-    # Each difference is taken in the tail where it does not cancel.
-    young = cdf < 0.5
-    fails = np.where(young, cdf_change, -sf_change)
-    down = np.where(young, dead - span * cdf, span * sf - up)
-    brief = span < 1e-4 * waited[start]
-    if brief.any():  # the areas would cancel, and the corrected trapezium rule is exact
-        density = finite_density(delay.lifetime, waited)
-        bend = span * span * (density[end] - density[start]) / 12
-        up = np.where(brief, span * (sf + after[0]) / 2 + bend, up)
-        down = np.where(brief, span * fails / 2 - bend, down)
-    return np.stack([after[0], fails, up, down], axis=1)
-
-
 def check_count(interval: float, count: float, advice: str) -> None:
     if count > MAX_INSPECTIONS:
         raise NumericalLimitError(
@@ -110,6 +68,8 @@ class Process:
     false_positive: float
     missed_defect: float
     missed_failure: float = 0.0
+    postponement: float = 0.0
+    """The time from a positive to the replacement. Above 0, only `Deferred` computes the flows."""
 
     def good_steps(self, interval: float) -> float:
         """After this many intervals no good component is left in service."""
@@ -130,8 +90,16 @@ class Process:
 
     def longest_uptime(self, intervals: Array) -> Array:
         """An upper bound on the expected uptime of a cycle."""
-        good = np.minimum(self.defect.mean, intervals * self._wait(self.false_positive))
-        return good + np.minimum(self.delay.mean, intervals * self._wait(1 - self.missed_defect))
+        alarm = intervals * self._wait(self.false_positive)
+        # By Markov's inequality, few last many times as long as a false alarm takes to come.
+        many = np.array([[1e1], [1e2], [1e3], [1e5]])
+        defective = np.minimum((self.defect.lifetime.cdf(many * alarm) + 1 / many).min(axis=0), 1)
+        kept = np.minimum(self.defect.mean, alarm) + defective * self.longest_defective(intervals)
+        return np.asarray(np.minimum(kept + self.postponement, self.defect.mean + self.delay.mean))
+
+    def longest_defective(self, intervals: Array) -> Array:
+        """An upper bound on the expected time from a defect until it is condemned or fails."""
+        return np.minimum(self.delay.mean, intervals * self._wait(1 - self.missed_defect))
 
     def _wait(self, positive: float) -> float:
         """The expected inspections until replacement, if each is positive with this chance."""
@@ -180,12 +148,18 @@ class Process:
         return Terms(lags.step[kept], lags.weight[kept])
 
     def rules(
-        self, interval: float, born: Terms, lags: Terms, width: float, shift: float = 0.0
+        self,
+        interval: float,
+        born: Terms,
+        lags: Terms,
+        width: float,
+        shift: float = 0.0,
+        rows: int | None = None,
     ) -> Iterator[Rule]:
         """Rules for births in the first ``width`` of each interval, seen ``shift`` after that."""
         sharp_defect = self.defect.features(width, (born.step.max() + 1) * interval)
         sharp_delay = self.delay.features(width, (lags.step.max() + 1) * interval + shift) - shift
-        rows = born.step.size + lags.step.size
+        rows = rows or born.step.size + lags.step.size
         return rules(width, sharp_defect % interval, sharp_delay[sharp_delay > 0] % interval, rows)
 
     def until_ages(self, ages: Array) -> Flows:
@@ -200,10 +174,9 @@ class Process:
             cuts = self.defect.features(widths[i], ages[i]) - starts[i], sharp_delay.ravel()
             floor = 10 * NEGLIGIBLE * np.array([1, 1, min(ages[-1], self.defect.mean), ages[-1]])
             for rule in rules(widths[i], *cuts, rows=later.size):
-                fate = self._fates(np.append(0.0, later), rule, slice(-1), slice(1, None), weights)
-                found = np.einsum(
-                    "en,kqn->ekq", births(self.defect, starts[i : i + 1], rule)[:, 0], fate
-                )
+                fate = first_fates(self.delay, later, rule.left, rule.right)
+                mass = births(self.defect, starts[i : i + 1], rule)[:, 0]
+                found = np.einsum("en,kqn->ekq", mass, fate) * weights[:, None]
                 if settled(found.cumsum(axis=1), floor):
                     break
             flows[:, i : i + later.size] += found[0].T
@@ -217,31 +190,24 @@ class Process:
             downtime = downtime + widths * self.missed_failure * np.append(0.0, failed[:-1])
         return Flows(good, defective, failed, uptime + widths * good, downtime)
 
-    def _fates(self, seen: Array, rule: Rule, start: Rows, end: Rows, weights: Array) -> Array:
-        """The `fates` between times ``seen`` after the end of the birth interval.
-
-        The first of those times stands for the birth itself.
-        """
-        waited = seen[:, None] + rule.right
-        waited[0] = 0
-        fate = fates(self.delay, waited, start, end)
-        fate[0, 2] += rule.left  # the time spent good in the interval of birth
-        return fate * weights[:, None, None]
-
     def _integrate(
         self, interval: float, born: Terms, lags: Terms, pair: Callable[[Array, Array], Array]
     ) -> Array:
         """The four `fates`, by interval, with ``pair`` to sum them against the `births`."""
-        start: Rows = slice(-1)
-        end: Rows = slice(1, None)
-        seen = np.arange(-1.0, lags.step.size)
-        if lags.step[-1] != seen[-1]:  # the lags are a short rule for a long sum, with gaps
-            seen, index = np.unique([lags.step - 1, lags.step], return_inverse=True)
-            start, end = index.reshape(2, -1)
+        birth = Births(self.defect, interval, born)
+        fate = Fates(self.delay, interval, lags, condense=birth.rough.size < 100)
         floor = 10 * NEGLIGIBLE * np.array([1, 1, min(interval, self.defect.mean), interval])
-        for rule in self.rules(interval, born, lags, interval):
-            mass = births(self.defect, born.step * interval, rule) * born.weight[:, None]
-            flows = pair(mass, self._fates(seen * interval, rule, start, end, lags.weight))
-            if settled(flows.cumsum(axis=1), floor):
+        rows = birth.rough.size + int(fate.rough.sum())
+        for rule in self.rules(interval, born, lags, interval, rows=rows):
+            columns = birth.columns(rule)
+            if birth.table is None and fate.rough.all():
+                flows = pair(columns * born.weight[:, None], fate.at_nodes(rule))
+            else:
+                table = np.diag(born.weight) if birth.table is None else birth.table
+                layers = fate.against(columns, rule)
+                flows = np.concatenate([pair(table[None], layer) for layer in layers])
+            totals = flows.cumsum(axis=1)
+            # A fast convolution leaves rounding, in proportion to the whole, even where 0 is due.
+            if settled(totals, floor + 1e-14 * totals[0, -1]):
                 break
         return np.array(flows[0].T, order="C")

@@ -3,7 +3,7 @@
 import numpy as np
 
 from analysis.lifetimes.profile import Profile
-from analysis.models.forward import fates
+from analysis.models.integrands import fates
 
 
 def checks_and_wait(

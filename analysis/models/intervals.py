@@ -20,7 +20,7 @@ _MAX_GRID = 200_000
 class Search:
     """A search of the intervals up to ``longest``, beyond which none may be best.
 
-    ``floor`` bounds the cost from below.
+    ``floor`` bounds the cost from below. It is infinite at intervals that are ruled out.
     """
 
     lifetimes: Sequence[Profile]
@@ -54,8 +54,10 @@ class Search:
         risk = cache(lambda interval: curves(interval)[1])
         shortest = self.longest
         with suppress(NumericalLimitError):  # shorter intervals are past the limit too
-            for interval in self.grid[::-6].tolist():
-                if risk(interval)[0] <= enough:
+            for interval, floor in zip(
+                self.grid[::-6].tolist(), self.floor(self.grid[::-6]), strict=True
+            ):
+                if floor < np.inf and risk(interval)[0] <= enough:
                     return float(risk(interval)[0]), interval
                 shortest = interval
         grid = self.grid[self.grid >= shortest]

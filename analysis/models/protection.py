@@ -9,70 +9,21 @@ import numpy as np
 
 from analysis.core import checks
 from analysis.core.errors import availability_error
-from analysis.core.records import Record
 from analysis.core.types import Array, Seed
 from analysis.models.any_ages import AnyAges
 from analysis.models.deferred import MAX_POSITIVES, MAX_POSTPONED, Deferred
 from analysis.models.delay_time import Totals, held_count, periodic_policy
 from analysis.models.forward import FOREVER, Flows, Process
-from analysis.models.results import Ages, Periodic, Phases, Simulated
+from analysis.models.protection_results import (
+    ProtectionAges,
+    ProtectionAgesEstimate,
+    ProtectionEstimate,
+    ProtectionResult,
+    ProtectionTwoPhase,
+    Response,
+)
 from analysis.simulation.delay_time import Schedule
 from analysis.simulation.estimates import estimate
-
-
-@dataclass(frozen=True, kw_only=True)
-class ProtectionMeasures(Record):
-    """A cycle ends at each replacement."""
-
-    cost_rate: float
-    """The long-run cost per unit time."""
-    availability: float
-    """The long-run share of the time in which the system would work if called on."""
-    cycle_length: float
-    """The expected time between replacements."""
-    inspections: float
-    """The expected number of inspections charged in a cycle."""
-    confirmations: float
-    """The same for confirming tests."""
-    downtime: float
-    """The expected time spent failed in a cycle."""
-
-
-@dataclass(frozen=True, kw_only=True)
-class Response(Record):
-    """What a positive inspection leads to."""
-
-    positives: int
-    """How many positives condemn the component, L."""
-    consecutive: bool
-    """Whether they must come in a row."""
-    postponement: float
-    """The time from then to its replacement, τ."""
-
-
-@dataclass(frozen=True, kw_only=True)
-class ProtectionResult(ProtectionMeasures, Response, Periodic):
-    """A policy for a `ProtectionSystem`, and what it gives."""
-
-
-@dataclass(frozen=True, kw_only=True)
-class ProtectionEstimate(Simulated, ProtectionResult):
-    """A `ProtectionResult` estimated by simulation."""
-
-
-@dataclass(frozen=True, kw_only=True)
-class ProtectionAges(ProtectionMeasures, Ages):
-    """Inspection ages for a `ProtectionSystem`, and what they give."""
-
-
-@dataclass(frozen=True, kw_only=True)
-class ProtectionTwoPhase(ProtectionAges, Phases):
-    """`ProtectionAges` that come at one interval and then at another."""
-
-
-@dataclass(frozen=True, kw_only=True)
-class ProtectionAgesEstimate(Simulated, ProtectionAges):
-    """`ProtectionAges` estimated by simulation."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -267,7 +218,7 @@ class ProtectionSystem(AnyAges[ProtectionAges, ProtectionTwoPhase, ProtectionAge
     def _responding(self, response: Response) -> Process:
         if response.positives == 1 and not response.postponement:
             return self._process
-        return Deferred(**vars(self._process), **vars(response), confirmed=self._confirms)
+        return Deferred(**vars(self._process) | vars(response), confirmed=self._confirms)
 
     def _result(
         self, interval: float, replace_after: float, response: Response
@@ -303,6 +254,10 @@ class ProtectionSystem(AnyAges[ProtectionAges, ProtectionTwoPhase, ProtectionAge
         return totals and totals._replace(length=self._mean_life)
 
     @property
+    def _blind(self) -> bool:
+        return self.missed_defect == self.missed_failure == 1
+
+    @property
     def _penalty(self) -> float:
         return self.downtime_cost
 
@@ -310,23 +265,31 @@ class ProtectionSystem(AnyAges[ProtectionAges, ProtectionTwoPhase, ProtectionAge
     def _unmaintained(self) -> tuple[float, float]:
         return self.downtime_cost, 1.0
 
-    def _floor(self, process: Process, replace_after: float | None, intervals: Array) -> Array:
+    def _longest(self, process: Process, limit: float) -> float:
+        # Past the end of life, ever longer intervals may be ever cheaper: the target stops them.
+        stopped = 1.3 * self._mean_life / (1 - limit) if limit < 1 else 0
+        return max(super()._longest(process, limit), stopped)
+
+    def _floor(self, process: Process, held: float | None, intervals: Array, limit: float) -> Array:
         share = np.array([[0.02], [0.2], [0.5], [0.8], [0.98]])
         # Some components fail before the first inspection, whatever the policy.
         defects = process.defect.lifetime.cdf(share * intervals)
         early = (defects * process.delay.curves((1 - share) * intervals)[3]).max(axis=0)
-        uptime = np.minimum(
-            process.longest_uptime(intervals), intervals * (replace_after or math.inf)
-        )
+        uptime = np.minimum(process.longest_uptime(intervals), intervals * (held or math.inf))
         down = np.maximum(early, intervals - self._mean_life)
-        wait = getattr(process, "postponement", 0.0)
-        if replace_after == math.inf and not (self.false_positive or self._confirms):
+        wait = process.postponement
+        if held == math.inf and not (self.false_positive or self._confirms):
             down = np.maximum(down, process.delay.curves(np.array(wait))[3])  # a defect waits too
         unavailable = down / (uptime + down)
-        # A cycle of length L has at least (L - τ) / T - 1 inspections.
-        charged = np.minimum(self.inspection_cost, self.replacement_cost / (1 + wait / intervals))
-        renewal = (self.replacement_cost - charged * (1 + wait / intervals)) / uptime
+        # A cycle of length L has (L - τ) / T inspections or more, less any not made at age MT.
+        spared = wait / intervals + (not self.inspect_at_replacement and held != math.inf)
+        most = np.divide(
+            self.replacement_cost, spared, np.full(spared.shape, math.inf), where=spared > 0
+        )
+        charged = np.minimum(self.inspection_cost, most)
+        renewal = (self.replacement_cost - charged * spared) / uptime
         rest = np.minimum(
             self.downtime_cost * unavailable + renewal * (1 - unavailable), self.downtime_cost
         )
-        return np.where(intervals < wait / MAX_POSTPONED, math.inf, charged / intervals + rest)
+        barred = (intervals < wait / MAX_POSTPONED) | (unavailable > limit)
+        return np.where(barred, math.inf, charged / intervals + rest)

@@ -4,7 +4,8 @@ import numpy as np
 
 from analysis.core.errors import NumericalLimitError
 from analysis.core.types import Array
-from analysis.models.forward import MAX_INSPECTIONS, Process, births
+from analysis.models.forward import MAX_INSPECTIONS, Process
+from analysis.models.integrands import births
 from analysis.numerics.convolution import convolve, renewals
 from analysis.numerics.quadrature import settled
 from analysis.numerics.summation import NEGLIGIBLE, each_term

@@ -22,15 +22,15 @@ def convolve(first: Array, second: Array, count: int) -> Array:
         product = spectra @ fft.rfft(second, size, axis=0).transpose(0, 2, 1)
         full: Array = fft.irfft(product, size, axis=0)
         return np.maximum(full[:count].transpose(1, 0, 2), 0)
-    pairs = np.zeros((layers, lags - 1 + max(rows, count), lags * columns))
-    pairs[:, lags - 1 : lags - 1 + rows] = first @ second.reshape(-1, nodes).T
+    pairs = np.zeros((layers, lags * columns, lags - 1 + max(rows, count)))
+    pairs[..., lags - 1 : lags - 1 + rows] = second.reshape(-1, nodes) @ first.transpose(0, 2, 1)
     layer, row, item = pairs.strides
     diagonals = as_strided(
-        pairs[:, lags - 1 :],
-        shape=(lags, layers, count, columns),
-        strides=(columns * item - row, layer, row, item),
+        pairs[..., lags - 1 :],
+        shape=(lags, layers, columns, count),
+        strides=(columns * row - item, layer, row, item),
     )
-    total: Array = diagonals.sum(axis=0)
+    total: Array = diagonals.sum(axis=0).transpose(0, 2, 1)
     return total
 
 

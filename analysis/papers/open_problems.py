@@ -11,7 +11,8 @@ from analysis.inputs import parameters as read
 from analysis.inputs.parameters import Parameter
 from analysis.inputs.vocabulary import declared
 from analysis.models.critical import CriticalSystem
-from analysis.models.protection import ProtectionResult, ProtectionSystem
+from analysis.models.protection import ProtectionSystem
+from analysis.models.protection_results import ProtectionResult
 from analysis.papers import isolation_valve, railway_contactors
 from analysis.papers.chapter import SIMULATION, Chapter, Inputs
 

@@ -16,24 +16,11 @@ from analysis.inputs.life_tables import DATE_ORDERS, DAYS, Reading, named_column
 from analysis.inputs.parameters import Parameter, optional
 from analysis.inputs.vocabulary import declared
 from analysis.lifetimes import Lifetime
+from analysis.models.catalogue import MODELS
 from analysis.models.checking import CheckingSchedule
-from analysis.models.critical import CriticalSystem
-from analysis.models.failure_finding import FailureFinding
-from analysis.models.periodic import PeriodicChecks
-from analysis.models.protection import ProtectionSystem
 from analysis.papers.chapter import Chapter, Inputs, built
 
 CRACKS = ROOT / "data" / "examples" / "turbine-cracks.csv"
-MODELS: dict[str, Any] = {
-    model.__name__: model
-    for model in (
-        PeriodicChecks,
-        ProtectionSystem,
-        CriticalSystem,
-        FailureFinding,
-        CheckingSchedule,
-    )
-}
 ASSUMED = {
     "inspection_cost": 500,
     "replacement_cost": 5000,

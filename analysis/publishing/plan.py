@@ -15,7 +15,7 @@ from analysis.core.workers import mapped
 from analysis.inputs import parameters as read
 from analysis.inputs.parameter_tables import read_rows
 from analysis.inputs.vocabulary import VOCABULARY
-from analysis.papers.your_data import MODELS
+from analysis.models.catalogue import MODELS
 from analysis.publishing.output import check_writable
 from analysis.publishing.processes import Progress
 

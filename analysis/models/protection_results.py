@@ -1,0 +1,61 @@
+"""What a `ProtectionSystem` returns."""
+
+from dataclasses import dataclass
+
+from analysis.core.records import Record
+from analysis.models.results import Ages, Periodic, Phases, Simulated
+
+
+@dataclass(frozen=True, kw_only=True)
+class ProtectionMeasures(Record):
+    """A cycle ends at each replacement."""
+
+    cost_rate: float
+    """The long-run cost per unit time."""
+    availability: float
+    """The long-run share of the time in which the system would work if called on."""
+    cycle_length: float
+    """The expected time between replacements."""
+    inspections: float
+    """The expected number of inspections charged in a cycle."""
+    confirmations: float
+    """The same for confirming tests."""
+    downtime: float
+    """The expected time spent failed in a cycle."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Response(Record):
+    """What a positive inspection leads to."""
+
+    positives: int
+    """How many positives condemn the component, L."""
+    consecutive: bool
+    """Whether they must come in a row."""
+    postponement: float
+    """The time from then to its replacement, τ."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class ProtectionResult(ProtectionMeasures, Response, Periodic):
+    """A policy for a `ProtectionSystem`, and what it gives."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class ProtectionEstimate(Simulated, ProtectionResult):
+    """A `ProtectionResult` estimated by simulation."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class ProtectionAges(ProtectionMeasures, Ages):
+    """Inspection ages for a `ProtectionSystem`, and what they give."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class ProtectionTwoPhase(ProtectionAges, Phases):
+    """`ProtectionAges` that come at one interval and then at another."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class ProtectionAgesEstimate(Simulated, ProtectionAges):
+    """`ProtectionAges` estimated by simulation."""

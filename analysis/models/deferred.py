@@ -7,16 +7,16 @@ service at age t exactly if it was not condemned by t - τ.
 
 import math
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 
 from analysis.core.errors import NumericalLimitError
 from analysis.core.types import Array
-from analysis.models.forward import Flows, Process, check_count
-from analysis.models.integrands import births, fates
+from analysis.models.forward import Flows, Process, check_count, sums_settled
+from analysis.models.integrands import Births, Fates
 from analysis.numerics.convolution import convolve
-from analysis.numerics.quadrature import MAX_VALUES, rules, settled
+from analysis.numerics.quadrature import MAX_VALUES, rules
 from analysis.numerics.summation import NEGLIGIBLE, each_term
 
 MAX_POSITIVES = 20
@@ -63,6 +63,8 @@ class Deferred(Process):
     confirmed: bool = False
     """Whether a second test shows a failure for what it is, so that it is not left to wait."""
 
+    sums_endless_quickly = False
+
     def _tally(self, chance: float) -> tuple[Array, float]:
         return _tally(self.positives, self.consecutive, chance)
 
@@ -100,6 +102,7 @@ class Deferred(Process):
             raise NumericalLimitError(
                 f"{count:,} inspections are too many for {self.positives} positives"
             )
+        self._spend(interval, count, self.positives**1.5 * (6 if self.postponement else 1))
         counts = _powers(np.eye(self.positives)[0], when_good, count)
         moves = _powers(np.eye(self.positives), when_defective, lags.step.size)
 
@@ -168,37 +171,46 @@ class Deferred(Process):
     ) -> Array:
         """The downtime within ``window`` of each inspection, of those that work and pass it."""
         counts, kept = counts[:count], kept[:count]
-        born, lags = each_term(len(counts)), each_term(len(kept))
-        starts, floor = born.step * interval, 10 * NEGLIGIBLE * window
         total = np.zeros(count)
-
-        sharp = self.defect.features(window, starts[-1] + window) % interval
-        repeated = (sharp[:, None] + np.arange(0, window, interval)).ravel()
-        for rule in rules(window, repeated, self.delay.features(window, window), len(counts)):
-            good = (
-                births(self.defect, starts, rule)
-                @ self.delay.curves(rule.right)[3]
-                * counts.sum(axis=1)
-            )
-            if settled(good.cumsum(axis=1), floor):
-                break
-        total[: len(counts)] = good[0]
-
-        sharp = self.delay.features(interval, len(kept) * interval + window)
-        cuts = (
-            self.defect.features(interval, starts[-1] + interval),
-            np.append(sharp, sharp - window),
-        )
-        for rule in rules(
-            interval, cuts[0] % interval, cuts[1] % interval, len(counts) + len(kept)
-        ):
-            mass = births(self.defect, starts, rule)[:, :, None] * counts[:, :, None]
-            waited = lags.step[:, None] * interval + rule.right
-            halves = slice(len(kept)), slice(len(kept), None)
-            down = fates(self.delay, np.concatenate([waited, waited + window]), *halves)[:, 3]
-            fate = (kept[:, :, None] * down[:, None]).reshape(len(kept), 1, -1)
-            defective = convolve(mass.reshape(3, len(counts), -1), fate, count)[..., 0]
-            if settled(defective.cumsum(axis=1), floor):
-                break
-        total[1:] += defective[0, :-1]
+        total[: len(counts)] = self._good_downtime(interval, window, counts.sum(axis=1))
+        total[1:] += self._defective_downtime(interval, window, counts, kept, count)[:-1]
         return total
+
+    def _good_downtime(self, interval: float, window: float, passed: Array) -> Array:
+        """Of those that are good then. Their defects come in any of the intervals in the window."""
+        spans = math.ceil(window / interval)
+        rows = passed.size + spans - 1
+        birth = Births(self.defect, interval, each_term(rows))
+        sharp = np.concatenate(
+            [
+                self.defect.features(interval, rows * interval),
+                window - np.append(self.delay.features(interval, window), 0),
+            ]
+        )
+        for rule in rules(interval, sharp % interval, rows=birth.rough.size + spans):
+            left = (window - interval * np.arange(spans)[::-1])[:, None] - rule.left
+            down = self.delay.curves(np.maximum(left, 0))[3]
+            found = birth.paired(rule, down[:, None], partial(convolve, count=rows))
+            found = found[:, spans - 1 :, 0] * passed
+            if sums_settled(found, 10 * NEGLIGIBLE * window):
+                break
+        return np.asarray(found[0])
+
+    def _defective_downtime(
+        self, interval: float, window: float, counts: Array, kept: Array, count: int
+    ) -> Array:
+        def pair(mass: Array, fate: Array) -> Array:
+            by_count = (mass[:, :, None] * counts[:, :, None]).reshape(*mass.shape[:2], -1)
+            down = (kept[:, :, None] * fate[:, 3:]).reshape(len(kept), 1, -1)
+            return convolve(by_count, down, count)
+
+        birth = Births(self.defect, interval, each_term(len(counts)))
+        sharp = self.delay.features(interval, len(kept) * interval + window)
+        from_left = self.defect.features(interval, len(counts) * interval) % interval
+        from_right = np.append(sharp, sharp - window) % interval
+        fate = Fates(self.delay, interval, each_term(len(kept)), birth, window)
+        for rule in rules(interval, from_left, from_right, birth.rough.size + fate.rough.sum()):
+            found = birth.paired(rule, fate, pair)[..., 0]
+            if sums_settled(found, 10 * NEGLIGIBLE * window):
+                break
+        return np.asarray(found[0])

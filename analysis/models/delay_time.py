@@ -195,7 +195,8 @@ class DelayTimeSystem(ABC):
                 count,
                 working - defective + 1.3 * (process.delay.wear_out_end / interval + failed + 2),
             )
-        if complete := working + failed <= min(max(1.5 * count, count + 30), MAX_INSPECTIONS):
+        worth = max(1.5 * count, count + 30) if process.sums_endless_quickly else math.inf
+        if complete := working + failed <= min(worth, MAX_INSPECTIONS):
             count = working + failed
         if count > _MAX_SEARCHED_IF_FREE and self._watched():
             count, complete = 1, False

@@ -13,21 +13,28 @@ same in each, and the sum is a convolution.
 """
 
 import math
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from typing import NamedTuple
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
 from analysis.core.errors import NumericalLimitError
 from analysis.core.types import Array
 from analysis.lifetimes.profile import Profile
-from analysis.models.integrands import Births, Fates, births, first_fates
-from analysis.numerics.convolution import carry, convolve
+from analysis.models.integrands import Births, Fates, Pair, births, first_fates
+from analysis.numerics.budget import Budget
+from analysis.numerics.convolution import DIRECT, carry, convolve
 from analysis.numerics.quadrature import Rule, rules, settled
 from analysis.numerics.summation import NEGLIGIBLE, Terms, decay_steps, each_term
 
 MAX_INSPECTIONS = 100_000
+_MAX_STEPS = 5e7
+"""For all the passes of one search. A step takes about a microsecond."""
+_TOO_MUCH = (
+    "too many policies with very many inspections in a cycle cost nearly the same. "
+    "Hold replace_after, or give an inspection a higher cost"
+)
 FOREVER = 1e100
 """The inspections that a failure lasts if none can find it. Unlike infinity, it keeps ratios."""
 
@@ -51,6 +58,13 @@ class Flows(NamedTuple):
     """The time spent failed, if failures are hidden."""
 
 
+def sums_settled(flows: Array, floor: Array | float) -> bool:
+    """Whether the running totals of a rule's three estimates have `settled`."""
+    totals = flows.cumsum(axis=1)
+    # A fast convolution leaves rounding, in proportion to the whole, even where 0 is due.
+    return settled(totals, floor + 1e-14 * totals[0, -1])
+
+
 def check_count(interval: float, count: float, advice: str) -> None:
     if count > MAX_INSPECTIONS:
         raise NumericalLimitError(
@@ -70,6 +84,10 @@ class Process:
     missed_failure: float = 0.0
     postponement: float = 0.0
     """The time from a positive to the replacement. Above 0, only `Deferred` computes the flows."""
+    budget: Budget = field(default_factory=lambda: Budget(_MAX_STEPS, _TOO_MUCH), compare=False)
+
+    sums_endless_quickly: ClassVar[bool] = True
+    """Whether `endless` is quicker than `stepwise` up to the `horizon`."""
 
     def good_steps(self, interval: float) -> float:
         """After this many intervals no good component is left in service."""
@@ -108,6 +126,7 @@ class Process:
     def stepwise(self, interval: float, count: int) -> Flows:
         """The flows in each of the first ``count`` intervals."""
         check_count(interval, count, "replace_after=math.inf has no such limit")
+        self._spend(interval, count)
         steps = each_term(count, 1 - self.false_positive)
         born = int(min(count, self.good_steps(interval)))
         integrals = self._integrate(
@@ -182,6 +201,10 @@ class Process:
             flows[:, i : i + later.size] += found[0].T
         return self._completed(flows, passed * self.defect.lifetime.sf(ages), widths)
 
+    def _spend(self, interval: float, count: int, passes: float = 1) -> None:
+        transforms = min(count, self.defective_steps(interval)) > DIRECT
+        self.budget.spend(passes * (1000 + count * (15 if transforms else 1)))
+
     def _completed(self, integrals: Array, good: Array, widths: Array | float) -> Flows:
         """Add the components that stay good, and the failures that were missed."""
         defective, failed, uptime, downtime = integrals
@@ -190,24 +213,14 @@ class Process:
             downtime = downtime + widths * self.missed_failure * np.append(0.0, failed[:-1])
         return Flows(good, defective, failed, uptime + widths * good, downtime)
 
-    def _integrate(
-        self, interval: float, born: Terms, lags: Terms, pair: Callable[[Array, Array], Array]
-    ) -> Array:
+    def _integrate(self, interval: float, born: Terms, lags: Terms, pair: Pair) -> Array:
         """The four `fates`, by interval, with ``pair`` to sum them against the `births`."""
         birth = Births(self.defect, interval, born)
-        fate = Fates(self.delay, interval, lags, condense=birth.rough.size < 100)
+        fate = Fates(self.delay, interval, lags, birth)
         floor = 10 * NEGLIGIBLE * np.array([1, 1, min(interval, self.defect.mean), interval])
         rows = birth.rough.size + int(fate.rough.sum())
         for rule in self.rules(interval, born, lags, interval, rows=rows):
-            columns = birth.columns(rule)
-            if birth.table is None and fate.rough.all():
-                flows = pair(columns * born.weight[:, None], fate.at_nodes(rule))
-            else:
-                table = np.diag(born.weight) if birth.table is None else birth.table
-                layers = fate.against(columns, rule)
-                flows = np.concatenate([pair(table[None], layer) for layer in layers])
-            totals = flows.cumsum(axis=1)
-            # A fast convolution leaves rounding, in proportion to the whole, even where 0 is due.
-            if settled(totals, floor + 1e-14 * totals[0, -1]):
+            flows = birth.paired(rule, fate, pair)
+            if sums_settled(flows, floor):
                 break
         return np.array(flows[0].T, order="C")

@@ -4,6 +4,7 @@ Over most intervals of a long cycle both are polynomials, to rounding. A dozen v
 for the hundreds of nodes that the few rough intervals need.
 """
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,8 @@ from analysis.numerics.quadrature import Rule
 from analysis.numerics.summation import NEGLIGIBLE, Terms
 
 Rows = slice | np.ndarray
+Pair = Callable[[Array, Array], Array]
+"""Sums births against fates over their last axis, keeping the births' first."""
 _FEW = 60
 """With fewer intervals than this, it is quicker to use every node in each."""
 
@@ -82,40 +85,55 @@ def _smooth(life: Profile, starts: Array, width: float) -> tuple[Array, np.ndarr
 
 
 class Births:
-    """The weighted `births` in equal intervals, as ``table @ columns(rule)`` if there are many."""
+    """The weighted `births` in equal intervals."""
 
     def __init__(self, defect: Profile, interval: float, born: Terms) -> None:
-        self._defect, self._interval = defect, interval
+        self._defect, self._interval, self._weight = defect, interval, born.weight
         self.rough = born.step * interval
         """The starts of the intervals that need every node."""
-        self.table: Array | None = None
+        self._table: Array | None = None
         if born.step.size >= _FEW:
             density, smooth = _smooth(defect, self.rough, interval)
             rows = np.flatnonzero(~smooth)
             if rows.size <= min(smooth.size / 3, 5 * ORDER):
                 table = np.zeros((smooth.size, ORDER + rows.size))
                 table[:, :ORDER], table[rows] = density, np.eye(rows.size, table.shape[1], ORDER)
-                self.rough, self.table = self.rough[rows], table * born.weight[:, None]
+                self.rough, self._table = self.rough[rows], table * born.weight[:, None]
 
-    def columns(self, rule: Rule) -> Array:
-        rough = births(self._defect, self.rough, rule)
-        if self.table is None:
-            return rough
-        smooth = cardinal(rule.left / self._interval) * rule.weights[:, None]
-        return np.concatenate([smooth, rough], axis=1)
+    def paired(self, rule: Rule, fate: "Array | Fates", pair: Pair) -> Array:
+        """``pair`` of the births and of ``fate``, which is by lag, quantity and node."""
+        columns, table = births(self._defect, self.rough, rule), self._table
+        if isinstance(fate, Fates) and fate.rough.all():
+            fate = fate.at_nodes(rule)
+        if table is not None:  # the births are table @ columns
+            smooth = cardinal(rule.left / self._interval) * rule.weights[:, None]
+            columns = np.concatenate([smooth, columns], axis=1)
+        elif isinstance(fate, Fates):
+            table = np.diag(self._weight)
+        else:
+            return pair(columns * self._weight[:, None], fate)
+        if isinstance(fate, Fates):
+            layers = fate.against(columns, rule)
+        else:
+            layers = fate @ columns.transpose(0, 2, 1)[:, None]
+        return np.concatenate([pair(table[None], layer) for layer in layers])
 
 
 class Fates:
-    """The weighted `fates` of a defect, at each lag of equal intervals after that of its birth."""
+    """The weighted `fates` of a defect, at each lag of equal intervals after that of its birth.
 
-    def __init__(self, delay: Profile, interval: float, lags: Terms, condense: bool) -> None:
-        self._delay, self._interval, self._lags = delay, interval, lags
+    With a ``window``, they are those within that time of the end of the lag, and not within it.
+    """
+
+    def __init__(
+        self, delay: Profile, interval: float, lags: Terms, birth: Births, window: float = 0.0
+    ) -> None:
+        self._delay, self._interval, self._lags, self._window = delay, interval, lags, window
         self.rough: Any = np.ones(lags.step.size, dtype=bool)
         """Which lags need every node."""
-        if condense and lags.step.size >= _FEW:
-            # Depending on its birth, a defect's age in that lag spans two intervals.
-            steps, index = np.unique([np.maximum(lags.step - 1, 0), lags.step], return_inverse=True)
-            self.rough = ~_smooth(delay, steps * interval, interval)[1][index.reshape(2, -1)].all(0)
+        if lags.step.size >= _FEW and birth.rough.size < 2 * _FEW:
+            seen, index = self._ends(lags.step)
+            self.rough = ~_smooth(delay, np.maximum(seen, 0), interval)[1][index].all(axis=0)
             self._smooth = self._at(~self.rough, interval * POINTS, interval * POINTS[::-1])
 
     def at_nodes(self, rule: Rule) -> Array:
@@ -135,13 +153,20 @@ class Fates:
             found[:, rows] = product.reshape(len(columns), *fate.shape[:2], -1)
         return found
 
+    def _ends(self, steps: Array) -> tuple[Array, np.ndarray]:
+        """The times from the end of the birth interval that matter, and each lag's pair of them."""
+        starts, ends = (steps - 1) * self._interval, steps * self._interval
+        pairs = [ends, ends + self._window] if self._window else [starts, ends]
+        seen, index = np.unique(pairs, return_inverse=True)
+        return seen, index.reshape(2, -1)
+
     def _at(self, chosen: np.ndarray, left: Array, right: Array) -> Array:
         steps, weights = self._lags.step[chosen], self._lags.weight[chosen, None, None]
-        if chosen[0] and steps[-1] == steps.size - 1:
+        if not self._window and chosen[0] and steps[-1] == steps.size - 1:
             return first_fates(self._delay, steps * self._interval, left, right) * weights
-        seen, index = np.unique([steps - 1, steps], return_inverse=True)
-        waited = seen[:, None] * self._interval + right
+        seen, index = self._ends(steps)
+        waited = seen[:, None] + right
         waited[seen < 0] = 0
-        fate = fates(self._delay, waited, *index.reshape(2, -1))
-        fate[steps == 0, 2] += left
+        fate = fates(self._delay, waited, *index)
+        fate[seen[index[0]] < 0, 2] += left
         return fate * weights

@@ -292,4 +292,7 @@ class ProtectionSystem(AnyAges[ProtectionAges, ProtectionTwoPhase, ProtectionAge
             self.downtime_cost * unavailable + renewal * (1 - unavailable), self.downtime_cost
         )
         barred = (intervals < wait / MAX_POSTPONED) | (unavailable > limit)
-        return np.where(barred, math.inf, charged / intervals + rest)
+        # Nor is there a postponement without an inspection.
+        waited = (self.inspection_cost + self.replacement_cost) / (2 * intervals + wait)
+        least = np.minimum(min(self.inspection_cost, self.replacement_cost) / intervals, waited)
+        return np.where(barred, math.inf, np.maximum(charged / intervals + rest, least))

@@ -6,7 +6,7 @@ from scipy import fft
 
 from analysis.core.types import Array
 
-_DIRECT = 48
+DIRECT = 48
 
 
 def convolve(first: Array, second: Array, count: int) -> Array:
@@ -16,7 +16,7 @@ def convolve(first: Array, second: Array, count: int) -> Array:
     """
     layers, rows, nodes = first.shape
     lags, columns, _ = second.shape
-    if lags > _DIRECT:
+    if lags > DIRECT:
         size = fft.next_fast_len(max(rows + lags - 1, count), real=True)
         spectra = fft.rfft(first, size, axis=1).transpose(1, 0, 2)
         product = spectra @ fft.rfft(second, size, axis=0).transpose(0, 2, 1)

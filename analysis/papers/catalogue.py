@@ -24,6 +24,8 @@ CHAPTERS: dict[str, Chapter] = {
         open_problems,
     )
 }
+SLOWEST = ("railway-contactors", "open-problems", "isolation-valve")
+"""A build starts these first, so that no core is left alone with one at the end."""
 
 
 def find_chapter(name: str) -> Chapter:

@@ -11,6 +11,7 @@ import yaml
 
 from analysis.core.sources import ROOT
 from analysis.ledger.results import OUTPUT_KEY, Recorded, write_results
+from analysis.papers.catalogue import SLOWEST
 from analysis.publishing import scenarios
 from analysis.publishing.output import check_writable, deliver
 from analysis.publishing.processes import BuildError, Progress, run_jobs
@@ -45,7 +46,8 @@ def publish(
             for name in jobs:
                 shutil.copy(stage / "book" / f"{name}.ipynb", finished / "notebooks")
 
-        execute({run.page: run.changed for run in request.runs})
+        queue = sorted(request.runs, key=lambda run: (*SLOWEST, run.chapter).index(run.chapter))
+        execute({run.page: run.changed for run in queue})
         recorded = {
             run.page: _recorded(stage / "book" / f"{run.page}.ipynb") for run in request.runs
         }

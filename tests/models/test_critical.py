@@ -140,9 +140,6 @@ def test_no_policy_on_a_fine_grid_beats_the_optimum(seed):
         held = system.optimize(replace_after=count)
         assert held.replace_after == count
         assert best.cost_rate * (1 - 2e-9) <= held.cost_rate <= min(rates) * (1 + 2e-9)
-        assert (
-            system._floor(system._process, count, intervals) <= np.multiply(rates, 1 + 1e-9)
-        ).all()
 
 
 @pytest.mark.parametrize(

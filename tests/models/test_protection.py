@@ -133,9 +133,6 @@ def test_the_optimum_has_the_papers_replacement_ages():
 def test_no_policy_on_a_fine_grid_beats_the_optimum(seed, response):
     system, intervals = random_protection(seed), np.geomspace(0.3, 40, 50)
     best = system.optimize(**response)
-    process = system._responding(
-        system._response(**{"positives": 1, "consecutive": False, "postponement": 0} | response)
-    )
     for count in (1, 2, 4, 9, math.inf):
         rates = np.array(
             [
@@ -144,7 +141,6 @@ def test_no_policy_on_a_fine_grid_beats_the_optimum(seed, response):
             ]
         )
         assert best.cost_rate <= rates.min() * (1 + 2e-9)
-        assert (system._floor(process, count, intervals) <= rates * (1 + 1e-9)).all()
 
 
 def test_the_unit_of_time_does_not_matter():

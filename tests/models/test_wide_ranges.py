@@ -11,10 +11,10 @@ from scipy import stats
 
 import analysis as an
 from analysis.fitting.decisions import applied, first_interval, life_name, loss
-from analysis.models import integrands
+from analysis.models import forward, integrands
 from analysis.models.catalogue import MODELS
 from analysis.models.deferred import MAX_POSTPONED
-from tests.systems import log_uniform
+from tests.systems import VALVE, log_uniform
 
 REFUSALS = ("must be", "limit", "no best", "do not settle")
 
@@ -143,6 +143,32 @@ def test_and_with_part_of_the_policy_held(model):
     assert sum(check(model, seed, hold=True) for seed in range(50, 65)) >= 10
 
 
+def check_floor(model, seed):
+    system = model(**extreme(model, seed))
+    held = held_policy(system, seed) if seed % 2 else {}
+    for result in rivals(system, system.evaluate(interval=math.inf), **held):
+        process, interval = system._process, np.array([result.interval])
+        if model is an.ProtectionSystem:
+            response = result.positives, result.consecutive, result.postponement
+            process = system._responding(system._response(*response))
+        for count in (None, result.replace_after):
+            search = system._search(process, count, limit=risk(result) * (1 + 1e-6) + 1e-15)
+            assert search.floor(interval)[0] <= result.cost_rate * (1 + 1e-8), result
+
+
+@pytest.mark.parametrize("model", [an.ProtectionSystem, an.CriticalSystem])
+@pytest.mark.parametrize("seed", range(15, 30))
+def test_the_bound_that_prunes_the_search_rules_out_no_policy_wrongly(model, seed):
+    check_floor(model, seed)
+
+
+def test_a_search_past_its_budget_is_refused(monkeypatch):
+    monkeypatch.setattr(forward, "_MAX_STEPS", 100)
+    with pytest.raises(an.NumericalLimitError, match="Hold replace_after"):
+        VALVE.optimize()
+    assert VALVE.optimize(replace_after=math.inf).interval < math.inf
+
+
 def test_thousands_of_checks_that_may_miss_beat_the_best_equal_ones():
     """The descent must not gain by ending its list of times while the item still works."""
     life = an.Weibull(scale=6e6, shape=2.8)
@@ -170,6 +196,8 @@ def test_polynomials_in_smooth_intervals_change_no_digit_that_is_promised(seed, 
     policy = {"interval": log_uniform(rng, 3e-3, 0.03), "replace_after": [300, math.inf][seed % 2]}
     if seed % 6 == 0:
         policy["positives"] = 2
+    if seed % 6 == 1:
+        policy |= {"postponement": 0.1, "replace_after": 300}
     quick = system.evaluate(**policy)
     monkeypatch.setattr(integrands, "_FEW", math.inf)
     assert vars(quick) == pytest.approx(vars(system.evaluate(**policy)), rel=1e-9, abs=1e-14)

@@ -1,6 +1,6 @@
 """Testing a paper's claims against a table of optimal policies."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -12,6 +12,8 @@ class Claim(NamedTuple):
     wording: str
     evidence: str
     holds: bool
+    otherwise: str = "no"
+    """The verdict if it does not hold. A claim that something may happen is only "not seen"."""
 
 
 def rises(values: Iterable[float]) -> bool:
@@ -24,19 +26,24 @@ def falls(values: Iterable[float]) -> bool:
     return rises(-value for value in values)
 
 
+def case_name(name: str, starred: Collection[str] = ()) -> str:
+    return "Base" if name == "base" else f"Case {name}" + "*" * (name in starred)
+
+
 def about_cases(
     optima: Mapping[str, Any],
     id: str,
     wording: str,
     names: Sequence[str],
     test: Callable[[list[float], list[float]], bool],
+    starred: Collection[str] = (),
 ) -> list[Claim]:
     """The claim that ``test`` holds of the named cases' M and T; none if a case is missing."""
     if not all(name in optima for name in names):
         return []
     policies = [(optima[name].interval, optima[name].replace_after) for name in names]
     evidence = " ".join(
-        f"{'Base' if name == 'base' else f'Case {name}'}: {policy_label(*policy)}."
+        f"{case_name(name, starred)}: {policy_label(*policy)}."
         for name, policy in zip(names, policies, strict=True)
     )
     intervals, counts = map(list, zip(*policies, strict=True))

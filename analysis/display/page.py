@@ -13,7 +13,7 @@ from myst_nb import glue
 from analysis.display import figures, tables
 from analysis.display.claims import Claim
 from analysis.display.tables import MARKS, Markup, table
-from analysis.display.text import digits, fixed, listed, literal, say
+from analysis.display.text import digits, fixed, flowed, listed, literal, say
 from analysis.inputs.parameters import as_text
 from analysis.ledger.published import read_published
 from analysis.ledger.results import OUTPUT_KEY, Figures, Recorded, Result, Status
@@ -76,13 +76,14 @@ class Page:
     def claims(self, claims: Iterable[Claim]) -> None:
         """Record and show whether each of a paper's claims holds."""
         rows = []
-        for id, claim, evidence, holds in claims:
+        for id, claim, evidence, holds, otherwise in claims:
             self.record(f"claim.{id}", holds, f"1 if this holds: {claim}")
-            kind, text = ("reproduced", "✓&nbsp;yes") if holds else ("differs", "✗&nbsp;no")
+            kind, text = (
+                ("reproduced", "✓&nbsp;yes") if holds else ("differs", f"✗&nbsp;{otherwise}")
+            )
             rows.append([claim, Markup(f'<span class="verdict {kind}">{text}</span>'), evidence])
-        inputs = "this run’s" if self.changed else "the paper’s"
         table(
-            f"The paper’s claims, in our words, each tested on {inputs} inputs.",
+            "The paper’s claims, in our words, each tested on the cases above.",
             ["Claim", "Holds", "Evidence"],
             rows,
         )
@@ -101,9 +102,9 @@ class Page:
             if name in simulated.stderr and (getattr(exact, name) or getattr(simulated, name))
         ]
 
-    def simulation(self, checks: Sequence[Check]) -> None:
+    def simulation(self, checks: Sequence[Check], of: str = "cycles") -> None:
         """Show exact values against simulated ones: id, name, exact, simulated, standard error."""
-        rows, apart = [], []
+        rows, apart, widest = [], [], 0.0
         for id, name, exact, simulated, error in checks:
             self.record(f"simulation.{id}", simulated, f"Simulated: {name}")
             # What never varied in the simulation may still differ by an event too rare to be seen.
@@ -111,20 +112,21 @@ class Page:
             gap = (
                 0.0 if simulated == exact else (simulated - exact) / (max(error, floor) or math.inf)
             )
+            widest = max(widest, abs(gap))
             if abs(gap) > _AGREE:
                 apart.append(name.lower())
             rows.append(
-                [name, digits(exact, 5), digits(simulated, 5), digits(error, 2), fixed(gap, 1)]
+                [name, digits(exact, 5), digits(simulated, 5), fixed(gap, 1), digits(error, 2)]
             )
         table(
-            f"The formulas against {self.inputs.cycles:,} simulated cycles.",
-            ["Measure", "Exact", "Simulated", "Standard error", "Gap, in standard errors"],
+            f"The formulas against {self.inputs.cycles:,} simulated {of}. The gap is in standard errors.",
+            ["Measure", "Exact", "Simulated", "Gap", "Standard error"],
             rows,
         )
         if apart:
             say(f"**More than {_AGREE} standard errors separate the two** for {listed(apart)}.")
         else:
-            say(f"Every simulated value lies within {_AGREE} standard errors of the exact one.")
+            say(f"The two agree: the largest gap is {fixed(widest, 1)} standard errors.")
 
     def differences(self, notes: Mapping[str, str] | None = None) -> None:
         """Show each printed number that we do not reproduce, with the evidence.
@@ -154,7 +156,7 @@ class Page:
         """Hand over the results, and the answer that heads the page."""
         parts = [
             self._banner(),
-            f"```{{admonition}} The answer\n:class: tip\n{' '.join(answer.split())}\n```",
+            f"```{{admonition}} The answer\n:class: tip\n{flowed(answer)}\n```",
         ]
         glue("answer", Markdown("\n\n".join(parts[:: -1 if banner_last else 1])), display=False)
         glue("verdicts", Markdown(self._verdicts()), display=False)
@@ -187,7 +189,7 @@ class Page:
 
 
 def counted(count: int, status: Status) -> str:
-    return f"{count} {'differ' if status == Status.DIFFERS and count != 1 else status}"
+    return f"{count} {'differing' if status == Status.DIFFERS else status}"
 
 
 def anchor(result: Result) -> str:

@@ -2,11 +2,12 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from html import escape
+from html import escape, unescape
 
 from IPython.display import HTML, display
 from myst_nb import glue
 
+from analysis.display.text import flowed
 from analysis.ledger.results import Result, Status
 
 MARKS = {
@@ -16,7 +17,7 @@ MARKS = {
     Status.DIFFERS: "≠",
     Status.UNAVAILABLE: "?",
 }
-_NUMERIC = re.compile(r"([-+−±∞—%.,e\d\s()]| to )*")
+_NUMERIC = re.compile(r"([-+−±∞—%*.,e\d\s()]| to )*")
 
 
 class Markup(str):
@@ -49,38 +50,51 @@ def table(
     headings: Sequence[str],
     rows: Iterable[Sequence[str]],
     *,
+    groups: Sequence[tuple[str, int]] = (),
     highlight: str | None = None,
     folded: bool = False,
     glue_as: str = "",
 ) -> None:
     """Show a table. ``highlight`` is the first cell of a row to stand out.
 
-    With ``glue_as``, it is shown where the page glues that name, and not here.
+    ``groups`` are headings above the headings, each with the number of columns that it spans.
+    With ``glue_as``, the table is shown where the page glues that name, and not here.
     """
     rows = [list(row) for row in rows]
     if any(len(row) != len(headings) for row in rows):
         raise ValueError(f"each row of the table {caption!r} needs {len(headings)} cells")
-    kinds = [_kind([row[column] for row in rows]) for column in range(len(headings))]
+    columns = [[row[index] for row in rows] for index in range(len(headings))]
+    kinds, widths = [*map(_kind, columns)], [*map(_printed_width, columns)]
+    # On a phone, each row of a table that is mostly sentences becomes a paragraph.
+    stacked = kinds.count("prose") > 1 or (kinds[-1] == "prose" and len(kinds) > 2)
 
     def line(cells: Sequence[str], tag: str) -> str:
-        shown = (cell if isinstance(cell, Markup) else escape(cell) for cell in cells)
-        inner = "".join(
-            f'<{tag} class="{kind}">{cell}</{tag}>' for cell, kind in zip(shown, kinds, strict=True)
-        )
+        inner = ""
+        for cell, kind, width, heading in zip(cells, kinds, widths, headings, strict=True):
+            shown = cell if isinstance(cell, Markup) else flowed(escape(cell))
+            bare = width and 'class="printed' not in cell and len(_plain(cell)) < 13
+            marks = f'class="{kind}{" bare" * bool(bare)}"'
+            marks += f' style="--printed: {width}ch"' * bool(width)
+            marks += f' data-label="{escape(heading)}"' * stacked
+            inner += f"<{tag} {marks}>{shown}</{tag}>"
         return f'<tr class="base">{inner}</tr>' if cells[0] == highlight else f"<tr>{inner}</tr>"
 
     body = "\n".join(line(row, "td") for row in rows)
     used = [
-        f"{mark} {status}" for status, mark in MARKS.items() if f"printed verdict {status}" in body
+        f"{mark}\u00a0{status}"
+        for status, mark in MARKS.items()
+        if f"printed verdict {status}" in body
     ]
-    key = f" In brackets, the paper’s value: {', '.join(used)}." if used else ""
-    heading = caption_html(caption + key)
-    grid = f"<thead>{line(headings, 'th')}</thead>\n<tbody>{body}</tbody>"
-    shown = f'<div class="scroll" tabindex="0"><table class="results">{grid}</table></div>'
+    caption += f" In brackets, the paper’s value: {', '.join(used)}." if used else ""
+    above = "".join(f'<th colspan="{span}">{escape(name)}</th>' for name, span in groups)
+    head = f'<tr class="groups">{above}</tr>' * bool(groups) + line(headings, "th")
+    grid = f"<thead>{head}</thead>\n<tbody>{body}</tbody>"
+    grid = f'<table class="results{" stacked" * stacked}">{grid}</table>'
+    shown = f'<div class="scroll" tabindex="0">{grid}</div>'
     html = HTML(
-        f"<details><summary>{escape(caption)}</summary>{shown}</details>"
+        f"<details><summary>{_titled(caption)}</summary>{shown}</details>"
         if folded
-        else heading + shown
+        else caption_html(caption) + shown
     )
     if glue_as:
         glue(glue_as, html, display=False)
@@ -89,13 +103,27 @@ def table(
 
 
 def caption_html(caption: str) -> str:
-    """A caption whose opening, such as "Table 4.", is bold."""
-    text = re.sub(r"^((?:Table|Figure) [\w.]+?\.) ", r"<strong>\1</strong> ", escape(caption))
-    return f'<p class="legend">{text}</p>'
+    return f'<p class="legend">{_titled(caption)}</p>'
+
+
+def _titled(caption: str) -> str:
+    """An opening such as "Table 4." is the paper's number for it."""
+    opening = r"^((?:Table|Figure)s? [\w.]+?(?: (?:and|to) \w+)?\.) "
+    return re.sub(opening, r"<strong>After the paper’s \1</strong> ", flowed(escape(caption)))
+
+
+def _plain(cell: str) -> str:
+    return unescape(re.sub("<[^>]*>", "", cell))
+
+
+def _printed_width(cells: list[str]) -> int:
+    """The characters that the longest bracketed value of a column takes."""
+    brackets = (re.search(r'<span class="printed.*', cell) for cell in cells)
+    return max((len(_plain(found[0])) for found in brackets if found), default=0)
 
 
 def _kind(cells: list[str]) -> str:
     if all(_NUMERIC.fullmatch(cell) or 'class="ours"' in cell for cell in cells):
         return "number"
-    longest = max(len(re.sub("<[^>]*>", "", cell)) for cell in cells)
+    longest = max(len(_plain(cell)) for cell in cells)
     return "prose" if longest > 24 else "word"

@@ -10,7 +10,13 @@ def say(*paragraphs: str) -> None:
     from IPython.display import Markdown, display  # the command uses the rest of this module
 
     if any(paragraphs):
-        display(Markdown("\n\n".join(" ".join(text.split()) for text in paragraphs if text)))
+        display(Markdown("\n\n".join(flowed(text) for text in paragraphs if text)))
+
+
+def flowed(text: str) -> str:
+    """Text as one line, in which a setting such as M = 2 is never broken."""
+    setting = r"(?<![\w$\\])([MTLpxyαβσ]|r′) = (?=[\d∞])"
+    return re.sub(setting, "\\1\u00a0=\u00a0", " ".join(text.split()))
 
 
 def literal(text: object) -> str:
@@ -51,6 +57,15 @@ def brief(value: float, count: int = 4) -> str:
 
 def percent(share: float, decimals: int = 1) -> str:
     return fixed(100 * share, decimals) + "%"
+
+
+def per(unit: str) -> str:
+    """
+    >>> per("years"), per("km"), per("widgets")
+    ('per year', 'per km', 'per unit time')
+    """
+    known = ("seconds", "minutes", "hours", "days", "weeks", "months", "years", "cycles", "miles")
+    return f"per {unit.removesuffix('s')}" if unit in (*known, "km") else "per unit time"
 
 
 def listed(items: Iterable[str]) -> str:

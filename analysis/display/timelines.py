@@ -41,7 +41,8 @@ def timelines(stories: Sequence[Story], ticks: Sequence[str], xlabel: str = "Age
         for time, word in story.events:
             axes.plot([time, time], [-row - 0.2, -row + 0.14], color="black", linestyle="-", lw=1.3)
             axes.text(time, -row - 0.23, word, ha="center", va="top", fontsize=9.5, style="italic")
-    axes.set_xticks(range(len(ticks)), ticks)
+    axes.set_xticks(range(len(ticks)), ticks, family="serif", style="italic")
+    axes.tick_params(length=3.5 * all(ticks))
     axes.set(xlabel=xlabel, yticks=[], ylim=(0.45 - len(stories), 0.5))
     axes.set_xlim(-0.05, len(ticks) - 0.6)
     axes.grid(False)

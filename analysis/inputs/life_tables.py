@@ -151,10 +151,12 @@ def read_life_table(
         "censored": "censored (1 or yes is a survivor)",
     }
     used = [
-        f"{sense.get(role, role)} from {table.headings[c] or c + 1!r}" for role, c in roles.items()
+        repr(table.headings[c] or c + 1)
+        + f" as {sense.get(role, role)}" * (table.headings[c] != role or role in sense)
+        for role, c in roles.items()
     ]
     unused = [h for c, h in enumerate(table.headings) if h and c not in roles.values()]
-    account = f"Read {table.name} as {table.how}: {', '.join(used)}."
+    account = f"{table.name} was read as {table.how}. The columns used are {', '.join(used)}."
     account += " Decimals follow a comma." * (decimal == ",") + f" Dates are {order}." * bool(order)
     account += f" Not used: {', '.join(map(repr, unused))}." * bool(unused)
     account += f" Its {len(lower):,} rows hold {data.exact:,} failures at known ages, "

@@ -56,7 +56,7 @@ class Ledger:
         digits = max(round(-math.log10(printed.last_digit or 1)), 0) + 1
         notes = []
         for cause, outcome in (causes or {}).items():
-            notes.append(f"{cause[:1].upper()}{cause[1:]}: {outcome:.{digits}f}.")
+            notes.append(f"{cause[:1].upper()}{cause[1:]} gives {outcome:.{digits}f}.")
             if printed.matches(outcome):
                 return self._enter(id, value, Status.EXPLAINED, notes[-1])
         gap = value - printed.value

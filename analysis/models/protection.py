@@ -161,7 +161,7 @@ class ProtectionSystem(AnyAges[ProtectionAges, ProtectionTwoPhase, ProtectionAge
         def waiting(wait: float) -> ProtectionResult:
             """The best policy with this postponement, if it is cheaper than with none."""
             response = Response(
-                positives=now.positives, consecutive=now.consecutive, postponement=wait
+                positives=now.positives, consecutive=now.consecutive, postponement=float(wait)
             )
             policy = self._best_policy(self._responding(response), held, now.cost_rate)
             return self._result(*policy, response) if policy[0] < math.inf else now

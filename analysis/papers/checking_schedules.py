@@ -166,12 +166,23 @@ def exact_terms(system: CheckingSchedule, first: float, period: float) -> dict[s
     }
 
 
-def best_pair(system: CheckingSchedule, printed: bool = False) -> tuple[float, float]:
-    """The first interval and the period with the least cost, exact or by eq. 3.12."""
-    terms = printed_terms if printed else exact_terms
+def best_pair(
+    system: CheckingSchedule, printed: bool = False, mend_lost_life: bool = False
+) -> tuple[float, float]:
+    """The first interval and the period with the least cost, exact or by eq. 3.12.
+
+    With ``mend_lost_life``, the exact cost of the life lost stands in for eq. 3.10.
+    """
+
+    def cost(pair: list[float]) -> float:
+        terms = (printed_terms if printed else exact_terms)(system, *pair)
+        if mend_lost_life:
+            terms["lost_life"] = exact_terms(system, *pair)["lost_life"]
+        return sum(terms.values())
+
     guess = math.sqrt(2 * system.inspection_cost / system.downtime_cost * system._life.mean)
     scale = sum(exact_terms(system, guess, guess).values())
-    first, period = local_minimum(lambda x: sum(terms(system, *x).values()) / scale, [guess, guess])
+    first, period = local_minimum(lambda x: cost(x) / scale, [guess, guess])
     return first, period
 
 

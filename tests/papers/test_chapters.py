@@ -1,3 +1,4 @@
+import ast
 import csv
 import math
 
@@ -22,6 +23,17 @@ def test_notebooks_are_committed_without_outputs_and_describe_their_figures(path
     for cell in nbformat.read(path, as_version=4).cells:
         assert not cell.get("outputs") and not cell.get("execution_count")
         assert ("page.figure(" in cell.source) == ("mystnb" in cell.metadata), cell.source
+
+
+@pytest.mark.parametrize("path", sorted(ROOT.glob("book/*.ipynb")), ids=lambda path: path.stem)
+def test_no_half_of_a_sentence_is_stranded_on_a_line_of_its_own(path):
+    cells = nbformat.read(path, as_version=4).cells
+    nodes = list(ast.walk(ast.parse("\n".join(c.source for c in cells if c.cell_type == "code"))))
+    docstrings = [node.body[0] for node in nodes if isinstance(node, ast.FunctionDef)]
+    statements = [node for node in nodes if isinstance(node, ast.Expr) and node not in docstrings]
+    assert not [
+        ast.unparse(s) for s in statements if isinstance(s.value, ast.Constant | ast.JoinedStr)
+    ]
 
 
 @pytest.mark.parametrize("path", sorted(ROOT.glob("data/published/*.csv")), ids=lambda p: p.stem)

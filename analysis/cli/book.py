@@ -32,10 +32,13 @@ def rerun(options: Namespace) -> int:
     request = requests.one_chapter(options.chapter, options.parameters, options.files)
     if options.scenarios:
         request = with_scenarios(request, options.scenarios, options.sheet, options.decimal)
-    for page, recorded in _publish(request, options).items():
-        for result in recorded.results:
+    recorded = _publish(request, options)
+    for run in request.runs:
+        if run.scenario:
+            print(f"{run.page}: {run.title}")
+        for result in recorded[run.page].results:
             if result.id.startswith("optimum."):
-                print(f"{page} " * bool(options.scenarios) + f"{result.id} = {result.computed:.6g}")
+                print("  " * bool(run.scenario) + f"{result.id} = {result.computed:.6g}")
     return 0
 
 

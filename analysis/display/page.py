@@ -119,7 +119,8 @@ class Page:
                 [name, digits(exact, 5), digits(simulated, 5), fixed(gap, 1), digits(error, 2)]
             )
         table(
-            f"The formulas against {self.inputs.cycles:,} simulated {of}. The gap is in standard errors.",
+            f"The formulas against {self.inputs.cycles:,} simulated {of}. "
+            "The gap is in standard errors.",
             ["Measure", "Exact", "Simulated", "Gap", "Standard error"],
             rows,
         )

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterable
+from typing import Any
 
 
 def say(*paragraphs: str) -> None:
@@ -100,3 +101,15 @@ def policy_in_words(interval: float, replace_after: float, unit: str) -> str:
     return (
         f"{every}, and replace at an age of {digits(interval * replace_after)} {unit} at the latest"
     )
+
+
+def advice(result: Any, unit: str) -> str:
+    """Any model's policy as an instruction. The ``unit`` may be empty."""
+    interval = result.times[0] if hasattr(result, "times") else result.interval
+    if hasattr(result, "replace_after") or interval == math.inf:
+        words = policy_in_words(interval, getattr(result, "replace_after", math.inf), unit)
+    elif hasattr(result, "times"):
+        words = f"check at ages of {listed(map(digits, result.times[:4]))} {unit}, and so on"
+    else:
+        words = f"inspect every {digits(interval, 3)} {unit}" if interval else "watch continuously"
+    return " ".join(words.split()).replace(" ,", ",")

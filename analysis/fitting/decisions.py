@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cache
-from typing import Any
+from typing import Any, get_type_hints
 
 import numpy as np
 
@@ -14,9 +14,10 @@ from analysis.core import checks
 from analysis.core.errors import NumericalLimitError, TargetError
 from analysis.core.records import FrozenMap, Record
 from analysis.fitting.data import LifeData
-from analysis.fitting.fits import central
+from analysis.fitting.fits import Bootstrap, central
 from analysis.lifetimes import Lifetime
 from analysis.lifetimes.mixture import stretched
+from analysis.models.catalogue import MODELS
 
 _POLICY = ("interval", "replace_after", "positives", "consecutive", "postponement", "times")
 _MEASURES = ("replace_after", "cost_rate", "cycle_cost", "availability", "failure_rate")
@@ -48,6 +49,17 @@ def applied(system: Any, result: Any, factor: float = 1.0) -> Any:
     return None
 
 
+def _check(system: Any, *results: Any) -> None:
+    if not MODELS.keys() & {kind.__name__ for kind in type(system).__mro__}:
+        raise checks.refusal("system", system, f"one of {', '.join(MODELS)}")
+    kind = get_type_hints(system.evaluate)["return"]
+    for result in results:
+        if not isinstance(result, kind):
+            raise checks.refusal(
+                "best", result, f"a {kind.__name__}, as the system's optimize gives"
+            )
+
+
 def best_or_nearest(system: Any, **options: Any) -> tuple[Any, bool]:
     """The optimum and True; or, if its target is out of reach, the nearest policy and False."""
     try:
@@ -74,13 +86,13 @@ class PolicyUncertainty(Record):
 
 def policy_uncertainty(
     system: Any,
-    lifetimes: Iterable[Lifetime],
+    lifetimes: Bootstrap | Iterable[Lifetime],
     *,
     level: float = 0.9,
     progress: Callable[[int], object] | None = None,
     **options: Any,
 ) -> PolicyUncertainty:
-    """Optimise ``system`` with each of ``lifetimes``, such as those of a `Bootstrap`.
+    """Optimise ``system`` with each of ``lifetimes``, which may be a `Bootstrap`.
 
     ``options`` go to ``optimize``; the robust policy meets a target among them on average. For a
     `CheckingSchedule`, the interval is the first, and the robust policy stretches the best times.
@@ -89,6 +101,11 @@ def policy_uncertainty(
     from scipy.optimize import minimize_scalar  # too slow an import for every user of the package
 
     level = checks.level("level", level)
+    _check(system)
+    if isinstance(lifetimes, Bootstrap):
+        lifetimes = lifetimes.lifetimes
+    if not isinstance(lifetimes, Iterable):
+        raise checks.refusal("lifetimes", lifetimes, "a Bootstrap, or a list of lifetimes")
     systems = [replace(system, **{life_name(system): lifetime}) for lifetime in lifetimes]
     if len(systems) < 2:
         raise checks.refusal("lifetimes", len(systems), "two or more")
@@ -150,6 +167,7 @@ def near_optimal(system: Any, best: Any, within: float = 0.01) -> tuple[float, f
     """
     from scipy.optimize import brentq  # too slow an import for every user of the package
 
+    _check(system, best)
     bar, interval = loss(best) * (1 + checks.positive("within", within)), first_interval(best)
     if not 0 < interval < math.inf:
         return interval, interval
@@ -187,6 +205,7 @@ def sensitivities(system: Any, *, factor: float = 2.0, **options: Any) -> tuple[
     For a probability it is the odds that vary. An input is left out if that takes the search past
     its limits.
     """
+    _check(system)
     factor, best = checks.positive("factor", factor), best_or_nearest(system, **options)[0]
     found = []
     for name, value in vars(system).items():
@@ -215,6 +234,9 @@ def beyond_the_data(system: Any, best: Any, data: LifeData) -> float:
 
     What the fit says of those ages is extrapolation. False alarms are ignored, so this errs high.
     """
+    _check(system, best)
+    if not isinstance(data, LifeData):
+        raise checks.refusal("data", data, "LifeData, such as a fit's data")
     renewed = getattr(system, "renew", "") == "always"
     age = first_interval(best) * getattr(best, "replace_after", 1 if renewed else math.inf)
     return 0.0 if age <= data.oldest else float(getattr(system, life_name(system)).sf(data.oldest))

@@ -3,6 +3,7 @@
 import datetime
 import math
 import re
+from collections import Counter
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 
@@ -10,8 +11,9 @@ import numpy as np
 
 from analysis.core.types import Array
 from analysis.inputs.tables import Table, text_of
+from analysis.inputs.workbooks import Percent
 
-_BLANK = {"", "-", "–", "—", "na", "n/a", "nan", "none", "null"}
+BLANK = {"", "-", "–", "—", "na", "n/a", "nan", "none", "null"}
 _NUMERIC_DATE = re.compile(r"(\d{1,2})([/.-]) ?(\d{1,2})\2 ?(\d{4}|\d{2})\b(.*)")
 _YES, _NO = {"1", "1.0", "1,0", "yes", "y", "true", "t"}, {"0", "0.0", "0,0", "no", "n", "false"}
 _FAILED = {"f", "failed", "failure", "fail", "event", "cracked", "defect", "defective", "dead"}
@@ -29,6 +31,9 @@ _SURVIVED = {
     "good",
     "ok",
     "in service",
+    "still running",
+    "planned",
+    "preventive",
     "alive",
 }
 
@@ -51,29 +56,33 @@ def _texts(table: Table, columns: Iterable[int]) -> Iterable[tuple[int, int, str
                 yield row, column, text_of(cell)
 
 
-def decimal_mark(table: Table, columns: Iterable[int]) -> str:
-    """The mark that the numbers show to be the decimal one. 1,234 alone does not show it."""
-    doubtful = None
+def decimal_mark(table: Table, columns: Iterable[int], votes: int | None = 1) -> str:
+    """The mark that most of the first ``votes`` numbers to show one use. 1,234 shows none."""
+    doubtful, seen = None, Counter[str]()
     for row, column, text in _texts(table, columns):
         marks = re.findall("[.,]", text)
         if re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}\+?", text):
             doubtful = doubtful or (row, column, marks[0])
-        elif marks and re.fullmatch(r"[-+\d.,'’ eE]+", text):
-            return marks[-1] if marks.count(marks[-1]) == 1 else {".": ",", ",": "."}[marks[-1]]
-    if doubtful and table.delimiter != "," and (doubtful[2] == "," or table.delimiter == ";"):
-        raise table.error(
-            *doubtful[:2],
-            f"the {doubtful[2]!r} may mark decimals or thousands: set decimal to '.' or ','",
-        )
-    return "."
+        elif marks and re.fullmatch(r"[-+\d.,'’ eE%]+", text):
+            seen[marks[-1] if marks.count(marks[-1]) == 1 else {".": ",", ",": "."}[marks[-1]]] += 1
+            if seen.total() == votes:
+                break
+    if doubtful and len(seen) != 1:
+        usual = table.delimiter == "," or (doubtful[2] == "." and table.delimiter != ";")
+        if seen or not usual:
+            raise table.error(
+                *doubtful[:2],
+                f"the {doubtful[2]!r} may mark decimals or thousands: set decimal to '.' or ','",
+            )
+    return max(".,", key=seen.__getitem__)
 
 
 def number(cell: object, decimal: str) -> float:
     """NaN for a blank."""
-    if isinstance(cell, int | float) and not isinstance(cell, bool):
+    if isinstance(cell, int | float) and not isinstance(cell, bool | Percent):
         return float(cell)
     text = text_of(cell).lower().replace("−", "-").lstrip("'")
-    if text in _BLANK:
+    if text in BLANK:
         return math.nan
     if text.lstrip("+") in ("inf", "infinity", "∞"):
         return math.inf
@@ -111,7 +120,7 @@ def dates(table: Table, column: int, order: str | None) -> Array:
 
     def convert(cell: object) -> float:
         text = cell.isoformat() if isinstance(cell, datetime.date) else text_of(cell)
-        if text.lower() in _BLANK:
+        if text.lower() in BLANK:
             return math.nan
         if re.fullmatch(r"[2-6]\d{4}(\.\d+)?", text):  # a spreadsheet's own count of days
             return float(text) - 25569

@@ -14,6 +14,7 @@ from analysis.core.types import Array
 from analysis.fitting.data import LifeData, RecordError
 from analysis.inputs import cells
 from analysis.inputs.tables import Table, read_table, text_of
+from analysis.inputs.units import DAYS, UNITS
 
 HEADINGS = {
     "lower": "lower|lower bound|left|from|interval start",
@@ -21,24 +22,15 @@ HEADINGS = {
     "time": "time|times|duration|age|life|lifetime|ttf|time to failure|failure time|age at failure",
     "event": "status|event|state|failure|outcome",
     "censored": "censored|censor|censoring|suspended|suspension|right censored",
-    "count": "count|counts|quantity|qty|n|frequency",
+    "count": "count|counts|quantity|qty|n|frequency|no items|number items|no units|number units",
     "entry": "entry|entry age|entry time|age at entry",
     "installed": "installed|install|installation|commissioned",
-    "last_good": "last seen good|last good|last known good|last seen ok|last ok",
+    "last_good": "last seen good|last good|last known good|last seen ok|last ok"
+    "|last inspection ok|last check ok",
     "failed": "failed|found failed|failure found",
     "removed": "removed|removal|found failed or removed|failed or removed",
 }
-DAYS = {
-    "minutes": 1 / 1440,
-    "hours": 1 / 24,
-    "days": 1,
-    "weeks": 7,
-    "months": 30.4375,
-    "years": 365.25,
-}
 DATE_ORDERS = ("day-first", "month-first")
-_UNITS = {name: name for name in (*DAYS, "cycles", "km", "miles")}
-_UNITS |= {"h": "hours", "hr": "hours", "hrs": "hours", "d": "days", "yr": "years", "yrs": "years"}
 _ROLES = {heading: role for role, headings in HEADINGS.items() for heading in headings.split("|")}
 
 
@@ -54,9 +46,9 @@ class Reading:
 def _parsed(heading: str) -> tuple[str | None, str | None]:
     """A heading's role and unit."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading).lower()
-    unit = next((_UNITS[word] for word in re.findall("[a-z]+", spaced) if word in _UNITS), None)
+    unit = next((UNITS[word] for word in re.findall("[a-z]+", spaced) if word in UNITS), None)
     words = re.findall(r"[^\W_]+", re.sub(r"\(.*?\)|\[.*?\]", "", spaced))
-    name = " ".join(word for word in words if word not in (*_UNITS, "in", "date", "on", "of"))
+    name = " ".join(word for word in words if word not in (*UNITS, "in", "date", "on", "of"))
     if name == "failure" and "date" in words:
         name = "failed"
     return _ROLES.get(name or "time" * bool(unit and len(words) == 1 and len(words[0]) > 1)), unit
@@ -108,6 +100,7 @@ def read_life_table(
         if value is not None:
             checks.one_of(name, value, options)
     table = read_table(path, lambda text: text.lower() in named.values() or _parsed(text)[0], sheet)
+    table.refuse_stray_cells()
     roles = _roles(table, named)
     dated = [
         roles[role] for role in ("installed", "last_good", "failed", "removed") if role in roles
@@ -159,8 +152,8 @@ def read_life_table(
     account = f"{table.name} was read as {table.how}. The columns used are {', '.join(used)}."
     account += " Decimals follow a comma." * (decimal == ",") + f" Dates are {order}." * bool(order)
     account += f" Not used: {', '.join(map(repr, unused))}." * bool(unused)
-    account += f" Its {len(lower):,} rows hold {data.exact:,} failures at known ages, "
-    account += f"{data.intervals:,} within intervals, and {data.survivors:,} survivors."
+    account += f" Of the items in its {len(lower):,} rows, {data.exact:,} failed at known ages, "
+    account += f"{data.intervals:,} within intervals, and {data.survivors:,} survived."
     return Reading(data, next(iter(units), None), account)
 
 
@@ -256,12 +249,12 @@ def _bounds(
     for role, age in zip(("last_good", "failed", "removed"), (good, found, removed), strict=True):
         if role in roles:
             _require(table, roles[role], ~(age < 0), "this is before the installation")
-    if (
-        failed is None
-        and "removed" in roles
-        and "failed" in table.headings[roles["removed"]].lower()
-    ):
-        raise ValueError(f"{table.name} needs a status column, to tell failures from removals")
+    mixed = "removed" in roles and "failed" in table.headings[roles["removed"]].lower()
+    if failed is None and (mixed or "failed" not in roles):
+        raise ValueError(
+            f"{table.name} needs a status column, to tell failures from removals: "
+            "if it has one, name it with columns, as event"
+        )
     if failed is not None:
         dated = np.where(np.isnan(found), removed, found)
         status = roles.get("event", roles.get("censored", 0))
@@ -277,7 +270,7 @@ def _bounds(
         table,
         roles["installed"],
         ended | ~np.isnan(last),
-        "no later date says how long it was watched",
+        "no later date says how long it was watched: give the date of the records under removed",
     )
     before = np.nan_to_num(good) if "last_good" in roles else found
     return np.where(ended, before, last), np.where(ended, found, np.inf)

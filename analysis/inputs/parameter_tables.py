@@ -2,65 +2,161 @@
 
 import math
 import re
-from collections.abc import Collection
+from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
-from difflib import get_close_matches
 from pathlib import Path
 
-from analysis.inputs import cells
-from analysis.inputs.tables import read_table, text_of
+from analysis.inputs import cells, units
+from analysis.inputs.parameters import lifetime
+from analysis.inputs.tables import STRAY, UNSAVED, Table, read_table, text_of
+from analysis.inputs.workbooks import Percent, Unsaved
+from analysis.lifetimes.mixture import stretched
+
+TEXT = "text"
+"""The unit of a column that is never read as numbers."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Row:
     number: int
     cells: list[object]
-    """Every cell, as it stands in the file."""
+    """Every cell as in the file, but for a parameter's number, which is read."""
     values: dict[str, object]
-    """The filled cells of the known columns, by name."""
+    """The filled cells of the known columns, by name, in the units of their headings."""
+    problem: str = ""
+    """Why the row cannot be used, if that shows before its values are checked."""
 
 
-def _name(heading: str) -> str:
-    return re.sub(r"[\s_-]+", "_", re.sub(r"\(.*?\)|\[.*?\]", "", heading).strip().lower())
+@dataclass(frozen=True)
+class Scale:
+    """The unit of time that a column's heading names."""
+
+    heading: str
+    unit: str
+    power: int
+    """1 for a time, and -1 for an amount per unit time."""
+
+    def factor(self, unit: str) -> float:
+        """What turns the column's values into ``unit``."""
+        ratio = units.ratio(self.unit, unit)
+        if ratio is None:
+            raise ValueError(f"column {self.heading!r} cannot be converted to {unit}")
+        return ratio**self.power
+
+    def convert(self, name: str, value: object, unit: str) -> object:
+        factor = self.factor(unit)
+        if isinstance(value, float):
+            return value * factor
+        if factor != 1 and "(" in str(value):
+            return str(stretched(lifetime(name, value), factor))
+        return value
+
+
+@dataclass(frozen=True)
+class ParameterTable:
+    headings: list[str]
+    columns: dict[str, int]
+    """Those of the known names."""
+    scales: dict[str, Scale]
+    rows: list[Row]
+    how: str
+
+    @property
+    def unknown(self) -> list[str]:
+        return [h for c, h in enumerate(self.headings) if h and c not in self.columns.values()]
+
+
+def name_of(heading: str) -> str:
+    return re.sub(r"[\s_-]+", "_", re.sub(units.BRACKETS + "|%", "", heading).strip().lower())
 
 
 def read_rows(
-    path: Path,
-    names: Collection[str],
-    texts: Collection[str],
-    sheet: str | None = None,
-    decimal: str | None = None,
-) -> tuple[list[str], dict[str, str], list[Row]]:
-    """The headings, those of them that are not among ``names``, and the rows.
-
-    The second maps each unknown heading to the name that it nearly is, if any. Columns in
-    ``texts`` are never read as numbers.
-    """
-    table = read_table(path, lambda text: _name(text) in names, sheet)
+    path: Path, kinds: Mapping[str, str], sheet: str | None = None, decimal: str | None = None
+) -> ParameterTable:
+    """``kinds`` maps each name that a column may have to its parameter's unit, or to `TEXT`."""
+    table = read_table(path, lambda text: name_of(text) in kinds, sheet)
+    problems = _rejoin(table)
     columns: dict[str, int] = {}
-    unknown = {}
     for column, heading in enumerate(table.headings):
-        if (name := _name(heading)) in columns:
-            raise ValueError(f"{path.name} has two columns for {name}")
-        if name in names:
+        if (name := name_of(heading)) in columns:
+            other = table.headings[columns[name]]
+            raise ValueError(f"{path.name}: {other!r} and {heading!r} both mean {name}: rename one")
+        if name in kinds:
             columns[name] = column
-        elif heading:
-            unknown[heading] = "".join(get_close_matches(name, names, n=1, cutoff=0.88))
-    mark = decimal or cells.decimal_mark(
-        table, [c for name, c in columns.items() if name not in texts]
-    )
+    headings = {name: table.headings[column] for name, column in columns.items()}
+    _refuse_mixed_money(path, [h for name, h in headings.items() if kinds[name].startswith("cost")])
+    numeric = [column for name, column in columns.items() if kinds[name] != TEXT]
+    mark = decimal or cells.decimal_mark(table, numeric, votes=None)
+    width = table.width
+    while not table.headings[width - 1] and not table.cells[width - 1].map(text_of).any():
+        width -= 1
 
-    def value(name: str, cell: object) -> object:
-        if name in texts or isinstance(cell, bool):
-            return text_of(cell)
-        try:
-            found = cells.number(cell, mark)
-        except ValueError:
-            return text_of(cell)
-        return text_of(cell) if math.isnan(found) else found
+    rows = []
+    for number, *row in table.cells.itertuples(name=None):
+        values, problem = {}, problems.get(number, "")
+        for name, column in columns.items():
+            if text_of(row[column]):
+                try:
+                    row[column], values[name] = _read(
+                        row[column], kinds[name], headings[name], mark
+                    )
+                except ValueError as error:
+                    problem = problem or f"{name}: {error}"
+        rows.append(Row(number, row[:width], values, problem))
+    scales = {
+        name: Scale(heading, unit, -1 if "per" in kinds[name] else 1)
+        for name, heading in headings.items()
+        if kinds[name].endswith("time") and (unit := units.time_unit(heading))
+    }
+    how = table.how + ", and a comma before decimals" * (mark == ",")
+    return ParameterTable(table.headings[:width], columns, scales, rows, how)
 
-    rows = [
-        Row(number, row, {n: value(n, row[c]) for n, c in columns.items() if text_of(row[c])})
-        for number, *row in table.cells.itertuples(name=None)
-    ]
-    return table.headings, unknown, rows
+
+def _rejoin(table: Table) -> dict[int, str]:
+    """Mend lifetimes that an unquoted comma has split. Return the rows that are still too long."""
+    problems = {}
+    for number, *row in table.cells.itertuples(name=None) if table.delimiter == "," else ():
+        size, index = len(row), 0
+        while index < len(row) - 1:
+            if re.search(r"\([^)]*=[^)]*$", row[index]) and re.match(r"\s*\w+\s*=", row[index + 1]):
+                row[index] += ", " + row.pop(index + 1)
+            else:
+                index += 1
+        if stray := [cell for cell in row[table.width :] if cell.strip()]:
+            problems[number] = STRAY
+            row[table.width - 1 :] = [" | ".join([row[table.width - 1], *stray])]
+        if len(row) < size:
+            table.cells.loc[number] = row + [""] * (size - len(row))
+    return problems
+
+
+def _refuse_mixed_money(path: Path, headings: list[str]) -> None:
+    found = {unit: heading for heading in headings if (unit := units.money_unit(heading))}
+    if len(found) > 1:
+        named = " and ".join(map(repr, found.values()))
+        raise ValueError(f"{path.name}: {named} are in different units: give all costs in one")
+
+
+def _read(cell: object, kind: str, heading: str, mark: str) -> tuple[object, object]:
+    """The cell as it is copied, and its value."""
+    text = text_of(cell)
+    if kind == TEXT or isinstance(cell, bool):
+        return cell, text
+    if isinstance(cell, Unsaved):
+        raise ValueError(UNSAVED)
+    if mark == "," and (grouped := re.search(r"scale\s*=\s*([1-9]\d{0,2}\.\d{3})(?![\de])", text)):
+        raise ValueError(
+            f"within a lifetime a point marks decimals, and {grouped[1]} may be meant as "
+            "thousands: leave the point out, or add a 0"
+        )
+    if kind == "probability" and isinstance(cell, Percent):
+        return cell, float(cell)
+    with suppress(ValueError):
+        if kind == "probability" and text.endswith("%"):
+            share = cells.number(text[:-1], mark) / 100
+            return (cell, text) if math.isnan(share) else (Percent(share), share)
+        if not math.isnan(found := cells.number(cell, mark)):
+            value = found / 100 if kind == "probability" and units.in_percent(heading) else found
+            return int(found) if found.is_integer() and abs(found) < 1e15 else found, value
+    return cell, text

@@ -4,8 +4,6 @@ import csv
 import io
 import re
 import unicodedata
-import warnings
-import zipfile
 from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import islice
@@ -14,6 +12,7 @@ from typing import Any
 
 from analysis.core.checks import suggestion
 from analysis.inputs.text_files import decode, read_bytes
+from analysis.inputs.workbooks import Unsaved, read_sheets
 
 MAX_BYTES = 200_000_000
 """For a file, and for what a workbook unpacks to."""
@@ -21,6 +20,8 @@ MAX_ROWS, MAX_COLUMNS = 2_000_000, 1_000
 _TOP = 60
 """How many rows down the headings may be."""
 _DELIMITERS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars"}
+STRAY = "more cells than headings: is a comma unquoted?"
+UNSAVED = "this formula has no saved value: open the workbook in a spreadsheet, and save it"
 Known = Callable[[str], object]
 """Whether a cell's text is a heading that the caller knows."""
 
@@ -37,8 +38,21 @@ class Table:
 
     def error(self, row: int, column: int, problem: str) -> ValueError:
         content = text_of(self.cells.at[row, column])
+        if isinstance(self.cells.at[row, column], Unsaved):
+            problem = UNSAVED
         where = f"{self.name}, row {row}, column {self.headings[column] or column + 1!r}"
         return ValueError(f"{where} ({repr(content[:60]) if content else 'empty'}): {problem}")
+
+    @property
+    def width(self) -> int:
+        """How many columns a row may fill. A comma past the last heading has split some cell."""
+        named = [index for index, heading in enumerate(self.headings) if heading]
+        return named[-1] + 1 if named and self.delimiter == "," else len(self.headings)
+
+    def refuse_stray_cells(self) -> None:
+        for column in range(self.width, len(self.headings)):
+            if (stray := self.cells[column].str.strip() != "").any():
+                raise self.error(stray.idxmax(), column, STRAY)
 
 
 def text_of(cell: object) -> str:
@@ -108,41 +122,18 @@ def _delimited(name: str, text: str, encoding: str, known: Known) -> Table:
     except ValueError as error:
         raise ValueError(f"cannot read {name}: {str(error).strip()}") from None
     how = f"{encoding} text" + f" with {_DELIMITERS[delimiter]} between cells" * (width > 1)
-    table = _table(name, cells, known, how, delimiter if width > 1 else "")
-    last = max((i for i, heading in enumerate(table.headings) if heading), default=0)
-    if any(table.headings) and delimiter == ",":
-        for column in range(last + 1, width):
-            if (stray := table.cells[column].str.strip() != "").any():
-                raise table.error(
-                    stray.idxmax(), column, "more cells than headings: is a comma unquoted?"
-                )
-    return table
+    return _table(name, cells, known, how, delimiter if width > 1 else "")
 
 
 def _workbook(name: str, content: bytes, known: Known, sheet: str | None) -> Table:
     import pandas as pd
 
     try:
-        with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            if sum(part.file_size for part in archive.infolist()) > MAX_BYTES:
-                raise ValueError(f"it unpacks to more than the limit of {MAX_BYTES / 1e6:g} MB")
-        with warnings.catch_warnings(action="ignore"):  # about styles and extensions, not cells
-            sheets = pd.read_excel(
-                io.BytesIO(content),
-                None,
-                header=None,
-                dtype=object,
-                na_filter=False,
-                engine="openpyxl",
-            )
+        sheets = read_sheets(content, MAX_BYTES, MAX_COLUMNS)
     except Exception as error:  # a damaged workbook can raise nearly anything
         raise ValueError(f"cannot read {name} as an xlsx workbook: {error}") from None
     if sheet is None:
-        found = {
-            k: _heading_row(v.head(_TOP).values.tolist(), known)[0]
-            for k, v in sheets.items()
-            if v.size
-        }
+        found = {k: _heading_row(rows[:_TOP], known)[0] for k, rows in sheets.items() if any(rows)}
         likely = [k for k in found if found[k]] or [*found] or [*sheets][:1]
         if len(likely) != 1:
             raise ValueError(
@@ -152,13 +143,14 @@ def _workbook(name: str, content: bytes, known: Known, sheet: str | None) -> Tab
     chosen = [k for k in sheets if k.strip().lower() == sheet.strip().lower()]
     if not chosen:
         raise ValueError(f"{name} has no sheet {sheet!r}: {suggestion(sheet, [*sheets])}")
-    # pandas turns an error such as #DIV/0! into NaN, which must not pass for an empty cell.
-    cells = sheets[chosen[0]].where(sheets[chosen[0]].notna(), "#ERROR")
+    rows = sheets[chosen[0]] or [[]]
+    width = max(*map(len, rows), 1)
+    cells = pd.DataFrame([row + [""] * (width - len(row)) for row in rows], dtype=object)
     return _table(name, cells, known, f"the workbook's sheet {chosen[0]!r}")
 
 
 def _table(name: str, cells: Any, known: Known, how: str, delimiter: str = "") -> Table:
-    cells = cells.fillna("")
+    cells = cells.where(cells.notna(), "")
     cells.index += 1
     filled = cells.map(lambda cell: not isinstance(cell, str) or bool(cell.strip())).any(axis=1)
     if not filled.any():

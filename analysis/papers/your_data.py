@@ -12,8 +12,9 @@ from analysis.fitting.families import FAMILIES, MIXTURE
 from analysis.fitting.fits import Fit, fit
 from analysis.fitting.maximise import NoEstimateError
 from analysis.inputs import parameters as read
-from analysis.inputs.life_tables import DATE_ORDERS, DAYS, Reading, named_columns, read_life_table
+from analysis.inputs.life_tables import DATE_ORDERS, Reading, named_columns, read_life_table
 from analysis.inputs.parameters import Parameter, optional
+from analysis.inputs.units import DAYS
 from analysis.inputs.vocabulary import declared
 from analysis.lifetimes import Lifetime
 from analysis.models.catalogue import MODELS

@@ -1,28 +1,31 @@
 """The best policy for each asset in a register."""
 
-import csv
-import math
-import os
 import re
 import time
 from collections.abc import Iterable, Sequence
+from difflib import get_close_matches
+from functools import cache, partial
 from inspect import signature
 from pathlib import Path
 from typing import Any
 
 from analysis.core import checks
 from analysis.core.workers import mapped
+from analysis.display.text import advice
 from analysis.inputs import parameters as read
-from analysis.inputs.parameter_tables import read_rows
+from analysis.inputs.cells import BLANK
+from analysis.inputs.parameter_tables import TEXT, ParameterTable, Scale, name_of, read_rows
 from analysis.inputs.vocabulary import VOCABULARY
 from analysis.models.catalogue import MODELS
 from analysis.publishing.output import check_writable
 from analysis.publishing.processes import Progress
+from analysis.publishing.table_files import SUFFIXES, write_table
 
 RESULTS = (
+    "policy",
+    "error",
     "interval",
     "replace_after",
-    "times",
     "cost_rate",
     "cycle_cost",
     "availability",
@@ -33,30 +36,56 @@ RESULTS = (
     "confirmations",
     "downtime",
     "lost_life",
-    "error",
+    "times",
 )
 _TARGETS = ("min_availability", "max_failure_rate")
 _PARAMETERS = {name for model in MODELS.values() for name in signature(model).parameters}
-_MAX_TIMES = 200
+_KINDS = {"asset": TEXT, "model": TEXT} | {n: VOCABULARY[n][1] for n in (*_PARAMETERS, *_TARGETS)}
+_MAX_TIMES = 2_000
+"""About as many as a spreadsheet's cell can hold."""
 
 
-def best_policy(values: dict[str, object]) -> dict[str, object]:
-    """One asset's results, or its error."""
-    try:
-        given = {name: value for name, value in values.items() if name not in ("asset", "model")}
-        model = MODELS[read.choice(*MODELS)("model", values.get("model", ""))]
-        wanted, options = signature(model).parameters, signature(model.optimize).parameters
-        for name in sorted(given.keys() - wanted.keys() - options.keys()):
+@cache
+def _takes(model: Any) -> dict[str, bool]:
+    """The columns that a model uses, and whether it needs each."""
+    wanted = {name: p.default is p.empty for name, p in signature(model).parameters.items()}
+    return wanted | {n: False for n in _TARGETS if n in signature(model.optimize).parameters}
+
+
+def _optimum(values: dict[str, object], scales: dict[str, Scale], unit: str | None) -> Any:
+    if "model" not in values:
+        raise ValueError("this row names no model")
+    spelt = re.sub(r"[\s_-]", "", str(values["model"]))
+    model = MODELS[read.choice(*MODELS)("model", spelt)]
+    takes, given = _takes(model), {}
+    for name, value in values.items():
+        if name in takes:
+            value = scales[name].convert(name, value, unit) if unit and name in scales else value
+            given[name] = VOCABULARY[name][0](name, value)
+        elif _KINDS[name] != TEXT and str(value).lower() not in BLANK:
             raise ValueError(f"a {model.__name__} takes no {name}: leave that cell empty")
-        if missing := [n for n, p in wanted.items() if p.default is p.empty and n not in given]:
-            raise ValueError(f"a {model.__name__} needs {', '.join(missing)}")
-        given = {name: VOCABULARY[name][0](name, value) for name, value in given.items()}
-        targets = {name: given.pop(name) for name in _TARGETS if name in given}
-        found = vars(model(**given).optimize(**targets))
+    if missing := [name for name, needed in takes.items() if needed and name not in given]:
+        raise ValueError(f"a {model.__name__} needs {', '.join(missing)}")
+    targets = {name: given.pop(name) for name in _TARGETS if name in given}
+    return model(**given).optimize(**targets)
+
+
+def best_policy(
+    row: dict[str, object] | str, scales: dict[str, Scale], unit: str | None
+) -> dict[str, object]:
+    """One asset's results, or its error. ``row`` is its values, or what is wrong with it."""
+    if isinstance(row, str):
+        return {"error": row}
+    try:
+        best = _optimum(row, scales, unit)
     except (ValueError, ArithmeticError) as error:
         return {"error": str(error)}
-    times = " ".join(f"{time:.8g}" for time in found.get("times", ())[:_MAX_TIMES])
-    return {name: found[name] for name in RESULTS if name in found} | {"times": times}
+    found, times = vars(best), getattr(best, "times", ())
+    listed = " ".join(f"{time:.8g}" for time in times[:_MAX_TIMES])
+    if len(times) > _MAX_TIMES:
+        listed += f" ... ({len(times):,} in all)"
+    words = {"policy": advice(best, unit or ""), "times": listed}
+    return {name: found[name] for name in RESULTS if name in found} | words
 
 
 def plan(
@@ -68,73 +97,74 @@ def plan(
     **workers: Any,
 ) -> list[str]:
     """Write the plan, and return a line for each row that has an error."""
-    checks.one_of("the ending of --out", out.suffix.lower(), (".csv", ".tsv", ".xlsx"))
+    checks.one_of("the ending of --out", out.suffix.lower(), SUFFIXES)
     check_writable(out.parent)
     if out.is_dir() or (out.exists() and register.exists() and out.samefile(register)):
         raise ValueError(f"--out must be a file other than the register, not {out}")
-    names = {"asset", "model", *_PARAMETERS, *_TARGETS}
-    headings, unknown, rows = read_rows(register, names, ("asset", "model"), sheet, decimal)
-    for heading, near in unknown.items():
-        if near and heading not in RESULTS:
-            raise ValueError(f"{register.name}: unknown column {heading!r}: did you mean {near}?")
-    if not any("model" in row.values for row in rows):
+    table = read_rows(register, _KINDS, sheet, decimal)
+    if "model" not in table.columns:
         raise ValueError(f"{register.name} needs a column model, with one of {', '.join(MODELS)}")
-    if unknown:
-        progress(f"Copied, but not used: {', '.join(map(repr, unknown))}")
+    # A plan may come back as a register, with its errors put right. Its results are then replaced.
+    stale = RESULTS if set(RESULTS) <= set(table.headings) else ()
+    kept = [column for column, heading in enumerate(table.headings) if heading not in stale]
+    unit = _unit(register, table)
+    progress(f"{register.name} was read as {table.how}." + f" Results are in {unit}." * bool(unit))
+    _report_unused(register, table, [h for h in table.unknown if h not in stale], progress)
     errors = []
 
     def lines() -> Iterable[Sequence[object]]:
+        headings = (table.headings[column] for column in kept)
         yield [*(f"input_{h}" if h.lower() in RESULTS else h for h in headings), *RESULTS]
-        reported = time.monotonic()
-        answers = mapped(best_policy, [row.values for row in rows], **workers)
-        for done, (row, answer) in enumerate(zip(rows, answers, strict=True), 1):
+        reported, task = time.monotonic(), partial(best_policy, scales=table.scales, unit=unit)
+        answers = mapped(task, [row.problem or row.values for row in table.rows], **workers)
+        for done, (row, answer) in enumerate(zip(table.rows, answers, strict=True), 1):
             if "error" in answer:
                 errors.append(f"row {row.number}: {answer['error']}")
             if time.monotonic() > reported + 5:
                 reported = time.monotonic()
-                progress(f"{done:,} of {len(rows):,} assets")
-            yield [*row.cells, *(answer.get(name, "") for name in RESULTS)]
+                progress(f"{done:,} of {len(table.rows):,} assets")
+            yield [*(row.cells[c] for c in kept), *(answer.get(name, "") for name in RESULTS)]
 
-    out.parent.mkdir(parents=True, exist_ok=True)
-    partial = out.with_name(f".{os.getpid()}-{out.name}")
-    try:
-        (_write_workbook if out.suffix.lower() == ".xlsx" else _write_text)(partial, lines())
-        partial.replace(out)
-    finally:
-        partial.unlink(missing_ok=True)
+    write_table(out, lines())
     return errors
 
 
-def _write_text(path: Path, lines: Iterable[Sequence[object]]) -> None:
-    def inert(cell: object) -> object:
-        """A leading apostrophe keeps a spreadsheet from running the text as a formula."""
-        risky = isinstance(cell, str) and re.match(r"\s*[-=+@]|[\t\r]", cell)
-        return (
-            f"'{cell}"
-            if risky and not re.fullmatch(r"[-+]\d[\d.,]*([eE][-+]?\d+)?", str(cell))
-            else cell
-        )
+def _unit(register: Path, table: ParameterTable) -> str | None:
+    """The plan's unit of time: that of the first lifetime, and so of any heading that has none."""
+    if not table.scales:
+        return None
+    lives = [name for name in table.columns if name in ("lifetime", "defect")]
+    unit = next(table.scales[name].unit for name in (*lives, *table.scales) if name in table.scales)
+    unit = unit.split()[-1]  # not a multiple, such as 1,000 hours
+    timed = (name for name in table.columns if _KINDS[name].endswith("time"))
+    try:
+        if {scale.factor(unit) for scale in table.scales.values()} != {1}:
+            for name in (name for name in timed if name not in table.scales):
+                heading = table.headings[table.columns[name]]
+                raise ValueError(f"the headings name several units, so {heading!r} needs one too")
+    except ValueError as error:
+        raise ValueError(f"{register.name}: {error}") from None
+    return unit
 
-    with path.open("w", encoding="utf-8", newline="") as file:
-        writer = csv.writer(file, delimiter="\t" if path.suffix.lower() == ".tsv" else ",")
-        writer.writerows([*map(inert, line)] for line in lines)
 
-
-def _write_workbook(path: Path, lines: Iterable[Sequence[object]]) -> None:
-    from openpyxl import Workbook
-    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, WriteOnlyCell
-
-    rows = list(lines)  # an interrupted write-only sheet cannot be closed cleanly
-    book = Workbook(write_only=True)
-    sheet = book.create_sheet("plan")
-
-    def inert(value: object) -> object:
-        if value == "" or not (isinstance(value, str) or value == math.inf):
-            return None if value == "" else value
-        cell = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub("", str(value)))
-        cell.data_type = "s"
-        return cell
-
-    for row in rows:
-        sheet.append([*map(inert, row)])
-    book.save(path)
+def _report_unused(
+    register: Path, table: ParameterTable, unused: list[str], progress: Progress
+) -> None:
+    """A column that was meant as a parameter must not pass for a note."""
+    absent = _KINDS.keys() - table.columns.keys() - {"asset"}
+    for heading in unused:
+        name = name_of(heading)
+        if name.removeprefix("input_") in RESULTS and name.startswith("input_"):
+            continue
+        if name not in RESULTS and (near := get_close_matches(name, absent, 1, cutoff=0.88)):
+            raise ValueError(
+                f"{register.name}: unknown column {heading!r}: did you mean {near[0]}?"
+            )
+        words = set(re.findall("[a-z]{4,}", name)) - {"cost", "time", "rate"}
+        alike = [
+            n for n in sorted(absent) if any(w.startswith(s) for s in words for w in n.split("_"))
+        ]
+        if alike and re.search("cost|availab|rate|prob|%", heading.lower()):
+            progress(f"Warning: {heading!r} is not used. If it is {' or '.join(alike)}, rename it.")
+    if unused:
+        progress(f"Copied, but not used: {', '.join(map(repr, unused))}")

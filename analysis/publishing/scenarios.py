@@ -7,40 +7,63 @@ from pathlib import Path
 
 from analysis.core.checks import suggestion
 from analysis.display.text import brief, literal
-from analysis.inputs.parameter_tables import read_rows
+from analysis.inputs.parameter_tables import TEXT, ParameterTable, Row, read_rows
 from analysis.inputs.parameters import as_text
 from analysis.inputs.tables import MAX_BYTES
 from analysis.inputs.text_files import read_bytes
 from analysis.ledger.results import Recorded
+from analysis.papers.catalogue import find_chapter
 from analysis.publishing.requests import Request, Run, plan_run
 
 MAX_SCENARIOS = 200
 _TITLES = ("scenario", "name")
+_NOTES = ("note", "notes", "comment", "comments", "remarks", "description")
+_LISTED = 10
 
 
 def with_scenarios(base: Request, path: Path, sheet: str | None, decimal: str | None) -> Request:
     """A run for each row. A cell overrides the base run's value, and an empty one leaves it."""
     [run] = base.runs
-    names = [*run.parameters, *_TITLES]
-    _, unknown, rows = read_rows(path, names, (*_TITLES, "data", "sheet"), sheet, decimal)
-    for heading in unknown:
-        raise ValueError(f"{path.name}: unknown column {heading!r}: {suggestion(heading, names)}")
-    if len(rows) > MAX_SCENARIOS:
-        raise ValueError(f"{path.name} has {len(rows):,} rows, past the limit of {MAX_SCENARIOS}")
-    runs = []
-    for index, row in enumerate(rows, 1):
-        values = {name: value for name, value in row.values.items() if name not in _TITLES}
-        title = next(
-            (row.values[name] for name in _TITLES if name in row.values), f"Scenario {index}"
+    kinds = {p.name: p.unit for p in find_chapter(run.chapter).parameters}
+    kinds |= dict.fromkeys([*_TITLES, *_NOTES, *kinds.keys() & {"data", "sheet"}], TEXT)
+    table = read_rows(path, kinds, sheet, decimal)
+    for heading in table.unknown:
+        raise ValueError(f"{path.name}: unknown column {heading!r}: {suggestion(heading, kinds)}")
+    if len(table.rows) > MAX_SCENARIOS:
+        raise ValueError(
+            f"{path.name} has {len(table.rows):,} rows, past the limit of {MAX_SCENARIOS}"
         )
+    runs, errors = [], []
+    for index, row in enumerate(table.rows, 1):
+        title = next((row.values[n] for n in _TITLES if n in row.values), f"Scenario {index}")
         try:
-            if not row.values:
-                raise ValueError("no cell is under a parameter's name")
-            planned = plan_run(run.chapter, run.changed | values)
+            planned = plan_run(run.chapter, run.changed | _values(run, table, row))
+            runs.append(replace(planned, scenario=index, title=str(title)))
         except ValueError as error:
-            raise ValueError(f"{path.name}, row {row.number}: {error}") from None
-        runs.append(replace(planned, scenario=index, title=str(title)))
+            errors.append(f"{path.name}, row {row.number}: {error}")
+    if errors:
+        more = [f"and {len(errors) - _LISTED} more rows"] * (len(errors) > _LISTED)
+        raise ValueError("\n".join(errors[:_LISTED] + more))
     return Request(runs, False, base.files | {str(path): read_bytes(path, MAX_BYTES)})
+
+
+def _values(run: Run, table: ParameterTable, row: Row) -> dict[str, object]:
+    """A row's parameters, in the run's unit of time."""
+    if row.problem or not row.values:
+        raise ValueError(row.problem or "no cell is under a parameter's name")
+    values = {name: value for name, value in row.values.items() if name in run.parameters}
+    for name in values.keys() & table.scales.keys():
+        # A chapter with two systems has a unit for each, under that system's prefix.
+        own = max((n for n in run.parameters if _gives_unit(n, name)), key=len)
+        unit = values.get(own, run.parameters[own])
+        if unit is None:
+            raise ValueError(f"column {table.scales[name].heading!r} names a unit, so set {own}")
+        values[name] = table.scales[name].convert(name, values[name], str(unit))
+    return values
+
+
+def _gives_unit(parameter: str, name: str) -> bool:
+    return parameter.endswith("time_unit") and name.startswith(parameter.removesuffix("time_unit"))
 
 
 def copy_notebook(run: Run, folder: Path) -> None:
@@ -78,4 +101,7 @@ def comparison(runs: list[Run], recorded: Mapping[str, Recorded]) -> str:
     intro = (
         f"The best policy in each run of `{runs[0].chapter}`, after the inputs that were changed."
     )
+    unit = {run.parameters.get("time_unit") for run in runs}
+    if len(unit) == 1 and None not in unit:
+        intro += f" Times are in {literal(unit.pop())}."
     return f"# Scenarios\n\n{intro}\n\n{table}\n"

@@ -3,6 +3,8 @@ import csv
 import pytest
 
 from analysis.cli import main
+from analysis.publishing.requests import one_chapter
+from analysis.publishing.scenarios import with_scenarios
 
 TABLE = "Scenario;downtime_cost;Inspection cost\n<i>Dear</i> | [x];80;\nCheap checks;;0,25\n"
 
@@ -28,10 +30,27 @@ def test_each_row_gets_a_page_and_the_front_page_compares_them(project):
 
 def test_every_row_is_checked_before_any_runs(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    (tmp_path / "cases.csv").write_text(TABLE + "Bad;-1;\n")
+    (tmp_path / "cases.csv").write_text(TABLE + "Bad;-1;\nWorse;;x\n")
     assert main(["rerun", "periodic-checks", "--scenarios", "cases.csv"]) == 2
-    [line] = capsys.readouterr().err.splitlines()
-    assert "cases.csv, row 4: periodic-checks: downtime_cost must be" in line
+    first, second = capsys.readouterr().err.splitlines()
+    assert "cases.csv, row 4: periodic-checks: downtime_cost must be" in first
+    assert "row 5" in second
+
+
+def test_a_unit_in_a_heading_is_converted_to_that_of_the_run(tmp_path):
+    def changes(chapter, text):
+        (tmp_path / "cases.csv").write_text(text)
+        request = with_scenarios(one_chapter(chapter), tmp_path / "cases.csv", None, None)
+        return request.runs[0].changed
+
+    text = "current_interval (days),downtime_if_working (min),Notes\n100,30,any"
+    assert changes("safety-valve", text) == pytest.approx(
+        {"current_interval": 2400, "downtime_if_working": 0.5}
+    )
+    text = "contactor_delay (weeks)\nexponential(scale=2)"
+    assert changes("open-problems", text) == {"contactor_delay": "exponential(scale=14)"}
+    with pytest.raises(ValueError, match="set time_unit"):
+        changes("your-data", "current_interval (days)\n100")
 
 
 def test_two_runs_into_one_folder_leave_one_whole_book(project):

@@ -78,3 +78,19 @@ def test_only_a_policy_that_keeps_old_items_rests_on_extrapolation():
     assert an.beyond_the_data(system, system.evaluate(interval=500), CRACKS) == pytest.approx(
         73 / 167, abs=0.01
     )
+
+
+def test_arguments_of_the_wrong_kind_are_named():
+    found = an.fit(CRACKS)
+    item = an.PeriodicChecks(lifetime=found.lifetime, inspection_cost=1, downtime_cost=0.1)
+    for call, name in [
+        (lambda: an.near_optimal(item, 148.6), "best"),
+        (lambda: an.near_optimal(VALVE, item.optimize()), "best"),
+        (lambda: an.beyond_the_data(item, item.optimize(), found), "data"),
+        (lambda: an.sensitivities(found), "system"),
+        (lambda: an.policy_uncertainty(item, found), "lifetimes"),
+    ]:
+        with pytest.raises(ValueError, match=f"^{name} must be"):
+            call()
+    refits = found.bootstrap(5)
+    assert an.policy_uncertainty(item, refits) == an.policy_uncertainty(item, refits.lifetimes)

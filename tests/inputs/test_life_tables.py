@@ -103,6 +103,7 @@ def test_what_is_ambiguous_is_settled_by_an_option(read):
         ("installed,failed\n2021-05-01,2020-05-01", "before the installation"),
         ("installed,failed\n2021-05-01,", "no later date"),
         ("installed,failed\n13/01/2021,01/13/2022", "not a date in the order day-first"),
+        ("installed,removed,Reason\n2021-05-01,2022-05-01,failed", "needs a status column"),
         ("120,1\n130,0", "needs lower and upper"),
         ("120,1\n130", "no headings"),
         ("Title\na,b\n1,2", "commas"),
@@ -128,7 +129,7 @@ def test_a_workbook_is_read_from_the_sheet_with_the_table(tmp_path):
     reading = read_life_table(workbook(tmp_path / "a.xlsx", Notes=[["Read me"]], Data=rows))
     assert (reading.data, reading.unit) == (CLEAN, "hours")
     assert "sheet 'Data', headings in row 3, skipping 1 empty row" in reading.account
-    assert "2 failures at known ages, 0 within intervals, and 1 survivors" in reading.account
+    assert "2 failed at known ages, 0 within intervals, and 1 survived" in reading.account
 
     broken = [["lower", "upper"], [1, "#DIV/0!"]]
     path = workbook(tmp_path / "b.xlsx", One=rows, Two=broken)

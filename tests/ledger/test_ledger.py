@@ -35,7 +35,7 @@ def test_a_cause_explains_only_if_it_gives_the_printed_value():
     assert ledger().record("t.x", 0.7, causes={"rounding": 0.6962}).status == "explained"
     result = ledger().record("t.x", 0.7, causes={"rounding": 0.698}, tried="And more.")
     assert result.status == "differs"
-    assert result.note == "Ours is higher by 0.0040 (0.57%). Rounding: 0.6980. And more."
+    assert result.note == "Ours is higher by 0.0040 (0.57%). Rounding gives 0.6980. And more."
 
 
 def test_samples_are_at_best_consistent():

@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+import openpyxl
 
 import analysis as an
 
@@ -39,3 +40,14 @@ def plain_log_likelihood(lifetime, data):
     chance = np.where(data.lower == data.upper, lifetime.pdf(data.lower), between)
     with np.errstate(all="ignore"):
         return float(data.count @ np.log(chance / lifetime.sf(data.entry)))
+
+
+def workbook(path, **sheets):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    book.save(path)
+    return path

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from functools import cache
+from functools import cache, partial
 from typing import Any, get_type_hints
 
 import numpy as np
@@ -13,6 +13,7 @@ import numpy as np
 from analysis.core import checks
 from analysis.core.errors import NumericalLimitError, TargetError
 from analysis.core.records import FrozenMap, Record
+from analysis.core.workers import mapped
 from analysis.fitting.data import LifeData
 from analysis.fitting.fits import Bootstrap, central
 from analysis.lifetimes import Lifetime
@@ -90,13 +91,16 @@ def policy_uncertainty(
     *,
     level: float = 0.9,
     progress: Callable[[int], object] | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
     **options: Any,
 ) -> PolicyUncertainty:
     """Optimise ``system`` with each of ``lifetimes``, which may be a `Bootstrap`.
 
     ``options`` go to ``optimize``; the robust policy meets a target among them on average. For a
     `CheckingSchedule`, the interval is the first, and the robust policy stretches the best times.
-    ``progress`` is called with the number done.
+    ``progress`` is called with the number done. ``jobs`` and ``scheduler`` are as for
+    `Fit.bootstrap`.
     """
     from scipy.optimize import minimize_scalar  # too slow an import for every user of the package
 
@@ -110,8 +114,8 @@ def policy_uncertainty(
     if len(systems) < 2:
         raise checks.refusal("lifetimes", len(systems), "two or more")
     found = []
-    for each in systems:
-        found.append(best_or_nearest(each, **options))
+    for answer in mapped(partial(best_or_nearest, **options), systems, jobs, scheduler):
+        found.append(answer)
         if progress:
             progress(len(found))
     optima, best = [result for result, _ in found], best_or_nearest(system, **options)[0]

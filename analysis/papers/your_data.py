@@ -2,12 +2,14 @@
 
 import math
 from contextlib import suppress
+from functools import lru_cache
 from inspect import signature
 from pathlib import Path
 from typing import Any
 
 from analysis.core import checks
 from analysis.core.sources import ROOT
+from analysis.fitting.data import LifeData
 from analysis.fitting.families import FAMILIES, MIXTURE
 from analysis.fitting.fits import Fit, fit
 from analysis.fitting.maximise import NoEstimateError
@@ -52,15 +54,21 @@ def reading(inputs: Inputs) -> Reading:
     return Reading(found.data, own, found.account)
 
 
+@lru_cache(maxsize=1)  # the inputs are checked by fitting, just before the notebook asks again
+def _every_fit(data: LifeData) -> list[Fit]:
+    every = []
+    for family in FAMILIES:
+        with suppress(NoEstimateError):
+            every.append(fit(data, family))
+    return every
+
+
 def fits(inputs: Inputs, found: Reading) -> tuple[Fit, list[Fit]]:
     """The fit to use, and all that have an estimate.
 
     By default it is the Weibull, unless another single family has an AIC lower by more than 2.
     """
-    every = []
-    for family in FAMILIES:
-        with suppress(NoEstimateError):
-            every.append(fit(found.data, family))
+    every = _every_fit(found.data)
     if inputs.family != "auto" or inputs.shape:
         return fit(found.data, inputs.family.replace("auto", "weibull"), shape=inputs.shape), every
     # The Weibull is refused with the reason, rather than passed over for a weaker family.

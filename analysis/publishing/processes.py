@@ -27,7 +27,7 @@ def cores() -> int:
 
 
 class _Worker:
-    def __init__(self, job: dict[str, Any], folder: Path, scratch: Path) -> None:
+    def __init__(self, job: dict[str, Any], folder: Path, scratch: Path, share: int) -> None:
         scratch.mkdir()
         self._log, self._cause = scratch / "log", scratch / "cause"
         self.started = time.monotonic()
@@ -38,7 +38,7 @@ class _Worker:
                 stdout=log,
                 stderr=log,
                 cwd=folder,
-                env=_environment(scratch),
+                env=_environment(scratch, share),
                 start_new_session=True,  # Ctrl-C is for the command, which then stops its workers
             )
         assert self.process.stdin
@@ -64,7 +64,8 @@ class _Worker:
         self.process.communicate()
 
 
-def _environment(scratch: Path) -> dict[str, str]:
+def _environment(scratch: Path, share: int) -> dict[str, str]:
+    """For a worker that may use ``share`` of the cores."""
     package = Path(analysis.__file__).resolve().parents[1]
     inherited = [str(Path(p).resolve()) for p in os.getenv("PYTHONPATH", "").split(os.pathsep) if p]
     # The kernel must import this very package, even where it is not the installed one.
@@ -78,7 +79,7 @@ def _environment(scratch: Path) -> dict[str, str]:
         # The notebooks run side by side, and their matrices are small.
         "OPENBLAS_NUM_THREADS": "1",
         "OMP_NUM_THREADS": "1",
-        "LOKY_MAX_CPU_COUNT": "1",
+        "LOKY_MAX_CPU_COUNT": str(share),
     }
 
 
@@ -94,7 +95,8 @@ def run_jobs(
             while waiting and len(running) < cores():
                 name, job = waiting.pop(0)
                 progress(f"{name}: started")
-                running[name] = _Worker(job, folder, scratch / f"{len(list(scratch.iterdir()))}")
+                own = scratch / f"{len(list(scratch.iterdir()))}"
+                running[name] = _Worker(job, folder, own, max(cores() // len(jobs), 1))
             time.sleep(0.02)
             if time.monotonic() > reported + _QUIET:
                 reported = time.monotonic()

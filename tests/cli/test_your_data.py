@@ -4,7 +4,7 @@ import pytest
 
 import analysis as an
 from analysis.cli import main
-from tests.inputs.test_life_tables import workbook
+from tests.life_data import workbook
 
 HOSTILE = "<script>alert(1)</script> {ref}`x` *a* $b$ ```"
 

@@ -93,4 +93,6 @@ def test_arguments_of_the_wrong_kind_are_named():
         with pytest.raises(ValueError, match=f"^{name} must be"):
             call()
     refits = found.bootstrap(5)
-    assert an.policy_uncertainty(item, refits) == an.policy_uncertainty(item, refits.lifetimes)
+    assert an.policy_uncertainty(item, refits) == an.policy_uncertainty(
+        item, refits.lifetimes, jobs=2
+    )

@@ -3,7 +3,6 @@ import json
 import math
 
 import numpy as np
-import openpyxl
 import pytest
 
 import analysis as an
@@ -11,7 +10,7 @@ from analysis.cli import main
 from analysis.inputs import tables
 from analysis.inputs.life_tables import read_life_table
 from analysis.papers.your_data import CRACKS as CRACKS_FILE
-from tests.life_data import CRACKS
+from tests.life_data import CRACKS, workbook
 
 INF = math.inf
 CLEAN = an.LifeData(lower=[1250.5, 870, 15400], upper=[1250.5, INF, 15400])
@@ -25,17 +24,6 @@ def read(tmp_path):
         return an.read_life_data(tmp_path / "f.csv", **options)
 
     return from_text
-
-
-def workbook(path, **sheets):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    book.save(path)
-    return path
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])

@@ -1,0 +1,28 @@
+"""Timing the command as a user runs it, from the start of its process."""
+
+import sys
+import tempfile
+import time
+from contextlib import suppress
+from pathlib import Path
+
+import psutil
+
+ROUNDS = 3
+"""Rivals take turns this often, and each keeps its best, so a busy spell favours neither."""
+
+
+def command(folder: Path, *arguments: str) -> tuple[float, float]:
+    """The seconds that a command takes, and the most MB that its own process is seen to hold."""
+    start, peak = time.perf_counter(), 0
+    with tempfile.TemporaryFile("w+") as log:
+        line = [sys.executable, "-m", "analysis", *arguments]
+        process = psutil.Popen(line, cwd=folder, stdout=log, stderr=log)
+        while process.poll() is None:
+            time.sleep(0.05)
+            with suppress(psutil.Error):
+                peak = max(peak, process.memory_info().rss)
+        if process.returncode:
+            log.seek(0)
+            raise SystemExit(log.read())
+    return time.perf_counter() - start, peak / 1e6

@@ -1,14 +1,14 @@
 """The models against the railway paper's printed sums."""
 
 from collections.abc import Iterator
-from functools import cache, partial
+from functools import partial
 
 import analysis as an
 from analysis.papers.cases import cases
 from analysis.papers.catalogue import CHAPTERS
 from analysis.papers.chapter import built
 from analysis.papers.railway_contactors.policies import TABLE_4
-from benchmarks.timing import Comparison, agree, seconds
+from benchmarks.timing import Comparison, agree, in_turns
 from tests.reference.railway_sums import PrintedSums
 from tests.systems import CONTACTOR, VALVE
 
@@ -23,30 +23,26 @@ PERFECT = {"checking-schedules": {"false_positive": 0, "missed_failure": 0, "che
 """Table I's checks are perfect. The chapter's error probabilities are for its later sections."""
 
 
-@cache
-def printed_sums() -> float:
-    return seconds(lambda: PrintedSums().cost_rate(9, 57))
-
-
 def run() -> Iterator[Comparison]:
+    def sums() -> float:
+        return PrintedSums().cost_rate(9, 57)
+
     evaluate = partial(CONTACTOR.evaluate, interval=57, replace_after=9)
-    agree("evaluate", evaluate().cost_rate, PrintedSums().cost_rate(9, 57), 1e-8)
-    yield Comparison("CriticalSystem.evaluate", seconds(evaluate, 200), SUMS, printed_sums(), 100)
-    slowest = max(seconds(system.optimize) for system in cases(CONTACTOR, TABLE_4).values())
-    yield Comparison(
-        "CriticalSystem.optimize, slowest row of Table 4", slowest, SUMS, printed_sums(), 1
-    )
+    agree("evaluate", evaluate().cost_rate, sums(), 1e-8)
+    yardstick, *ours = in_turns(sums, *[evaluate] * 20, rounds=15)
+    yield Comparison("CriticalSystem.evaluate", min(ours), SUMS, yardstick, 100)
+
+    yardstick, *rows = in_turns(sums, *(s.optimize for s in cases(CONTACTOR, TABLE_4).values()))
+    what = "CriticalSystem.optimize, slowest row of Table 4"
+    yield Comparison(what, max(rows), SUMS, yardstick, 1)
 
     for name, model in MODELS.items():
         system = built(model, CHAPTERS[name].inputs({}), **PERFECT.get(name, {}))
-        yield Comparison(
-            f"{model.__name__}.optimize", seconds(system.optimize), SUMS, printed_sums(), 1
-        )
+        yardstick, time = in_turns(sums, system.optimize)
+        yield Comparison(f"{model.__name__}.optimize", time, SUMS, yardstick, 1)
     for system in (CONTACTOR, VALVE):
-        what = f"{type(system).__name__}.optimize_ages"
-        yield Comparison(
-            what, seconds(system.optimize_ages, 3), f"20 × {SUMS}", 20 * printed_sums(), 1
-        )
+        yardstick, time = in_turns(sums, system.optimize_ages)
+        yield Comparison(f"{type(system).__name__}.optimize_ages", time, SUMS, yardstick, 1 / 20)
     yield _against_repyability()
 
 
@@ -73,6 +69,5 @@ def _against_repyability() -> Comparison:
         downtime_cost=0.1,
     ).optimize
     agree("the best period", ours().interval, theirs(), 1e-4)
-    return Comparison(
-        "PeriodicChecks.optimize", seconds(ours), "repyability", seconds(theirs, 3), 10
-    )
+    time, peer = in_turns(ours, theirs)
+    return Comparison("PeriodicChecks.optimize", time, "repyability", peer, 10)

@@ -18,6 +18,12 @@ def seconds(call: Callable[[], object], repeats: int = 7) -> float:
     return min(times)
 
 
+def in_turns(*calls: Callable[[], object], rounds: int = 7) -> list[float]:
+    """The `seconds` of each call. They take turns, so that a busy spell favours none."""
+    times = [[seconds(call, 1) for call in calls] for _ in range(rounds)]
+    return [min(column) for column in zip(*times, strict=True)]
+
+
 def agree(what: str, ours: float, theirs: float, tolerance: float) -> None:
     if not abs(ours - theirs) <= tolerance * abs(theirs):
         raise SystemExit(f"{what}: the answers differ, {ours} against {theirs}")

@@ -17,7 +17,7 @@ def say(*paragraphs: str) -> None:
 def flowed(text: str) -> str:
     """Text as one line, in which a setting such as M = 2 is never broken."""
     setting = r"(?<![\w$\\])([MTLpxyαβδσ][₁₂]?|r′) = (?=[\d∞])"
-    return re.sub(setting, "\\1\u00a0=\u00a0", " ".join(text.split()))
+    return re.sub(setting, "\\1\u00a0=\u00a0", re.sub(r"[ \n]+", " ", text).strip())
 
 
 def literal(text: object) -> str:

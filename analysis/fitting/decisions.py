@@ -197,8 +197,9 @@ class Sensitivity(Record):
 
     parameter: str
     smaller: Any
+    """The best policy if it is smaller."""
     larger: Any
-    """The best policy in each case."""
+    """The best policy if it is larger."""
     regret: float
     """The extra loss of keeping to the present best policy, as a share, in the worse case."""
 

@@ -31,7 +31,9 @@ def build(options: Namespace) -> int:
 def rerun(options: Namespace) -> int:
     request = requests.one_chapter(options.chapter, options.parameters, options.files)
     if options.scenarios:
-        request = with_scenarios(request, options.scenarios, options.sheet, options.decimal)
+        request = with_scenarios(
+            request, options.scenarios, options.sheet, options.decimal, progress
+        )
     recorded = _publish(request, options)
     for run in request.runs:
         if run.scenario:

@@ -121,7 +121,8 @@ def _delimited(name: str, text: str, encoding: str, known: Known) -> Table:
         )
     except ValueError as error:
         raise ValueError(f"cannot read {name}: {str(error).strip()}") from None
-    how = f"{encoding} text" + f" with {_DELIMITERS[delimiter]} between cells" * (width > 1)
+    guess = " (if its words look garbled, save it as UTF-8)" * (encoding == "Windows-1252")
+    how = f"{encoding} text{guess}" + f" with {_DELIMITERS[delimiter]} between cells" * (width > 1)
     return _table(name, cells, known, how, delimiter if width > 1 else "")
 
 

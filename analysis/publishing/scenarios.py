@@ -13,6 +13,7 @@ from analysis.inputs.tables import MAX_BYTES
 from analysis.inputs.text_files import read_bytes
 from analysis.ledger.results import Recorded
 from analysis.papers.catalogue import find_chapter
+from analysis.publishing.processes import Progress
 from analysis.publishing.requests import Request, Run, plan_run
 
 MAX_SCENARIOS = 200
@@ -21,7 +22,9 @@ _NOTES = ("note", "notes", "comment", "comments", "remarks", "description")
 _LISTED = 10
 
 
-def with_scenarios(base: Request, path: Path, sheet: str | None, decimal: str | None) -> Request:
+def with_scenarios(
+    base: Request, path: Path, sheet: str | None, decimal: str | None, progress: Progress
+) -> Request:
     """A run for each row. A cell overrides the base run's value, and an empty one leaves it."""
     [run] = base.runs
     kinds = {p.name: p.unit for p in find_chapter(run.chapter).parameters}
@@ -44,6 +47,7 @@ def with_scenarios(base: Request, path: Path, sheet: str | None, decimal: str | 
     if errors:
         more = [f"and {len(errors) - _LISTED} more rows"] * (len(errors) > _LISTED)
         raise ValueError("\n".join(errors[:_LISTED] + more))
+    progress(f"{path.name} was read as {table.how}.")
     return Request(runs, False, base.files | {str(path): read_bytes(path, MAX_BYTES)})
 
 

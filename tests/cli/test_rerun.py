@@ -23,7 +23,7 @@ def test_a_rerun_recomputes_the_chapter_around_its_new_inputs(project):
 
     page = project.page("railway-contactors")
     assert "Rerun with other parameters" in page and "is <strong>10</strong>, not 5" in page
-    assert "M = 1, T = 136.3" in page and "180.9" not in page
+    assert "M = 1, T = 136.3" in " ".join(page.split()) and "180.9" not in page
     assert (project.out / "html" / "index.html").exists()
     for path in project.out.rglob("*.ipynb"):
         assert str(project.temp) not in path.read_text() and "start_time" not in path.read_text()

@@ -40,7 +40,7 @@ def test_every_row_is_checked_before_any_runs(tmp_path, monkeypatch, capsys):
 def test_a_unit_in_a_heading_is_converted_to_that_of_the_run(tmp_path):
     def changes(chapter, text):
         (tmp_path / "cases.csv").write_text(text)
-        request = with_scenarios(one_chapter(chapter), tmp_path / "cases.csv", None, None)
+        request = with_scenarios(one_chapter(chapter), tmp_path / "cases.csv", None, None, print)
         return request.runs[0].changed
 
     text = "current_interval (days),downtime_if_working (min),Notes\n100,30,any"

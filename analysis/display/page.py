@@ -153,11 +153,12 @@ class Page:
         else:
             say("No printed number applies to this run’s inputs, so there is none to differ from.")
 
-    def finish(self, answer: str, banner_last: bool = False) -> None:
+    def finish(self, *paragraphs: str, banner_last: bool = False) -> None:
         """Hand over the results, and the answer that heads the page."""
+        answer = "\n\n".join(map(flowed, paragraphs))
         parts = [
             self._banner(),
-            f"```{{admonition}} The answer\n:class: tip\n{flowed(answer)}\n```",
+            f"```{{admonition}} The answer\n:class: tip\n{answer}\n```",
         ]
         glue("answer", Markdown("\n\n".join(parts[:: -1 if banner_last else 1])), display=False)
         glue("verdicts", Markdown(self._verdicts()), display=False)

@@ -87,25 +87,29 @@ def comparison(runs: list[Run], recorded: Mapping[str, Recorded]) -> str:
         {
             r.id.removeprefix("optimum."): r.computed
             for r in recorded[run.page].results
-            if r.id.startswith("optimum.")
+            if r.id.startswith("optimum.") and r.computed is not None
         }
         for run in runs
     ]
-    varied = [name for name in runs[0].parameters if any(name in run.changed for run in runs)]
     measures = list(dict.fromkeys(name for headline in headlines for name in headline))
-    rows = [["Scenario", *(f"`{name}`" for name in varied + measures)]]
-    rows.append(["---"] * len(rows[0]))
-    for run, headline in zip(runs, headlines, strict=True):
-        inputs = [literal(as_text(run.parameters[name])) for name in varied]
-        results = [
-            "—" if (value := headline.get(name)) is None else brief(value, 5) for name in measures
+    results = [[brief(h[n], 5) if n in h else "—" for n in measures] for h in headlines]
+    units = {run.parameters.get("time_unit") for run in runs}
+    unit = f" Times are in {literal(*units)}." if len(units) == 1 and None not in units else ""
+    parts = [
+        f"# Scenarios\n\nThe best policy in each run of `{runs[0].chapter}`.{unit}",
+        _table(runs, [name.replace("_", " ").capitalize() for name in measures], results),
+    ]
+    if changed := [name for name in runs[0].parameters if any(name in r.changed for r in runs)]:
+        inputs = [[literal(as_text(run.parameters[name])) for name in changed] for run in runs]
+        parts += [
+            "These are the inputs that some run changes from the chapter's defaults.",
+            _table(runs, [f"`{name}`" for name in changed], inputs),
         ]
-        rows.append([f"[{literal(run.title)}]({run.page}.ipynb)", *inputs, *results])
-    table = "\n".join(f"| {' | '.join(row)} |" for row in rows)
-    intro = (
-        f"The best policy in each run of `{runs[0].chapter}`, after the inputs that were changed."
-    )
-    unit = {run.parameters.get("time_unit") for run in runs}
-    if len(unit) == 1 and None not in unit:
-        intro += f" Times are in {literal(unit.pop())}."
-    return f"# Scenarios\n\n{intro}\n\n{table}\n"
+    return "\n\n".join(parts) + "\n"
+
+
+def _table(runs: list[Run], headings: list[str], cells: list[list[str]]) -> str:
+    rows = [["Scenario", *headings], ["---"] * (1 + len(headings))]
+    for run, row in zip(runs, cells, strict=True):
+        rows.append([f"[{literal(run.title)}]({run.page}.ipynb)", *row])
+    return "\n".join(f"| {' | '.join(row)} |" for row in rows)

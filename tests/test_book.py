@@ -69,6 +69,12 @@ def test_a_page_shows_its_maths_and_images_and_fits_a_phone(visit, name):
         assert not [stray for stray in ("$", "{glue", " nan") if stray in text]
 
 
+@pytest.mark.parametrize("name", [name for name in PAGES if name.startswith("book/")])
+def test_no_table_of_results_is_cut_off_on_a_wide_screen(visit, name):
+    script = "all => all.filter(d => d.scrollWidth > d.clientWidth + 1).map(d => d.innerText)"
+    assert visit(name, 1400).eval_on_selector_all("div.scroll", script) == []
+
+
 def test_the_sidebar_opens_on_a_phone_and_leads_to_a_chapter(visit):
     page = visit("book/intro.html", 400)
     link = page.locator(".bd-sidebar-primary a", has_text="Railway contactors")

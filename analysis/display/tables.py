@@ -72,7 +72,7 @@ def table(
         inner = ""
         for cell, kind, width, heading in zip(cells, kinds, widths, headings, strict=True):
             shown = cell if isinstance(cell, Markup) else flowed(escape(cell))
-            bare = width and 'class="printed' not in cell and (tag == "td" or len(cell) < 9)
+            bare = width and 'class="printed' not in cell and (tag == "td" or len(cell) < 5)
             marks = f'class="{kind}{" bare" * bool(bare)}"'
             marks += f' style="--printed: {width}ch"' * bool(width)
             marks += f' data-label="{escape(heading)}"' * stacked

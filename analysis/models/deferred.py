@@ -145,6 +145,7 @@ class Deferred(Process):
         """``passed[k]`` is the chance of not being condemned by inspection k, from k = 0."""
         count, wait = passed.size, self.postponement
         whole = min(int(wait // interval), count)
+        self.budget.spend(100 * min(whole, MAX_POSTPONED))
         blind = Process(self.defect, self.delay, 0, 1, 1).stepwise(interval, min(whole + 1, count))
         length, down = np.full(count, interval), np.zeros(count)
         down[: whole + 1] = blind.downtime

@@ -5,6 +5,9 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
+from analysis.fitting.decisions import first_interval
+from analysis.inputs.units import UNITS
+
 
 def say(*paragraphs: str) -> None:
     """Show computed prose, written in Markdown."""
@@ -65,8 +68,8 @@ def per(unit: str) -> str:
     >>> per("years"), per("km"), per("widgets")
     ('per year', 'per km', 'per unit time')
     """
-    known = ("seconds", "minutes", "hours", "days", "weeks", "months", "years", "cycles", "miles")
-    return f"per {unit.removesuffix('s')}" if unit in (*known, "km") else "per unit time"
+    known = unit in (*UNITS.values(), "seconds")
+    return f"per {unit.removesuffix('s')}" if known else "per unit time"
 
 
 def listed(items: Iterable[str]) -> str:
@@ -105,7 +108,7 @@ def policy_in_words(interval: float, replace_after: float, unit: str) -> str:
 
 def advice(result: Any, unit: str) -> str:
     """Any model's policy as an instruction. The ``unit`` may be empty."""
-    interval = result.times[0] if hasattr(result, "times") else result.interval
+    interval = first_interval(result)
     if hasattr(result, "replace_after") or interval == math.inf:
         words = policy_in_words(interval, getattr(result, "replace_after", math.inf), unit)
     elif hasattr(result, "times"):

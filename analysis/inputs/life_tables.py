@@ -14,7 +14,7 @@ from analysis.core.types import Array
 from analysis.fitting.data import LifeData, RecordError
 from analysis.inputs import cells
 from analysis.inputs.tables import Table, read_table, text_of
-from analysis.inputs.units import DAYS, UNITS
+from analysis.inputs.units import BRACKETS, DAYS, UNITS
 
 HEADINGS = {
     "lower": "lower|lower bound|left|from|interval start",
@@ -47,7 +47,7 @@ def _parsed(heading: str) -> tuple[str | None, str | None]:
     """A heading's role and unit."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading).lower()
     unit = next((UNITS[word] for word in re.findall("[a-z]+", spaced) if word in UNITS), None)
-    words = re.findall(r"[^\W_]+", re.sub(r"\(.*?\)|\[.*?\]", "", spaced))
+    words = re.findall(r"[^\W_]+", re.sub(BRACKETS, "", spaced))
     name = " ".join(word for word in words if word not in (*UNITS, "in", "date", "on", "of"))
     if name == "failure" and "date" in words:
         name = "failed"

@@ -18,3 +18,5 @@ MODELS: dict[str, Any] = {
         CheckingSchedule,
     )
 }
+TARGETS = ("min_availability", "max_failure_rate")
+"""The limits that a model's ``optimize`` may take."""

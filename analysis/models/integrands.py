@@ -141,14 +141,13 @@ class Fates:
         return self._at(self.rough, rule.left, rule.right)
 
     def against(self, columns: Array, rule: Rule) -> Array:
-        """Those of every lag, summed over the nodes against each layer of ``columns``."""
+        """Those of every lag, if some are smooth, summed against each layer of ``columns``."""
         transposed = columns.transpose(0, 2, 1)
         found = np.empty((len(columns), self.rough.size, 4, columns.shape[1]))
-        parts = [(self.rough, self.at_nodes(rule), transposed)]
-        if not self.rough.all():
-            condensed = cardinal(rule.left / self._interval) @ transposed
-            parts.append((~self.rough, self._smooth, condensed))
-        for rows, fate, other in parts:
+        for rows, fate, other in (
+            (self.rough, self.at_nodes(rule), transposed),
+            (~self.rough, self._smooth, cardinal(rule.left / self._interval) @ transposed),
+        ):
             product = fate.reshape(-1, fate.shape[-1]) @ other
             found[:, rows] = product.reshape(len(columns), *fate.shape[:2], -1)
         return found

@@ -19,7 +19,7 @@ from analysis.inputs.parameters import Parameter, optional
 from analysis.inputs.units import DAYS
 from analysis.inputs.vocabulary import declared
 from analysis.lifetimes import Lifetime
-from analysis.models.catalogue import MODELS
+from analysis.models.catalogue import MODELS, TARGETS
 from analysis.models.checking import CheckingSchedule
 from analysis.papers.chapter import Chapter, Inputs, built
 
@@ -86,7 +86,7 @@ def uses(inputs: Inputs) -> set[str]:
 
 
 def targets(inputs: Inputs) -> dict[str, float]:
-    given = {name: getattr(inputs, name) for name in ("min_availability", "max_failure_rate")}
+    given = {name: getattr(inputs, name) for name in TARGETS}
     return {name: value for name, value in given.items() if value is not None}
 
 

@@ -16,7 +16,7 @@ from analysis.inputs import parameters as read
 from analysis.inputs.cells import BLANK
 from analysis.inputs.parameter_tables import TEXT, ParameterTable, Scale, name_of, read_rows
 from analysis.inputs.vocabulary import VOCABULARY
-from analysis.models.catalogue import MODELS
+from analysis.models.catalogue import MODELS, TARGETS
 from analysis.publishing.output import check_writable
 from analysis.publishing.processes import Progress
 from analysis.publishing.table_files import SUFFIXES, write_table
@@ -38,9 +38,8 @@ RESULTS = (
     "lost_life",
     "times",
 )
-_TARGETS = ("min_availability", "max_failure_rate")
 _PARAMETERS = {name for model in MODELS.values() for name in signature(model).parameters}
-_KINDS = {"asset": TEXT, "model": TEXT} | {n: VOCABULARY[n][1] for n in (*_PARAMETERS, *_TARGETS)}
+_KINDS = {"asset": TEXT, "model": TEXT} | {n: VOCABULARY[n][1] for n in (*_PARAMETERS, *TARGETS)}
 _MAX_TIMES = 2_000
 """About as many as a spreadsheet's cell can hold."""
 
@@ -49,7 +48,7 @@ _MAX_TIMES = 2_000
 def _takes(model: Any) -> dict[str, bool]:
     """The columns that a model uses, and whether it needs each."""
     wanted = {name: p.default is p.empty for name, p in signature(model).parameters.items()}
-    return wanted | {n: False for n in _TARGETS if n in signature(model.optimize).parameters}
+    return wanted | {n: False for n in TARGETS if n in signature(model.optimize).parameters}
 
 
 def _optimum(values: dict[str, object], scales: dict[str, Scale], unit: str | None) -> Any:
@@ -66,7 +65,7 @@ def _optimum(values: dict[str, object], scales: dict[str, Scale], unit: str | No
             raise ValueError(f"a {model.__name__} takes no {name}: leave that cell empty")
     if missing := [name for name, needed in takes.items() if needed and name not in given]:
         raise ValueError(f"a {model.__name__} needs {', '.join(missing)}")
-    targets = {name: given.pop(name) for name in _TARGETS if name in given}
+    targets = {name: given.pop(name) for name in TARGETS if name in given}
     return model(**given).optimize(**targets)
 
 

@@ -7,7 +7,7 @@ from typing import Any, NoReturn
 
 from analysis.cli import book, fitting, planning
 from analysis.fitting.families import FAMILIES
-from analysis.inputs.life_tables import DATE_ORDERS
+from analysis.inputs.dates import DATE_ORDERS
 from analysis.publishing.book import TIMEOUT
 
 
@@ -45,7 +45,7 @@ def parser() -> argparse.ArgumentParser:
     params = command("params", book.params, "List the chapters, or one chapter's parameters.")
     check = command("check", book.check, "Rebuild, and print what has moved from the baseline.")
 
-    fit = command("fit", fitting.fit_file, "Fit lifetimes to a CSV, TSV or xlsx file of records.")
+    fit = command("fit", fitting.fit_file, "Fit lifetimes to a text file or workbook of records.")
 
     fit.add_argument("file", type=Path, metavar="FILE")
     fit.add_argument("--family", choices=FAMILIES, help="fit this one alone")
@@ -53,6 +53,9 @@ def parser() -> argparse.ArgumentParser:
     fit.add_argument("--json", action="store_true", help="print JSON")
     fit.add_argument(
         "--columns", metavar="PAIRS", help="headings by role: 'time=Hours, event=State'"
+    )
+    fit.add_argument(
+        "--events", metavar="PAIRS", help="what statuses mean: 'Intact=survived, *=failed'"
     )
     fit.add_argument("--date-order", choices=DATE_ORDERS, help="for dates such as 03/04/2021")
     plan = command(
@@ -69,6 +72,9 @@ def parser() -> argparse.ArgumentParser:
         each.add_argument("--sheet", metavar="NAME", help="the table's sheet in a workbook")
         each.add_argument(
             "--decimal", choices=(".", ","), metavar="MARK", help="the table's: . or ,"
+        )
+        each.add_argument(
+            "--encoding", metavar="NAME", help="the table's, such as windows-1251, if not Unicode"
         )
     rerun.add_argument("chapter", metavar="CHAPTER")
     params.add_argument("chapter", metavar="CHAPTER", nargs="?")

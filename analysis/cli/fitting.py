@@ -2,12 +2,15 @@
 
 import json
 from argparse import Namespace
+from dataclasses import asdict
 from typing import Any
 
+from analysis.cli.book import warn
 from analysis.fitting.families import FAMILIES
 from analysis.fitting.fits import Fit, fit
 from analysis.fitting.maximise import NoEstimateError
-from analysis.inputs.life_tables import named_columns, read_life_table
+from analysis.inputs.life_tables import named_columns, named_events, read_life_table
+from analysis.inputs.records.reading import Reading
 
 
 def _plain(found: Fit) -> dict[str, Any]:
@@ -21,11 +24,42 @@ def _plain(found: Fit) -> dict[str, Any]:
     }
 
 
+def _plain_reading(reading: Reading) -> dict[str, Any]:
+    return {
+        "exact": reading.data.exact,
+        "intervals": reading.data.intervals,
+        "survivors": reading.data.survivors,
+        "unit": reading.unit,
+        "read": reading.account,
+        "columns": [asdict(column) for column in reading.columns],
+        "unused": reading.unused,
+    }
+
+
+def _print_reading(reading: Reading) -> None:
+    print(f"{reading.source}\n")
+    width = min(max(len(column.heading) for column in reading.columns), 30)
+    for column in reading.columns:
+        print(
+            f"  {column.heading:{width}}  {column.role or 'not used':13}  {column.meaning}".rstrip()
+        )
+    print(f"\n{reading.counts}")
+
+
 def fit_file(options: Namespace) -> int:
     columns = named_columns("--columns", options.columns) if options.columns else None
+    events = named_events("--events", options.events) if options.events else None
     reading = read_life_table(
-        options.file, options.sheet, columns, options.decimal, options.date_order
+        options.file,
+        sheet=options.sheet,
+        columns=columns,
+        decimal=options.decimal,
+        date_order=options.date_order,
+        events=events,
+        encoding=options.encoding,
     )
+    for warning in reading.warnings:
+        warn(warning)
     families = [options.family or "weibull"] if options.family or options.shape else [*FAMILIES]
     fits, refused = [], {}
     for family in families:
@@ -34,23 +68,24 @@ def fit_file(options: Namespace) -> int:
         except NoEstimateError as error:
             refused[family] = str(error)
     if not fits:
-        raise NoEstimateError(f"{options.file.name}: {refused[families[0]]}")
+        raise NoEstimateError(f"{options.file.name}: {refused[families[0]]}. {reading.account}")
     fits.sort(key=lambda found: found.aic)
 
+    # All families are fitted to the same records, so one of them speaks for the rest.
+    judged = next((found for found in fits if found.family == "weibull"), fits[0])
+    for warning in judged.warnings:
+        warn(warning)
+
     if options.json:
-        counts = {name: getattr(reading.data, name) for name in ("exact", "intervals", "survivors")}
-        body = (
-            _plain(fits[0])
-            if len(families) == 1
-            else {"fits": [*map(_plain, fits)], "refused": refused}
-        )
-        print(
-            json.dumps(
-                body | {"data": counts | {"unit": reading.unit, "read": reading.account}}, indent=2
-            )
-        )
+        if len(families) == 1:
+            body = _plain(fits[0])
+        else:
+            body = {"fits": [_plain(found) for found in fits], "refused": refused}
+        body["data"] = _plain_reading(reading)
+        body["warnings"] = [*reading.warnings, *judged.warnings]
+        print(json.dumps(body, indent=2))
         return 0
-    print(reading.account)
+    _print_reading(reading)
     for found in fits:
         print(f"\n{found.lifetime:.6g}")
         print(

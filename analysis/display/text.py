@@ -5,8 +5,8 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
-from analysis.fitting.decisions import first_interval
 from analysis.inputs.units import UNITS
+from analysis.planning.policies import first_interval
 
 
 def say(*paragraphs: str) -> None:
@@ -59,6 +59,16 @@ def brief(value: float, count: int = 4) -> str:
     return text.rstrip("0").rstrip(".") if "." in text and "e" not in text else text
 
 
+def exactly(value: float, count: int = 4) -> str:
+    """As `digits`, but a number that has been rounded already is not rounded again.
+
+    >>> exactly(5.559, 3), exactly(5.5591234567, 3), exactly(90)
+    ('5.559', '5.56', '90.00')
+    """
+    longer = (more for more in range(count, 9) if float(f"{value:.{more}g}") == value)
+    return digits(value, next(longer, count))
+
+
 def percent(share: float, decimals: int = 1) -> str:
     return fixed(100 * share, decimals) + "%"
 
@@ -87,7 +97,7 @@ def policy_label(interval: float, replace_after: float) -> str:
         return "no maintenance"
     if interval == 0:
         return "continuous watching"
-    return f"M = {brief(replace_after, 9)}, T = {digits(interval)}"
+    return f"M = {brief(replace_after, 9)}, T = {exactly(interval)}"
 
 
 def policy_in_words(interval: float, replace_after: float, unit: str) -> str:
@@ -97,8 +107,8 @@ def policy_in_words(interval: float, replace_after: float, unit: str) -> str:
     if interval == 0:
         return "watch continuously, and replace at the first sign of a defect"
     if replace_after == 1:
-        return f"replace at an age of {digits(interval)} {unit}, with no inspection before"
-    every = f"inspect every {digits(interval)} {unit}"
+        return f"replace at an age of {exactly(interval)} {unit}, with no inspection before"
+    every = f"inspect every {exactly(interval)} {unit}"
     if replace_after == math.inf:
         return f"{every}, and never replace for age alone"
     return (
@@ -114,5 +124,5 @@ def advice(result: Any, unit: str) -> str:
     elif hasattr(result, "times"):
         words = f"check at ages of {listed(map(digits, result.times[:4]))} {unit}, and so on"
     else:
-        words = f"inspect every {digits(interval, 3)} {unit}" if interval else "watch continuously"
+        words = f"inspect every {exactly(interval, 3)} {unit}" if interval else "watch continuously"
     return " ".join(words.split()).replace(" ,", ",")

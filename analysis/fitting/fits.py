@@ -15,6 +15,7 @@ from analysis.fitting.data import LifeData
 from analysis.fitting.estimate import maximum_likelihood
 from analysis.fitting.families import FAMILIES, link_slope, unlinked
 from analysis.fitting.maximise import NoEstimateError
+from analysis.fitting.plausibility import signs_of_misreading
 from analysis.fitting.resampling import replicate, resampled
 from analysis.lifetimes import Lifetime
 
@@ -52,6 +53,8 @@ class Fit(Record):
     """With the number of items, survivors included, as the size of the sample."""
     data: LifeData = field(repr=False)
     _covariance: tuple[tuple[float, ...], ...] = field(repr=False)
+    warnings: tuple[str, ...] = field(default=(), compare=False)
+    """What in the fit suggests that the records were misread, such as an absurd shape."""
 
     def confidence_intervals(self, level: float = 0.95) -> Intervals:
         """Wald intervals, made on the log or logit scale so that they hold only allowed values."""
@@ -121,7 +124,8 @@ class Fit(Record):
         measures = {
             name: getattr(self, name) for name in ("log_likelihood", "aic", "bic", "stderr")
         }
-        return {"family": self.family, **self.params, **measures}
+        warnings = {"warnings": self.warnings} if self.warnings else {}
+        return {"family": self.family, **self.params, **measures, **warnings}
 
 
 def fit(data: LifeData, family: str = "weibull", *, shape: float | None = None) -> Fit:
@@ -168,6 +172,7 @@ def fit(data: LifeData, family: str = "weibull", *, shape: float | None = None) 
         bic=free * math.log(data.items) - 2 * log_likelihood,
         data=data,
         _covariance=tuple(map(tuple, covariance.tolist())),
+        warnings=signs_of_misreading(data, family, {} if shape else params),
     )
 
 

@@ -1,5 +1,7 @@
 """YAML files of parameters."""
 
+import json
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -8,6 +10,7 @@ import yaml
 from analysis.inputs.text_files import decode
 
 MAX_BYTES = 1_000_000
+"""For a file, and for what its aliases would make of it if they were written out."""
 
 
 class _Loader(yaml.BaseLoader):
@@ -26,12 +29,43 @@ class _Loader(yaml.BaseLoader):
                 own[key] = value
         return merged | own
 
+    def construct_document(self, node: yaml.Node) -> Any:
+        if _written_size(node, {}) > MAX_BYTES:
+            raise ValueError("its aliases repeat so much that it is past the limit of 1 MB")
+        return super().construct_document(node)
+
+
+def _written_size(node: yaml.Node, known: dict[int, int]) -> int:
+    """The characters that a node holds, with each alias counted as often as it is used."""
+    if isinstance(node, yaml.ScalarNode):
+        return max(len(node.value), 1)
+    if id(node) not in known:
+        is_mapping = isinstance(node, yaml.MappingNode)
+        parts = [part for pair in node.value for part in pair] if is_mapping else node.value
+        known[id(node)] = 1 + sum(_written_size(part, known) for part in parts)
+    return known[id(node)]
+
+
+def _without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
+    found = {}
+    for name, value in pairs:
+        if name in found:
+            raise ValueError(f"{name} is given twice")
+        found[name] = value
+    return found
+
+
+def _parse(text: str) -> object:
+    # JSON is nearly YAML, but writes an emoji as two escapes that YAML does not join.
+    with suppress(json.JSONDecodeError):
+        return json.loads(text, object_pairs_hook=_without_repeats, parse_int=str, parse_float=str)
+    return yaml.load(text.replace("\xa0", " ").expandtabs(), _Loader)
+
 
 def parse_parameter_file(content: bytes, path: Path) -> dict[str, Any]:
     """The mapping in a YAML or JSON file, or the parameters that a ``run.json`` records."""
     try:
-        text = decode(content)[0].replace("\xa0", " ").expandtabs()
-        found = yaml.load(text, _Loader)
+        found = _parse(decode(content)[0])
     except yaml.MarkedYAMLError as error:
         line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
         raise ValueError(f"{path}{line}: {error.problem}") from None

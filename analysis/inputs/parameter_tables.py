@@ -2,19 +2,32 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from analysis.inputs import cells, units
+from analysis.inputs.columns import STRAY, UNSAVED, Table, text_of
+from analysis.inputs.heading_rows import Familiar
 from analysis.inputs.parameters import lifetime
-from analysis.inputs.tables import STRAY, UNSAVED, Table, read_table, text_of
-from analysis.inputs.workbooks import Percent, Unsaved
+from analysis.inputs.tables import read_table
+from analysis.inputs.workbooks.sheets import MAX_COLUMNS
+from analysis.inputs.workbooks.values import Percent, Unsaved
 from analysis.lifetimes.mixture import stretched
 
 TEXT = "text"
 """The unit of a column that is never read as numbers."""
+
+
+@dataclass(frozen=True)
+class TableFile:
+    """A table, and the options that settle what it may leave open."""
+
+    path: Path
+    sheet: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -61,6 +74,7 @@ class ParameterTable:
     scales: dict[str, Scale]
     rows: list[Row]
     how: str
+    warnings: tuple[str, ...]
 
     @property
     def unknown(self) -> list[str]:
@@ -71,12 +85,14 @@ def name_of(heading: str) -> str:
     return re.sub(r"[\s_-]+", "_", re.sub(units.BRACKETS + "|%", "", heading).strip().lower())
 
 
-def read_rows(
-    path: Path, kinds: Mapping[str, str], sheet: str | None = None, decimal: str | None = None
-) -> ParameterTable:
+def read_rows(file: TableFile, kinds: Mapping[str, str]) -> ParameterTable:
     """``kinds`` maps each name that a column may have to its parameter's unit, or to `TEXT`."""
-    table = read_table(path, lambda text: name_of(text) in kinds, sheet)
-    problems = _rejoin(table)
+
+    def known(heading: str) -> Familiar:
+        return Familiar.YES if name_of(heading) in kinds else Familiar.NO
+
+    path = file.path
+    table, problems = _squared(read_table(path, known, file.sheet, file.encoding))
     columns: dict[str, int] = {}
     for column, heading in enumerate(table.headings):
         if (name := name_of(heading)) in columns:
@@ -86,14 +102,11 @@ def read_rows(
             columns[name] = column
     headings = {name: table.headings[column] for name, column in columns.items()}
     _refuse_mixed_money(path, [h for name, h in headings.items() if kinds[name].startswith("cost")])
-    numeric = [column for name, column in columns.items() if kinds[name] != TEXT]
-    mark = decimal or cells.decimal_mark(table, numeric, votes=None)
-    width = table.width
-    while not table.headings[width - 1] and not table.cells[width - 1].map(text_of).any():
-        width -= 1
+    numeric = [table.columns[column] for name, column in columns.items() if kinds[name] != TEXT]
+    mark = file.decimal or cells.decimal_mark(numeric, cells.marks_shown(numeric))
 
     rows = []
-    for number, *row in table.cells.itertuples(name=None):
+    for number, row in zip(table.numbers, table.rows, strict=True):
         values, problem = {}, problems.get(number, "")
         for name, column in columns.items():
             if text_of(row[column]):
@@ -103,32 +116,53 @@ def read_rows(
                     )
                 except ValueError as error:
                     problem = problem or f"{name}: {error}"
-        rows.append(Row(number, row[:width], values, problem))
+        rows.append(Row(number, row, values, problem))
     scales = {
         name: Scale(heading, unit, -1 if "per" in kinds[name] else 1)
         for name, heading in headings.items()
         if kinds[name].endswith("time") and (unit := units.time_unit(heading))
     }
-    how = table.how + ", and a comma before decimals" * (mark == ",")
-    return ParameterTable(table.headings[:width], columns, scales, rows, how)
+    how = f"{table.how}, and a comma before decimals" if mark == "," else table.how
+    return ParameterTable(table.headings, columns, scales, rows, how, table.warnings)
 
 
-def _rejoin(table: Table) -> dict[int, str]:
-    """Mend lifetimes that an unquoted comma has split. Return the rows that are still too long."""
-    problems = {}
-    for number, *row in table.cells.itertuples(name=None) if table.delimiter == "," else ():
-        size, index = len(row), 0
-        while index < len(row) - 1:
-            if re.search(r"\([^)]*=[^)]*$", row[index]) and re.match(r"\s*\w+\s*=", row[index + 1]):
-                row[index] += ", " + row.pop(index + 1)
-            else:
-                index += 1
-        if stray := [cell for cell in row[table.width :] if cell.strip()]:
-            problems[number] = STRAY
-            row[table.width - 1 :] = [" | ".join([row[table.width - 1], *stray])]
-        if len(row) < size:
-            table.cells.loc[number] = row + [""] * (size - len(row))
-    return problems
+def _squared(table: Table) -> tuple[Table, dict[int, str]]:
+    """The table with a cell for each column in each row, and the rows that had too many."""
+    rows, problems = table.rows, {}
+    if table.delimiter:
+        rows = [[str(cell).lstrip(" ") for cell in row] for row in rows]
+    if table.delimiter == ",":
+        rows = [_rejoined(row) for row in rows]
+        width = table.width
+        for number, row in zip(table.numbers, rows, strict=True):
+            if stray := [str(cell) for cell in row[width:] if text_of(cell)]:
+                problems[number] = STRAY
+                row[width - 1 :] = [" | ".join([str(row[width - 1]), *stray])]
+    width = max(_filled_length(table.headings), *map(_filled_length, rows))
+    if width > MAX_COLUMNS:
+        raise ValueError(f"{table.name} has more than the limit of {MAX_COLUMNS:,} columns")
+    headings = (table.headings + [""] * width)[:width]
+    rows = [(row + [""] * width)[:width] for row in rows]
+    return replace(table, headings=headings, rows=rows), problems
+
+
+def _filled_length(row: Sequence[object]) -> int:
+    length = len(row)
+    while length and not text_of(row[length - 1]):
+        length -= 1
+    return length
+
+
+def _rejoined(row: list[object]) -> list[object]:
+    """Mend the lifetimes that an unquoted comma has split."""
+    joined: list[object] = []
+    for cell in row:
+        in_brackets = joined and re.search(r"\([^)]*=[^)]*$", str(joined[-1]))
+        if in_brackets and re.match(r"\s*\w+\s*=", str(cell)):
+            joined[-1] = f"{joined[-1]}, {cell}"
+        else:
+            joined.append(cell)
+    return joined
 
 
 def _refuse_mixed_money(path: Path, headings: list[str]) -> None:

@@ -123,6 +123,12 @@ def choice(*options: str) -> Check:
     return read
 
 
+def file_path(name: str, value: object) -> Path:
+    if not isinstance(value, str | Path):
+        raise checks.refusal(name, value, "the path of a file")
+    return Path(value).expanduser().absolute()
+
+
 def lifetime(name: str, value: object) -> Lifetime:
     if isinstance(value, str):
         try:

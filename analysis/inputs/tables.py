@@ -1,175 +1,205 @@
-"""The one reader of users' tables: CSV, TSV and xlsx, as people keep them."""
+"""The one reader of users' tables: text and workbooks, as people keep them."""
 
-import csv
-import io
-import re
-import unicodedata
-from collections.abc import Callable
-from dataclasses import dataclass
+import warnings
+from bisect import bisect_left, bisect_right
+from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path
-from typing import Any
 
-from analysis.core.checks import suggestion
-from analysis.inputs.text_files import decode, read_bytes
-from analysis.inputs.workbooks import Unsaved, read_sheets
+from analysis.core import checks
+from analysis.inputs.columns import Table, text_of
+from analysis.inputs.delimited import DELIMITERS, split_text
+from analysis.inputs.heading_rows import TOP, HeadingRow, Known, find_headings, is_numeric
+from analysis.inputs.text_files import GUESSED, decode, read_bytes, text_encoding
+from analysis.inputs.workbooks import is_workbook, read_workbook
+from analysis.inputs.workbooks.sheets import MAX_COLUMNS, Merged, NumberedRow, Sheet, TooWideError
 
 MAX_BYTES = 200_000_000
 """For a file, and for what a workbook unpacks to."""
-MAX_ROWS, MAX_COLUMNS = 2_000_000, 1_000
-_TOP = 60
-"""How many rows down the headings may be."""
-_DELIMITERS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars"}
-STRAY = "more cells than headings: is a comma unquoted?"
-UNSAVED = "this formula has no saved value: open the workbook in a spreadsheet, and save it"
-Known = Callable[[str], object]
-"""Whether a cell's text is a heading that the caller knows."""
+MAX_ROWS = 2_000_000
+MAX_CELLS = 50_000_000
+"""For a sheet, where a few bytes can stand for any number of them."""
+_FEW_ROWS = 0.01
+"""Cells that have no heading make a column only if more than this share of the rows reach them."""
 
 
-@dataclass(frozen=True)
-class Table:
-    name: str
-    headings: list[str]
-    cells: Any
-    """A DataFrame of the rows that hold anything, indexed by their numbers in the file."""
-    how: str
-    """How it was read, in words."""
-    delimiter: str = ""
-
-    def error(self, row: int, column: int, problem: str) -> ValueError:
-        content = text_of(self.cells.at[row, column])
-        if isinstance(self.cells.at[row, column], Unsaved):
-            problem = UNSAVED
-        where = f"{self.name}, row {row}, column {self.headings[column] or column + 1!r}"
-        return ValueError(f"{where} ({repr(content[:60]) if content else 'empty'}): {problem}")
-
-    @property
-    def width(self) -> int:
-        """How many columns a row may fill. A comma past the last heading has split some cell."""
-        named = [index for index, heading in enumerate(self.headings) if heading]
-        return named[-1] + 1 if named and self.delimiter == "," else len(self.headings)
-
-    def refuse_stray_cells(self) -> None:
-        for column in range(self.width, len(self.headings)):
-            if (stray := self.cells[column].str.strip() != "").any():
-                raise self.error(stray.idxmax(), column, STRAY)
+def read_table(
+    path: Path, known: Known, sheet: str | None = None, encoding: str | None = None
+) -> Table:
+    """The table under the row that has the most ``known`` headings."""
+    if encoding is not None:
+        encoding = text_encoding("encoding", encoding)
+    content = read_bytes(path, MAX_BYTES)
+    if not is_workbook(content):
+        if sheet is not None:
+            raise ValueError(f"{path.name} is not a workbook, so it has no sheet {sheet!r}")
+        return _from_text(path.name, content, known, encoding)
+    table = _from_workbook(path.name, content, known, sheet)
+    if encoding is not None:
+        idle = f"{path.name} is a workbook, so encoding does not apply to it."
+        table = replace(table, warnings=(*table.warnings, idle))
+    return table
 
 
-def text_of(cell: object) -> str:
-    """A cell as text, without the spaces and invisible marks that editors leave."""
-    return " ".join(
-        unicodedata.normalize("NFC", re.sub("[\u200b-\u200f\ufeff]", "", str(cell))).split()
+def _from_text(name: str, content: bytes, known: Known, encoding: str | None) -> Table:
+    try:
+        text, found_encoding = decode(content, encoding)
+        text = text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+        if text.count("\n") > MAX_ROWS:
+            raise ValueError(f"it has more than the limit of {MAX_ROWS:,} rows")
+        split = split_text(text, known)
+    except ValueError as error:
+        raise ValueError(f"cannot read {name}: {error}") from None
+    how = f"{found_encoding} text"
+    if found_encoding == GUESSED and encoding is None:
+        how += " (if its words look garbled, set encoding)"
+    delimiter = split.delimiter if any(len(row) > 1 for _, row in split.rows) else ""
+    if delimiter:
+        how += f" with {DELIMITERS[delimiter]} between cells"
+    table = _table(name, split.rows, known, how, delimiter)
+    return replace(table, warnings=tuple(f"{name}: {doubt}" for doubt in split.warnings))
+
+
+def _table(name: str, rows: list[NumberedRow], known: Known, how: str, delimiter: str) -> Table:
+    if not rows:
+        raise ValueError(f"{name} is empty")
+    position = find_headings([cells for _, cells in rows[: TOP + 1]], known).position
+    numbers = [number for number, _ in rows[position + 1 :]]
+    body = [cells for _, cells in rows[position + 1 :]]
+    if not body:
+        raise ValueError(f"{name} has no rows under its headings")
+
+    headings: list[str] = []
+    above = 0
+    if position >= 0:
+        above, cells = rows[position]
+        headings = [text_of(cell) for cell in cells]
+        how += f", headings in row {above}"
+        if delimiter and _starts_with_row_numbers(headings, body):
+            headings.insert(0, "")
+    else:
+        how += ", with no headings"
+    if empty := numbers[-1] - above - len(body):
+        how += f", skipping {empty:,} empty {'row' if empty == 1 else 'rows'}"
+
+    lengths = sorted(map(len, body), reverse=True)
+    headings += [""] * (lengths[int(_FEW_ROWS * len(lengths))] - len(headings))
+    if len(headings) > MAX_COLUMNS:
+        raise ValueError(f"{name} has more than the limit of {MAX_COLUMNS:,} columns")
+    return Table(name, headings, numbers, body, how, delimiter)
+
+
+def _starts_with_row_numbers(headings: list[str], body: list[list[object]]) -> bool:
+    """R numbers the rows that it writes, and leaves no gap for them among the headings."""
+    return len(body) >= 3 and all(
+        len(row) == len(headings) + 1 and text_of(row[0]) == str(number) and text_of(row[-1])
+        for number, row in enumerate(body, 1)
     )
 
 
-def read_table(path: Path, known: Known, sheet: str | None = None) -> Table:
-    """The table under the row that has the most ``known`` headings."""
-    content = read_bytes(path, MAX_BYTES)
-    if content.startswith(b"\xd0\xcf\x11\xe0"):
-        raise ValueError(f"{path.name} is an old or encrypted workbook: save it as xlsx or CSV")
-    if content.startswith(b"PK\x03\x04"):
-        return _workbook(path.name, content, known, sheet)
-    if sheet is not None:
-        raise ValueError(f"{path.name} is not a workbook, so it has no sheet {sheet!r}")
+@dataclass(frozen=True)
+class _Glance:
+    """What the top of a sheet shows."""
+
+    sheet: Sheet
+    headings: HeadingRow
+    numeric_rows: int
+
+
+class _ChoiceError(ValueError):
+    """Which sheet to read is not clear."""
+
+
+def _from_workbook(name: str, content: bytes, known: Known, wanted: str | None) -> Table:
     try:
-        return _delimited(path.name, *decode(content), known)
-    except (csv.Error, UnicodeError) as error:
-        raise ValueError(f"cannot read {path.name}: {error}") from None
-
-
-def _heading_row(rows: list[list[Any]], known: Known) -> tuple[int, int]:
-    """How many known headings the best row has, and which it is. A title is passed over."""
-    counts = [sum(bool(known(text_of(cell))) for cell in row) for row in rows]
-    most = max(counts, default=0)
-    first = counts.index(most) if most else 0
-    widths = [sum(bool(text_of(cell)) for cell in row) for row in rows]
-    if most == 1 and widths[first] == 1:
-        first = next(
-            (i for i, n in enumerate(counts) if n and widths[i] > 1 and i < first + 4), first
-        )
-    return most, first
-
-
-def _delimited(name: str, text: str, encoding: str, known: Known) -> Table:
-    import pandas as pd
-
-    text = text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
-    if text.count("\n") > MAX_ROWS:
-        raise ValueError(f"{name} has more than the limit of {MAX_ROWS:,} rows")
-    options = []
-    for delimiter in _DELIMITERS:
-        top = list(
-            islice(csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True), _TOP)
-        )
-        found, row = _heading_row(top, known)
-        width = len(top[row]) if found else min((len(cells) for cells in top if cells), default=1)
-        options.append((found, width, delimiter))
-    delimiter = max(options, key=lambda option: option[:2])[2]
-    width = max(line.count(delimiter) for line in text.split("\n")) + 1
-    if width > MAX_COLUMNS:
-        raise ValueError(f"{name} has more than the limit of {MAX_COLUMNS:,} columns")
-    try:
-        cells = pd.read_csv(
-            io.StringIO(text),
-            sep=delimiter,
-            names=range(width),
-            dtype=object,
-            na_filter=False,
-            skip_blank_lines=False,
-            skipinitialspace=True,
-            index_col=False,
-        )
-    except ValueError as error:
-        raise ValueError(f"cannot read {name}: {str(error).strip()}") from None
-    guess = " (if its words look garbled, save it as UTF-8)" * (encoding == "Windows-1252")
-    how = f"{encoding} text{guess}" + f" with {_DELIMITERS[delimiter]} between cells" * (width > 1)
-    return _table(name, cells, known, how, delimiter if width > 1 else "")
-
-
-def _workbook(name: str, content: bytes, known: Known, sheet: str | None) -> Table:
-    import pandas as pd
-
-    try:
-        sheets = read_sheets(content, MAX_BYTES, MAX_COLUMNS)
+        # openpyxl warns of styles and extensions that it drops, which are no part of the cells.
+        with warnings.catch_warnings(action="ignore"):
+            book = read_workbook(content, MAX_BYTES)
+            if wanted is None:
+                sheet, doubts = _likeliest_sheet(name, book.sheets, known)
+            else:
+                sheet, doubts = _named_sheet(name, book.sheets, wanted), []
+            rows, merged = _all_rows(sheet), sheet.merged()
+    except _ChoiceError as error:
+        raise ValueError(str(error)) from None
     except Exception as error:  # a damaged workbook can raise nearly anything
-        raise ValueError(f"cannot read {name} as an xlsx workbook: {error}") from None
-    if sheet is None:
-        found = {k: _heading_row(rows[:_TOP], known)[0] for k, rows in sheets.items() if any(rows)}
-        likely = [k for k in found if found[k]] or [*found] or [*sheets][:1]
-        if len(likely) != 1:
-            raise ValueError(
-                f"{name} has several sheets that may hold the table: set sheet to one of {likely}"
-            )
-        sheet = likely[0]
-    chosen = [k for k in sheets if k.strip().lower() == sheet.strip().lower()]
-    if not chosen:
-        raise ValueError(f"{name} has no sheet {sheet!r}: {suggestion(sheet, [*sheets])}")
-    rows = sheets[chosen[0]] or [[]]
-    width = max(*map(len, rows), 1)
-    cells = pd.DataFrame([row + [""] * (width - len(row)) for row in rows], dtype=object)
-    return _table(name, cells, known, f"the workbook's sheet {chosen[0]!r}")
+        raise ValueError(f"cannot read {name} as a workbook: {error}") from None
+    how = f"the workbook's {'hidden sheet' if sheet.hidden else 'sheet'} {sheet.name!r}"
+    table = _table(name, rows, known, how, "")
+    if _spread_merged_cells(table, merged):
+        table = replace(table, how=f"{table.how}, with each merged cell in all of its rows")
+    positions = {number: position for position, number in enumerate(table.numbers)}
+    covered = [
+        (positions[m.top], m.right) for m in merged if m.right > m.left and m.top in positions
+    ]
+    return replace(table, epoch=book.epoch, covered=tuple(covered), warnings=tuple(doubts))
 
 
-def _table(name: str, cells: Any, known: Known, how: str, delimiter: str = "") -> Table:
-    cells = cells.where(cells.notna(), "")
-    cells.index += 1
-    filled = cells.map(lambda cell: not isinstance(cell, str) or bool(cell.strip())).any(axis=1)
-    if not filled.any():
-        raise ValueError(f"{name} is empty")
-    found, row = _heading_row(cells.head(_TOP).values.tolist(), known)
-    if not found:  # then the headings are the last row of words before the first of numbers
-        numeric = (
-            cells.head(_TOP)
-            .map(lambda cell: bool(re.match(r"[-+.]?\d[^a-df-z]*$", text_of(cell).lower())))
-            .any(axis=1)
+def _all_rows(sheet: Sheet) -> list[NumberedRow]:
+    rows: list[NumberedRow] = []
+    cells = 0
+    for number, row in sheet.rows():
+        cells += len(row)
+        if len(rows) >= MAX_ROWS or cells > MAX_CELLS:
+            raise ValueError(f"it is past the limit of {MAX_ROWS:,} rows or {MAX_CELLS:,} cells")
+        if any(not isinstance(cell, str) or cell.strip() for cell in row):
+            rows.append((number, row))
+    return rows
+
+
+def _named_sheet(name: str, sheets: list[Sheet], wanted: str) -> Sheet:
+    for sheet in sheets:
+        if sheet.name.strip().lower() == wanted.strip().lower():
+            return sheet
+    advice = checks.suggestion(wanted, [sheet.name for sheet in sheets])
+    raise _ChoiceError(f"{name} has no sheet {wanted!r}: {advice}")
+
+
+def _likeliest_sheet(name: str, sheets: list[Sheet], known: Known) -> tuple[Sheet, list[str]]:
+    """The sheet that holds the table, and any doubt about that."""
+    glances = []
+    for sheet in sheets:
+        try:
+            top = [row for _, row in islice(sheet.rows(), TOP + 1)]
+        except TooWideError:
+            continue
+        if top:
+            numeric_rows = sum(any(map(is_numeric, row)) for row in top)
+            glances.append(_Glance(sheet, find_headings(top, known), numeric_rows))
+    if not glances:
+        return sheets[0], []
+
+    likely = [g for g in glances if g.headings.known]
+    likely = likely or [g for g in glances if g.headings.likely and g.numeric_rows] or glances
+    likely = [g for g in likely if not g.sheet.hidden] or likely
+    if len(likely) > 1:
+        names = [glance.sheet.name for glance in likely]
+        raise _ChoiceError(
+            f"{name} has several sheets that may hold the table: set sheet to one of {names}"
         )
-        above = filled.iloc[: int(numeric.to_numpy().argmax())]
-        row = int(above[above].index.max()) - 1 if above.any() else -1
-    headings = [text_of(cell) for cell in cells.iloc[row]] if row >= 0 else [""] * cells.shape[1]
-    body = filled.iloc[row + 1 :]
-    if not body.any():
-        raise ValueError(f"{name} has no rows under its headings")
-    how += f", headings in row {row + 1}" if row >= 0 else ", with no headings"
-    if empty := int((~body.loc[: body[body].index.max()]).sum()):
-        how += f", skipping {empty:,} empty row{'s' * (empty > 1)}"
-    return Table(name, headings, cells.iloc[row + 1 :][body], how, delimiter)
+    chosen = likely[0].sheet
+    rivals = [g for g in glances if not g.sheet.hidden and g.numeric_rows >= 3]
+    if not (chosen.hidden and rivals):
+        return chosen, []
+    rival = max(rivals, key=lambda glance: glance.headings.likely)
+    doubt = (
+        f"{name}: the sheet {chosen.name!r} has the best-known headings but is hidden, and the "
+        f"sheet {rival.sheet.name!r} holds a table too: set sheet to the one that is meant."
+    )
+    if rival.headings.likely > 1:
+        raise _ChoiceError(doubt)
+    return chosen, [doubt]
+
+
+def _spread_merged_cells(table: Table, merged: list[Merged]) -> bool:
+    """Copy each merged cell down into the rows that it covers. Return whether there was one."""
+    spread = False
+    for top, bottom, column, _ in merged:
+        first, beyond = bisect_left(table.numbers, top), bisect_right(table.numbers, bottom)
+        if beyond - first < 2 or table.numbers[first] != top or column >= len(table.rows[first]):
+            continue
+        for row in table.rows[first + 1 : beyond]:
+            row.extend([""] * (column + 1 - len(row)))
+            row[column] = table.rows[first][column]
+        spread = True
+    return spread

@@ -1,7 +1,13 @@
 """Text files, in the encodings that editors and spreadsheets save."""
 
 import codecs
+from contextlib import suppress
 from pathlib import Path
+
+from analysis.core import checks
+
+GUESSED = "Windows-1252"
+"""What text that is not Unicode is taken to be."""
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
@@ -16,23 +22,41 @@ def read_bytes(path: Path, limit: int) -> bytes:
     return content
 
 
-def decode(content: bytes) -> tuple[str, str]:
-    """The text, and the name of its encoding. What is not Unicode is taken as Windows-1252."""
+def text_encoding(name: str, value: object) -> str:
+    """The name of an encoding, checked."""
+    if isinstance(value, str):
+        with suppress(LookupError, ValueError):
+            "a".encode(value.strip())
+            return value.strip()
+    raise checks.refusal(name, value, "the name of an encoding, such as 'windows-1251' or 'utf-8'")
+
+
+def decode(content: bytes, encoding: str | None = None) -> tuple[str, str]:
+    """The text, and the name of its encoding.
+
+    A byte-order mark settles that, and otherwise ``encoding``. With neither, what is not Unicode
+    is taken as Windows-1252.
+    """
     start = content[:200]
     if start.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         candidates = ["UTF-32"]
     elif start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         candidates = ["UTF-16"]
+    elif encoding and not start.startswith(codecs.BOM_UTF8):
+        try:
+            return content.decode(encoding), encoding
+        except UnicodeError:
+            raise UnicodeError(f"it is not text in {encoding}: set encoding to another") from None
     elif b"\0" in start:
         candidates = ["UTF-16-LE" if start[1::2].count(0) > start[::2].count(0) else "UTF-16-BE"]
     else:
-        candidates = ["UTF-8", "Windows-1252"]
-    for encoding in candidates:
+        candidates = ["UTF-8", GUESSED]
+    for candidate in candidates:
         try:
             # Another Windows code page may use the few bytes that this one leaves out.
-            text = content.decode(encoding, "replace" if encoding == "Windows-1252" else "strict")
+            text = content.decode(candidate, "replace" if candidate == GUESSED else "strict")
         except UnicodeDecodeError:
             continue
         if "\0" not in text:
-            return text.lstrip("\ufeff"), encoding
+            return text.lstrip("\ufeff"), candidate
     raise UnicodeError("it is not text in UTF-8, UTF-16 or Windows-1252")

@@ -85,16 +85,16 @@ def test_what_is_ambiguous_is_settled_by_an_option(read):
         ("time,status\n5,F\n,S", r"row 3, column 'time' \(empty\)"),
         ("time\n5\n0", r"row 3, column 'time' \('0'\): an event at age 0"),
         ("time,status\n1,250,F", "more cells than headings"),
-        ("time,Broken\n5,yes\n6,no", "'Broken' looks like a status"),
+        ("time,Kaputt\n5,yes\n6,no", "'Kaputt' looks like a status"),
         ("time,age\n5,6", "could serve the same purpose"),
         ("lower (days),upper (hours)\n1,2", "mixes units"),
         ("installed,failed\n2021-05-01,2020-05-01", "before the installation"),
         ("installed,failed\n2021-05-01,", "no later date"),
         ("installed,failed\n13/01/2021,01/13/2022", "not a date in the order day-first"),
         ("installed,removed,Reason\n2021-05-01,2022-05-01,failed", "needs a status column"),
-        ("120,1\n130,0", "needs lower and upper"),
+        ("120,1\n130,0", "no headings"),
         ("120,1\n130", "no headings"),
-        ("Title\na,b\n1,2", "commas"),
+        ("Title\na,b\n1,2", "needs lower and upper"),
         ("a,b\n1,2", "needs lower and upper"),
         ("", "is empty"),
     ],
@@ -134,6 +134,7 @@ def test_a_table_past_a_limit_is_refused(read, monkeypatch):
         read("time\n" + "5\n" * 9)
 
 
+@pytest.mark.filterwarnings("ignore::UserWarning")
 def test_a_mangled_table_is_data_or_a_refusal(read):
     rng, outcomes = np.random.default_rng(0), set()
     for _ in range(250):

@@ -1,0 +1,147 @@
+"""A table that has been read, and its columns."""
+
+import datetime
+import re
+import unicodedata
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from analysis.core.types import Array, Mask
+from analysis.inputs.workbooks.sheets import EPOCH_1900
+from analysis.inputs.workbooks.values import Unsaved, value_of
+
+STRAY = "more cells than headings: is a comma unquoted?"
+UNSAVED = "this formula has no saved value: open the workbook in a spreadsheet, and save it"
+_DITTO = {'"', "''", "〃", "”", "„", "ditto", "Ditto"}
+
+
+def text_of(cell: object) -> str:
+    """A cell as text, without the spaces and invisible marks that editors leave."""
+    text = str(cell)
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", re.sub("[\u200b-\u200f\ufeff]", "", text))
+    return " ".join(text.split())
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    headings: list[str]
+    """One for each column, which is "" where the file has none."""
+    numbers: list[int]
+    """Each row's number in the file."""
+    rows: list[list[object]]
+    """The rows that hold anything. One may be shorter than the headings, or longer."""
+    how: str
+    """How it was read, in words."""
+    delimiter: str = ""
+    epoch: datetime.datetime = EPOCH_1900
+    """The day from which a date that is a bare number counts."""
+    covered: tuple[tuple[int, int], ...] = ()
+    """The position and column of each cell that a merged cell to its left hides."""
+    warnings: tuple[str, ...] = ()
+
+    @cached_property
+    def columns(self) -> list["Column"]:
+        return [Column(self, index) for index in range(len(self.headings))]
+
+    @cached_property
+    def lengths(self) -> NDArray[np.int_]:
+        return np.array([len(row) for row in self.rows])
+
+    @property
+    def width(self) -> int:
+        """How many columns a row may fill. A comma past the last heading has split some cell."""
+        named = [index for index, heading in enumerate(self.headings) if heading]
+        return named[-1] + 1 if named and self.delimiter == "," else len(self.headings)
+
+    def stray_cell(self) -> tuple[int, int] | None:
+        """The position and the column of the first cell that lies beyond the `width`."""
+        width = self.width
+        for position in np.flatnonzero(self.lengths > width).tolist():
+            for index, cell in enumerate(self.rows[position][width:], width):
+                if text_of(cell):
+                    return position, index
+        return None
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """Work on a column is done once for each distinct cell, which makes long tables quick."""
+
+    table: Table
+    index: int
+
+    @property
+    def heading(self) -> str:
+        headings = self.table.headings
+        return headings[self.index] if self.index < len(headings) else ""
+
+    @property
+    def name(self) -> str:
+        """What an option calls it: its heading, or else its number."""
+        return self.heading or str(self.index + 1)
+
+    @property
+    def label(self) -> str:
+        """What a message calls it."""
+        return f"column {self.heading or self.index + 1!r}"
+
+    @property
+    def cells(self) -> list[object]:
+        """The distinct cells, in the order in which they first appear."""
+        return self._distinct[0]
+
+    @property
+    def codes(self) -> NDArray[np.int_]:
+        """For each row, which of the `cells` it holds."""
+        return self._distinct[1]
+
+    @cached_property
+    def texts(self) -> list[str]:
+        return [text_of(cell) for cell in self.cells]
+
+    @cached_property
+    def _distinct(self) -> tuple[list[object], NDArray[np.int_]]:
+        seen: dict[tuple[type, object], int] = {}  # with its type, or True would equal 1
+        codes: list[int] = []
+        for row in self.table.rows:
+            cell = value_of(row[self.index]) if self.index < len(row) else ""
+            if codes and isinstance(cell, str) and cell.strip() in _DITTO:
+                codes.append(codes[-1])
+            else:
+                codes.append(seen.setdefault((type(cell), cell), len(seen)))
+        return [cell for _, cell in seen], np.array(codes)
+
+    def convert(self, read: Callable[[object], float]) -> Array:
+        """A number for each row. If ``read`` refuses a cell, the error gives its place."""
+        values = []
+        for code, cell in enumerate(self.cells):
+            try:
+                values.append(read(cell))
+            except ValueError as error:
+                raise self.error(self.first_with(code), str(error)) from None
+        return np.array(values, dtype=float)[self.codes]
+
+    def first_with(self, code: int) -> int:
+        """The position of the first row that holds this one of the `cells`."""
+        return int(np.argmax(self.codes == code))
+
+    def place(self, position: int) -> str:
+        content = self.texts[self.codes[position]]
+        shown = repr(content[:60]) if content else "empty"
+        return f"{self.table.name}, row {self.table.numbers[position]}, {self.label} ({shown})"
+
+    def error(self, position: int, problem: str) -> ValueError:
+        if isinstance(self.cells[self.codes[position]], Unsaved):
+            problem = UNSAVED
+        return ValueError(f"{self.place(position)}: {problem}")
+
+    def require(self, holds: Mask, problem: str) -> None:
+        """Refuse the first row for which something does not hold."""
+        if not holds.all():
+            raise self.error(int(holds.argmin()), problem)

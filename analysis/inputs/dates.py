@@ -1,0 +1,118 @@
+"""Dates in a table's cells, as days since 1970."""
+
+import datetime
+import math
+import re
+from collections.abc import Iterable
+from contextlib import suppress
+
+from analysis.core.types import Array
+from analysis.inputs.cells import BLANK
+from analysis.inputs.columns import Column, text_of
+from analysis.inputs.units import DAYS
+
+DATE_ORDERS = ("day-first", "month-first")
+_ORIGIN = datetime.datetime(1970, 1, 1)
+_NUMERIC = re.compile(r"(\d{1,2})([/.-]) ?(\d{1,2})\2 ?(\d{4}|\d{2})\b(.*)")
+_YEAR_FIRST = re.compile(r"\d{4}[-/.](0?\d|1[0-2])[-/.]\d.*|(19|20)\d{6}")
+_SHORT_YEAR = re.compile(r"(\d\d?[- /.]*[a-z]{3,}[- /.,]*|[a-z]{3,}[ .-]+\d\d?[ ,-]+)(\d\d)( .*)?")
+_SERIAL = re.compile(r"[2-6]\d{4}(\.\d+)?")
+"""A spreadsheet's own count of days, which shows when a date has lost its format."""
+_YEAR = re.compile(r"(1[89]|20)\d\d(\.0*)?")
+_NO_DATE = re.compile(r"(9999|0000|0001)([-/.].*)?|.*[-/. ]9999( .*)?|99991231|2958465|00?:00.*")
+_EARLIEST, _LATEST = datetime.datetime(1900, 1, 2), datetime.datetime(2099, 1, 1)
+"""Databases that cannot leave a date empty put one outside these, such as 9999-12-31."""
+_FORESEEN = 10
+"""A year of two digits is in the last century if it would be more years ahead than this."""
+
+
+def days_of(moment: datetime.datetime) -> float:
+    return (moment - _ORIGIN).total_seconds() / 86_400
+
+
+def date_order(columns: Iterable[Column]) -> str | None:
+    """Whether dates such as 03/04/2021 put the day or the month first, if there are any."""
+    doubtful = None
+    for column in columns:
+        for code, text in enumerate(column.texts):
+            if found := _NUMERIC.fullmatch(text):
+                first, second = int(found[1]), int(found[3])
+                if max(first, second) > 12:
+                    return "day-first" if first > 12 else "month-first"
+                if first != second and doubtful is None:
+                    problem = "the day may be first or second: set date_order to "
+                    doubtful = column.error(
+                        column.first_with(code), problem + "day-first or month-first"
+                    )
+    if doubtful:
+        raise doubtful
+    return None
+
+
+def holds_years(column: Column) -> bool:
+    """Whether the column gives years alone, such as 1978."""
+    filled = [text for text in column.texts if is_filled(text)]
+    return bool(filled) and all(_YEAR.fullmatch(text) for text in filled)
+
+
+def holds_dates(column: Column) -> bool:
+    """Whether the column's first cells are dates that no one would take for plain numbers."""
+    filled = [text.lower() for text in column.texts[:20] if is_filled(text)]
+    dated = [text for text in filled if _NUMERIC.fullmatch(text) or _is_spelt_out(text)]
+    return 2 * len(dated) > len(filled)
+
+
+def is_filled(text: str) -> bool:
+    return text.lower() not in BLANK and not _NO_DATE.fullmatch(text)
+
+
+def _is_spelt_out(text: str) -> bool:
+    if _YEAR_FIRST.fullmatch(text):
+        return True
+    month = re.search(r"(?<![a-z])(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)", text)
+    return bool(month) and len(re.findall(r"\d+", text)) > 1
+
+
+def dates(column: Column, order: str | None, years_alone: bool = False) -> Array:
+    """NaN where a cell is blank, and infinity where it stands in for no date."""
+
+    def read(cell: object) -> float:
+        text = text_of(cell).lower()
+        if text in BLANK:
+            return math.nan
+        if _NO_DATE.fullmatch(text):
+            return math.inf
+        if years_alone:
+            return (float(text) - _ORIGIN.year) * DAYS["years"]
+        if _SERIAL.fullmatch(text):
+            return days_of(column.table.epoch) + float(text)
+        moment = _moment(text, order)
+        return days_of(moment) if _EARLIEST <= moment < _LATEST else math.inf
+
+    return column.convert(read)
+
+
+def _moment(text: str, order: str | None) -> datetime.datetime:
+    import pandas as pd
+
+    if found := _NUMERIC.fullmatch(text):
+        day, month = (found[3], found[1]) if order == "month-first" else (found[1], found[3])
+        text = f"{_full_year(found[4])}-{int(month):02}-{int(day):02}{found[5]}"
+    elif found := _SHORT_YEAR.fullmatch(text):
+        text = f"{found[1]}{_full_year(found[2])}{found[3] or ''}"
+    with suppress(ValueError, OverflowError):
+        if _is_spelt_out(text):
+            moment: datetime.datetime = pd.Timestamp(text.upper()).to_pydatetime(warn=False)
+            if moment.tzinfo:
+                moment = moment.astimezone(datetime.UTC).replace(tzinfo=None)
+            return moment
+    if _YEAR.fullmatch(text):
+        raise ValueError("a year alone cannot be set against whole dates")
+    raise ValueError(f"not a date in the order {order}" if order else "not a date")
+
+
+def _full_year(digits: str) -> int:
+    if len(digits) == 4:
+        return int(digits)
+    year = 2000 + int(digits)
+    return year - 100 if year > datetime.date.today().year + _FORESEEN else year

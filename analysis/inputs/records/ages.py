@@ -1,0 +1,220 @@
+"""The records that a table's columns make, in each layout."""
+
+import datetime
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from analysis.core.types import Array, Mask
+from analysis.inputs import dates, units
+from analysis.inputs.records import numbers, statuses
+from analysis.inputs.records.headings import parse_heading
+from analysis.inputs.records.layout import LAYOUTS, Layout, needs_status
+from analysis.inputs.records.statuses import Events, Status, Statuses
+
+
+@dataclass(frozen=True)
+class Spelling:
+    decimal: str
+    date_order: str | None
+    date_unit: str
+    years_alone: bool
+    events: Events
+
+
+@dataclass(frozen=True)
+class Records:
+    """One for each row of the table, and after those any that a second list of ages adds."""
+
+    lower: Array
+    upper: Array
+    entry: Array
+    positions: NDArray[np.int_]
+    """The row that each came from."""
+    installed: Array | None = None
+    """In a table of dates, the day of each installation."""
+    warnings: list[str] = field(default_factory=list)
+
+    @property
+    def survived(self) -> Mask:
+        return np.isposinf(self.upper)
+
+    @property
+    def age(self) -> Array:
+        """When each item was last seen."""
+        return np.where(self.survived, self.lower, self.upper)
+
+
+def read_records(layout: Layout, spelling: Spelling) -> Records:
+    read = {"times": _from_times, "bounds": _from_bounds, "dates": _from_dates}[layout.kind]
+    return read(layout, spelling)
+
+
+def _numbers(layout: Layout, role: str, spelling: Spelling) -> Array:
+    """NaN where a cell is blank, and throughout if no column has the role."""
+    if role not in layout.roles:
+        return np.full(len(layout.table.rows), np.nan)
+    column = layout.roles[role]
+    return column.convert(numbers.reader(column, spelling.decimal, may_mark=role == "time"))
+
+
+def _statuses(layout: Layout, spelling: Spelling) -> Statuses | None:
+    role = layout.status_role
+    return statuses.read_statuses(layout.roles[role], role, spelling.events) if role else None
+
+
+def _from_times(layout: Layout, spelling: Spelling) -> Records:
+    time = layout.roles["time"]
+    age, second_list = (_numbers(layout, role, spelling) for role in ("time", "survivor_time"))
+    time.require(~np.isnan(age) | ~np.isnan(second_list), "a value is needed here")
+    marked = numbers.marked_survivors(time)
+    status = _statuses(layout, spelling)
+    if status is None:
+        status = np.where(marked, Status.SURVIVED, Status.FAILED)
+    survived = status == Status.SURVIVED
+    time.require(survived | ~marked, "this marks a survivor, but the status says that it failed")
+
+    start = np.where(status == Status.BEFORE, 0, age)
+    if "last_good" in layout.roles:
+        start = np.nan_to_num(_numbers(layout, "last_good", spelling))
+        layout.roles["last_good"].require(~(start > age), "this is after the row's own age")
+    elif layout.status_role:
+        problem = "an interval needs its start: name that column with columns, as last_good"
+        layout.roles[layout.status_role].require(status != Status.BETWEEN, problem)
+
+    first, second = np.flatnonzero(~np.isnan(age)), np.flatnonzero(~np.isnan(second_list))
+    positions = np.concatenate([first, second])
+    return Records(
+        lower=np.concatenate([np.where(survived, age, start)[first], second_list[second]]),
+        upper=np.concatenate(
+            [np.where(survived, np.inf, age)[first], second_list[second] + np.inf]
+        ),
+        entry=np.nan_to_num(_numbers(layout, "entry", spelling))[positions],
+        positions=positions,
+    )
+
+
+def _from_bounds(layout: Layout, spelling: Spelling) -> Records:
+    lower, upper = (_numbers(layout, role, spelling) for role in ("lower", "upper"))
+    layout.roles["lower"].require(~np.isnan(lower) | ~np.isnan(upper), "neither bound is given")
+    lower = np.where(np.isnan(lower), 0, lower)
+    upper = np.where(np.isnan(upper), np.inf, upper)
+    status = _statuses(layout, spelling)
+    if status is not None and not _restates_bounds(layout, lower, upper):
+        column = layout.roles[layout.status_role or ""]
+        survived, is_open, is_equal = status == Status.SURVIVED, upper == np.inf, lower == upper
+        otherwise = ", or name this column with columns, as ignore"
+        column.require(
+            survived | ~is_open,
+            f"this is a failure, but the row has no upper bound. Give it one{otherwise}",
+        )
+        column.require(
+            ~survived | is_open | is_equal,
+            "this is a survivor, but the row has an upper bound. Leave that empty, or name the "
+            f"bounds with columns, as entry and time, if they span the item's record{otherwise}",
+        )
+        lower = np.where((status == Status.BEFORE) & is_equal, 0, lower)
+        upper = np.where(survived, np.inf, upper)
+    entry = np.nan_to_num(_numbers(layout, "entry", spelling))
+    return Records(lower, upper, entry, np.arange(lower.size))
+
+
+def _restates_bounds(layout: Layout, lower: Array, upper: Array) -> bool:
+    """Whether a status only says which rows are exact, or which are open, in either sense.
+
+    An interval is censored too, so lifelines, for one, marks it with the same 0 as a survivor.
+    """
+    role = layout.status_role or ""
+    column = layout.roles[role]
+    found = statuses.distinct_words(column)
+    is_flag = statuses.are_flags(found)
+    if not is_flag and not any("cens" in word for word in found):
+        return False
+    survived = statuses.read_statuses(column, role, {"*": Status.FAILED, "": Status.FAILED})
+    survived = survived == Status.SURVIVED
+    if np.array_equal(survived, lower < upper):
+        return True
+    reverses_open = survived.any() and not survived.all() and (survived != np.isinf(upper)).all()
+    return bool(is_flag and reverses_open)
+
+
+def _from_dates(layout: Layout, spelling: Spelling) -> Records:
+    roles, blank = layout.roles, np.full(len(layout.table.rows), np.nan)
+    dated = [role for role in roles if role in date_roles(layout)]
+    days = {r: dates.dates(roles[r], spelling.date_order, spelling.years_alone) for r in dated}
+    start = days["installed"]
+    roles["installed"].require(~np.isnan(start), "a value is needed here")
+    roles["installed"].require(start < np.inf, "this stands in for a date that is not known")
+
+    def age_at(role: str) -> Array:
+        age = (days.get(role, blank) - start) / units.DAYS[spelling.date_unit]
+        if role in days and role != "entry":
+            roles[role].require(~(age < 0), "this is before the installation")
+        return np.where(np.isinf(age), np.nan, age)
+
+    good, found, removed = (age_at(role) for role in ("last_good", "failed", "removed"))
+    status = _statuses(layout, spelling)
+    if status is None and needs_status(layout):
+        others = [c.name for c in layout.unused if not parse_heading(c.heading).is_harmless]
+        candidates = " or ".join(map(repr, others[:5])) or "there"
+        raise ValueError(
+            f"{layout.table.name} needs a status column, to tell failures from removals: "
+            f"if {candidates} is one, name it with columns, as event"
+        )
+    ended = ~np.isnan(found) if status is None else status != Status.SURVIVED
+    last = np.fmax(good, removed)
+    for role in days.keys() & {"failed", "removed"}:
+        roles[role].require(
+            ~np.isinf(days[role]) | ~np.isnan(np.fmax(found, last)),
+            "this stands in for no date, so nothing says how long the item was watched: "
+            "give the date of the records under removed",
+        )
+    if status is not None:
+        end = np.where(np.isnan(found), removed, found)
+        agrees = np.where(ended, ~np.isnan(end), np.isnan(found))
+        roles[layout.status_role or ""].require(agrees, "this contradicts the dates")
+        found = end
+    roles["installed"].require(
+        ended | ~np.isnan(last),
+        "no later date says how long it was watched: give the date of the records under removed",
+    )
+
+    before = np.nan_to_num(good) if "last_good" in roles else found
+    if status is not None and "last_good" not in roles:
+        before = np.where(status == Status.BEFORE, 0, before)
+    entry = np.fmax(age_at("entry"), 0) if "entry" in days else _numbers(layout, "entry", spelling)
+    return Records(
+        lower=np.where(ended, before, last),
+        upper=np.where(ended, found, np.inf),
+        entry=np.nan_to_num(entry),
+        positions=np.arange(start.size),
+        installed=start,
+        warnings=_future_dates(layout, days),
+    )
+
+
+def date_roles(layout: Layout) -> list[str]:
+    """The roles whose columns hold dates. An entry may be given as a date or as an age."""
+    if layout.kind != "dates":
+        return []
+    found = [role for role in LAYOUTS["dates"] if role in layout.roles]
+    entry = layout.roles.get("entry")
+    if entry and dates.holds_dates(entry):
+        found.append("entry")
+    elif entry and dates.holds_years(entry) and not parse_heading(entry.heading).is_timed:
+        found += ["entry"] if dates.holds_years(layout.roles["installed"]) else []
+    return found
+
+
+def _future_dates(layout: Layout, days: dict[str, Array]) -> list[str]:
+    # A year's grace allows for records that are dated to the end of a year.
+    soon = dates.days_of(datetime.datetime.now()) + units.DAYS["years"]
+    for role, values in days.items():
+        ahead = np.isfinite(values) & (values > soon)
+        if ahead.any():
+            return [
+                f"{layout.roles[role].place(int(ahead.argmax()))}: this date has not come yet, but "
+                "it is read as one that has. For an item in service, give the date of the records."
+            ]
+    return []

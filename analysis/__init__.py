@@ -3,14 +3,6 @@
 from analysis.core.errors import NumericalLimitError, TargetError
 from analysis.fitting.comparison import MixtureComparison, compare_mixture
 from analysis.fitting.data import LifeData
-from analysis.fitting.decisions import (
-    PolicyUncertainty,
-    Sensitivity,
-    beyond_the_data,
-    near_optimal,
-    policy_uncertainty,
-    sensitivities,
-)
 from analysis.fitting.fits import Bootstrap, Fit, fit
 from analysis.fitting.maximise import NoEstimateError
 from analysis.fitting.nonparametric import SurvivalSteps, survival_steps
@@ -47,6 +39,10 @@ from analysis.models.protection_results import (
     ProtectionResult,
     ProtectionTwoPhase,
 )
+from analysis.moved import keep_old_modules
+from analysis.planning.rounding import near_optimal
+from analysis.planning.sensitivity import Sensitivity, sensitivities
+from analysis.planning.uncertainty import PolicyUncertainty, beyond_the_data, policy_uncertainty
 
 __all__ = [
     "Bootstrap",
@@ -103,3 +99,5 @@ __all__ = [
     "sensitivities",
     "survival_steps",
 ]
+
+keep_old_modules()

@@ -14,6 +14,7 @@ LAYERS = [
     "models",
     "fitting",
     "inputs",
+    "planning",
     "papers",
     "ledger",
     "display",

@@ -1,6 +1,6 @@
 """What a chapter takes as input."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from inspect import signature
 from types import SimpleNamespace
@@ -22,6 +22,8 @@ class Chapter:
     parameters: tuple[Parameter, ...] = ()
     check: Callable[[Inputs], object] = id
     """Raises ValueError for values that are each allowed, but not together."""
+    warnings: Callable[[Inputs], Sequence[str]] = lambda inputs: ()
+    """What the user should be told before the chapter is run."""
 
     def inputs(self, given: Mapping[str, object]) -> Inputs:
         inputs = Inputs(**read.read_values(self.parameters, given))

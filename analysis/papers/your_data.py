@@ -1,7 +1,8 @@
 """The inputs of the report on a reader's own equipment."""
 
+import hashlib
 import math
-from contextlib import suppress
+from dataclasses import replace
 from functools import lru_cache
 from inspect import signature
 from pathlib import Path
@@ -9,19 +10,22 @@ from typing import Any
 
 from analysis.core import checks
 from analysis.core.sources import ROOT
-from analysis.fitting.data import LifeData
-from analysis.fitting.families import FAMILIES, MIXTURE
-from analysis.fitting.fits import Fit, fit
+from analysis.fitting.families import FAMILIES
 from analysis.fitting.maximise import NoEstimateError
 from analysis.inputs import parameters as read
-from analysis.inputs.life_tables import DATE_ORDERS, Reading, named_columns, read_life_table
+from analysis.inputs.dates import DATE_ORDERS
+from analysis.inputs.life_tables import named_columns, named_events, read_life_table
 from analysis.inputs.parameters import Parameter, optional
+from analysis.inputs.records.reading import Reading
+from analysis.inputs.tables import MAX_BYTES
+from analysis.inputs.text_files import read_bytes, text_encoding
 from analysis.inputs.units import DAYS
 from analysis.inputs.vocabulary import declared
 from analysis.lifetimes import Lifetime
 from analysis.models.catalogue import MODELS, TARGETS
 from analysis.models.checking import CheckingSchedule
 from analysis.papers.chapter import Chapter, Inputs, built
+from analysis.planning.lifetime_choice import Choice, choose_fit
 
 CRACKS = ROOT / "data" / "examples" / "turbine-cracks.csv"
 ASSUMED = {
@@ -42,38 +46,49 @@ ASSUMED = {
 }
 
 
-def reading(inputs: Inputs) -> Reading:
-    columns = inputs.columns and named_columns("columns", inputs.columns)
-    unit = inputs.time_unit if inputs.time_unit in DAYS else "days"
-    found = read_life_table(
-        inputs.data or CRACKS, inputs.sheet, columns, inputs.decimal, inputs.date_order, unit
+_READING_OPTIONS = ("sheet", "columns", "events", "decimal", "date_order", "encoding")
+
+
+def fitted(inputs: Inputs) -> tuple[Reading, Choice]:
+    """The records, and the fits to them. Neither is made twice for the same file and options."""
+    path = inputs.data or CRACKS
+    options = tuple(getattr(inputs, name) for name in _READING_OPTIONS)
+    content = hashlib.sha256(read_bytes(path, MAX_BYTES)).digest()
+    date_unit = inputs.time_unit if inputs.time_unit in DAYS else "days"
+    reading, choice = _fitted(path, content, options, date_unit, inputs.family, inputs.shape)
+    if not inputs.data:
+        reading = replace(reading, unit="days")
+    if reading.unit and inputs.time_unit not in (None, reading.unit):
+        raise ValueError(
+            f"time_unit is {inputs.time_unit!r}, but the data's ages are in {reading.unit}"
+        )
+    return reading, choice
+
+
+@lru_cache(maxsize=1)
+def _fitted(
+    path: Path,
+    content: bytes,
+    options: tuple[str | None, ...],
+    date_unit: str,
+    family: str,
+    shape: float | None,
+) -> tuple[Reading, Choice]:
+    sheet, columns, events, decimal, date_order, encoding = options
+    reading = read_life_table(
+        path,
+        sheet=sheet,
+        columns=named_columns("columns", columns) if columns else None,
+        events=named_events("events", events) if events else None,
+        decimal=decimal,
+        date_order=date_order,
+        date_unit=date_unit,
+        encoding=encoding,
     )
-    own = found.unit if inputs.data else "days"
-    if own and inputs.time_unit not in (None, own):
-        raise ValueError(f"time_unit is {inputs.time_unit!r}, but the data's ages are in {own}")
-    return Reading(found.data, own, found.account)
-
-
-@lru_cache(maxsize=1)  # the inputs are checked by fitting, just before the notebook asks again
-def _every_fit(data: LifeData) -> list[Fit]:
-    every = []
-    for family in FAMILIES:
-        with suppress(NoEstimateError):
-            every.append(fit(data, family))
-    return every
-
-
-def fits(inputs: Inputs, found: Reading) -> tuple[Fit, list[Fit]]:
-    """The fit to use, and all that have an estimate.
-
-    By default it is the Weibull, unless another single family has an AIC lower by more than 2.
-    """
-    every = _every_fit(found.data)
-    if inputs.family != "auto" or inputs.shape:
-        return fit(found.data, inputs.family.replace("auto", "weibull"), shape=inputs.shape), every
-    # The Weibull is refused with the reason, rather than passed over for a weaker family.
-    singles = [fit(found.data), *(each for each in every if each.family != MIXTURE)]
-    return min(singles, key=lambda each: each.aic - 2 * (each.family == "weibull")), every
+    try:
+        return reading, choose_fit(reading.data, family, shape)
+    except NoEstimateError as error:
+        raise NoEstimateError(f"{error}. {reading.account}") from None
 
 
 def system_of(inputs: Inputs, life: Lifetime) -> Any:
@@ -111,22 +126,20 @@ def _check(inputs: Inputs) -> None:
         raise ValueError(
             f"a {inputs.system} never replaces by age, so takes no current_replace_after"
         )
-    if (
-        inputs.data
-        or inputs.lifetime
-        or inputs.system != "PeriodicChecks"
-        or inputs.shape
-        or inputs.time_unit
-    ):
-        today(
-            inputs, system_of(inputs, inputs.lifetime or fits(inputs, reading(inputs))[0].lifetime)
-        )
+    if inputs.lifetime:
+        today(inputs, system_of(inputs, inputs.lifetime))
+    elif inputs.data or inputs.system != "PeriodicChecks" or inputs.shape or inputs.time_unit:
+        today(inputs, system_of(inputs, fitted(inputs)[1].used.lifetime))
 
 
-def _path(name: str, value: object) -> Path:
-    if not isinstance(value, str | Path):
-        raise checks.refusal(name, value, "the path of a file")
-    return Path(value).expanduser().absolute()
+def _warnings(inputs: Inputs) -> list[str]:
+    if inputs.lifetime:
+        idle = [name for name in (*_READING_OPTIONS, "shape") if getattr(inputs, name)]
+        return [f"{name} has no effect, since the lifetime is given." for name in idle]
+    if not inputs.data:
+        return []
+    reading, choice = fitted(inputs)
+    return [*reading.warnings, *(choice.weibull or choice.used).warnings]
 
 
 def _text(name: str, value: object) -> str:
@@ -142,9 +155,9 @@ CHAPTER = Chapter(
         Parameter(
             "data",
             None,
-            optional(_path),
+            optional(read.file_path),
             "",
-            "A CSV, TSV or xlsx file; none is the turbine-part example",
+            "A text file or a workbook; none is the turbine-part example",
         ),
         Parameter(
             "lifetime", None, optional(read.lifetime), "time", "A lifetime to use instead of data"
@@ -184,6 +197,16 @@ CHAPTER = Chapter(
             "columns", None, optional(_text), "", "Headings by role: time=Hours run, event=State"
         ),
         Parameter(
+            "events", None, optional(_text), "", "What statuses mean: Intact=survived, *=failed"
+        ),
+        Parameter(
+            "encoding",
+            None,
+            optional(text_encoding),
+            "",
+            "A text file's encoding, such as windows-1251, if it is not Unicode",
+        ),
+        Parameter(
             "decimal",
             None,
             optional(read.choice(".", ",")),
@@ -207,4 +230,5 @@ CHAPTER = Chapter(
         *declared({"seed": 0}),
     ),
     _check,
+    _warnings,
 )

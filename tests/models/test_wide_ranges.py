@@ -10,10 +10,10 @@ import pytest
 from scipy import stats
 
 import analysis as an
-from analysis.fitting.decisions import applied, first_interval, life_name, loss
 from analysis.models import forward, integrands
 from analysis.models.catalogue import MODELS
 from analysis.models.deferred import MAX_POSTPONED
+from analysis.planning.policies import evaluate_in, first_interval, life_name, loss
 from tests.systems import VALVE, log_uniform
 
 REFUSALS = ("must be", "limit", "no best", "do not settle")
@@ -69,7 +69,8 @@ def rivals(system, best, **held):
     if 0 < first_interval(best) < math.inf:
         # A schedule's checks may be as close as their duration allows, and no closer.
         shorter = () if getattr(system, "checking_time", 0) else (0.5, 0.98)
-        yield from filter(None, (applied(system, best, factor) for factor in (*shorter, 1.02, 2)))
+        near = [factor * first_interval(best) for factor in (*shorter, 1.02, 2)]
+        yield from filter(None, (evaluate_in(system, best, interval) for interval in near))
     intervals = getattr(system, life_name(system)).mean() * np.geomspace(1e-4, 10, 16)
     counts = [{"replace_after": m} for m in (1, 3, math.inf)] if hasattr(system, "delay") else [{}]
     if held.get("postponement"):

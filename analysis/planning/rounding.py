@@ -1,0 +1,129 @@
+"""How far the best interval may be rounded, without much loss and without breaking a target."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+from analysis.core import checks
+from analysis.core.errors import TargetError
+from analysis.planning.policies import check_system, evaluate_in, first_interval, loss
+from analysis.planning.targets import Target, target_among
+
+_FAR = 1e3
+"""An interval that may be this many times longer or shorter has no limit on that side."""
+_STEP, _STEP_WITH_TARGET = 0.04, 0.01
+"""In log time. A sharp lifetime makes ripples in the risk, and no step may jump over one."""
+_MOST_DIGITS = 8
+
+
+def near_optimal(
+    system: Any,
+    best: Any,
+    within: float = 0.01,
+    *,
+    min_availability: float | None = None,
+    max_failure_rate: float | None = None,
+) -> tuple[float, float]:
+    """The unbroken range of intervals about that of ``best`` that lose at most ``within`` more.
+
+    The rest of the policy is held. An end may be 0 or infinite. Give the target that ``best`` was
+    found under, and every interval in the range meets it.
+
+    Examples
+    --------
+    >>> from analysis import PeriodicChecks, Weibull
+    >>> life = Weibull(scale=1000, shape=2.5)
+    >>> alarm = PeriodicChecks(lifetime=life, inspection_cost=1, downtime_cost=0.1)
+    >>> best = alarm.optimize(min_availability=0.95)
+    >>> [round(end, 1) for end in near_optimal(alarm, best, min_availability=0.95)]
+    [91.0, 93.4]
+    """
+    check_system(system, best)
+    bar = loss(best) * (1 + checks.positive("within", within))
+    targets = {"min_availability": min_availability, "max_failure_rate": max_failure_rate}
+    target, interval = target_among(system, targets), first_interval(best)
+    if target and not target.is_met_by(best):
+        raise TargetError(
+            f"best misses {target.name}={target.value:g}: give optimize the same target", best
+        )
+    if not 0 < interval < math.inf:
+        return interval, interval
+
+    def excess(other: float) -> float:
+        result = evaluate_in(system, best, other)
+        if result is None:
+            return 1.0
+        over = (loss(result) - bar) / (bar or 1)
+        return max(over, target.shortfall(result)) if target else over
+
+    step = _STEP_WITH_TARGET if target else _STEP
+    return _last_good(excess, interval, -step), _last_good(excess, interval, step)
+
+
+def _last_good(excess: Callable[[float], float], start: float, step: float) -> float:
+    """Going out from ``start``, the last interval before ``excess`` first rises above 0."""
+    good = start
+    while 1 / _FAR < good / start < _FAR:
+        further = good * math.exp(step)
+        if excess(further) > 0:
+            return edge_between(excess, good, further, 1e-12)
+        good = further
+    return math.inf if step > 0 else 0.0
+
+
+def edge_between(excess: Callable[[float], float], good: float, bad: float, rtol: float) -> float:
+    """Where ``excess`` crosses 0, on the side where it is not above 0."""
+    from scipy.optimize import brentq  # too slow an import for every user of the package
+
+    passed = [good]
+
+    def noted(interval: float) -> float:
+        value = min(excess(interval), _FAR)
+        if value <= 0:
+            passed.append(interval)
+        return value
+
+    if noted(good) <= 0:
+        brentq(noted, good, bad, xtol=rtol * good)
+    return passed[-1]
+
+
+def round_keeping(value: float, digits: int, accept: Callable[[float], bool]) -> float:
+    """The nearest number of so many digits that is accepted, with more digits if need be.
+
+    A whole part is never rounded.
+
+    >>> round_keeping(5.5596, 4, lambda interval: interval <= 5.5596)
+    5.559
+    """
+    if not 0 < value < math.inf:
+        return value
+    for count in range(digits, _MOST_DIGITS + 1):
+        decimals = max(count - 1 - math.floor(math.log10(value)), 0)
+        nearest = round(value, decimals)
+        other = round(nearest + math.copysign(10.0**-decimals, value - nearest), decimals)
+        for candidate in (nearest, other):
+            if candidate > 0 and accept(candidate):
+                return candidate
+    return value
+
+
+def rounded(system: Any, result: Any, target: Target | None, digits: int = 4) -> Any:
+    """The result to put into words. Rounding an interval up for print could break its target."""
+    if target is None or not target.is_met_by(result):
+        return result
+
+    def keeps_target(interval: float) -> bool:
+        return target.is_met_by(evaluate_in(system, result, interval))
+
+    interval = round_keeping(first_interval(result), digits, keeps_target)
+    return evaluate_in(system, result, interval) or result
+
+
+def rounded_inwards(low: float, high: float, digits: int = 3) -> tuple[float, float]:
+    """A range to put into words, with no interval that is not in the true one."""
+
+    def is_inside(interval: float) -> bool:
+        return low <= interval <= high
+
+    return round_keeping(low, digits, is_inside), round_keeping(high, digits, is_inside)

@@ -1,4 +1,4 @@
-"""Frozen ``scipy.stats`` distributions as lifetimes."""
+"""SciPy's distributions as lifetimes: the frozen kind, and its newer random variables."""
 
 import math
 from dataclasses import dataclass
@@ -20,6 +20,9 @@ class FrozenDistribution(Protocol):
 
 LifetimeLike: TypeAlias = Lifetime | FrozenDistribution
 _NEEDED = ("sf", "logsf", "cdf", "pdf", "ppf", "isf", "mean", "rvs", "support")
+_NEEDED_IF_NEW = ("ccdf", "logccdf", "cdf", "pdf", "icdf", "iccdf", "mean", "sample", "support")
+_ROUNDING = 1e-12
+"""A support that starts within this share of the median from 0 starts at 0, but for rounding."""
 
 
 @dataclass(frozen=True)
@@ -38,6 +41,11 @@ class Foreign(Lifetime):
 
     def mean(self) -> float:
         return float(self.distribution.mean())
+
+    def support(self) -> tuple[float, float]:
+        start, end = map(float, self.distribution.support())
+        is_zero = start != 0 and abs(start) < _ROUNDING * float(self._ppf(np.array(0.5)))
+        return 0.0 if is_zero else start, end
 
     def _sf(self, t: Array) -> Array:
         return np.asarray(self.distribution.sf(t))
@@ -61,22 +69,53 @@ class Foreign(Lifetime):
         return np.asarray(self.distribution.rvs(size=size, random_state=rng))
 
 
+@dataclass(frozen=True, repr=False)
+class RandomVariable(Foreign):
+    """SciPy's newer kind, such as ``800 * make_distribution(weibull_min)(c=2.2)``."""
+
+    def __repr__(self) -> str:
+        return " ".join(str(self.distribution).split())
+
+    def _sf(self, t: Array) -> Array:
+        return np.asarray(self.distribution.ccdf(t))
+
+    def _log_sf(self, t: Array) -> Array:
+        return np.asarray(self.distribution.logccdf(t))
+
+    def _ppf(self, q: Array) -> Array:
+        return np.asarray(self.distribution.icdf(q))
+
+    def _isf(self, q: Array) -> Array:
+        return np.asarray(self.distribution.iccdf(q))
+
+    def _draw(self, rng: np.random.Generator, size: Size) -> Array:
+        return np.asarray(self.distribution.sample(size, rng=rng))
+
+
+def _has(value: object, methods: tuple[str, ...]) -> bool:
+    return all(callable(getattr(value, method, None)) for method in methods)
+
+
 def as_lifetime(name: str, value: Any) -> Lifetime:
     """The argument ``name`` as a `Lifetime`, or an error that says why it is not one."""
     if isinstance(value, Lifetime):
         return value
-    allowed = "a lifetime, such as Weibull(scale=600, shape=2.5) or a frozen continuous "
+    allowed = "a lifetime, such as Weibull(scale=600, shape=2.5) or a continuous "
     allowed += "scipy.stats distribution"
-    if not all(callable(getattr(value, method, None)) for method in _NEEDED):
+    is_discrete = any("Discrete" in kind.__name__ for kind in type(value).__mro__)
+    if _has(value, _NEEDED):
+        lifetime = Foreign(value)
+    elif _has(value, _NEEDED_IF_NEW) and not is_discrete:
+        lifetime = RandomVariable(value)
+    else:
         raise checks.refusal(name, value, allowed)
     try:
         start, _ = value.support()
     except TypeError:
         raise checks.refusal(name, value, allowed) from None
-    lifetime = Foreign(value)
     if np.ndim(start) or math.isnan(start):
         raise checks.refusal(name, lifetime, "one distribution with valid parameters")
-    if start < 0:
+    if lifetime.support()[0] < 0:
         raise checks.refusal(name, lifetime, "a distribution that cannot be negative")
     return lifetime
 

@@ -37,7 +37,7 @@ class _Part:
             raise NumericalLimitError(f"{lifetime} is too narrow or too wide to compute with")
         self.support = (0.0, math.inf)
         if isinstance(lifetime, Foreign):
-            self.support = tuple(map(float, lifetime.distribution.support()))  # type: ignore[assignment]
+            self.support = lifetime.support()
 
     @cached_property
     def reach(self) -> float:
@@ -183,7 +183,7 @@ class Profile:
         return few_terms(count, lambda: (self.edges - start) / interval, ratio)
 
 
-@lru_cache(maxsize=64)
+@lru_cache(maxsize=512)  # the refits of a bootstrap are gone through many times
 def profile(lifetime: Lifetime) -> Profile:
     return Profile(lifetime)
 

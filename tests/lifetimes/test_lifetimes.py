@@ -79,3 +79,27 @@ def test_lifetimes_survive_pickling_text_and_stretching(lifetime):
 def test_bad_input_is_named(make, message):
     with pytest.raises(ValueError, match=message):
         make()
+
+
+def test_scipys_newer_kind_of_distribution_serves_as_the_same_lifetime():
+    theirs = 800 * stats.make_distribution(stats.weibull_min)(c=2.2)
+    found, ours = (
+        an.PeriodicChecks(lifetime=life, inspection_cost=1, downtime_cost=0.1)
+        for life in (theirs, an.Weibull(scale=800, shape=2.2))
+    )
+    best = ours.optimize()
+    assert found.optimize().interval == pytest.approx(best.interval, rel=1e-5)
+    simulated = found.simulate(interval=best.interval, cycles=20_000, seed=1)
+    assert simulated.cost_rate == pytest.approx(best.cost_rate, rel=0.02)
+
+
+def test_a_support_that_starts_below_zero_by_rounding_alone_is_taken():
+    life = stats.truncnorm(-0.7 / 0.3, np.inf, loc=0.7, scale=0.3)
+    assert life.support()[0] < 0
+    item = an.PeriodicChecks(lifetime=life, inspection_cost=1, downtime_cost=1)
+    checks = life.sf(0.1 * np.arange(100)).sum()
+    assert item.evaluate(interval=0.1).inspections == pytest.approx(checks)
+    with pytest.raises(ValueError, match="cannot be negative"):
+        an.PeriodicChecks(
+            lifetime=stats.truncnorm(-3, np.inf, 0.7, 0.3), inspection_cost=1, downtime_cost=1
+        )

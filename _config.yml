@@ -43,6 +43,10 @@ sphinx:
     # The types in docstrings belong to Python and NumPy, whose manuals are not at hand offline.
     nitpick_ignore_regex: [["py:.*", ".*"]]
     myst_heading_anchors: 3
+    # Only what is marked as maths is typeset. A menu may hold a user's text.
+    mathjax3_config:
+      options:
+        ignoreHtmlClass: bd-container
     html_static_path: [book/_static]
     html_css_files: [book.css]
     html_show_copyright: false

@@ -91,3 +91,25 @@ def test_search_finds_a_chapter_from_the_front_page(visit):
     page.locator("input[type=search]:visible").fill("traction")
     page.keyboard.press("Enter")
     expect(page.locator("#search-results")).to_contain_text("Railway contactors", timeout=20_000)
+
+
+def test_a_scenarios_name_is_text_in_every_title_menu_and_search_result(browser, project):
+    name = r"Zebra</title><kbd>b &amp; \(x\)"
+    (project.cwd / "cases.csv").write_text(f"Scenario,downtime_cost\n{name},80\nPlain,5\n")
+    done = project.run("rerun", "periodic-checks", "--scenarios", "cases.csv", "-p", "seed", "1")
+    assert done.returncode == 0, done.stderr
+    page = browser.new_page()
+    for address, where in [
+        ("book/periodic-checks-1.html", "article h1"),
+        ("book/periodic-checks-2.html", ".bd-sidebar-primary"),
+        ("book/periodic-checks-2.html", ".prev-next-area"),
+        ("book/scenarios.html", "article"),
+        ("search.html?q=Zebra", "#search-results"),
+    ]:
+        page.goto(f"{(project.out / 'html').as_uri()}/{address}")
+        if "checks" in address:
+            page.wait_for_selector("mjx-container")
+        expect(page.locator(where).last).to_contain_text(name, timeout=20_000)
+        assert page.locator("kbd", has_text="b &").count() == 0
+        assert page.title().startswith(name) == address.endswith("-1.html")
+    page.close()

@@ -2,7 +2,9 @@
 
 import sys
 from argparse import Namespace
+from pathlib import Path
 
+from analysis.inputs.parameter_tables import TableFile
 from analysis.inputs.parameters import as_text
 from analysis.ledger.results import Recorded
 from analysis.papers.catalogue import CHAPTERS, find_chapter
@@ -15,9 +17,20 @@ def progress(message: str) -> None:
     print(message, file=sys.stderr, flush=True)
 
 
+def warn(message: str) -> None:
+    progress(f"Warning: {message}")
+
+
+def table_file(path: Path, options: Namespace) -> TableFile:
+    return TableFile(path, options.sheet, options.decimal, options.encoding)
+
+
 def _publish(
     request: requests.Request, options: Namespace, strict: bool = False
 ) -> dict[str, Recorded]:
+    of_runs = (warning for run in request.runs for warning in run.warnings)
+    for warning in dict.fromkeys([*request.warnings, *of_runs]):
+        warn(warning)
     recorded = publish(request, options.out, progress, options.timeout, strict)
     progress(f"The book is at {options.out / 'html' / 'index.html'}")
     return recorded
@@ -29,18 +42,24 @@ def build(options: Namespace) -> int:
 
 
 def rerun(options: Namespace) -> int:
-    request = requests.one_chapter(options.chapter, options.parameters, options.files)
+    chapter = (options.chapter, options.parameters, options.files)
     if options.scenarios:
-        request = with_scenarios(
-            request, options.scenarios, options.sheet, options.decimal, progress
-        )
+        base = requests.one_chapter(*chapter)
+        request = with_scenarios(base, table_file(options.scenarios, options), progress)
+    else:
+        flags = {name: getattr(options, name) for name in ("sheet", "decimal", "encoding")}
+        given = {name: value for name, value in flags.items() if value is not None}
+        request = requests.one_chapter(*chapter, table_flags=given)
     recorded = _publish(request, options)
     for run in request.runs:
         if run.scenario:
             print(f"{run.page}: {run.title}")
         for result in recorded[run.page].results:
+            indent = "  " if run.scenario else ""
             if result.id.startswith("optimum."):
-                print("  " * bool(run.scenario) + f"{result.id} = {result.computed:.6g}")
+                print(f"{indent}{result.id} = {result.computed:.6g}")
+            elif result.id == "advised.interval":  # it is rounded already, to keep its target
+                print(f"{indent}{result.id} = {result.computed:.12g}")
     return 0
 
 

@@ -1,17 +1,21 @@
 """Independent tasks, shared among local processes or a Dask cluster."""
 
+import os
 import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack
-from typing import Any, TypeVar
+from functools import partial
+from typing import TypeVar
 
 from analysis.core import checks
+from analysis.core.cluster import on_cluster
+from analysis.core.orphans import end_with
 
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")
 _BRIEF = 3.0
 """Work of fewer seconds than this is over before new processes have started."""
-_CONNECT = 3
+_BATCHES, _LARGEST_BATCH = 64, 25
+"""Items go out in batches: many enough to share evenly, and small enough to show progress."""
 
 
 def mapped(
@@ -44,47 +48,25 @@ def mapped(
         yield from _shared(task, items[done:], jobs, scheduler)
 
 
-def _each(work: tuple[Callable[[Any], Any], Sequence[Any]]) -> list[Any]:
-    return [*map(*work)]
+def _each(task: Callable[[Item], Answer], items: Sequence[Item]) -> list[Answer]:
+    return [task(item) for item in items]
 
 
 def _shared(
-    task: Callable[[Any], Any], items: Sequence[Any], jobs: int | None, scheduler: str | None
-) -> Iterator[Any]:
+    task: Callable[[Item], Answer], items: Sequence[Item], jobs: int | None, scheduler: str | None
+) -> Iterator[Answer]:
+    size = min(max(len(items) // _BATCHES, 1), _LARGEST_BATCH)
+    batches = [items[start : start + size] for start in range(0, len(items), size)]
+    calls = [partial(_each, task, batch) for batch in batches]
+    for answers in _locally(calls, jobs) if scheduler is None else on_cluster(calls, scheduler):
+        yield from answers
+
+
+def _locally(calls: Sequence[Callable[[], Answer]], jobs: int | None) -> Iterator[Answer]:
     import joblib
 
-    with ExitStack() as stack:
-        if scheduler is not None:
-            client = stack.enter_context(_client(scheduler))
-            stack.enter_context(
-                joblib.parallel_config("dask", client=client, wait_for_workers_timeout=10)
-            )
-        size = min(max(len(items) // 64, 1), 25)
-        # joblib would park a large argument on one Dask worker, and lose it if that died.
-        # It leaves a tuple in the task, which the scheduler can run again.
-        calls = (
-            joblib.delayed(_each)((task, items[i : i + size])) for i in range(0, len(items), size)
-        )
-        for answers in joblib.Parallel(-1 if scheduler else jobs or -1, return_as="generator")(
-            calls
-        ):
-            yield from answers
-
-
-def _client(address: str) -> Any:
-    try:
-        from distributed import Client
-    except ImportError:
-        raise ValueError(
-            'a scheduler needs Dask: install the extra, with pip install ".[dask]"'
-        ) from None
-    try:
-        client = Client(address, timeout=_CONNECT, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise ValueError(f"cannot reach a Dask scheduler at {address}: {error}") from None
-    try:
-        client.wait_for_workers(1, timeout=10)
-    except TimeoutError:
-        client.close()
-        raise ValueError(f"the Dask scheduler at {address} has no workers") from None
-    return client
+    parallel = joblib.Parallel(
+        jobs or -1, return_as="generator", initializer=end_with, initargs=(os.getpid(),)
+    )
+    answers: Iterator[Answer] = parallel(joblib.delayed(call)() for call in calls)
+    return answers

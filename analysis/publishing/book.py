@@ -13,10 +13,11 @@ from analysis.core.sources import ROOT
 from analysis.ledger.results import OUTPUT_KEY, Recorded, write_results
 from analysis.papers.catalogue import SLOWEST
 from analysis.publishing import scenarios
+from analysis.publishing.disks import naming_a_full_disk
 from analysis.publishing.output import check_writable, deliver
 from analysis.publishing.processes import BuildError, Progress, run_jobs
 from analysis.publishing.provenance import describe_run
-from analysis.publishing.requests import Request
+from analysis.publishing.requests import Request, Run
 
 TIMEOUT = 600
 """The seconds that one cell may take."""
@@ -30,24 +31,32 @@ def publish(
     With ``strict``, a warning in a notebook is an error.
     """
     check_writable(out)
-    with tempfile.TemporaryDirectory(prefix="inspection-book-") as folder:
+    with (
+        tempfile.TemporaryDirectory(
+            prefix="inspection-book-", ignore_cleanup_errors=True
+        ) as folder,
+        naming_a_full_disk(Path(folder).parent),
+    ):
         stage, scratch, finished = (Path(folder, name) for name in ("stage", "scratch", "out"))
         scratch.mkdir()
         _stage(request, stage)
         (finished / "notebooks").mkdir(parents=True)
 
-        def execute(parameters: dict[str, dict[str, Any]]) -> None:
-            limits = {"timeout": timeout, "strict": strict}
-            jobs = {
-                name: {"notebook": {"path": f"{name}.ipynb", "parameters": values, **limits}}
-                for name, values in parameters.items()
-            }
+        def execute(runs: list[Run]) -> None:
+            jobs = {}
+            for run in runs:
+                notebook = {
+                    "path": f"{run.page}.ipynb",
+                    "parameters": run.changed,
+                    "shown": {name: run.shown[name] for name in run.changed},
+                    "keep_in": str(finished / "notebooks"),
+                    "timeout": timeout,
+                    "strict": strict,
+                }
+                jobs[run.page] = {"notebook": notebook}
             run_jobs(jobs, stage / "book", scratch, progress)
-            for name in jobs:
-                shutil.copy(stage / "book" / f"{name}.ipynb", finished / "notebooks")
 
-        queue = sorted(request.runs, key=lambda run: (*SLOWEST, run.chapter).index(run.chapter))
-        execute({run.page: run.changed for run in queue})
+        execute(sorted(request.runs, key=lambda run: (*SLOWEST, run.chapter).index(run.chapter)))
         recorded = {
             run.page: _recorded(stage / "book" / f"{run.page}.ipynb") for run in request.runs
         }
@@ -55,7 +64,8 @@ def publish(
         write_results(finished / "results.csv", results)
         if request.whole_book:
             shutil.copy(finished / "results.csv", stage)
-            execute({"scoreboard": {"results": "../results.csv"}})
+            tallied = {"results": "../results.csv"}
+            execute([Run("scoreboard", tallied, tallied)])
         elif request.runs[0].scenario:
             front = scenarios.comparison(request.runs, recorded)
             (stage / "book" / "scenarios.md").write_text(front, encoding="utf-8")
@@ -65,7 +75,9 @@ def publish(
         data = {str(path): path.read_bytes() for each in request.runs for path in each.data}
         run = describe_run({run.page: run.parameters for run in request.runs}, request.files | data)
         (finished / "run.json").write_text(json.dumps(run, indent=2) + "\n", encoding="utf-8")
-        if aside := deliver(finished, out):
+        with naming_a_full_disk(out):
+            aside = deliver(finished, out)
+        if aside:
             progress(f"files that were in the way, and not this command's, are now in {aside}")
     return recorded
 
@@ -88,6 +100,7 @@ def _stage(request: Request, stage: Path) -> None:
             scenarios.copy_notebook(run, stage / "book")
         contents["root"] = "book/scenarios"
         contents["chapters"] = [{"file": f"book/{run.page}"} for run in request.runs]
+        config["sphinx"]["config"]["extensions"].append("analysis.publishing.titles")
         # Every scenario cites the same paper.
         config["sphinx"]["config"]["suppress_warnings"] = [
             "bibtex.duplicate_citation",

@@ -14,9 +14,18 @@ from analysis.core.workers import mapped
 from analysis.display.text import advice
 from analysis.inputs import parameters as read
 from analysis.inputs.cells import BLANK
-from analysis.inputs.parameter_tables import TEXT, ParameterTable, Scale, name_of, read_rows
+from analysis.inputs.parameter_tables import (
+    TEXT,
+    ParameterTable,
+    Scale,
+    TableFile,
+    name_of,
+    read_rows,
+)
 from analysis.inputs.vocabulary import VOCABULARY
 from analysis.models.catalogue import MODELS, TARGETS
+from analysis.planning.rounding import rounded
+from analysis.planning.targets import target_among
 from analysis.publishing.output import check_writable
 from analysis.publishing.processes import Progress
 from analysis.publishing.table_files import SUFFIXES, write_table
@@ -51,7 +60,10 @@ def _takes(model: Any) -> dict[str, bool]:
     return wanted | {n: False for n in TARGETS if n in signature(model.optimize).parameters}
 
 
-def _optimum(values: dict[str, object], scales: dict[str, Scale], unit: str | None) -> Any:
+def _optimum(
+    values: dict[str, object], scales: dict[str, Scale], unit: str | None
+) -> tuple[Any, Any]:
+    """The best policy, and the same as it is put into words."""
     if "model" not in values:
         raise ValueError("this row names no model")
     spelt = re.sub(r"[\s_-]", "", str(values["model"]))
@@ -66,7 +78,9 @@ def _optimum(values: dict[str, object], scales: dict[str, Scale], unit: str | No
     if missing := [name for name, needed in takes.items() if needed and name not in given]:
         raise ValueError(f"a {model.__name__} needs {', '.join(missing)}")
     targets = {name: given.pop(name) for name in TARGETS if name in given}
-    return model(**given).optimize(**targets)
+    system = model(**given)
+    best = system.optimize(**targets)
+    return best, rounded(system, best, target_among(system, targets))
 
 
 def best_policy(
@@ -76,31 +90,25 @@ def best_policy(
     if isinstance(row, str):
         return {"error": row}
     try:
-        best = _optimum(row, scales, unit)
+        best, advised = _optimum(row, scales, unit)
     except (ValueError, ArithmeticError) as error:
         return {"error": str(error)}
     found, times = vars(best), getattr(best, "times", ())
     listed = " ".join(f"{time:.8g}" for time in times[:_MAX_TIMES])
     if len(times) > _MAX_TIMES:
         listed += f" ... ({len(times):,} in all)"
-    words = {"policy": advice(best, unit or ""), "times": listed}
+    words = {"policy": advice(advised, unit or ""), "times": listed}
     return {name: found[name] for name in RESULTS if name in found} | words
 
 
-def plan(
-    register: Path,
-    out: Path,
-    progress: Progress,
-    sheet: str | None,
-    decimal: str | None,
-    **workers: Any,
-) -> list[str]:
+def plan(file: TableFile, out: Path, progress: Progress, **workers: Any) -> list[str]:
     """Write the plan, and return a line for each row that has an error."""
+    register = file.path
     checks.one_of("the ending of --out", out.suffix.lower(), SUFFIXES)
     check_writable(out.parent)
     if out.is_dir() or (out.exists() and register.exists() and out.samefile(register)):
         raise ValueError(f"--out must be a file other than the register, not {out}")
-    table = read_rows(register, _KINDS, sheet, decimal)
+    table = read_rows(file, _KINDS)
     if "model" not in table.columns:
         raise ValueError(f"{register.name} needs a column model, with one of {', '.join(MODELS)}")
     # A plan may come back as a register, with its errors put right. Its results are then replaced.
@@ -108,6 +116,8 @@ def plan(
     kept = [column for column, heading in enumerate(table.headings) if heading not in stale]
     unit = _unit(register, table)
     progress(f"{register.name} was read as {table.how}." + f" Results are in {unit}." * bool(unit))
+    for warning in table.warnings:
+        progress(f"Warning: {warning}")
     _report_unused(register, table, [h for h in table.unknown if h not in stale], progress)
     errors = []
 

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 import analysis
-from analysis.publishing.worker import kill_descendants
+from analysis.core.orphans import kill_descendants
 
 Progress = Callable[[str], None]
 _QUIET = 5
@@ -23,7 +23,9 @@ class BuildError(RuntimeError):
 
 
 def cores() -> int:
-    return len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
+    if hasattr(os, "sched_getaffinity"):  # a container may be allowed fewer than there are
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
 
 
 class _Worker:
@@ -39,11 +41,12 @@ class _Worker:
                 stderr=log,
                 cwd=folder,
                 env=_environment(scratch, share),
-                start_new_session=True,  # Ctrl-C is for the command, which then stops its workers
             )
         assert self.process.stdin
-        self.process.stdin.write(json.dumps(job | {"cause": str(self._cause)}).encode() + b"\n")
-        self.process.stdin.flush()
+        with self.process.stdin as pipe:
+            pipe.write(
+                json.dumps(job | {"cause": str(self._cause), "parent": os.getpid()}).encode()
+            )
 
     def place(self) -> str:
         cells = re.findall(r"^at (cell \d+ of \d+)$", self._log.read_text("utf-8", "replace"), re.M)
@@ -61,7 +64,7 @@ class _Worker:
         if self.process.poll() is None:
             kill_descendants(self.process.pid)
             self.process.kill()
-        self.process.communicate()
+        self.process.wait()
 
 
 def _environment(scratch: Path, share: int) -> dict[str, str]:

@@ -5,9 +5,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from analysis.inputs import tables
 from analysis.inputs.parameter_files import MAX_BYTES, parse_parameter_file
-from analysis.inputs.parameters import plain
+from analysis.inputs.parameters import file_path, optional, plain
 from analysis.inputs.text_files import read_bytes
+from analysis.inputs.workbooks import is_workbook
 from analysis.papers.catalogue import CHAPTERS, find_chapter
 
 
@@ -24,6 +26,13 @@ class Run:
     """The files that it reads."""
     scenario: int = 0
     title: str = ""
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def shown(self) -> dict[str, Any]:
+        """The parameters as a page may show them: a file by its name, without its folder."""
+        names = {str(path): path.name for path in self.data}
+        return {key: names.get(value, value) for key, value in self.parameters.items()}
 
     @property
     def page(self) -> str:
@@ -36,6 +45,8 @@ class Request:
     whole_book: bool
     files: dict[str, bytes] = field(default_factory=dict)
     """The content of each file that was read for it."""
+    warnings: Sequence[str] = ()
+    """Those that belong to no one run."""
 
 
 def plan_run(name: str, given: Mapping[str, object]) -> Run:
@@ -46,7 +57,8 @@ def plan_run(name: str, given: Mapping[str, object]) -> Run:
         raise ValueError(f"{name}: {error}") from None
     values = {key: plain(value) for key, value in vars(inputs).items()}
     data = tuple(value for value in vars(inputs).values() if isinstance(value, Path))
-    return Run(name, values, {p.name: values[p.name] for p in chapter.changed(inputs)}, data)
+    changed = {p.name: values[p.name] for p in chapter.changed(inputs)}
+    return Run(name, values, changed, data, warnings=tuple(chapter.warnings(inputs)))
 
 
 def whole_book(paths: Sequence[Path] = ()) -> Request:
@@ -60,9 +72,15 @@ def whole_book(paths: Sequence[Path] = ()) -> Request:
 
 
 def one_chapter(
-    name: str, pairs: Sequence[Sequence[str]] = (), paths: Sequence[Path] = ()
+    name: str,
+    pairs: Sequence[Sequence[str]] = (),
+    paths: Sequence[Path] = (),
+    table_flags: Mapping[str, str] | None = None,
 ) -> Request:
-    """One chapter. As in papermill, later files override earlier ones, and pairs override all."""
+    """One chapter. As in papermill, later files override earlier ones, and pairs override all.
+
+    ``table_flags``, such as ``sheet``, say how to read the chapter's data, and override the files.
+    """
     find_chapter(name)
     files = _read(paths)
     given: dict[str, Any] = {}
@@ -75,7 +93,25 @@ def one_chapter(
             values = chapters[name]
         given.update(values)
     given.update((key, value) for key, value in pairs)
-    return Request([plan_run(name, given)], False, files)
+    typed = [key for key, _ in pairs]
+    warnings = []
+    for flag, value in (table_flags or {}).items():
+        if reason := _why_idle(flag, given.get("data"), flag in typed):
+            warnings.append(f"--{flag} has no effect: {reason}.")
+        else:
+            given[flag] = value
+    return Request([plan_run(name, given)], False, files, warnings)
+
+
+def _why_idle(flag: str, data: object, overridden: bool) -> str | None:
+    path = optional(file_path)("data", data)
+    if path is None:
+        return "this run reads no table of yours"
+    if overridden:
+        return f"-p {flag} overrides it"
+    if flag == "sheet" and not is_workbook(read_bytes(path, tables.MAX_BYTES)):
+        return f"{path.name} is not a workbook"
+    return None
 
 
 def _read(paths: Sequence[Path]) -> dict[str, bytes]:

@@ -1,13 +1,16 @@
 """Writing a table whole or not at all, with no cell that a spreadsheet would run."""
 
 import csv
+import io
 import math
 import os
 import re
+import tempfile
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from analysis.inputs.workbooks import Percent
+from analysis.inputs.workbooks.values import Formatted, Percent
+from analysis.publishing.disks import naming_a_full_disk
 
 SUFFIXES = (".csv", ".tsv", ".xlsx")
 Lines = Iterable[Sequence[object]]
@@ -15,28 +18,43 @@ Lines = Iterable[Sequence[object]]
 
 def write_table(out: Path, lines: Lines) -> None:
     """The first line is the headings, and the suffix of ``out`` gives the format."""
-    out.parent.mkdir(parents=True, exist_ok=True)
+    suffix = out.suffix.lower()
     partial = out.with_name(f".{os.getpid()}-{out.name}")
-    try:
-        (_write_workbook if out.suffix.lower() == ".xlsx" else _write_text)(partial, lines)
-        partial.replace(out)
-    finally:
-        partial.unlink(missing_ok=True)
+    # Nothing is on the disk until every line is known, so a run that is killed leaves no litter.
+    with naming_a_full_disk(Path(tempfile.gettempdir())):
+        content = _as_workbook(lines) if suffix == ".xlsx" else _as_text(lines, suffix)
+    with naming_a_full_disk(out.parent):
+        out.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            partial.write_bytes(content)
+            partial.replace(out)
+        except PermissionError:
+            raise OSError(f"cannot write {out}: if a spreadsheet has it open, close it") from None
+        finally:
+            partial.unlink(missing_ok=True)
 
 
-def _write_text(path: Path, lines: Lines) -> None:
+def _as_text(lines: Lines, suffix: str) -> bytes:
     def inert(cell: object) -> str:
         """A leading apostrophe keeps a spreadsheet from running the text as a formula."""
-        text = str(cell)
+        text = str(cell).upper() if isinstance(cell, bool) else str(cell)
         number = re.fullmatch(r"[-+]\d[\d.,]*([eE][-+]?\d+)?%?", text)
         return f"'{text}" if re.match(r"\s*[-=+@]|[\t\r]", text) and not number else text
 
-    with path.open("w", encoding="utf-8", newline="") as file:
-        writer = csv.writer(file, delimiter="\t" if path.suffix.lower() == ".tsv" else ",")
-        writer.writerows([*map(inert, line)] for line in lines)
+    text = io.StringIO()
+    writer = csv.writer(text, delimiter="\t" if suffix == ".tsv" else ",")
+    writer.writerows([inert(cell) for cell in line] for line in lines)
+    return text.getvalue().encode("utf-8")
 
 
-def _write_workbook(path: Path, lines: Lines) -> None:
+def _is_a_tag(cell: Formatted) -> bool:
+    """Whether a number shows as more than its value, as 00042 and PV-042 do."""
+    text = str(cell)
+    is_an_amount = not re.match(r"0\d|.*\d[-/ ]\d|[A-Za-z].*\d$", text)
+    return isinstance(cell.value, int | float) and not is_an_amount
+
+
+def _as_workbook(lines: Lines) -> bytes:
     from openpyxl import Workbook
     from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, WriteOnlyCell
     from openpyxl.styles import Font
@@ -56,7 +74,11 @@ def _write_workbook(path: Path, lines: Lines) -> None:
             cell = WriteOnlyCell(sheet, float(value))
             cell.number_format = "0.0###%"
             return cell
-        if value == "" or not (isinstance(value, str) or value == math.inf):
+        if isinstance(value, Formatted) and not _is_a_tag(value):
+            cell = WriteOnlyCell(sheet, value.value)
+            cell.number_format = value.number_format
+            return cell
+        if value == "" or not (isinstance(value, str | Formatted) or value == math.inf):
             return None if value == "" else value
         cell = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub("", str(value)))
         cell.data_type = "s"
@@ -66,4 +88,6 @@ def _write_workbook(path: Path, lines: Lines) -> None:
 
     for row in rows:
         sheet.append([inert(value, row is rows[0]) for value in row])
-    book.save(path)
+    content = io.BytesIO()
+    book.save(content)
+    return content.getvalue()

@@ -1,21 +1,18 @@
 """A child process that executes one notebook or renders the book.
 
-It reads one line of JSON from standard input, works in its current folder, and on failure
-leaves the cause in the file that the job names. When standard input closes, its parent has
-gone or given up, and it ends together with everything that it started.
+It reads its job as JSON from standard input, works in its current folder, and on failure leaves
+the cause in the file that the job names. It ends when its parent does.
 """
 
-import contextlib
 import json
 import logging
 import os
 import re
 import sys
-import threading
 from pathlib import Path
 from typing import Any
 
-import psutil
+from analysis.core.orphans import end_with, kill_descendants
 
 # What the kernel's own machinery has deprecated is not the book's fault, and must not kill it.
 _STRICT = (
@@ -25,26 +22,26 @@ _STRICT = (
 )
 
 
-def kill_descendants(pid: int) -> None:
-    with contextlib.suppress(psutil.Error):
-        for child in psutil.Process(pid).children(recursive=True):
-            with contextlib.suppress(psutil.Error):
-                child.kill()
+def _execute(
+    path: str,
+    parameters: dict[str, Any],
+    shown: dict[str, Any],
+    keep_in: str,
+    timeout: int,
+    strict: bool,
+) -> str | None:
+    """Run the notebook in place, and return the cause if it fails.
 
-
-def _end_with_parent() -> None:
-    while os.read(0, 1024):
-        pass
-    kill_descendants(os.getpid())
-    os._exit(1)
-
-
-def _execute(path: str, parameters: dict[str, Any], timeout: int, strict: bool) -> str | None:
+    The copy in the folder ``keep_in`` has the true parameters, and the one to publish has those
+    that may be ``shown``.
+    """
     import nbformat
     import papermill
+    import zmq
     from jupyter_client.kernelspec import KernelSpec
     from jupyter_client.manager import AsyncKernelManager
     from nbclient.exceptions import CellTimeoutError, DeadKernelError
+    from papermill.translators import PythonTranslator
 
     command = [sys.executable, "-P", "-m", "ipykernel_launcher", "-f", "{connection_file}"]
     command.append("--HistoryManager.enabled=False")
@@ -56,8 +53,12 @@ def _execute(path: str, parameters: dict[str, Any], timeout: int, strict: bool) 
 
         def __init__(self, **options: Any) -> None:
             super().__init__(**options)
-            if os.name == "posix":  # a relative name keeps within the length limit for sockets
+            # Kernels that start together can race for a port, so sockets are files where they
+            # can be. A relative name keeps within the limit on their length.
+            if os.name == "posix" and zmq.has("ipc"):
                 self.transport, self.ip = "ipc", f".kernel-{os.getpid()}"
+            elif hasattr(self, "transport_encryption"):
+                self.transport_encryption = "auto"
 
         @property
         def kernel_spec(self) -> KernelSpec:
@@ -100,6 +101,10 @@ def _execute(path: str, parameters: dict[str, Any], timeout: int, strict: bool) 
                 # It is shown as the cell that it overrides is.
                 cell.metadata.tags += [tag for tag in tags if tag.startswith(("hide-", "remove-"))]
             tags = cell.metadata.get("tags", ())
+        nbformat.write(notebook, Path(keep_in, path))
+        for cell in notebook.cells:
+            if cell.get("id") == "injected-parameters" and shown != parameters:
+                cell.source = PythonTranslator.codify(shown)
         nbformat.write(notebook, path)
         return None
     index, cell = started[-1]
@@ -116,8 +121,8 @@ def _render() -> None:
 
 
 def main() -> None:
-    job = json.loads(sys.stdin.buffer.readline())
-    threading.Thread(target=_end_with_parent, daemon=True).start()
+    job = json.loads(sys.stdin.buffer.read())
+    end_with(job["parent"])
     try:
         if "notebook" not in job:
             _render()

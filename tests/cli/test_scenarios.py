@@ -3,6 +3,7 @@ import csv
 import pytest
 
 from analysis.cli import main
+from analysis.inputs.parameter_tables import TableFile
 from analysis.publishing.requests import one_chapter
 from analysis.publishing.scenarios import with_scenarios
 
@@ -40,7 +41,7 @@ def test_every_row_is_checked_before_any_runs(tmp_path, monkeypatch, capsys):
 def test_a_unit_in_a_heading_is_converted_to_that_of_the_run(tmp_path):
     def changes(chapter, text):
         (tmp_path / "cases.csv").write_text(text)
-        request = with_scenarios(one_chapter(chapter), tmp_path / "cases.csv", None, None, print)
+        request = with_scenarios(one_chapter(chapter), TableFile(tmp_path / "cases.csv"), print)
         return request.runs[0].changed
 
     text = "current_interval (days),downtime_if_working (min),Notes\n100,30,any"
@@ -64,3 +65,20 @@ def test_two_runs_into_one_folder_leave_one_whole_book(project):
     last = costs[float(project.results()["optimum.interval"]["computed"]) > 10]
     assert f"is <strong>{last}</strong>" in project.page("periodic-checks")
     assert not list(project.out.glob("displaced*"))
+
+
+def test_a_total_does_not_pass_for_a_scenario(tmp_path):
+    def request(last_row):
+        (tmp_path / "cases.csv").write_text(f"Scenario,downtime_cost\nA,10\nB,30\n{last_row}\n")
+        base = one_chapter("periodic-checks")
+        return with_scenarios(base, TableFile(tmp_path / "cases.csv"), print)
+
+    with pytest.raises(ValueError, match=r"row 4 .* the total of the rows above"):
+        request("Total,40")
+    assert "may be a total" in request("Yhteensä,40").warnings[0]
+    assert not request("Total loss,50").warnings
+
+
+def test_a_flag_with_nothing_to_apply_to_is_warned_of():
+    request = one_chapter("periodic-checks", table_flags={"decimal": ","})
+    assert request.warnings == ["--decimal has no effect: this run reads no table of yours."]

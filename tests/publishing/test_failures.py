@@ -2,9 +2,10 @@
 
 import json
 import signal
-import time
 
 import pytest
+
+from tests.waiting import wait_for
 
 RERUN = ("rerun", "railway-contactors", "-p", "seed", "1")
 FINISH = (
@@ -16,14 +17,6 @@ FINISH = (
 
 def snapshot(folder):
     return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
-
-
-def wait_for(condition):
-    for _ in range(1200):
-        if condition():
-            return
-        time.sleep(0.05)
-    pytest.fail("gave up waiting")
 
 
 @pytest.fixture(scope="module")

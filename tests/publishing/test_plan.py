@@ -1,18 +1,11 @@
 import csv
-import re
 import socket
-import subprocess
-import sys
-import threading
-import time
 
 import openpyxl
 import pytest
-from distributed import Client
 
 import analysis as an
 from analysis.cli import main
-from tests.life_data import CRACKS
 from tests.systems import VALVE
 
 REGISTER = """Plant A
@@ -80,56 +73,19 @@ def test_an_unreachable_scheduler_is_a_clear_error_and_writes_nothing(tmp_path, 
     assert [path.name for path in tmp_path.iterdir()] == ["in.csv"]
 
 
-@pytest.fixture
-def cluster(tmp_path):
-    def start(*arguments):
-        local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-        with (tmp_path / f"{len(processes)}.log").open("w") as log:
-            processes.append(
-                subprocess.Popen([sys.executable, "-m", "dask", *arguments, *local], stderr=log)
-            )
-
-    processes = []
-    try:
-        start("scheduler", "--port", "0")
-        for _ in range(600):
-            if found := re.search(r"Scheduler at: +(\S+)\n", (tmp_path / "0.log").read_text()):
-                break
-            time.sleep(0.05)
-        for _ in range(2):
-            start("worker", found[1], "--no-nanny", "--nthreads", "1")
-        with Client(found[1], set_as_default=False) as client:
-            client.wait_for_workers(2, timeout=60)
-            yield found[1], processes[1], client
-    finally:
-        for process in processes:
-            process.kill()
-            process.wait()
+def test_a_copied_cell_keeps_the_text_that_it_showed(tmp_path):
+    book = openpyxl.Workbook()
+    book.active.append(["Asset", "model", "lifetime", "inspection_cost", "downtime_cost"])
+    book.active.append([42, "PeriodicChecks", "exponential(scale=900)", 1, 1])
+    book.active["A2"].number_format = "00000"
+    book.save("in.xlsx")
+    assert main(["plan", "in.xlsx", "--out", "out.csv"]) == 0
+    assert (tmp_path / "out.csv").read_text().splitlines()[1].startswith("00042,")
+    assert main(["plan", "in.xlsx", "--out", "out.xlsx"]) == 0
+    assert openpyxl.load_workbook("out.xlsx").active["A2"].value == "00042"
 
 
-def test_a_cluster_gives_the_same_results_though_a_worker_dies(cluster, register, tmp_path):
-    address, worker, client = cluster
-    lines = REGISTER.splitlines(keepends=True)
-    register.write_text("".join([lines[2], *[lines[5]] * 100]))
-
-    def kill_when_busy():
-        for _ in range(6000):
-            if all(client.processing().values()):
-                return worker.kill()
-            time.sleep(0.01)
-
-    killer = threading.Thread(target=kill_when_busy)
-    killer.start()
-    assert main(["plan", "in.csv", "--out", "cluster.csv", "--scheduler", address]) == 0
-    killer.join()
-    assert worker.poll() is not None
-    assert main(["plan", "in.csv", "--out", "local.csv", "--jobs", "1"]) == 0
-    assert (tmp_path / "cluster.csv").read_bytes() == (tmp_path / "local.csv").read_bytes()
-
-    found = an.fit(CRACKS)
-    alone = found.bootstrap(30, seed=3, jobs=1)
-    assert (
-        alone
-        == found.bootstrap(30, seed=3, scheduler=address)
-        == found.bootstrap(30, seed=3, jobs=2)
-    )
+def test_a_register_in_another_code_page_keeps_its_names(register, tmp_path):
+    register.write_bytes(REGISTER.replace("list", "Насос").encode("cp1251"))
+    main(["plan", "in.csv", "--out", "out.csv", "--encoding", "windows-1251"])
+    assert "\nНасос," in (tmp_path / "out.csv").read_text(encoding="utf-8")

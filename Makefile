@@ -8,7 +8,7 @@ UV := uv==0.13.15
 install = $(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/python -c constraints.txt -e "$(1)" \
 	|| $(BIN)/python -m pip install --quiet -c constraints.txt -e "$(1)"
 
-.PHONY: book test lint check wheel bench setup lock
+.PHONY: book test lint check wheel bench lowest setup lock
 
 book: $(READY)
 	$(BIN)/inspection-book build
@@ -30,6 +30,13 @@ wheel: $(READY)
 bench: $(READY)
 	$(call install,.[bench])
 	$(BIN)/python -m benchmarks $(ONLY)
+
+# The tests, on the oldest versions that pyproject.toml allows.
+lowest: $(READY)
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python _build/lowest
+	$(BIN)/uv pip install --quiet --compile-bytecode --python _build/lowest \
+		--resolution lowest-direct -e ".[dev]"
+	_build/lowest/bin/pytest -n auto --dist loadfile
 
 setup: $(READY)
 

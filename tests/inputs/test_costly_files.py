@@ -1,4 +1,4 @@
-"""Small files that a careless reader would blow up. The benchmarks time them."""
+"""Small files that a careless reader would blow up."""
 
 import tracemalloc
 

@@ -113,6 +113,8 @@ class Report:
             )
         policy = advice(study.advised, self.unit)
         sentences += [f"**{policy[0].upper()}{policy[1:]}.**", self._cost(), self._risk()]
+        if first_interval(study.best) == math.inf:
+            sentences.append("With these costs, no inspection or replacement pays for itself.")
         if study.target is None:
             return [" ".join([*sentences, self._range_of_best()])]
         return [" ".join(sentences), " ".join(self._about_the_target())]

@@ -1,6 +1,6 @@
 """Which of the fits to plan with."""
 
-from contextlib import suppress
+import math
 from dataclasses import dataclass
 
 from analysis.fitting.data import LifeData
@@ -55,10 +55,13 @@ def choose_fit(data: LifeData, family: str = "auto", shape: float | None = None)
 
 
 def rests_on_unseen_ages(found: Fit) -> bool:
-    """Whether the fit's long-run risk is far lower than that at the greatest age on record.
+    """Whether the fit's risk falls so far, past the greatest age on record, as to set its mean.
 
     A long-run policy then follows from how the family happens to go on, and not from the records.
     """
-    with suppress(OverflowError):
-        return found.lifetime.hazard(found.data.oldest) * found.lifetime.mean() > _FAR_LOWER
-    return True
+    life, oldest = found.lifetime, found.data.oldest
+    mean = life.mean()
+    if mean == math.inf:
+        return True
+    goes_on_falling = mean > oldest and life.hazard(mean) < life.hazard(oldest)
+    return goes_on_falling and life.hazard(oldest) * mean > _FAR_LOWER

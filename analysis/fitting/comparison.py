@@ -42,11 +42,14 @@ def compare_mixture(
     nothing. So the ratio is compared with those of samples simulated from the fitted Weibull,
     and censored as the data were. ``jobs`` and ``scheduler`` are as for `Fit.bootstrap`.
     """
-    single, statistic = fit(data).lifetime, _statistic(data)
-    by_chance = replicate(partial(_simulated, Watch(data), single), samples, seed, jobs, scheduler)
+    single = fit(data).lifetime
+    statistic = _statistic(data)
+    simulate = partial(_simulate_statistic, Watch(data), single)
+    by_chance = replicate(simulate, samples, seed, jobs, scheduler)
+    as_large = sum(value >= statistic for value in by_chance)
     return MixtureComparison(
         statistic=statistic,
-        p_value=(1 + sum(value >= statistic for value in by_chance)) / (1 + len(by_chance)),
+        p_value=(1 + as_large) / (1 + len(by_chance)),
         samples=len(by_chance),
         by_chance=tuple(by_chance),
     )
@@ -59,5 +62,5 @@ def _statistic(data: LifeData) -> float:
         return 0.0
 
 
-def _simulated(watch: Watch, lifetime: Lifetime, rng: np.random.Generator) -> float:
+def _simulate_statistic(watch: Watch, lifetime: Lifetime, rng: np.random.Generator) -> float:
     return _statistic(watch.sample(lifetime, rng))

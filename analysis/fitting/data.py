@@ -1,16 +1,16 @@
 """Records of how long things lasted."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from analysis.core import checks
-from analysis.core.types import Array
+from analysis.core.types import Array, Mask
 
 _COLUMNS = ("lower", "upper", "count", "entry")
 _MAX_COUNT = 1e15
+"""Counts are kept as floats, which hold every whole number only up to about 9e15."""
 
 
 class RecordError(ValueError):
@@ -18,7 +18,9 @@ class RecordError(ValueError):
 
     def __init__(self, row: int, column: str, problem: str) -> None:
         super().__init__(row, column, problem)
-        self.row, self.column, self.problem = row, column, problem
+        self.row = row
+        self.column = column
+        self.problem = problem
 
     def __str__(self) -> str:
         return f"row {self.row + 1}: {self.problem}"
@@ -58,51 +60,55 @@ class LifeData:
         count: ArrayLike | None = None,
         entry: ArrayLike | None = None,
     ) -> None:
-        given = (lower, upper, 1 if count is None else count, 0 if entry is None else entry)
-        arrays = [checks.numbers(*pair) for pair in zip(_COLUMNS, given, strict=True)]
-        size = arrays[0].size
-        if arrays[0].ndim != 1 or not size:
+        given = {
+            "lower": lower,
+            "upper": upper,
+            "count": 1 if count is None else count,
+            "entry": 0 if entry is None else entry,
+        }
+        arrays = {name: checks.numbers(name, values) for name, values in given.items()}
+        size = arrays["lower"].size
+        if arrays["lower"].ndim != 1 or size == 0:
             raise checks.refusal("lower", lower, "a list of one or more ages")
-        for name, array in zip(_COLUMNS, arrays, strict=True):
+        for name, array in arrays.items():
             if array.shape not in ((), (size,)):
                 raise ValueError(f"{name} has {array.size} values, but lower has {size}")
+            # Adding 0 makes a copy, and turns -0.0 into 0.0 so that equal data hash alike.
             column = np.broadcast_to(array, size) + 0.0
             column.flags.writeable = False
             object.__setattr__(self, name, column)
         self._check()
 
     def _check(self) -> None:
-        lower, upper, count, entry = (getattr(self, name) for name in _COLUMNS)
-        zero = "an event at age 0 cannot be fitted. If it failed before the first check, "
-        zero += "give lower=0 and that check's age as upper"
-        rules = [
-            (
-                "lower",
-                ~((lower >= 0) & (lower < np.inf)),
-                "the age {lower:g} must be finite and 0 or more",
-            ),
-            ("upper", np.isnan(upper), "upper is missing: for a survivor, give math.inf"),
-            ("upper", upper < lower, "upper, {upper:g}, is below lower, {lower:g}"),
-            ("upper", upper == 0, zero),
-            (
-                "count",
-                ~((count >= 0) & (count < _MAX_COUNT) & (count == np.floor(count))),
-                "the count, {count:g}, must be a whole number, 0 or more",
-            ),
-            ("entry", ~(entry >= 0), "the entry age, {entry:g}, must be 0 or more"),
-            (
-                "entry",
-                (entry > lower) & ((lower > 0) | (entry >= upper) | (upper == np.inf)),
-                "the entry age, {entry:g}, is after the record's own age",
-            ),
-        ]
-        for column, broken, problem in rules:
-            if broken.any():
-                row = int(broken.argmax())
-                values = {name: getattr(self, name)[row] for name in _COLUMNS}
-                raise RecordError(row, column, problem.format(**values))
+        lower, upper, count, entry = self.lower, self.upper, self.count, self.entry
+        valid_age = (lower >= 0) & (lower < np.inf)
+        self._refuse(~valid_age, "lower", "the age {lower:g} must be finite and 0 or more")
+        self._refuse(np.isnan(upper), "upper", "upper is missing: for a survivor, give math.inf")
+        self._refuse(upper < lower, "upper", "upper, {upper:g}, is below lower, {lower:g}")
+        self._refuse(
+            upper == 0,
+            "upper",
+            "an event at age 0 cannot be fitted. If it failed before the first check, "
+            "give lower=0 and that check's age as upper",
+        )
+        whole = (count >= 0) & (count < _MAX_COUNT) & (count == np.floor(count))
+        self._refuse(~whole, "count", "the count, {count:g}, must be a whole number, 0 or more")
+        self._refuse(~(entry >= 0), "entry", "the entry age, {entry:g}, must be 0 or more")
+        found_at_first_check = (lower == 0) & (entry < upper) & (upper < np.inf)
+        self._refuse(
+            (entry > lower) & ~found_at_first_check,
+            "entry",
+            "the entry age, {entry:g}, is after the record's own age",
+        )
         if not count.any():
             raise ValueError("every count is 0, so there are no items")
+
+    def _refuse(self, broken: Mask, column: str, problem: str) -> None:
+        """Raise for the first broken row, if any, with its values filled into ``problem``."""
+        if broken.any():
+            row = int(broken.argmax())
+            values = {name: getattr(self, name)[row] for name in _COLUMNS}
+            raise RecordError(row, column, problem.format(**values))
 
     @property
     def items(self) -> int:
@@ -127,10 +133,14 @@ class LifeData:
     @property
     def oldest(self) -> float:
         """The greatest age at which anything was seen."""
-        return float(np.where(self.upper < np.inf, self.upper, self.lower)[self.count > 0].max())
+        last_seen = np.where(self.upper < np.inf, self.upper, self.lower)
+        return float(last_seen[self.count > 0].max())
 
     def _occupied(self) -> tuple[Array, Array, Array, Array]:
-        """The rows that hold items. An event cannot precede entry, so lower starts there."""
+        """Lower, upper, count and entry of the rows that hold items.
+
+        An event cannot precede entry, so lower starts there.
+        """
         kept = self.count > 0
         lower = np.maximum(self.lower, self.entry)
         return lower[kept], self.upper[kept], self.count[kept], self.entry[kept]
@@ -152,5 +162,5 @@ class LifeData:
     def __hash__(self) -> int:
         return hash(self.lower.tobytes())
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
+    def __setstate__(self, state: dict[str, Array]) -> None:
         LifeData.__init__(self, **state)  # unpickled arrays would be writable

@@ -15,46 +15,54 @@ from analysis.fitting.observations import Observations
 from analysis.lifetimes import Exponential, Gamma, Lifetime, LogNormal, Mixture, Weibull
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class Family:
     names: tuple[str, ...]
     build: Callable[..., Lifetime]
     jet: Callable[[Observations, Array], Jet]
-    links: tuple[tuple[float, ...], ...]
-    """The matrix from the search's coordinates to the `linked` parameters, less the centre."""
+    """The log-likelihood and its derivatives, in the search's coordinates."""
+    to_links: Array
+    """The matrix from the search's coordinates to the parameters' links, less the centre."""
 
     def lifetime(self, links: Array) -> Lifetime:
         return self.build(**self.parameters(links))
 
     def parameters(self, links: Array) -> dict[str, float]:
-        return {name: unlinked(name, x) for name, x in zip(self.names, links, strict=True)}
+        return {name: from_link(name, link) for name, link in zip(self.names, links, strict=True)}
 
     def links_of(self, parameters: Mapping[str, float]) -> Array:
-        return np.array([linked(name, parameters[name]) for name in self.names])
+        return np.array([to_link(name, parameters[name]) for name in self.names])
 
-    @property
-    def in_time(self) -> Array:
-        """1 for each linked parameter that shifts with the unit of time."""
-        return np.array([float(name.endswith(("scale", "mu"))) for name in self.names])
+    def link_shifts(self, centre: float) -> Array:
+        """What each link gains when ``centre`` is added to every log age."""
+        return np.array([centre if name.endswith(("scale", "mu")) else 0.0 for name in self.names])
 
 
-def linked(name: str, value: float) -> float:
+def to_link(name: str, value: float) -> float:
     """A parameter on the scale that has no bounds, where its estimate is nearly normal."""
     if name == "mu":
         return value
-    return float(special.logit(value)) if name == "weak_share" else math.log(value)
+    if name == "weak_share":
+        return float(special.logit(value))
+    return math.log(value)
 
 
-def unlinked(name: str, link: float) -> float:
+def from_link(name: str, link: float) -> float:
     if name == "mu":
         return float(link)
+    if name == "weak_share":
+        return float(special.expit(link))
     with np.errstate(over="ignore"):
-        return float(special.expit(link) if name == "weak_share" else np.exp(link))
+        return float(np.exp(link))
 
 
 def link_slope(name: str, value: float) -> float:
     """The derivative of a parameter in its link."""
-    return {"mu": 1.0, "weak_share": value * (1 - value)}.get(name, value)
+    if name == "mu":
+        return 1.0
+    if name == "weak_share":
+        return value * (1 - value)
+    return value
 
 
 def _mixture(
@@ -69,23 +77,37 @@ def _mixture(
     return Mixture([weak, strong], weights=[weak_share, 1 - weak_share])
 
 
-_WEIBULL = partial(likelihood.location_scale, likelihood.EXTREME)
+_WEIBULL_JET = partial(likelihood.location_scale, likelihood.EXTREME)
 MIXTURE = "weibull-mixture"
 FAMILIES = {
-    "weibull": Family(("scale", "shape"), Weibull, _WEIBULL, ((1, 0), (0, 1))),
-    # The mixture's search starts from the fit of one Weibull.
-    MIXTURE: Family(
-        ("weak_share", "weak_scale", "weak_shape", "strong_scale", "strong_shape"),
-        _mixture,
-        _WEIBULL,
-        tuple(map(tuple, np.eye(5))),
+    "weibull": Family(
+        names=("scale", "shape"),
+        build=Weibull,
+        jet=_WEIBULL_JET,
+        to_links=np.eye(2),
     ),
-    "exponential": Family(("scale",), Exponential, _WEIBULL, ((1, 0),)),
-    "gamma": Family(("scale", "shape"), Gamma, likelihood.gamma, ((1, -1), (0, 1))),
+    MIXTURE: Family(
+        names=("weak_share", "weak_scale", "weak_shape", "strong_scale", "strong_shape"),
+        build=_mixture,
+        jet=_WEIBULL_JET,  # the mixture's search starts from the fit of one Weibull
+        to_links=np.eye(5),
+    ),
+    "exponential": Family(
+        names=("scale",),
+        build=Exponential,
+        jet=_WEIBULL_JET,
+        to_links=np.array([[1.0, 0.0]]),  # a Weibull whose shape is held at 1
+    ),
+    "gamma": Family(
+        names=("scale", "shape"),
+        build=Gamma,
+        jet=likelihood.gamma,
+        to_links=np.array([[1.0, -1.0], [0.0, 1.0]]),  # scale = mean / shape
+    ),
     "lognormal": Family(
-        ("mu", "sigma"),
-        LogNormal,
-        partial(likelihood.location_scale, likelihood.NORMAL),
-        ((1, 0), (0, -1)),
+        names=("mu", "sigma"),
+        build=LogNormal,
+        jet=partial(likelihood.location_scale, likelihood.NORMAL),
+        to_links=np.array([[1.0, 0.0], [0.0, -1.0]]),  # sigma = 1 / k
     ),
 }

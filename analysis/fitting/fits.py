@@ -13,13 +13,17 @@ from analysis.core.records import FrozenMap, Record
 from analysis.core.types import Array, Seed
 from analysis.fitting.data import LifeData
 from analysis.fitting.estimate import maximum_likelihood
-from analysis.fitting.families import FAMILIES, link_slope, unlinked
+from analysis.fitting.families import FAMILIES, from_link, link_slope
 from analysis.fitting.maximise import NoEstimateError
 from analysis.fitting.plausibility import signs_of_misreading
 from analysis.fitting.resampling import replicate, resampled
 from analysis.lifetimes import Lifetime
 
 Intervals = FrozenMap[tuple[float, float]]
+_DIFFERENCE_STEP = 1e-4
+"""The step of the delta method's central differences, in standard errors."""
+_ROUNDING = 1e-9
+"""Keeps a rank that is whole, but for rounding, from being floored to the one below."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,10 +63,10 @@ class Fit(Record):
     def confidence_intervals(self, level: float = 0.95) -> Intervals:
         """Wald intervals, made on the log or logit scale so that they hold only allowed values."""
         links = FAMILIES[self.family].links_of(self.params)
-        halves = _quantile(level) * np.sqrt(np.diag(self._covariance))
+        halves = _normal_quantile(level) * np.sqrt(np.diag(self._covariance))
         return FrozenMap(
             {
-                name: (unlinked(name, link - half), unlinked(name, link + half))
+                name: (from_link(name, link - half), from_link(name, link + half))
                 for name, link, half in zip(self.params, links, halves, strict=True)
             }
         )
@@ -72,20 +76,28 @@ class Fit(Record):
 
         They come from the delta method on log(-log survival), so they lie within [0, 1].
         """
-        ages, family = checks.times("times", times), FAMILIES[self.family]
-        links, covariance = family.links_of(self.params), np.array(self._covariance)
+        ages = checks.times("times", times)
+        family = FAMILIES[self.family]
+        links = family.links_of(self.params)
 
-        def curve(at: Array) -> Array:
+        def log_cumulative_hazard(at: Array) -> Array:
             lifetime = family.lifetime(at)
             cdf = lifetime._cdf(ages)
+            # Each form keeps its digits in its own tail.
             return np.log(np.where(cdf < 0.5, -np.log1p(-cdf), -lifetime._log_sf(ages)))
 
-        variances, directions = np.linalg.eigh(covariance)
+        # Along the covariance's own axes the errors are independent, so their squares add.
+        variances, directions = np.linalg.eigh(np.array(self._covariance))
         with np.errstate(all="ignore"):
-            steps = 1e-4 * (directions * np.sqrt(np.maximum(variances, 0))).T
-            slopes = [(curve(links + step) - curve(links - step)) / 2e-4 for step in steps]
-            half = _quantile(level) * np.nan_to_num(np.linalg.norm(slopes, axis=0), posinf=0)
-            return np.exp(-np.exp(curve(links) + half)), np.exp(-np.exp(curve(links) - half))
+            steps = _DIFFERENCE_STEP * (directions * np.sqrt(np.maximum(variances, 0))).T
+            changes = [
+                log_cumulative_hazard(links + step) - log_cumulative_hazard(links - step)
+                for step in steps
+            ]
+            stderr = np.linalg.norm(np.array(changes) / (2 * _DIFFERENCE_STEP), axis=0)
+            half = _normal_quantile(level) * np.nan_to_num(stderr, posinf=0)
+            centre = log_cumulative_hazard(links)
+            return np.exp(-np.exp(centre + half)), np.exp(-np.exp(centre - half))
 
     def bootstrap(
         self,
@@ -100,9 +112,8 @@ class Fit(Record):
         Long work is shared among ``jobs`` local processes, by default one a core, or sent to the
         Dask ``scheduler`` at that address. The result depends on the seed alone.
         """
-        found = replicate(
-            partial(_refit, self.data, self.family, self._held), samples, seed, jobs, scheduler
-        )
+        refit = partial(_refit, self.data, self.family, self._held_shape)
+        found = replicate(refit, samples, seed, jobs, scheduler)
         refits = [params for params in found if params is not None]
         if len(refits) < len(found) / 2:
             raise NoEstimateError(
@@ -117,15 +128,21 @@ class Fit(Record):
         )
 
     @property
-    def _held(self) -> float | None:
+    def _held_shape(self) -> float | None:
         return self.params["shape"] if self.stderr.get("shape") == 0 else None
 
     def _shown(self) -> dict[str, object]:
-        measures = {
-            name: getattr(self, name) for name in ("log_likelihood", "aic", "bic", "stderr")
+        shown: dict[str, object] = {
+            "family": self.family,
+            **self.params,
+            "log_likelihood": self.log_likelihood,
+            "aic": self.aic,
+            "bic": self.bic,
+            "stderr": self.stderr,
         }
-        warnings = {"warnings": self.warnings} if self.warnings else {}
-        return {"family": self.family, **self.params, **measures, **warnings}
+        if self.warnings:
+            shown["warnings"] = self.warnings
+        return shown
 
 
 def fit(data: LifeData, family: str = "weibull", *, shape: float | None = None) -> Fit:
@@ -159,20 +176,27 @@ def fit(data: LifeData, family: str = "weibull", *, shape: float | None = None) 
         if "shape" not in kind.names:
             raise ValueError(f"shape can be held for the weibull and the gamma, not the {family}")
     links, covariance, log_likelihood = maximum_likelihood(data, family, shape)
-    params = kind.parameters(links) | ({"shape": shape} if shape else {})
-    errors = dict(zip(params, np.sqrt(np.diag(covariance)).tolist(), strict=True))
-    free = len(params) - (shape is not None)
+    params = kind.parameters(links)
+    free = len(params)
+    if shape is not None:
+        params["shape"] = shape  # as given, without the rounding of its link
+        free -= 1
+    link_errors = np.sqrt(np.diag(covariance)).tolist()
+    stderr = {
+        name: error * link_slope(name, params[name])
+        for name, error in zip(params, link_errors, strict=True)
+    }
     return Fit(
         family=family,
         lifetime=kind.build(**params),
         params=FrozenMap(params),
-        stderr=FrozenMap({name: errors[name] * link_slope(name, params[name]) for name in params}),
+        stderr=FrozenMap(stderr),
         log_likelihood=log_likelihood,
         aic=2 * free - 2 * log_likelihood,
         bic=free * math.log(data.items) - 2 * log_likelihood,
         data=data,
         _covariance=tuple(map(tuple, covariance.tolist())),
-        warnings=signs_of_misreading(data, family, {} if shape else params),
+        warnings=signs_of_misreading(data, family, params if shape is None else {}),
     )
 
 
@@ -185,12 +209,13 @@ def _refit(
         return None
 
 
-def _quantile(level: float) -> float:
+def _normal_quantile(level: float) -> float:
     return float(special.ndtri((1 + checks.level("level", level)) / 2))
 
 
 def central(values: ArrayLike, level: float) -> tuple[float, float]:
     """The ends of the central ``level`` of the values, which may be infinite."""
     ordered = np.sort(np.asarray(values, dtype=float))
-    outside = max(math.floor((1 - checks.level("level", level)) / 2 * (ordered.size + 1) + 1e-9), 1)
-    return float(ordered[outside - 1]), float(ordered[-outside])
+    tail = (1 - checks.level("level", level)) / 2
+    rank = max(math.floor(tail * (ordered.size + 1) + _ROUNDING), 1)
+    return float(ordered[rank - 1]), float(ordered[-rank])

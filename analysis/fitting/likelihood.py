@@ -18,8 +18,29 @@ from analysis.lifetimes import Gamma
 Jet = tuple[Array, Array, Array]
 """A function's value, and its first and second derivatives."""
 
+# A mixture's theta is (logit of the first part's share, m₁, s₁, m₂, s₂), where s = log k.
+MIXTURE_PARAMETERS = 5
+LOGIT_SHARE = 0
+LOG_SCALES = slice(1, None, 2)
+LOG_SHAPES = slice(2, None, 2)
+_SECOND_PART = slice(3, None)
+
+_MAX_EXPONENT = 100
+"""The exponential of this is as good as infinite, yet can be squared."""
+_TINY_LOG_HAZARD = -40
+"""Below this, 1 - exp(-hazard) equals the hazard to rounding."""
+_MAX_LOG_SHAPE = 30
+"""Keeps a gamma's shape finite and above 0 while a search runs along a ridge."""
+_SHAPE_STEP = 0.005
+# Central differences over five points, in twelfths.
+_FIVE_POINTS = np.arange(-2, 3)
+_FIRST_DIFFERENCE = np.array([1, -8, 0, 8, -1])
+_SECOND_DIFFERENCE = np.array([-1, 16, -30, 16, -1])
+
 
 class Law(Protocol):
+    """The distribution of z."""
+
     def log_pdf(self, z: Array) -> Jet: ...
     def log_sf(self, z: Array) -> Jet: ...
     def log_between(self, low: Array, high: Array) -> Array: ...
@@ -29,25 +50,28 @@ class _Extreme:
     """The logarithm of a Weibull lifetime."""
 
     def log_pdf(self, z: Array) -> Jet:
-        fall = self.log_sf(z)[0]
-        return z + fall, 1 + fall, fall
+        log_sf, slope, bend = self.log_sf(z)
+        return z + log_sf, 1 + slope, bend
 
     def log_sf(self, z: Array) -> Jet:
-        fall = -np.exp(
-            np.minimum(z, 100)
-        )  # past this it is as good as infinite, yet can be squared
-        return fall, fall, fall
+        log_sf = -np.exp(np.minimum(z, _MAX_EXPONENT))
+        return log_sf, log_sf, log_sf  # it is its own derivative
 
     def log_between(self, low: Array, high: Array) -> Array:
+        log_reached, _, _ = self.log_sf(low)
         log_hazard = high + np.log(-np.expm1(low - high))
-        chance = np.log(-np.expm1(-np.exp(log_hazard)))
-        return np.asarray(self.log_sf(low)[0] + np.where(log_hazard < -40, log_hazard, chance))
+        log_ended = np.log(-np.expm1(-np.exp(log_hazard)))
+        log_ended = np.where(log_hazard < _TINY_LOG_HAZARD, log_hazard, log_ended)
+        return np.asarray(log_reached + log_ended)
 
 
-def _difference(log_cdf: tuple[Array, Array], log_sf: tuple[Array, Array]) -> Array:
+def _log_difference(
+    log_cdf_low: Array, log_cdf_high: Array, log_sf_low: Array, log_sf_high: Array
+) -> Array:
     """The log of the probability between two points, from the tail where it does not cancel."""
-    early = log_cdf[0] < log_sf[0]
-    large, small = np.where(early, log_cdf[1], log_sf[0]), np.where(early, log_cdf[0], log_sf[1])
+    early = log_cdf_low < log_sf_low
+    large = np.where(early, log_cdf_high, log_sf_low)
+    small = np.where(early, log_cdf_low, log_sf_high)
     return np.asarray(large + np.log(-np.expm1(small - large)))
 
 
@@ -65,8 +89,8 @@ class _Normal:
         return _log_sf_jet(self, z, special.log_ndtr(-z))
 
     def log_between(self, low: Array, high: Array) -> Array:
-        tail = special.log_ndtr
-        return _difference((tail(low), tail(high)), (tail(-low), tail(-high)))
+        log_cdf = special.log_ndtr
+        return _log_difference(log_cdf(low), log_cdf(high), log_cdf(-low), log_cdf(-high))
 
 
 @dataclass(frozen=True)
@@ -76,27 +100,29 @@ class _LogGamma:
     shape: float
 
     def log_pdf(self, z: Array) -> Jet:
-        k, growth = self.shape, np.expm1(np.minimum(z, 100))
-        return (
-            k * (z - growth) + (k * math.log(k) - k - math.lgamma(k)),
-            -k * growth,
-            -k * (growth + 1),
-        )
+        k = self.shape
+        growth = np.expm1(np.minimum(z, _MAX_EXPONENT))
+        constant = k * math.log(k) - k - math.lgamma(k)
+        return k * (z - growth) + constant, -k * growth, -k * (growth + 1)
+
+    def _log_cdf(self, z: Array) -> Array:
+        return np.asarray(np.log(special.gammainc(self.shape, self.shape * np.exp(z))))
 
     def _log_tail(self, z: Array) -> Array:
-        return Gamma(scale=1 / self.shape, shape=self.shape)._log_sf(np.exp(np.minimum(z, 100)))
+        lifetime = Gamma(scale=1 / self.shape, shape=self.shape)
+        return lifetime._log_sf(np.exp(np.minimum(z, _MAX_EXPONENT)))
 
     def log_sf(self, z: Array) -> Jet:
         return _log_sf_jet(self, z, self._log_tail(z))
 
     def log_between(self, low: Array, high: Array) -> Array:
-        first, second = (
-            np.log(special.gammainc(self.shape, self.shape * np.exp(z))) for z in (low, high)
+        return _log_difference(
+            self._log_cdf(low), self._log_cdf(high), self._log_tail(low), self._log_tail(high)
         )
-        return _difference((first, second), (self._log_tail(low), self._log_tail(high)))
 
 
-EXTREME, NORMAL = _Extreme(), _Normal()
+EXTREME = _Extreme()
+NORMAL = _Normal()
 
 
 class Scores(NamedTuple):
@@ -113,35 +139,42 @@ class Scores(NamedTuple):
 def scores(law: Law, group: Group, m: Array, s: Array) -> Scores:
     k = np.exp(s)
     z = k * (group.age - m)
-    if group.kind != "between":
-        value, slope, bend = (law.log_pdf if group.kind == "exact" else law.log_sf)(z)
-        mixed = z * bend + slope
-        jacobian = group.kind == "exact"
-        return Scores(
-            value + jacobian * s,
-            -k * slope,
-            z * slope + jacobian,
-            k * k * bend,
-            -k * mixed,
-            z * mixed,
-        )
-    low = k * (group.start - m)
-    value = law.log_between(low, z)
-    parts = np.zeros((5, *value.shape))
-    for end, sign in (
-        (z, 1.0),
-        (np.where(low > -np.inf, low, 0), np.where(low > -np.inf, -1.0, 0)),
-    ):
-        log_pdf, slope, _ = law.log_pdf(end)
-        density = sign * np.exp(np.minimum(log_pdf - value, 100))
-        mixed = (end * slope + 1) * density
-        parts += [-k * density, end * density, k * k * slope * density, -k * mixed, end * mixed]
-    by_m, by_s, mm, ms, ss = parts
-    return Scores(value, by_m, by_s, mm - by_m * by_m, ms - by_m * by_s, ss - by_s * by_s)
+    if group.kind == "between":
+        return _interval_scores(law, k * (group.start - m), z, k)
+    if group.kind == "beyond":
+        return _point_scores(law.log_sf(z), z, k)
+    # The density of log t is k times that of z, which adds s to its logarithm.
+    of_z = _point_scores(law.log_pdf(z), z, k)
+    return Scores(of_z.value + s, of_z.m, of_z.s + 1, of_z.mm, of_z.ms, of_z.ss)
+
+
+def _point_scores(jet: Jet, z: Array, k: Array) -> Scores:
+    """The chain rule, from derivatives in z to those in m and s."""
+    value, slope, bend = jet
+    mixed = z * bend + slope
+    return Scores(value, m=-k * slope, s=z * slope, mm=k * k * bend, ms=-k * mixed, ss=z * mixed)
+
+
+def _interval_scores(law: Law, low: Array, high: Array, k: Array) -> Scores:
+    value = law.log_between(low, high)
+
+    def end_terms(z: Array, sign: Array | float) -> Array:
+        """The derivatives of the cdf at one end, over the interval's probability."""
+        log_pdf, slope, _ = law.log_pdf(z)
+        density = sign * np.exp(np.minimum(log_pdf - value, _MAX_EXPONENT))
+        mixed = (z * slope + 1) * density
+        return np.array([-k * density, z * density, k * k * slope * density, -k * mixed, z * mixed])
+
+    # An interval from age 0 has no lower end to move.
+    has_start = low > -np.inf
+    at_start = end_terms(np.where(has_start, low, 0), sign=np.where(has_start, -1.0, 0))
+    m, s, mm, ms, ss = end_terms(high, sign=1.0) + at_start
+    return Scores(value, m, s, mm - m * m, ms - m * s, ss - s * s)
 
 
 def _totals(law: Law, observations: Observations, m: float, s: float) -> Array:
-    total = np.zeros(6)
+    """The fields of `Scores`, each summed over all the records."""
+    total = np.zeros(len(Scores._fields))
     with np.errstate(all="ignore"):
         for group in observations.blocks():
             total += [part @ group.weight for part in scores(law, group, np.array(m), np.array(s))]
@@ -154,53 +187,83 @@ def location_scale(law: Law, observations: Observations, theta: Array) -> Jet:
 
 
 def gamma(observations: Observations, theta: Array) -> Jet:
-    """In (log mean, log shape).
+    """In m = log mean and s = log shape.
 
     SciPy has no derivative of the incomplete gamma function in its shape, so that one direction
     is differenced, to about 1e-10.
     """
-    step = 0.005
-    shapes = np.exp(np.clip(theta[1], -30, 30) + step * np.arange(-2, 3))
-    rows = np.array([_totals(_LogGamma(shape), observations, theta[0], 0) for shape in shapes])
+    log_mean, log_shape = theta
+    log_shape = np.clip(log_shape, -_MAX_LOG_SHAPE, _MAX_LOG_SHAPE)
+    shapes = np.exp(log_shape + _SHAPE_STEP * _FIVE_POINTS)
+    totals = np.array([_totals(_LogGamma(shape), observations, log_mean, 0) for shape in shapes])
+    values = totals[:, 0]
+    values_and_m = totals[:, :2]
     with np.errstate(all="ignore"):
-        s, ms = np.array([1, -8, 0, 8, -1]) @ rows[:, :2] / (12 * step)
-        ss = np.array([-1, 16, -30, 16, -1]) @ rows[:, 0] / (12 * step * step)
-    value, m, _, mm, *_ = rows[2]
-    return value, np.array([m, s]), np.array([[mm, ms], [ms, ss]])
+        s, ms = _FIRST_DIFFERENCE @ values_and_m / (12 * _SHAPE_STEP)
+        ss = _SECOND_DIFFERENCE @ values / (12 * _SHAPE_STEP * _SHAPE_STEP)
+    middle = Scores(*totals[len(shapes) // 2])
+    return middle.value, np.array([middle.m, s]), np.array([[middle.mm, ms], [ms, ss]])
 
 
-def components(group: Group, theta: Array) -> tuple[Scores, Array, Array]:
-    """For a batch of mixtures: each part's scores, the mixture's value, and each part's share.
+def swap_parts(theta: Array) -> Array:
+    """The same mixtures with their two parts in the other order, along the last axis."""
+    swapped = theta[..., [0, 3, 4, 1, 2]]
+    swapped[..., LOGIT_SHARE] *= -1
+    return swapped
 
-    A row of ``theta`` is (logit of the first share, m₁, s₁, m₂, s₂).
-    """
-    parts = scores(EXTREME, group, theta[:, 1::2, None], theta[:, 2::2, None])
-    joint = parts.value + special.log_expit(theta[:, :1] * [1, -1])[..., None]
+
+class Components(NamedTuple):
+    """The records under a batch of mixtures. The axes are mixture, part and record."""
+
+    scores: Scores
+    """Under each part alone."""
+    log_likelihood: Array
+    """Under the whole mixture, so without the axis of the parts."""
+    membership: Array
+    """The probability that the record came from each part."""
+
+
+def components(group: Group, theta: Array) -> Components:
+    """``theta`` has a row for each mixture."""
+    parts = scores(EXTREME, group, theta[:, LOG_SCALES, None], theta[:, LOG_SHAPES, None])
+    log_shares = special.log_expit(theta[:, LOGIT_SHARE, None] * [1, -1])
+    joint = parts.value + log_shares[..., None]
     top = joint.max(axis=1, keepdims=True)
     relative = np.exp(joint - top)
     total = relative.sum(axis=1, keepdims=True)
-    return parts, (top + np.log(total))[:, 0], relative / total
+    return Components(parts, (top + np.log(total))[:, 0], relative / total)
 
 
 def mixtures(observations: Observations, theta: Array) -> Jet:
     """For a batch of mixtures of two Weibulls at once."""
-    size, share = len(theta), special.expit(theta[:, 0])
-    value, gradient, hessian = np.zeros(size), np.zeros((size, 5)), np.zeros((size, 5, 5))
-    m, s = [1, 3], [2, 4]
+    share = special.expit(theta[:, LOGIT_SHARE])
+    value = np.zeros(len(theta))
+    gradient = np.zeros(theta.shape)
+    hessian = np.zeros((*theta.shape, MIXTURE_PARAMETERS))
     with np.errstate(all="ignore"):
         for group in observations.blocks():
-            parts, each, belongs = components(group, theta)
-            weighted, items = belongs * group.weight, group.weight.sum()
-            value += each @ group.weight
-            by_m, by_s, mm, ms, ss = (np.vecdot(weighted, part) for part in parts[1:])
-            gradient[:, 0] += weighted[:, 0].sum(axis=1) - share * items
-            gradient[:, 1::2] += by_m
-            gradient[:, 2::2] += by_s
-            # The curvature if each record's part were known, plus what not knowing takes away.
-            hessian[:, 0, 0] -= share * (1 - share) * items
-            hessian[:, m + m + s + s, m + s + m + s] += np.concatenate([mm, ms, ms, ss], axis=1)
-            gap = np.ones((size, 5, group.weight.size))
-            gap[:, 1::2], gap[:, 2::2] = parts.m, parts.s
-            gap[:, 3:] *= -1
-            hessian += gap * (weighted[:, :1] * belongs[:, 1:]) @ gap.transpose(0, 2, 1)
+            parts, log_likelihood, membership = components(group, theta)
+            items = group.weight.sum()
+            weighted = membership * group.weight
+            value += log_likelihood @ group.weight
+            m, s, mm, ms, ss = (np.vecdot(weighted, derivative) for derivative in parts[1:])
+            gradient[:, LOGIT_SHARE] += weighted[:, 0].sum(axis=1) - share * items
+            gradient[:, LOG_SCALES] += m
+            gradient[:, LOG_SHAPES] += s
+
+            # The curvature if each record's part were known.
+            hessian[:, LOGIT_SHARE, LOGIT_SHARE] -= share * (1 - share) * items
+            for part, (at_m, at_s) in enumerate([(1, 2), (3, 4)]):
+                hessian[:, at_m, at_m] += mm[:, part]
+                hessian[:, at_m, at_s] += ms[:, part]
+                hessian[:, at_s, at_m] += ms[:, part]
+                hessian[:, at_s, at_s] += ss[:, part]
+
+            # Not knowing takes away the variance of the gradient between the two parts.
+            gap = np.ones((*theta.shape, group.weight.size))
+            gap[:, LOG_SCALES] = parts.m
+            gap[:, LOG_SHAPES] = parts.s
+            gap[:, _SECOND_PART] *= -1
+            doubt = weighted[:, :1] * membership[:, 1:]
+            hessian += gap * doubt @ gap.transpose(0, 2, 1)
     return value, gradient, hessian

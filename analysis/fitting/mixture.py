@@ -6,46 +6,86 @@ The peaks that they reach are then climbed on the full data, and the highest pro
 """
 
 import numpy as np
-from scipy import special
 
-from analysis.core.types import Array
-from analysis.fitting.likelihood import Jet, components, mixtures
+from analysis.core.types import Array, Mask
+from analysis.fitting.likelihood import (
+    LOG_SCALES,
+    LOG_SHAPES,
+    LOGIT_SHARE,
+    MIXTURE_PARAMETERS,
+    Jet,
+    components,
+    mixtures,
+    swap_parts,
+)
 from analysis.fitting.maximise import NoEstimateError, Peak, climb
+from analysis.fitting.mixture_starts import starting_mixtures
 from analysis.fitting.observations import Observations
 
 MIN_EVENTS = 3
 """The fewest distinct failure times that a part may rest on."""
-SHARP_SHAPE, MIN_EVENTS_IF_SHARP = 25, 10
+SHARP_SHAPE = 25
+MIN_EVENTS_IF_SHARP = 10
 """A few times fall close together by chance, so a sharper part needs more, and a lower BIC."""
+_EVENTS_SLACK = 0.25
+"""A part shares its failures with the other, so their count can fall short of a whole number."""
+_EXTRA_PARAMETERS = MIXTURE_PARAMETERS - 2
+"""Those that a mixture has beyond one Weibull's, for which the BIC charges."""
 
-_WINDOWS = np.array(
-    [(a, a + 0.1) for a in np.arange(0.05, 0.86, 0.1)]
-    + [(0.1, 0.4), (0.35, 0.65), (0.6, 0.9), (0.0, 0.05), (0.95, 1.0)]
-)
-_CUTS = np.array([0.02, 0.1, 0.25, 0.5, 0.75, 0.9])
+# The coarse data have this many records for each root of the number of events, within limits.
+_COARSE_PER_ROOT = 2.5
+_COARSE_LIMITS = (48, 300)
 _MARGIN = 3.0
 """How far below the best a peak of the coarse data may be, and still be climbed."""
+_FINAL_STEPS = 20
+"""The most steps on the full data, where the climb starts from a peak of the coarse data."""
+
+_SURVEY_STEPS = 60
+# The trust radius, in large steps. It grows after a step that gains, and shrinks otherwise.
+_FIRST_RADIUS = 0.8
+_MIN_RADIUS = 1e-4
+_MAX_RADIUS = 3
+_RADIUS_GROWTH = 1.5
+_RADIUS_SHRINKAGE = 3
+_MIN_CURVATURE = 1e-12
+"""Keeps the step finite in a direction that has neither slope nor curvature."""
+_ARRIVED = 0.03
+"""A start has reached a peak once its step is below this share of the radius, or of 1."""
+_SAME_PEAK = 0.1
+"""Two mixtures count as one within this squared distance, in large steps."""
+# Past these, a start is taken to be running off to infinity.
+_MAX_LOGIT_SHARE = 16
+_MAX_LOG_SHAPE = 8
+_MIN_PROMISE = 1e-5
+"""A start that expects less of a step has sunk on to the flat where both parts are one Weibull."""
+_STEPS_TO_CATCH_UP = 30
+"""A start is dropped if this many steps like its last would leave it short of the margin."""
 
 
 def best_mixture(observations: Observations, single: Peak) -> Peak:
     """``single`` is the fit of one Weibull, which a mixture must beat."""
     ages, weights = observations.events()
-    coarse = observations.coarse(int(np.clip(2.5 * np.sqrt(ages.size), 48, 300)))
-    peaks, heights = _survey(coarse, _starts(ages, weights, single.theta))
+    coarse_size = int(np.clip(_COARSE_PER_ROOT * np.sqrt(ages.size), *_COARSE_LIMITS))
+    starts = starting_mixtures(ages, weights, single.theta)
+    peaks, heights = _survey(observations.coarse(coarse_size), starts)
 
     def jet(theta: Array) -> Jet:
         value, gradient, hessian = mixtures(observations, theta[None])
         return value[0], gradient[0], hessian[0]
 
-    best, bar = None, -np.inf
+    best = None
+    to_beat = single.value
+    lowest_worth_climbing = -np.inf
     for theta, height in zip(peaks, heights, strict=True):
-        if height < bar:
+        if height < lowest_worth_climbing:
             break
-        peak = climb(jet, theta, _units(theta[None])[0], patience=20)
-        if not peak or peak.value <= (best or single).value:
+        peak = climb(jet, theta, _large_steps(theta), patience=_FINAL_STEPS)
+        if peak is None or peak.value <= to_beat:
             continue
         if _is_proper(observations, peak.theta, gain=peak.value - single.value):
-            best, bar = peak, max(bar, height - _MARGIN)
+            best = peak
+            to_beat = peak.value
+            lowest_worth_climbing = max(lowest_worth_climbing, height - _MARGIN)
     if best is None:
         raise NoEstimateError(
             "no mixture of two Weibulls fits these data properly: one part shrinks to a spike on "
@@ -55,108 +95,128 @@ def best_mixture(observations: Observations, single: Peak) -> Peak:
     return best
 
 
-def _starts(ages: Array, weights: Array, single: Array) -> Array:
-    """Mixtures that split the failures in two, or that add a bump to the single Weibull."""
-    edges = np.append(0, weights.cumsum()) / weights.sum()
-    moments = [np.append(0, (np.diff(edges) * ages**power).cumsum()) for power in (1, 2)]
-    m, s = single
-
-    def part(low: Array, high: Array) -> tuple[Array, Array]:
-        first, second = (
-            np.diff(np.interp([low, high], edges, x), axis=0)[0] / (high - low) for x in moments
-        )
-        spread = np.sqrt(np.maximum(second - first * first, 0) + (0.06 * np.exp(-s)) ** 2)
-        return first + 0.45 * spread, np.log(1.28 / spread)  # the moments of a log-Weibull
-
-    def rows(share: Array, *parts: Array | float) -> Array:
-        return np.column_stack(np.broadcast_arrays(special.logit(share), *parts))
-
-    failed = -np.expm1(-np.exp(min(np.exp(s) * (ages[-1] - m), 5)))
-    low, high = _WINDOWS.T
-    early, late = part(0 * _CUTS, _CUTS), part(_CUTS, 0 * _CUTS + 1)
-    starts = [
-        rows((high - low) * failed / 2, *part(low, high), m, s),
-        rows(_CUTS * failed, *early, np.maximum(late[0], m), late[1] + (failed - 1)),
-        rows(np.array([0.15, 0.5, 0.85]), m, s - 0.6, m, s + 0.6),
-    ]
-    if failed < 0.9:  # one part may lie mostly beyond the data
-        far = ages[-1] + np.exp(-s) * np.array([0.1, 0.5, 1.5])
-        starts.append(rows(np.full(3, failed * 0.7), *part(np.zeros(1), np.ones(1)), far, s + 1))
-    return np.concatenate(starts)
-
-
-def _units(theta: Array) -> Array:
+def _large_steps(theta: Array) -> Array:
+    """The size of a large step in each parameter. For a log scale it is the part's own spread."""
     units = np.ones(theta.shape)
-    units[:, 1::2] = np.exp(-theta[:, 2::2])
+    units[..., LOG_SCALES] = np.exp(-theta[..., LOG_SHAPES])
     return units
 
 
-def _survey(observations: Observations, theta: Array) -> tuple[Array, Array]:
-    """The distinct peaks that the starts lead to, highest first, and their heights.
+class _Climbers:
+    """Mixtures that climb together, one to a row.
 
     This is Newton's method with a trust radius, written out because ``scipy.optimize`` takes one
     start at a time, which at these sizes is ten times slower.
     """
-    value, gradient, hessian = mixtures(observations, theta)
-    radius = np.where(np.isfinite(value + hessian.sum(axis=(1, 2))), 0.8, 0)
-    going, peaks, bar = radius > 0, np.empty((0, 6)), -np.inf
-    for turn in range(60):
-        theta, value, gradient, hessian, radius = (
-            array[going] for array in (theta, value, gradient, hessian, radius)
-        )
-        if not value.size:
+
+    def __init__(self, observations: Observations, starts: Array) -> None:
+        self.observations = observations
+        self.theta = starts
+        self.height, self.gradient, self.hessian = mixtures(observations, starts)
+        self.radius: Array = np.full(len(starts), _FIRST_RADIUS)
+        self.keep(np.isfinite(self.height + self.hessian.sum(axis=(1, 2))))
+
+    def keep(self, rows: Mask) -> None:
+        self.theta = self.theta[rows]
+        self.height = self.height[rows]
+        self.gradient = self.gradient[rows]
+        self.hessian = self.hessian[rows]
+        self.radius = self.radius[rows]
+
+    def step(self) -> tuple[Mask, Array]:
+        """Try a step from each. Return which are at a peak, and the gain that each expected."""
+        units = _large_steps(self.theta)
+        bend, directions = np.linalg.eigh(-self.hessian * units[:, None] * units[:, :, None])
+        slope = ((self.gradient * units)[:, None] @ directions)[:, 0]
+        # Newton's step where the bend is strong, and no longer than the radius where it is weak.
+        along = slope / (np.hypot(bend, slope / self.radius[:, None]) + _MIN_CURVATURE)
+        short = np.abs(along).max(axis=1) < _ARRIVED * np.minimum(self.radius, 1)
+        concave = bend[:, 0] > 0
+        self._move_if_higher(self.theta + units * np.vecdot(directions, along[:, None]))
+        return short & concave, np.vecdot(slope, along)
+
+    def _move_if_higher(self, trial: Array) -> None:
+        height, gradient, hessian = mixtures(self.observations, trial)
+        better = (height >= self.height) & np.isfinite(hessian.sum(axis=(1, 2)))
+        self.theta[better] = trial[better]
+        self.height[better] = height[better]
+        self.gradient[better] = gradient[better]
+        self.hessian[better] = hessian[better]
+        grown = np.minimum(self.radius * _RADIUS_GROWTH, _MAX_RADIUS)
+        self.radius = np.where(better, grown, self.radius / _RADIUS_SHRINKAGE)
+
+    def lost(self, promise: Array, height_needed: float) -> Mask:
+        """Which will reach no peak that matters. ``promise`` is the gain that `step` expected."""
+        one_sided = np.abs(self.theta[:, LOGIT_SHARE]) > _MAX_LOGIT_SHARE
+        extreme_shape = (np.abs(self.theta[:, LOG_SHAPES]) > _MAX_LOG_SHAPE).any(axis=1)
+        stuck = (self.radius < _MIN_RADIUS) | (promise < _MIN_PROMISE)
+        too_low = self.height + _STEPS_TO_CATCH_UP * promise < height_needed
+        return np.asarray(one_sided | extreme_shape | stuck | too_low)
+
+    def repeats(self, peaks: Array) -> Mask:
+        """Which lie so near one of the peaks, or a higher climber, as to add nothing."""
+        others = np.concatenate([peaks, self.theta])
+        either_order = np.array([others, swap_parts(others)])
+        # The axes are the order of the parts, the climber, the other and the parameter.
+        gaps = (either_order[:, None] - self.theta[:, None]) / _large_steps(self.theta)[:, None]
+        near = (np.vecdot(gaps, gaps) < _SAME_PEAK).any(axis=0)
+        near_a_peak = near[:, : len(peaks)]
+        near_a_higher_climber = near[:, len(peaks) :] & (self.height > self.height[:, None])
+        return np.asarray(near_a_peak.any(axis=1) | near_a_higher_climber.any(axis=1))
+
+
+def _survey(observations: Observations, starts: Array) -> tuple[Array, Array]:
+    """The distinct peaks that the starts lead to, highest first, and their heights."""
+    climbers = _Climbers(observations, starts)
+    peaks = np.empty((0, MIXTURE_PARAMETERS))
+    heights: list[float] = []
+    height_needed = -np.inf
+    for turn in range(_SURVEY_STEPS):
+        if len(climbers.theta) == 0:
             break
-        units = _units(theta)
-        bend, directions = np.linalg.eigh(-hessian * units[:, None] * units[:, :, None])
-        slope = ((gradient * units)[:, None] @ directions)[:, 0]
-        along = slope / (np.hypot(bend, slope / radius[:, None]) + 1e-12)
-        trial = theta + units * np.vecdot(directions, along[:, None])
-        new = mixtures(observations, trial)
-        better = (new[0] >= value) & np.isfinite(new[2].sum(axis=(1, 2)))
-        for array, update in zip((theta, value, gradient, hessian), (trial, *new), strict=True):
-            array[better] = update[better]
+        arrived, promise = climbers.step()
+        lost = climbers.lost(promise, height_needed)
+        # Comparing every pair takes time, so on even turns it waits for an arrival.
+        if turn % 2 == 1 or arrived.any():
+            distinct = ~climbers.repeats(peaks)
+        else:
+            distinct = np.ones(arrived.size, dtype=bool)
+        for row in np.flatnonzero(arrived & distinct):
+            theta, height = climbers.theta[row], climbers.height[row]
+            peaks = np.vstack([peaks, theta])
+            heights.append(height)
+            if height - _MARGIN > height_needed and _is_proper(observations, theta, gain=0):
+                height_needed = height - _MARGIN
+        climbers.keep(distinct & ~arrived & ~lost)
 
-        arrived = (np.abs(along).max(axis=1) < 0.03 * np.minimum(radius, 1)) & (bend[:, 0] > 0)
-        radius = np.where(better, np.minimum(radius * 1.5, 3), radius / 3)
-        # Some run off to infinity, or sink on to the flat where both parts are one Weibull.
-        lost = (np.abs(theta[:, ::2]) > [16, 8, 8]).any(axis=1) | (radius < 1e-4)
-        promise = np.vecdot(slope, along)
-        lost |= (promise < 1e-5) | (value + 30 * promise < bar)
-        state = np.column_stack([theta, value])
-        fresh = ~_repeats(state, peaks) if turn % 2 or arrived.any() else radius > 0
-        peaks = np.concatenate([peaks, state[arrived & fresh]])
-        going = fresh & ~arrived & ~lost
-        for peak in state[arrived & fresh]:
-            if peak[5] - _MARGIN > bar and _is_proper(observations, peak[:5], gain=0):
-                bar = peak[5] - _MARGIN
-    else:  # on a long flat ridge a start may not have arrived yet
-        peaks = np.concatenate([peaks, state[going]])
-    peaks = peaks[np.argsort(-peaks[:, 5], kind="stable")]
-    return peaks[:, :5], peaks[:, 5]
-
-
-def _repeats(state: Array, peaks: Array) -> np.ndarray:
-    """Which rows, of theta and height, lie so near a peak or a higher row as to add nothing."""
-    others = np.concatenate([peaks, state])
-    both = np.array([others[:, :5], others[:, [0, 3, 4, 1, 2]] * [-1, 1, 1, 1, 1]])
-    gaps = (both[:, None] - state[:, None, :5]) / _units(state[:, :5])[:, None]
-    ahead = others[:, 5] > state[:, 5:]
-    ahead[:, : len(peaks)] = True
-    return np.asarray(((np.vecdot(gaps, gaps) < 0.1).any(axis=0) & ahead).any(axis=1))
+    # On a long flat ridge a start may not have arrived yet.
+    peaks = np.concatenate([peaks, climbers.theta])
+    all_heights = np.concatenate([heights, climbers.height])
+    order = np.argsort(-all_heights, kind="stable")
+    return peaks[order], all_heights[order]
 
 
 def _is_proper(observations: Observations, theta: Array, gain: float) -> bool:
-    """Whether each part rests on enough distinct failures."""
-    total, squares = np.zeros(2), np.zeros(2)
+    """Whether each part rests on enough distinct failures.
+
+    A part that holds shares w of the failure times rests on (Σw)² / Σw² of them. ``gain`` is in
+    log-likelihood, over one Weibull.
+    """
+    failures = np.zeros(2)
+    squares = np.zeros(2)
     for group in observations.blocks():
-        if group.kind != "beyond":
-            with np.errstate(all="ignore"):
-                held = components(group, theta[None])[2][0] * group.weight
-            total += held.sum(axis=1)
-            # Ties count once, but the failures within an interval all differ.
-            squares += (held * held / (1 if group.kind == "exact" else group.weight)).sum(axis=1)
-    sharp = np.exp(theta[2::2]) > SHARP_SHAPE
-    if total.min() < 1 or (sharp.any() and gain < 1.5 * np.log(total.sum())):
+        if group.kind == "beyond":
+            continue
+        with np.errstate(all="ignore"):
+            held = components(group, theta[None]).membership[0] * group.weight
+        failures += held.sum(axis=1)
+        # Ties count once, but the failures within an interval all differ.
+        distinct_times = 1 if group.kind == "exact" else group.weight
+        squares += (held * held / distinct_times).sum(axis=1)
+    if failures.min() < 1:
         return False
-    needed = np.where(sharp, MIN_EVENTS_IF_SHARP, MIN_EVENTS) - 0.25
-    return bool((total * total >= needed * squares).all())
+    sharp = np.exp(theta[LOG_SHAPES]) > SHARP_SHAPE
+    if sharp.any() and gain < _EXTRA_PARAMETERS / 2 * np.log(failures.sum()):
+        return False
+    needed = np.where(sharp, MIN_EVENTS_IF_SHARP, MIN_EVENTS) - _EVENTS_SLACK
+    return bool((failures * failures >= needed * squares).all())

@@ -1,15 +1,26 @@
 """The survival curve that assumes no family."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from analysis.core.records import Record
 from analysis.core.types import Array
 from analysis.fitting.data import LifeData
+from analysis.fitting.pairs import pack_pairs, unpack_pairs
 
 _MAX_WORK = 2e8
+"""Turnbull's rounds times the steps and records in each: it bounds the time on large data."""
+_MIN_ROUNDS = 200
 _MAX_ROUNDS = 20_000
+_CONVERGED = 1e-11
+"""The iteration ends once a round moves the curve by less than this."""
+_SMALLEST_STEP = 1e-9
+"""The iteration only approaches a probability of 0, so a smaller step than this is left out."""
+_TINY = 1e-300
+"""Stands in for a probability of 0 in a divisor."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,57 +44,104 @@ def survival_steps(data: LifeData) -> SurvivalSteps:
     >>> survival_steps(LifeData(lower=[1, 2, 3, 4], upper=[1, math.inf, 3, 4])).survival
     (0.75, 0.375, 0.0)
     """
-    method, estimate = (
-        ("Turnbull", _turnbull) if data.intervals else ("Kaplan–Meier", _product_limit)
+    if data.intervals:
+        method = "Turnbull"
+        steps = _turnbull(*data._occupied())
+    else:
+        method = "Kaplan–Meier"
+        steps = _kaplan_meier(*data._occupied())
+    return SurvivalSteps(
+        method=method,
+        lower=tuple(steps.lower.tolist()),
+        upper=tuple(steps.upper.tolist()),
+        survival=tuple(steps.survival.tolist()),
     )
-    lower, upper, survival = (tuple(x.tolist()) for x in estimate(*data._occupied()))
-    return SurvivalSteps(method=method, lower=lower, upper=upper, survival=survival)
 
 
-def _product_limit(lower: Array, upper: Array, count: Array, entry: Array) -> tuple[Array, ...]:
+class _Steps(NamedTuple):
+    lower: Array
+    upper: Array
+    survival: Array
+
+
+def _just_before(ages: Array) -> Array:
+    return np.nextafter(ages, 0)
+
+
+def _kaplan_meier(lower: Array, upper: Array, count: Array, entry: Array) -> _Steps:
     failed = upper < np.inf
     ages, index = np.unique(upper[failed], return_inverse=True)
     if (count == 1).all() and not entry.any():  # SciPy's has neither counts nor late entry
         from scipy.stats import CensoredData, ecdf  # too slow an import for every user
 
-        return ages, ages, ecdf(CensoredData.right_censored(lower, ~failed)).sf.evaluate(ages)
+        curve = ecdf(CensoredData.right_censored(lower, ~failed)).sf
+        return _Steps(ages, ages, curve.evaluate(ages))
 
-    def before(values: Array) -> Array:
+    def items_before_each_age(values: Array) -> Array:
         slot = np.searchsorted(ages, values, side="right")
         return np.bincount(slot, count, ages.size + 1).cumsum()[:-1]
 
-    at_risk = before(np.where(failed & (entry == lower), np.nextafter(entry, 0), entry)) - before(
-        lower
+    # An item that fails at its very entry age must count as at risk then.
+    entry = np.where(failed & (entry == lower), _just_before(entry), entry)
+    at_risk = items_before_each_age(entry) - items_before_each_age(lower)
+    failures = np.bincount(index, count[failed])
+    return _Steps(ages, ages, np.cumprod(1 - failures / at_risk, dtype=float))
+
+
+def _turnbull(lower: Array, upper: Array, count: Array, entry: Array) -> _Steps:
+    # An exact age is the shortest interval that holds it.
+    lower = np.where(lower == upper, _just_before(lower), lower)
+    starts, ends = _innermost_intervals(lower, np.concatenate([upper, entry[entry > 0]]))
+
+    # Records that allow the same run of steps are merged.
+    runs = pack_pairs(np.searchsorted(starts, lower), np.searchsorted(ends, upper, side="right"))
+    runs, index = np.unique(runs, return_inverse=True)
+    first, stop = unpack_pairs(runs)
+    entry_step = np.searchsorted(starts, np.minimum(entry, lower))
+    mass = _self_consistent_mass(
+        first.astype(int),
+        stop.astype(int),
+        items=np.bincount(index, count).astype(float),
+        entered=np.bincount(entry_step, count, starts.size).astype(float),
     )
-    return ages, ages, np.cumprod(1 - np.bincount(index, count[failed]) / at_risk, dtype=float)
+
+    shown = (ends < np.inf) & (mass > _SMALLEST_STEP)
+    exact = np.nextafter(starts, np.inf) == ends
+    starts = np.where(exact, ends, starts)
+    survival = np.clip(1 - mass.cumsum(), 0, 1)
+    return _Steps(starts[shown], ends[shown], survival[shown])
 
 
-def _turnbull(lower: Array, upper: Array, count: Array, entry: Array) -> tuple[Array, ...]:
-    """Iterate Turnbull's equations, in which each item is spread over the steps that it allows."""
-    opens = np.where(lower == upper, np.nextafter(lower, 0), lower)
-    starts, ends = np.unique(opens), np.unique(np.concatenate([upper, entry[entry > 0]]))
-    # Probability can lie only where a start is followed at once by an end.
-    following = ends[np.searchsorted(ends, starts, side="right")]
-    innermost = following <= np.append(starts[1:], np.inf)
-    starts, ends = starts[innermost], following[innermost]
-    size = starts.size
-    spans = np.searchsorted(starts, opens) + 1j * np.searchsorted(ends, upper, side="right")
-    spans, index = np.unique(spans, return_inverse=True)
-    first, last, items = spans.real.astype(int), spans.imag.astype(int), np.bincount(index, count)
-    entered = np.bincount(np.searchsorted(starts, np.minimum(entry, opens)), count, size)
+def _innermost_intervals(starts: Array, ends: Array) -> tuple[Array, Array]:
+    """Probability can lie only where a start is followed at once by an end."""
+    starts, ends = np.unique(starts), np.unique(ends)
+    next_end = ends[np.searchsorted(ends, starts, side="right")]
+    next_start = np.append(starts[1:], np.inf)
+    innermost = next_end <= next_start
+    return starts[innermost], next_end[innermost]
 
+
+def _self_consistent_mass(
+    first: NDArray[np.int_], stop: NDArray[np.int_], items: Array, entered: Array
+) -> Array:
+    """Iterate Turnbull's equations, in which each item is spread over the steps that it allows.
+
+    ``items[i]`` allow the steps from ``first[i]`` to just before ``stop[i]``, and ``entered[j]``
+    came under observation at step j. The result is the probability in each step.
+    """
+    size = entered.size
+    rounds = int(np.clip(_MAX_WORK / (size + items.size), _MIN_ROUNDS, _MAX_ROUNDS))
     mass = np.full(size, 1 / size)
-    for _ in range(int(np.clip(_MAX_WORK / (size + items.size), 200, _MAX_ROUNDS))):
-        left = np.append(mass[::-1].cumsum()[::-1], 0)
-        claim = items / np.maximum(left[first] - left[last], 1e-300)
-        seen = (np.bincount(first, claim, size + 1) - np.bincount(last, claim, size + 1)).cumsum()
+    for _ in range(rounds):
+        surviving = np.append(mass[::-1].cumsum()[::-1], 0)
+        claim = items / np.maximum(surviving[first] - surviving[stop], _TINY)
+        seen = (np.bincount(first, claim, size + 1) - np.bincount(stop, claim, size + 1)).cumsum()
         # Each late entrant stands for others that failed before they could enter.
-        cohort = entered / np.maximum(left[:-1], 1e-300)
+        cohort = entered / np.maximum(surviving[:-1], _TINY)
         updated = mass * np.maximum(seen[:-1] + cohort.sum() - cohort.cumsum(), 0)
         updated /= updated.sum()
-        change, mass = np.abs((updated - mass).cumsum()).max(), updated
-        if change < 1e-11:
+        change = np.abs((updated - mass).cumsum()).max()
+        mass = updated
+        if change < _CONVERGED:
             break
-    shown = (ends < np.inf) & (mass > 1e-9)
-    starts = np.where(np.nextafter(starts, np.inf) == ends, ends, starts)
-    return starts[shown], ends[shown], np.clip(1 - mass.cumsum(), 0, 1)[shown]
+    return mass

@@ -2,18 +2,27 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from analysis.core.types import Array
 from analysis.fitting.data import LifeData
+from analysis.fitting.pairs import pack_pairs, unpack_pairs
 
+Kind = Literal["exact", "beyond", "between"]
+Key = TypeVar("Key", np.float64, np.complex128)
 _BLOCK = 16_384
+"""The records in one of `Observations.blocks`."""
+_WORTH_BINNING = 1.5
+"""A group is binned only if it has more than this many records for each bin."""
+_MAX_WIDTH_CLASS = 4
+"""Intervals are classed by the power of 2 of their width in log time, this far each way."""
 
 
 class Group(NamedTuple):
-    kind: Literal["exact", "beyond", "between"]
+    kind: Kind
     weight: Array
     age: Array
     """Log ages about the centre: of the event, of the last sight, or of the interval's end."""
@@ -32,15 +41,18 @@ class Observations:
     @classmethod
     def of(cls, data: LifeData) -> "Observations":
         lower, upper, count, entry = data._occupied()
-        exact, ended = lower == upper, upper < np.inf
+        exact = lower == upper
+        ended = upper < np.inf
+        between = ended & ~exact
+        survived = ~ended & (lower > 0)
+        late = entry > 0
         centre = float(np.log(upper[ended]) @ count[ended] / count[ended].sum())
-        seen, late, between = ~ended & (lower > 0), entry > 0, ended & ~exact
         candidates = (
-            _merged("exact", count[exact], upper[exact], centre),
-            _merged("beyond", count[seen], lower[seen], centre),
+            _group_ages("exact", upper[exact], count[exact], centre),
+            _group_ages("beyond", lower[survived], count[survived], centre),
             # Late entry divides by the chance of having lasted so long: a survivor taken away.
-            _merged("beyond", -count[late], entry[late], centre),
-            _merged("between", count[between], upper[between] + 1j * lower[between], centre),
+            _group_ages("beyond", entry[late], -count[late], centre),
+            _group_intervals(lower[between], upper[between], count[between], centre),
         )
         constant = -float(count[exact] @ np.log(upper[exact]))
         return cls(tuple(group for group in candidates if group.weight.size), centre, constant)
@@ -55,41 +67,57 @@ class Observations:
     def events(self) -> tuple[Array, Array]:
         """A rough log age for each event, in order, and its weight."""
         ended = [group for group in self.groups if group.kind != "beyond"]
-        age = np.concatenate([np.logaddexp(g.age, g.start) - np.log(2) for g in ended])
+        midpoints = [np.logaddexp(group.age, group.start) - np.log(2) for group in ended]
+        age = np.concatenate(midpoints)
         order = age.argsort(kind="stable")
         return age[order], np.concatenate([group.weight for group in ended])[order]
 
     def coarse(self, size: int) -> "Observations":
         """Nearly the same likelihood from about ``size`` records of each kind."""
-        return Observations(
-            tuple(_binned(g, size) for g in self.groups), self.centre, self.constant
-        )
+        groups = tuple(_bin_group(group, size) for group in self.groups)
+        return Observations(groups, self.centre, self.constant)
 
 
-def _merged(
-    kind: Literal["exact", "beyond", "between"], weight: Array, key: np.ndarray, centre: float
-) -> Group:
+def _group_ages(kind: Kind, ages: Array, weight: Array, centre: float) -> Group:
+    ages, weight = _merge_equal(ages, weight)
+    log_ages = np.log(ages) - centre
+    return Group(kind, weight, age=log_ages, start=log_ages)
+
+
+def _group_intervals(lower: Array, upper: Array, weight: Array, centre: float) -> Group:
+    intervals, weight = _merge_equal(pack_pairs(upper, lower), weight)
+    upper, lower = unpack_pairs(intervals)
+    with np.errstate(divide="ignore"):  # an interval may start at age 0
+        return Group("between", weight, age=np.log(upper) - centre, start=np.log(lower) - centre)
+
+
+def _merge_equal(keys: NDArray[Key], weight: Array) -> tuple[NDArray[Key], Array]:
+    """The distinct keys in order, and the total weight of each."""
     if weight.size and (weight == weight[0]).all():  # counting is far quicker than an argsort
-        key, repeats = np.unique(key, return_counts=True)
-        weight = weight[0] * repeats
-    else:
-        key, index = np.unique(key, return_inverse=True)
-        weight = np.bincount(index, weight).astype(float)
-    with np.errstate(divide="ignore"):
-        age = np.log(key.real) - centre
-        return Group(kind, weight, age, np.log(key.imag) - centre if kind == "between" else age)
+        distinct, repeats = np.unique(keys, return_counts=True)
+        return distinct, weight[0] * repeats
+    distinct, index = np.unique(keys, return_inverse=True)
+    return distinct, np.bincount(index, weight).astype(float)
 
 
-def _binned(group: Group, size: int) -> Group:
-    if group.weight.size <= 1.5 * size:
+def _bin_group(group: Group, size: int) -> Group:
+    if group.weight.size <= _WORTH_BINNING * size:
         return group
     share = (group.weight.cumsum() - group.weight / 2) / group.weight.sum()
     # Bins are narrow in the tails, where a small component would show.
-    key = np.floor(size * np.arcsin(np.sqrt(share)) * 2 / np.pi)
+    age_class = np.floor(size * np.arcsin(np.sqrt(share)) * 2 / np.pi)
     if group.kind == "between":  # only intervals of about the same width may share a bin
-        key = key + 1j * np.clip(np.floor(np.log2(group.age - group.start + 1e-300)), -4, 4)
-        key[group.start == -np.inf] += 1j
-    _, index = np.unique(key, return_inverse=True)
-    weight = np.bincount(index, group.weight)
-    age, start = (np.bincount(index, group.weight * x) / weight for x in (group.age, group.start))
-    return Group(group.kind, weight.astype(float), age, start)
+        _, bins = np.unique(pack_pairs(age_class, _width_classes(group)), return_inverse=True)
+    else:
+        _, bins = np.unique(age_class, return_inverse=True)
+    weight = np.bincount(bins, group.weight).astype(float)
+    age = np.bincount(bins, group.weight * group.age) / weight
+    start = np.bincount(bins, group.weight * group.start) / weight
+    return Group(group.kind, weight, age, start)
+
+
+def _width_classes(intervals: Group) -> Array:
+    width = intervals.age - intervals.start + np.finfo(float).tiny  # it may have rounded to 0
+    classes: Array = np.clip(np.floor(np.log2(width)), -_MAX_WIDTH_CLASS, _MAX_WIDTH_CLASS)
+    classes[intervals.start == -np.inf] = _MAX_WIDTH_CLASS + 1  # those from age 0 keep apart
+    return classes

@@ -9,8 +9,11 @@ _SHARPEST = 25
 _FLATTEST = 0.1
 """At this shape, the middle half of the lives spans a factor of millions."""
 _MANY_ITEMS = 1_000
+"""From this many items, it is suspect that none is a survivor."""
 _HEAP = 0.25
 """The share of all items that may fail at the very last age before that is suspect."""
+_SMALLEST_HEAP = 4
+"""In a small sample, that share alone would be met by one or two items."""
 
 
 def signs_of_misreading(
@@ -36,7 +39,7 @@ def signs_of_misreading(
         )
     elif data.survivors == 0:
         at_the_end = int(data.count[data.lower == data.oldest].sum())
-        if at_the_end >= max(4, _HEAP * data.items):
+        if at_the_end >= max(_SMALLEST_HEAP, _HEAP * data.items):
             signs.append(
                 f"{at_the_end:,} of the {data.items:,} items are read as failing at exactly the "
                 f"greatest age, {data.oldest:g}, and none as surviving. Did the records end then?"

@@ -14,6 +14,7 @@ from analysis.lifetimes import Lifetime
 T = TypeVar("T")
 MAX_SAMPLES = 1_000_000
 MAX_ITEMS = 5_000_000
+"""A simulation holds every item in memory, however few rows the data have."""
 
 
 def replicate(
@@ -25,7 +26,8 @@ def replicate(
 ) -> list[T]:
     """Run a task ``samples`` times. Each has its own random stream, so workers do not matter."""
     samples = checks.whole("samples", samples, least=2, most=MAX_SAMPLES)
-    return list(mapped(task, checks.generator("seed", seed).spawn(samples), jobs, scheduler))
+    streams = checks.generator("seed", seed).spawn(samples)
+    return list(mapped(task, streams, jobs, scheduler))
 
 
 def resampled(data: LifeData, rng: np.random.Generator) -> LifeData:
@@ -48,16 +50,13 @@ class Watch:
                 f"{data.items:,} items are past the limit of {MAX_ITEMS:,} to simulate"
             )
         lower, upper, count, entry = data._occupied()
-        self.lower, self.upper, self.entry = (
-            np.repeat(x, count.astype(int)) for x in (lower, upper, entry)
-        )
+        repeats = count.astype(int)
+        self.lower = np.repeat(lower, repeats)
+        self.upper = np.repeat(upper, repeats)
+        self.entry = np.repeat(entry, repeats)
         self.failed = self.upper < np.inf
         self.checked_once = bool((self.lower == self.entry)[self.failed].all())
-        between = (lower < upper) & (upper < np.inf)
-        ages = np.unique(np.concatenate([[0.0], lower[between], upper[between]]))
-        cells = np.searchsorted(ages, upper[between]) - np.searchsorted(ages, lower[between])
-        self.grid = ages if (cells == 1).all() else None
-        """The inspection ages, if all items share them."""
+        self.grid = _shared_inspection_ages(lower, upper)
         self.ends, self.lasting = self._ends()
 
     def _ends(self) -> tuple[Array, Array]:
@@ -67,10 +66,8 @@ class Watch:
         from scipy.stats import CensoredData, ecdf  # too slow an import for every user
 
         # A failure found at some age comes before the watching that ends at that age.
-        ended = CensoredData(
-            self.lower[~self.failed], right=np.nextafter(self.upper[self.failed], 0)
-        )
-        curve = ecdf(ended).sf
+        just_before_failure = np.nextafter(self.upper[self.failed], 0)
+        curve = ecdf(CensoredData(self.lower[~self.failed], right=just_before_failure)).sf
         return curve.quantiles, curve.probabilities
 
     def sample(self, lifetime: Lifetime, rng: np.random.Generator) -> LifeData:
@@ -78,31 +75,55 @@ class Watch:
         size = self.entry.size
         age = lifetime.isf(lifetime.sf(self.entry) * (1 - rng.random(size)))
         if self.checked_once:
-            check = np.where(self.failed, self.upper, self.lower)
-            lower, upper = (
-                np.where(age <= check, self.entry, check),
-                np.where(age <= check, check, np.inf),
-            )
-            return LifeData(lower=lower, upper=upper, entry=self.entry)
+            return self._check_once(age)
 
-        reached = np.append(1.0, self.lasting)[np.searchsorted(self.ends, self.upper)]
-        drawn = np.searchsorted(-self.lasting, -reached * rng.random(size))
-        end = np.where(self.failed, np.append(self.ends, np.inf)[drawn], self.lower)
-        like = np.where(self.failed, np.arange(size), rng.choice(np.flatnonzero(self.failed), size))
-        lower, upper = self._seen(age, self.lower[like], self.upper[like])
+        end = self._draw_ends(rng)
+        borrowed = rng.choice(np.flatnonzero(self.failed), size)
+        seen_like = np.where(self.failed, np.arange(size), borrowed)
+        lower, upper = self._observe(age, self.lower[seen_like], self.upper[seen_like])
+        survived = age > end
         return LifeData(
-            lower=np.where(age > end, end, np.maximum(lower, self.entry)),
-            upper=np.where(age > end, np.inf, np.minimum(upper, end)),
+            lower=np.where(survived, end, np.maximum(lower, self.entry)),
+            upper=np.where(survived, np.inf, np.minimum(upper, end)),
             entry=self.entry,
         )
 
-    def _seen(self, age: Array, start: Array, end: Array) -> tuple[Array, Array]:
-        """The interval about each age, on a schedule that has inspections at start and end."""
-        width = np.where(start < end, end - start, 1)
+    def _check_once(self, age: Array) -> LifeData:
+        check = np.where(self.failed, self.upper, self.lower)
+        found_failed = age <= check
+        return LifeData(
+            lower=np.where(found_failed, self.entry, check),
+            upper=np.where(found_failed, check, np.inf),
+            entry=self.entry,
+        )
+
+    def _draw_ends(self, rng: np.random.Generator) -> Array:
+        """The age at which each item's watching ends."""
+        still_watched = np.append(1.0, self.lasting)[np.searchsorted(self.ends, self.upper)]
+        chance = still_watched * rng.random(self.entry.size)
+        drawn = np.searchsorted(-self.lasting, -chance)  # negated, since the curve falls
+        return np.where(self.failed, np.append(self.ends, np.inf)[drawn], self.lower)
+
+    def _observe(self, age: Array, start: Array, end: Array) -> tuple[Array, Array]:
+        """The interval about each age, on a schedule that has inspections at start and end.
+
+        Where those two are equal, the age is seen exactly.
+        """
+        inspected = start < end
+        width = np.where(inspected, end - start, 1)
         lower = start + (np.ceil((age - start) / width) - 1) * width
         upper = lower + width
         if self.grid is not None:
-            cell = np.searchsorted(self.grid, age)
-            on = cell < self.grid.size
-            lower[on], upper[on] = self.grid[cell[on] - 1], self.grid[cell[on]]
-        return np.where(start < end, lower, age), np.where(start < end, upper, age)
+            following = np.searchsorted(self.grid, age)
+            on_grid = following < self.grid.size
+            lower[on_grid] = self.grid[following[on_grid] - 1]
+            upper[on_grid] = self.grid[following[on_grid]]
+        return np.where(inspected, lower, age), np.where(inspected, upper, age)
+
+
+def _shared_inspection_ages(lower: Array, upper: Array) -> Array | None:
+    """The inspection ages, from 0, if all items share them."""
+    between = (lower < upper) & (upper < np.inf)
+    ages = np.unique(np.concatenate([[0.0], lower[between], upper[between]]))
+    gaps_spanned = np.searchsorted(ages, upper[between]) - np.searchsorted(ages, lower[between])
+    return ages if (gaps_spanned == 1).all() else None

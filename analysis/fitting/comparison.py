@@ -12,6 +12,7 @@ from analysis.fitting.families import MIXTURE
 from analysis.fitting.fits import fit
 from analysis.fitting.maximise import NoEstimateError
 from analysis.fitting.resampling import Watch, replicate
+from analysis.fitting.samples import LifeDataLike, as_life_data
 from analysis.lifetimes import Lifetime
 
 
@@ -29,7 +30,7 @@ class MixtureComparison(Record):
 
 
 def compare_mixture(
-    data: LifeData,
+    data: LifeDataLike,
     samples: int = 199,
     *,
     seed: Seed = 0,
@@ -40,8 +41,14 @@ def compare_mixture(
 
     The chi-squared rule does not hold here: under one Weibull the second part's parameters mean
     nothing. So the ratio is compared with those of samples simulated from the fitted Weibull,
-    and censored as the data were. ``jobs`` and ``scheduler`` are as for `Fit.bootstrap`.
+    and censored as the data were. ``data`` is as for `fit`, and ``jobs`` and ``scheduler`` are as
+    for `Fit.bootstrap`.
+
+    >>> early, late = [2, 3, 3.5, 4, 5], [80, 90, 95, 100, 110, 120]
+    >>> compare_mixture(early + late, samples=19, jobs=1).p_value
+    0.05
     """
+    data = as_life_data(data)
     single = fit(data).lifetime
     statistic = _statistic(data)
     simulate = partial(_simulate_statistic, Watch(data), single)

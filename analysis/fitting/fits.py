@@ -17,6 +17,7 @@ from analysis.fitting.families import FAMILIES, from_link, link_slope
 from analysis.fitting.maximise import NoEstimateError
 from analysis.fitting.plausibility import signs_of_misreading
 from analysis.fitting.resampling import replicate, resampled
+from analysis.fitting.samples import LifeDataLike, as_life_data
 from analysis.lifetimes import Lifetime
 
 Intervals = FrozenMap[tuple[float, float]]
@@ -145,11 +146,14 @@ class Fit(Record):
         return shown
 
 
-def fit(data: LifeData, family: str = "weibull", *, shape: float | None = None) -> Fit:
+def fit(data: LifeDataLike, family: str = "weibull", *, shape: float | None = None) -> Fit:
     """The maximum-likelihood fit of a family to life data.
 
     Parameters
     ----------
+    data
+        `LifeData`, SciPy's ``CensoredData``, or, if every item failed, a list, an array or a
+        pandas Series of the failure times.
     family
         ``"weibull"``, ``"weibull-mixture"``, ``"exponential"``, ``"gamma"`` or ``"lognormal"``.
         A mixture's weak part is the one with the smaller mean.
@@ -167,9 +171,16 @@ def fit(data: LifeData, family: str = "weibull", *, shape: float | None = None) 
     >>> found = fit(LifeData(lower=[0, 5, 9], upper=[5, 9, math.inf], count=[4, 3, 2]))
     >>> print(f"{found.lifetime:.5g}")
     weibull(scale=6.9718, shape=1.5985)
+
+    Failure times alone, and then with two items that were still working at age 10:
+
+    >>> print(f"{fit([3, 5, 8], 'exponential').lifetime:.4g}")
+    exponential(scale=5.333)
+    >>> from scipy.stats import CensoredData
+    >>> print(f"{fit(CensoredData([3, 5, 8], right=[10, 10]), 'exponential').lifetime:.4g}")
+    exponential(scale=12)
     """
-    if not isinstance(data, LifeData):
-        raise checks.refusal("data", data, "LifeData(lower=…, upper=…)")
+    data = as_life_data(data)
     kind = FAMILIES[checks.one_of("family", family, FAMILIES)]
     if shape is not None:
         shape = checks.positive("shape", shape)

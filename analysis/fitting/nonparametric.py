@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from analysis.core.records import Record
 from analysis.core.types import Array
-from analysis.fitting.data import LifeData
 from analysis.fitting.pairs import pack_pairs, unpack_pairs
+from analysis.fitting.samples import LifeDataLike, as_life_data
 
 _MAX_WORK = 2e8
 """Turnbull's rounds times the steps and records in each: it bounds the time on large data."""
@@ -37,13 +37,18 @@ class SurvivalSteps(Record):
     survival: tuple[float, ...]
 
 
-def survival_steps(data: LifeData) -> SurvivalSteps:
+def survival_steps(data: LifeDataLike) -> SurvivalSteps:
     """Kaplan and Meier's estimate, or Turnbull's if any record is an interval.
 
-    >>> import math
-    >>> survival_steps(LifeData(lower=[1, 2, 3, 4], upper=[1, math.inf, 3, 4])).survival
+    ``data`` is as for `fit`.
+
+    >>> survival_steps([3, 5, 8, 13]).survival
+    (0.75, 0.5, 0.25, 0.0)
+    >>> from scipy.stats import CensoredData
+    >>> survival_steps(CensoredData([1, 3, 4], right=[2])).survival
     (0.75, 0.375, 0.0)
     """
+    data = as_life_data(data)
     if data.intervals:
         method = "Turnbull"
         steps = _turnbull(*data._occupied())

@@ -136,7 +136,7 @@ def test_data_with_no_estimate_is_refused_with_the_reason(data, reason, family):
         (lambda: an.LifeData(lower=[1], upper=[1], entry=[2]), "row 1: the entry age"),
         (lambda: an.LifeData(lower=[1, 2], upper=[1, 2, 3]), "upper has 3 values"),
         (lambda: an.LifeData(lower=[], upper=[]), "one or more"),
-        (lambda: an.fit([1, 2, 3]), "data must be LifeData"),
+        (lambda: an.fit({"lower": [1, 2, 3]}), "data must be LifeData"),
         (lambda: an.fit(CRACKS, "normal"), "family must be 'weibull' or"),
         (lambda: an.fit(CRACKS, "lognormal", shape=2), "shape can be held for"),
         (lambda: an.fit(CRACKS).confidence_intervals(95), "level must be"),

@@ -156,3 +156,31 @@ def test_the_fit_command(capsys):
     assert main(["fit", str(CRACKS_FILE)]) == 0
     assert "94 within intervals" in capsys.readouterr().out
     assert main(["fit", "absent.csv"]) == 2
+
+
+@pytest.mark.parametrize("heading", ["Status", "Censored", "Failed?", "Unit status"])
+@pytest.mark.parametrize("rows", ["5,\n8,\n20,", "5\n8\n20", "5, \n8,\n20,  "])
+def test_an_empty_status_column_is_warned_of(read, heading, rows):
+    text, failures = f"Hours,{heading}\n{rows}", an.LifeData(lower=[5, 8, 20], upper=[5, 8, 20])
+    with pytest.warns(UserWarning, match="is empty, so every row is read as a failure"):
+        assert read(text) == failures
+    assert read(text, columns={"ignore": heading}) == failures
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Hours,Status,Notes\n5,F,\n8,S,",
+        "Hours,Status,Censored\n5,F,\n8,S,",
+        "Hours,Status\n5,\n8+,",
+        "lower,upper,Status\n5,5,\n8,,",
+    ],
+)
+def test_an_empty_column_is_harmless_where_the_survivors_are_known(read, text):
+    assert read(text) == an.LifeData(lower=[5, 8], upper=[5, INF])
+
+
+@pytest.mark.parametrize(("meaning", "upper"), [("survived", [INF, INF]), ("failed", [5, 8])])
+def test_an_empty_status_column_has_the_meaning_given_to_a_blank(read, meaning, upper):
+    found = read("Hours,Status\n5,\n8,", events={"blank": meaning})
+    assert found == an.LifeData(lower=[5, 8], upper=upper)

@@ -300,6 +300,17 @@ def _add_status(layout: Layout, events: Events) -> None:
         chosen = readable or list(candidates)
     if chosen:
         layout.roles[candidates[chosen[0]]] = chosen[0]
+    elif "" in events and layout.kind == "times":
+        _add_empty_status(layout)
+
+
+def _add_empty_status(layout: Layout) -> None:
+    """An empty status says something once the user has given a meaning to a blank."""
+    for column in layout.table.columns:
+        role = _heading(column).role
+        if role in STATUS_ROLES and column not in layout.named:
+            layout.roles[role] = column
+            return
 
 
 def needs_status(layout: Layout) -> bool:

@@ -33,7 +33,7 @@ def judge_unused(
     layout: Layout, records: Records, spelling: Spelling, unit: str | None
 ) -> list[str]:
     """A warning for each column that may change the fit. One that very likely does is refused."""
-    warnings = []
+    warnings = of_status.empty_statuses(layout, records)
     for column in layout.unused:
         doubt = _first_doubt(Unused(column, layout, records, spelling, unit))
         if doubt is None:

@@ -4,7 +4,10 @@ import numpy as np
 
 from analysis.inputs import dates
 from analysis.inputs.records import numbers, statuses, words
+from analysis.inputs.records.ages import Records
 from analysis.inputs.records.doubts.unused import FEW_WORDS, Doubt, Unused, are_labels
+from analysis.inputs.records.headings import parse_heading
+from analysis.inputs.records.layout import STATUS_ROLES, Layout
 from analysis.inputs.records.statuses import Status
 
 
@@ -19,6 +22,24 @@ def _status_doubt(unused: Unused, suspicion: str, likely: bool = False) -> Doubt
             f"that age, as in '{word}=survived, *=failed' and 'WORD=before'"
         )
     return Doubt(suspicion, remedy, likely)
+
+
+def empty_statuses(layout: Layout, records: Records) -> list[str]:
+    """A warning for each status that nobody filled in, if that has left no survivors."""
+    if layout.status_role or layout.kind == "dates" or records.survived.any():
+        return []
+    warnings = []
+    for column in layout.table.columns:
+        heading = parse_heading(column.heading)
+        is_headed_so = heading.has(words.STATUS, words.CENSORING, words.FAILING, words.SURVIVING)
+        is_a_status = heading.role in STATUS_ROLES or (is_headed_so and not heading.is_harmless)
+        if is_a_status and not any(column.texts) and column not in layout.named:
+            warnings.append(
+                f"{layout.table.name}: {column.label} is empty, so every row is read as a failure. "
+                f"If some items survived, fill it in. If not, set columns to "
+                f"'ignore={column.name}'."
+            )
+    return warnings
 
 
 def survivors_named(unused: Unused) -> Doubt | None:

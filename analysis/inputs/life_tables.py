@@ -5,17 +5,18 @@ import re
 import warnings
 from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from analysis.core import checks
 from analysis.fitting.data import LifeData, RecordError
-from analysis.inputs import dates
+from analysis.inputs import dates, frames
 from analysis.inputs.columns import STRAY, Column, Table
 from analysis.inputs.heading_rows import Familiar
 from analysis.inputs.records import counts, doubts, numbers, odd_cells
 from analysis.inputs.records.ages import Records, Spelling, date_roles, read_records
-from analysis.inputs.records.headings import familiarity
+from analysis.inputs.records.headings import familiarity, parse_heading
 from analysis.inputs.records.layout import (
     IGNORE,
     STATUS_ROLES,
@@ -25,14 +26,17 @@ from analysis.inputs.records.layout import (
 )
 from analysis.inputs.records.reading import Reading, describe_columns, describe_source
 from analysis.inputs.records.statuses import Events, checked_events
-from analysis.inputs.tables import read_table
+from analysis.inputs.tables import TableSource, read_table
 from analysis.inputs.units import DAYS
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 Columns = Mapping[str, str | Sequence[str]]
 
 
 def read_life_data(
-    path: str | os.PathLike[str],
+    path: "str | os.PathLike[str] | pd.DataFrame",
     *,
     sheet: str | None = None,
     columns: Columns | None = None,
@@ -42,13 +46,18 @@ def read_life_data(
     events: Mapping[str, str] | None = None,
     encoding: str | None = None,
 ) -> LifeData:
-    """Life data from a text file, or an xlsx, xls or ods workbook.
+    """Life data from a text file, an xlsx, xls or ods workbook, or a pandas DataFrame.
 
     The layout and the spelling are detected. A column that is not understood but may change the
     fit gives a ``UserWarning``, or a ``ValueError`` if it very likely does.
 
     Parameters
     ----------
+    path
+        The file, or the DataFrame. In a DataFrame, NaN, NaT and None are empty cells, and
+        durations are read in the unit of their heading, or else in hours. Its index is read as a
+        column, unless it is whole numbers with no name. Messages call a row by that number, or
+        else by its position from 0.
     sheet
         The sheet of a workbook that has several.
     columns
@@ -64,9 +73,17 @@ def read_life_data(
         and ``"*"`` for every word that is not known.
     encoding
         That of a text file which is neither Unicode nor Windows-1252, such as ``"windows-1251"``.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> read_life_data(pd.DataFrame({"Hours": [410, 980, 1250], "Status": ["F", "S", "F"]}))
+    <LifeData: 3 items: 2 with an exact age, 0 within an interval, 1 surviving>
     """
+    if not (isinstance(path, str | os.PathLike) or frames.is_frame(path)):
+        raise checks.refusal("path", path, "a file's path or a pandas DataFrame")
     reading = read_life_table(
-        Path(path),
+        path if frames.is_frame(path) else Path(path),
         sheet=sheet,
         columns=columns,
         decimal=decimal,
@@ -81,7 +98,7 @@ def read_life_data(
 
 
 def read_life_table(
-    path: Path,
+    path: TableSource,
     *,
     sheet: str | None = None,
     columns: Columns | None = None,
@@ -124,6 +141,8 @@ def read_life_table(
     found += records.warnings + odd_cells.judge_used(layout, spelling.decimal)
     if last_seen := layout.roles.get("time") or layout.roles.get("upper"):
         found += odd_cells.judge_stand_in(last_seen, records)
+    if frames.is_frame(path) and frames.may_hide_a_column(path):
+        found += _doubt_ages_in_index(layout)
     if meanings and not layout.status_role:
         found.append(f"{table.name} has no status column, so events does not apply to it.")
     if date_order and layout.kind != "dates":
@@ -136,6 +155,21 @@ def read_life_table(
         rows=len(table.rows),
         warnings=tuple(found),
     )
+
+
+def _doubt_ages_in_index(layout: Layout) -> list[str]:
+    """A column may have been taken for the ages only because the true ones were left out."""
+    column = layout.roles.get("time")
+    if column is None or column in layout.named:
+        return []
+    heading = parse_heading(column.heading)
+    if heading.role == "time" or heading.is_timed:
+        return []
+    return [
+        f"{layout.table.name}: {column.label} is read as the ages, and its index as row numbers. "
+        "If the index holds the ages, name it, as with rename_axis('time'). If not, set columns "
+        f"to 'time={column.name}'."
+    ]
 
 
 def _refuse_stray_cells(table: Table) -> None:

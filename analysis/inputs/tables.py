@@ -1,19 +1,25 @@
-"""The one reader of users' tables: text and workbooks, as people keep them."""
+"""The one reader of users' tables: text, workbooks and DataFrames, as people keep them."""
 
 import warnings
 from bisect import bisect_left, bisect_right
 from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path
+from typing import TYPE_CHECKING, TypeAlias
 
 from analysis.core import checks
 from analysis.inputs.columns import Table, text_of
 from analysis.inputs.delimited import DELIMITERS, split_text
+from analysis.inputs.frames import FRAME_NAME, is_frame, table_from_frame
 from analysis.inputs.heading_rows import TOP, HeadingRow, Known, find_headings, is_numeric
 from analysis.inputs.text_files import GUESSED, decode, read_bytes, text_encoding
 from analysis.inputs.workbooks import is_workbook, read_workbook
 from analysis.inputs.workbooks.sheets import MAX_COLUMNS, Merged, NumberedRow, Sheet, TooWideError
 
+if TYPE_CHECKING:
+    import pandas as pd
+
+TableSource: TypeAlias = "Path | pd.DataFrame"
 MAX_BYTES = 200_000_000
 """For a file, and for what a workbook unpacks to."""
 MAX_ROWS = 2_000_000
@@ -24,21 +30,41 @@ _FEW_ROWS = 0.01
 
 
 def read_table(
-    path: Path, known: Known, sheet: str | None = None, encoding: str | None = None
+    source: TableSource, known: Known, sheet: str | None = None, encoding: str | None = None
 ) -> Table:
     """The table under the row that has the most ``known`` headings."""
     if encoding is not None:
         encoding = text_encoding("encoding", encoding)
-    content = read_bytes(path, MAX_BYTES)
-    if not is_workbook(content):
-        if sheet is not None:
-            raise ValueError(f"{path.name} is not a workbook, so it has no sheet {sheet!r}")
-        return _from_text(path.name, content, known, encoding)
-    table = _from_workbook(path.name, content, known, sheet)
+    if is_frame(source):
+        _refuse_sheet(FRAME_NAME, sheet)
+        table = _from_frame(source, known)
+        kind = "in memory"
+    else:
+        content = read_bytes(source, MAX_BYTES)
+        if not is_workbook(content):
+            _refuse_sheet(source.name, sheet)
+            return _from_text(source.name, content, known, encoding)
+        table = _from_workbook(source.name, content, known, sheet)
+        kind = "a workbook"
     if encoding is not None:
-        idle = f"{path.name} is a workbook, so encoding does not apply to it."
+        idle = f"{table.name} is {kind}, so encoding does not apply to it."
         table = replace(table, warnings=(*table.warnings, idle))
     return table
+
+
+def _refuse_sheet(name: str, sheet: str | None) -> None:
+    if sheet is not None:
+        raise ValueError(f"{name} is not a workbook, so it has no sheet {sheet!r}")
+
+
+def _from_frame(frame: "pd.DataFrame", known: Known) -> Table:
+    rows, columns = frame.shape
+    if rows > MAX_ROWS or columns > MAX_COLUMNS or rows * columns > MAX_CELLS:
+        raise ValueError(
+            f"{FRAME_NAME} is past the limit of {MAX_ROWS:,} rows, {MAX_COLUMNS:,} columns or "
+            f"{MAX_CELLS:,} cells"
+        )
+    return table_from_frame(frame, known)
 
 
 def _from_text(name: str, content: bytes, known: Known, encoding: str | None) -> Table:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Iterator
 from io import BytesIO
-from typing import Any
+from typing import TYPE_CHECKING, TypedDict, Unpack
 
 import matplotlib as mpl
 import numpy as np
@@ -14,16 +14,41 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.rcsetup import cycler
 from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
+from matplotlib.typing import LineStyleType
+from numpy.typing import ArrayLike
 
 from analysis.core.types import Array
 from analysis.display.tables import caption_html
+from analysis.ledger.results import Series
+
+if TYPE_CHECKING:
+    from matplotlib.typing import RcKeyType
 
 # Okabe and Ito's colours, each with its own dashes, so that no curve relies on colour alone.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
-DASHES = ("-", "--", "-.", (0, (1, 1)), (0, (6, 1.5, 1, 1.5, 1, 1.5)), (0, (8, 2)))
+DASHES: tuple[LineStyleType, ...] = (
+    "-",
+    "--",
+    "-.",
+    (0, (1, 1)),
+    (0, (6, 1.5, 1, 1.5, 1, 1.5)),
+    (0, (8, 2)),
+)
 GREY = "#666666"
-_WIDTH, _DPI = 6.4, 200
-_STYLE: dict[Any, Any] = {
+_WIDTH = 6.4
+"""In inches."""
+_DPI = 200
+_SHOWN_DPI = 105
+"""A figure is shown at about half the size of its image, which keeps it sharp on fine screens."""
+_RECORDED_DIGITS = 9
+"""Well past the baseline's tolerance, and short of the digits that differ between platforms."""
+# A grid of intervals reaches past its marks by these factors.
+_BEFORE_FIRST_MARK = 3
+_PAST_LAST_MARK = 1.25
+# The ratio of its longest interval to its shortest.
+_USUAL_SPAN = 40
+_WIDEST_LINEAR_SPAN = 120
+_STYLE: "dict[RcKeyType, object]" = {
     "axes.prop_cycle": cycler(color=COLOURS) + cycler(linestyle=DASHES),
     "axes.spines.top": False,
     "axes.spines.right": False,
@@ -42,16 +67,28 @@ _STYLE: dict[Any, Any] = {
 }
 
 
-def panels(rows: int = 1, columns: int = 1, *, height: float = 3.8, **shared: Any) -> Any:
+class SharedAxes(TypedDict, total=False):
+    sharex: bool
+    sharey: bool
+
+
+class Pen(TypedDict):
+    color: str
+    linestyle: LineStyleType
+
+
+def panels(
+    rows: int = 1, columns: int = 1, *, height: float = 3.8, **shared: Unpack[SharedAxes]
+) -> Axes | list[Axes]:
     """The axes of a new figure: one, or a list of them."""
     mpl.rcdefaults()
     mpl.rcParams.update(_STYLE)
     figure = Figure(figsize=(_WIDTH, height), layout="constrained")
-    axes = figure.subplots(rows, columns, squeeze=False, **shared).ravel().tolist()
+    axes: list[Axes] = figure.subplots(rows, columns, squeeze=False, **shared).ravel().tolist()
     return axes[0] if len(axes) == 1 else axes
 
 
-def pen(index: int) -> dict[str, Any]:
+def pen(index: int) -> Pen:
     """The colour and dashes of the nth curve."""
     return {"color": COLOURS[index % len(COLOURS)], "linestyle": DASHES[index % len(DASHES)]}
 
@@ -80,12 +117,13 @@ def interval_grid(axes: Axes, marks: Iterable[float], longest: float, count: int
     The axis is set to match. It turns logarithmic if a mark would be lost against its left end.
     """
     shown = [mark for mark in marks if 0 < mark < math.inf]
-    high = max(longest, 1.25 * max(shown, default=0))
-    low = min(high / 40, min(shown, default=high) / 3)
-    if low < high / 120:
+    high = max(longest, _PAST_LAST_MARK * max(shown, default=0))
+    low = min(high / _USUAL_SPAN, min(shown, default=high) / _BEFORE_FIRST_MARK)
+    if low < high / _WIDEST_LINEAR_SPAN:
         axes.set(xscale="log", xlim=(low, high))
         return np.geomspace(low, high, count)
     axes.set_xlim(0, high)
+    # The points crowd to the left, where a cost rate bends most.
     return np.asarray(np.linspace(low**0.5, high**0.5, count) ** 2)
 
 
@@ -100,7 +138,8 @@ def plain_log_ticks(axes: Axes) -> None:
     for axis in (axes.xaxis, axes.yaxis):
         if axis.get_scale() == "log":
             low, high = sorted(axis.get_view_interval())
-            axis.set_major_locator(LogLocator(subs=(1, 3) if high < 1000 * low else (1,)))
+            decades_are_few = high < 1000 * low
+            axis.set_major_locator(LogLocator(subs=(1, 3) if decades_are_few else (1,)))
             axis.set_major_formatter(StrMethodFormatter("{x:g}"))
             axis.set_minor_formatter(NullFormatter())
 
@@ -110,33 +149,39 @@ def show(figure: Figure, caption: str) -> None:
         plain_log_ticks(axes)
     png = BytesIO()
     figure.savefig(png, format="png", dpi=_DPI, facecolor="white", metadata={"Software": None})
-    display(Image(png.getvalue(), width=round(_WIDTH * 105)))
+    display(Image(png.getvalue(), width=round(_WIDTH * _SHOWN_DPI)))
     display(HTML(caption_html(caption)))
 
 
-def drawn(figure: Figure) -> dict[str, list[float | None]]:
+def drawn(figure: Figure) -> dict[str, Series]:
     """The coordinates of everything plotted, read back from the figure itself."""
-    found: dict[str, list[float | None]] = {}
+    found = {}
     for panel, axes in enumerate(figure.axes, 1):
         for number, (label, points) in enumerate(_artists(axes), 1):
-            name = f"{panel}.{number}" + ("" if label.startswith("_") else f" {label}".rstrip())
-            values: Any = np.ma.filled(np.ma.asarray(points, dtype=float), np.nan)
+            name = f"{panel}.{number}"
+            if not label.startswith("_"):  # Matplotlib's own labels start so
+                name = f"{name} {label}".rstrip()
+            values: Array = np.ma.asarray(points, dtype=float).filled(np.nan)
             for axis, column in zip("xyz", values.T, strict=False):
-                found[f"{name} {axis}"] = [
-                    float(f"{value:.9g}") if math.isfinite(value) else None for value in column
-                ]
+                found[f"{name} {axis}"] = [_recorded(value) for value in column]
     return found
 
 
-def _artists(axes: Axes) -> Iterator[tuple[str, Any]]:
+def _recorded(value: float) -> float | None:
+    return float(f"{value:.{_RECORDED_DIGITS}g}") if math.isfinite(value) else None
+
+
+def _artists(axes: Axes) -> Iterator[tuple[str, ArrayLike]]:
+    """The label of each thing plotted, and its points, one to a row."""
     for line in axes.lines:
         yield str(line.get_label()), line.get_xydata()
     for collection in axes.collections:
-        label, colours = str(collection.get_label()), collection.get_array()
+        label = str(collection.get_label())
         if isinstance(collection, PathCollection):
             yield label, collection.get_offsets()
         elif paths := collection.get_paths():
             yield label, np.concatenate([np.asarray(path.vertices) for path in paths])
+        colours = collection.get_array()
         if colours is not None:
             yield label, colours.reshape(-1, 1)
     if axes.patches:
@@ -145,5 +190,5 @@ def _artists(axes: Axes) -> Iterator[tuple[str, Any]]:
         yield str(image.get_label()), np.ma.asarray(image.get_array()).reshape(-1, 1)
 
 
-def _corners(patch: Patch) -> Any:
+def _corners(patch: Patch) -> Array:
     return patch.get_patch_transform().transform(patch.get_path().vertices)

@@ -1,7 +1,7 @@
 """Pictures of fitted lifetimes. Each draws on ``axes``, or on pyplot's current ones."""
 
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -10,6 +10,7 @@ from analysis.core.types import Array
 from analysis.display.figures import pen, plain_log_ticks
 from analysis.fitting.fits import Fit
 from analysis.fitting.nonparametric import survival_steps
+from analysis.lifetimes import Lifetime
 
 NAMES = {
     "weibull": "Weibull",
@@ -19,39 +20,57 @@ NAMES = {
     "lognormal": "log-normal",
 }
 _MAX_POINTS = 400
+"""More steps than this could not be told apart."""
 _PERCENTS = np.array([1e-4, 1e-3, 0.01, 0.1, 1, 5, 20, 50, 90, 99.9])
+"""The ticks of Weibull paper."""
+_NONE_LEFT = 1e-9
+"""A smaller survival is 0 but for rounding, and has no place on Weibull paper."""
+_ON_PAPER = (1e-300, 1 - 1e-15)
+"""Shares of 0 and 1 lie at infinity there, so a curve is held within these."""
+
+
+class _Steps(NamedTuple):
+    """The curve that assumes no family, as in `SurvivalSteps`."""
+
+    method: str
+    lower: Array
+    upper: Array
+    survival: Array
+    reached: float
+    """The fitted survival to the earliest entry age, at which the steps start from 1."""
 
 
 def plot_survival(*fits: Fit, axes: Axes | None = None, unit: str = "") -> Axes:
     """The fits over the curve that assumes no family, with the first fit's 95% bounds."""
-    axes = _prepared(axes, unit, "Share with no event yet")
-    method, lower, upper, survival, reached = _steps(fits[0])
-    ages = np.linspace(0, 1.05 * fits[0].data.oldest, 150)
+    axes = _labelled_axes(axes, unit, "Share with no event yet")
+    steps = _thinned_steps(fits[0])
+    oldest = fits[0].data.oldest
+    ages = np.linspace(0, 1.05 * oldest, 150)
     low, high = fits[0].survival_bounds(ages)
     axes.fill_between(ages, low, high, color=pen(0)["color"], alpha=0.15, lw=0, label="95% bounds")
-    corners = np.concatenate([[0], np.column_stack([lower, upper]).ravel(), [fits[0].data.oldest]])
-    heights = reached * np.repeat(np.append(1, survival), 2)
-    axes.plot(corners, heights, color="black", linestyle="-", lw=1, label=method)
-    for fit, style in _styled(fits):
-        axes.plot(ages, fit.lifetime.sf(ages), **style)
-    axes.set(xlim=(0, ages[-1]), ylim=(max(low.min() - 0.1 * (1 - low.min()), 0), None))
+    corners = np.concatenate([[0], np.column_stack([steps.lower, steps.upper]).ravel(), [oldest]])
+    heights = steps.reached * np.repeat(np.append(1, steps.survival), 2)
+    axes.plot(corners, heights, color="black", linestyle="-", lw=1, label=steps.method)
+    _plot_fits(axes, fits, ages, lambda lifetime: lifetime.sf(ages))
+    margin = 0.1 * (1 - low.min())
+    axes.set(xlim=(0, ages[-1]), ylim=(max(low.min() - margin, 0), None))
     return axes
 
 
 def plot_probability(*fits: Fit, axes: Axes | None = None, unit: str = "") -> Axes:
     """The same on Weibull paper, where one Weibull is a straight line and a mixture bends."""
-    axes = _prepared(axes, unit, "Share with an event (%)")
-    method, lower, upper, survival, reached = _steps(fits[0])
+    axes = _labelled_axes(axes, unit, "Share with an event (%)")
+    steps = _thinned_steps(fits[0])
     # An exact age is plotted half-way down its step, which keeps the last one on the paper.
-    left = reached * np.where(
-        lower == upper, (np.append(1, survival[:-1]) + survival) / 2, survival
-    )
-    shown = left > 1e-9
-    axes.plot(upper[shown], _paper(1 - left[shown]), "o", color="black", ms=3, label=method)
-    ages = np.geomspace(upper[0] / 1.3, 1.3 * fits[0].data.oldest, 100)
-    for fit, style in _styled(fits):
-        axes.plot(ages, _paper(fit.lifetime.cdf(ages)), **style)
-    heights = _paper(np.append(1 - left[shown], fits[0].lifetime.cdf(upper[0])))
+    half_way = (np.append(1, steps.survival[:-1]) + steps.survival) / 2
+    survival = steps.reached * np.where(steps.lower == steps.upper, half_way, steps.survival)
+    shown = survival > _NONE_LEFT
+    failed = 1 - survival[shown]
+    axes.plot(steps.upper[shown], _paper(failed), "o", color="black", ms=3, label=steps.method)
+    first_event = steps.upper[0]
+    ages = np.geomspace(first_event / 1.3, 1.3 * fits[0].data.oldest, 100)
+    _plot_fits(axes, fits, ages, lambda lifetime: _paper(lifetime.cdf(ages)))
+    heights = _paper(np.append(failed, fits[0].lifetime.cdf(first_event)))
     axes.set_yticks(_paper(_PERCENTS / 100), [f"{percent:g}" for percent in _PERCENTS])
     axes.set(xscale="log", ylim=(heights.min() - 0.7, heights.max() + 0.7))
     plain_log_ticks(axes)
@@ -60,15 +79,14 @@ def plot_probability(*fits: Fit, axes: Axes | None = None, unit: str = "") -> Ax
 
 def plot_hazard(*fits: Fit, axes: Axes | None = None, unit: str = "") -> Axes:
     """The rate of events among the items that have had none, against age."""
-    axes = _prepared(axes, unit, f"Hazard (1/{unit})" if unit else "Hazard")
-    ages = np.linspace(0, 1.05 * fits[0].data.oldest, 151)[1:]
-    for fit, style in _styled(fits):
-        axes.plot(ages, fit.lifetime.hazard(ages), **style)
+    axes = _labelled_axes(axes, unit, f"Hazard (1/{unit})" if unit else "Hazard")
+    ages = np.linspace(0, 1.05 * fits[0].data.oldest, 151)[1:]  # at 0 it may be infinite
+    _plot_fits(axes, fits, ages, lambda lifetime: lifetime.hazard(ages))
     axes.set(xlim=(0, ages[-1]), ylim=(0, None))
     return axes
 
 
-def _prepared(axes: Axes | None, unit: str, ylabel: str) -> Axes:
+def _labelled_axes(axes: Axes | None, unit: str, ylabel: str) -> Axes:
     if axes is None:
         from matplotlib import pyplot
 
@@ -77,17 +95,21 @@ def _prepared(axes: Axes | None, unit: str, ylabel: str) -> Axes:
     return axes
 
 
-def _styled(fits: tuple[Fit, ...]) -> Iterator[tuple[Fit, dict[str, Any]]]:
-    return ((fit, {"label": NAMES[fit.family], **pen(index)}) for index, fit in enumerate(fits))
+def _plot_fits(
+    axes: Axes, fits: tuple[Fit, ...], ages: Array, curve: Callable[[Lifetime], Array]
+) -> None:
+    for index, fit in enumerate(fits):
+        axes.plot(ages, curve(fit.lifetime), label=NAMES[fit.family], **pen(index))
 
 
-def _steps(fit: Fit) -> tuple[str, Array, Array, Array, float]:
-    """The steps, thinned if many, and the fitted survival to the age at which they start."""
+def _thinned_steps(fit: Fit) -> _Steps:
     steps = survival_steps(fit.data)
     kept = np.unique(np.linspace(0, len(steps.upper) - 1, _MAX_POINTS).round().astype(int))
     lower, upper, survival = np.array([steps.lower, steps.upper, steps.survival])[:, kept]
-    return steps.method, lower, upper, survival, fit.lifetime.sf(float(fit.data.entry.min()))
+    reached = fit.lifetime.sf(float(fit.data.entry.min()))
+    return _Steps(steps.method, lower, upper, survival, reached)
 
 
 def _paper(share: Array) -> Array:
-    return np.log(-np.log1p(-np.clip(share, 1e-300, 1 - 1e-15)))
+    """The height on Weibull paper of a share that has failed."""
+    return np.log(-np.log1p(-np.clip(share, *_ON_PAPER)))

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from html import escape, unescape
 
 from IPython.display import HTML, display
@@ -18,6 +19,10 @@ MARKS = {
     Status.UNAVAILABLE: "?",
 }
 _NUMERIC = re.compile(r"([-+−±∞—%*.,e\d\s()]| to )*")
+_LONGEST_WORD = 24
+"""A column that has a cell of more characters than this is set as prose."""
+_SHORT_HEADING = 5
+"""A heading of fewer characters than this lines up with our values, not the brackets."""
 
 
 class Markup(str):
@@ -63,43 +68,79 @@ def table(
     rows = [list(row) for row in rows]
     if any(len(row) != len(headings) for row in rows):
         raise ValueError(f"each row of the table {caption!r} needs {len(headings)} cells")
-    columns = [[row[index] for row in rows] for index in range(len(headings))]
-    kinds, widths = [*map(_kind, columns)], [*map(_printed_width, columns)]
-    # On a phone, each row of a table that is mostly sentences becomes a paragraph.
-    stacked = kinds.count("prose") > 1 or (kinds[-1] == "prose" and len(kinds) > 2)
+    columns = [
+        _Column.of(heading, [row[index] for row in rows]) for index, heading in enumerate(headings)
+    ]
+    stacked = _is_mostly_prose(columns)
 
     def line(cells: Sequence[str], tag: str) -> str:
-        inner = ""
-        for cell, kind, width, heading in zip(cells, kinds, widths, headings, strict=True):
-            shown = cell if isinstance(cell, Markup) else flowed(escape(cell))
-            bare = width and 'class="printed' not in cell and (tag == "td" or len(cell) < 5)
-            marks = f'class="{kind}{" bare" * bool(bare)}"'
-            marks += f' style="--printed: {width}ch"' * bool(width)
-            marks += f' data-label="{escape(heading)}"' * stacked
-            inner += f"<{tag} {marks}>{shown}</{tag}>"
+        pairs = zip(columns, cells, strict=True)
+        inner = "".join(column.cell_html(cell, tag, stacked) for column, cell in pairs)
         return f'<tr class="base">{inner}</tr>' if cells[0] == highlight else f"<tr>{inner}</tr>"
 
+    head = _groups_html(groups) + line(headings, "th")
     body = "\n".join(line(row, "td") for row in rows)
+    classes = "results stacked" if stacked else "results"
+    grid = f'<table class="{classes}"><thead>{head}</thead>\n<tbody>{body}</tbody></table>'
+    scrolling = f'<div class="scroll" tabindex="0">{grid}</div>'
+    caption += _key_to_marks(body)
+    if folded:
+        html = HTML(f"<details><summary>{_titled(caption)}</summary>{scrolling}</details>")
+    else:
+        html = HTML(caption_html(caption) + scrolling)
+    if glue_as:
+        glue(glue_as, html, display=False)
+    else:
+        display(html)
+
+
+@dataclass(frozen=True)
+class _Column:
+    heading: str
+    kind: str
+    """Its class in the style sheet: number, word or prose."""
+    printed_width: int
+    """The characters that its longest bracketed value takes; 0 if it has none."""
+
+    @classmethod
+    def of(cls, heading: str, cells: list[str]) -> "_Column":
+        return cls(heading, _kind(cells), _printed_width(cells))
+
+    def cell_html(self, cell: str, tag: str, stacked: bool) -> str:
+        classes = self.kind
+        lines_up = tag == "td" or len(cell) < _SHORT_HEADING
+        if self.printed_width and lines_up and 'class="printed' not in cell:
+            classes += " bare"  # it leaves room for the brackets that its neighbours have
+        attributes = f'class="{classes}"'
+        if self.printed_width:
+            attributes += f' style="--printed: {self.printed_width}ch"'
+        if stacked:
+            attributes += f' data-label="{escape(self.heading)}"'
+        content = cell if isinstance(cell, Markup) else flowed(escape(cell))
+        return f"<{tag} {attributes}>{content}</{tag}>"
+
+
+def _is_mostly_prose(columns: list[_Column]) -> bool:
+    """On a phone, each row of such a table becomes a paragraph."""
+    kinds = [column.kind for column in columns]
+    return kinds.count("prose") > 1 or (kinds[-1] == "prose" and len(kinds) > 2)
+
+
+def _groups_html(groups: Sequence[tuple[str, int]]) -> str:
+    if not groups:
+        return ""
+    cells = "".join(f'<th colspan="{span}">{escape(name)}</th>' for name, span in groups)
+    return f'<tr class="groups">{cells}</tr>'
+
+
+def _key_to_marks(body: str) -> str:
+    """The sentence that ends a caption, if the table's HTML has any of the paper's values."""
     used = [
         f"{mark}\u00a0{status}"
         for status, mark in MARKS.items()
         if f"printed verdict {status}" in body
     ]
-    caption += f" In brackets, the paper’s value: {', '.join(used)}." if used else ""
-    above = "".join(f'<th colspan="{span}">{escape(name)}</th>' for name, span in groups)
-    head = f'<tr class="groups">{above}</tr>' * bool(groups) + line(headings, "th")
-    grid = f"<thead>{head}</thead>\n<tbody>{body}</tbody>"
-    grid = f'<table class="results{" stacked" * stacked}">{grid}</table>'
-    shown = f'<div class="scroll" tabindex="0">{grid}</div>'
-    html = HTML(
-        f"<details><summary>{_titled(caption)}</summary>{shown}</details>"
-        if folded
-        else caption_html(caption) + shown
-    )
-    if glue_as:
-        glue(glue_as, html, display=False)
-    else:
-        display(html)
+    return f" In brackets, the paper’s value: {', '.join(used)}." if used else ""
 
 
 def caption_html(caption: str) -> str:
@@ -117,7 +158,6 @@ def _plain(cell: str) -> str:
 
 
 def _printed_width(cells: list[str]) -> int:
-    """The characters that the longest bracketed value of a column takes."""
     brackets = (re.search(r'<span class="printed.*', cell) for cell in cells)
     return max((len(_plain(found[0])) for found in brackets if found), default=0)
 
@@ -126,4 +166,4 @@ def _kind(cells: list[str]) -> str:
     if all(_NUMERIC.fullmatch(cell) or 'class="ours"' in cell for cell in cells):
         return "number"
     longest = max(len(_plain(cell)) for cell in cells)
-    return "prose" if longest > 24 else "word"
+    return "prose" if longest > _LONGEST_WORD else "word"

@@ -2,18 +2,25 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import NamedTuple
 
 from matplotlib.axes import Axes
 
 from analysis.display.figures import COLOURS, GREY, panels
 
-_STATES: dict[str, dict[str, Any]] = {
-    "good": {"facecolor": "#cfe6f5", "edgecolor": COLOURS[0]},
-    "working": {"facecolor": "#cfe6f5", "edgecolor": COLOURS[0]},
-    "defective": {"facecolor": "#fbe6b5", "edgecolor": "#a87400", "hatch": "///"},
-    "failed": {"facecolor": "#f3c3a1", "edgecolor": COLOURS[1], "hatch": "xxx"},
-    "out of service": {"facecolor": GREY, "edgecolor": GREY},
+
+class _Look(NamedTuple):
+    fill: str
+    edge: str
+    hatch: str | None = None
+
+
+_STATES = {
+    "good": _Look("#cfe6f5", COLOURS[0]),
+    "working": _Look("#cfe6f5", COLOURS[0]),
+    "defective": _Look("#fbe6b5", "#a87400", hatch="///"),
+    "failed": _Look("#f3c3a1", COLOURS[1], hatch="xxx"),
+    "out of service": _Look(GREY, GREY),
 }
 
 
@@ -28,21 +35,31 @@ class Story:
 
 def timelines(stories: Sequence[Story], ticks: Sequence[str], xlabel: str = "Age") -> Axes:
     """One bar for each story. ``ticks`` label the times 0, 1, 2, …"""
-    axes: Axes = panels(height=1.0 + 0.85 * len(stories))
+    axes = panels(height=1.0 + 0.85 * len(stories))
+    assert isinstance(axes, Axes)
     seen: set[str] = set()
     for row, story in enumerate(stories):
         start = 0.0
         axes.text(0, -row + 0.2, story.title, va="bottom", fontsize=10.5)
         for state, end in story.states:
-            label = None if state in seen else state
-            axes.barh(-row, end - start, 0.24, start, label=label, **_STATES[state])
+            look = _STATES[state]
+            axes.barh(
+                -row,
+                width=end - start,
+                height=0.24,
+                left=start,
+                label=None if state in seen else state,
+                facecolor=look.fill,
+                edgecolor=look.edge,
+                hatch=look.hatch,
+            )
             seen.add(state)
             start = end
         for time, word in story.events:
             axes.plot([time, time], [-row - 0.2, -row + 0.14], color="black", linestyle="-", lw=1.3)
             axes.text(time, -row - 0.23, word, ha="center", va="top", fontsize=9.5, style="italic")
     axes.set_xticks(range(len(ticks)), ticks, family="serif", style="italic")
-    axes.tick_params(length=3.5 * all(ticks))
+    axes.tick_params(length=3.5 if all(ticks) else 0)
     axes.set(xlabel=xlabel, yticks=[], ylim=(0.45 - len(stories), 0.5))
     axes.set_xlim(-0.05, len(ticks) - 0.6)
     axes.grid(False)

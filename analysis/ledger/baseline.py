@@ -3,15 +3,20 @@
 import json
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sized
 from pathlib import Path
 
 from analysis.ledger.published import last_digit
-from analysis.ledger.results import Figures, Recorded, Result, read_results, write_results
+from analysis.ledger.results import Figures, Recorded, Result, Series, read_results, write_results
 
 RELATIVE = 1e-6
 """Far above what rounding differs by between platforms, and a hundredth of a drift of 0.01%."""
 ABSOLUTE = 1e-11
+"""A result that should be 0 differs from it by rounding, which no relative tolerance allows."""
+_SHARE_OF_LAST_DIGIT = 1e-5
+"""A printed error in per cent may be 0 but for rounding, and then its digits give the scale."""
+_SHARE_OF_CURVE = 1e-2 * RELATIVE
+"""Where a curve crosses zero, only its overall size gives the error a scale."""
 _FIGURES = ".figures.json"
 
 
@@ -19,8 +24,13 @@ def chapters_on_record(folder: Path) -> list[str]:
     return sorted(path.stem for path in folder.glob("*.csv"))
 
 
+def _files(folder: Path, chapter: str) -> tuple[Path, Path]:
+    """That of a chapter's results, and that of its figures."""
+    return folder / f"{chapter}.csv", folder / f"{chapter}{_FIGURES}"
+
+
 def read_baseline(folder: Path, chapter: str) -> Recorded:
-    results, figures = folder / f"{chapter}.csv", folder / f"{chapter}{_FIGURES}"
+    results, figures = _files(folder, chapter)
     try:
         drawn = json.loads(figures.read_text(encoding="utf-8-sig")) if figures.exists() else {}
     except ValueError as error:
@@ -30,7 +40,7 @@ def read_baseline(folder: Path, chapter: str) -> Recorded:
 
 def write_baseline(folder: Path, chapter: str, recorded: Recorded) -> None:
     """Store a chapter's record, or remove it if there is nothing to store."""
-    results, figures = folder / f"{chapter}.csv", folder / f"{chapter}{_FIGURES}"
+    results, figures = _files(folder, chapter)
     if not (recorded.results or recorded.figures):
         results.unlink(missing_ok=True)
         figures.unlink(missing_ok=True)
@@ -45,9 +55,13 @@ def write_baseline(folder: Path, chapter: str, recorded: Recorded) -> None:
 
 def changes(old: Recorded, new: Recorded) -> list[str]:
     """One line for each result or series that moved, came or went: its id, was, and is."""
-    before, after = ({result.id: result for result in side.results} for side in (old, new))
-    lines = [line for id in before | after for line in _result(id, before.get(id), after.get(id))]
-    return lines + list(_figures(old.figures, new.figures))
+    before = {result.id: result for result in old.results}
+    after = {result.id: result for result in new.results}
+    lines: list[str] = []
+    for id in before | after:
+        lines += _result_changes(id, before.get(id), after.get(id))
+    lines += _figure_changes(old.figures, new.figures)
+    return lines
 
 
 def _close(old: float | None, new: float | None, floor: float) -> bool:
@@ -60,44 +74,55 @@ def _shown(value: float | None) -> str:
     return "no value" if value is None else f"{value:.10g}"
 
 
-def _result(id: str, old: Result | None, new: Result | None) -> Iterator[str]:
+def _shown_result(result: Result | None) -> str:
+    return "missing" if result is None else _shown(result.computed)
+
+
+def _shown_size(items: Sized | None, noun: str) -> str:
+    return "missing" if items is None else f"{len(items)} {noun}"
+
+
+def _result_changes(id: str, old: Result | None, new: Result | None) -> Iterator[str]:
+    values = f"{id}: {_shown_result(old)} -> {_shown_result(new)}"
     if old is None or new is None:
-        was, now = ("missing" if side is None else _shown(side.computed) for side in (old, new))
-        yield f"{id}: {was} -> {now}"
+        yield values
         return
-    others = [
-        f"{column} {getattr(old, column) or 'none'} -> {getattr(new, column) or 'none'}"
-        for column in ("status", "published")
-        if getattr(old, column) != getattr(new, column)
-    ]
-    # A printed error in per cent may be 0 but for rounding, and then its digits give the scale.
-    floor = max(ABSOLUTE, 1e-5 * last_digit(old.published or "inf"))
+    others = []
+    if old.status != new.status:
+        others.append(f"status {old.status} -> {new.status}")
+    if old.published != new.published:
+        others.append(f"published {old.published or 'none'} -> {new.published or 'none'}")
+    floor = ABSOLUTE
+    if old.published:
+        floor = max(floor, _SHARE_OF_LAST_DIGIT * last_digit(old.published))
     if others or not _close(old.computed, new.computed, floor):
-        yield "; ".join([f"{id}: {_shown(old.computed)} -> {_shown(new.computed)}", *others])
+        yield "; ".join([values, *others])
 
 
-def _figures(old: Figures, new: Figures) -> Iterator[str]:
+def _figure_changes(old: Figures, new: Figures) -> Iterator[str]:
     for name in old | new:
-        if name not in old or name not in new:
-            was, now = (f"{len(s[name])} series" if name in s else "missing" for s in (old, new))
-            yield f"{name}: {was} -> {now}"
+        before, after = old.get(name), new.get(name)
+        if before is None or after is None:
+            yield f"{name}: {_shown_size(before, 'series')} -> {_shown_size(after, 'series')}"
             continue
-        for label in old[name] | new[name]:
-            before, after = old[name].get(label), new[name].get(label)
-            if before is None or after is None or len(before) != len(after):
-                was, now = ("missing" if s is None else f"{len(s)} points" for s in (before, after))
-                yield f"{name} [{label}]: {was} -> {now}"
-                continue
-            # Where a curve crosses zero, only its overall size gives the error a scale.
-            floor = 1e-2 * RELATIVE * max((abs(value or 0) for value in before), default=0)
-            moved = [
-                (index, was_at, now_at)
-                for index, (was_at, now_at) in enumerate(zip(before, after, strict=True))
-                if not _close(was_at, now_at, floor)
-            ]
-            if moved:
-                index, was_at, now_at = max(moved, key=lambda m: abs((m[1] or 0) - (m[2] or 0)))
-                yield (
-                    f"{name} [{label}] point {index}: {_shown(was_at)} -> {_shown(now_at)} "
-                    f"({len(moved)} of {len(before)} points moved)"
-                )
+        for label in before | after:
+            yield from _series_changes(f"{name} [{label}]", before.get(label), after.get(label))
+
+
+def _series_changes(name: str, old: Series | None, new: Series | None) -> Iterator[str]:
+    if old is None or new is None or len(old) != len(new):
+        yield f"{name}: {_shown_size(old, 'points')} -> {_shown_size(new, 'points')}"
+        return
+    floor = _SHARE_OF_CURVE * max((abs(value) for value in old if value is not None), default=0)
+    moved = [index for index in range(len(old)) if not _close(old[index], new[index], floor)]
+    if moved:
+        furthest = max(moved, key=lambda index: abs(_height(old[index]) - _height(new[index])))
+        yield (
+            f"{name} point {furthest}: {_shown(old[furthest])} -> {_shown(new[furthest])} "
+            f"({len(moved)} of {len(old)} points moved)"
+        )
+
+
+def _height(point: float | None) -> float:
+    """A gap counts as 0."""
+    return 0.0 if point is None else point

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field, fields
 from enum import StrEnum
 from pathlib import Path
-from typing import Any
+from typing import TypedDict
 
 
 class Status(StrEnum):
@@ -36,17 +36,30 @@ class Result:
 
     @classmethod
     def from_row(cls, row: dict[str, str]) -> "Result":
-        values: dict[str, Any] = {column: row[column] for column in COLUMNS}
-        values["computed"] = float(row["computed"]) if row["computed"] else None
-        values["status"] = Status(row["status"])
-        return cls(**values)
+        return cls(
+            chapter=row["chapter"],
+            id=row["id"],
+            source=row["source"],
+            quantity=row["quantity"],
+            published=row["published"],
+            computed=float(row["computed"]) if row["computed"] else None,
+            status=Status(row["status"]),
+            note=row["note"],
+        )
 
 
 COLUMNS = [column.name for column in fields(Result)]
 OUTPUT_KEY = "inspection-book"
 """Under this key, the metadata of a notebook's last output carries what it `Recorded`."""
-Figures = dict[str, dict[str, list[float | None]]]
-"""The numbers drawn in each figure, by series. None stands for a gap or an infinity."""
+Series = list[float | None]
+"""One coordinate of a curve's points. None stands for a gap or an infinity."""
+Figures = dict[str, dict[str, Series]]
+"""The numbers drawn in each figure, by series."""
+
+
+class RecordedJson(TypedDict):
+    results: list[dict[str, str]]
+    figures: Figures
 
 
 @dataclass(frozen=True)
@@ -56,11 +69,11 @@ class Recorded:
     results: list[Result] = field(default_factory=list)
     figures: Figures = field(default_factory=dict)
 
-    def to_json(self) -> dict[str, Any]:
+    def to_json(self) -> RecordedJson:
         return {"results": [result.row() for result in self.results], "figures": self.figures}
 
     @classmethod
-    def from_json(cls, data: dict[str, Any]) -> "Recorded":
+    def from_json(cls, data: RecordedJson) -> "Recorded":
         return cls([Result.from_row(row) for row in data["results"]], data["figures"])
 
 

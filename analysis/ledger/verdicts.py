@@ -16,6 +16,9 @@ COVERAGE = 0.99
 A chapter tests a dozen figures at once. At 95% a true model would fail one about half the time.
 """
 MIN_SAMPLES = 100
+"""Fewer cannot show where the central 99% ends."""
+_SMALL_GAP = 0.2
+"""A difference below this share of the printed value is given in per cent as well."""
 
 
 class Ledger:
@@ -53,17 +56,13 @@ class Ledger:
         printed = self.published[id]
         if printed.matches(value):
             return self._enter(id, value, Status.REPRODUCED)
-        digits = max(round(-math.log10(printed.last_digit or 1)), 0) + 1
+        digits = _decimals(printed) + 1
         notes = []
         for cause, outcome in (causes or {}).items():
             notes.append(f"{cause[:1].upper()}{cause[1:]} gives {outcome:.{digits}f}.")
             if printed.matches(outcome):
                 return self._enter(id, value, Status.EXPLAINED, notes[-1])
-        gap = value - printed.value
-        share = (
-            f" ({100 * abs(gap / printed.value):.2g}%)" if abs(gap) < abs(printed.value) / 5 else ""
-        )
-        size = f"Ours is {'higher' if gap > 0 else 'lower'} by {abs(gap):.{digits}f}{share}."
+        size = _describe_gap(value, printed.value, digits)
         return self._enter(id, value, Status.DIFFERS, " ".join([size, *notes, tried]).strip())
 
     def sampled(self, id: str, samples: ArrayLike, given: str = "") -> Result:
@@ -75,10 +74,12 @@ class Ledger:
         middle = float(np.median(np.asarray(samples)))
         if not self.applies(id) or np.size(samples) < MIN_SAMPLES:
             return self._enter(id, middle, Status.NEW, "Too few samples for a verdict.")
-        printed, (low, high) = self.published[id], central(samples, COVERAGE)
-        inside = printed.matches(min(max(printed.value, low), high))
+        printed = self.published[id]
+        low, high = central(samples, COVERAGE)
+        nearest_in_range = min(max(printed.value, low), high)
+        status = Status.CONSISTENT if printed.matches(nearest_in_range) else Status.DIFFERS
         note = f"{COVERAGE:.0%} of synthetic samples give {low:.4g} to {high:.4g} {given}".strip()
-        return self._enter(id, middle, Status.CONSISTENT if inside else Status.DIFFERS, note + ".")
+        return self._enter(id, middle, status, note + ".")
 
     def unavailable(self, id: str, reason: str) -> Result:
         """Record that a printed number cannot be recomputed."""
@@ -89,16 +90,35 @@ class Ledger:
     ) -> Result:
         if value is not None and math.isnan(value):
             raise ValueError(f"the result {id} is not a number")
-        source, text = "", ""
+        source = ""
+        printed_text = ""
         if id in self.published:
             printed = self.published[id]
-            source, quantity = printed.source, printed.quantity
+            source = printed.source
+            quantity = printed.quantity
             if not self.applies(id):
-                status, note = Status.NEW, "The printed value is for other inputs."
+                status = Status.NEW
+                note = "The printed value is for other inputs."
             elif status != Status.NEW:
-                text = printed.published
+                printed_text = printed.published
         elif not quantity:
             raise ValueError(f"{id} is not among the published values, so it needs a quantity")
-        result = Result(self.chapter, id, source, quantity, text, value, status, note)
+        result = Result(self.chapter, id, source, quantity, printed_text, value, status, note)
         self.results[id] = result
         return result
+
+
+def _decimals(printed: Published) -> int:
+    """How many digits are printed after the point."""
+    if printed.last_digit == 0:  # it is infinite
+        return 0
+    return max(round(-math.log10(printed.last_digit)), 0)
+
+
+def _describe_gap(ours: float, printed: float, digits: int) -> str:
+    gap = abs(ours - printed)
+    direction = "higher" if ours > printed else "lower"
+    sentence = f"Ours is {direction} by {gap:.{digits}f}"
+    if gap < _SMALL_GAP * abs(printed):
+        sentence += f" ({100 * abs(gap / printed):.2g}%)"
+    return sentence + "."

@@ -10,13 +10,13 @@ import sys
 import tempfile
 import threading
 from collections.abc import Iterator
-from itertools import count
 from pathlib import Path
 
 MANIFEST = ".inspection-book.json"
 """The hash of each file that the last run wrote. Only those files are ever removed."""
 _INCOMING = ".incoming-"
 STOPS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
+"""The signals that ask a run to stop. Windows has no SIGHUP."""
 
 
 def check_writable(out: Path) -> None:
@@ -39,20 +39,11 @@ def deliver(finished: Path, out: Path) -> Path | None:
         # Copying may be slow, or fill the disk. After it, only renaming is left.
         incoming = Path(folder) / "files"
         shutil.copytree(finished, incoming, copy_function=shutil.copyfile)
-        names = sorted(
-            p.relative_to(incoming).as_posix() for p in incoming.rglob("*") if p.is_file()
-        )
-        new = {name: _digest(incoming / name) for name in names}
+        new = _digests(incoming)
         (incoming / MANIFEST).write_text(json.dumps(new, indent=0), encoding="utf-8")
         ours = _untouched(out)
-        in_the_way = {
-            obstacle
-            for name in new
-            if (obstacle := _obstacle(out, name))
-            and obstacle not in ours
-            and _digest(out / obstacle) != new[name]
-        }
-        aside = next(p for n in count(1) if not os.path.lexists(p := out / f"displaced-{n}"))
+        in_the_way = _in_the_way(out, new, ours)
+        aside = _unused_folder(out)
         with _uninterrupted():
             for name in in_the_way:
                 _move(out / name, aside / name)
@@ -63,7 +54,15 @@ def deliver(finished: Path, out: Path) -> Path | None:
     return aside if in_the_way else None
 
 
+def _digests(folder: Path) -> dict[str, str | None]:
+    """The hash of every file under ``folder``, by its relative path."""
+    files = [path for path in folder.rglob("*") if path.is_file()]
+    names = sorted(path.relative_to(folder).as_posix() for path in files)
+    return {name: _digest(folder / name) for name in names}
+
+
 def _digest(path: Path) -> str | None:
+    """None for anything but a plain file."""
     if path.is_symlink() or not path.is_file():
         return None
     with path.open("rb") as file:
@@ -71,6 +70,7 @@ def _digest(path: Path) -> str | None:
 
 
 def _untouched(out: Path) -> set[str]:
+    """The files that the last run wrote, and that have not changed since."""
     try:
         written = dict(json.loads((out / MANIFEST).read_text(encoding="utf-8")))
     except (OSError, ValueError, TypeError):
@@ -83,6 +83,23 @@ def _untouched(out: Path) -> set[str]:
         and digest
         and _digest(out / name) == digest
     }
+
+
+def _in_the_way(out: Path, new: dict[str, str | None], ours: set[str]) -> set[str]:
+    """What is not ``ours``, and would be lost if the ``new`` files were moved in."""
+    found = set()
+    for name, digest in new.items():
+        obstacle = _obstacle(out, name)
+        if obstacle is not None and obstacle not in ours and _digest(out / obstacle) != digest:
+            found.add(obstacle)
+    return found
+
+
+def _unused_folder(out: Path) -> Path:
+    number = 1
+    while os.path.lexists(out / f"displaced-{number}"):
+        number += 1
+    return out / f"displaced-{number}"
 
 
 def _obstacle(out: Path, name: str) -> str | None:
@@ -125,8 +142,10 @@ def _locked(folder: Path) -> Iterator[None]:
 @contextlib.contextmanager
 def _uninterrupted() -> Iterator[None]:
     """Ignore requests to stop: the work is milliseconds from done, and half of it is no use."""
-    main = threading.current_thread() is threading.main_thread()
-    handlers = {number: signal.signal(number, signal.SIG_IGN) for number in STOPS if main}
+    handlers = {}
+    if threading.current_thread() is threading.main_thread():  # no other may set a handler
+        for number in STOPS:
+            handlers[number] = signal.signal(number, signal.SIG_IGN)
     try:
         yield
     finally:

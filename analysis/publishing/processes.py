@@ -8,14 +8,19 @@ import sys
 import time
 from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Any
 
 import analysis
 from analysis.core.orphans import kill_descendants
 
 Progress = Callable[[str], None]
+Job = Mapping[str, object]
+"""What a worker is to do, as JSON."""
 _QUIET = 5
 """The seconds between reports on long work."""
+_POLL = 0.02
+"""The seconds between looks at the workers."""
+_MOST_COMPLAINTS = 10
+"""The lines of a log that are given as the cause of a failure."""
 
 
 class BuildError(RuntimeError):
@@ -29,9 +34,10 @@ def cores() -> int:
 
 
 class _Worker:
-    def __init__(self, job: dict[str, Any], folder: Path, scratch: Path, share: int) -> None:
+    def __init__(self, job: Job, folder: Path, scratch: Path, share: int) -> None:
         scratch.mkdir()
-        self._log, self._cause = scratch / "log", scratch / "cause"
+        self._log = scratch / "log"
+        self._cause = scratch / "cause"
         self.started = time.monotonic()
         with self._log.open("wb") as log:
             self.process = subprocess.Popen(
@@ -42,23 +48,31 @@ class _Worker:
                 cwd=folder,
                 env=_environment(scratch, share),
             )
+        message = {**job, "cause": str(self._cause), "parent": os.getpid()}
         assert self.process.stdin
         with self.process.stdin as pipe:
-            pipe.write(
-                json.dumps(job | {"cause": str(self._cause), "parent": os.getpid()}).encode()
-            )
+            pipe.write(json.dumps(message).encode())
+
+    def _logged(self) -> str:
+        return self._log.read_text(encoding="utf-8", errors="replace")
 
     def place(self) -> str:
-        cells = re.findall(r"^at (cell \d+ of \d+)$", self._log.read_text("utf-8", "replace"), re.M)
+        """How far it has got."""
+        cells = re.findall(r"^at (cell \d+ of \d+)$", self._logged(), re.MULTILINE)
         return cells[-1] if cells else "working"
 
     def cause(self) -> str:
+        """Why it failed: in its own words, or else from its log."""
         if self._cause.exists():
             return self._cause.read_text(encoding="utf-8")
-        log = re.sub(r"\x1b\[[0-9;]*m", "", self._log.read_text("utf-8", "replace"))
+        log = re.sub(r"\x1b\[[0-9;]*m", "", self._logged())  # without its colours
         lines = [line for line in log.splitlines() if line.strip()]
-        warnings = [line for line in lines if re.search("(WARNING|ERROR|CRITICAL):", line)]
-        return "\n".join(warnings[:10] or lines[-1:]) or f"exit status {self.process.returncode}"
+        complaints = [line for line in lines if re.search("(WARNING|ERROR|CRITICAL):", line)]
+        if complaints:
+            return "\n".join(complaints[:_MOST_COMPLAINTS])
+        if lines:
+            return lines[-1]
+        return f"exit status {self.process.returncode}"
 
     def stop(self) -> None:
         if self.process.poll() is None:
@@ -86,9 +100,7 @@ def _environment(scratch: Path, share: int) -> dict[str, str]:
     }
 
 
-def run_jobs(
-    jobs: Mapping[str, dict[str, Any]], folder: Path, scratch: Path, progress: Progress
-) -> None:
+def run_jobs(jobs: Mapping[str, Job], folder: Path, scratch: Path, progress: Progress) -> None:
     """Run the named jobs in ``folder``, one to a core. The first failure stops them all."""
     waiting = list(jobs.items())
     running: dict[str, _Worker] = {}
@@ -98,9 +110,10 @@ def run_jobs(
             while waiting and len(running) < cores():
                 name, job = waiting.pop(0)
                 progress(f"{name}: started")
-                own = scratch / f"{len(list(scratch.iterdir()))}"
-                running[name] = _Worker(job, folder, own, max(cores() // len(jobs), 1))
-            time.sleep(0.02)
+                own_scratch = scratch / str(len(list(scratch.iterdir())))
+                share = max(cores() // len(jobs), 1)
+                running[name] = _Worker(job, folder, own_scratch, share)
+            time.sleep(_POLL)
             if time.monotonic() > reported + _QUIET:
                 reported = time.monotonic()
                 progress("; ".join(f"{name}: {worker.place()}" for name, worker in running.items()))

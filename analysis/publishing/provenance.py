@@ -5,14 +5,15 @@ import json
 import subprocess
 from collections.abc import Mapping
 from importlib import metadata
-from typing import Any
 
 from analysis.core.sources import BUNDLED, ROOT, versions
 
 FORMAT_VERSION = 1
 
 
-def describe_run(parameters: Mapping[str, Any], inputs: Mapping[str, bytes]) -> dict[str, Any]:
+def describe_run(
+    parameters: Mapping[str, object], inputs: Mapping[str, bytes]
+) -> dict[str, object]:
     return {
         "format_version": FORMAT_VERSION,
         "parameters": parameters,
@@ -26,14 +27,15 @@ def _commit() -> str | None:
     """The commit, with ``-dirty`` after it if files have changed since; None if unknown."""
     if BUNDLED:
         origin = metadata.distribution("inspection-book").read_text("direct_url.json")
-        commit: str | None = json.loads(origin or "{}").get("vcs_info", {}).get("commit_id")
+        if not origin:
+            return None
+        commit: str | None = json.loads(origin).get("vcs_info", {}).get("commit_id")
         return commit
     if not (ROOT / ".git").exists():
         return None
     command = ["git", "describe", "--always", "--dirty", "--abbrev=40", "--exclude=*"]
     try:
-        return (
-            subprocess.run(command, cwd=ROOT, capture_output=True, text=True).stdout.strip() or None
-        )
+        described = subprocess.run(command, cwd=ROOT, capture_output=True, text=True).stdout.strip()
     except OSError:
         return None
+    return described if described else None

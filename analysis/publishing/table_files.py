@@ -14,6 +14,17 @@ from analysis.publishing.disks import naming_a_full_disk
 
 SUFFIXES = (".csv", ".tsv", ".xlsx")
 Lines = Iterable[Sequence[object]]
+_SIGNED_NUMBER = re.compile(r"[-+]\d[\d.,]*([eE][-+]?\d+)?%?")
+_FORMULA_START = re.compile(r"\s*[-=+@]|[\t\r]")
+_TAG = re.compile(r"0\d|.*\d[-/ ]\d|[A-Za-z].*\d$")
+"""A leading zero, digits in groups, or letters before digits."""
+
+_ROWS_MEASURED = 200
+"""A workbook's columns are made wide enough for this many rows at the top."""
+# Widths, in characters.
+_NUMBER_WIDTH = 10
+_PADDING = 4
+_MAX_WIDTH = 60
 
 
 def write_table(out: Path, lines: Lines) -> None:
@@ -34,24 +45,29 @@ def write_table(out: Path, lines: Lines) -> None:
             partial.unlink(missing_ok=True)
 
 
-def _as_text(lines: Lines, suffix: str) -> bytes:
-    def inert(cell: object) -> str:
-        """A leading apostrophe keeps a spreadsheet from running the text as a formula."""
-        text = str(cell).upper() if isinstance(cell, bool) else str(cell)
-        number = re.fullmatch(r"[-+]\d[\d.,]*([eE][-+]?\d+)?%?", text)
-        return f"'{text}" if re.match(r"\s*[-=+@]|[\t\r]", text) and not number else text
+def _inert_text(cell: object) -> str:
+    """A leading apostrophe keeps a spreadsheet from running the text as a formula."""
+    text = str(cell).upper() if isinstance(cell, bool) else str(cell)
+    if _FORMULA_START.match(text) and not _SIGNED_NUMBER.fullmatch(text):
+        return f"'{text}"
+    return text
 
+
+def _as_text(lines: Lines, suffix: str) -> bytes:
     text = io.StringIO()
     writer = csv.writer(text, delimiter="\t" if suffix == ".tsv" else ",")
-    writer.writerows([inert(cell) for cell in line] for line in lines)
+    writer.writerows([_inert_text(cell) for cell in line] for line in lines)
     return text.getvalue().encode("utf-8")
 
 
 def _is_a_tag(cell: Formatted) -> bool:
     """Whether a number shows as more than its value, as 00042 and PV-042 do."""
-    text = str(cell)
-    is_an_amount = not re.match(r"0\d|.*\d[-/ ]\d|[A-Za-z].*\d$", text)
-    return isinstance(cell.value, int | float) and not is_an_amount
+    return isinstance(cell.value, int | float) and bool(_TAG.match(str(cell)))
+
+
+def _column_width(cells: Sequence[object]) -> int:
+    longest = max(len(cell) if isinstance(cell, str) else _NUMBER_WIDTH for cell in cells)
+    return min(longest + _PADDING, _MAX_WIDTH)
 
 
 def _as_workbook(lines: Lines) -> bytes:
@@ -63,13 +79,13 @@ def _as_workbook(lines: Lines) -> bytes:
     rows = list(lines)  # an interrupted write-only sheet cannot be closed cleanly
     book = Workbook(write_only=True)
     sheet = book.create_sheet("plan")
-    for index, column in enumerate(zip(*rows[:200], strict=True), 1):
-        longest = max(len(cell) if isinstance(cell, str) else 10 for cell in column)
-        sheet.column_dimensions[get_column_letter(index)].width = min(longest + 4, 60)
+    for index, column in enumerate(zip(*rows[:_ROWS_MEASURED], strict=True), 1):
+        sheet.column_dimensions[get_column_letter(index)].width = _column_width(column)
     sheet.freeze_panes = "A2"
     sheet.auto_filter.ref = f"A1:{get_column_letter(len(rows[0]))}{len(rows)}"
 
-    def inert(value: object, heading: bool = False) -> object:
+    def inert(value: object, heading: bool) -> object:
+        """The cell to write. Text is marked as text, so that it is never run as a formula."""
         if isinstance(value, Percent):
             cell = WriteOnlyCell(sheet, float(value))
             cell.number_format = "0.0###%"
@@ -78,8 +94,11 @@ def _as_workbook(lines: Lines) -> bytes:
             cell = WriteOnlyCell(sheet, value.value)
             cell.number_format = value.number_format
             return cell
-        if value == "" or not (isinstance(value, str | Formatted) or value == math.inf):
-            return None if value == "" else value
+        if value == "":
+            return None
+        needs_text = isinstance(value, str | Formatted) or value == math.inf
+        if not needs_text:
+            return value
         cell = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub("", str(value)))
         cell.data_type = "s"
         if heading:
@@ -87,7 +106,7 @@ def _as_workbook(lines: Lines) -> bytes:
         return cell
 
     for row in rows:
-        sheet.append([inert(value, row is rows[0]) for value in row])
+        sheet.append([inert(value, heading=row is rows[0]) for value in row])
     content = io.BytesIO()
     book.save(content)
     return content.getvalue()

@@ -10,11 +10,13 @@ from analysis.inputs.columns import Column, text_of
 from analysis.inputs.workbooks.values import Percent, value_of
 
 BLANK = {"", "-", "–", "—", "na", "n/a", "nan", "none", "null"}
+"""What people and programs write in a cell that has no value."""
 _AMBIGUOUS = re.compile(r"[1-9]\d{0,2}([.,])\d{3}\+?")
 """As 1,234 or 1.234, whose mark may be for decimals or for thousands."""
 _DIGITS_AND_MARKS = re.compile(r"[-+\d.,'’ eE%]+")
 _OTHER_MARK = {".": ",", ",": "."}
 _GROUP_MARKS = {".": "[ '’,]", ",": "[ '’.]"}
+"""What may part the thousands, for each decimal mark."""
 _NUMBER = {
     mark: re.compile(rf"[-+]?(\d*|[1-9]\d{{0,2}}({group}\d{{3}})+)([{mark}]\d*)?(e[-+]?\d+)?")
     for mark, group in _GROUP_MARKS.items()
@@ -22,7 +24,7 @@ _NUMBER = {
 
 
 def number(cell: object, decimal: str) -> float:
-    """NaN for a blank."""
+    """The cell's number, given the ``decimal`` mark; NaN for a blank."""
     cell = value_of(cell)
     if isinstance(cell, int | float) and not isinstance(cell, bool | Percent):
         return float(cell)
@@ -53,8 +55,9 @@ def marks_shown(columns: Iterable[Column]) -> Iterator[str]:
         for _, text in _typed(column):
             marks = re.findall("[.,]", text)
             if marks and _DIGITS_AND_MARKS.fullmatch(text) and not _AMBIGUOUS.fullmatch(text):
-                repeated = marks.count(marks[-1]) > 1
-                yield _OTHER_MARK[marks[-1]] if repeated else marks[-1]
+                last = marks[-1]
+                parts_thousands = marks.count(last) > 1
+                yield _OTHER_MARK[last] if parts_thousands else last
 
 
 def first_ambiguous(columns: Iterable[Column]) -> tuple[Column, int, str] | None:
@@ -69,12 +72,15 @@ def first_ambiguous(columns: Iterable[Column]) -> tuple[Column, int, str] | None
 def decimal_mark(columns: list[Column], shown: Iterable[str]) -> str:
     """The mark that is ``shown`` most often. The columns are refused if that leaves a doubt."""
     votes = Counter(shown)
-    if len(votes) != 1 and (ambiguous := first_ambiguous(columns)):
+    is_unanimous = len(votes) == 1
+    ambiguous = None if is_unanimous else first_ambiguous(columns)
+    if ambiguous is not None:
         column, position, mark = ambiguous
         delimiter = column.table.delimiter
         # Commas between cells go with decimal points, and semicolons with decimal commas.
         usual = delimiter == "," or (mark == "." and delimiter != ";")
-        if votes or not usual:
+        is_disputed = len(votes) > 1
+        if is_disputed or not usual:
             problem = f"the {mark!r} may mark decimals or thousands: set decimal to '.' or ','"
             raise column.error(position, problem)
     return "," if votes[","] > votes["."] else "."

@@ -3,7 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from typing import Any, overload
+from typing import overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,14 +12,20 @@ from analysis.core import checks
 from analysis.core.types import Array, Seed
 
 Size = int | tuple[int, ...]
+_FLOAT_BITS = 63
+"""Those of a float besides its sign."""
 
 
-def _on_ages(formula: Callable[[Array], Array], t: ArrayLike, before: float, never: float) -> Any:
+def _on_ages(
+    formula: Callable[[Array], Array], t: ArrayLike, *, before_zero: float, at_infinity: float
+) -> float | Array:
+    """A formula that holds for finite ages from 0 up, with the given values outside those."""
     ages = np.asarray(t, dtype=float)
     with np.errstate(all="ignore"):
         values = formula(ages)
     if ages.size and not (ages.min() >= 0 and ages.max() < math.inf):
-        values = np.where(ages < 0, before, np.where(ages == math.inf, never, values))
+        values = np.where(ages < 0, before_zero, values)
+        values = np.where(ages == math.inf, at_infinity, values)
         values = np.where(np.isnan(ages), math.nan, values)
     return values if ages.ndim else float(values)
 
@@ -35,39 +41,39 @@ class Lifetime(ABC):
     def sf(self, t: float) -> float: ...
     @overload
     def sf(self, t: ArrayLike) -> Array: ...
-    def sf(self, t: ArrayLike) -> Any:
+    def sf(self, t: ArrayLike) -> float | Array:
         """The probability of lasting beyond age ``t``."""
-        return _on_ages(self._sf, t, 1, 0)
+        return _on_ages(self._sf, t, before_zero=1, at_infinity=0)
 
     @overload
     def cdf(self, t: float) -> float: ...
     @overload
     def cdf(self, t: ArrayLike) -> Array: ...
-    def cdf(self, t: ArrayLike) -> Any:
+    def cdf(self, t: ArrayLike) -> float | Array:
         """The probability of ending by age ``t``."""
-        return _on_ages(self._cdf, t, 0, 1)
+        return _on_ages(self._cdf, t, before_zero=0, at_infinity=1)
 
     @overload
     def pdf(self, t: float) -> float: ...
     @overload
     def pdf(self, t: ArrayLike) -> Array: ...
-    def pdf(self, t: ArrayLike) -> Any:
+    def pdf(self, t: ArrayLike) -> float | Array:
         """The density at age ``t``, per unit time."""
-        return _on_ages(self._pdf, t, 0, 0)
+        return _on_ages(self._pdf, t, before_zero=0, at_infinity=0)
 
     @overload
     def hazard(self, t: float) -> float: ...
     @overload
     def hazard(self, t: ArrayLike) -> Array: ...
-    def hazard(self, t: ArrayLike) -> Any:
+    def hazard(self, t: ArrayLike) -> float | Array:
         """The rate of ending at age ``t`` among those that have lasted, per unit time."""
-        return _on_ages(self._hazard, t, 0, math.nan)
+        return _on_ages(self._hazard, t, before_zero=0, at_infinity=math.nan)
 
     @overload
     def ppf(self, q: float) -> float: ...
     @overload
     def ppf(self, q: ArrayLike) -> Array: ...
-    def ppf(self, q: ArrayLike) -> Any:
+    def ppf(self, q: ArrayLike) -> float | Array:
         """The age by which a share ``q`` has ended: the inverse of `cdf`."""
         return _on_shares(self._ppf, q)
 
@@ -75,7 +81,7 @@ class Lifetime(ABC):
     def isf(self, q: float) -> float: ...
     @overload
     def isf(self, q: ArrayLike) -> Array: ...
-    def isf(self, q: ArrayLike) -> Any:
+    def isf(self, q: ArrayLike) -> float | Array:
         """The age that a share ``q`` outlasts: the inverse of `sf`."""
         return _on_shares(self._isf, q)
 
@@ -87,12 +93,12 @@ class Lifetime(ABC):
     def rvs(self, size: None = None, random_state: Seed = None) -> float: ...
     @overload
     def rvs(self, size: Size, random_state: Seed = None) -> Array: ...
-    def rvs(self, size: Size | None = None, random_state: Seed = None) -> Any:
+    def rvs(self, size: Size | None = None, random_state: Seed = None) -> float | Array:
         """Random lifetimes. ``random_state`` is a seed or a NumPy generator."""
-        draws = self._draw(
-            checks.generator("random_state", random_state), 1 if size is None else size
-        )
-        return float(draws[0]) if size is None else draws
+        rng = checks.generator("random_state", random_state)
+        if size is None:
+            return float(self._draw(rng, 1)[0])
+        return self._draw(rng, size)
 
     # A family supplies the formulas below, for finite ages from 0 up.
 
@@ -121,22 +127,25 @@ class Lifetime(ABC):
         return self._quantile(1 - q, q)
 
     def _quantile(self, below: Array, above: Array) -> Array:
-        # Positive floats sort like their bit patterns, so 63 halvings need no bracket or scale.
+        """The age with these shares below and above it. The smaller keeps its digits."""
+        # Positive floats sort like their bit patterns, so halving those needs no bracket or scale.
         low = np.zeros(below.shape, dtype=np.int64)
         high = np.full(below.shape, np.finfo(float).max).view(np.int64)
-        for _ in range(63):
+        for _ in range(_FLOAT_BITS):
             middle = np.asarray(low + (high - low) // 2)
             t = middle.view(float)
             short = np.where(below < 0.5, self._cdf(t) < below, self._sf(t) > above)
-            low, high = np.where(short, middle, low), np.where(short, high, middle)
-        return np.where(below == 0, 0, np.where(above == 0, math.inf, high.view(float)))
+            low = np.where(short, middle, low)
+            high = np.where(short, high, middle)
+        ages = np.where(above == 0, math.inf, high.view(float))
+        return np.where(below == 0, 0, ages)
 
     def _partial_mean(self, t: Array) -> Array | None:
         """E[X; X ≤ t], if it has a closed form."""
         return None
 
 
-def _on_shares(formula: Callable[[Array], Array], q: ArrayLike) -> Any:
+def _on_shares(formula: Callable[[Array], Array], q: ArrayLike) -> float | Array:
     shares = checks.numbers("q", q)
     outside = (shares < 0) | (shares > 1) | np.isnan(shares)
     if outside.any():

@@ -10,6 +10,23 @@ from analysis.core import checks
 from analysis.core.types import Array
 from analysis.lifetimes.base import Lifetime, Size
 
+_MAX_EXPONENT = 709
+"""The exponential of a little more than this overflows."""
+_SERIES_BELOW = 2e-3
+"""At a smaller age over scale, the exponential's partial mean cancels, so a series gives it."""
+_UNDERFLOW = 1e-280
+"""A survival below this is about to lose its digits."""
+_FRACTION_TERMS = 40
+"""Of the continued fraction for a gamma's hazard: ample where the survival underflows."""
+_SLOW_GAMMA_AGE = 1.2
+"""Below about this age over scale, SciPy's survival is 70 times slower for a shape under 1."""
+_TINY_GAMMA_SHAPE = 1e-3
+"""At a smaller shape the cdf is so near 1 that the survival cannot be taken from it."""
+_LOG_TIME_STEP = 0.125
+"""The step of the trapezium rule for Hjorth's mean."""
+_TAIL = 40
+"""That rule starts at exp(-40) of the shortest time scale, and ends at 40 times that of wear."""
+
 
 @dataclass(frozen=True, kw_only=True)
 class Family(Lifetime):
@@ -25,7 +42,8 @@ class Family(Lifetime):
 
     def _stretched(self, factor: float) -> "Family":
         values = asdict(self)
-        return type(self)(**values | {"scale": values["scale"] * factor})
+        values["scale"] *= factor
+        return type(self)(**values)
 
 
 def number_text(value: float, spec: str) -> str:
@@ -33,7 +51,7 @@ def number_text(value: float, spec: str) -> str:
 
 
 def _exp(power: float) -> float:
-    return math.exp(power) if power < 709 else math.inf
+    return math.exp(power) if power < _MAX_EXPONENT else math.inf
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -57,9 +75,9 @@ class Weibull(Family):
         return -((t / self.scale) ** self.shape)
 
     def _pdf(self, t: Array) -> Array:
-        log = np.log(t) - math.log(self.scale)
-        rise = (self.shape - 1) * log if self.shape != 1 else 0.0
-        density: Array = np.exp(rise - np.exp(self.shape * log)) * (self.shape / self.scale)
+        log_age = np.log(t) - math.log(self.scale)
+        rise = (self.shape - 1) * log_age if self.shape != 1 else 0.0  # 0 × ∞ at age 0 is NaN
+        density: Array = np.exp(rise - np.exp(self.shape * log_age)) * (self.shape / self.scale)
         return density
 
     def _hazard(self, t: Array) -> Array:
@@ -69,6 +87,7 @@ class Weibull(Family):
         return self.scale * (-np.log1p(-q)) ** (1 / self.shape)
 
     def _isf(self, q: Array) -> Array:
+        # Negating the logarithm would give -0.0 at q = 1.
         return self.scale * np.abs(np.log(q)) ** (1 / self.shape)
 
     def _draw(self, rng: np.random.Generator, size: Size) -> Array:
@@ -116,7 +135,7 @@ class Exponential(Family):
     def _partial_mean(self, t: Array) -> Array:
         x = t / self.scale  # this is gammainc(2, x), which takes ten times as long
         series = x * x * (1 / 2 - x * (1 / 3 - x * (1 / 8 - x / 30)))
-        return self.scale * np.where(x < 2e-3, series, -np.expm1(-x) - x * np.exp(-x))
+        return self.scale * np.where(x < _SERIES_BELOW, series, -np.expm1(-x) - x * np.exp(-x))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -138,20 +157,21 @@ class Gamma(Family):
 
     def _sf(self, t: Array) -> Array:
         x = t / self.scale
-        # Below x = 1.1, SciPy is 70 times slower for a shape under 1 than for the shape plus 1.
-        if not 1e-3 < self.shape < 1:
+        if not _TINY_GAMMA_SHAPE < self.shape < 1:
             return np.asarray(special.gammaincc(self.shape, x))
-        left, near = np.empty(np.shape(x)), x < 1.2
-        left[near] = 1 - self._cdf(t[near])
-        left[~near] = special.gammaincc(self.shape, x[~near])
-        return left
+        slow = x < _SLOW_GAMMA_AGE
+        survival = np.empty(np.shape(x))
+        survival[slow] = 1 - self._cdf(t[slow])
+        survival[~slow] = special.gammaincc(self.shape, x[~slow])
+        return survival
 
     def _cdf(self, t: Array) -> Array:
         x = t / self.scale
         if self.shape >= 1:
             return np.asarray(special.gammainc(self.shape, x))
-        first = x**self.shape * np.exp(-x) / math.gamma(self.shape + 1)
-        return np.asarray(np.fmin(first + special.gammainc(self.shape + 1, x), 1))
+        # The recurrence to the shape plus 1, for which SciPy is quick.
+        first_term = x**self.shape * np.exp(-x) / math.gamma(self.shape + 1)
+        return np.asarray(np.fmin(first_term + special.gammainc(self.shape + 1, x), 1))
 
     def _log_pdf(self, t: Array) -> Array:
         x = t / self.scale
@@ -163,20 +183,22 @@ class Gamma(Family):
         return np.exp(self._log_pdf(t))
 
     def _hazard(self, t: Array) -> Array:
-        left = self._sf(t)
-        rate = np.asarray(self._pdf(t) / left)
+        survival = self._sf(t)
+        rate = np.asarray(self._pdf(t) / survival)
         # Where the survival underflows, Legendre's continued fraction converges at once.
-        far = left < 1e-280
+        far = survival < _UNDERFLOW
         if far.any():
-            x = fraction = t[far] / self.scale
-            for k in range(40, 0, -1):
+            x = t[far] / self.scale
+            fraction = x
+            for k in range(_FRACTION_TERMS, 0, -1):
                 fraction = x + (k - self.shape) / (1 + k / fraction)
             rate[far] = fraction / t[far]
         return rate
 
     def _log_sf(self, t: Array) -> Array:
-        left = self._sf(t)
-        return np.where(left < 1e-280, self._log_pdf(t) - np.log(self._hazard(t)), np.log(left))
+        survival = self._sf(t)
+        from_hazard = self._log_pdf(t) - np.log(self._hazard(t))
+        return np.where(survival < _UNDERFLOW, from_hazard, np.log(survival))
 
     def _ppf(self, q: Array) -> Array:
         return np.asarray(self.scale * special.gammaincinv(self.shape, q))
@@ -268,17 +290,22 @@ class Hjorth(Family):
         if self.delta == 0:
             return 1 / (self.theta - self.gamma) if self.theta > self.gamma else math.inf
         # In log time the integrand is smooth and dies at both ends: the trapezium rule is exact.
-        first = -math.log(self.theta + math.sqrt(self.delta)) - 40
-        t = np.exp(np.arange(first, math.log(40 / math.sqrt(self.delta)), 0.125))
-        return float(t @ self.sf(t)) * 0.125
+        log_start = -math.log(self.theta + math.sqrt(self.delta)) - _TAIL
+        log_end = math.log(_TAIL / math.sqrt(self.delta))
+        t = np.exp(np.arange(log_start, log_end, _LOG_TIME_STEP))
+        return float(t @ self.sf(t)) * _LOG_TIME_STEP
 
     def _stretched(self, factor: float) -> "Hjorth":
-        delta, gamma, theta = self.delta / factor, self.gamma, self.theta
-        return Hjorth(delta=delta / factor, gamma=gamma / factor, theta=theta / factor)
+        return Hjorth(
+            delta=self.delta / factor / factor, gamma=self.gamma / factor, theta=self.theta / factor
+        )
 
     def _log_sf(self, t: Array) -> Array:
-        early = np.log1p(self.gamma * t) / self.gamma if self.gamma else t
-        return -self.delta * t * t / 2 - (self.theta * early if self.theta else 0)
+        from_wear = -self.delta * t * t / 2
+        if self.theta == 0:
+            return from_wear
+        exposure = np.log1p(self.gamma * t) / self.gamma if self.gamma > 0 else t
+        return from_wear - self.theta * exposure
 
     def _hazard(self, t: Array) -> Array:
         return self.delta * t + self.theta / (1 + self.gamma * t)
@@ -291,6 +318,6 @@ class Hjorth(Family):
         with np.errstate(divide="ignore", over="ignore"):
             wear = np.sqrt(2 * rng.exponential(size=size) / self.delta)
             early = rng.exponential(size=size) / self.theta
-            return np.minimum(
-                wear, np.expm1(self.gamma * early) / self.gamma if self.gamma else early
-            )
+            if self.gamma > 0:
+                early = np.expm1(self.gamma * early) / self.gamma
+            return np.minimum(wear, early)

@@ -13,6 +13,11 @@ from analysis.lifetimes.base import Lifetime, Size
 from analysis.lifetimes.families import Family, number_text
 from analysis.lifetimes.foreign import LifetimeLike, as_lifetime
 
+_SUM_TOLERANCE = 1e-9
+"""Weights may miss a sum of 1 by this much, as thirds that were typed out do."""
+_ROUNDING = 1e-15
+"""Weights that miss it by no more than this are kept as given, so that they print as given."""
+
 
 @dataclass(frozen=True, init=False)
 class Mixture(Lifetime):
@@ -36,9 +41,9 @@ class Mixture(Lifetime):
         if len(shares) != len(parts):
             raise checks.refusal("weights", shares, f"{len(parts)} numbers, one per component")
         total = math.fsum(shares)
-        if abs(total - 1) > 1e-9:
+        if abs(total - 1) > _SUM_TOLERANCE:
             raise checks.refusal("weights", shares, "probabilities that sum to 1")
-        if abs(total - 1) > 1e-15:
+        if abs(total - 1) > _ROUNDING:
             shares = tuple(share / total for share in shares)
         object.__setattr__(self, "components", parts)
         object.__setattr__(self, "weights", shares)
@@ -66,6 +71,7 @@ class Mixture(Lifetime):
         return self._blend(lambda part: part._pdf(t))
 
     def _log_shares(self, t: Array) -> Array:
+        """A row for each part: the log of the share of all items that are of it, and survive."""
         return np.array([math.log(share) + part._log_sf(t) for share, part in leaves(self)])
 
     def _log_sf(self, t: Array) -> Array:
@@ -74,9 +80,10 @@ class Mixture(Lifetime):
     def _hazard(self, t: Array) -> Array:
         # Averaging over the survivors' shares still works where the survival has underflowed.
         logs = self._log_shares(t)
-        left = np.exp(logs - logs.max(axis=0))
+        surviving = np.exp(logs - logs.max(axis=0))
         rates = np.array([part._hazard(t) for _, part in leaves(self)])
-        return np.asarray(np.where(left > 0, left * rates, 0).sum(axis=0) / left.sum(axis=0))
+        weighted = np.where(surviving > 0, surviving * rates, 0)
+        return np.asarray(weighted.sum(axis=0) / surviving.sum(axis=0))
 
     def _draw(self, rng: np.random.Generator, size: Size) -> Array:
         kind = rng.choice(len(self.weights), size=size, p=self.weights)
@@ -88,7 +95,10 @@ class Mixture(Lifetime):
 
 
 def leaves(lifetime: Lifetime, empty_too: bool = False) -> list[tuple[float, Lifetime]]:
-    """The unmixed lifetimes inside ``lifetime``, each with its share."""
+    """The unmixed lifetimes inside ``lifetime``, each with its share.
+
+    Those whose share is 0 are left out, unless ``empty_too``.
+    """
     if not isinstance(lifetime, Mixture):
         return [(1.0, lifetime)]
     return [

@@ -20,13 +20,14 @@ class Schedule:
 
     def done_by(self, time: Array) -> Array:
         """How many inspections come before each time."""
-        after = np.maximum(time - (0, *self.ages)[-1], 0)
+        last_listed = self.ages[-1] if self.ages else 0
+        after = np.maximum(time - last_listed, 0)
         return np.asarray(np.searchsorted(self.ages, time) + np.floor(after / self.interval))
 
     def age(self, number: Array) -> Array:
         """When each numbered inspection happens."""
         listed = np.minimum(number, len(self.ages))
-        with np.errstate(invalid="ignore"):
+        with np.errstate(invalid="ignore"):  # the interval may be infinite
             after = np.where(number > listed, (number - listed) * self.interval, 0)
         return np.asarray(np.array([0, *self.ages])[listed.astype(int)] + after)
 
@@ -42,22 +43,29 @@ class Rules:
     """None for a failure that shows at once."""
     inspect_at_replacement: bool = False
     confirmed: bool = False
+    """Whether each positive gets a second inspection, which never errs."""
     positives: int = 1
+    """How many condemn a component."""
     consecutive: bool = False
+    """Whether those must come in a row."""
     postponement: float = 0.0
+    """From the inspection that condemns a component to its replacement."""
 
     def cycles(self, rng: np.random.Generator, count: int) -> dict[str, Array]:
         """What happens to each of ``count`` new components."""
         schedule = self.schedule
         defect_age = self.defect.rvs(count, rng)
         failure_age = defect_age + self.delay.rvs(count, rng)
-        while_good, while_working = schedule.done_by(defect_age), schedule.done_by(failure_age)
+        while_good = schedule.done_by(defect_age)
+        while_working = schedule.done_by(failure_age)
         alarm = self._alarm(rng, while_good, while_working)
 
         stop = np.minimum(alarm, schedule.last)
-        waits = ~(self.confirmed & (alarm > while_working)) * self.postponement
-        end = np.minimum(schedule.age(stop) + waits, schedule.age(np.array(schedule.last)))
-        inspections = np.minimum(stop, schedule.last - (not self.inspect_at_replacement))
+        known_failed = self.confirmed & (alarm > while_working)
+        wait = np.where(known_failed, 0.0, self.postponement)
+        end = np.minimum(schedule.age(stop) + wait, schedule.age(np.array(schedule.last)))
+        most_inspections = schedule.last if self.inspect_at_replacement else schedule.last - 1
+        inspections = np.minimum(stop, most_inspections)
         failed = failure_age < end
         if self.missed_failure is None:
             end = np.minimum(end, failure_age)
@@ -66,7 +74,8 @@ class Rules:
         confirmations = np.zeros(count)
         if self.confirmed:
             chances = np.minimum(while_good, schedule.last - 1).astype(np.int64)
-            confirmations += rng.binomial(chances, self.false_positive) + (alarm < schedule.last)
+            confirmations += rng.binomial(chances, self.false_positive)
+            confirmations[alarm < schedule.last] += 1  # that of the true positive
         return {
             "cycle_length": end,
             "inspections": inspections,
@@ -77,30 +86,33 @@ class Rules:
 
     def _alarm(self, rng: np.random.Generator, while_good: Array, while_working: Array) -> Array:
         """The number of the inspection that condemns each component; infinite if none does."""
-        chances = (
-            0 if self.confirmed else self.false_positive,
-            1 - self.missed_defect,
-            0 if self.missed_failure is None else 1 - self.missed_failure,
-        )
-        latest, tally = np.zeros(while_good.size), np.zeros(while_good.size)
+        # The chance of a positive that counts, in each state.
+        if_good = 0 if self.confirmed else self.false_positive
+        if_defective = 1 - self.missed_defect
+        if_failed = 0 if self.missed_failure is None else 1 - self.missed_failure
+
+        latest = np.zeros(while_good.size)
+        tally = np.zeros(while_good.size)
         running = np.arange(while_good.size)
         while running.size:
-            # The next positive falls in the first state whose own draw does not outlast it.
             after, good, working = latest[running], while_good[running], while_working[running]
-            when_good, when_defective, when_failed = (
-                np.maximum(after, begins) + first_success(rng, chance, running.size)
-                for begins, chance in zip((after, good, working), chances, strict=True)
-            )
+            size = running.size
+            when_good = after + first_success(rng, if_good, size)
+            when_defective = np.maximum(after, good) + first_success(rng, if_defective, size)
+            when_failed = np.maximum(after, working) + first_success(rng, if_failed, size)
+            # The next positive falls in the first state whose own draw does not outlast it.
             later = np.where(when_defective <= working, when_defective, when_failed)
-            latest[running] = following = np.where(when_good <= good, when_good, later)
-            broken = self.consecutive & (following > after + 1)
-            tally[running] = np.where(broken, 1, tally[running] + 1)
+            following = np.where(when_good <= good, when_good, later)
+            latest[running] = following
+            row_broken = self.consecutive & (following > after + 1)
+            tally[running] = np.where(row_broken, 1, tally[running] + 1)
             running = running[(tally[running] < self.positives) & (following < self.schedule.last)]
         return latest
 
     def first_failures(self, rng: np.random.Generator, count: int, horizon: float) -> Array:
         """When each of ``count`` critical systems first fails; infinite if not by ``horizon``."""
-        clock, failure = np.zeros(count), np.full(count, np.inf)
+        clock = np.zeros(count)
+        failure = np.full(count, np.inf)
         running = np.arange(count)
         while running.size:
             lives = self.cycles(rng, running.size)

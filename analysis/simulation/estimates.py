@@ -9,12 +9,14 @@ from analysis.core import checks
 from analysis.core.records import FrozenMap
 from analysis.core.types import Array, Seed
 
+Play = Callable[[np.random.Generator, int], dict[str, Array]]
 MAX_CYCLES = 1_000_000_000
 _BATCH = 250_000
+"""The cycles that are held in memory at once."""
 
 
 def estimate(
-    play: Callable[[np.random.Generator, int], dict[str, Array]],
+    play: Play,
     cycles: int,
     seed: Seed,
     ratios: Mapping[str, tuple[str, str]],
@@ -26,29 +28,41 @@ def estimate(
     each that is not ``hidden``, the ``ratios`` of means, ``stderr`` and ``cycles``.
     """
     cycles = checks.whole("cycles", cycles, least=2, most=MAX_CYCLES)
-    rng = checks.generator("seed", seed)
+    names, mean, covariance = _moments(play, cycles, checks.generator("seed", seed))
+
+    # Each value's variance comes from its gradient in the means, which is the delta method.
+    means = dict(zip(names, mean, strict=True))
+    axis = dict(zip(names, np.eye(len(names)), strict=True))
+    values = {name: float(means[name]) for name in names if name not in hidden}
+    gradients = {name: axis[name] for name in values}
+    for name, (above, below) in ratios.items():
+        values[name] = float(means[above] / means[below])
+        gradients[name] = (axis[above] - values[name] * axis[below]) / means[below]
+    errors = {}
+    for name, gradient in gradients.items():
+        variance = float(gradient @ covariance @ gradient)
+        errors[name] = max(variance, 0) ** 0.5  # rounding can take a variance of 0 below it
+    return {**values, "stderr": FrozenMap(errors), "cycles": cycles}
+
+
+def _moments(play: Play, cycles: int, rng: np.random.Generator) -> tuple[list[str], Array, Array]:
+    """The names of the outcomes, their means, and the covariance of those means."""
     for done in range(0, cycles, _BATCH):
         outcomes = play(rng, min(_BATCH, cycles - done))
         table = np.array(list(outcomes.values()), dtype=float)
         if done == 0:  # sums about a first guess at the mean do not cancel
             centre = table.mean(axis=1)
-            first, second = np.zeros(len(table)), np.zeros((len(table), len(table)))
+            sums = np.zeros(len(table))
+            products = np.zeros((len(table), len(table)))
         table -= centre[:, None]
-        first += table.sum(axis=1)
-        second += table @ table.T
-    mean = centre + first / cycles
-    covariance = (second - np.outer(first, first) / cycles) / (cycles - 1) / cycles
-
-    unit = dict(zip(outcomes, np.eye(mean.size), strict=True))
-    values = {name: float(mean @ unit[name]) for name in outcomes if name not in hidden}
-    slopes = {name: unit[name] for name in values}
-    for name, (above, below) in ratios.items():  # the delta method
-        values[name] = float(mean @ unit[above] / (mean @ unit[below]))
-        slopes[name] = (unit[above] - values[name] * unit[below]) / (mean @ unit[below])
-    errors = {name: max(float(g @ covariance @ g), 0) ** 0.5 for name, g in slopes.items()}
-    return {**values, "stderr": FrozenMap(errors), "cycles": cycles}
+        sums += table.sum(axis=1)
+        products += table @ table.T
+    covariance = (products - np.outer(sums, sums) / cycles) / (cycles - 1) / cycles
+    return list(outcomes), centre + sums / cycles, covariance
 
 
 def first_success(rng: np.random.Generator, chance: float, count: int) -> Array:
     """Which of a run of independent trials succeeds first, counting from 1; infinite if none."""
-    return rng.geometric(chance, count).astype(float) if chance else np.full(count, np.inf)
+    if chance == 0:
+        return np.full(count, np.inf)
+    return rng.geometric(chance, count).astype(float)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import fft, special
 
 from analysis.core.errors import NumericalLimitError
@@ -13,54 +14,80 @@ from analysis.numerics.summation import NEGLIGIBLE
 
 MAX_TESTS = 50_000
 _MAX_WORK = 3e9
+"""The limit on tests × times × failures, which the time taken goes as."""
+_SPARE_FAILURES = 10
+"""The failures beyond the expected number that the estimate of the work allows for."""
 _BLOCK = 1_000_000
+"""The terms of a sum that are held in memory at once."""
 _SLACK = 1e-12
+"""A time within this share of the start or the end of a test counts as in service."""
+_NEGLIGIBLE_PER_TEST = 100 * NEGLIGIBLE
+"""Rounding leaves about this much in the chance of further failures, for each test."""
+_FFT_FROM = 1000
+"""Shorter sequences are quicker to convolve directly."""
 
 
 @dataclass(frozen=True)
 class PointAvailability:
+    """An item, new at time 0. With ``always``, every test renews it, even one it passes."""
+
     lifetime: Lifetime
     if_working: float
+    """The time out of service for a test that it passes, T_p."""
     if_failed: float
+    """The same for a test that it fails, with the repair, T_f."""
     interval: float
 
     def by_calendar(self, times: Array, always: bool) -> Array:
         """Every test starts on a date n T, so one sequence holds the chance of a repair at each."""
-        sf, run = self.lifetime.sf, self.interval - self.if_working
-        count = self._tests(times, self.interval)
+        sf = self.lifetime.sf
+        count = self._count_tests(times, self.interval)
         done = np.maximum(np.ceil(times / self.interval * (1 - _SLACK)) - 1, 0)
         since = times - done * self.interval
-        back = (since >= self.if_working * (1 - _SLACK)) | (done == 0)
-        repaired = (since >= self.if_failed * (1 - _SLACK)) * sf(since - self.if_failed)
+        back_from_test = (since >= self.if_working * (1 - _SLACK)) | (done == 0)
+        back_from_repair = since >= self.if_failed * (1 - _SLACK)
+        up_if_repaired = np.where(back_from_repair, sf(since - self.if_failed), 0)
         if always:
-            after_pass, after_repair = sf(run), sf(self.interval - self.if_failed)
-            memory = after_pass - after_repair
-            settled = after_repair / (1 - memory) if memory < 1 else 1.0
-            passed = settled + (sf(self.interval) - settled) * memory ** np.maximum(done - 1, 0)
-            later = passed * back * sf(since - self.if_working) + (1 - passed) * repaired
-            return np.where(done == 0, sf(times), later)
+            passed = self._chance_of_passing(done)
+            up_if_passed = np.where(back_from_test, sf(since - self.if_working), 0)
+            after_a_test = passed * up_if_passed + (1 - passed) * up_if_repaired
+            return np.where(done == 0, sf(times), after_a_test)
 
-        first, gaps = (
-            self._found(age + run * np.arange(count, dtype=float))
-            for age in (self.interval, self.interval - self.if_failed)
-        )
-        repairs = np.append(0.0, _convolved(first, renewals(gaps, count)))
-        earlier = self._survivors(repairs, done - 1, since + run - self.if_failed, run)
-        return np.asarray(
-            back * (sf(times - done * self.if_working) + earlier)
-            + repairs[done.astype(int)] * repaired
-        )
+        run = self.interval - self.if_working
+        runs = run * np.arange(count, dtype=float)
+        first = self._found_at_each(self.interval + runs)
+        gaps = self._found_at_each(self.interval - self.if_failed + runs)
+        repairs = np.append(0.0, _convolve(first, renewals(gaps, count)))
+        never_repaired = sf(times - done * self.if_working)
+        repaired_earlier = self._survivors(repairs, done - 1, since + run - self.if_failed, run)
+        passed_and_up = np.where(back_from_test, never_repaired + repaired_earlier, 0)
+        return np.asarray(passed_and_up + repairs[done.astype(int)] * up_if_repaired)
+
+    def _chance_of_passing(self, test: Array) -> Array:
+        """For each numbered test on the calendar, when every test renews the item.
+
+        The results form a Markov chain, which nears its settled chance geometrically.
+        """
+        sf = self.lifetime.sf
+        after_pass = sf(self.interval - self.if_working)
+        after_repair = sf(self.interval - self.if_failed)
+        memory = after_pass - after_repair
+        settled = after_repair / (1 - memory) if memory < 1 else 1.0
+        return settled + (sf(self.interval) - settled) * memory ** np.maximum(test - 1, 0)
 
     def by_age(self, times: Array, always: bool) -> Array:
         """After n tests, j of them failed, an interval starts at n (T + T_p) + j (T_f - T_p).
 
         For each j only one n can be running, so the sum is over j alone.
         """
-        period, extra = self.interval + self.if_working, self.if_failed - self.if_working
+        period = self.interval + self.if_working
+        extra = self.if_failed - self.if_working
         chance = self.lifetime.cdf(self.interval)
-        count = self._tests(times, min(period, period + extra))
-        gaps = np.append(0.0, self._found(self.interval * np.arange(1, count)))
-        repairs = np.eye(1, count)[0]
+        count = self._count_tests(times, min(period, period + extra))
+        gaps = np.append(0.0, self._found_at_each(self.interval * np.arange(1, count)))
+        # The chance that the jth repair is at each test. The new item counts as one at test 0.
+        repairs = np.zeros(count)
+        repairs[0] = 1
         total = np.zeros(times.size)
         for failures in range(count):
             done = np.floor((times - failures * extra) / period * (1 + _SLACK))
@@ -68,29 +95,20 @@ class PointAvailability:
             live = np.flatnonzero((done >= failures) & (since <= self.interval + _SLACK * times))
             done, since = done[live], np.maximum(since[live], 0)
             if always:
-                ways = (
-                    special.gammaln(done + 1)
-                    - special.gammaln(done - failures + 1)
-                    - special.gammaln(failures + 1)
-                )
-                share = np.exp(
-                    ways
-                    + special.xlogy(failures, chance)
-                    + special.xlog1py(done - failures, -chance)
-                )
-                total[live] += share * self.lifetime.sf(since)
-                more = special.bdtrc(failures, count, chance)
+                total[live] += _binomial_chance(failures, done, chance) * self.lifetime.sf(since)
+                chance_of_more = special.bdtrc(failures, count, chance)
             else:
                 total[live] += self._survivors(repairs, done, since, self.interval)
-                repairs = _convolved(repairs, gaps)
-                more = repairs.sum()
-            if more < 100 * NEGLIGIBLE * count:
+                repairs = _convolve(repairs, gaps)
+                chance_of_more = repairs.sum()
+            if chance_of_more < _NEGLIGIBLE_PER_TEST * count:
                 break
         return total
 
-    def _tests(self, times: Array, period: float) -> int:
+    def _count_tests(self, times: Array, period: float) -> int:
+        """Enough tests, ``period`` apart, to pass the last time. Too much work is refused."""
         count = times.max() / period + 2
-        failures = 10 + times.max() / max(self.lifetime.mean(), period)
+        failures = _SPARE_FAILURES + times.max() / max(self.lifetime.mean(), period)
         if count > MAX_TESTS or count * times.size * failures > _MAX_WORK:
             raise NumericalLimitError(
                 f"{times.size:,} times over {count:.3g} tests are past the limit: "
@@ -98,15 +116,17 @@ class PointAvailability:
             )
         return int(count)
 
-    def _found(self, ages: np.ndarray) -> Array:
+    def _found_at_each(self, ages: ArrayLike) -> Array:
         """The chance that the failure is found at each test, from the item's ages at them."""
         return np.diff(self.lifetime.cdf(ages), prepend=0.0)
 
     def _survivors(self, repairs: Array, latest: Array, age: Array, run: float) -> Array:
         """The sum over k of ``repairs[latest - k] * sf(age + k * run)``."""
-        total, back = np.zeros(latest.size), np.arange(int(latest.max(initial=0)) + 1)
-        for rows in np.array_split(np.arange(latest.size), 1 + latest.size * back.size // _BLOCK):
-            index = latest[rows, None].astype(int) - back
+        total = np.zeros(latest.size)
+        lags = np.arange(int(latest.max(initial=0)) + 1)
+        blocks = 1 + latest.size * lags.size // _BLOCK
+        for rows in np.array_split(np.arange(latest.size), blocks):
+            index = latest[rows, None].astype(int) - lags
             weight = np.where(index >= 0, repairs[np.clip(index, 0, repairs.size - 1)], 0)
             row, lag = np.nonzero(weight > NEGLIGIBLE)
             alive = self.lifetime.sf(age[rows][row] + lag * run)
@@ -114,10 +134,20 @@ class PointAvailability:
         return total
 
 
-def _convolved(first: Array, second: Array) -> Array:
-    if first.size < 1000:
+def _binomial_chance(failures: int, tests: Array, chance: float) -> Array:
+    """The chance that just so many of the tests fail."""
+    passes = tests - failures
+    log_ways = (
+        special.gammaln(tests + 1) - special.gammaln(passes + 1) - special.gammaln(failures + 1)
+    )
+    log_chance = log_ways + special.xlogy(failures, chance) + special.xlog1py(passes, -chance)
+    return np.asarray(np.exp(log_chance))
+
+
+def _convolve(first: Array, second: Array) -> Array:
+    """The convolution of two sequences of chances, as far as the first goes."""
+    if first.size < _FFT_FROM:
         return np.convolve(first, second)[: first.size]
     size = fft.next_fast_len(2 * first.size, real=True)
-    return np.asarray(
-        np.maximum(fft.irfft(fft.rfft(first, size) * fft.rfft(second, size), size)[: first.size], 0)
-    )
+    whole = fft.irfft(fft.rfft(first, size) * fft.rfft(second, size), size)
+    return np.asarray(np.maximum(whole[: first.size], 0))  # rounding can take a chance below 0

@@ -1,14 +1,17 @@
 """When to inspect equipment whose defects or failures are hidden."""
 
+from analysis import plot
 from analysis.core.errors import NumericalLimitError, TargetError
 from analysis.fitting.comparison import MixtureComparison, compare_mixture
 from analysis.fitting.data import LifeData
 from analysis.fitting.fits import Bootstrap, Fit, fit
 from analysis.fitting.maximise import NoEstimateError
 from analysis.fitting.nonparametric import SurvivalSteps, survival_steps
+from analysis.inputs.examples import example
 from analysis.inputs.life_tables import read_life_data
-from analysis.inputs.lifetime_text import parse_lifetime
 from analysis.lifetimes import Exponential, Gamma, Hjorth, Lifetime, LogNormal, Mixture, Weibull
+from analysis.lifetimes.text import parse_lifetime
+from analysis.models.base import Model
 from analysis.models.checking import CheckingEstimate, CheckingResult, CheckingSchedule
 from analysis.models.checking_rules import (
     barlow_times,
@@ -42,7 +45,10 @@ from analysis.models.protection_results import (
 from analysis.moved import keep_old_modules
 from analysis.planning.rounding import near_optimal
 from analysis.planning.sensitivity import Sensitivity, sensitivities
+from analysis.planning.study import Study, study
 from analysis.planning.uncertainty import PolicyUncertainty, beyond_the_data, policy_uncertainty
+from analysis.publishing.plan_frames import plan
+from analysis.publishing.reruns import rerun
 
 __all__ = [
     "Bootstrap",
@@ -67,6 +73,7 @@ __all__ = [
     "LogNormal",
     "Mixture",
     "MixtureComparison",
+    "Model",
     "NoEstimateError",
     "NumericalLimitError",
     "PeriodicChecks",
@@ -80,6 +87,7 @@ __all__ = [
     "ProtectionSystem",
     "ProtectionTwoPhase",
     "Sensitivity",
+    "Study",
     "SurvivalSteps",
     "TargetError",
     "Weibull",
@@ -88,15 +96,20 @@ __all__ = [
     "barlow_times",
     "beyond_the_data",
     "compare_mixture",
+    "example",
     "fit",
     "kaio_osaki_times",
     "munford_shahani_times",
     "nakagawa_yasui_times",
     "near_optimal",
     "parse_lifetime",
+    "plan",
+    "plot",
     "policy_uncertainty",
     "read_life_data",
+    "rerun",
     "sensitivities",
+    "study",
     "survival_steps",
 ]
 

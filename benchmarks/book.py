@@ -16,10 +16,11 @@ from tests.life_data import workbook
 
 _IMPORT_ONLY = """
 from analysis.display.page import Page
-from analysis.papers.catalogue import CHAPTERS
+from analysis.chapters.catalogue import CHAPTERS
 if {0!r} in CHAPTERS:
     Page({0!r}, {{p.name: p.default for p in CHAPTERS[{0!r}].parameters}}).finish("None.")
 """
+_VALVES = ("rerun", "your-data", "-p", "data", "valves.xlsx", "-p", "system", "ProtectionSystem")
 
 
 def _import_only(folder: Path) -> None:
@@ -52,8 +53,11 @@ def run() -> Iterator[Comparison]:
             (folder / "copy", "build"),
             (folder, "rerun", "your-data", "-p", "data", "valves.xlsx"),
             (folder, "rerun", "railway-contactors", "-p", "failure_cost", "10"),
+            (folder, *_VALVES),
+            (folder, *_VALVES, "-p", "min_availability", "0.998"),
         )
         times = [[command(*call)[0] for call in calls] for _ in range(ROUNDS)]
-    whole, bare, report, railway = np.min(times, axis=0)
+    whole, bare, report, railway, free, with_target = np.min(times, axis=0)
     yield Comparison("the whole book", whole, "a book that only imports", bare, 1 / 3)
     yield Comparison("a report on a workbook", report, "a railway rerun", railway, 1 / 2)
+    yield Comparison("a report with a target", with_target, "the same without", free, 1 / 1.5)

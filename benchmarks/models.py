@@ -3,10 +3,12 @@
 from collections.abc import Iterator
 from functools import partial
 
+import numpy as np
+
 import analysis as an
+from analysis.chapters.catalogue import CHAPTERS
+from analysis.chapters.chapter import build_system
 from analysis.papers.cases import cases
-from analysis.papers.catalogue import CHAPTERS
-from analysis.papers.chapter import built
 from analysis.papers.railway_contactors.policies import TABLE_4
 from benchmarks.timing import Comparison, agree, in_turns
 from tests.reference.railway_sums import PrintedSums
@@ -19,6 +21,7 @@ MODELS = {
     "checking-schedules": an.CheckingSchedule,
     "periodic-checks": an.PeriodicChecks,
 }
+GOALS = {an.ProtectionSystem: 5}
 PERFECT = {"checking-schedules": {"false_positive": 0, "missed_failure": 0, "checking_time": 0}}
 """Table I's checks are perfect. The chapter's error probabilities are for its later sections."""
 
@@ -32,14 +35,24 @@ def run() -> Iterator[Comparison]:
     yardstick, *ours = in_turns(sums, *[evaluate] * 20, rounds=15)
     yield Comparison("CriticalSystem.evaluate", min(ours), SUMS, yardstick, 100)
 
+    intervals = np.linspace(20, 600, 500)
+    sweep = partial(CONTACTOR.sweep, interval=intervals, replace_after=9)
+    one = CONTACTOR.evaluate(interval=intervals[32], replace_after=9)
+    agree("sweep", sweep().cost_rate[32], one.cost_rate, 1e-10)
+    yardstick, time = in_turns(sums, sweep)
+    what = "CriticalSystem.sweep over 500 intervals, for each"
+    yield Comparison(what, time / intervals.size, SUMS, yardstick, 1000)
+
     yardstick, *rows = in_turns(sums, *(s.optimize for s in cases(CONTACTOR, TABLE_4).values()))
     what = "CriticalSystem.optimize, slowest row of Table 4"
-    yield Comparison(what, max(rows), SUMS, yardstick, 1)
+    yield Comparison(what, max(rows), SUMS, yardstick, 5)
 
     for name, model in MODELS.items():
-        system = built(model, CHAPTERS[name].inputs({}), **PERFECT.get(name, {}))
+        system = build_system(model, CHAPTERS[name].inputs({}), **PERFECT.get(name, {}))
         yardstick, time = in_turns(sums, system.optimize)
-        yield Comparison(f"{model.__name__}.optimize", time, SUMS, yardstick, 1)
+        yield Comparison(f"{model.__name__}.optimize", time, SUMS, yardstick, GOALS.get(model, 1))
+    yardstick, time = in_turns(sums, partial(VALVE.optimize, min_availability=0.995))
+    yield Comparison("ProtectionSystem.optimize with a target", time, SUMS, yardstick, 2)
     for system in (CONTACTOR, VALVE):
         yardstick, time = in_turns(sums, system.optimize_ages)
         yield Comparison(f"{type(system).__name__}.optimize_ages", time, SUMS, yardstick, 1 / 20)

@@ -70,6 +70,28 @@ def random_critical(seed):
     return an.CriticalSystem(**shared, failure_cost=log_uniform(rng, 2, 30))
 
 
+def from_a_plant(model, seed):
+    """A delay-time system in the ranges that plants have. Times are in days."""
+    rng = np.random.default_rng(seed)
+    life = log_uniform(rng, 300, 15_000)
+    delay = life * log_uniform(rng, 0.001, 0.3)
+    shared = {
+        "defect": an.Weibull(scale=life, shape=rng.uniform(0.8, 5)),
+        "delay": an.Weibull(scale=delay, shape=rng.uniform(0.8, 3)),
+        "missed_defect": rng.choice([0, rng.uniform(0, 0.4), 0.4], p=[0.15, 0.7, 0.15]),
+        "false_positive": rng.choice([0, rng.uniform(0, 0.02), log_uniform(rng, 1e-5, 0.02)]),
+        "inspection_cost": log_uniform(rng, 0.0002, 0.1),
+        "replacement_cost": 1,
+    }
+    if model is an.CriticalSystem:
+        return model(**shared, failure_cost=log_uniform(rng, 3, 500))
+    return model(
+        **shared,
+        missed_failure=rng.choice([0, rng.uniform(0, 0.4)]),
+        downtime_cost=log_uniform(rng, 10, 10_000) / life,
+    )
+
+
 def assert_agrees(exact, simulated):
     """Every simulated measure is within 4.5 standard errors, or too rare to have been seen."""
     assert simulated.stderr

@@ -4,10 +4,10 @@ import sys
 from argparse import Namespace
 from pathlib import Path
 
+from analysis.chapters.catalogue import CHAPTERS, find_chapter
 from analysis.inputs.parameter_tables import TableFile
 from analysis.inputs.parameters import as_text
 from analysis.ledger.results import Recorded
-from analysis.papers.catalogue import CHAPTERS, find_chapter
 from analysis.publishing import regression, requests
 from analysis.publishing.book import publish
 from analysis.publishing.scenarios import with_scenarios

@@ -3,15 +3,18 @@
 from argparse import Namespace
 
 from analysis.cli.book import progress, table_file, warn
-from analysis.publishing.plan import plan
+from analysis.display import plans
+from analysis.publishing.plan_files import write_plan
 
 
 def plan_register(options: Namespace) -> int:
-    workers = {"jobs": options.jobs, "scheduler": options.scheduler}
     if options.scheduler is not None and options.jobs is not None:
         warn("--jobs has no effect: the cluster's workers do the work.")
-    errors = plan(table_file(options.table, options), options.out, progress, **workers)
+    file = table_file(options.table, options)
+    register, planned = write_plan(file, options.out, progress, options.jobs, options.scheduler)
     progress(f"The plan is at {options.out}")
-    if errors:
-        raise ValueError(f"rows with an error: {len(errors):,}. The first is {errors[0]}")
+    if total := plans.total_saving(register, planned):
+        print(total)
+    if errors := plans.errors(register, planned):
+        raise ValueError(errors)
     return 0

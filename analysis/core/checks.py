@@ -125,6 +125,13 @@ def schedule(name: str, values: ArrayLike, most: int) -> Array:
     return array
 
 
+def schedule_or_never(name: str, values: ArrayLike, most: int) -> tuple[float, ...]:
+    """A `schedule`, or ``[math.inf]``."""
+    if numbers(name, values).tolist() == [math.inf]:
+        return (math.inf,)
+    return tuple(schedule(name, values, most).tolist())
+
+
 def generator(name: str, seed: Seed) -> np.random.Generator:
     if not (seed is None or isinstance(seed, np.random.Generator | np.random.SeedSequence)):
         seed = whole(name, seed, least=0)

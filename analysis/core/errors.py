@@ -13,13 +13,3 @@ class TargetError(ValueError):
     def __init__(self, message: str, best: Any = None) -> None:
         super().__init__(message)
         self.best = best
-
-
-def availability_error(target: float, best: Any) -> TargetError:
-    reach = f"{best.availability:.8g}"
-    if reach == "1":
-        reach = "just short of 1, with ever more maintenance"
-    message = (
-        f"no policy reaches min_availability={target:.12g}: the most that can be reached is {reach}"
-    )
-    return TargetError(message, best)

@@ -1,6 +1,6 @@
 """Immutable results that show well in a notebook."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields
 from html import escape
 from typing import TypeVar
@@ -14,6 +14,16 @@ _UNUSED = {
     "lost_life": 0,
 }
 """Fields that a table leaves out at these values, where the option is not in use."""
+_MOST_LISTED = 5
+
+
+def in_use(values: Mapping[str, V]) -> dict[str, V]:
+    """The values, less those of options that are not in use."""
+    return {
+        name: value
+        for name, value in values.items()
+        if name not in _UNUSED or value != _UNUSED[name]
+    }
 
 
 class FrozenMap(Mapping[str, V]):
@@ -43,23 +53,50 @@ class Record:
     """A result. In a notebook it is a table of its fields, with standard errors if it has any."""
 
     def _shown(self) -> dict[str, object]:
-        values = {f.name: getattr(self, f.name) for f in fields(self) if f.repr}
-        return {k: v for k, v in values.items() if k not in _UNUSED or v != _UNUSED[k]}
+        return in_use({each.name: getattr(self, each.name) for each in fields(self) if each.repr})
 
     def _repr_html_(self) -> str:
         shown = self._shown()
         errors = shown.pop("stderr", None)
-        rows = []
-        for name, value in shown.items():
-            text = _brief(value)
-            if isinstance(errors, Mapping) and name in errors:
-                text += f" ± {errors[name]:.2g}"
-            rows.append(f'<tr><th scope="row">{name}</th><td>{escape(text)}</td></tr>')
-        return f'<table class="record"><tbody>{"".join(rows)}</tbody></table>'
+        cells = {name: _as_html(value) for name, value in shown.items()}
+        if isinstance(errors, Mapping):
+            for name in cells.keys() & errors.keys():
+                cells[name] += f" ± {errors[name]:.2g}"
+        return _two_columns(cells)
 
 
-def _brief(value: object) -> str:
+def html_table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    """A table for a notebook. The first cell of each row names it."""
+    head = "".join(f'<th scope="col">{escape(heading)}</th>' for heading in headings)
+    lines = []
+    for name, *values in rows:
+        cells = "".join(f"<td>{_as_html(value)}</td>" for value in values)
+        lines.append(f'<tr><th scope="row">{escape(str(name))}</th>{cells}</tr>')
+    body = "".join(lines)
+    return f'<table class="record"><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>'
+
+
+def _two_columns(cells: Mapping[str, str]) -> str:
+    rows = "".join(
+        f'<tr><th scope="row">{escape(name)}</th><td>{cell}</td></tr>'
+        for name, cell in cells.items()
+    )
+    return f'<table class="record"><tbody>{rows}</tbody></table>'
+
+
+def _as_html(value: object) -> str:
+    if isinstance(value, Record):
+        return value._repr_html_()
+    if isinstance(value, Mapping):
+        return _two_columns({str(name): _as_html(each) for name, each in value.items()})
+    return escape(brief_text(value))
+
+
+def brief_text(value: object) -> str:
+    """A value in a table: a number to six digits, and the start of a long list."""
     if isinstance(value, tuple):
-        more = f", … ({len(value)} in all)" if len(value) > 5 else ""
-        return ", ".join(map(_brief, value[:5])) + more
+        start = ", ".join(map(brief_text, value[:_MOST_LISTED]))
+        return f"{start}, … ({len(value)} in all)" if len(value) > _MOST_LISTED else start
+    if value is None:
+        return "—"
     return f"{value:.6g}" if isinstance(value, float) else str(value)

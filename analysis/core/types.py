@@ -1,5 +1,6 @@
 """Type aliases."""
 
+from collections.abc import Iterable
 from typing import TypeAlias
 
 import numpy as np
@@ -8,3 +9,5 @@ from numpy.typing import NDArray
 Array: TypeAlias = NDArray[np.float64]
 Seed: TypeAlias = int | np.random.Generator | np.random.SeedSequence | None
 Mask: TypeAlias = NDArray[np.bool_]
+Held: TypeAlias = float | Iterable[float] | None
+"""A part of a policy in ``optimize``: one value, a list to choose from, or None if it is free."""

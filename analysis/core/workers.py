@@ -9,9 +9,11 @@ from typing import TypeVar
 from analysis.core import checks
 from analysis.core.cluster import on_cluster
 from analysis.core.orphans import end_with
+from analysis.core.progress import with_progress
 
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")
+MAX_JOBS = 1024
 _BRIEF = 3.0
 """Work of fewer seconds than this is over before new processes have started."""
 _BATCHES, _LARGEST_BATCH = 64, 25
@@ -23,26 +25,32 @@ def mapped(
     items: Sequence[Item],
     jobs: int | None = None,
     scheduler: str | None = None,
+    what: str = "tasks",
 ) -> Iterator[Answer]:
     """``task`` of each item, in order.
 
     ``jobs`` is the number of local processes: by default one a core, unless the work is brief.
-    ``scheduler`` is the address of a running Dask scheduler, to use instead.
+    ``scheduler`` is the address of a running Dask scheduler, to use instead. ``what`` names the
+    items on a progress bar.
     """
-    done = 0
     if jobs is not None:
-        jobs = checks.whole("jobs", jobs, most=1024)
+        jobs = checks.whole("jobs", jobs, most=MAX_JOBS)
+    return with_progress(_answers(task, items, jobs, scheduler), len(items), what)
+
+
+def _answers(
+    task: Callable[[Item], Answer], items: Sequence[Item], jobs: int | None, scheduler: str | None
+) -> Iterator[Answer]:
+    done = 0
     if scheduler is None and jobs in (None, 1):
         for item in items:
             began = time.perf_counter()
-            yield task(item)
+            answer = task(item)
+            still_to_take = (time.perf_counter() - began) * (len(items) - done - 1)
+            yield answer
             done += 1
             # The first task also pays for imports, so it says little of the rest.
-            if (
-                jobs is None
-                and done > 1
-                and (time.perf_counter() - began) * (len(items) - done) > _BRIEF
-            ):
+            if jobs is None and done > 1 and still_to_take > _BRIEF:
                 break
     if done < len(items):
         yield from _shared(task, items[done:], jobs, scheduler)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Iterator
 from io import BytesIO
-from typing import TYPE_CHECKING, TypedDict, Unpack
+from typing import TYPE_CHECKING, TypedDict, Unpack, overload
 
 import matplotlib as mpl
 import numpy as np
@@ -77,6 +77,12 @@ class Pen(TypedDict):
     linestyle: LineStyleType
 
 
+@overload
+def panels(*, height: float = ...) -> Axes: ...
+@overload
+def panels(
+    rows: int, columns: int = ..., *, height: float = ..., **shared: Unpack[SharedAxes]
+) -> list[Axes]: ...
 def panels(
     rows: int = 1, columns: int = 1, *, height: float = 3.8, **shared: Unpack[SharedAxes]
 ) -> Axes | list[Axes]:

@@ -1,6 +1,5 @@
 """A chapter's notebook while it runs: its inputs, what it records, and the parts all share."""
 
-import math
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from html import escape
@@ -10,6 +9,8 @@ from IPython.display import Markdown, display
 from matplotlib.axes import Axes
 from myst_nb import glue
 
+from analysis.chapters.catalogue import find_chapter
+from analysis.core import progress
 from analysis.display import figures, tables
 from analysis.display.claims import Claim
 from analysis.display.tables import MARKS, Markup, table
@@ -18,7 +19,7 @@ from analysis.inputs.parameters import as_text
 from analysis.ledger.published import read_published
 from analysis.ledger.results import OUTPUT_KEY, Figures, Recorded, Result, Status
 from analysis.ledger.verdicts import Ledger
-from analysis.papers.catalogue import find_chapter
+from analysis.models import results
 
 _OPTIMUM = {
     "interval": "Best interval",
@@ -47,9 +48,9 @@ class Page:
 
     def __init__(self, chapter: str, namespace: Mapping[str, object]) -> None:
         self.chapter = find_chapter(chapter)
-        self.inputs = self.chapter.inputs(
-            {p.name: namespace[p.name] for p in self.chapter.parameters}
-        )
+        given = [p.name for p in self.chapter.parameters if p.name in namespace]
+        self.inputs = self.chapter.inputs({name: namespace[name] for name in given})
+        progress.silence()
         self.changed = self.chapter.changed(self.inputs)
         void = tuple(start for parameter in self.changed for start in parameter.bears_on)
         self.ledger = Ledger(chapter, read_published(chapter), void)
@@ -60,11 +61,12 @@ class Page:
         """Record a number, and give the table cell that shows it beside the printed one."""
         return tables.beside_printed(ours or digits(value), self.record(id, value, **evidence))
 
-    def optimum(self, best: object) -> None:
+    def optimum(self, best: results.Result) -> None:
         """Record the chapter's headline policy."""
+        values = best.policy | best.measures
         for name, quantity in _OPTIMUM.items():
-            if hasattr(best, name):
-                self.record(f"optimum.{name}", getattr(best, name), quantity)
+            if name in values:
+                self.record(f"optimum.{name}", values[name], quantity)
 
     def figure(self, id: str, axes: Axes, caption: str) -> None:
         """Show the figure that holds ``axes``, and record what is drawn in it."""
@@ -88,7 +90,9 @@ class Page:
             rows,
         )
 
-    def agreement(self, exact: Any, simulated: Any, id: str = "", label: str = "") -> list[Check]:
+    def agreement(
+        self, exact: results.Result, simulated: results.Simulated, id: str = "", label: str = ""
+    ) -> list[Check]:
         """The rows for `simulation` from a model's result and its estimate."""
         return [
             (
@@ -109,9 +113,8 @@ class Page:
             self.record(f"simulation.{id}", simulated, f"Simulated: {name}")
             # What never varied in the simulation may still differ by an event too rare to be seen.
             floor = max(abs(exact), 1.0) / self.inputs.cycles if error < 1e-9 * abs(exact) else 0
-            gap = (
-                0.0 if simulated == exact else (simulated - exact) / (max(error, floor) or math.inf)
-            )
+            spread = max(error, floor)
+            gap = (simulated - exact) / spread if spread and simulated != exact else 0.0
             widest = max(widest, abs(gap))
             if abs(gap) > _AGREE:
                 apart.append(name.lower())
@@ -160,7 +163,9 @@ class Page:
             self._banner(),
             f"```{{admonition}} The answer\n:class: tip\n{answer}\n```",
         ]
-        glue("answer", Markdown("\n\n".join(parts[:: -1 if banner_last else 1])), display=False)
+        if banner_last:
+            parts.reverse()
+        glue("answer", Markdown("\n\n".join(parts)), display=False)
         glue("verdicts", Markdown(self._verdicts()), display=False)
         recorded = Recorded(list(self.ledger.results.values()), self._figures)
         display({"text/html": ""}, raw=True, metadata={OUTPUT_KEY: recorded.to_json()})

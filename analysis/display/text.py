@@ -3,10 +3,9 @@
 import math
 import re
 from collections.abc import Iterable
-from typing import Any
 
 from analysis.inputs.units import UNITS
-from analysis.planning.policies import first_interval
+from analysis.models.quantities import COST_PER_TIME, Quantity
 
 
 def say(*paragraphs: str) -> None:
@@ -82,6 +81,13 @@ def per(unit: str) -> str:
     return f"per {unit.removesuffix('s')}" if known else "per unit time"
 
 
+def measure_title(measure: Quantity, unit: str) -> str:
+    """What to call a measure on an axis or in a heading."""
+    if measure.unit == COST_PER_TIME:
+        return f"{measure.meaning} {per(unit)}"
+    return measure.meaning
+
+
 def listed(items: Iterable[str]) -> str:
     """
     >>> listed(["1", "7", "8"])
@@ -114,15 +120,3 @@ def policy_in_words(interval: float, replace_after: float, unit: str) -> str:
     return (
         f"{every}, and replace at an age of {digits(interval * replace_after)} {unit} at the latest"
     )
-
-
-def advice(result: Any, unit: str) -> str:
-    """Any model's policy as an instruction. The ``unit`` may be empty."""
-    interval = first_interval(result)
-    if hasattr(result, "replace_after") or interval == math.inf:
-        words = policy_in_words(interval, getattr(result, "replace_after", math.inf), unit)
-    elif hasattr(result, "times"):
-        words = f"check at ages of {listed(map(digits, result.times[:4]))} {unit}, and so on"
-    else:
-        words = f"inspect every {exactly(interval, 3)} {unit}" if interval else "watch continuously"
-    return " ".join(words.split()).replace(" ,", ",")

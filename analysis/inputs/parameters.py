@@ -10,10 +10,10 @@ from typing import Any
 
 from analysis.core import checks
 from analysis.core.checks import Check
-from analysis.inputs.lifetime_text import parse_lifetime
 from analysis.lifetimes import Lifetime
 from analysis.lifetimes.foreign import with_finite_mean
 
+lifetime = with_finite_mean
 _TRUTH = {"true": True, "yes": True, "false": False, "no": False}
 _NOTHING = {"", "none", "null", "~"}
 _INFINITY = {"inf", ".inf", "infinity", "math.inf", "∞"}
@@ -44,7 +44,7 @@ def plain(value: Any) -> Any:
     """A parameter's value in a form that JSON and papermill carry, and that reads back the same."""
     if isinstance(value, Lifetime | Path) or value == math.inf:
         return str(value)
-    return value
+    return as_text(value) if isinstance(value, tuple) else value
 
 
 def as_text(value: Any) -> str:
@@ -55,6 +55,8 @@ def as_text(value: Any) -> str:
         return value.name
     if value is None:
         return "none"
+    if isinstance(value, tuple):
+        return " ".join(map(as_text, value))
     return str(value).removesuffix(".0") if isinstance(value, float) else str(value)
 
 
@@ -129,15 +131,29 @@ def file_path(name: str, value: object) -> Path:
     return Path(value).expanduser().absolute()
 
 
-def lifetime(name: str, value: object) -> Lifetime:
+def intervals(name: str, value: object) -> tuple[float, ...]:
+    """A list of intervals, or its text: numbers with spaces between them."""
+    items: Iterable[object] = [value]
     if isinstance(value, str):
-        try:
-            value = parse_lifetime(value)
-        except ValueError as error:
-            raise ValueError(f"{name}: {error}") from None
-    elif not hasattr(value, "pdf"):
-        raise checks.refusal(name, value, "a lifetime, such as weibull(scale=600, shape=2.5)")
-    return with_finite_mean(name, value)
+        items = listed_numbers(value)
+    elif isinstance(value, Iterable):
+        items = value
+    found = tuple(positive(f"each of {name}", item) for item in items)
+    if not found:
+        raise checks.refusal(name, value, "numbers with spaces between them, such as 30 91 182")
+    return found
+
+
+def listed_numbers(text: str) -> list[str]:
+    """The numbers in a list, as they are written.
+
+    >>> listed_numbers("30 91,5  182"), listed_numbers("[30, 91]"), listed_numbers("30;91")
+    (['30', '91,5', '182'], ['30', '91'], ['30', '91'])
+    """
+    items = [item for item in re.split(r",? +|[;\t\n]", text.strip(" []()")) if item]
+    if any(re.fullmatch(r"0\d\d", item) for item in items):
+        raise ValueError(f"write {text[:40]!r} with spaces between its numbers, and none in one")
+    return items
 
 
 def unit(name: str, value: object) -> str:

@@ -144,6 +144,13 @@ class Lifetime(ABC):
         """E[X; X ≤ t], if it has a closed form."""
         return None
 
+    def _areas(self, t: Array, sf: Array, cdf: Array) -> tuple[Array, Array] | None:
+        """The integrals of ``sf`` and of ``cdf`` from 0 to ``t``, if they have a closed form."""
+        partial = self._partial_mean(t)
+        if partial is None:
+            return None
+        return t * sf + partial, t * cdf - partial
+
 
 def _on_shares(formula: Callable[[Array], Array], q: ArrayLike) -> float | Array:
     shares = checks.numbers("q", q)

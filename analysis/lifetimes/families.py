@@ -13,7 +13,7 @@ from analysis.lifetimes.base import Lifetime, Size
 _MAX_EXPONENT = 709
 """The exponential of a little more than this overflows."""
 _SERIES_BELOW = 2e-3
-"""At a smaller age over scale, the exponential's partial mean cancels, so a series gives it."""
+"""At a smaller age over scale, the area under an exponential's cdf cancels: a series gives it."""
 _UNDERFLOW = 1e-280
 """A survival below this is about to lose its digits."""
 _FRACTION_TERMS = 40
@@ -132,10 +132,11 @@ class Exponential(Family):
     def _draw(self, rng: np.random.Generator, size: Size) -> Array:
         return rng.exponential(self.scale, size)
 
-    def _partial_mean(self, t: Array) -> Array:
-        x = t / self.scale  # this is gammainc(2, x), which takes ten times as long
-        series = x * x * (1 / 2 - x * (1 / 3 - x * (1 / 8 - x / 30)))
-        return self.scale * np.where(x < _SERIES_BELOW, series, -np.expm1(-x) - x * np.exp(-x))
+    def _areas(self, t: Array, sf: Array, cdf: Array) -> tuple[Array, Array]:
+        alive = self.scale * cdf
+        x = t / self.scale
+        series = t * x * (1 / 2 - x * (1 / 6 - x * (1 / 24 - x / 120)))
+        return alive, np.where(x < _SERIES_BELOW, series, t - alive)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -18,7 +18,7 @@ class FrozenDistribution(Protocol):
     def support(self) -> Any: ...
 
 
-LifetimeLike: TypeAlias = Lifetime | FrozenDistribution
+LifetimeLike: TypeAlias = Lifetime | FrozenDistribution | str
 _NEEDED = ("sf", "logsf", "cdf", "pdf", "ppf", "isf", "mean", "rvs", "support")
 _NEEDED_IF_NEW = ("ccdf", "logccdf", "cdf", "pdf", "icdf", "iccdf", "mean", "sample", "support")
 _ROUNDING = 1e-12
@@ -92,15 +92,65 @@ class RandomVariable(Foreign):
         return np.asarray(self.distribution.sample(size, rng=rng))
 
 
+@dataclass(frozen=True, repr=False)
+class Stretched(Foreign):
+    """One of the above, for something that lasts ``factor`` times as long."""
+
+    distribution: Foreign
+    factor: float
+
+    def __repr__(self) -> str:
+        return f"{self.distribution!r} stretched {self.factor:g} times"
+
+    def mean(self) -> float:
+        return self.factor * self.distribution.mean()
+
+    def support(self) -> tuple[float, float]:
+        start, end = self.distribution.support()
+        return self.factor * start, self.factor * end
+
+    def _sf(self, t: Array) -> Array:
+        return self.distribution._sf(t / self.factor)
+
+    def _log_sf(self, t: Array) -> Array:
+        return self.distribution._log_sf(t / self.factor)
+
+    def _cdf(self, t: Array) -> Array:
+        return self.distribution._cdf(t / self.factor)
+
+    def _pdf(self, t: Array) -> Array:
+        return self.distribution._pdf(t / self.factor) / self.factor
+
+    def _ppf(self, q: Array) -> Array:
+        return self.factor * self.distribution._ppf(q)
+
+    def _isf(self, q: Array) -> Array:
+        return self.factor * self.distribution._isf(q)
+
+    def _draw(self, rng: np.random.Generator, size: Size) -> Array:
+        return self.factor * self.distribution._draw(rng, size)
+
+
 def _has(value: object, methods: tuple[str, ...]) -> bool:
     return all(callable(getattr(value, method, None)) for method in methods)
+
+
+def _from_text(name: str, text: str) -> Lifetime:
+    from analysis.lifetimes.text import parse_lifetime  # its mixtures call `as_lifetime`
+
+    try:
+        return parse_lifetime(text)
+    except ValueError as error:
+        raise ValueError(f"{name}: {error}") from None
 
 
 def as_lifetime(name: str, value: Any) -> Lifetime:
     """The argument ``name`` as a `Lifetime`, or an error that says why it is not one."""
     if isinstance(value, Lifetime):
         return value
-    allowed = "a lifetime, such as Weibull(scale=600, shape=2.5) or a continuous "
+    if isinstance(value, str):
+        return _from_text(name, value)
+    allowed = "a lifetime, such as weibull(scale=600, shape=2.5), or a continuous "
     allowed += "scipy.stats distribution"
     is_discrete = any("Discrete" in kind.__name__ for kind in type(value).__mro__)
     if _has(value, _NEEDED):

@@ -11,7 +11,7 @@ from analysis.core import checks
 from analysis.core.types import Array
 from analysis.lifetimes.base import Lifetime, Size
 from analysis.lifetimes.families import Family, number_text
-from analysis.lifetimes.foreign import LifetimeLike, as_lifetime
+from analysis.lifetimes.foreign import Foreign, LifetimeLike, Stretched, as_lifetime
 
 _SUM_TOLERANCE = 1e-9
 """Weights may miss a sum of 1 by this much, as thirds that were typed out do."""
@@ -113,6 +113,10 @@ def stretched(lifetime: Lifetime, factor: float) -> Lifetime:
     """The lifetime of something that lasts ``factor`` times as long."""
     if isinstance(lifetime, Mixture):
         return Mixture([stretched(part, factor) for part in lifetime.components], lifetime.weights)
+    if isinstance(lifetime, Foreign):
+        return Stretched(lifetime, factor)
     if not isinstance(lifetime, Family):
-        raise ValueError(f"only the package's own lifetimes can be stretched, not {lifetime}")
+        raise ValueError(
+            f"only the package's lifetimes and SciPy's can be stretched, not {lifetime}"
+        )
     return lifetime._stretched(factor)

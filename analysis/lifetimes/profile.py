@@ -23,6 +23,8 @@ _NODES, _WEIGHTS = (_NODES + 1) / 2, _WEIGHTS / 2
 _TAIL = np.array([1e-13, 1e-10, 1e-7, 1e-5, 1e-3, 0.03, 0.16])
 _HEAD = np.append(_TAIL, 0.5)
 _MAX_PANELS = 20_000
+_MAY_HIDE = 12
+"""In an interval of so many times its bulk, a peak may be narrower than the gaps between points."""
 
 
 class _Part:
@@ -44,13 +46,15 @@ class _Part:
         if self.support[1] < math.inf:
             return self.support[1]
         start = self.quantiles[np.isfinite(self.quantiles)][-1]
+        mean = self.lifetime.mean()
         for growth, count in ((1.05, 64), (2.0, int(996 - max(math.log2(start), 0)))):
             ages = start * growth ** np.arange(count)
-            left = np.fmax(self.lifetime.sf(ages), 0)
+            with np.errstate(all="ignore"):
+                left = np.fmax(self.lifetime._sf(ages), 0)
             # Steps that lie above the survival curve bound the area under the rest of it.
             area = np.cumsum((left * ages * (growth - 1))[::-1])[::-1]
-            done = (left < NEGLIGIBLE) & (area < 100 * NEGLIGIBLE * self.lifetime.mean())
-            if done.any() and left[-1] * ages[-1] < 1e-20 * self.lifetime.mean():
+            done = (left < NEGLIGIBLE) & (area < 100 * NEGLIGIBLE * mean)
+            if done.any() and left[-1] * ages[-1] < 1e-20 * mean:
                 return float(ages[done.argmax()])
         raise NumericalLimitError(f"the tail of {self.lifetime} is too heavy to sum")
 
@@ -115,9 +119,9 @@ class _Part:
     def curves(self, t: Array) -> Array:
         with np.errstate(all="ignore"):
             sf, cdf = self.lifetime._sf(t), self.lifetime._cdf(t)
-            partial = self.lifetime._partial_mean(t)
-        if partial is not None:
-            return np.array([sf, cdf, t * sf + partial, t * cdf - partial])
+            areas = self.lifetime._areas(t, sf, cdf)
+        if areas is not None:
+            return np.array([sf, cdf, *areas])
         panel = np.searchsorted(self.edges, t, side="right") - 1
         return np.array([sf, cdf, *self._table[:, panel] + self._areas(self.edges[panel], t)])
 
@@ -128,16 +132,18 @@ class Profile:
     def __init__(self, lifetime: Lifetime) -> None:
         self.lifetime = lifetime
         self.mean = lifetime.mean()
-        self._shares = [share for share, _ in leaves(lifetime)]
-        self._parts = [_Part(part) for _, part in leaves(lifetime)]
+        self._shares, parts = zip(*leaves(lifetime), strict=True)
+        self._parts = [_Part(part) for part in parts]
         self.reach = max(part.reach for part in self._parts)
         """An age beyond which neither probability nor expected time is left."""
         self.kinks = np.concatenate([part.kinks for part in self._parts])
         self.sharpness = max(1 / math.log(part.late / part.early) for part in self._parts)
         """One over the width, in log time, of the narrowest component."""
-        self.has_pole = lifetime.pdf(0.0) == math.inf or any(
-            isinstance(part.lifetime, Foreign) for part in self._parts
-        )
+        with np.errstate(all="ignore"):
+            self._at_zero = [float(part._pdf(np.zeros(1))[0]) for part in parts]
+        self.is_analytic = not any(isinstance(part, Foreign) for part in parts)
+        """Whether the density is known to be smooth at every age above 0."""
+        self.has_pole = not self.is_analytic or math.inf in self._at_zero
         """Whether the density may be infinite somewhere."""
         self._landmarks = np.concatenate([part.landmarks for part in self._parts])
 
@@ -159,12 +165,23 @@ class Profile:
         age, length = self._landmarks.T
         return np.asarray(age[(length < width / 5) & (age < until)])
 
-    def plain_between(self, starts: Array, width: float) -> np.ndarray:
-        """Whether no peak or kink of the density can hide within ``width`` of each start."""
-        plain = starts > 0
+    @cached_property
+    def widest_uncut(self) -> float:
+        """The greatest width of an integral that has no `features`."""
+        return 5 * float(self._landmarks[:, 1].min())
+
+    @cached_property
+    def _starts_level(self) -> bool:
+        """Whether the density starts neither at 0 nor at a pole, where small ages need care."""
+        return not self.has_pole and min(self._at_zero) > 0
+
+    def plain_between(self, starts: Array, ends: Array) -> np.ndarray:
+        """Whether no peak or kink of the density can hide between each start and its end."""
+        plain = (starts > 0) | self._starts_level
+        widest = (ends - starts).max()
         for part in self._parts:
-            if isinstance(part.lifetime, Foreign) or part.late - part.early < 4 * width:
-                plain &= np.equal(*np.searchsorted(part.edges, [starts, starts + width]))
+            if isinstance(part.lifetime, Foreign) or part.late - part.early < widest / _MAY_HIDE:
+                plain &= np.equal(*np.searchsorted(part.edges, [starts, ends]))
         return plain
 
     def curves(self, t: Array) -> Array:

@@ -9,22 +9,40 @@ from numpy.typing import ArrayLike
 
 from analysis.core import checks
 from analysis.core.types import Seed
-from analysis.models.ages import MAX_SEARCHED_AGES, AgeSearch, TwoPhase
-from analysis.models.delay_time import DelayTimeSystem, inspection_ages
+from analysis.models import quantities as q
+from analysis.models.base import when_to_inspect
+from analysis.models.delay_time import DelayTimeSystem
+from analysis.models.results import Ages, Result
 from analysis.simulation.delay_time import Schedule
+from analysis.solvers.ages import MAX_SEARCHED_AGES, WORTHWHILE, AgeSearch, TwoPhase
+from analysis.solvers.policies import PolicySearch
+from analysis.solvers.unequal import totals_at
 
-AgesResult = TypeVar("AgesResult")
-TwoPhaseResult = TypeVar("TwoPhaseResult")
-Estimate = TypeVar("Estimate")
+AgesResult = TypeVar("AgesResult", bound=Ages)
+TwoPhaseResult = TypeVar("TwoPhaseResult", bound=Ages)
+Estimate = TypeVar("Estimate", bound=Ages)
+
+MAX_AGES = 2_000
+_TRIAL_COUNT = 4
+"""Where equal intervals do not pay, the search starts from this many in a mean life."""
+
+
+def _ages(name: str, ages: ArrayLike) -> tuple[float, ...]:
+    return checks.schedule_or_never(name, ages, MAX_AGES)
+
+
+AGES = q.Quantity("ages", q.TIME, "The inspections, the last of which replaces", _ages, "times")
 
 
 @dataclass(frozen=True, kw_only=True)
 class AnyAges(DelayTimeSystem, Generic[AgesResult, TwoPhaseResult, Estimate]):
-    _results: ClassVar[tuple[Any, Any, Any]]
+    _ages_type: ClassVar[type[Ages]]
+    _two_phase_type: ClassVar[type[Ages]]
+    _ages_estimate_type: ClassVar[type[Ages]]
 
     def evaluate_ages(self, *, ages: ArrayLike) -> AgesResult:
         """The measures of inspecting at any ``ages``, with replacement at the last."""
-        return cast(AgesResult, self._results[0](**self._at_ages(inspection_ages(ages))))
+        return cast(AgesResult, self._ages_type(**self._fields_at(ages)))
 
     def optimize_ages(self, *, count: int | None = None) -> AgesResult:
         """The cheapest ages found: ``count`` of them, or as many as pay.
@@ -44,31 +62,49 @@ class AnyAges(DelayTimeSystem, Generic[AgesResult, TwoPhaseResult, Estimate]):
         """
         search = self._age_search(None)
         policy = search.two_phase() if search else TwoPhase(1, math.inf, 0, math.inf)
-        measures = self._at_ages(tuple(policy.ages.tolist()))
-        return cast(TwoPhaseResult, self._results[1](**policy._asdict(), **measures))
+        found = policy._asdict() | self._fields_at(policy.gaps.cumsum())
+        return cast(TwoPhaseResult, self._two_phase_type(**found))
 
     def simulate_ages(self, *, ages: ArrayLike, cycles: int = 100_000, seed: Seed = 0) -> Estimate:
         """Estimate what `evaluate_ages` computes by playing out ``cycles`` lives."""
-        listed = inspection_ages(ages)
+        listed = _ages("ages", ages)
         found = self._simulated(Schedule(math.inf, len(listed), listed), cycles, seed)
-        return cast(Estimate, self._results[2](ages=listed, **found))
+        return cast(Estimate, self._ages_estimate_type(ages=listed, **found))
 
-    def _at_ages(self, ages: tuple[float, ...]) -> dict[str, Any]:
-        totals = (
-            None if ages[0] == math.inf else self._final(self._process.until_ages(np.array(ages)))
-        )
-        return {"ages": ages, **self._measures(totals)}
+    def refined(self) -> Result:
+        return self.optimize_ages()
+
+    def _is_by_ages(self, interval: object, ages: object, **rest: object) -> bool:
+        """Whether a policy lists its ages. The ``rest`` of it must then be left as it is."""
+        when_to_inspect(interval, ages=ages)
+        if ages is None:
+            return False
+        usual = {"replace_after": math.inf, **self._response()}
+        for name, value in rest.items():
+            if value != usual[name]:
+                raise ValueError(f"{name} goes with interval, and cannot be given with ages")
+        return True
+
+    def _fields_at(self, ages: ArrayLike) -> dict[str, Any]:
+        listed = _ages("ages", ages)
+        if listed == (math.inf,):
+            return {"ages": listed, **self._if_neglected()}
+        cycles = self._cycles()
+        measures = self._measures(cycles.accounts, totals_at(cycles, np.array(listed)))
+        return {"ages": listed, **{name: float(values[0]) for name, values in measures.items()}}
 
     def _age_search(self, count: int | None) -> AgeSearch | None:
         """None if no maintenance is best."""
-        if self._penalty <= 0:
+        cycles = self._cycles()
+        if cycles.accounts.harm_cost <= 0:
             return None
-        interval, replace_after = self._best_policy(self._process, count)
+        interval, replace_after = PolicySearch(cycles, count).cheapest()
         if interval == 0:
             raise ValueError("inspections are free and harmless, so no number of them is best")
         if interval < math.inf:
-            return AgeSearch(self, interval, replace_after)
+            return AgeSearch(cycles, interval, replace_after)
         # Unequal intervals may pay where equal ones do not, as when only the young are at risk.
-        search = AgeSearch(self, self._mean_life / (count or 4), count or 4)
-        cost = self._at_ages(tuple(search.free(count)))["cost_rate"]
-        return search if cost < self._unmaintained[0] * (1 - 1e-6) else None
+        trial = count or _TRIAL_COUNT
+        search = AgeSearch(cycles, self.mean_life / trial, trial)
+        cost = self._fields_at(search.free(count))["cost_rate"]
+        return search if cost < self._if_neglected()["cost_rate"] * (1 - WORTHWHILE) else None

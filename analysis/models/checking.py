@@ -2,29 +2,38 @@
 
 import math
 from dataclasses import dataclass
-from typing import cast
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from analysis.core import checks
-from analysis.core.records import Record
-from analysis.core.types import Array, Seed
-from analysis.lifetimes import Lifetime, LifetimeLike
-from analysis.lifetimes.foreign import with_finite_mean
-from analysis.lifetimes.profile import Profile, finite_density, profile
-from analysis.models.check_times import MAX_CHECKS, best_times, by_density, check_density
-from analysis.models.results import Simulated
-from analysis.numerics.convolution import carry
-from analysis.numerics.summation import decay_steps
+from analysis.core.types import Array, Held, Seed
+from analysis.lifetimes import LifetimeLike
+from analysis.lifetimes.profile import profile
+from analysis.models import quantities as q
+from analysis.models.base import Model, when_to_inspect
+from analysis.models.results import Result, Simulated
 from analysis.simulation.checks import Checks
 from analysis.simulation.delay_time import Schedule
 from analysis.simulation.estimates import estimate
+from analysis.solvers.check_times import MAX_CHECKS, best_times
+from analysis.solvers.imperfect_checks import ImperfectChecks
+
+TIMES = q.Quantity(
+    "times",
+    q.TIME,
+    "The ages at the checks",
+    partial(checks.schedule_or_never, most=MAX_CHECKS),
+    "times",
+)
 
 
 @dataclass(frozen=True, kw_only=True)
-class CheckingResult(Record):
+class CheckingResult(Result):
     """Times for a `CheckingSchedule`, and what they give up to the first positive check."""
+
+    policy_fields = ("times",)
 
     times: tuple[float, ...]
     """After the last, checks go on at the last interval. ``(math.inf,)`` is never to check."""
@@ -44,7 +53,7 @@ class CheckingEstimate(Simulated, CheckingResult):
 
 
 @dataclass(frozen=True, kw_only=True)
-class CheckingSchedule:
+class CheckingSchedule(Model):
     """Barlow, Hunter and Proschan's model, with the extensions of Kaio and Osaki (1988).
 
     One item is checked until a check is positive. Nothing follows: there is no renewal.
@@ -82,165 +91,102 @@ class CheckingSchedule:
     lost_life_cost: float = 0.0
     checking_time: float = 0.0
 
+    summary = "One item is checked, at any times, until it is found failed. It is not replaced."
+    parameters = (
+        q.LIFETIME,
+        q.INSPECTION_COST,
+        q.DOWNTIME_COST,
+        q.FALSE_POSITIVE,
+        q.MISSED_FAILURE,
+        q.Quantity("lost_life_cost", q.COST_PER_TIME, "The life that a false alarm throws away"),
+        q.Quantity("checking_time", q.TIME, "From the start of a check to its result"),
+    )
+    policy_parts = (q.INTERVAL, TIMES)
+    minimises = q.CYCLE_COST
+    risk = q.DOWNTIME
+    result_type = CheckingResult
+
     def __post_init__(self) -> None:
-        amounts = ("inspection_cost", "downtime_cost", "lost_life_cost", "checking_time")
-        checks.validate(self, **dict.fromkeys(amounts, checks.non_negative))
-        chance = checks.probability
-        checks.validate(
-            self, lifetime=with_finite_mean, false_positive=chance, missed_failure=chance
-        )
+        super().__post_init__()
         if self.missed_failure == 1:
             raise checks.refusal("missed_failure", 1, "below 1, or the checks would never end")
 
-    def evaluate(self, *, times: ArrayLike) -> CheckingResult:
+    def evaluate(
+        self, *, times: ArrayLike | None = None, interval: float | None = None
+    ) -> CheckingResult:
         """The measures of checking at ``times``, and from then on at the last interval.
 
         A list that just stopped would leave a late failure hidden for ever, at an infinite cost.
+        So ``interval=T`` is the same as ``times=[T]``.
         """
-        listed = checks.schedule("times", times, MAX_CHECKS)
-        life, keep, missed = self._life, 1 - self.false_positive, self.missed_failure
-        gaps = np.diff(listed, prepend=0.0)
-        gap, last = float(gaps[-1]), float(listed[-1])
-        passed, going = self._continuing(listed)
-
-        # The endless tail: who is working at each of its checks, and how many checks that makes.
-        tail = life.terms(max(life.steps(gap, keep), 1), gap, keep, start=last)
-        later, weight = last + (tail.step + 1) * gap, passed[-1] * keep * tail.weight
-        working = weight @ life.lifetime.sf(later)
-        after = working + (going[-1] - self.false_positive * working) / (1 - missed)
-
-        before = np.append(1.0, going[:-1])
-        left = life.mean - life.curves(np.append(listed, later) + self.checking_time)[2]
-        lost = self.false_positive * float(np.append(passed, weight) @ np.maximum(left, 0))
-        length = float(before @ gaps + after * gap) + self.checking_time
-        downtime = max(length - life.mean + lost, 0.0)
-        inspections = float(before.sum() + after)
-        if self.checking_time:  # checks go on being started while a result is awaited
-            ends = (listed + self.checking_time) * (1 - 1e-12)
-            extra = Schedule(gap, ages=tuple(listed)).done_by(ends) - np.arange(1, listed.size + 1)
-            inspections += (before - going) @ np.maximum(extra, 0)
-            inspections += going[-1] * math.floor(self.checking_time / gap * (1 - 1e-12))
-        cost = self.inspection_cost * inspections + self.downtime_cost * downtime
+        when_to_inspect(interval, times=times)
+        if interval is not None:
+            times = [checks.positive_or_infinite("interval", interval)]
+        listed = TIMES.check("times", times)
+        if listed == (math.inf,):
+            inspections, downtime, lost_life = 1.0, math.inf, 0.0
+        else:
+            inspections, downtime, lost_life = self._checks.expectations(np.array(listed))
+        waiting = self.downtime_cost * downtime if self.downtime_cost else 0.0
         return CheckingResult(
-            times=tuple(listed.tolist()),
-            cycle_cost=float(cost + self.lost_life_cost * lost),
-            inspections=float(inspections),
+            times=listed,
+            cycle_cost=self.inspection_cost * inspections
+            + waiting
+            + self.lost_life_cost * lost_life,
+            inspections=inspections,
             downtime=downtime,
-            lost_life=lost,
+            lost_life=lost_life,
         )
 
-    def optimize(self) -> CheckingResult:
+    def optimize(self, *, interval: Held = None) -> CheckingResult:
         """The times with the least expected cost, listed until the rest no longer matter.
 
         With perfect checks this is the global optimum, for any lifetime. With errors or a checking
-        time it is a local one, among schedules whose checks do not overlap.
+        time it is a local one, among schedules whose checks do not overlap. A list as ``interval``
+        gives the best of those equal intervals instead.
         """
-        if not self.downtime_cost:
-            return CheckingResult(
-                times=(math.inf,),
-                cycle_cost=self.inspection_cost,
-                inspections=1,
-                downtime=math.inf,
-                lost_life=0,
-            )
-        if not self.inspection_cost:
-            raise checks.refusal("inspection_cost", 0, "above 0 for some schedule to be best")
-        ratio = self.inspection_cost / self.downtime_cost
-        if self.false_positive or self.missed_failure:
-            return self.evaluate(times=self._descended(ratio))
-        times = best_times(self._life, ratio)
-        overlap = np.diff(times).min(initial=math.inf) < self.checking_time
-        return self.evaluate(times=self._descended(ratio) if overlap else times)
+
+        def search(interval: float | None) -> CheckingResult:
+            if interval is None:
+                return self.evaluate(times=self._best_times())
+            return self.evaluate(interval=interval)
+
+        return self.choose(search, {"interval": interval})
 
     def simulate(
         self, *, times: ArrayLike, cycles: int = 100_000, seed: Seed = 0
     ) -> CheckingEstimate:
         """Estimate what `evaluate` computes by playing out ``cycles`` lives."""
         listed = tuple(checks.schedule("times", times, MAX_CHECKS).tolist())
-        schedule = Schedule(listed[-1] - (0, *listed)[-2], ages=listed)
+        last_gap = float(np.diff(listed, prepend=0.0)[-1])
+        schedule = Schedule(last_gap, ages=listed)
         rules = Checks(
-            self._life.lifetime,
-            schedule,
-            self.false_positive,
-            self.missed_failure,
-            self.checking_time,
+            self.life, schedule, self.false_positive, self.missed_failure, self.checking_time
         )
 
         def play(rng: np.random.Generator, count: int) -> dict[str, Array]:
             lives = rules.cycles(rng, count)
-            cost = (
-                self.inspection_cost * lives["inspections"] + self.downtime_cost * lives["downtime"]
-            )
-            return lives | {"cycle_cost": cost + self.lost_life_cost * lives["lost_life"]}
+            cost = self.inspection_cost * lives["inspections"]
+            cost += self.downtime_cost * lives["downtime"]
+            cost += self.lost_life_cost * lives["lost_life"]
+            return lives | {"cycle_cost": cost}
 
-        return CheckingEstimate(
-            times=listed, **estimate(play, cycles, seed, {}, hidden=("cycle_length",))
-        )
+        found = estimate(play, cycles, seed, ratios={}, hidden=("cycle_length",))
+        return CheckingEstimate(times=listed, **found)
 
     @property
-    def _life(self) -> Profile:
-        return profile(cast(Lifetime, self.lifetime))
+    def _checks(self) -> ImperfectChecks:
+        life = profile(self.life)
+        return ImperfectChecks(life, self.false_positive, self.missed_failure, self.checking_time)
 
-    def _continuing(self, times: Array) -> tuple[Array, Array]:
-        """At each check: the chance of no false alarm before it, and of no positive up to it."""
-        keep, survival = 1 - self.false_positive, self._life.lifetime.sf(times)
-        passed = keep ** np.arange(times.size, dtype=float)
-        failed = carry(passed * -np.diff(survival, prepend=1.0), self.missed_failure)
-        return passed, keep * passed * survival + self.missed_failure * failed
-
-    def _descended(self, ratio: float) -> Array:
-        """A local minimum, downhill from the schedule of Kaio and Osaki."""
-        from scipy.optimize import minimize  # too slow an import for every user of the package
-
-        life, alarm, missed = self._life, self.false_positive, self.missed_failure
-        waste = alarm * (1 + self.lost_life_cost / self.downtime_cost)
-        price = (ratio + max(waste - alarm, 0) * life.mean) * (1 - missed) / (1 + missed)
-        gaps = np.diff(by_density(*check_density(life, price), beyond=True), prepend=0.0)
-        spare = int(min(decay_steps(missed) * 0.8, MAX_CHECKS - gaps.size))
-        least = np.append(
-            1e-6 * gaps[0],
-            np.full(gaps.size + spare - 1, max(self.checking_time, 1e-6 * gaps.min())),
-        )
-        gaps = np.maximum(np.pad(gaps, (0, spare), "edge"), least)
-
-        def jet(x: Array, scale: Array) -> tuple[float, Array]:
-            """In units of mean lives of downtime, less a constant."""
-            gaps = x * scale
-            times = gaps.cumsum()
-            passed, going = self._continuing(times)
-            sf, _, alive, _ = life.curves(times + self.checking_time)
-            before, spend = (
-                np.append(1.0, going[:-1]),
-                np.append(ratio + gaps[1:], ratio + gaps[-1]),
-            )
-            spend[-1] /= 1 - missed
-            cost = ratio + gaps[0] + going @ spend + waste * passed @ (life.mean - alive)
-            per_failed = carry(missed * spend[::-1], missed)[::-1]
-            per_survivor = (1 - alarm) * (spend + np.append(per_failed[1:], 0)) - per_failed
-            by_time = -passed * (finite_density(life.lifetime, times) * per_survivor + waste * sf)
-            before[-1] += going[-1] / (1 - missed)
-            # Whatever outlives the list is checked on, so that ending the list early saves nothing.
-            outlives, rate = passed[-1] * (1 - alarm), 1 + ratio / gaps[-1]
-            left = outlives * max(life.mean - alive[-1], 0)
-            cost += left * rate
-            by_time[-1] -= outlives * sf[-1] * rate
-            before[-1] -= left * ratio / gaps[-1] ** 2
-            return cost / life.mean, (before + by_time[::-1].cumsum()[::-1]) * scale / life.mean
-
-        for _ in range(3):  # a late gap matters only as much as the chance of reaching it
-            reached = np.append(1.0, self._continuing(gaps.cumsum())[1][:-1])
-            kept = max(int(np.sum(reached > 1e-13)), 2)
-            gaps, least = gaps[:kept], least[:kept]
-            # The cost bends, in each gap, as the chance per unit time that the checks end in it.
-            ending = np.maximum(
-                -np.diff(reached, append=0.0)[:kept], 1e-3 * reached[:kept] * gaps / life.mean
-            )
-            scale = np.sqrt(gaps * life.mean / np.maximum(ending, 1e-16))
-            bounds = np.column_stack([least, 30 * gaps]) / scale[:, None]
-            options = {"ftol": 1e-15, "gtol": 1e-10, "maxiter": 300}
-            found = minimize(
-                jet, gaps / scale, (scale,), "L-BFGS-B", True, bounds=bounds, options=options
-            )
-            gaps = found.x * scale
-        # The last gaps are bent by the end of the list.
-        return np.asarray(gaps.cumsum()[: max(int(np.sum(reached > 1e-7)), 2)])
+    def _best_times(self) -> Array:
+        if self.downtime_cost == 0:
+            return np.array([math.inf])
+        if self.inspection_cost == 0:
+            raise checks.refusal("inspection_cost", 0, "above 0 for some schedule to be best")
+        check_price = self.inspection_cost / self.downtime_cost
+        if not (self.false_positive or self.missed_failure):
+            times = best_times(profile(self.life), check_price)
+            if np.diff(times).min(initial=math.inf) >= self.checking_time:
+                return times
+        return self._checks.best_times(check_price, self.lost_life_cost / self.downtime_cost)

@@ -5,7 +5,7 @@ has failed. Only Kaio and Osaki's takes account of missed failures and of checki
 """
 
 import math
-from typing import cast
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,32 +13,47 @@ from analysis.core import checks
 from analysis.core.errors import NumericalLimitError
 from analysis.core.types import Array
 from analysis.lifetimes import Lifetime
-from analysis.models.check_times import (
+from analysis.lifetimes.profile import profile
+from analysis.models.checking import CheckingSchedule
+from analysis.solvers.check_times import (
     MAX_CHECKS,
     by_density,
     check_density,
     check_size,
     checks_between,
 )
-from analysis.models.checking import CheckingSchedule
+
+_MOST_FAILED = 1 - 1e-11
+_BISECTIONS = 200
+"""More than a float has digits for, so the bisection ends when it can go no further."""
+_NUDGE = 1e-4
+"""A step in the logarithm of a hazard that moves the cost by far more than rounding."""
+_GROWS, _FALLS, _HOLDS = 1, -1, 0
+"""What becomes of the intervals of Barlow's recurrence."""
 
 
-def _read(system: CheckingSchedule, until: float) -> tuple[Lifetime, float, float]:
-    """The lifetime, the cost of a check in units of downtime, and the age at which to stop."""
+class _Problem(NamedTuple):
+    lifetime: Lifetime
+    ratio: float
+    """The cost of a check, in units of downtime."""
+    end: float
+    """The age at which to stop."""
+
+
+def _read(system: CheckingSchedule, until: float) -> _Problem:
     if not isinstance(system, CheckingSchedule):
         raise checks.refusal("system", system, "a CheckingSchedule")
-    if checks.level("until", until) > 1 - 1e-11:
+    if checks.level("until", until) > _MOST_FAILED:
         raise checks.refusal("until", until, "at most 1 - 1e-11")
-    lifetime, cost = (
-        cast(Lifetime, system.lifetime),
-        checks.positive("inspection_cost", system.inspection_cost),
-    )
+    cost = checks.positive("inspection_cost", system.inspection_cost)
     ratio = cost / checks.positive("downtime_cost", system.downtime_cost)
-    check_size(check_density(system._life, ratio)[1][-1])
-    return lifetime, ratio, lifetime.ppf(until)
+    _, counts = check_density(profile(system.life), ratio)
+    check_size(counts[-1])
+    return _Problem(system.life, ratio, system.life.ppf(until))
 
 
 def _through(times: Array, end: float) -> Array:
+    """The times up to the first that reaches ``end``, but for rounding."""
     return times[: np.searchsorted(times, end * (1 - 1e-12)) + 1]
 
 
@@ -54,29 +69,35 @@ def barlow_times(
     lifetime, ratio, end = _read(system, until)
 
     def shoot(start: float, stop: float) -> tuple[list[float], int]:
-        times, left = [0.0, start], 1.0
+        times = [0.0, start]
+        left = 1.0
         while times[-1] < stop and len(times) < MAX_CHECKS:
             survival, density = lifetime.sf(times[-1]), lifetime.pdf(times[-1])
             gap = (left - survival) / density - ratio if density else math.inf
-            if not 0 < gap <= (times[-1] - times[-2]) * (1 + 1e-9):
-                return times[1:], 1 if gap > 0 else -1
+            if not gap > 0:
+                return times[1:], _FALLS
+            if gap > (times[-1] - times[-2]) * (1 + 1e-9):
+                return times[1:], _GROWS
             times.append(times[-1] + gap)
             left = survival
-        return times[1:], 0
+        return times[1:], _HOLDS
 
     if first is None:
         low, high = 0.0, lifetime.isf(1e-15)
-        for _ in range(200):
+        for _ in range(_BISECTIONS):
             first = (low + high) / 2
             verdict = shoot(first, lifetime.isf(1e-30))[1]
-            if not verdict or first in (low, high):
+            if verdict == _HOLDS or first in (low, high):
                 break
-            low, high = (low, first) if verdict > 0 else (first, high)
+            if verdict == _GROWS:
+                high = first
+            else:
+                low = first
     times, verdict = shoot(checks.positive("first", first), end)
-    if verdict:
+    if verdict != _HOLDS:
         raise NumericalLimitError(
             f"from a first check at {first:.9g}, the intervals of Barlow's recurrence "
-            f"{'grow' if verdict > 0 else 'fall to 0'} after {len(times)} checks"
+            f"{'grow' if verdict == _GROWS else 'fall to 0'} after {len(times)} checks"
         )
     return np.array(times)
 
@@ -84,18 +105,20 @@ def barlow_times(
 def kaio_osaki_times(system: CheckingSchedule, *, until: float = 0.999) -> Array:
     """Checks at a density that goes as the root of the hazard (eqs. 2.2, 2.3 and 4.5)."""
     _, ratio, end = _read(system, until)
-    life, lag = system._life, system.checking_time
+    life = profile(system.life)
+    lag = system.checking_time
     ratio *= (1 - system.missed_failure) / (1 + system.missed_failure)
     ages, counts = check_density(life, ratio, lag)
     times = _through(by_density(ages, counts), end)
     panel = np.searchsorted(counts, np.arange(1, times.size + 1)) - 1
     low, high = ages[panel], ages[panel + 1]
-    for _ in range(45):
+    for _ in range(45):  # enough halvings to take each panel down to rounding
         reached = counts[panel] + checks_between(life, ratio, lag, ages[panel], times)
         short = reached < np.arange(1, times.size + 1)
-        low, high = np.where(short, times, low), np.where(short, high, times)
+        low = np.where(short, times, low)
+        high = np.where(short, high, times)
         times = (low + high) / 2
-    return _through(times if times.size and times[-1] >= end else np.append(times, ages[-1]), end)
+    return _through(np.append(times, ages[-1]), end)
 
 
 def munford_shahani_times(
@@ -110,11 +133,13 @@ def munford_shahani_times(
     lifetime, ratio, end = _read(system, until)
 
     def survivors(hazard: float, least: float) -> Array:
-        check_size(count := -math.log(least) / hazard)
+        count = -math.log(least) / hazard
+        check_size(count)
         return np.asarray(np.exp(-hazard * np.arange(1, math.ceil(count) + 2)))
 
     def cost(log_hazard: float) -> float:
-        left, share = survivors(math.exp(log_hazard), 1e-17), -math.expm1(-math.exp(log_hazard))
+        left = survivors(math.exp(log_hazard), 1e-17)
+        share = -math.expm1(-math.exp(log_hazard))
         return float(ratio / share + share * lifetime.isf(left) @ np.append(1.0, left[:-1]))
 
     if chance is None:
@@ -122,11 +147,11 @@ def munford_shahani_times(
         bounds = min(guess - 2.5, 0), min(guess + 3, 3.4)
         found = minimize_scalar(cost, bounds=bounds, method="bounded", options={"xatol": 1e-6}).x
         # The vertex of a wider parabola is free of the rounding noise at the bottom.
-        before, at, after = (cost(found + step) for step in (-1e-4, 0, 1e-4))
+        before, at, after = (cost(found + step) for step in (-_NUDGE, 0, _NUDGE))
         bend = before - 2 * at + after
-        hazard = math.exp(
-            found + np.clip(5e-5 * (before - after) / bend, -1e-4, 1e-4) if bend > 0 else found
-        )
+        if bend > 0:
+            found += _NUDGE * np.clip((before - after) / (2 * bend), -1, 1)
+        hazard = math.exp(found)
     else:
         hazard = -math.log1p(-checks.level("chance", chance))
     return _through(np.unique(lifetime.isf(survivors(hazard, 1 - until))), end)
@@ -157,7 +182,10 @@ def nakagawa_yasui_times(
     while len(times) < MAX_CHECKS:
         later, now = times[-2:]
         left = lifetime.sf(now) + lifetime.pdf(now) * (later - now + ratio)
-        if left >= 1 or now - (earlier := lifetime.isf(left)) > earlier:
+        if left >= 1:
+            break
+        earlier = lifetime.isf(left)
+        if now - earlier > earlier:  # the first interval must be the longest
             break
         times.append(earlier)
     return np.array(times[::-1])

@@ -1,23 +1,31 @@
 """A system whose failure shows at once, and whose defects show only to an inspection."""
 
 import math
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import dataclass
+from typing import Any, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from analysis.core import checks
-from analysis.core.errors import TargetError
 from analysis.core.records import Record
-from analysis.core.types import Array, Seed
-from analysis.models.any_ages import AnyAges
-from analysis.models.delay_time import Totals, held_count, periodic_policy
-from analysis.models.forward import Flows, Process
-from analysis.models.reliability import reliability
+from analysis.core.types import Array, Held, Seed
+from analysis.models import quantities as q
+from analysis.models.any_ages import AGES, AnyAges
+from analysis.models.delay_time import (
+    REPLACE_AFTER,
+    SHARED_PARAMETERS,
+    Measures,
+    periodic_schedule,
+)
 from analysis.models.results import Ages, Periodic, Phases, Simulated
 from analysis.simulation.delay_time import Schedule
 from analysis.simulation.estimates import estimate
+from analysis.solvers.accounts import Accounts, Totals
+from analysis.solvers.cycles import Cycles
+from analysis.solvers.reliability import reliability
+
+FAILURE_COST = q.Quantity("failure_cost", q.COST, "One failure, its replacement included")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -104,46 +112,58 @@ class CriticalSystem(AnyAges[CriticalAges, CriticalTwoPhase, CriticalAgesEstimat
 
     failure_cost: float
 
-    _results = (CriticalAges, CriticalTwoPhase, CriticalAgesEstimate)
+    summary = (
+        "A hidden defect comes first. After a delay comes a failure, which shows at once. "
+        "Inspections are T apart, and a component is replaced after M of them at the latest."
+    )
+    parameters = (*SHARED_PARAMETERS, FAILURE_COST)
+    policy_parts = (q.INTERVAL, REPLACE_AFTER, AGES)
+    risk = q.FAILURE_RATE
+    targets = (q.MAX_FAILURE_RATE,)
+    result_type = CriticalResult
+    _ages_type = CriticalAges
+    _two_phase_type = CriticalTwoPhase
+    _ages_estimate_type = CriticalAgesEstimate
 
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        checks.validate(self, failure_cost=checks.non_negative)
-
-    def evaluate(self, *, interval: float, replace_after: float = math.inf) -> CriticalResult:
-        """The measures of one policy (eqs. 1 and 2 of the paper)."""
-        return self._result(*periodic_policy(interval, replace_after))
+    @overload
+    def evaluate(self, *, interval: float, replace_after: float = ...) -> CriticalResult: ...
+    @overload
+    def evaluate(self, *, ages: ArrayLike) -> CriticalAges: ...
+    def evaluate(
+        self,
+        *,
+        interval: float | None = None,
+        replace_after: float = math.inf,
+        ages: ArrayLike | None = None,
+    ) -> CriticalResult | CriticalAges:
+        """The measures of one policy (eqs. 1 and 2 of the paper), or of inspecting at ``ages``."""
+        if self._is_by_ages(interval, ages, replace_after=replace_after):
+            return self.evaluate_ages(ages=np.asarray(ages))
+        return CriticalResult(**self._fields(interval, replace_after))
 
     def optimize(
-        self, *, replace_after: float | None = None, max_failure_rate: float | None = None
+        self,
+        *,
+        interval: Held = None,
+        replace_after: Held = None,
+        max_failure_rate: float | None = None,
     ) -> CriticalResult:
-        """The policy with the least cost-rate, over every T and every M, or at the given M.
+        """The policy with the least cost-rate, over every T and every M.
 
-        Its interval is infinite if running to failure is best, and 0 if inspections are free
+        A value given for either is held, and a list is a set to choose from.
+
+        The best interval is infinite if running to failure is best, and 0 if inspections are free
         and never raise a false alarm, so that nothing beats watching continuously.
 
         With ``max_failure_rate``, in failures per unit time, only policies that keep to it count.
         If there is none, a `TargetError` carries the one that comes nearest.
         """
-        held = held_count(replace_after)
-        limit = math.inf
-        if max_failure_rate is not None:
-            limit = checks.positive("max_failure_rate", max_failure_rate)
-        policy = (math.inf, held or math.inf)
-        if self._penalty > 0:
-            policy = self._best_policy(self._process, held)
-        best = self._result(*policy)
-        if best.failure_rate <= limit:
-            return best
-        policy, met = self._safe_policy(self._process, held, limit)
-        best = self._result(*policy)
-        if not met:
-            raise TargetError(
-                f"no policy keeps to max_failure_rate={limit:g}: "
-                f"the least that can be reached is {best.failure_rate:.6g}",
-                best,
-            )
-        return best
+        target = self.target_among({"max_failure_rate": max_failure_rate})
+
+        def search(**held: object) -> CriticalResult:
+            return CriticalResult(**self._best_fields(target, **held))
+
+        return self.choose(search, {"interval": interval, "replace_after": replace_after}, target)
 
     def reliability(
         self, times: ArrayLike, *, interval: float, replace_after: float = math.inf
@@ -153,8 +173,9 @@ class CriticalSystem(AnyAges[CriticalAges, CriticalTwoPhase, CriticalAgesEstimat
         Each replacement restarts the schedule. ``interval=math.inf`` gives the curve without
         maintenance.
         """
-        policy = periodic_policy(interval, replace_after)
-        return reliability(self._process, checks.times("times", times), *policy)
+        schedule = periodic_schedule(interval, replace_after)
+        moments = checks.times("times", times)
+        return reliability(self._process(), moments, schedule.interval, schedule.last)
 
     def simulate(
         self,
@@ -165,71 +186,51 @@ class CriticalSystem(AnyAges[CriticalAges, CriticalTwoPhase, CriticalAgesEstimat
         seed: Seed = 0,
     ) -> CriticalEstimate:
         """Estimate what `evaluate` computes by playing out ``cycles`` lives under the policy."""
-        interval, replace_after = periodic_policy(interval, replace_after)
-        found = self._simulated(Schedule(interval, replace_after), cycles, seed)
-        return CriticalEstimate(interval=interval, replace_after=replace_after, **found)
+        schedule = periodic_schedule(interval, replace_after)
+        found = self._simulated(schedule, cycles, seed)
+        return CriticalEstimate(interval=schedule.interval, replace_after=schedule.last, **found)
 
-    def _simulated(self, schedule: Schedule, cycles: int, seed: Seed) -> dict[str, Any]:
-        def play(rng: np.random.Generator, count: int) -> dict[str, Array]:
-            lives = self._rules(schedule).cycles(rng, count)
-            ending = np.where(
-                lives["failure_probability"], self.failure_cost, self.replacement_cost
-            )
-            return lives | {"cost": self._bill(lives) + ending}
+    @property
+    def _may_pay(self) -> bool:
+        return self.failure_cost > self.replacement_cost
 
-        rates = {"cost_rate": "cost", "failure_rate": "failure_probability"}
-        ratios = {name: (total, "cycle_length") for name, total in rates.items()}
-        return estimate(play, cycles, seed, ratios, hidden=("cost", "downtime"))
+    def _cycles(self, **response: Any) -> Cycles:
+        penalty = self.failure_cost - self.replacement_cost
+        return Cycles(self._process(), self._accounts(penalty, missed_failure=None))
 
-    def _result(self, interval: float, replace_after: float) -> CriticalResult:
-        measures = self._periodic(self._process, interval, replace_after)
-        return CriticalResult(interval=interval, replace_after=replace_after, **measures)
-
-    def _measures(self, totals: Totals | None) -> dict[str, float]:
-        totals = totals or Totals(self._mean_life, 0.0, 0.0, 1.0)
-        totals = totals._replace(loss=min(totals.loss, 1.0))
+    def _measures(self, accounts: Accounts, totals: Totals) -> Measures:
+        """By the renewal-reward theorem, each rate is its total in a cycle over the length."""
+        totals = totals._replace(harm=np.minimum(totals.harm, 1.0))
         return {
-            "cost_rate": self._cost_rate(totals),
-            "failure_rate": totals.loss / totals.length,
+            "cost_rate": accounts.cost(totals) / totals.length,
+            "failure_rate": totals.harm / totals.length,
             "cycle_length": totals.length,
             "inspections": totals.inspections,
             "confirmations": totals.confirmations,
-            "failure_probability": totals.loss,
+            "failure_probability": totals.harm,
         }
 
-    def _outcomes(self, flows: Flows) -> tuple[Array, Array, Array, Array]:
-        found = (1 - self.missed_defect) * flows.defective
-        return flows.uptime, flows.good + flows.defective, found, flows.failed
+    def _if_neglected(self) -> dict[str, float]:
+        return {
+            "cost_rate": self.failure_cost / self.mean_life,
+            "failure_rate": 1 / self.mean_life,
+            "cycle_length": self.mean_life,
+            "inspections": 0.0,
+            "confirmations": 0.0,
+            "failure_probability": 1.0,
+        }
 
-    @property
-    def _penalty(self) -> float:
-        return self.failure_cost - self.replacement_cost
+    def _simulated(
+        self, schedule: Schedule, cycles: int, seed: Seed, **response: Any
+    ) -> dict[str, Any]:
+        def play(rng: np.random.Generator, count: int) -> dict[str, Array]:
+            lives = self.rules(schedule).cycles(rng, count)
+            has_failed = lives["failure_probability"]
+            ending = np.where(has_failed, self.failure_cost, self.replacement_cost)
+            return lives | {"cost": self._testing_cost(lives) + ending}
 
-    @property
-    def _unmaintained(self) -> tuple[float, float]:
-        return self.failure_cost / self._mean_life, 1 / self._mean_life
-
-    def _floor(self, process: Process, held: float | None, intervals: Array, limit: float) -> Array:
-        if self._penalty < 0:  # each failure is a saving, and the limit says how many there can be
-            indifferent = replace(self, failure_cost=self.replacement_cost)
-            return indifferent._floor(process, held, intervals, limit) + self._penalty * limit
-        defect, delay = self._lifetimes
-        share = np.array([[0.02], [0.2], [0.5], [0.8], [0.98]])
-        # Some components fail before the first inspection, whatever the policy.
-        early = (defect.cdf(share * intervals) * delay.cdf((1 - share) * intervals)).max(axis=0)
-        ending = self.replacement_cost + self._penalty * early
-        length = np.minimum(process.longest_uptime(intervals), intervals * (held or math.inf))
-        # A cycle of length L has at least L / T - 1 inspections.
-        spare = ending - self.inspection_cost
-        rate = np.where(
-            spare > 0,
-            self.inspection_cost / intervals + spare / length,
-            ending / np.minimum(intervals, length),
-        )
-        first = self.inspect_at_replacement or (held or 1) > 1
-        least = min(self.failure_cost, self.replacement_cost + first * self.inspection_cost)
-        # Every interval ends in an inspection, a failure or the planned replacement.
-        planned = self.replacement_cost + self.inspect_at_replacement * self.inspection_cost
-        each = min(self.inspection_cost, self.failure_cost, planned) / intervals
-        bound = np.max([rate, np.maximum(ending, least) / length, each], axis=0)
-        return np.where(early / length > limit, math.inf, bound)
+        ratios = {
+            "cost_rate": ("cost", "cycle_length"),
+            "failure_rate": ("failure_probability", "cycle_length"),
+        }
+        return estimate(play, cycles, seed, ratios, hidden=("cost", "downtime"))

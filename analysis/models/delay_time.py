@@ -1,47 +1,59 @@
-"""What the delay-time models have in common: their parameters, costs and search over (M, T)."""
+"""What the delay-time models share: their parameters, and their policies at equal intervals."""
 
 import math
-from abc import ABC, abstractmethod
-from dataclasses import dataclass
-from functools import partial
-from typing import Any, NamedTuple, cast
+from abc import abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from itertools import product
+from typing import Any, ClassVar, cast
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from analysis.core import checks
-from analysis.core.errors import NumericalLimitError
+from analysis.core.progress import with_progress
 from analysis.core.types import Array, Seed
 from analysis.lifetimes import Lifetime, LifetimeLike
-from analysis.lifetimes.foreign import with_finite_mean
 from analysis.lifetimes.profile import profile
-from analysis.models.forward import MAX_INSPECTIONS, Flows, Process
-from analysis.models.intervals import Search
+from analysis.models import quantities as q
+from analysis.models.base import Model, checked_interval
+from analysis.models.results import Policy, Result
+from analysis.models.targets import Target
 from analysis.simulation.delay_time import Rules, Schedule
+from analysis.solvers.accounts import Accounts, Totals
+from analysis.solvers.cycles import Cycles
+from analysis.solvers.forward import Process
+from analysis.solvers.policies import PolicySearch
 
-MAX_AGES = 2_000
-_MAX_SEARCHED_IF_FREE = 500
-_AS_WATCHING = 1e-7
-"""Free inspections that save less than this share, or come so often, count as watching."""
-
-
-class Totals(NamedTuple):
-    """The expectations over a cycle: numbers for one policy, or arrays for each M."""
-
-    length: Any
-    inspections: Any
-    confirmations: Any
-    loss: Any
-    """The chance of failure, or the downtime: what the system's last cost is charged on."""
-
-
-Policy = tuple[float, float]
-"""(T, M)."""
+SHARED_PARAMETERS = (
+    q.lifetime("defect", "The age at which a defect arises"),
+    q.lifetime("delay", "The time from a defect to failure"),
+    q.FALSE_POSITIVE,
+    q.chance("missed_defect", "An inspection passes a defective one"),
+    q.INSPECTION_COST,
+    q.REPLACEMENT_COST,
+    q.flag("inspect_at_replacement", "Whether an inspection is charged at the planned replacement"),
+    q.Quantity(
+        "confirmation_cost",
+        q.COST,
+        "A test of the true state after each positive",
+        is_optional=True,
+    ),
+)
+REPLACE_AFTER = q.Quantity(
+    "replace_after", "", "The intervals before replacement", checks.whole_or_infinite
+)
+Measures = dict[str, Array]
+"""The fields of a result, each for some policies."""
+_SWEPT_AT_ONCE = 1_000
+"""The intervals between one step of a sweep's progress and the next."""
 
 
 @dataclass(frozen=True, kw_only=True)
-class DelayTimeSystem(ABC):
-    """A component that turns defective before it fails, under inspections that may err."""
+class DelayTimeSystem(Model):
+    """A component that turns defective before it fails, under inspections that may err.
+
+    A policy is an interval T, a count M and, in a model that has one, a ``response`` to a positive.
+    """
 
     defect: LifetimeLike
     delay: LifetimeLike
@@ -52,256 +64,188 @@ class DelayTimeSystem(ABC):
     inspect_at_replacement: bool = False
     confirmation_cost: float | None = None
 
-    def __post_init__(self) -> None:
-        checks.validate(
-            self,
-            defect=with_finite_mean,
-            delay=with_finite_mean,
-            false_positive=checks.probability,
-            missed_defect=checks.probability,
-            inspection_cost=checks.non_negative,
-            replacement_cost=checks.non_negative,
-            inspect_at_replacement=checks.flag,
-        )
-        if self._confirms:
-            checks.validate(self, confirmation_cost=checks.non_negative)
+    fitted: ClassVar[str] = "defect"
 
     @abstractmethod
-    def _outcomes(self, flows: Flows) -> tuple[Array, Array, Array, Array]:
-        """By interval: the time, the chance of an inspection, of a true positive, and the loss."""
-
-    @property
-    @abstractmethod
-    def _penalty(self) -> float:
-        """The cost of a unit of loss."""
-
-    @property
-    @abstractmethod
-    def _unmaintained(self) -> tuple[float, float]:
-        """The cost and the loss per unit time with no maintenance."""
+    def _cycles(self, **response: Any) -> Cycles:
+        """The process and the prices, as the solvers take them."""
 
     @abstractmethod
-    def _measures(self, totals: Totals | None) -> dict[str, float]:
-        """A result's fields, from the totals of a cycle; None stands for no maintenance."""
+    def _measures(self, accounts: Accounts, totals: Totals) -> Measures:
+        """What a result says, from the totals of a cycle."""
 
     @abstractmethod
-    def _simulated(self, schedule: Schedule, cycles: int, seed: Seed) -> dict[str, Any]:
+    def _if_neglected(self) -> dict[str, float]:
+        """The same with no maintenance."""
+
+    @abstractmethod
+    def _simulated(
+        self, schedule: Schedule, cycles: int, seed: Seed, **response: Any
+    ) -> dict[str, Any]:
         """The same, and their standard errors, by simulation."""
 
+    @property
     @abstractmethod
-    def _floor(self, process: Process, held: float | None, intervals: Array, limit: float) -> Array:
-        """A lower bound on the cost-rate, for the ``held`` M or for all.
+    def _may_pay(self) -> bool:
+        """False if it is plain that no maintenance is cheapest."""
 
-        It is for policies whose loss-rate keeps to ``limit``, and infinite where none can.
-        """
-
-    def _longest(self, process: Process, limit: float) -> float:
-        """No longer interval can be best, among those whose loss-rate keeps to ``limit``."""
-        return 1.3 * (process.defect.reach + process.delay.reach)
+    def _response(self, **given: Any) -> Policy:
+        """The whole response to a positive, checked, from those parts of it that are given."""
+        return {}
 
     @property
-    def _lifetimes(self) -> tuple[Lifetime, Lifetime]:
-        return cast(Lifetime, self.defect), cast(Lifetime, self.delay)
+    def mean_life(self) -> float:
+        """The expected age at failure, with no maintenance."""
+        return self.life.mean() + self._delay.mean()
 
-    @property
-    def _mean_life(self) -> float:
-        return sum(lifetime.mean() for lifetime in self._lifetimes)
+    def renewal_age(self, result: Result) -> float:
+        if "ages" in result.policy:
+            return float(result.policy["ages"][-1])
+        count = result.policy["replace_after"]
+        return math.inf if count == math.inf else float(count * result.first_inspection)
 
-    @property
-    def _confirms(self) -> bool:
-        return self.confirmation_cost is not None
-
-    @property
-    def _blind(self) -> bool:
-        """Whether inspections can find nothing."""
-        return self.missed_defect == 1
-
-    @property
-    def _process(self) -> Process:
-        defect, delay = map(profile, self._lifetimes)
-        # A confirming test sends a good component back into service.
-        return Process(
-            defect, delay, 0 if self._confirms else self.false_positive, self.missed_defect
-        )
-
-    def _rules(self, schedule: Schedule, **more: Any) -> Rules:
+    def rules(self, schedule: Schedule, **response: Any) -> Rules:
+        """What a simulation plays."""
         return Rules(
-            defect=self._lifetimes[0],
-            delay=self._lifetimes[1],
+            defect=self.life,
+            delay=self._delay,
             schedule=schedule,
             false_positive=self.false_positive,
             missed_defect=self.missed_defect,
             inspect_at_replacement=self.inspect_at_replacement,
             confirmed=self._confirms,
-            **more,
+            **response,
         )
 
-    def _bill(self, lives: dict[str, Array]) -> Array:
-        """What each simulated cycle pays for its inspections."""
-        confirming = (self.confirmation_cost or 0) * lives["confirmations"]
+    @property
+    def _delay(self) -> Lifetime:
+        return cast(Lifetime, self.delay)
+
+    @property
+    def _confirms(self) -> bool:
+        return self.confirmation_cost is not None
+
+    def _process(self, missed_failure: float = 0.0) -> Process:
+        # A confirming test sends a good component back into service.
+        condemned = 0.0 if self._confirms else self.false_positive
+        defect, delay = profile(self.life), profile(self._delay)
+        return Process(defect, delay, condemned, self.missed_defect, missed_failure)
+
+    def _accounts(self, harm_cost: float, missed_failure: float | None) -> Accounts:
+        """``missed_failure`` is None if failures show at once."""
+        finds_failure = 0.0 if missed_failure is None else 1 - missed_failure
+        positive = (self.false_positive, 1 - self.missed_defect, finds_failure)
+        return Accounts(
+            hidden_failures=missed_failure is not None,
+            inspection_cost=self.inspection_cost,
+            replacement_cost=self.replacement_cost,
+            harm_cost=harm_cost,
+            inspect_at_replacement=self.inspect_at_replacement,
+            confirmation_cost=self.confirmation_cost or 0.0,
+            confirmed=positive if self._confirms else None,
+        )
+
+    def _testing_cost(self, lives: Mapping[str, Array]) -> Array:
+        """What each simulated cycle pays for its inspections and confirming tests."""
+        confirming = (self.confirmation_cost or 0.0) * lives["confirmations"]
         return self.inspection_cost * lives["inspections"] + confirming
 
-    def _watched(self) -> Totals | None:
-        """The limit of ever more inspections, if they cost nothing and do no harm."""
-        harmless = self.false_positive == 0 or self.confirmation_cost == 0
-        if self.inspection_cost or not harmless or self.missed_defect == 1:
-            return None
-        confirmations = self._confirms and (math.inf if self.false_positive else 1.0)
-        return Totals(self._lifetimes[0].mean(), math.inf, float(confirmations), 0.0)
+    def _fields(self, interval: object, replace_after: object, **response: Any) -> dict[str, Any]:
+        """Those of the result of one policy."""
+        response = self._response(**response)
+        cycles = self._cycles(**response)
+        count = checks.whole_or_infinite("replace_after", replace_after)
+        interval = _interval(cycles, interval, count)
+        table = self._table(cycles, np.array([interval]), np.array([count], dtype=float))
+        measures = {name: float(values[0, 0]) for name, values in table.items()}
+        return {"interval": interval, "replace_after": count, **response, **measures}
 
-    def _totals(self, flows: Flows) -> Totals:
-        """For a replacement at the end of each interval, along the last axis."""
-        time, inspected, found, loss = self._outcomes(flows)
-        inspections = inspected.cumsum(-1) if self.inspect_at_replacement else _before(inspected)
-        confirmations = (
-            _before(self.false_positive * flows.good + found) if self._confirms else 0 * time
-        )
-        return Totals(time.cumsum(-1), inspections, confirmations, loss.cumsum(-1))
+    def _table(self, cycles: Cycles, intervals: Array, counts: Array) -> Measures:
+        """By [interval, count]. The counts must increase."""
+        is_ordinary = (intervals > 0) & (intervals < math.inf)
+        if is_ordinary.all():
+            return self._measures(cycles.accounts, cycles.swept(intervals, counts))
+        shape = (intervals.size, counts.size)
+        table = {name: np.full(shape, value) for name, value in self._if_neglected().items()}
+        for rows, totals in (
+            (is_ordinary, cycles.swept(intervals[is_ordinary], counts)),
+            (intervals == 0, cycles.watched()),
+        ):
+            if totals is not None:
+                for name, values in self._measures(cycles.accounts, totals).items():
+                    table[name][rows] = values
+        return table
 
-    def _cost_rate(self, totals: Totals) -> Any:
-        cost = self.replacement_cost + self._penalty * totals.loss
-        if self.inspection_cost:
-            cost = cost + self.inspection_cost * totals.inspections
-        if self.confirmation_cost:
-            cost = cost + self.confirmation_cost * totals.confirmations
-        return cost / totals.length
-
-    def _final(self, flows: Flows) -> Totals:
-        return Totals(*(float(total[-1]) for total in self._totals(flows)))
-
-    def _periodic(self, process: Process, interval: float, count: float) -> dict[str, float]:
-        if interval in (0, math.inf):
-            return self._measures(None if interval else self._watched())
-        return self._measures(self._final(process.until(interval, count)))
-
-    def _rates(self, flows: Flows) -> Array:
-        """Two rows: the cost and the loss per unit time, for each M."""
-        totals = self._totals(flows)
-        return np.array([self._cost_rate(totals), totals.loss / totals.length])
-
-    def _curves(self, process: Process, replace_after: float | None, interval: float) -> Array:
-        """The `_rates` at the given M, or at M = 1, ∞, 2, 3, …: simplest first, for the search."""
+    def _best_fields(
+        self, target: Target | None, interval: object, replace_after: object, **response: Any
+    ) -> dict[str, Any]:
+        """Those of the best policy that meets the target, or else of the nearest. None is free."""
+        cycles = self._cycles(**self._response(**response))
+        held = None
         if replace_after is not None:
-            return self._rates(process.until(interval, replace_after))[:, -1:]
-        defective, failed = process.defective_steps(interval), process.failed_steps(interval)
-        working = process.good_steps(interval) + defective
-        # Once the hazard has stopped rising, each further interval is cheaper than the last,
-        # so a component worth keeping until then is worth keeping for good.
-        count = min(
-            working, 1.3 * (process.defect.wear_out_end / interval + defective + failed + 1)
-        )
-        if defective > 100:  # the same holds of the delay's hazard, once no good component is left
-            count = min(
-                count,
-                working - defective + 1.3 * (process.delay.wear_out_end / interval + failed + 2),
+            held = checks.whole_or_infinite("replace_after", replace_after)
+        limit = math.inf if target is None else target.allowance
+        search = PolicySearch(cycles, held)
+        if interval is not None:
+            count = math.inf if held is None else held
+            interval = _interval(cycles, interval, count)
+            if held is None and 0 < interval < math.inf:
+                count = search.at_interval(interval, limit).replace_after
+            return self._fields(interval, count, **response)
+
+        policy = search.cheapest() if self._may_pay else search.neglect
+        best = self._fields(*policy, **response)
+        if target is None or target.is_met_by(self.result_type(**best)):
+            return best
+        return self._fields(*search.within(limit), **response)
+
+    def _swept(self, choices: dict[str, list[Any]]) -> Mapping[str, Any]:
+        """All the intervals and counts go through the forward pass together."""
+        if "interval" not in choices or "ages" in choices:
+            return super()._swept(choices)
+        choices = choices | {"replace_after": choices.get("replace_after", [math.inf])}
+        others = [name for name in choices if name not in ("interval", "replace_after")]
+        grids = [
+            self._grid(
+                choices["interval"], choices["replace_after"], dict(zip(others, each, strict=True))
             )
-        worth = max(1.5 * count, count + 30) if process.sums_endless_quickly else math.inf
-        if complete := working + failed <= min(worth, MAX_INSPECTIONS):
-            count = working + failed
-        if count > _MAX_SEARCHED_IF_FREE and self._watched():
-            count, complete = 1, False
-        if count > MAX_INSPECTIONS:
-            raise NumericalLimitError(
-                f"the best policy may inspect every {interval:.3g} or sooner, with more than "
-                f"{MAX_INSPECTIONS:,} inspections in a cycle, which is the limit of the search: "
-                "hold replace_after, at math.inf for pure inspection"
-            )
-        rates = self._rates(process.stepwise(interval, math.ceil(count)))
-        pure = rates if complete else self._rates(process.endless(interval))
-        return np.concatenate([rates[:, :1], pure[:, -1:], rates[:, 1:]], axis=1)
+            for each in product(*(choices[name] for name in others))
+        ]
+        axes = [*others, "interval", "replace_after"]
+        shape = [len(choices[name]) for name in axes]
+        as_given = [axes.index(name) for name in choices]
+        return {
+            field.name: np.reshape([grid[field.name] for grid in grids], shape)
+            .transpose(as_given)
+            .ravel()
+            for field in fields(self.result_type)
+        }
 
-    def _costs(self, process: Process, replace_after: float | None, interval: float) -> Array:
-        """The first row of `_curves`, cut short where no policy that inspects can be cheapest."""
-        if replace_after is None and interval < self._mean_life / 100:
-            alone: Array = self._curves(process, 1, interval)[0]
-            # Above M = 1, at least every second interval ends in an inspection.
-            if 1.5 * alone[0] < self.inspection_cost / (2 * interval + process.postponement):
-                return alone
-        return np.asarray(self._curves(process, replace_after, interval)[0])
-
-    def _search(
-        self,
-        process: Process,
-        replace_after: float | None,
-        bar: float = math.inf,
-        limit: float = math.inf,
-    ) -> Search:
-        def floor(intervals: Array) -> Array:
-            with np.errstate(over="ignore"):
-                bound = self._floor(process, replace_after, intervals, limit)
-            if alarms := self.false_positive * (self.confirmation_cost or 0):
-                # A cycle is either brief, or pays to confirm false alarms all through its life.
-                brief = intervals + process.longest_defective(intervals) + process.postponement
-                least = np.minimum(self.replacement_cost / brief, alarms / intervals)
-                bound = np.maximum(bound, np.minimum(least, self._unmaintained[0]))
-            watching = (bar < math.inf) & (intervals < _AS_WATCHING * process.defect.mean)
-            return np.where((bound > bar) | watching, math.inf, bound)
-
-        return Search([process.defect, process.delay], self._longest(process, limit), floor)
-
-    def _best_policy(
-        self, process: Process, replace_after: float | None, rival: float = math.inf
-    ) -> Policy:
-        """T is infinite if nothing beats ``rival`` or neglect, and 0 if nothing beats watching."""
-        limit, rival, bar = math.inf, min(rival, self._unmaintained[0]), math.inf
-        if replace_after is None and self._blind:
-            # Inspections that find nothing only replace at random, which never beats a fixed age.
-            interval, _ = self._best_policy(process, 1, rival)
-            return interval, 1 if interval < math.inf else math.inf
-        watched = self._watched() if replace_after in (None, math.inf) else None
-        if watched and not process.postponement and self._cost_rate(watched) < rival:
-            limit, rival = 0.0, self._cost_rate(watched)
-            # Towards continuous watching the floor closes on the rival without ever passing it.
-            bar = rival * (1 - _AS_WATCHING)
-        costs = partial(self._costs, process, replace_after)
-        best = self._search(process, replace_after, bar).best(costs, rival)
-        if best is None:
-            return limit, replace_after or math.inf
-        return best.x, replace_after or _count(best.curve)
-
-    def _safe_policy(
-        self, process: Process, replace_after: float | None, limit: float
-    ) -> tuple[Policy, bool]:
-        """The cheapest policy whose loss-rate keeps to ``limit``; if none does, the safest."""
-        search = self._search(process, replace_after, limit=limit)
-        safest = [(self._unmaintained[1], math.inf, replace_after or math.inf)]
-        for count in (replace_after,) if replace_after else (1,) if self._blind else (1, math.inf):
-            loss, interval = search.safest(
-                partial(self._curves, process, count), limit * (1 - 1e-9)
-            )
-            if loss <= limit * (1 - 1e-10):
-                curves = partial(self._curves, process, replace_after)
-                best = search.best_within(curves, limit * (1 - 1e-11), interval)
-                return (best.x, replace_after or _count(best.curve)), True
-            safest.append((loss, interval, count))
-        return min(safest)[1:], False
+    def _grid(self, intervals: list[object], counts: list[object], response: Policy) -> Measures:
+        """Every field of the results, by [interval, count]."""
+        response = self._response(**response)
+        cycles = self._cycles(**response)
+        whole = np.array([checks.whole_or_infinite("replace_after", count) for count in counts])
+        times = np.array([_interval(cycles, interval, whole.min()) for interval in intervals])
+        increasing, places = np.unique(whole.astype(float), return_inverse=True)
+        at_once = _SWEPT_AT_ONCE if cycles.process.has_short_cuts else 1
+        batches = np.split(times, range(at_once, times.size, at_once))
+        tables = [
+            self._table(cycles, batch, increasing)
+            for batch in with_progress(batches, len(batches), "batches of intervals")
+        ]
+        grid = {name: np.vstack([table[name] for table in tables])[:, places] for name in tables[0]}
+        policy = {"interval": times[:, None], "replace_after": whole, **response}
+        shape = (times.size, whole.size)
+        return grid | {name: np.broadcast_to(value, shape) for name, value in policy.items()}
 
 
-def _count(curve: int) -> float:
-    return {0: 1, 1: math.inf}.get(curve, curve)
+def _interval(cycles: Cycles, interval: object, count: float) -> float:
+    return checked_interval(interval, lambda: count == math.inf and cycles.watched() is not None)
 
 
-def _before(values: Array) -> Array:
-    """The sum of the earlier values."""
-    total = np.zeros_like(values)
-    total[..., 1:] = values[..., :-1].cumsum(-1)
-    return total
-
-
-def periodic_policy(interval: float, replace_after: float) -> Policy:
-    return (
+def periodic_schedule(interval: object, replace_after: object) -> Schedule:
+    return Schedule(
         checks.positive_or_infinite("interval", interval),
         checks.whole_or_infinite("replace_after", replace_after),
     )
-
-
-def held_count(replace_after: float | None) -> float | None:
-    return (
-        None if replace_after is None else checks.whole_or_infinite("replace_after", replace_after)
-    )
-
-
-def inspection_ages(ages: ArrayLike) -> tuple[float, ...]:
-    if np.shape(ages) == (1,) and np.asarray(ages)[0] == math.inf:
-        return (math.inf,)
-    return tuple(checks.schedule("ages", ages, MAX_AGES).tolist())

@@ -2,31 +2,31 @@
 
 import math
 from dataclasses import dataclass
-from functools import partial
-from typing import Literal, cast
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from analysis.core import checks
-from analysis.core.errors import availability_error
-from analysis.core.records import Record
-from analysis.core.types import Array, Seed
-from analysis.lifetimes import Lifetime, LifetimeLike
-from analysis.lifetimes.foreign import with_finite_mean
-from analysis.lifetimes.profile import Profile, profile
-from analysis.models.hidden import checks_and_wait
-from analysis.models.intervals import Search
-from analysis.models.point_availability import PointAvailability
-from analysis.models.results import Simulated
+from analysis.core.types import Array, Held, Seed
+from analysis.lifetimes import LifetimeLike
+from analysis.lifetimes.profile import profile
+from analysis.models import quantities as q
+from analysis.models.base import Model, checked_interval
+from analysis.models.results import Result, Simulated
+from analysis.numerics.search import Samples, one_curve
 from analysis.simulation.estimates import estimate
 from analysis.simulation.failure_finding import Tests
+from analysis.solvers.hidden import checks_and_wait
+from analysis.solvers.intervals import PAST_THE_END, Search
+from analysis.solvers.point_availability import PointAvailability
 
-SCHEDULES, RENEWALS = ("age", "calendar"), ("always", "on_failure")
+_NO_UPTIME = 1e-300
+"""Less uptime than this cannot be divided by."""
 
 
 @dataclass(frozen=True, kw_only=True)
-class FailureFindingResult(Record):
+class FailureFindingResult(Result):
     """An interval for `FailureFinding`, and what it gives."""
 
     interval: float
@@ -41,7 +41,7 @@ class FailureFindingEstimate(Simulated, FailureFindingResult):
 
 
 @dataclass(frozen=True, kw_only=True)
-class FailureFinding:
+class FailureFinding(Model):
     """A standby item under perfect tests. It does not age while it is out of service.
 
     Parameters
@@ -73,42 +73,52 @@ class FailureFinding:
     schedule: Literal["age", "calendar"] = "age"
     renew: Literal["always", "on_failure"] = "on_failure"
 
-    def __post_init__(self) -> None:
-        checks.validate(
-            self,
-            lifetime=with_finite_mean,
-            downtime_if_working=checks.non_negative,
-            downtime_if_failed=checks.non_negative,
-            schedule=partial(checks.one_of, options=SCHEDULES),
-            renew=partial(checks.one_of, options=RENEWALS),
-        )
+    summary = (
+        "A failure stays hidden until a test, and tests and repairs take the item out of service."
+    )
+    parameters = (
+        q.LIFETIME,
+        q.Quantity("downtime_if_working", q.TIME, "Out of service for a test that is passed"),
+        q.Quantity(
+            "downtime_if_failed", q.TIME, "The same for one that is failed, repair included"
+        ),
+        q.choice("schedule", "Whether intervals run by age or by calendar", ("age", "calendar")),
+        q.choice(
+            "renew",
+            "When the item is made as good as new: always or on_failure",
+            ("always", "on_failure"),
+        ),
+    )
+    minimises = q.UNAVAILABILITY
+    risk = q.AVAILABILITY
+    targets = (q.MIN_AVAILABILITY,)
+    result_type = FailureFindingResult
 
     def evaluate(self, *, interval: float) -> FailureFindingResult:
         """The long-run availability at one interval."""
-        return self._result(self._checked(interval))
+        interval = self._checked(checked_interval(interval, lambda: self._can_watch))
+        return FailureFindingResult(interval=interval, availability=1 / (1 + self._odds(interval)))
 
-    def optimize(self, *, min_availability: float | None = None) -> FailureFindingResult:
+    def optimize(
+        self, *, interval: Held = None, min_availability: float | None = None
+    ) -> FailureFindingResult:
         """The interval with the greatest availability.
 
         If a passed test takes no time, that may be the shortest there is: 0 by age, and
-        ``downtime_if_failed`` by calendar. A `TargetError` says if even the best falls short of
+        ``downtime_if_failed`` by calendar. A list as ``interval`` is a set to choose from, less any
+        that a repair does not fit into. A `TargetError` says if even the best falls short of
         ``min_availability``.
         """
-        target = (
-            0.0
-            if min_availability is None
-            else checks.probability("min_availability", min_availability)
-        )
-        shortest = self._shortest
-        rival = self._odds(shortest) if self._allows(shortest) or not shortest else math.inf
-        found = None
-        # With instant tests, watching loses only the repairs, and every interval loses those.
-        if rival and (shortest or self.downtime_if_working or self.renew == "always"):
-            found = self._search.best(lambda x: np.array([self._odds(shortest + x)]), rival)
-        best = self._result(shortest + found.x if found else shortest)
-        if best.availability < target:
-            raise availability_error(target, best)
-        return best
+        target = self.target_among({"min_availability": min_availability})
+        if interval is not None:
+            listed = self.choices({"interval": interval})["interval"]
+            usable = [each for each in listed if each == 0 or self.allows(each)]
+            interval = usable or listed
+
+        def search(interval: float | None) -> FailureFindingResult:
+            return self.evaluate(interval=self._best_interval() if interval is None else interval)
+
+        return self.choose(search, {"interval": interval}, target)
 
     def longest_interval(self, *, min_availability: float) -> FailureFindingResult:
         """The fewest tests that still reach ``min_availability``."""
@@ -116,34 +126,36 @@ class FailureFinding:
 
         target = checks.probability("min_availability", min_availability)
         best = self.optimize(min_availability=target)
-        if target in (0, best.availability):
-            return best if target else self._result(math.inf)
+        if target == 0:
+            return self.evaluate(interval=math.inf)
+        if target == best.availability:
+            return best
+
+        def margin(interval: float) -> float:
+            return self.evaluate(interval=interval).availability - target
+
         # No cycle is shorter than the interval, and none has more uptime than the mean life.
-        beyond = self._shortest + 2 * self._life.mean / target
+        too_long = self._shortest + 2 * self.life.mean() / target
         grid = self._shortest + self._search.grid
-        for interval in [
-            *grid[(grid > best.interval) & (grid < beyond)][::-1].tolist(),
-            best.interval,
-        ]:
-            if self._result(interval).availability >= target:
+        longest_first = grid[(grid > best.interval) & (grid < too_long)][::-1]
+        for interval in [*longest_first.tolist(), best.interval]:
+            if margin(interval) >= 0:
                 break
-            beyond = interval
-        edge = brentq(
-            lambda x: self._result(x).availability - target, interval, beyond, xtol=1e-13 * beyond
-        )
-        return self._result(max(edge * (1 - 1e-10), interval))
+            too_long = interval
+        edge = brentq(margin, interval, too_long, xtol=1e-13 * too_long)
+        return self.evaluate(interval=max(edge * (1 - 1e-10), interval))
 
     def availability_at(self, times: ArrayLike, *, interval: float) -> Array:
         """The probability that the item, new at time 0, would work at each time.
 
         At the very start of a test it still counts as in service.
         """
-        moments, interval = checks.times("times", times), self._checked(interval)
-        lifetime = self._life.lifetime
+        moments = checks.times("times", times)
+        interval = self._checked(checks.positive_or_infinite("interval", interval))
         if interval >= moments.max(initial=0):
-            return np.asarray(lifetime.sf(moments))
+            return np.asarray(self.life.sf(moments))
         point = PointAvailability(
-            lifetime, self.downtime_if_working, self.downtime_if_failed, interval
+            self.life, self.downtime_if_working, self.downtime_if_failed, interval
         )
         method = point.by_calendar if self.schedule == "calendar" else point.by_age
         return np.clip(method(moments.ravel(), self.renew == "always"), 0, 1).reshape(moments.shape)
@@ -152,81 +164,98 @@ class FailureFinding:
         self, *, interval: float, cycles: int = 100_000, seed: Seed = 0
     ) -> FailureFindingEstimate:
         """Estimate what `evaluate` computes by playing out ``cycles`` renewals."""
-        interval = checks.positive("interval", self._checked(interval))
+        interval = self._checked(checks.positive("interval", interval))
         ratios = {"availability": ("uptime", "length")}
-        found = estimate(
-            self._tests(interval).cycles, cycles, seed, ratios, hidden=("uptime", "length")
-        )
+        hidden = ("uptime", "length")
+        found = estimate(self.rules(interval).cycles, cycles, seed, ratios, hidden)
         return FailureFindingEstimate(interval=interval, **found)
 
-    def _tests(self, interval: float) -> Tests:
-        downtimes = self.downtime_if_working, self.downtime_if_failed
+    def loss(self, result: Result) -> float:
+        return 1 - result.measures["availability"]
+
+    def renewal_age(self, result: Result) -> float:
+        return result.first_inspection if self.renew == "always" else math.inf
+
+    def allows(self, interval: float) -> bool:
+        """On a calendar, a repair must fit into the interval, and a test must not fill it."""
+        interval = checks.positive_or_infinite("interval", interval)
+        if self.schedule == "age":
+            return True
+        return interval > self.downtime_if_working and interval >= self.downtime_if_failed
+
+    def rules(self, interval: float) -> Tests:
+        """What a simulation plays."""
         return Tests(
-            self._life.lifetime,
-            *downtimes,
+            self.life,
+            self.downtime_if_working,
+            self.downtime_if_failed,
             self.schedule == "calendar",
             self.renew == "always",
             interval,
         )
 
     @property
-    def _life(self) -> Profile:
-        return profile(cast(Lifetime, self.lifetime))
+    def _shortest(self) -> float:
+        if self.schedule == "age":
+            return 0.0
+        return max(self.downtime_if_working, self.downtime_if_failed)
 
     @property
-    def _shortest(self) -> float:
-        return max(self.downtime_if_working, self.downtime_if_failed) * (
-            self.schedule == "calendar"
-        )
+    def _can_watch(self) -> bool:
+        return self._shortest == 0 and self.downtime_if_working == 0
+
+    def _checked(self, interval: float) -> float:
+        if interval > 0 and not self.allows(interval):
+            allowed = f"above the longer downtime, {self._shortest:g}, on a calendar"
+            raise checks.refusal("interval", interval, allowed)
+        return interval
+
+    def _odds(self, interval: float) -> float:
+        """Downtime over uptime, which keeps its digits when the availability is nearly 1."""
+        life = profile(self.life)
+        test, repair = self.downtime_if_working, self.downtime_if_failed
+        if interval == math.inf:
+            return math.inf
+        if interval == 0:  # only the repairs are lost
+            failure_rate = self.life.hazard(0.0) if self.renew == "always" else 1 / life.mean
+            return repair * failure_rate if repair else 0.0
+
+        # The time in service after a test that is passed, and after one that is failed.
+        runs = np.array([interval, interval])
+        if self.schedule == "calendar":
+            runs -= [test, repair]
+        if self.renew == "on_failure":
+            count, wait = checks_and_wait(life, *runs.tolist())
+            return (wait + test * (count - 1) + repair) / life.mean
+
+        # The test results form a Markov chain. These are its long-run odds of a pass and a failure.
+        survives, fails, up, down = life.curves(runs)
+        shares = np.array([survives[1], fails[0]])
+        uptime = shares @ up
+        downtime = shares @ (down + np.array([test, repair]))
+        return float(downtime / uptime) if uptime > _NO_UPTIME else math.inf
 
     @property
     def _search(self) -> Search:
         """A search of the interval's excess over the shortest."""
-        life, least = self._life, min(self.downtime_if_working, self.downtime_if_failed)
+        life = profile(self.life)
+        briefest = min(self.downtime_if_working, self.downtime_if_failed)
 
         def floor(excess: Array) -> Array:
-            return np.asarray(
-                least / (self._shortest + excess) + life.curves(excess)[3] / life.mean
-            )
+            testing = briefest / (self._shortest + excess)
+            return np.asarray(testing + life.curves(excess)[3] / life.mean)
 
-        return Search([life], 1.3 * life.reach, floor)
+        return Search([life], PAST_THE_END * life.reach, floor)
 
-    def _allows(self, interval: float) -> bool:
-        return (
-            self.schedule == "age" or self.downtime_if_working < interval >= self.downtime_if_failed
-        )
-
-    def _checked(self, interval: float) -> float:
-        interval = checks.positive_or_infinite("interval", interval)
-        if not self._allows(interval):
-            raise checks.refusal(
-                "interval",
-                interval,
-                f"above the longer downtime, {self._shortest:g}, on a calendar",
-            )
-        return interval
-
-    def _result(self, interval: float) -> FailureFindingResult:
-        return FailureFindingResult(interval=interval, availability=1 / (1 + self._odds(interval)))
-
-    def _odds(self, interval: float) -> float:
-        """Downtime over uptime, which keeps its digits when the availability is nearly 1."""
-        life, passed, failed = self._life, self.downtime_if_working, self.downtime_if_failed
-        always = self.renew == "always"
-        if interval == 0 and not passed:
-            return failed and failed * (life.lifetime.hazard(0.0) if always else 1 / life.mean)
-        if interval in (0, math.inf):
-            return math.inf
-        runs = interval - np.array([passed, failed]) * (self.schedule == "calendar")
-        if not always:
-            count, wait = checks_and_wait(life, *runs.tolist())
-            return (wait + passed * (count - 1) + failed) / life.mean
-        # The test results form a Markov chain. These are its long-run odds of a pass and a failure.
-        sf, cdf, up, down = life.curves(runs)
-        shares = np.array([sf[1], cdf[0]])
-        uptime = shares @ up
-        return (
-            float(shares @ (down + np.array([passed, failed])) / uptime)
-            if uptime > 1e-300
-            else math.inf
-        )
+    def _best_interval(self) -> float:
+        shortest = self._shortest
+        if self._can_watch and self.renew == "on_failure":
+            return 0.0  # watching loses only the repairs, and every interval loses those
+        rival = math.inf
+        if self._can_watch or (shortest > 0 and self.allows(shortest)):
+            rival = self._odds(shortest)
+        if rival == 0:
+            return shortest
+        samples = Samples(one_curve(lambda excess: (self._odds(shortest + excess), 0.0)))
+        found = self._search.best(samples, rival)
+        return shortest + found.x if found else shortest

@@ -2,29 +2,31 @@
 
 import math
 from dataclasses import dataclass
-from typing import Literal, cast
+from operator import attrgetter
+from typing import Literal
 
 import numpy as np
 
 from analysis.core import checks
-from analysis.core.errors import availability_error
-from analysis.core.records import Record
-from analysis.core.types import Array, Seed
-from analysis.lifetimes import Lifetime, LifetimeLike
-from analysis.lifetimes.foreign import with_finite_mean
-from analysis.lifetimes.profile import Profile, profile
-from analysis.models.hidden import checks_and_wait
-from analysis.models.intervals import Search
-from analysis.models.results import Simulated
+from analysis.core.types import Array, Held, Seed
+from analysis.lifetimes import LifetimeLike
+from analysis.lifetimes.profile import profile
+from analysis.models import quantities as q
+from analysis.models.base import Model, checked_interval
+from analysis.models.results import Result, Simulated
+from analysis.models.targets import Target
+from analysis.numerics.search import Samples, one_curve
 from analysis.simulation.checks import Checks
 from analysis.simulation.delay_time import Schedule
 from analysis.simulation.estimates import estimate
+from analysis.solvers.hidden import checks_and_wait
+from analysis.solvers.intervals import INSIDE, PAST_THE_END, Search
 
 Objective = Literal["cost_rate", "cycle_cost"]
 
 
 @dataclass(frozen=True, kw_only=True)
-class PeriodicResult(Record):
+class PeriodicResult(Result):
     """A period for `PeriodicChecks`, and what it gives. A cycle ends when a failure is found."""
 
     interval: float
@@ -49,7 +51,7 @@ class PeriodicEstimate(Simulated, PeriodicResult):
 
 
 @dataclass(frozen=True, kw_only=True)
-class PeriodicChecks:
+class PeriodicChecks(Model):
     """The model of Rodrigues Dias (2006), with a cost of replacement added.
 
     Checks take no time and never err. An item found failed is replaced by a new one.
@@ -81,85 +83,77 @@ class PeriodicChecks:
     downtime_cost: float
     replacement_cost: float = 0.0
 
-    def __post_init__(self) -> None:
-        cost = checks.non_negative
-        checks.validate(
-            self,
-            lifetime=with_finite_mean,
-            inspection_cost=cost,
-            downtime_cost=cost,
-            replacement_cost=cost,
-        )
+    summary = (
+        "A failure stays hidden until a check. Checks never err, and a failed item is replaced."
+    )
+    parameters = (q.LIFETIME, q.INSPECTION_COST, q.DOWNTIME_COST, q.REPLACEMENT_COST)
+    risk = q.AVAILABILITY
+    targets = (q.MIN_AVAILABILITY,)
+    result_type = PeriodicResult
 
     def evaluate(self, *, interval: float) -> PeriodicResult:
         """The measures of one period (eqs. 1.2 and 2.1 of the paper)."""
-        return self._result(checks.positive_or_infinite("interval", interval))
+        interval = checked_interval(interval, lambda: self.inspection_cost == 0)
+        life = profile(self.life)
+        if interval == 0:
+            count, wait = math.inf, 0.0
+        elif interval == math.inf:
+            count, wait = 1.0, math.inf
+        else:
+            count, wait = checks_and_wait(life, interval)
+
+        # What is free costs nothing, even without end.
+        checking = self.inspection_cost * count if self.inspection_cost else 0.0
+        waiting = self.downtime_cost * wait if self.downtime_cost else 0.0
+        cost = checking + waiting + self.replacement_cost
+        length = life.mean + wait
+        return PeriodicResult(
+            interval=interval,
+            cost_rate=cost / length if length < math.inf else self.downtime_cost,
+            cycle_cost=cost,
+            availability=life.mean / length,
+            cycle_length=length,
+            inspections=count,
+            downtime=wait,
+        )
 
     def optimize(
-        self, *, objective: Objective = "cost_rate", min_availability: float | None = None
+        self,
+        *,
+        interval: Held = None,
+        objective: Objective = "cost_rate",
+        min_availability: float | None = None,
     ) -> PeriodicResult:
         """The period with the least cost per unit time, or per cycle.
 
-        It is infinite if checking does not pay, and 0 if checks are free. With
-        ``min_availability``, only periods that reach it count.
+        It is infinite if checking does not pay, and 0 if checks are free. A list of periods as
+        ``interval`` is a set to choose from. With ``min_availability``, only periods that reach it
+        count.
         """
         checks.one_of("objective", objective, ("cost_rate", "cycle_cost"))
-        target = (
-            0.0
-            if min_availability is None
-            else checks.probability("min_availability", min_availability)
-        )
-        life = self._life
+        target = self.target_among({"min_availability": min_availability})
 
-        def curves(interval: float) -> Array:
-            count, wait = checks_and_wait(life, interval)
-            cost = self.inspection_cost * count + self.downtime_cost * wait + self.replacement_cost
-            length = life.mean + wait
-            return np.array(
-                [[cost / length if objective == "cost_rate" else cost], [wait / length]]
-            )
+        def search(interval: float | None) -> PeriodicResult:
+            if interval is None:
+                interval = self._best_interval(objective, target)
+            return self.evaluate(interval=interval)
 
-        def floor(intervals: Array) -> Array:
-            wait = life.curves(intervals)[3]
-            if objective == "cycle_cost":
-                count = np.maximum(life.mean / intervals, 1)
-                return np.asarray(
-                    self.inspection_cost * count + self.downtime_cost * wait + self.replacement_cost
-                )
-            rest = (self.downtime_cost * wait + self.replacement_cost) / (life.mean + wait)
-            return np.asarray(
-                self.inspection_cost / intervals + np.minimum(rest, self.downtime_cost)
-            )
+        def loss(result: PeriodicResult) -> float:
+            return result.measures[objective]
 
-        search = Search([life], 1.3 * life.reach, floor)
-        limits = [self._result(math.inf), *([] if self.inspection_cost else [self._result(0.0)])]
-        best = min(limits, key=lambda result: getattr(result, objective))
-        if self.inspection_cost and self.downtime_cost:
-            found = search.best(lambda interval: curves(interval)[0], getattr(best, objective))
-            best = self._result(found.x) if found else best
-        if best.availability >= target:
-            return best
-        if not self.inspection_cost and target == 1:
-            return limits[-1]
-        risk, safe = search.safest(curves, 1 - target)
-        if risk > 1 - target:
-            raise availability_error(target, self._result(safe))
-        # Past the lifetime's end, ever longer periods may be ever cheaper: the target stops them.
-        search = Search([life], max(search.longest, 1.3 * life.mean / target), floor)
-        return self._result(search.best_within(curves, (1 - target) * (1 - 1e-11), safe).x)
+        return self.choose(search, {"interval": interval}, target, loss)
 
     def simulate(
         self, *, interval: float, cycles: int = 100_000, seed: Seed = 0
     ) -> PeriodicEstimate:
         """Estimate what `evaluate` computes by playing out ``cycles`` lives."""
         interval = checks.positive("interval", interval)
-        rules = Checks(cast(Lifetime, self.lifetime), Schedule(interval))
+        rules = Checks(self.life, Schedule(interval))
 
         def play(rng: np.random.Generator, count: int) -> dict[str, Array]:
             lives = rules.cycles(rng, count)
-            cost = (
-                self.inspection_cost * lives["inspections"] + self.downtime_cost * lives["downtime"]
-            )
+            cost = self.inspection_cost * lives["inspections"]
+            cost += self.downtime_cost * lives["downtime"]
             uptime = lives["cycle_length"] - lives["downtime"]
             return lives | {"cycle_cost": cost + self.replacement_cost, "uptime": uptime}
 
@@ -170,22 +164,44 @@ class PeriodicChecks:
         found = estimate(play, cycles, seed, ratios, hidden=("uptime", "lost_life"))
         return PeriodicEstimate(interval=interval, **found)
 
-    @property
-    def _life(self) -> Profile:
-        return profile(cast(Lifetime, self.lifetime))
+    def _best_interval(self, objective: Objective, target: Target | None) -> float:
+        """The best that meets the target, or else the nearest."""
+        life, cost = profile(self.life), attrgetter(objective)
 
-    def _result(self, interval: float) -> PeriodicResult:
-        limits = {0: (math.inf, 0.0), math.inf: (1.0, math.inf)}
-        count, wait = limits.get(interval) or checks_and_wait(self._life, interval)
-        prices = ((self.inspection_cost, count), (self.downtime_cost, wait))
-        cost = self.replacement_cost + sum(price * amount for price, amount in prices if price)
-        length = self._life.mean + wait
-        return PeriodicResult(
-            interval=interval,
-            cost_rate=cost / length if length < math.inf else self.downtime_cost,
-            cycle_cost=cost,
-            availability=self._life.mean / length,
-            cycle_length=length,
-            inspections=count,
-            downtime=wait,
-        )
+        def cost_and_risk(interval: float) -> tuple[float, float]:
+            result = self.evaluate(interval=interval)
+            return cost(result), result.downtime / result.cycle_length
+
+        def floor(intervals: Array) -> Array:
+            return self._floor(objective, intervals)
+
+        curves = one_curve(cost_and_risk)
+        samples = Samples(curves)
+        search = Search([life], PAST_THE_END * life.reach, floor)
+        best = self.evaluate(interval=math.inf)
+        if self.inspection_cost == 0:
+            best = min(best, self.evaluate(interval=0), key=cost)
+        elif self.downtime_cost > 0 and (found := search.best(samples, cost(best))):
+            best = self.evaluate(interval=found.x)
+        if target is None or target.is_met_by(best):
+            return best.interval
+
+        if target.value == 1 and self.inspection_cost == 0:
+            return 0.0
+        safest = search.safest(curves, target.allowance)
+        if safest.risk > target.allowance:
+            return safest.interval
+        # Past the lifetime's end, ever longer periods may be ever cheaper: the target stops them.
+        longest = max(search.longest, PAST_THE_END * life.mean / target.value)
+        search = Search([life], longest, floor)
+        return search.best_within(samples, target.allowance * INSIDE, safest.interval).x
+
+    def _floor(self, objective: Objective, intervals: Array) -> Array:
+        """A lower bound on the cost, from the downtime before the first check alone."""
+        life = profile(self.life)
+        wait = life.curves(intervals)[3]
+        rest = self.downtime_cost * wait + self.replacement_cost
+        if objective == "cycle_cost":
+            return np.asarray(self.inspection_cost * np.maximum(life.mean / intervals, 1) + rest)
+        rest_rate = np.minimum(rest / (life.mean + wait), self.downtime_cost)
+        return np.asarray(self.inspection_cost / intervals + rest_rate)

@@ -10,6 +10,8 @@ from analysis.models.periodic import PeriodicChecks
 
 _FITTED = 0.234
 """The constant of the paper's eq. 1.5, which was fitted to the exponential."""
+_FITTED_DOWNTIME = 0.05
+"""The same of eq. 4.8."""
 
 
 def approximate_period(system: PeriodicChecks, rule: str = "U1") -> float:
@@ -33,14 +35,14 @@ def approximate_period(system: PeriodicChecks, rule: str = "U1") -> float:
     """
     checks.one_of("rule", rule, ("C1", "C2", "U1", "U2"))
     ratio = _cost_ratio(system)
-    period = system._life.mean * math.sqrt(2 * ratio)
-    if rule[0] == "U":
-        period = period / (1 - math.sqrt(ratio / 2)) if ratio < 2 else math.inf
-    return (
-        period / (1 + _FITTED * math.sqrt(ratio))
-        if rule[1] == "2" and period < math.inf
-        else period
-    )
+    period = system.life.mean() * math.sqrt(2 * ratio)
+    if rule in ("U1", "U2"):
+        if ratio >= 2:
+            return math.inf
+        period /= 1 - math.sqrt(ratio / 2)
+    if rule in ("C2", "U2") and period < math.inf:
+        period /= 1 + _FITTED * math.sqrt(ratio)
+    return period
 
 
 def approximate_downtime(system: PeriodicChecks, rule: int = 3) -> float:
@@ -48,11 +50,12 @@ def approximate_downtime(system: PeriodicChecks, rule: int = 3) -> float:
 
     Rules 1, 2 and 3 are the paper's eqs. 4.5, 4.6 and 4.8. The first needs the exact best period.
     """
-    rule, ratio = checks.whole("rule", rule, most=3), _cost_ratio(system)
+    rule = checks.whole("rule", rule, most=3)
+    ratio = _cost_ratio(system)
     if ratio >= 2:
         return math.inf
     if rule == 3:
-        return approximate_period(system, "U1") / (2 * (1 - 0.05 * ratio))
+        return approximate_period(system, "U1") / (2 * (1 - _FITTED_DOWNTIME * ratio))
     period = system.optimize().interval if rule == 1 else approximate_period(system, "U2")
     return period / (2 * (1 - _FITTED * math.sqrt(ratio)))
 
@@ -61,5 +64,5 @@ def _cost_ratio(system: PeriodicChecks) -> float:
     """The paper's r′: the cost of a check over that of a mean life of downtime."""
     if not isinstance(system, PeriodicChecks):
         raise checks.refusal("system", system, "PeriodicChecks")
-    downtime = system.downtime_cost * system._life.mean
+    downtime = system.downtime_cost * system.life.mean()
     return system.inspection_cost / downtime if downtime else math.inf

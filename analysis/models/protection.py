@@ -1,29 +1,52 @@
 """A system whose defects and failures are both hidden until an inspection finds them."""
 
 import math
-from dataclasses import dataclass, replace
-from functools import cache
-from typing import Any
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cache, partial
+from typing import Any, overload
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from analysis.core import checks
-from analysis.core.errors import availability_error
-from analysis.core.types import Array, Seed
-from analysis.models.any_ages import AnyAges
-from analysis.models.deferred import MAX_POSITIVES, MAX_POSTPONED, Deferred
-from analysis.models.delay_time import Totals, held_count, periodic_policy
-from analysis.models.forward import FOREVER, Flows, Process
+from analysis.core.types import Array, Held, Seed
+from analysis.models import quantities as q
+from analysis.models.any_ages import AGES, AnyAges
+from analysis.models.delay_time import (
+    REPLACE_AFTER,
+    SHARED_PARAMETERS,
+    Measures,
+    periodic_schedule,
+)
 from analysis.models.protection_results import (
     ProtectionAges,
     ProtectionAgesEstimate,
     ProtectionEstimate,
     ProtectionResult,
     ProtectionTwoPhase,
-    Response,
 )
-from analysis.simulation.delay_time import Schedule
+from analysis.models.results import Policy
+from analysis.simulation.delay_time import Rules, Schedule
 from analysis.simulation.estimates import estimate
+from analysis.solvers.accounts import Accounts, Totals
+from analysis.solvers.cycles import Cycles
+from analysis.solvers.deferred import MAX_POSITIVES, Deferred
+from analysis.solvers.forward import FOREVER
+from analysis.solvers.policies import PolicySearch
+from analysis.solvers.postponement import best_postponement
+
+RESPONSE = (
+    q.Quantity(
+        "positives",
+        "",
+        "How many positives condemn a component",
+        partial(checks.whole, most=MAX_POSITIVES),
+    ),
+    q.flag("consecutive", "Whether they must come in a row"),
+    q.Quantity("postponement", q.TIME, "From then until it is replaced"),
+)
+_AT_THE_FIRST_POSITIVE = {"positives": 1, "consecutive": False, "postponement": 0.0}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -67,73 +90,94 @@ class ProtectionSystem(AnyAges[ProtectionAges, ProtectionTwoPhase, ProtectionAge
     missed_failure: float = 0.0
     downtime_cost: float
 
-    _results = (ProtectionAges, ProtectionTwoPhase, ProtectionAgesEstimate)
+    summary = (
+        "A defect comes first, and a failure after a delay. Both stay hidden until an inspection. "
+        "Inspections are T apart, and a component is replaced after M of them at the latest."
+    )
+    parameters = (*SHARED_PARAMETERS, q.MISSED_FAILURE, q.DOWNTIME_COST)
+    policy_parts = (q.INTERVAL, REPLACE_AFTER, *RESPONSE, AGES)
+    risk = q.AVAILABILITY
+    targets = (q.MIN_AVAILABILITY,)
+    result_type = ProtectionResult
+    _ages_type = ProtectionAges
+    _two_phase_type = ProtectionTwoPhase
+    _ages_estimate_type = ProtectionAgesEstimate
 
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        checks.validate(self, missed_failure=checks.probability, downtime_cost=checks.non_negative)
-
+    @overload
     def evaluate(
         self,
         *,
         interval: float,
+        replace_after: float = ...,
+        positives: int = ...,
+        consecutive: bool = ...,
+        postponement: float = ...,
+    ) -> ProtectionResult: ...
+    @overload
+    def evaluate(self, *, ages: ArrayLike) -> ProtectionAges: ...
+    def evaluate(
+        self,
+        *,
+        interval: float | None = None,
         replace_after: float = math.inf,
         positives: int = 1,
         consecutive: bool = False,
         postponement: float = 0.0,
-    ) -> ProtectionResult:
-        """The measures of one policy.
+        ages: ArrayLike | None = None,
+    ) -> ProtectionResult | ProtectionAges:
+        """The measures of one policy, or of inspecting at ``ages``.
 
         The component is condemned by its ``positives``-th positive inspection, counted in a row if
         ``consecutive`` and otherwise in all. It is then left uninspected for the time
         ``postponement``, but never past age MT.
         """
-        response = self._response(positives, consecutive, postponement)
-        return self._result(*periodic_policy(interval, replace_after), response)
+        response = {
+            "positives": positives,
+            "consecutive": consecutive,
+            "postponement": postponement,
+        }
+        if self._is_by_ages(interval, ages, replace_after=replace_after, **response):
+            return self.evaluate_ages(ages=np.asarray(ages))
+        return ProtectionResult(**self._fields(interval, replace_after, **response))
 
     def optimize(
         self,
         *,
-        replace_after: float | None = None,
-        positives: int = 1,
-        consecutive: bool = False,
-        postponement: float | None = 0.0,
+        interval: Held = None,
+        replace_after: Held = None,
+        positives: int | Iterable[int] = 1,
+        consecutive: bool | Iterable[bool] = False,
+        postponement: Held = 0.0,
         min_availability: float | None = None,
     ) -> ProtectionResult:
-        """The policy with the least cost-rate, over every T and every M, or at the given M.
+        """The policy with the least cost-rate, over every T and every M.
 
-        The response to a positive is held as given, except that ``postponement=None`` searches
-        that too, from a coarse grid. The interval is infinite if no maintenance is best, and 0 if
-        nothing beats free and harmless watching.
+        A value given for any part of the policy is held, and a list is a set to choose from.
+        ``postponement=None`` searches that too, from a coarse grid. The best interval is infinite
+        if no maintenance is best, and 0 if nothing beats free and harmless watching.
 
         With ``min_availability``, only policies that reach it count. If there is none, a
         `TargetError` carries the one that comes nearest.
         """
-        if postponement is None:
-            if min_availability is not None:
+        target = self.target_among({"min_availability": min_availability})
+
+        def search(postponement: float | None, **held: Any) -> ProtectionResult:
+            if postponement is not None:
+                return ProtectionResult(
+                    **self._best_fields(target, postponement=postponement, **held)
+                )
+            if target is not None:
                 raise ValueError("with min_availability, give the postponement a value")
-            now = self.optimize(
-                replace_after=replace_after, positives=positives, consecutive=consecutive
-            )
-            return self._best_wait(now, held_count(replace_after))
-        held, response = (
-            held_count(replace_after),
-            self._response(positives, consecutive, postponement),
-        )
-        target = 0.0
-        if min_availability is not None:
-            target = checks.probability("min_availability", min_availability)
-        process, policy = self._responding(response), (math.inf, held or math.inf)
-        if self.downtime_cost * self._mean_life > self.replacement_cost:
-            policy = self._best_policy(process, held)
-        best = self._result(*policy, response)
-        if best.availability >= target:
-            return best
-        policy, met = self._safe_policy(process, held, 1 - target or -1)
-        best = self._result(*policy, response)
-        if not met:
-            raise availability_error(target, best)
-        return best
+            return self._best_with_any_postponement(**held)
+
+        held = {
+            "interval": interval,
+            "replace_after": replace_after,
+            "positives": positives,
+            "consecutive": consecutive,
+            "postponement": postponement,
+        }
+        return self.choose(search, held, target)
 
     def simulate(
         self,
@@ -147,152 +191,102 @@ class ProtectionSystem(AnyAges[ProtectionAges, ProtectionTwoPhase, ProtectionAge
         seed: Seed = 0,
     ) -> ProtectionEstimate:
         """Estimate what `evaluate` computes by playing out ``cycles`` lives under the policy."""
-        interval, replace_after = periodic_policy(interval, replace_after)
-        response = vars(self._response(positives, consecutive, postponement))
-        found = self._simulated(Schedule(interval, replace_after), cycles, seed, **response)
+        schedule = periodic_schedule(interval, replace_after)
+        response = self._response(
+            positives=positives, consecutive=consecutive, postponement=postponement
+        )
+        found = self._simulated(schedule, cycles, seed, **response)
         return ProtectionEstimate(
-            interval=interval, replace_after=replace_after, **response, **found
+            interval=schedule.interval, replace_after=schedule.last, **response, **found
         )
 
-    def _best_wait(self, now: ProtectionResult, held: float | None) -> ProtectionResult:
-        from scipy.optimize import minimize_scalar  # too slow an import for every user
+    def rules(self, schedule: Schedule, **response: Any) -> Rules:
+        return super().rules(schedule, missed_failure=self.missed_failure, **response)
+
+    @property
+    def _may_pay(self) -> bool:
+        return self.downtime_cost * self.mean_life > self.replacement_cost
+
+    def _response(self, **given: Any) -> Policy:
+        values = _AT_THE_FIRST_POSITIVE | given
+        response = {part.name: part.checked(values[part.name]) for part in RESPONSE}
+        if self._confirms and response["positives"] != 1:
+            raise checks.refusal(
+                "positives", values["positives"], "1 when each positive is confirmed"
+            )
+        return response
+
+    def _cycles(self, **response: Any) -> Cycles:
+        process = self._process(self.missed_failure)
+        if response.get("positives", 1) > 1 or response.get("postponement"):
+            process = Deferred(**vars(process) | response, confirmed=self._confirms)
+        return Cycles(process, self._accounts(self.downtime_cost, self.missed_failure))
+
+    def _measures(self, accounts: Accounts, totals: Totals) -> Measures:
+        """By the renewal-reward theorem, each rate is its total in a cycle over the length."""
+        # A failure that no inspection can find, and no planned replacement ends, lasts `FOREVER`.
+        never_ends = totals.length > math.sqrt(FOREVER) * self.mean_life
+        return {
+            "cost_rate": accounts.cost(totals) / totals.length,
+            "availability": np.where(never_ends, 0.0, 1 - totals.harm / totals.length),
+            "cycle_length": np.where(never_ends, math.inf, totals.length),
+            "inspections": np.where(never_ends, math.inf, totals.inspections),
+            "confirmations": totals.confirmations,
+            "downtime": np.where(never_ends, math.inf, totals.harm),
+        }
+
+    def _if_neglected(self) -> dict[str, float]:
+        return {
+            "cost_rate": self.downtime_cost,
+            "availability": 0.0,
+            "cycle_length": math.inf,
+            "inspections": 0.0,
+            "confirmations": 0.0,
+            "downtime": math.inf,
+        }
+
+    def _best_with_any_postponement(
+        self, interval: float | None, replace_after: float | None, **counting: Any
+    ) -> ProtectionResult:
+        now = ProtectionResult(**self._best_fields(None, interval, replace_after, **counting))
+        if now.interval == math.inf or interval == 0:
+            return now
 
         @cache
-        def waiting(wait: float) -> ProtectionResult:
+        def waiting(postponement: float) -> ProtectionResult:
             """The best policy with this postponement, if it is cheaper than with none."""
-            response = Response(
-                positives=now.positives, consecutive=now.consecutive, postponement=float(wait)
-            )
-            policy = self._best_policy(self._responding(response), held, now.cost_rate)
-            return self._result(*policy, response) if policy[0] < math.inf else now
+            response = self._response(postponement=postponement, **counting)
+            if interval is not None:
+                return ProtectionResult(
+                    **self._best_fields(None, interval, replace_after, **response)
+                )
+            policy = PolicySearch(self._cycles(**response), replace_after).cheapest(now.cost_rate)
+            if policy.interval == math.inf:
+                return now
+            return ProtectionResult(**self._fields(*policy, **response))
 
-        def cost(wait: float) -> float:
-            return waiting(wait).cost_rate
-
-        if now.interval == math.inf:
-            return now
-        waits = (self._mean_life * np.array([0, 1e-4, 0.01, 0.03, 0.1, 0.2, 0.35, 0.6, 1])).tolist()
-        index = min(range(1, len(waits) - 1), key=lambda index: cost(waits[index]))
-        if waiting(waits[index]) is now:
-            return now
-        bounds = waits[index - 1], waits[index + 1]
-        found = minimize_scalar(cost, bounds=bounds, options={"xatol": 1e-3 * bounds[1]}).x
-        return waiting(min(float(found), waits[index], key=cost))
+        wait = best_postponement(
+            lambda wait: waiting(wait).cost_rate, now.cost_rate, self.mean_life
+        )
+        return waiting(wait) if wait else now
 
     def _simulated(
         self, schedule: Schedule, cycles: int, seed: Seed, **response: Any
     ) -> dict[str, Any]:
-        unending = self.missed_failure == 1 and schedule.last == math.inf
-        if unending or schedule.age(np.ones(1))[0] == math.inf:
+        never_found = self.missed_failure == 1 and schedule.last == math.inf
+        never_inspected = schedule.age(np.ones(1))[0] == math.inf
+        if never_found or never_inspected:
             raise ValueError(
                 "this policy may never replace the component, so it cannot be simulated"
             )
-        rules = self._rules(schedule, missed_failure=self.missed_failure, **response)
+        rules = self.rules(schedule, **response)
 
         def play(rng: np.random.Generator, count: int) -> dict[str, Array]:
             lives = rules.cycles(rng, count)
-            cost = (
-                self._bill(lives) + self.replacement_cost + self.downtime_cost * lives["downtime"]
-            )
-            return lives | {"cost": cost, "uptime": lives["cycle_length"] - lives["downtime"]}
+            downtime = lives["downtime"]
+            cost = self._testing_cost(lives) + self.replacement_cost + self.downtime_cost * downtime
+            return lives | {"cost": cost, "uptime": lives["cycle_length"] - downtime}
 
         ratios = {"cost_rate": ("cost", "cycle_length"), "availability": ("uptime", "cycle_length")}
-        return estimate(
-            play, cycles, seed, ratios, hidden=("cost", "uptime", "failure_probability")
-        )
-
-    def _response(self, positives: int, consecutive: bool, postponement: float) -> Response:
-        response = Response(
-            positives=checks.whole("positives", positives, most=MAX_POSITIVES),
-            consecutive=checks.flag("consecutive", consecutive),
-            postponement=checks.non_negative("postponement", postponement),
-        )
-        if self._confirms and response.positives > 1:
-            raise checks.refusal("positives", positives, "1 when each positive is confirmed")
-        return response
-
-    @property
-    def _process(self) -> Process:
-        return replace(super()._process, missed_failure=self.missed_failure)
-
-    def _responding(self, response: Response) -> Process:
-        if response.positives == 1 and not response.postponement:
-            return self._process
-        return Deferred(**vars(self._process) | vars(response), confirmed=self._confirms)
-
-    def _result(
-        self, interval: float, replace_after: float, response: Response
-    ) -> ProtectionResult:
-        measures: dict[str, Any] = self._periodic(
-            self._responding(response), interval, replace_after
-        )
-        return ProtectionResult(
-            interval=interval, replace_after=replace_after, **vars(response), **measures
-        )
-
-    def _measures(self, totals: Totals | None) -> dict[str, float]:
-        totals = totals or Totals(2.0**600, 0.0, 0.0, 2.0**600)  # as good as for ever
-        unending = totals.length > FOREVER**0.5 * self._mean_life
-        return {
-            "cost_rate": self._cost_rate(totals),
-            "availability": 0.0 if unending else 1 - totals.loss / totals.length,
-            "cycle_length": math.inf if unending else totals.length,
-            "inspections": math.inf if unending and totals.inspections else totals.inspections,
-            "confirmations": totals.confirmations,
-            "downtime": math.inf if unending else totals.loss,
-        }
-
-    def _outcomes(self, flows: Flows) -> tuple[Array, Array, Array, Array]:
-        good, defective, failed, uptime, downtime = flows
-        found = (1 - self.missed_defect) * defective + (1 - self.missed_failure) * failed
-        return uptime + downtime, good + defective + failed, found, downtime
-
-    def _watched(self) -> Totals | None:
-        if self.missed_defect < 1:
-            return super()._watched()
-        totals = replace(self, missed_defect=0)._watched() if self.missed_failure < 1 else None
-        return totals and totals._replace(length=self._mean_life)
-
-    @property
-    def _blind(self) -> bool:
-        return self.missed_defect == self.missed_failure == 1
-
-    @property
-    def _penalty(self) -> float:
-        return self.downtime_cost
-
-    @property
-    def _unmaintained(self) -> tuple[float, float]:
-        return self.downtime_cost, 1.0
-
-    def _longest(self, process: Process, limit: float) -> float:
-        # Past the end of life, ever longer intervals may be ever cheaper: the target stops them.
-        stopped = 1.3 * self._mean_life / (1 - limit) if limit < 1 else 0
-        return max(super()._longest(process, limit), stopped)
-
-    def _floor(self, process: Process, held: float | None, intervals: Array, limit: float) -> Array:
-        share = np.array([[0.02], [0.2], [0.5], [0.8], [0.98]])
-        # Some components fail before the first inspection, whatever the policy.
-        defects = process.defect.lifetime.cdf(share * intervals)
-        early = (defects * process.delay.curves((1 - share) * intervals)[3]).max(axis=0)
-        uptime = np.minimum(process.longest_uptime(intervals), intervals * (held or math.inf))
-        down = np.maximum(early, intervals - self._mean_life)
-        wait = process.postponement
-        if held == math.inf and not (self.false_positive or self._confirms):
-            down = np.maximum(down, process.delay.curves(np.array(wait))[3])  # a defect waits too
-        unavailable = down / (uptime + down)
-        # A cycle of length L has (L - τ) / T inspections or more, less any not made at age MT.
-        spared = wait / intervals + (not self.inspect_at_replacement and held != math.inf)
-        most = np.divide(
-            self.replacement_cost, spared, np.full(spared.shape, math.inf), where=spared > 0
-        )
-        charged = np.minimum(self.inspection_cost, most)
-        renewal = (self.replacement_cost - charged * spared) / uptime
-        rest = np.minimum(
-            self.downtime_cost * unavailable + renewal * (1 - unavailable), self.downtime_cost
-        )
-        barred = (intervals < wait / MAX_POSTPONED) | (unavailable > limit)
-        # Nor is there a postponement without an inspection.
-        waited = (self.inspection_cost + self.replacement_cost) / (2 * intervals + wait)
-        least = np.minimum(min(self.inspection_cost, self.replacement_cost) / intervals, waited)
-        return np.where(barred, math.inf, np.maximum(charged / intervals + rest, least))
+        hidden = ("cost", "uptime", "failure_probability")
+        return estimate(play, cycles, seed, ratios, hidden)

@@ -40,6 +40,8 @@ class Response(Record):
 class ProtectionResult(ProtectionMeasures, Response, Periodic):
     """A policy for a `ProtectionSystem`, and what it gives."""
 
+    policy_fields = (*Periodic.policy_fields, "positives", "consecutive", "postponement")
+
 
 @dataclass(frozen=True, kw_only=True)
 class ProtectionEstimate(Simulated, ProtectionResult):

@@ -1,21 +1,32 @@
-"""The lowest point of a family of curves, each of which may have several dips."""
+"""The lowest point of a family of curves, each of which may have several dips.
+
+Each curve gives a value, which is to be made least, and a risk, which may have a limit.
+"""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.core.types import Array
+from analysis.core.errors import NumericalLimitError
+from analysis.core.types import Array, Mask
+from analysis.numerics.dips import SAME, Dips
 
 TIE = 1e-9
 """Values that agree to this are equal, and the simpler choice wins."""
-
 _RIPPLE = 5e-4
-_NARROW = 1e-3
-_DEPTH = 5e-9
-_NOISE = 1e-12
-_SHRINK = 0.06
+"""Ripples finer than the grid are no deeper than this share of the value."""
+_FLOOR_SLACK = 1e-6
+"""A floor is a formula of its own, and may be this far above the truth by rounding."""
+_CROSSING_SLACK = 0.25
+"""A straight line may misplace a crossing of the limit by this share of its gap."""
+
+Curves = Callable[[Array], Array]
+"""From some points to a table by [value or risk, point, curve], with the simplest curve first.
+
+The values are positive. A curve may be NaN, and the last ones left out, where they cannot win.
+"""
 
 
 @dataclass(frozen=True)
@@ -32,169 +43,199 @@ def log_grid(low: float, high: float, step: float) -> Array:
     return np.asarray(high * np.exp(-step * np.arange(count, -1, -1)))
 
 
+def one_curve(value_and_risk: Callable[[float], tuple[float, float]]) -> Curves:
+    """`Curves` from a function of one point."""
+    return lambda points: np.array([value_and_risk(x) for x in points.tolist()]).T[:, :, None]
+
+
+class Samples:
+    """The curves at every point seen so far. One search may go on from another's.
+
+    ``at_once`` is how many points to try together, where that is quicker than one by one.
+    ``only`` gives the `Curves` for some of them, by their places, where that is quicker than all.
+    """
+
+    def __init__(
+        self, curves: Curves, at_once: int = 1, only: Callable[[np.ndarray], Curves] | None = None
+    ) -> None:
+        self.curves = curves
+        self.at_once = at_once
+        self._only = only
+        self._places: np.ndarray | None = None
+        self._seen: dict[float, Array] = {}
+
+    def __bool__(self) -> bool:
+        return bool(self._seen)
+
+    @property
+    def is_batched(self) -> bool:
+        return self.at_once > 1
+
+    def add(self, points: Iterable[float]) -> Array | None:
+        """The table at those of the points that are new, if any is."""
+        new = sorted(set(points) - self._seen.keys())
+        if not new:
+            return None
+        table = self.curves(np.array(new))
+        self._seen.update(zip(new, table.swapaxes(0, 1), strict=True))
+        return table
+
+    def contenders(self, best: float) -> "Samples":
+        """The samples of those curves alone that may go as low as ``best``."""
+        x, values, risks = self.table()
+        is_close = (values < best * (1 + _RIPPLE)).any(axis=0)
+        places = np.union1d(np.flatnonzero(is_close), Dips(x, values, best * (1 + TIE)).curve)
+        if self._only is None or not places.size:
+            return self
+        fewer = Samples(self._only(places), self.at_once)
+        fewer._places = places
+        table = np.stack([values[:, places], risks[:, places]], axis=1)
+        fewer._seen.update(zip(x.tolist(), table, strict=True))
+        return fewer
+
+    def place(self, curve: int) -> int:
+        """That of one of the `contenders` among all the curves."""
+        return curve if self._places is None else int(self._places[curve])
+
+    def table(self) -> tuple[Array, Array, Array]:
+        """The points in order, and the values and the risks by [point, curve]."""
+        points = sorted(self._seen)
+        width = max(rows.shape[1] for rows in self._seen.values())
+        table = np.full((2, len(points), width), np.nan)
+        for index, point in enumerate(points):
+            rows = self._seen[point]
+            table[:, index, : rows.shape[1]] = rows
+        return np.array(points), table[0], table[1]
+
+
 def minimise(
-    curves: Callable[[float], Array], grid: Array, floor: Array, rival: float = math.inf
+    samples: Samples, grid: Array, floor: Array, rival: float = math.inf
 ) -> Minimum | None:
     """The global minimum, or None if nothing is clearly below ``rival``.
 
     Parameters
     ----------
-    curves
-        The positive values of all curves at one x, simplest curve first. The number of curves
-        may vary with x: the last ones may be left out where they cannot be the lowest.
     grid
         Increasing positive points, close enough to show every dip.
     floor
         A lower bound on every curve at each grid point. Points are visited from the lowest
         bound up, and never if their bound is above a value already found.
     """
-    seen, best = _sweep(curves, grid, floor, rival, np.min)
-    target = rival * (1 - TIE)
-    if not seen:
+    best = _sweep(samples, grid, floor, rival, math.inf)
+    if not samples:
         return None
+    to_beat = rival * (1 - TIE)
+    samples = samples.contenders(best)
 
-    # Ripples finer than the grid are shallow, so they matter only where a curve is nearly lowest.
-    for _ in range(2):
-        x = np.array(sorted(seen))
-        close = np.array([seen[at].min() for at in x]) < min(best * (1 + _RIPPLE), target)
-        for middle in _middles(x, np.flatnonzero(close[:-1] | close[1:])):
-            seen[middle] = curves(middle)
+    # Ripples are shallow, so they matter only where a curve is nearly lowest.
+    halvings = [2] if samples.is_batched else [1, 1]
+    for times in halvings:
+        x, values, _ = samples.table()
+        close = np.fmin.reduce(values, axis=1) < min(best * (1 + _RIPPLE), to_beat)
+        samples.add(_divided(x, np.flatnonzero(close[:-1] | close[1:]), 2**times))
 
     while True:
-        x, table = _tabulate(seen)
-        dips = _Dips(x, table, min(np.nanmin(table) * (1 + TIE), target))
-        if not dips.open.any():
+        x, values, _ = samples.table()
+        dips = Dips(x, values, min(np.nanmin(values) * (1 + TIE), to_beat))
+        if samples.add(dips.probes(samples.is_batched)) is None:
             break
-        for probe in dips.probes(x):
-            seen[probe] = curves(probe)
 
-    place, value = dips.bottoms()
-    lowest = value.min(initial=math.inf)
-    if seen[x[0]].min() < min(lowest * (1 - TIE), target):
-        return Minimum(float(x[0]), int(seen[x[0]].argmin()), at_edge=True)
-    if not lowest < target:
+    lowest = dips.bottom.min(initial=math.inf)
+    if np.fmin.reduce(values[0]) < min(lowest * (1 - TIE), to_beat):
+        return Minimum(float(x[0]), samples.place(int(np.nanargmin(values[0]))), at_edge=True)
+    if not lowest < to_beat:
         return None
-    curve = dips.curve[value <= lowest * (1 + TIE)].min()
-    choice = np.where(dips.curve == curve, value, np.inf).argmin()
-    return Minimum(float(place[choice]), int(curve))
+    simplest = dips.curve[dips.bottom <= lowest * (1 + TIE)].min()
+    choice = np.where(dips.curve == simplest, dips.bottom, np.inf).argmin()
+    return Minimum(float(dips.vertex[choice]), samples.place(int(simplest)))
 
 
-def minimise_within(
-    curves: Callable[[float], Array], grid: Array, floor: Array, limit: float
-) -> Minimum:
-    """As `minimise`, where ``curves`` gives a second row that must not exceed ``limit``.
+def minimise_within(samples: Samples, grid: Array, floor: Array, limit: float) -> Minimum:
+    """As `minimise`, where the risk must not exceed ``limit``.
 
-    Some point of the grid must keep to the limit. The minimum is at a dip, or where a curve
-    meets the limit.
+    Some point of the samples or of the grid must keep to the limit. The minimum is at a dip, or
+    where a curve meets the limit.
+    """
+    _sweep(samples, grid, floor, math.inf, limit)
+    while True:
+        x, values, risks = samples.table()
+        allowed = risks <= limit
+        best = values[allowed].min()
+        probes = Dips(x, values, best * (1 + TIE), allowed).probes(samples.is_batched)
+        probes += _about_crossings(x, values, risks - limit, best)
+        if samples.add(probes) is None:
+            break
+    row, curve = simplest_lowest(values, allowed)
+    return Minimum(float(x[row]), curve, at_edge=x[row] <= grid[0])
+
+
+def simplest_lowest(values: Array, allowed: Mask) -> tuple[int, int]:
+    """The point and the curve of the lowest allowed value. The simplest curve wins a tie."""
+    row, curve = np.nonzero(allowed & (values <= values[allowed].min() * (1 + TIE)))
+    choice = np.lexsort((values[row, curve], curve))[0]
+    return int(row[choice]), int(curve[choice])
+
+
+def _sweep(samples: Samples, grid: Array, floor: Array, best: float, limit: float) -> float:
+    """Sample each grid point that its floor, or a neighbour's, does not rule out.
+
+    Return the least value within the limit, if that is below ``best``.
     """
 
-    def least(rows: Array) -> float:
-        return float(rows[0, rows[1] <= limit].min(initial=math.inf))
+    def least(values: Array, risks: Array) -> float:
+        return float(values[risks <= limit].min(initial=math.inf))
 
-    seen, _ = _sweep(curves, grid, floor, math.inf, least)
-    while True:
-        x, table = _tabulate({at: rows[0] for at, rows in seen.items()})
-        excess = _tabulate({at: rows[1] for at, rows in seen.items()})[1] - limit
-        allowed = excess <= 0
-        best = table[allowed].min()
-        dips = _Dips(x, table, best * (1 + TIE), allowed)
-        probes = dips.probes(x) if dips.open.any() else []
-
-        row, curve = np.nonzero(
-            (allowed[:-1] != allowed[1:]) & np.isfinite(np.diff(excess, axis=0))
-        )
-        share = excess[row, curve] / (excess[row, curve] - excess[row + 1, curve])
-        change = table[row + 1, curve] - table[row, curve]
-        hope = table[row, curve] + np.minimum(change, 0) - _RIPPLE * np.abs(change)
-        live = (hope < best * (1 - TIE / 100)) & (x[row + 1] > x[row] * (1 + 1e-12))
-        # In each gap, bracket the crossing that promises most; halving makes sure of progress.
-        order = np.flatnonzero(live)[np.argsort((table[row, curve] + share * change)[live])]
-        for index in order[np.unique(row[order], return_index=True)[1]]:
-            low, high = x[row[index] : row[index] + 2]
-            shares = {0.5, *np.clip(share[index] + np.array([-0.02, 0.02]), 0.005, 0.995)}
-            probes += [float(low + (high - low) * each) for each in shares]
-        if not probes:
-            break
-        for probe in probes:
-            seen[probe] = curves(probe)
-    row, curve = np.nonzero(allowed & (table <= best * (1 + TIE)))
-    choice = np.lexsort((table[row, curve], curve))[0]
-    return Minimum(float(x[row[choice]]), int(curve[choice]), at_edge=x[row[choice]] == grid[0])
-
-
-def _sweep(
-    curves: Callable[[float], Array],
-    grid: Array,
-    floor: Array,
-    best: float,
-    least: Callable[[Array], float],
-) -> tuple[dict[float, Array], float]:
-    """The curves at each grid point that its floor, or a neighbour's, does not rule out."""
-    seen = {}
+    if samples:
+        best = min(best, least(*samples.table()[1:]))
     beside = np.concatenate([floor[:1], floor, floor[-1:]])
     hope = np.minimum(floor, np.minimum(beside[:-2], beside[2:]))
-    for index in np.lexsort((-grid, hope)):
-        if hope[index] > best * (1 + 1e-6) or hope[index] == math.inf:
-            break
-        seen[grid[index]] = values = curves(float(grid[index]))
-        best = min(best, least(values))
-    return seen, best
+    order = np.lexsort((-grid, hope))
+    order = order[hope[order] < math.inf]
+    at_once = samples.at_once
+    while order.size and hope[order[0]] <= best * (1 + _FLOOR_SLACK):
+        batch = order[:at_once]
+        try:
+            table = samples.add(grid[batch[hope[batch] <= best * (1 + _FLOOR_SLACK)]].tolist())
+        except NumericalLimitError:
+            if at_once == 1:
+                raise
+            at_once = 1  # the point that is past a limit may yet be ruled out by the others
+            continue
+        order = order[at_once:]
+        if table is not None:
+            best = min(best, least(*table))
+    return best
 
 
-def _middles(x: Array, gaps: np.ndarray) -> list[float]:
-    return [float(middle) for middle in x[gaps] * np.sqrt(x[gaps + 1] / x[gaps])]
+def _divided(x: Array, gaps: np.ndarray, parts: int) -> list[float]:
+    """The points that cut each of the ``gaps`` into so many parts, equal in log x."""
+    shares = np.arange(1, parts)[:, None] / parts
+    points = x[gaps] * (x[gaps + 1] / x[gaps]) ** shares
+    return [float(point) for point in points.ravel()]
 
 
-def _tabulate(seen: dict[float, Array]) -> tuple[Array, Array]:
-    x = sorted(seen)
-    table = np.full((len(x), max(values.size for values in seen.values())), np.nan)
-    for row, at in zip(table, x, strict=True):
-        row[: seen[at].size] = seen[at]
-    return np.array(x), table
+def _about_crossings(x: Array, values: Array, excess: Array, best: float) -> list[float]:
+    """Points about each place where a curve meets the limit, if it may beat ``best`` there."""
+    allowed = excess <= 0
+    crosses = (allowed[:-1] != allowed[1:]) & np.isfinite(np.diff(excess, axis=0))
+    row, curve = np.nonzero(crosses)
+    share = excess[row, curve] / (excess[row, curve] - excess[row + 1, curve])
+    change = values[row + 1, curve] - values[row, curve]
+    expected = values[row, curve] + share * change
+    width = x[row + 1] / x[row] - 1
+    # Across a wide gap, which a floor has left, the crossing may be anywhere.
+    slack = np.where(width < _CROSSING_SLACK, _CROSSING_SLACK, 1)
+    hope = np.maximum(
+        expected - slack * np.abs(change),
+        values[row, curve] + np.minimum(change, 0) - _RIPPLE * np.abs(change),
+    )
+    live = np.flatnonzero((hope < best * (1 - TIE / 100)) & (width > SAME))
 
-
-class _Dips:
-    """The points lower than both neighbours, on any curve, that could still hold the minimum."""
-
-    def __init__(
-        self, x: Array, table: Array, bar: float, allowed: np.ndarray | None = None
-    ) -> None:
-        inner = table[1:-1]
-        lowest = (inner <= table[:-2]) & (inner <= table[2:])
-        if allowed is not None:
-            lowest &= allowed[:-2] | allowed[1:-1] | allowed[2:]
-        row, curve = np.nonzero(lowest)
-        row += 1
-        value = table[row, curve]
-        before, after = np.log(x[row] / x[row - 1]), np.log(x[row + 1] / x[row])
-        fall = (table[row - 1, curve] - value) / before
-        rise = (table[row + 1, curve] - value) / after
-        # A convex dip cannot go below either of its secants, extended.
-        depth = np.maximum(fall * after, rise * before)
-        live = value - depth < bar
-        wide = ((before + after > _NARROW) & (depth > _NOISE * value)) | (depth > _DEPTH * value)
-        self.open = (wide & (np.minimum(before, after) > 1e-12))[live]
-        self.row, self.curve = row[live], curve[live]
-        self._brackets = x[row][live], np.array([value, before, after, fall, rise])[:, live]
-
-    def probes(self, x: Array) -> list[float]:
-        """Where to look next. A lone dip is bracketed tightly about its parabola's vertex."""
-        rows = np.unique(self.row[self.open])
-        crowded = [row for row in rows if np.sum(np.abs(self.row[self.open] - row) < 2) > 1]
-        found = _middles(x, np.union1d(np.subtract(crowded, 1), crowded).astype(int))
-        for row, vertex in zip(self.row[self.open], self.bottoms()[0][self.open], strict=True):
-            if row not in crowded:
-                low, at, high = x[row - 1 : row + 2]
-                reach = (high / low) ** _SHRINK
-                near = [p for p in (vertex / reach, vertex * reach) if low < p < high]
-                apart = [float(p) for p in near if abs(math.log(p / at)) > math.log(reach) / 4]
-                found += apart if len(near) == 2 else _middles(x, np.array([row - 1, row]))
-        return found
-
-    def bottoms(self) -> tuple[Array, Array]:
-        """The vertex of the parabola through each dip: where it is, and how low."""
-        x, (value, before, after, fall, rise) = self._brackets
-        bend = (fall + rise) / (before + after)
-        slope = rise - bend * after
-        shift = np.divide(-slope, 2 * bend, out=np.zeros_like(x), where=bend > 0)
-        return x * np.exp(shift), value + slope * shift / 2
+    probes: dict[int, list[float]] = {}
+    for index in live[np.argsort(-expected[live])]:  # in each gap, the most promising is kept
+        # The line's error shrinks with the gap. The middle makes sure of progress if it does not.
+        margin = np.clip(width[index], 1e-3, 0.02)
+        about = np.clip([share[index] - margin, share[index] + margin], margin / 4, 1 - margin / 4)
+        shares = np.append(about, 0.5)
+        probes[row[index]] = (x[row[index]] * (1 + width[index] * shares)).tolist()
+    return [probe for in_gap in probes.values() for probe in in_gap]

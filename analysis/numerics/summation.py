@@ -14,16 +14,26 @@ import numpy as np
 from analysis.core.types import Array
 
 NEGLIGIBLE = 1e-16
+"""A probability that rounding would lose beside 1."""
 _ORDER = 12
 _PLAIN = 256
+"""A sum of no more terms than this is quicker to take one by one."""
+_DECAY = 3
+"""A panel spans at most this many e-foldings of the ratio, so that its powers are smooth there."""
+_FIRST, _LAST = 3, 2
+"""How many steps at each end of a panel are taken singly."""
 
 
 @dataclass(frozen=True)
 class Terms:
-    """A sum over steps 0, 1, 2, … is ``weight @ summand(step)``. Step 0 always comes first."""
+    """A sum over steps 0, 1, 2, … is ``weight @ summand(step)``. The steps increase from 0."""
 
     step: Array
     weight: Array
+
+    def below(self, end: float) -> "Terms":
+        kept = np.searchsorted(self.step, end)
+        return Terms(self.step[:kept], self.weight[:kept])
 
 
 def decay_steps(ratio: float) -> float:
@@ -49,16 +59,31 @@ def few_terms(count: float, edges: Callable[[], Array], ratio: float = 1.0) -> T
         return each_term(count, ratio)
     cuts = [edges(), np.array([0.0, count])]
     if ratio < 1:
-        cuts.append(np.arange(0, count, -3 / math.log(ratio)))
+        cuts.append(np.arange(0, count, -_DECAY / math.log(ratio)))
     cut = np.unique(np.floor(np.clip(np.concatenate(cuts), 0, count)))
     start, length = cut[:-1], np.diff(cut)
     long = length > 2 * _ORDER
-    singles = [np.arange(a, a + n) for a, n in zip(start[~long], length[~long], strict=True)]
-    ends = [start[long], start[long] + 1, start[long] + 2, cut[1:][long] - 2, cut[1:][long] - 1]
-    single = np.sort(np.concatenate(singles + ends))
-    node, weight = _discrete_gauss(length[long] - 5)
-    step = np.concatenate([single, (start[long, None] + 3 + node).ravel()])
-    return Terms(step, np.concatenate([np.ones(single.size), weight.ravel()]) * ratio**step)
+    singles = [
+        runs(start, np.where(long, _FIRST, length)),
+        runs(cut[1:] - _LAST, np.where(long, _LAST, 0)),
+    ]
+    single = np.concatenate(singles)
+    node, weight = _discrete_gauss(length[long] - _FIRST - _LAST)
+    step = np.concatenate([single, (start[long, None] + _FIRST + node).ravel()])
+    weight = np.concatenate([np.ones(single.size), weight.ravel()])
+    order = step.argsort(kind="stable")
+    return Terms(step[order], weight[order] * ratio ** step[order])
+
+
+def runs(starts: Array, lengths: np.ndarray) -> Array:
+    """So many consecutive numbers from each start.
+
+    >>> runs(np.array([0.0, 10.0]), np.array([2, 3])).tolist()
+    [0.0, 1.0, 10.0, 11.0, 12.0]
+    """
+    counts = lengths.astype(int)
+    before = counts.cumsum() - counts
+    return np.asarray(np.repeat(starts - before, counts) + np.arange(counts.sum()))
 
 
 def _discrete_gauss(lengths: Array) -> tuple[Array, Array]:

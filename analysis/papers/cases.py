@@ -1,28 +1,36 @@
 """A paper's table of cases, as changes around a base case that the reader may have moved."""
 
-import math
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from analysis.core.errors import NumericalLimitError
 from analysis.lifetimes import Lifetime, Mixture, Weibull
 from analysis.lifetimes.mixture import stretched
+from analysis.models.base import Model
+from analysis.models.results import Periodic, Result
 
-System = TypeVar("System")
-Change = Callable[[Any], dict[str, Any] | None]
+System = TypeVar("System", bound=Model)
+Change = Callable[[Model], dict[str, object] | None]
 """From a system, the parameters to replace; None if the change means nothing for it."""
+_SYMBOLS = {
+    "false_positive": "α",
+    "missed_defect": "β",
+    "missed_failure": "β₂",
+    "downtime_cost": "downtime cost",
+    "failure_cost": "failure cost",
+    "inspection_cost": "inspection cost",
+}
 
 
 def vary(system: System, *changes: Change) -> System | None:
-    varied: Any = system
     for change in changes:
-        values = change(varied)
+        values = change(system)
         if values is None:
             return None
-        varied = replace(varied, **values)
-    return varied  # type: ignore[no-any-return]
+        system = replace(system, **values)
+    return system
 
 
 def cases(base: System, table: Mapping[str, tuple[Change, ...]]) -> dict[str, System]:
@@ -31,7 +39,7 @@ def cases(base: System, table: Mapping[str, tuple[Change, ...]]) -> dict[str, Sy
     return {name: system for name, system in rows.items() if system is not None}
 
 
-def optima(systems: Mapping[str, Any], **held: Any) -> dict[str, Any]:
+def optima(systems: Mapping[str, Model], **held: object) -> dict[str, Result]:
     """The best policy of each case, less any case that is past the limits of the search."""
     found = {}
     for name, system in systems.items():
@@ -40,13 +48,8 @@ def optima(systems: Mapping[str, Any], **held: Any) -> dict[str, Any]:
     return found
 
 
-def maintains(result: Any) -> bool:
-    """Whether a policy has an interval at all, as against doing nothing or watching always."""
-    return bool(0 < result.interval < math.inf)
-
-
-def policy_of(result: Any) -> dict[str, float]:
-    """A result's (M, T) policy, as keyword arguments."""
+def policy_of(result: Periodic) -> dict[str, float]:
+    """A result's (M, T) policy, without any response to a positive."""
     return {"interval": result.interval, "replace_after": result.replace_after}
 
 
@@ -57,7 +60,7 @@ def setting(**values: object) -> Change:
 def times(name: str, factor: float) -> Change:
     """Multiply a cost, or stretch a lifetime."""
 
-    def change(system: Any) -> dict[str, Any] | None:
+    def change(system: Model) -> dict[str, object] | None:
         value = getattr(system, name)
         if not isinstance(value, Lifetime):
             return {name: value * factor}
@@ -76,39 +79,37 @@ def weak_and_strong(lifetime: Lifetime) -> tuple[float, Lifetime, Lifetime] | No
     return share, weak, strong
 
 
-def departures(base: Any, system: Any) -> str:
+def departures(base: Model, system: Model) -> str:
     """How a case of a delay-time model differs from its base case, in the papers' symbols."""
+    before = _in_symbols(base)
+    changed = {name: value for name, value in _in_symbols(system).items() if value != before[name]}
+    return ", ".join(f"{name} = {value:.6g}" for name, value in changed.items())
 
-    def described(s: Any) -> dict[str, float]:
-        values = {"δ": getattr(s.defect, "shape", 0)}
-        if parts := weak_and_strong(s.defect):
-            values = {"p": parts[0], "weak shape": getattr(parts[1], "shape", 0)}
-        values["α"] = s.false_positive
-        if hasattr(s, "missed_failure"):
-            values |= {
-                "β₁": s.missed_defect,
-                "β₂": s.missed_failure,
-                "downtime cost": s.downtime_cost,
-            }
-        else:
-            values |= {"β": s.missed_defect, "failure cost": s.failure_cost}
-        return values | {"inspection cost": s.inspection_cost, "mean delay": s.delay.mean()}
 
-    before = described(base)
-    return ", ".join(f"{k} = {v:.6g}" for k, v in described(system).items() if v != before[k])
+def _in_symbols(system: Model) -> dict[str, float]:
+    given = vars(system)
+    values = {"δ": getattr(system.life, "shape", 0.0)}
+    if parts := weak_and_strong(system.life):
+        share, weak, _ = parts
+        values = {"p": share, "weak shape": getattr(weak, "shape", 0.0)}
+    symbols = dict(_SYMBOLS)
+    if "missed_failure" in given:
+        symbols["missed_defect"] = "β₁"
+    values |= {symbol: given[name] for name, symbol in symbols.items() if name in given}
+    return values | {"mean delay": given["delay"].mean()}
 
 
 def weak_share(share: float) -> Change:
-    def change(system: Any) -> dict[str, Any] | None:
-        parts = weak_and_strong(system.defect)
+    def change(system: Model) -> dict[str, object] | None:
+        parts = weak_and_strong(system.life)
         return {"defect": Mixture(parts[1:], [share, 1 - share])} if parts else None
 
     return change
 
 
 def weak_shape(shape: float) -> Change:
-    def change(system: Any) -> dict[str, Any] | None:
-        parts = weak_and_strong(system.defect)
+    def change(system: Model) -> dict[str, object] | None:
+        parts = weak_and_strong(system.life)
         if not parts:
             return None
         share, weak, strong = parts

@@ -11,70 +11,16 @@ from scipy.optimize import minimize_scalar
 
 from analysis.core.errors import NumericalLimitError
 from analysis.core.types import Array
-from analysis.inputs import parameters as read
-from analysis.inputs.parameters import Parameter
-from analysis.inputs.vocabulary import declared
+from analysis.lifetimes.profile import profile
 from analysis.models.checking import CheckingSchedule
 from analysis.models.checking_rules import barlow_times
 from analysis.numerics.descent import local_minimum
-from analysis.papers.chapter import SIMULATION, Chapter
-
-_TABLE_I = {"lifetime": "gamma(scale=100, shape=2)", "inspection_cost": 20, "downtime_cost": 1}
-_IMPERFECT = {"lost_life_cost": 1, "checking_time": 10}
-CHAPTER = Chapter(
-    "checking-schedules",
-    "A failure is hidden, and checks may come at any times",
-    (
-        *declared(_TABLE_I, above_zero=("inspection_cost", "downtime_cost")),
-        Parameter(
-            "until",
-            0.999,
-            read.within(0.5, 0.999999),
-            "probability",
-            "Table I stops when this share has failed",
-        ),
-        Parameter(
-            "shrink",
-            0.5,
-            read.within(0.001, 0.999),
-            "",
-            "Nakagawa and Yasui's d, as a share of the cost ratio",
-            ("table1.ny",),
-        ),
-        *declared({"time_unit": "hours"}, bears_on=()),
-        # Our copy has no example of imperfect checks, so nothing printed rests on these.
-        Parameter(
-            "mean_life", 100, read.positive, "time", "The mean life under imperfect checks", ()
-        ),
-        Parameter(
-            "weibull_shape", 2, read.within(0.5, 10), "", "The Weibull's shape in section 4", ()
-        ),
-        Parameter(
-            "false_positive",
-            0.1,
-            read.within(0, 0.49),
-            "probability",
-            "A check condemns a working item",
-            (),
-        ),
-        Parameter(
-            "missed_failure",
-            0.1,
-            read.within(0, 0.49),
-            "probability",
-            "A check passes a failed one",
-            (),
-        ),
-        *declared(_IMPERFECT, bears_on=()),
-        *SIMULATION,
-    ),
-)
 
 
 def truncated_cost(system: CheckingSchedule, times: Sequence[float] | Array) -> float:
     """Eq. 1.1 with the failures after the last time left out, as in Table I."""
     ages = np.append(0.0, times)
-    _, cdf, _, dead = system._life.curves(ages)
+    _, cdf, _, dead = profile(system.life).curves(ages)
     waits = np.diff(dead) - np.diff(ages) * cdf[:-1]
     return float(
         system.inspection_cost * np.diff(cdf) @ np.arange(1, ages.size)
@@ -88,7 +34,7 @@ def simpson_cost(system: CheckingSchedule, times: Sequence[float] | Array) -> fl
     for count, (start, end) in enumerate(pairwise([0, *times]), 1):
         ages = np.linspace(start, end, 11)
         cost = system.inspection_cost * count + system.downtime_cost * (end - ages)
-        total += simpson(cost * system._life.lifetime.pdf(ages), x=ages)
+        total += simpson(cost * system.life.pdf(ages), x=ages)
     return total
 
 
@@ -144,7 +90,7 @@ def barlow_behind(system: CheckingSchedule, printed: Sequence[float], until: flo
 
 def printed_terms(system: CheckingSchedule, first: float, period: float) -> dict[str, float]:
     """The three costs of eqs. 3.9 to 3.11, for an exponential lifetime."""
-    mean, a, b = system._life.mean, system.false_positive, system.missed_failure
+    mean, a, b = system.life.mean(), system.false_positive, system.missed_failure
     early, later = math.exp(-first / mean), math.exp(-period / mean)
     ends = 1 - (1 - a) * later
     left = mean - first - (1 - a) ** 2 * early * later * period / ends**2
@@ -180,7 +126,7 @@ def best_pair(
             terms["lost_life"] = exact_terms(system, *pair)["lost_life"]
         return sum(terms.values())
 
-    guess = math.sqrt(2 * system.inspection_cost / system.downtime_cost * system._life.mean)
+    guess = math.sqrt(2 * system.inspection_cost / system.downtime_cost * system.life.mean())
     scale = sum(exact_terms(system, guess, guess).values())
     first, period = local_minimum(lambda x: cost(x) / scale, [guess, guess])
     return first, period
@@ -188,7 +134,7 @@ def best_pair(
 
 def approximate_cost(system: CheckingSchedule) -> float:
     """Eq. 4.3 at the density of eq. 4.5."""
-    life, b, lag = system._life.lifetime, system.missed_failure, system.checking_time
+    life, b, lag = system.life, system.missed_failure, system.checking_time
     edges = np.unique([0, lag, *life.ppf([0.01, 0.5, 0.99]), life.isf(1e-24)])
     overlap = sum(
         quad(lambda t: math.sqrt(life.pdf(t) * life.sf(t - lag)), *span)[0]

@@ -3,12 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import combinations
-from typing import Any
 
-from analysis.inputs.vocabulary import declared
 from analysis.lifetimes import Weibull
+from analysis.models.base import Model
 from analysis.papers.cases import Change, setting, times
-from analysis.papers.chapter import SIMULATION, Chapter
 
 BASE_CASE = {
     "defect": "weibull(scale=10, shape=3)",
@@ -22,17 +20,13 @@ BASE_CASE = {
     "inspect_at_replacement": False,
     "time_unit": "years",
 }
-CHAPTER = Chapter(
-    "isolation-valve",
-    "Defects and failures are both hidden, and inspections may miss either",
-    (*declared(BASE_CASE, above_zero=("replacement_cost", "inspection_cost")), *SIMULATION),
-)
 
 
 def _shape(shape: float) -> Change:
-    def change(system: Any) -> dict[str, Any] | None:
-        weibull = isinstance(system.defect, Weibull)
-        return {"defect": replace(system.defect, shape=shape)} if weibull else None
+    def change(system: Model) -> dict[str, object] | None:
+        if not isinstance(system.life, Weibull):
+            return None
+        return {"defect": replace(system.life, shape=shape)}
 
     return change
 

@@ -2,39 +2,11 @@
 
 import math
 
-from analysis.inputs import parameters as read
-from analysis.inputs.parameters import Parameter
-from analysis.inputs.vocabulary import declared
 from analysis.lifetimes import Hjorth, Lifetime
 from analysis.models.periodic import PeriodicChecks, PeriodicResult
 from analysis.models.periodic_rules import approximate_downtime, approximate_period
 from analysis.numerics.descent import local_minimum
-from analysis.papers.chapter import SIMULATION, Chapter
 
-_EXAMPLE = {
-    "lifetime": "exponential(scale=1000)",
-    "inspection_cost": 1,
-    "downtime_cost": 20,
-    "replacement_cost": 0,
-    "time_unit": "hours",
-}
-CHAPTER = Chapter(
-    "periodic-checks",
-    "A failure is hidden, checks are perfect, and they come at a fixed period",
-    (
-        # The tables are in units of the mean life and of its downtime, so they hold for any base.
-        *declared(_EXAMPLE, bears_on=("example",), above_zero=("inspection_cost", "downtime_cost")),
-        Parameter(
-            "sigma",
-            1,
-            read.within(0.1, 2),
-            "",
-            "The log-normal's σ in Table 3.2, which the paper omits",
-            ("table32.lognormal",),
-        ),
-        *SIMULATION,
-    ),
-)
 COST_RATIOS = (0.0125, 0.025, 0.05, 0.1)
 SHAPES = (0.7, 1, 2, 3, 4, 5)
 BATHTUB = Hjorth(delta=0.01, gamma=1, theta=1)

@@ -1,59 +1,66 @@
-"""What planning needs to know of any model and its results."""
+"""Taking a policy from one system to another, and finding one where a target may be missed."""
 
-from contextlib import suppress
-from typing import Any, get_type_hints
-
-import numpy as np
+from collections.abc import Iterable, Mapping
+from numbers import Real
+from typing import Any, TypeAlias
 
 from analysis.core import checks
 from analysis.core.errors import TargetError
+from analysis.models.base import Model
 from analysis.models.catalogue import MODELS
+from analysis.models.results import Result
 
-_POLICY = ("interval", "replace_after", "positives", "consecutive", "postponement", "times")
-
-
-def life_name(system: Any) -> str:
-    """The parameter that life data is fitted to."""
-    return "defect" if hasattr(system, "defect") else "lifetime"
+PolicyLike: TypeAlias = Result | Mapping[str, Any] | float
+"""A result, the arguments of ``evaluate``, or just an interval."""
 
 
-def first_interval(result: Any) -> float:
-    return float(result.times[0] if hasattr(result, "times") else result.interval)
-
-
-def loss(result: Any) -> float:
-    """What the model minimises: the cost per unit time or in all, or else the unavailability."""
-    if hasattr(result, "cost_rate"):
-        return float(result.cost_rate)
-    return float(result.cycle_cost if hasattr(result, "cycle_cost") else 1 - result.availability)
-
-
-def evaluate_in(system: Any, result: Any, interval: float | None = None) -> Any:
+def evaluate_in(system: Model, result: Result, interval: float | None = None) -> Result | None:
     """A result's policy in ``system``, perhaps stretched to another interval; None if unusable."""
-    policy = {name: getattr(result, name) for name in _POLICY if hasattr(result, name)}
-    if interval is not None and "times" in policy:
-        policy["times"] = interval / first_interval(result) * np.asarray(policy["times"])
-    elif interval is not None:
-        policy["interval"] = interval
-    with suppress(ValueError):
-        return system.evaluate(**policy)
-    return None
-
-
-def check_system(system: Any, *results: Any) -> None:
-    if not MODELS.keys() & {kind.__name__ for kind in type(system).__mro__}:
-        raise checks.refusal("system", system, f"one of {', '.join(MODELS)}")
-    kind = get_type_hints(system.evaluate)["return"]
-    for result in results:
-        if not isinstance(result, kind):
-            raise checks.refusal(
-                "best", result, f"a {kind.__name__}, as the system's optimize gives"
-            )
-
-
-def best_or_nearest(system: Any, **options: Any) -> tuple[Any, bool]:
-    """The optimum and True; or, if its target is out of reach, the nearest policy and False."""
+    policy = result.policy if interval is None else result.policy_at(interval)
     try:
-        return system.optimize(**options), True
+        return system.evaluate(**policy)
+    except ValueError:
+        return None
+
+
+def result_of(system: Model, name: str, policy: PolicyLike) -> Result:
+    """What the argument ``name`` gives in ``system``."""
+    if isinstance(policy, Result):
+        policy = policy.policy
+    elif isinstance(policy, Real):
+        policy = {"interval": policy}
+    if not isinstance(policy, Mapping):
+        raise checks.refusal(name, policy, "an interval, a result, or the arguments of evaluate")
+    try:
+        system.choices(policy)
+        return system.evaluate(**policy)
+    except ValueError as error:
+        raise type(error)(f"{name}: {error}") from None
+
+
+def check_system(system: object, *results: object) -> None:
+    if not isinstance(system, Model):
+        raise checks.refusal("system", system, f"one of {', '.join(MODELS)}")
+    for best in results:
+        if not isinstance(best, system.result_type):
+            allowed = f"a {system.result_type.__name__}, as the system's optimize gives"
+            raise checks.refusal("best", best, allowed)
+
+
+def best_or_nearest(system: Model, **options: Any) -> Result:
+    """The optimum; or, if its target is out of reach, the policy that comes nearest."""
+    try:
+        return system.optimize(**options)
     except TargetError as error:
-        return error.best, False
+        nearest: Result = error.best
+        return nearest
+
+
+def allowed_list(name: str, intervals: Iterable[float] | float) -> tuple[float, ...]:
+    """The intervals that a calendar allows, checked."""
+    listed = checks.numbers(
+        name, list(intervals) if isinstance(intervals, Iterable) else [intervals]
+    )
+    if listed.ndim != 1 or not listed.size:
+        raise checks.refusal(name, intervals, "a list of at least one interval")
+    return tuple(checks.positive_or_infinite(name, interval) for interval in listed)

@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Callable
-from typing import Any
 
 from analysis.core import checks
 from analysis.core.errors import TargetError
-from analysis.planning.policies import check_system, evaluate_in, first_interval, loss
-from analysis.planning.targets import Target, target_among
+from analysis.models.base import Model
+from analysis.models.results import Result
+from analysis.models.targets import Target
+from analysis.planning.policies import check_system, evaluate_in
 
 _FAR = 1e3
 """An interval that may be this many times longer or shorter has no limit on that side."""
@@ -17,12 +18,13 @@ _MOST_DIGITS = 8
 
 
 def near_optimal(
-    system: Any,
-    best: Any,
+    system: Model,
+    best: Result,
     within: float = 0.01,
     *,
     min_availability: float | None = None,
     max_failure_rate: float | None = None,
+    **other_targets: float | None,
 ) -> tuple[float, float]:
     """The unbroken range of intervals about that of ``best`` that lose at most ``within`` more.
 
@@ -39,21 +41,24 @@ def near_optimal(
     [91.0, 93.4]
     """
     check_system(system, best)
-    bar = loss(best) * (1 + checks.positive("within", within))
+    bar = system.loss(best) * (1 + checks.positive("within", within))
+    for name in other_targets.keys() - {target.name for target in system.targets}:
+        raise ValueError(f"a {type(system).__name__} takes no {name}")
     targets = {"min_availability": min_availability, "max_failure_rate": max_failure_rate}
-    target, interval = target_among(system, targets), first_interval(best)
+    target = system.target_among(targets | other_targets)
+    interval = best.first_inspection
     if target and not target.is_met_by(best):
         raise TargetError(
             f"best misses {target.name}={target.value:g}: give optimize the same target", best
         )
-    if not 0 < interval < math.inf:
+    if not best.has_interval:
         return interval, interval
 
     def excess(other: float) -> float:
         result = evaluate_in(system, best, other)
         if result is None:
             return 1.0
-        over = (loss(result) - bar) / (bar or 1)
+        over = (system.loss(result) - bar) / (bar or 1)
         return max(over, target.shortfall(result)) if target else over
 
     step = _STEP_WITH_TARGET if target else _STEP
@@ -108,7 +113,7 @@ def round_keeping(value: float, digits: int, accept: Callable[[float], bool]) ->
     return value
 
 
-def rounded(system: Any, result: Any, target: Target | None, digits: int = 4) -> Any:
+def rounded(system: Model, result: Result, target: Target | None, digits: int = 4) -> Result:
     """The result to put into words. Rounding an interval up for print could break its target."""
     if target is None or not target.is_met_by(result):
         return result
@@ -116,7 +121,7 @@ def rounded(system: Any, result: Any, target: Target | None, digits: int = 4) ->
     def keeps_target(interval: float) -> bool:
         return target.is_met_by(evaluate_in(system, result, interval))
 
-    interval = round_keeping(first_interval(result), digits, keeps_target)
+    interval = round_keeping(result.first_inspection, digits, keeps_target)
     return evaluate_in(system, result, interval) or result
 
 

@@ -1,16 +1,20 @@
 """What follows if an assumed input is wrong."""
 
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
 from analysis.core import checks
 from analysis.core.errors import NumericalLimitError
+from analysis.core.progress import with_progress
 from analysis.core.records import Record
-from analysis.lifetimes import Lifetime
 from analysis.lifetimes.mixture import stretched
-from analysis.planning.policies import best_or_nearest, check_system, evaluate_in, life_name, loss
-from analysis.planning.targets import Target
+from analysis.models.base import Model
+from analysis.models.quantities import PROBABILITY
+from analysis.models.results import Result
+from analysis.models.targets import Target
+from analysis.planning.policies import best_or_nearest, check_system, evaluate_in
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -18,60 +22,75 @@ class Sensitivity(Record):
     """What happens if one assumed input is really ``factor`` times smaller, or larger."""
 
     parameter: str
-    smaller: Any
+    smaller: Result
     """The best policy if it is smaller."""
-    larger: Any
+    larger: Result
     """The best policy if it is larger."""
     regret: float
     """The extra loss of keeping to the present best policy, as a share, in the worse case."""
-    kept_if_smaller: Any = None
+    kept_if_smaller: Result | None = None
     """What the present best policy gives if it is smaller. That may miss a target."""
-    kept_if_larger: Any = None
+    kept_if_larger: Result | None = None
     """The same if it is larger."""
 
 
-def sensitivities(system: Any, *, factor: float = 2.0, **options: Any) -> tuple[Sensitivity, ...]:
+def sensitivities(system: Model, *, factor: float = 2.0, **options: Any) -> tuple[Sensitivity, ...]:
     """Vary each input that is not 0 and not fitted. The one that matters most comes first.
 
     For a probability it is the odds that vary. An input is left out if that takes the search past
-    its limits.
+    its limits. ``options`` go to ``optimize``.
     """
     check_system(system)
-    factor, best = checks.positive("factor", factor), best_or_nearest(system, **options)[0]
+    factor = checks.positive("factor", factor)
+    return of_inputs(system, best_or_nearest(system, **options), options, factor)
+
+
+def of_inputs(
+    system: Model, best: Result, options: Mapping[str, Any], factor: float = 2.0
+) -> tuple[Sensitivity, ...]:
+    """The `sensitivities`, where the best policy is known already."""
+    amounts = {each.name for each in system.parameters if each.form in ("number", "lifetime")}
+    names = [name for name, value in vars(system).items() if name in amounts and value]
+    names.remove(system.fitted)
     found = []
-    for name, value in vars(system).items():
-        if name == life_name(system) or not value or isinstance(value, bool | str):
-            continue
-        cases = [vary(system, name, by) for by in (1 / factor, factor)]
+    for name in with_progress(names, len(names), "inputs"):
+        cases = [vary(system, name, 1 / factor), vary(system, name, factor)]
         with suppress(NumericalLimitError):
-            optima = [best_or_nearest(case, **options)[0] for case in cases]
-            found.append(_sensitivity(name, optima, [evaluate_in(case, best) for case in cases]))
+            optima = [best_or_nearest(case, **options) for case in cases]
+            kept = [evaluate_in(case, best) for case in cases]
+            found.append(_sensitivity(system, name, optima, kept))
     return tuple(sorted(found, key=lambda each: -round(each.regret, 7)))
 
 
-def target_sensitivity(system: Any, best: Any, target: Target, factor: float = 2.0) -> Sensitivity:
+def of_target(
+    system: Model, best: Result, target: Target, options: Mapping[str, Any], factor: float = 2.0
+) -> Sensitivity:
     """The same for the downtime, or the failures, that a target allows."""
-    others = [target.allowing(by) for by in (1 / factor, factor)]
-    optima = [best_or_nearest(system, **{other.name: other.value})[0] for other in others]
-    return _sensitivity(target.name, optima, [best, best])
+    others = [target.allowing(1 / factor), target.allowing(factor)]
+    optima = [best_or_nearest(system, **{**options, other.name: other.value}) for other in others]
+    return _sensitivity(system, target.name, optima, [best, best])
 
 
-def vary(system: Any, name: str, factor: float) -> Any:
+def vary(system: Model, name: str, factor: float) -> Model:
     """The system with one input multiplied: a lifetime's length, a chance's odds, or a number."""
+    [parameter] = [each for each in system.parameters if each.name == name]
     value = getattr(system, name)
-    if isinstance(value, Lifetime):
-        return replace(system, **{name: stretched(value, factor)})
-    varied = value * factor
-    if name.startswith(("false_", "missed_")):
-        varied /= 1 - value + varied
-    return replace(system, **{name: varied})
+    if parameter.form == "lifetime":
+        value = stretched(value, factor)
+    elif parameter.unit == PROBABILITY:
+        value = factor * value / (1 - value + factor * value)
+    else:
+        value = factor * value
+    return replace(system, **{name: value})
 
 
-def _sensitivity(name: str, optima: list[Any], kept: list[Any]) -> Sensitivity:
+def _sensitivity(
+    system: Model, name: str, optima: list[Result], kept: list[Result | None]
+) -> Sensitivity:
     regrets = [
-        loss(result) / loss(optimum) - 1
+        system.loss(result) / system.loss(optimum) - 1
         for optimum, result in zip(optima, kept, strict=True)
-        if result and loss(optimum)
+        if result is not None and system.loss(optimum) > 0
     ]
     return Sensitivity(
         parameter=name,

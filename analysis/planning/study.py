@@ -1,115 +1,249 @@
 """All that there is to know of the best policy for one asset."""
 
-import math
-from collections.abc import Mapping
+from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from html import escape
 from typing import Any
 
+from analysis.core import checks
 from analysis.core.errors import NumericalLimitError
+from analysis.core.records import brief_text, html_table, in_use
 from analysis.core.types import Seed
 from analysis.fitting.fits import Fit
+from analysis.models.base import Model
+from analysis.models.results import Result
+from analysis.planning import sensitivity
+from analysis.planning.decision import Decision, decide, optimum
 from analysis.planning.lifetime_choice import rests_on_unseen_ages
-from analysis.planning.policies import best_or_nearest, first_interval, life_name
-from analysis.planning.rounding import near_optimal, rounded
-from analysis.planning.sensitivity import Sensitivity, sensitivities, target_sensitivity
-from analysis.planning.targets import Target, target_among
-from analysis.planning.uncertainty import PolicyUncertainty, policy_uncertainty
+from analysis.planning.policies import PolicyLike, allowed_list, check_system, result_of
+from analysis.planning.rounding import near_optimal
+from analysis.planning.sensitivity import Sensitivity
+from analysis.planning.uncertainty import PolicyUncertainty, beyond_the_data, policy_uncertainty
 
-WITHIN = (0.01, 0.05)
+WITHIN, WIDER = 0.01, 0.05
 """The extra losses for which the room to round is found."""
+WORTH_SAYING = 0.05
+"""The share of items that may outlive the records before a study warns of it."""
+RECORDS_ARE_OF_DEFECTS = (
+    "The records are taken as the ages at which defects arose, with failure a further delay "
+    "later. If they are ages at failure, the equipment fails sooner than is assumed here."
+)
 
 
 @dataclass(frozen=True, kw_only=True)
-class Study:
-    system: Any
-    fit: Fit | None
-    target: Target | None
-    best: Any
-    """The best policy that meets the target, or else the one that comes nearest."""
-    meets_target: bool
-    without_target: Any
+class Study(Decision):
+    """What `study` returns. ``best`` and ``today`` are results of the ``system``."""
+
+    fit: Fit | None = field(repr=False)
+    without_target: Result = field(repr=False)
     """The best policy if there were no target."""
-    today: Any
-    room: Mapping[float, tuple[float, float]]
-    """For each extra loss, the intervals that keep within it and meet the target."""
-    uncertainty: PolicyUncertainty | None
-    why_no_uncertainty: str
+    room: tuple[float, float] | None
+    """The intervals that lose at most 1% more than the best of all, and meet the target.
+
+    None if the best policy has no interval, or the target cannot be met.
+    """
+    wider_room: tuple[float, float] | None = field(repr=False)
+    """The same for 5%."""
+    uncertainty: PolicyUncertainty | None = field(repr=False)
+    """None without a fit."""
+    why_no_uncertainty: str = field(repr=False)
     """Empty unless there is a fit whose uncertainty could not be measured."""
-    samples: int
-    sensitivities: tuple[Sensitivity, ...]
-
-    @property
-    def advised(self) -> Any:
-        """The best policy, at an interval that still meets the target as it is printed."""
-        return rounded(self.system, self.best, self.target)
-
-    @property
-    def is_maintained(self) -> bool:
-        """Whether there is an interval to speak of."""
-        return 0 < first_interval(self.best) < math.inf
+    samples: int = field(repr=False)
+    beyond_the_data: float = field(repr=False)
+    """The share of items that the best policy may keep past the oldest age on record."""
+    sensitivities: tuple[Sensitivity, ...] = field(repr=False)
+    """The effect of halving and doubling each assumed input, with the target's first."""
+    warnings: tuple[str, ...]
+    """What to know before following the advice."""
 
     @property
     def target_binds(self) -> bool:
         return self.target is not None and not self.target.is_met_by(self.without_target)
 
+    def refined(self) -> Result | None:
+        """The best of a freer kind of policy, such as unequal ages. That is a search of its own.
+
+        None if the model has none, or if a target or a held policy would be broken.
+        """
+        if self.options or not self.best.has_interval:
+            return None
+        return self.system.refined()
+
+    def _repr_html_(self) -> str:
+        parts = [f"<p><strong>Warning.</strong> {escape(text)}</p>" for text in self.warnings]
+        parts.append(self._policies_table())
+        if self.room:
+            low, high = self.room
+            parts.append(f"<p>Intervals from {low:.4g} to {high:.4g} lose at most 1% more.</p>")
+        if self.uncertainty and self.uncertainty.advised_bounds:
+            rows = [(name, *ends) for name, ends in self.uncertainty.advised_bounds.items()]
+            parts.append(html_table(["90% bounds", "From", "To"], rows))
+        if self.sensitivities:
+            headings = ["Input", "Best if half", "Best if double", "Loss if not changed"]
+            effects = [
+                (each.parameter, _label(each.smaller), _label(each.larger), f"{each.regret:.1%}")
+                for each in self.sensitivities
+            ]
+            parts.append(html_table(headings, effects))
+        return "".join(parts)
+
+    def _policies_table(self) -> str:
+        results = {"Best": self.best}
+        if self.allowed_intervals:
+            results["At any interval"] = self.unrounded
+        if self.uncertainty and self.uncertainty.confident:
+            results["With 90% confidence"] = self.uncertainty.confident
+        if self.today:
+            results["Today"] = self.today
+        rows = [
+            (name, _label(result), *self.system.headline(result).values())
+            for name, result in results.items()
+        ]
+        return html_table(["", "Policy", *self.system.headline(self.best)], rows)
+
+
+def _label(result: Result) -> str:
+    return ", ".join(f"{name}={brief_text(value)}" for name, value in in_use(result.policy).items())
+
 
 def study(
-    system: Any,
+    system: Model,
     fit: Fit | None = None,
-    today: Any = None,
+    today: PolicyLike | None = None,
     *,
+    allowed_intervals: Iterable[float] | None = None,
     samples: int = 199,
     seed: Seed = 0,
     **targets: Any,
 ) -> Study:
-    """``fit`` is the one that gave the system its lifetime, and ``today`` a result of it."""
-    target = target_among(system, targets)
-    without_target = _optimum(system)
-    best, met = best_or_nearest(system, **targets) if target else (without_target, True)
-    room = {}
-    if met and 0 < first_interval(best) < math.inf:
-        room = {share: near_optimal(system, best, share, **targets) for share in WITHIN}
+    """The best policy, how far it may be rounded, and how far it can be trusted.
 
-    uncertainty, obstacle = None, ""
-    if fit and rests_on_unseen_ages(fit):
-        obstacle = "the policy rests on ages far beyond the records, of which resamples say nothing"
-    elif fit:
-        try:
-            uncertainty = policy_uncertainty(system, fit.bootstrap(samples, seed=seed), **targets)
-        except ValueError as error:
-            obstacle = str(error)
+    Parameters
+    ----------
+    system
+        Any model.
+    fit
+        The fit that gives the system its lifetime. ``samples`` resamples of it, drawn from
+        ``seed``, measure the uncertainty.
+    today
+        Today's policy: an interval, a result, or a dict of the arguments of ``evaluate``.
+    allowed_intervals
+        The intervals that a calendar allows. The best policy is then the best of those.
+    targets
+        As for ``optimize``: ``min_availability`` or ``max_failure_rate``, and any parts of the
+        policy to hold. If the target cannot be met, the study is of the nearest policy, and warns.
 
-    effects = sensitivities(system, **targets)
-    if target:
+    Examples
+    --------
+    >>> import analysis as an
+    >>> found = an.fit(an.read_life_data(an.example("turbine-cracks")))
+    >>> part = an.PeriodicChecks(lifetime=found.lifetime, inspection_cost=500, downtime_cost=100)
+    >>> result = an.study(part, found, today=365, allowed_intervals=[30, 91, 182, 365])
+    >>> result.best.interval, round(result.unrounded.interval), round(result.saving, 2)
+    (182.0, 145, 2.71)
+    """
+    check_system(system)
+    warnings: list[str] = []
+    if fit is not None:
+        if not isinstance(fit, Fit):
+            raise checks.refusal("fit", fit, "what analysis.fit returns, or None")
+        warnings += fit.warnings
+        if fit.lifetime != system.life:
+            warnings.append(f"The fit’s lifetime is used as {system.fitted}, not the system’s own.")
+            system = replace(system, **{system.fitted: fit.lifetime})
+    options = _options(system, targets)
+    allowed = None
+    if allowed_intervals is not None:
+        allowed = allowed_list("allowed_intervals", allowed_intervals)
+    current = None if today is None else result_of(system, "today", today)
+    decision = decide(system, options, allowed, current)
+
+    best, target = decision.best, decision.target
+    without_target = best
+    effects = sensitivity.of_inputs(system, best, decision.options)
+    if target is not None:
+        without_target = optimum(system, {**decision.options, target.name: None})
         with suppress(NumericalLimitError):
-            effects = (target_sensitivity(system, best, target), *effects)
+            effects = (sensitivity.of_target(system, best, target, decision.options), *effects)
+    uncertainty, obstacle = _uncertainty(decision, fit, samples, seed)
+    beyond = 0.0 if fit is None else beyond_the_data(system, best, fit.data)
+
+    if fit is not None and system.fitted == "defect":
+        warnings.append(RECORDS_ARE_OF_DEFECTS)
+    warnings += _about_the_target(decision)
+    if obstacle:
+        warnings.append(f"The fit’s uncertainty is not measured: {obstacle}.")
+    if fit is not None and beyond > WORTH_SAYING:
+        warnings.append(
+            f"The records stop at an age of {fit.data.oldest:.6g}, which {beyond:.0%} of items "
+            "would outlive. Beyond it the fit is an extrapolation."
+        )
     return Study(
-        system=system,
+        **vars(decision),
         fit=fit,
-        target=target,
-        best=best,
-        meets_target=met,
         without_target=without_target,
-        today=today,
-        room=room,
+        room=_room(decision, WITHIN),
+        wider_room=_room(decision, WIDER),
         uncertainty=uncertainty,
         why_no_uncertainty=obstacle,
         samples=samples,
+        beyond_the_data=beyond,
         sensitivities=effects,
+        warnings=tuple(warnings),
     )
 
 
-def _optimum(system: Any) -> Any:
+def _options(system: Model, given: dict[str, Any]) -> dict[str, Any]:
+    """Those for ``optimize``. A target of None is no target, and a list is kept as a tuple."""
+    target = system.target_among(given)
+    held = {name: value for name, value in given.items() if not name.startswith(("min_", "max_"))}
+    options: dict[str, Any] = {
+        name: tuple(values) if len(values) > 1 else values[0]
+        for name, values in system.choices(held).items()
+    }
+    if target is not None:
+        options[target.name] = target.value
+    return options
+
+
+def _room(decision: Decision, within: float) -> tuple[float, float] | None:
+    best, target = decision.unrounded, decision.target
+    if not best.has_interval:
+        return None
+    if target is None:
+        return near_optimal(decision.system, best, within)
+    if not target.is_met_by(best):
+        return None
+    return near_optimal(decision.system, best, within, **{target.name: target.value})
+
+
+def _uncertainty(
+    decision: Decision, fit: Fit | None, samples: int, seed: Seed
+) -> tuple[PolicyUncertainty | None, str]:
+    """The uncertainty, or else why it cannot be measured."""
+    if fit is None:
+        return None, ""
+    checks.whole("samples", samples, least=2)
+    checks.generator("seed", seed)
+    if rests_on_unseen_ages(fit):
+        why = "the policy rests on ages far beyond the records, of which resamples say nothing"
+        return None, why
     try:
-        return system.optimize()
-    except NumericalLimitError:
-        life = getattr(system, life_name(system))
-        # So lopsided a life is the cause, whatever limit the search then ran into.
-        if life.mean() < 100 * life.ppf(0.5):
-            raise
-        raise NumericalLimitError(
-            f"the risk falls with age so steeply that the mean life, {life.mean():.3g}, is set by "
-            "a few items that last almost for ever, and no best interval can be found. Plan for a "
-            "constant risk instead, with an exponential lifetime"
-        ) from None
+        refits = fit.bootstrap(samples, seed=seed)
+        return policy_uncertainty(decision.system, refits, **decision.options), ""
+    except ValueError as error:
+        return None, str(error)
+
+
+def _about_the_target(decision: Decision) -> list[str]:
+    target, warnings = decision.target, []
+    if target is None:
+        return []
+    named = f"{target.name}={target.value:.12g}"
+    if not decision.meets_target:
+        among = " at the allowed intervals" if target.is_met_by(decision.unrounded) else ""
+        warnings.append(f"{named} cannot be met{among}. The best policy is the one nearest to it.")
+    if decision.today is not None and not target.is_met_by(decision.today):
+        warnings.append(f"Today’s policy misses {named}.")
+    return warnings

@@ -9,9 +9,9 @@ from typing import Any
 
 import yaml
 
+from analysis.chapters.catalogue import SLOWEST
 from analysis.core.sources import ROOT
 from analysis.ledger.results import OUTPUT_KEY, Recorded, write_results
-from analysis.papers.catalogue import SLOWEST
 from analysis.publishing import scenarios
 from analysis.publishing.disks import naming_a_full_disk
 from analysis.publishing.output import check_writable, deliver

@@ -5,12 +5,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from analysis.chapters.catalogue import CHAPTERS, find_chapter
 from analysis.inputs import tables
 from analysis.inputs.parameter_files import MAX_BYTES, parse_parameter_file
 from analysis.inputs.parameters import file_path, optional, plain
 from analysis.inputs.text_files import read_bytes
 from analysis.inputs.workbooks import is_workbook
-from analysis.papers.catalogue import CHAPTERS, find_chapter
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
+from analysis.chapters.catalogue import find_chapter
 from analysis.core.checks import suggestion
 from analysis.display.text import brief, literal
 from analysis.inputs.columns import text_of
@@ -15,7 +16,6 @@ from analysis.inputs.records.words import TOTAL, folded
 from analysis.inputs.tables import MAX_BYTES
 from analysis.inputs.text_files import read_bytes
 from analysis.ledger.results import Recorded
-from analysis.papers.catalogue import find_chapter
 from analysis.publishing.processes import Progress
 from analysis.publishing.requests import Request, Run, plan_run
 

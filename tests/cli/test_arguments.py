@@ -2,8 +2,8 @@ import subprocess
 
 import pytest
 
+from analysis.chapters.catalogue import CHAPTERS
 from analysis.cli import main
-from analysis.papers.catalogue import CHAPTERS
 from analysis.publishing import requests
 
 RERUN = "rerun railway-contactors "

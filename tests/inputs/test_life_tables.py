@@ -9,7 +9,6 @@ import analysis as an
 from analysis.cli import main
 from analysis.inputs import tables
 from analysis.inputs.life_tables import read_life_table
-from analysis.papers.your_data import CRACKS as CRACKS_FILE
 from tests.life_data import CRACKS, workbook
 
 INF = math.inf
@@ -53,7 +52,7 @@ def test_counts_entry_ages_and_named_columns(read):
         "Run,Broke,Qty,Entry age\n5,1,2,\n9,0,3,4", columns={"time": "run", "event": "Broke"}
     )
     assert found == an.LifeData(lower=[5, 9], upper=[5, INF], count=[2, 3], entry=[0, 4])
-    assert an.read_life_data(CRACKS_FILE) == CRACKS
+    assert an.read_life_data(an.example("turbine-cracks")) == CRACKS
 
 
 @pytest.mark.parametrize("form", ["%Y-%m-%d", "%d/%m/%Y", "%m/%d/%y", "%d.%m.%Y", "%d %b %Y"])
@@ -149,11 +148,11 @@ def test_a_mangled_table_is_data_or_a_refusal(read):
 
 
 def test_the_fit_command(capsys):
-    assert main(["fit", str(CRACKS_FILE), "--family", "weibull", "--json"]) == 0
+    assert main(["fit", str(an.example("turbine-cracks")), "--family", "weibull", "--json"]) == 0
     found = json.loads(capsys.readouterr().out)
     assert found["params"] == pytest.approx({"scale": 2182.004, "shape": 1.484768})
     assert found.keys() >= {"stderr", "log_likelihood"} and found["data"]["survivors"] == 73
-    assert main(["fit", str(CRACKS_FILE)]) == 0
+    assert main(["fit", str(an.example("turbine-cracks"))]) == 0
     assert "94 within intervals" in capsys.readouterr().out
     assert main(["fit", "absent.csv"]) == 2
 

@@ -6,7 +6,8 @@ import pytest
 from scipy import optimize
 
 import analysis as an
-from analysis.models.ages import AgeSearch
+from analysis.numerics.quadrature import unit_rule
+from analysis.solvers.unequal import cost_and_slope
 from tests.systems import CONTACTOR, VALVE, assert_agrees, random_critical, random_protection
 
 AGES = np.array([1.5, 4, 4.6, 7, 7.01, 12])
@@ -37,7 +38,7 @@ def test_the_searchs_gradient_is_that_of_the_exact_cost(system):
     def cost(ages):
         return system.evaluate_ages(ages=ages).cost_rate
 
-    value, gradient = AgeSearch(system, 2, 5)._jet(AGES)
+    value, gradient = cost_and_slope(system._cycles(), AGES, unit_rule(2))
     assert value == pytest.approx(cost(AGES), rel=1e-6)
     expected = [(cost(AGES + step) - cost(AGES - step)) / 2e-5 for step in 1e-5 * np.eye(AGES.size)]
     assert gradient == pytest.approx(expected, abs=1e-5 * value)

@@ -12,6 +12,7 @@ import analysis as an
 from analysis.lifetimes.mixture import stretched
 from analysis.papers.cases import policy_of
 from analysis.simulation.delay_time import Schedule
+from analysis.solvers.forward import Flows
 from tests.reference.railway_sums import PrintedSums, exponential, weibulls
 from tests.systems import CONTACTOR, assert_agrees, random_critical
 
@@ -111,7 +112,7 @@ def test_scipy_distributions_with_kinks_agree_with_quadrature(defect):
 @pytest.mark.parametrize("seed", range(20))
 def test_the_ways_to_end_a_cycle_sum_to_one(seed):
     system = random_critical(seed)
-    flows = system._process.stepwise(1.5, 12)
+    flows = Flows(*np.array(system._process().stepwise(np.array([1.5]), 12))[:, 0])
     alarms = system.false_positive * flows.good + (1 - system.missed_defect) * flows.defective
     ended = flows.failed.cumsum() + alarms.cumsum() - alarms + flows.good + flows.defective
     assert ended == pytest.approx(np.ones(12), abs=1e-10)
@@ -192,7 +193,7 @@ def test_reliability_equals_the_printed_recursion_up_to_the_planned_replacement(
 @pytest.mark.parametrize("count", [1, 4, math.inf])
 def test_reliability_at_any_time_agrees_with_simulation(count):
     times = np.array([100, 532, 665, 1000, 2500])
-    failures = CONTACTOR._rules(Schedule(133, count)).first_failures(
+    failures = CONTACTOR.rules(Schedule(133, count)).first_failures(
         np.random.default_rng(0), 200_000, 2500
     )
     exact = CONTACTOR.reliability(times, interval=133, replace_after=count)
@@ -223,7 +224,9 @@ def test_models_and_results_are_immutable_and_picklable():
         (lambda s: s.simulate(interval=1, cycles=0), "cycles must be"),
         (lambda s: s.reliability([1e12], interval=1), "past the limit"),
         (
-            lambda s: replace(s, false_positive=0).evaluate(interval=1e-3, replace_after=10**6),
+            lambda s: replace(s, false_positive=0, missed_defect=1).evaluate(
+                interval=1e-3, replace_after=10**6
+            ),
             "past the limit of 100,000",
         ),
     ],

@@ -42,7 +42,7 @@ def test_availability_at_any_time_agrees_with_simulation(valve, downtimes):
     system = replace(valve, downtime_if_working=downtimes[0], downtime_if_failed=downtimes[1])
     times = [4, 10.3, 11.6, 13.2, 21.4, 22.9, 33.6, 47.1, 95.2]
     rng = np.random.default_rng(0)
-    seen = [system._tests(10).working_at(rng, 40_000, time).mean() for time in times]
+    seen = [system.rules(10).working_at(rng, 40_000, time).mean() for time in times]
     exact = system.availability_at(times, interval=10)
     assert (np.abs(seen - exact) <= 4.5 * np.sqrt(exact * (1 - exact) / 40_000)).all()
 

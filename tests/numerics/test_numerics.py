@@ -6,29 +6,29 @@ import pytest
 from analysis import NumericalLimitError
 from analysis.numerics.convolution import carry, convolve, renewals
 from analysis.numerics.quadrature import rules, settled
-from analysis.numerics.search import log_grid, minimise
+from analysis.numerics.search import Samples, log_grid, minimise
 from analysis.numerics.summation import few_terms
 
 
-def integral(function, width, **cuts):
-    for rule in rules(width, **cuts):
+def integral(function, **cuts):
+    for rule in rules(**cuts):
         estimates = rule.weights @ function(rule)
         if settled(estimates):
             return estimates[0]
 
 
 def test_quadrature_resolves_a_thin_layer_at_the_right_end():
-    assert integral(lambda r: np.exp(-r.right / 1e-6), 1.0) == pytest.approx(1e-6, rel=1e-9)
+    assert integral(lambda r: np.exp(-r.right / 1e-6)) == pytest.approx(1e-6, rel=1e-9)
 
 
 def test_quadrature_is_exact_across_a_jump_that_it_is_told_of():
-    value = integral(lambda r: 1.0 * (r.left < 0.3), 1.0, from_left=np.array([0.3]))
+    value = integral(lambda r: 1.0 * (r.left < 0.3), from_left=np.array([0.3]))
     assert value == pytest.approx(0.3, rel=1e-12)
 
 
 def test_quadrature_says_when_it_cannot_settle():
     with pytest.raises(NumericalLimitError, match="do not settle"):
-        integral(lambda r: np.sign(np.sin(1e3 * r.left**2)), 1.0)
+        integral(lambda r: np.sign(np.sin(1e3 * r.left**2)))
 
 
 def test_a_long_sum_from_few_terms_equals_the_geometric_series():
@@ -42,7 +42,7 @@ def test_convolution_equals_numpys(lags):
     rng = np.random.default_rng(0)
     first, second = rng.random((2, 70, 3)), rng.random((lags, 4, 3))
     expected = sum(np.convolve(first[1, :, n], second[:, 2, n]) for n in range(3))[:70]
-    assert convolve(first, second, 70)[1, :, 2] == pytest.approx(expected, rel=1e-12)
+    assert convolve(first, second, 70)[1, 2] == pytest.approx(expected, rel=1e-12)
 
 
 def test_recurrences_equal_their_closed_forms():
@@ -52,7 +52,12 @@ def test_recurrences_equal_their_closed_forms():
 
 def search(curves, **options):
     grid = log_grid(0.01, 100, 0.1)
-    return minimise(lambda x: np.array(curves(math.log(x))), grid, 0 * grid, **options)
+
+    def values_and_risks(points):
+        values = np.array([curves(math.log(x)) for x in points])
+        return np.array([values, 0 * values])
+
+    return minimise(Samples(values_and_risks), grid, 0 * grid, **options)
 
 
 def test_search_finds_the_lower_of_two_nearly_equal_dips():

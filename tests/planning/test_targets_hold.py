@@ -9,10 +9,9 @@ import pytest
 from scipy.optimize import brentq
 
 import analysis as an
-from analysis.display.report import Report
-from analysis.display.text import advice
+from analysis.display.policies import advice
+from analysis.display.report.words import Report
 from analysis.planning.rounding import rounded_inwards
-from analysis.planning.study import study
 from tests.systems import (
     VALVE,
     log_uniform,
@@ -51,14 +50,14 @@ def meets(system, like, interval, min_availability=None, max_failure_rate=None):
 def test_every_offered_interval_meets_the_target(make, seed):
     system = make(seed)
     target = a_target_that_binds(system, seed)
-    found = study(system, **target)
+    found = an.study(system, **target)
     assert found.meets_target
     offered = [found.best.interval, found.advised.interval]
-    for low, high in found.room.values():
+    for low, high in filter(None, (found.room, found.wider_room)):
         assert low <= found.best.interval <= high
         inside = np.geomspace(low or high / 1e3, min(high, 1e3 * found.best.interval), 25)
         offered += [low, high, *rounded_inwards(low, high), *inside[1:-1]]
-    if found.is_maintained:
+    if found.best.has_interval:
         words = advice(found.advised, "days") + Report(found, "days").room_to_round()
         printed = re.findall(r"(?:every|from|to|of|age of) ([\d,.]*\d)(?= days| to)", words)
         assert len(printed) >= 3

@@ -8,7 +8,7 @@ import pytest
 
 import analysis as an
 from analysis.cli import main
-from analysis.publishing import plan as planning
+from analysis.display import plans
 
 HEAD = "asset,model,lifetime,inspection_cost,downtime_cost"
 LIFE = '"weibull(scale=1000, shape=2.5)"'
@@ -115,7 +115,7 @@ def test_a_plan_can_be_planned_again(plan, tmp_path):
 
 
 def test_a_long_list_of_checks_says_that_it_is_cut(plan, monkeypatch):
-    monkeypatch.setattr(planning, "_MAX_TIMES", 3)
+    monkeypatch.setattr(plans, "MAX_TIMES", 3)
     [row], _ = plan(f"{HEAD}\nA,CheckingSchedule,{LIFE},1200,48")
     assert row["times"].split()[3] == "..." and row["times"].endswith("in all)")
 

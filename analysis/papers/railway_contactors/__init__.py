@@ -1,10 +1,5 @@
 """Berrade, Scarf, Cavalcante and Dwight (2013): imperfect inspection of railway contactors."""
 
-from analysis.inputs import parameters as read
-from analysis.inputs.parameters import Parameter
-from analysis.inputs.vocabulary import declared
-from analysis.papers.chapter import SIMULATION, Chapter
-
 BASE_CASE = {
     "defect": "0.13*weibull(scale=150, shape=5.5) + 0.87*weibull(scale=600, shape=2.5)",
     "delay": "exponential(scale=40)",
@@ -16,20 +11,3 @@ BASE_CASE = {
     "inspect_at_replacement": True,
     "time_unit": "days",
 }
-CHAPTER = Chapter(
-    "railway-contactors",
-    "A failure shows at once; a defect shows only to an inspection, which may err",
-    (
-        # The paper's fit is to its own records, so no input of the model bears on it.
-        *declared(BASE_CASE, bears_on=("table", "figure"), above_zero=("replacement_cost",)),
-        *SIMULATION,
-        Parameter(
-            "samples",
-            200,
-            read.count(10, 100_000),
-            "",
-            "How many synthetic samples test the paper's fit",
-            bears_on=(),
-        ),
-    ),
-)

@@ -8,7 +8,6 @@ from numpy.typing import ArrayLike
 from analysis.core.types import Array
 from analysis.models.critical import CriticalSystem
 from analysis.papers.cases import Change, setting, times, weak_shape, weak_share
-from analysis.papers.chapter import Inputs, built
 from analysis.simulation.delay_time import Schedule
 from analysis.simulation.estimates import estimate
 
@@ -44,10 +43,6 @@ FIGURE_3_CASES = ("1", "7", "8", "base", "10")
 FIGURE_5_FALSE_POSITIVES = (0.05, 0.2, 0.4)
 
 
-def system_of(inputs: Inputs) -> CriticalSystem:
-    return built(CriticalSystem, inputs)
-
-
 def printed_reliability(
     system: CriticalSystem, times: ArrayLike, *, interval: float, replace_after: float
 ) -> Array:
@@ -76,7 +71,7 @@ def simulated_reliability(
     seed: int,
 ) -> tuple[float, float]:
     """The share of simulated systems with no failure by ``time``, and its standard error."""
-    rules = system._rules(Schedule(interval, replace_after))
+    rules = system.rules(Schedule(interval, replace_after))
 
     def play(rng: np.random.Generator, count: int) -> dict[str, Array]:
         return {"survived": (rules.first_failures(rng, count, time) > time).astype(float)}

@@ -1,0 +1,57 @@
+"""The parameters of the chapter on schedules of checks."""
+
+from analysis.chapters.chapter import SIMULATION, Chapter
+from analysis.inputs import parameters as read
+from analysis.inputs.parameters import Parameter
+from analysis.inputs.vocabulary import declared
+
+_TABLE_I = {"lifetime": "gamma(scale=100, shape=2)", "inspection_cost": 20, "downtime_cost": 1}
+_IMPERFECT = {"lost_life_cost": 1, "checking_time": 10}
+CHAPTER = Chapter(
+    "checking-schedules",
+    "A failure is hidden, and checks may come at any times",
+    (
+        *declared(_TABLE_I, above_zero=("inspection_cost", "downtime_cost")),
+        Parameter(
+            "until",
+            0.999,
+            read.within(0.5, 0.999999),
+            "probability",
+            "Table I stops when this share has failed",
+        ),
+        Parameter(
+            "shrink",
+            0.5,
+            read.within(0.001, 0.999),
+            "",
+            "Nakagawa and Yasui's d, as a share of the cost ratio",
+            ("table1.ny",),
+        ),
+        *declared({"time_unit": "hours"}, bears_on=()),
+        # Our copy has no example of imperfect checks, so nothing printed rests on these.
+        Parameter(
+            "mean_life", 100, read.positive, "time", "The mean life under imperfect checks", ()
+        ),
+        Parameter(
+            "weibull_shape", 2, read.within(0.5, 10), "", "The Weibull's shape in section 4", ()
+        ),
+        Parameter(
+            "false_positive",
+            0.1,
+            read.within(0, 0.49),
+            "probability",
+            "A check condemns a working item",
+            (),
+        ),
+        Parameter(
+            "missed_failure",
+            0.1,
+            read.within(0, 0.49),
+            "probability",
+            "A check passes a failed one",
+            (),
+        ),
+        *declared(_IMPERFECT, bears_on=()),
+        *SIMULATION,
+    ),
+)

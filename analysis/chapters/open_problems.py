@@ -1,0 +1,40 @@
+"""The parameters of the chapter on open problems."""
+
+from dataclasses import replace
+
+from analysis.chapters.chapter import SIMULATION, Chapter, Inputs
+from analysis.inputs import parameters as read
+from analysis.inputs.parameters import Parameter
+from analysis.inputs.vocabulary import declared
+from analysis.models.critical import CriticalSystem
+from analysis.papers import isolation_valve, railway_contactors
+
+PREFIX = "contactor_"
+_COSTS = ("inspection_cost", "replacement_cost")
+CHAPTER = Chapter(
+    "open-problems",
+    "Richer policies for the isolation valve and the railway contactors",
+    (
+        *declared(isolation_valve.BASE_CASE, above_zero=_COSTS),
+        *(
+            replace(p, name=PREFIX + p.name)
+            for p in declared(railway_contactors.BASE_CASE, above_zero=_COSTS)
+        ),
+        Parameter(
+            "confirmation_ratio",
+            2,
+            read.non_negative,
+            "",
+            "The cost of a confirming test, in inspections",
+        ),
+        *SIMULATION,
+    ),
+)
+
+
+def build_contactor(inputs: Inputs) -> CriticalSystem:
+    values = {
+        name.removeprefix(PREFIX): v for name, v in vars(inputs).items() if name.startswith(PREFIX)
+    }
+    del values["time_unit"]
+    return CriticalSystem(**values)

@@ -1,0 +1,70 @@
+"""Any model's policy in words. The words follow from the parts that the policy has."""
+
+import math
+
+from analysis.core.records import in_use
+from analysis.display.text import brief, digits, exactly, listed, policy_in_words, policy_label
+from analysis.models.results import Result
+
+_LISTED = 4
+"""How many of a list of times an instruction gives."""
+
+
+def label(result: Result, unit: str) -> str:
+    """A policy in a few characters, for a table."""
+    policy, interval = result.policy, result.first_inspection
+    if not result.has_interval:
+        return policy_label(interval, math.inf)
+    if "replace_after" in policy:
+        words = policy_label(interval, policy["replace_after"])
+    elif "interval" in policy or _equal_times(result):
+        words = f"every {exactly(interval)} {unit}"
+    else:
+        words = f"first at {exactly(interval)} {unit}"
+    return ", ".join([words, *_other_parts(result, but=("replace_after",))])
+
+
+def advice(result: Result, unit: str) -> str:
+    """A policy as an instruction. The ``unit`` may be empty."""
+    policy, interval = result.policy, result.first_inspection
+    if interval == math.inf:
+        return "do no maintenance"
+    if "replace_after" in policy:
+        words = policy_in_words(interval, policy["replace_after"], unit)
+    elif interval == 0:
+        words = "watch continuously"
+    elif "interval" in policy or _equal_times(result):
+        words = f"inspect every {exactly(interval, 3)} {unit}"
+    else:
+        [times] = (value for value in policy.values() if isinstance(value, tuple))
+        words = f"check at ages of {listed(map(digits, times[:_LISTED]))} {unit}, and so on"
+    said = ("replace_after", "positives", "consecutive", "postponement")
+    clauses = [words, *_response(result, unit), *_other_parts(result, but=said)]
+    return " ".join("; ".join(clauses).split()).replace(" ,", ",").replace(" ;", ";")
+
+
+def _equal_times(result: Result) -> bool:
+    """Checks go on at the last interval, so one time stands for equal intervals."""
+    return len(result.policy.get("times", ())) == 1
+
+
+def _response(result: Result, unit: str) -> list[str]:
+    settings = in_use(result.settings)
+    if settings.get("replace_after") == 1:  # there is no inspection to respond to
+        return []
+    clauses = []
+    if "positives" in settings:
+        counted = "in a row" if settings.get("consecutive") else "in all"
+        clauses.append(f"condemn a component at {settings['positives']} positives {counted}")
+    if "postponement" in settings:
+        wait = brief(settings["postponement"], 6)
+        clauses.append(f"replace it {wait} {unit} after it is condemned")
+    return clauses
+
+
+def _other_parts(result: Result, but: tuple[str, ...]) -> list[str]:
+    return [
+        f"{name} = {brief(value, 6) if isinstance(value, float) else value}"
+        for name, value in in_use(result.settings).items()
+        if name not in but
+    ]

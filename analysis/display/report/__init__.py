@@ -1,0 +1,1 @@
+"""The report on one asset: what its records and its study say."""

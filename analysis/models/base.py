@@ -1,0 +1,217 @@
+"""What every model says of itself, and can do. Nothing outside this folder needs to know more."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import MISSING, Field, fields
+from itertools import product
+from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
+
+import numpy as np
+
+from analysis.core import checks
+from analysis.core.progress import with_progress
+from analysis.lifetimes import Lifetime
+from analysis.models.quantities import COST_RATE, INTERVAL, Quantity
+from analysis.models.results import Policy, Result
+from analysis.models.targets import Target
+from analysis.numerics.search import TIE
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Outcome = TypeVar("Outcome", bound=Result)
+MAX_POLICIES = 1_000_000
+"""The most combinations that lists of values may make."""
+_USUAL_MEASURES = ("cost_rate", "cycle_cost", "availability", "failure_rate")
+
+
+class Model(ABC):
+    """A kind of equipment, with its costs, and the policies by which it may be inspected.
+
+    A model is a frozen dataclass of its parameters. It fills in the class attributes below, and
+    writes `evaluate`, `optimize` and `simulate`. Their arguments differ from model to model.
+    """
+
+    summary: ClassVar[str]
+    """What is assumed, in a sentence or two."""
+    parameters: ClassVar[tuple[Quantity, ...]]
+    """One for each field."""
+    fitted: ClassVar[str] = "lifetime"
+    """The parameter that life data is fitted to."""
+    policy_parts: ClassVar[tuple[Quantity, ...]] = (INTERVAL,)
+    """The arguments of `evaluate`. `optimize` holds any that it is given, but a list of times."""
+    minimises: ClassVar[Quantity] = COST_RATE
+    """What `loss` gives."""
+    risk: ClassVar[Quantity]
+    """The measure of harm that is shown beside the loss."""
+    targets: ClassVar[tuple[Quantity, ...]] = ()
+    """The limits that `optimize` takes."""
+    result_type: ClassVar[type[Result]]
+    """What `optimize` returns."""
+
+    __dataclass_fields__: ClassVar[dict[str, Field[Any]]]
+
+    def __post_init__(self) -> None:
+        for parameter in self.parameters:
+            value = parameter.checked(getattr(self, parameter.name))
+            object.__setattr__(self, parameter.name, value)
+
+    @abstractmethod
+    def evaluate(self, *args: Any, **policy: Any) -> Result:
+        """What one policy gives."""
+
+    @abstractmethod
+    def optimize(self, *args: Any, **options: Any) -> Result:
+        """The policy with the least `loss`, with parts of it held, and within any target."""
+
+    @abstractmethod
+    def simulate(self, *args: Any, **policy: Any) -> Result:
+        """What `evaluate` gives, estimated from the rules alone."""
+
+    def loss(self, result: Result) -> float:
+        """What `optimize` makes least."""
+        return float(getattr(result, self.minimises.name))
+
+    def headline(self, result: Result) -> dict[str, float]:
+        """The measures by which a result is compared with another, in a report or a plan."""
+        wanted = (*_USUAL_MEASURES, self.minimises.name, self.risk.name)
+        return {name: result.measures[name] for name in wanted if name in result.measures}
+
+    def renewal_age(self, result: Result) -> float:
+        """The greatest age that an item can reach under a result's policy."""
+        return math.inf
+
+    def refined(self) -> Result | None:
+        """The best of a freer kind of policy than `optimize` searches, if the model has one."""
+        return None
+
+    @classmethod
+    def defaults(cls) -> dict[str, object]:
+        """Those of the parameters that need not be given."""
+        return {field.name: field.default for field in fields(cls) if field.default is not MISSING}
+
+    @property
+    def life(self) -> Lifetime:
+        """The parameter that is `fitted`."""
+        lifetime: Lifetime = getattr(self, self.fitted)
+        return lifetime
+
+    def sweep(self, **policy: Any) -> "pd.DataFrame":
+        """`evaluate` for every combination of the arguments, any of which may be a list.
+
+        There is a row for each combination, with the last argument changing fastest, and a column
+        for each field of the result.
+
+        Examples
+        --------
+        >>> from analysis import CriticalSystem
+        >>> pump = CriticalSystem(
+        ...     defect="weibull(scale=600, shape=2.5)", delay="exponential(scale=100)",
+        ...     inspection_cost=20, replacement_cost=1000, failure_cost=10000,
+        ... )
+        >>> table = pump.sweep(interval=[30, 60], replace_after=[6, 12])
+        >>> table[["interval", "replace_after", "cost_rate"]].round(2)
+           interval  replace_after  cost_rate
+        0      30.0              6       6.48
+        1      30.0             12       4.45
+        2      60.0              6       4.74
+        3      60.0             12       5.58
+        """
+        import pandas as pd  # too slow an import for every user of the package
+
+        return pd.DataFrame(self._swept(self.choices(policy)))
+
+    def target_among(self, options: Mapping[str, object]) -> Target | None:
+        """The target among some options of `optimize`, checked. There is one at most."""
+        taken = {target.name: target for target in self.targets}
+        found = None
+        for name, value in options.items():
+            if value is None or not name.startswith(("min_", "max_")):
+                continue
+            if name not in taken:
+                raise ValueError(f"a {type(self).__name__} takes no {name}")
+            if found:
+                raise ValueError(f"give {found.name} or {name}, not both")
+            found = Target(name, taken[name].check(name, value))
+        return found
+
+    def choose(
+        self,
+        search: Callable[..., Outcome],
+        held: Mapping[str, object],
+        target: Target | None = None,
+        loss: Callable[[Outcome], float] | None = None,
+    ) -> Outcome:
+        """What a model's `optimize` is made of: the best ``search`` among the ``held`` values.
+
+        Each of those is one value, a list to choose from, or None. ``search`` is given one value
+        of each, and returns the best result that meets the ``target``, or else the nearest.
+        """
+        loss = loss or self.loss
+        choices = self.choices(held)
+        results = [search(**each) for each in _combinations(choices, "policies")]
+        if target is not None:
+            nearest = min(results, key=target.shortfall)
+            if not target.is_met_by(nearest):
+                is_listed = any(len(values) > 1 for values in choices.values())
+                raise target.out_of_reach(nearest, "listed policy" if is_listed else "policy")
+            results = [result for result in results if target.is_met_by(result)]
+        least = min(map(loss, results))
+        return next(result for result in results if loss(result) <= least * (1 + TIE))
+
+    def choices(self, policy: Mapping[str, object]) -> dict[str, list[Any]]:
+        """Each of some parts of a policy, as a list of values."""
+        parts = {part.name: part for part in self.policy_parts}
+        choices = {}
+        for name, value in policy.items():
+            if name not in parts:
+                raise ValueError(
+                    f"the policy of a {type(self).__name__} has no {name}: "
+                    f"{checks.suggestion(name, parts)}"
+                )
+            choices[name] = _as_list(parts[name], value)
+        if (count := math.prod(map(len, choices.values()))) > MAX_POLICIES:
+            raise ValueError(f"the lists make {count:,} policies: the limit is {MAX_POLICIES:,}")
+        return choices
+
+    def _swept(self, choices: dict[str, list[Any]]) -> Mapping[str, Any]:
+        """The columns of a `sweep`. A model may know a quicker way than one policy at a time."""
+        results = [self.evaluate(**each) for each in _combinations(choices, "policies")]
+        names = [field.name for field in fields(results[0])]
+        return {name: [getattr(result, name) for result in results] for name in names}
+
+
+def _is_list(value: object) -> bool:
+    if isinstance(value, np.ndarray):
+        return value.ndim > 0
+    return isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping)
+
+
+def _as_list(part: Quantity, value: Any) -> list[Any]:
+    if not _is_list(value):
+        return [value]
+    values = list(value)
+    if not values:
+        raise checks.refusal(part.name, values, "a value, or a list of at least one")
+    is_one_schedule = part.form == "times" and not _is_list(values[0])
+    return [values] if is_one_schedule else values
+
+
+def _combinations(choices: Mapping[str, list[Any]], what: str) -> Iterable[Policy]:
+    policies = [dict(zip(choices, each, strict=True)) for each in product(*choices.values())]
+    return with_progress(policies, len(policies), what)
+
+
+def when_to_inspect(interval: object, **schedule: object) -> None:
+    """Refuse a policy that has both an ``interval`` and a list of times, or neither."""
+    [(name, times)] = schedule.items()
+    if (interval is None) == (times is None):
+        raise ValueError(f"give either interval or {name}")
+
+
+def checked_interval(interval: object, can_watch: Callable[[], bool]) -> float:
+    """An interval of 0 is continuous watching, which is a policy only where that is harmless."""
+    if interval == 0 and not isinstance(interval, bool) and can_watch():
+        return 0.0
+    return checks.positive_or_infinite("interval", interval)

@@ -1,0 +1,67 @@
+"""A limit that every advised policy must keep to."""
+
+import math
+from dataclasses import dataclass, replace
+
+from analysis.core.errors import TargetError
+from analysis.models.results import Result
+
+
+@dataclass(frozen=True)
+class Target:
+    name: str
+    """``max_`` and the name of a measure, or ``min_`` and that of one which is at most 1."""
+    value: float
+
+    @property
+    def measure(self) -> str:
+        """The field of a result that it limits."""
+        return self.name.partition("_")[2]
+
+    @property
+    def is_minimum(self) -> bool:
+        return self.name.startswith("min_")
+
+    @property
+    def allowance(self) -> float:
+        """How much downtime, or how many failures, it allows."""
+        return 1 - self.value if self.is_minimum else self.value
+
+    def excess(self, reached: float) -> float:
+        """How far a measure is past the target, as a share of the allowance; 0 or less if met."""
+        beyond = self.value - reached if self.is_minimum else reached - self.value
+        return beyond / self.allowance if self.allowance else beyond
+
+    def shortfall(self, result: Result | None) -> float:
+        """The `excess` of a result. A policy that cannot be used, which is None, misses by far."""
+        if result is None:
+            return math.inf
+        if self.allowance == 0 and result.first_inspection > 0:
+            # Only continuous watching allows nothing. Anything else that seems to is rounded.
+            return max(self.excess(getattr(result, self.measure)), math.ulp(0))
+        return self.excess(getattr(result, self.measure))
+
+    def is_met_by(self, result: Result | None) -> bool:
+        return self.shortfall(result) <= 0
+
+    def allowing(self, factor: float) -> "Target":
+        """The target that allows ``factor`` times as much."""
+        allowance = factor * self.allowance
+        return replace(self, value=max(1 - allowance, 0.0) if self.is_minimum else allowance)
+
+    def out_of_reach(self, nearest: Result, among: str = "policy") -> TargetError:
+        reached = nearest.measures[self.measure]
+        if not self.is_minimum:
+            return TargetError(
+                f"no {among} keeps to {self.name}={self.value:g}: "
+                f"the least that can be reached is {reached:.6g}",
+                nearest,
+            )
+        most = f"{reached:.8g}"
+        if most == "1":
+            most = "just short of 1, with ever more maintenance"
+        return TargetError(
+            f"no {among} reaches {self.name}={self.value:.12g}: "
+            f"the most that can be reached is {most}",
+            nearest,
+        )

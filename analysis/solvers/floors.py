@@ -1,0 +1,128 @@
+"""Cheap lower bounds on the cost per unit time, which rule most intervals out of a search."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from analysis.core.types import Array
+from analysis.solvers.cycles import Cycles
+from analysis.solvers.deferred import MAX_POSTPONED
+from analysis.solvers.forward import Process
+
+_SPLITS = np.array([[0.02], [0.2], [0.4], [0.6], [0.75], [0.87], [0.98]])
+"""Ways to share the first interval between the wait for a defect and its delay."""
+_MULTIPLES = np.array([[1e1], [1e2], [1e3], [1e5]])
+"""Those of the time to a false alarm at which Markov's inequality is tried."""
+
+
+def cost_floor(cycles: Cycles, held: float | None, intervals: Array, limit: float) -> Array:
+    """For the ``held`` M or for all, among policies whose harm per unit time keeps to ``limit``.
+
+    It is infinite where none can.
+    """
+    process, accounts = cycles.process, cycles.accounts
+    floor = _with_hidden_failures if accounts.hidden_failures else _with_evident_failures
+    with np.errstate(over="ignore"):
+        bound = floor(cycles, held, intervals, limit)
+    if accounts.false_alarm_cost:
+        # A cycle is either brief, or pays to confirm false alarms all through its life.
+        brief = intervals + _longest_defective(process, intervals) + process.postponement
+        least = np.minimum(accounts.replacement_cost / brief, accounts.false_alarm_cost / intervals)
+        bound = np.maximum(bound, np.minimum(least, cycles.neglected()[0]))
+    return bound
+
+
+def _with_evident_failures(
+    cycles: Cycles, held: float | None, intervals: Array, limit: float
+) -> Array:
+    process, accounts = cycles.process, cycles.accounts
+    if accounts.harm_cost < 0:  # each failure is a saving, and the limit says how many there are
+        indifferent = Cycles(process, replace(accounts, harm_cost=0.0))
+        bound = _with_evident_failures(indifferent, held, intervals, limit)
+        return bound + accounts.harm_cost * limit
+    inspection, replacement = accounts.inspection_cost, accounts.replacement_cost
+    failure = replacement + accounts.harm_cost
+
+    # Some components fail before the first inspection, whatever the policy.
+    defects = _first_defects(process, intervals)
+    early = (defects * process.delay.lifetime.cdf((1 - _SPLITS) * intervals)).sum(axis=0)
+    ending = replacement + accounts.harm_cost * early
+    length = _longest_uptime(process, held, intervals)
+
+    # A cycle of length L has at least L / T - 1 inspections.
+    by_length = np.where(
+        ending > inspection,
+        inspection / intervals + (ending - inspection) / length,
+        ending / np.minimum(intervals, length),
+    )
+    # Every interval ends in an inspection, a failure or the planned replacement.
+    planned = replacement + inspection if accounts.inspect_at_replacement else replacement
+    by_interval = min(inspection, failure, planned) / intervals
+    # Every cycle ends in a failure or a replacement, which comes after an inspection if M > 1.
+    unfailed = replacement + inspection if held and held > 1 else planned
+    by_cycle = np.maximum(ending, min(failure, unfailed)) / length
+
+    bound = np.max([by_length, by_interval, by_cycle], axis=0)
+    return np.where(early / length > limit, math.inf, bound)
+
+
+def _with_hidden_failures(
+    cycles: Cycles, held: float | None, intervals: Array, limit: float
+) -> Array:
+    process, accounts = cycles.process, cycles.accounts
+    inspection, replacement = accounts.inspection_cost, accounts.replacement_cost
+    wait = process.postponement
+
+    # Some components fail before the first inspection, whatever the policy.
+    defects = _first_defects(process, intervals)
+    early = (defects * _time_failed(process, (1 - _SPLITS) * intervals)).sum(axis=0)
+    downtime = np.maximum(early, intervals - process.mean_life)
+    if held == math.inf and not (process.false_positive or accounts.confirmed):
+        downtime = np.maximum(downtime, _time_failed(process, np.array(wait)))  # a defect waits too
+    uptime = _longest_uptime(process, held, intervals)
+    unavailable = downtime / (uptime + downtime)
+
+    # A cycle of length L has (L - τ) / T inspections or more, less any not made at age MT.
+    spared = wait / intervals
+    if not accounts.inspect_at_replacement and held != math.inf:
+        spared = spared + 1
+    most = np.divide(replacement, spared, np.full(spared.shape, math.inf), where=spared > 0)
+    charged = np.minimum(inspection, most)
+    renewal = (replacement - charged * spared) / uptime
+    rest = accounts.harm_cost * unavailable + renewal * (1 - unavailable)
+    by_length = charged / intervals + np.minimum(rest, accounts.harm_cost)
+
+    # Every interval ends in an inspection or a replacement, and every postponement has both.
+    postponing = (inspection + replacement) / (2 * intervals + wait)
+    by_interval = np.minimum(min(inspection, replacement) / intervals, postponing)
+
+    barred = (intervals < wait / MAX_POSTPONED) | (unavailable > limit)
+    return np.where(barred, math.inf, np.maximum(by_length, by_interval))
+
+
+def _first_defects(process: Process, intervals: Array) -> Array:
+    """The chance of a defect between each of the `_SPLITS` and the one before."""
+    return np.diff(process.defect.lifetime.cdf(_SPLITS * intervals), axis=0, prepend=0)
+
+
+def _time_failed(process: Process, since_defect: Array) -> Array:
+    """The expected time spent failed, within so long of a defect."""
+    return np.asarray(process.delay.curves(since_defect)[3])
+
+
+def _longest_uptime(process: Process, held: float | None, intervals: Array) -> Array:
+    """An upper bound on the expected uptime of a cycle."""
+    alarm = intervals * process.expected_passes(process.false_positive)
+    # By Markov's inequality, few last many times as long as a false alarm takes to come.
+    gets_a_defect = (process.defect.lifetime.cdf(_MULTIPLES * alarm) + 1 / _MULTIPLES).min(axis=0)
+    defective = np.minimum(gets_a_defect, 1) * _longest_defective(process, intervals)
+    kept = np.minimum(process.defect.mean, alarm) + defective + process.postponement
+    planned = intervals * (math.inf if held is None else held)
+    return np.asarray(np.minimum(np.minimum(kept, process.mean_life), planned))
+
+
+def _longest_defective(process: Process, intervals: Array) -> Array:
+    """An upper bound on the expected time from a defect until it is condemned or fails."""
+    found_after = intervals * process.expected_passes(1 - process.missed_defect)
+    return np.minimum(process.delay.mean, found_after)

@@ -1,0 +1,122 @@
+"""The search for a best interval, on scales that the lifetimes set."""
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from analysis.core.errors import NumericalLimitError
+from analysis.core.types import Array
+from analysis.lifetimes.profile import Profile
+from analysis.numerics.search import (
+    Curves,
+    Minimum,
+    Samples,
+    log_grid,
+    minimise,
+    minimise_within,
+    simplest_lowest,
+)
+
+PAST_THE_END = 1.3
+"""A search goes this many times as far as it need, so that a dip at the end has a far side."""
+INSIDE = 1 - 1e-11
+"""A search keeps to this share of a limit, so that rounding cannot take its answer past it."""
+_SHORTEST = 1e-12
+"""The shortest interval that is tried, in mean lives."""
+_LONGEST_STEP = 0.12
+_STEP_IN_WIDTHS = 0.15
+"""The grid's step in log time: at most the first, and the second times the narrowest lifetime."""
+_MAX_GRID = 200_000
+_KINK_MULTIPLES = 50
+"""The grid holds each interval that puts one of so many first inspections on a kink."""
+_STRIDE = 6
+"""A look for any safe interval takes so many steps of the grid at a time."""
+
+
+class Safest(NamedTuple):
+    risk: float
+    interval: float
+    curve: int
+
+
+@dataclass(frozen=True)
+class Search:
+    """A search of the intervals up to ``longest``, beyond which none may be best.
+
+    ``floor`` bounds the cost from below. It is infinite at intervals that are ruled out.
+    """
+
+    lifetimes: Sequence[Profile]
+    longest: float
+    floor: Callable[[Array], Array]
+
+    @cached_property
+    def grid(self) -> Array:
+        # As the interval grows, inspections sweep over each peak of a density and make a dip.
+        # Those dips are as wide, in log time, as the peak.
+        sharpest = max(self.lifetimes, key=lambda lifetime: lifetime.sharpness)
+        step = min(_LONGEST_STEP, _STEP_IN_WIDTHS / sharpest.sharpness)
+        shortest = _SHORTEST * self.lifetimes[0].mean
+        if np.log(self.longest / shortest) / step > _MAX_GRID:
+            raise NumericalLimitError(
+                f"{sharpest.lifetime} is too narrow for a search of all intervals"
+            )
+        grid = log_grid(shortest, self.longest, step)
+        kinks = np.concatenate([lifetime.kinks for lifetime in self.lifetimes])
+        if kinks.size:  # an inspection that falls on a kink makes a dip of any width
+            on_kinks = np.outer(kinks, 1 / np.arange(1, _KINK_MULTIPLES + 1))
+            grid = np.sort(np.append(grid, on_kinks))
+            is_distinct = np.append(True, grid[1:] > grid[:-1] * (1 + 1e-6))
+            grid = grid[is_distinct]
+        return grid
+
+    def best(self, samples: Samples, rival: float) -> Minimum | None:
+        """The interval and the curve with the least cost, or None if none beats ``rival``."""
+        found = minimise(samples, self.grid, self.floor(self.grid), rival)
+        return None if found is None else _inside(found)
+
+    def best_within(self, samples: Samples, limit: float, safe: float) -> Minimum:
+        """The least cost where the risk keeps to ``limit``, as it does at the interval ``safe``."""
+        samples.add([safe])
+        return _inside(minimise_within(samples, self.grid, self.floor(self.grid), limit))
+
+    def safest(self, curves: Curves, enough: float) -> Safest:
+        """A point whose risk is at most ``enough``, or else the one whose risk is least.
+
+        Intervals that are past a limit on the work are left out.
+        """
+        samples = Samples(lambda intervals: curves(intervals)[[1, 1]])
+        samples.add([self.longest])
+        shortest = self.longest
+        strides = self.grid[::-_STRIDE]
+        with suppress(NumericalLimitError):
+            for interval, floor in zip(strides.tolist(), self.floor(strides), strict=True):
+                table = samples.add([interval]) if floor < np.inf else None
+                if table is not None and np.nanmin(table) <= enough:
+                    return _least_risk(samples)
+                shortest = interval
+        with suppress(NumericalLimitError):
+            grid = self.grid[self.grid >= shortest]
+            if found := minimise(samples, grid, np.zeros(grid.size)):
+                samples.add([found.x])
+        return _least_risk(samples)
+
+
+def _least_risk(samples: Samples) -> Safest:
+    intervals, risks, _ = samples.table()
+    row, curve = simplest_lowest(risks, ~np.isnan(risks))
+    return Safest(float(risks[row, curve]), float(intervals[row]), curve)
+
+
+def _inside(found: Minimum) -> Minimum:
+    if found.at_edge:
+        raise NumericalLimitError(
+            f"there is no best interval: shorter ones are still better at {found.x:.3g}, "
+            "as happens if an inspection or a replacement costs next to nothing, or if a false "
+            "alarm and a long postponement stand in for replacement by age"
+        )
+    return found

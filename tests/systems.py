@@ -33,6 +33,24 @@ VALVE = an.ProtectionSystem(
 )
 
 
+DAILY_ROUND = an.CriticalSystem(
+    defect=an.Weibull(scale=7000, shape=1.1),
+    delay=an.Exponential(scale=5),
+    missed_defect=0.3,
+    inspection_cost=1,
+    replacement_cost=2000,
+    failure_cost=2e5,
+)
+GEARBOX = an.CriticalSystem(
+    defect=an.Weibull(scale=3000, shape=2.5),
+    delay=an.Weibull(scale=60, shape=3),
+    missed_defect=0.1,
+    inspection_cost=15,
+    replacement_cost=3000,
+    failure_cost=80000,
+)
+
+
 def log_uniform(rng, low, high):
     return math.exp(rng.uniform(math.log(low), math.log(high)))
 

@@ -103,7 +103,8 @@ def _with_hidden_failures(
 
 def _first_defects(process: Process, intervals: Array) -> Array:
     """The chance of a defect between each of the `_SPLITS` and the one before."""
-    return np.diff(process.defect.lifetime.cdf(_SPLITS * intervals), axis=0, prepend=0)
+    by_then = process.defect.lifetime.cdf(_SPLITS * intervals)
+    return np.asarray(np.diff(by_then, axis=0, prepend=0))
 
 
 def _time_failed(process: Process, since_defect: Array) -> Array:

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import analysis as an
-from tests.systems import from_a_plant
+from tests.systems import DAILY_ROUND, GEARBOX, from_a_plant
 
 
 @pytest.mark.parametrize("model", [an.CriticalSystem, an.ProtectionSystem])
@@ -20,31 +20,16 @@ def test_no_policy_on_a_grid_beats_the_answer(model, seed):
 
 
 def test_a_daily_round_on_a_part_that_barely_ages():
-    part = an.CriticalSystem(
-        defect=an.Weibull(scale=7000, shape=1.1),
-        delay=an.Exponential(scale=5),
-        missed_defect=0.3,
-        inspection_cost=1,
-        replacement_cost=2000,
-        failure_cost=2e5,
-    )
-    best = part.optimize()
-    assert best.cost_rate <= part.optimize(replace_after=math.inf).cost_rate
-    assert best.interval == pytest.approx(part.optimize(replace_after=math.inf).interval, rel=0.05)
+    best = DAILY_ROUND.optimize()
+    alone = DAILY_ROUND.optimize(replace_after=math.inf)
+    assert best.cost_rate <= alone.cost_rate
+    assert best.interval == pytest.approx(alone.interval, rel=0.05)
 
 
 def test_a_gearbox_gets_hundreds_of_unequal_ages():
-    gearbox = an.CriticalSystem(
-        defect=an.Weibull(scale=3000, shape=2.5),
-        delay=an.Weibull(scale=60, shape=3),
-        missed_defect=0.1,
-        inspection_cost=15,
-        replacement_cost=3000,
-        failure_cost=80000,
-    )
-    ages = gearbox.optimize_ages()
+    ages = GEARBOX.optimize_ages()
     assert len(ages.ages) > 100
-    assert ages.cost_rate < gearbox.optimize().cost_rate
+    assert ages.cost_rate < GEARBOX.optimize().cost_rate
 
 
 def test_a_target_that_only_a_middling_count_reaches():

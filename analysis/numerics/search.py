@@ -80,21 +80,20 @@ class Samples:
         self._seen.update(zip(new, table.swapaxes(0, 1), strict=True))
         return table
 
-    def contenders(self, best: float) -> "Samples":
-        """The samples of those curves alone that may go as low as ``best``."""
-        x, values, risks = self.table()
-        is_close = (values < best * (1 + _RIPPLE)).any(axis=0)
-        places = np.union1d(np.flatnonzero(is_close), Dips(x, values, best * (1 + TIE)).curve)
-        if self._only is None or not places.size:
+    def of_curves(self, places: np.ndarray) -> "Samples":
+        """The samples of the curves in those places alone, if that makes more of them quicker."""
+        only = self._only
+        if only is None or not places.size:
             return self
-        fewer = Samples(self._only(places), self.at_once)
-        fewer._places = places
+        x, values, risks = self.table()
+        fewer = Samples(only(places), self.at_once, lambda some: only(places[some]))
+        fewer._places = places if self._places is None else self._places[places]
         table = np.stack([values[:, places], risks[:, places]], axis=1)
         fewer._seen.update(zip(x.tolist(), table, strict=True))
         return fewer
 
     def place(self, curve: int) -> int:
-        """That of one of the `contenders` among all the curves."""
+        """That of one of these curves among all that there were."""
         return curve if self._places is None else int(self._places[curve])
 
     def table(self) -> tuple[Array, Array, Array]:
@@ -125,7 +124,9 @@ def minimise(
     if not samples:
         return None
     to_beat = rival * (1 - TIE)
-    samples = samples.contenders(best)
+    x, values, _ = samples.table()
+    nearly_lowest = np.flatnonzero((values < best * (1 + _RIPPLE)).any(axis=0))
+    samples = samples.of_curves(np.union1d(nearly_lowest, Dips(x, values, best * (1 + TIE)).curve))
 
     # Ripples are shallow, so they matter only where a curve is nearly lowest.
     halvings = [2] if samples.is_batched else [1, 1]
@@ -161,12 +162,13 @@ def minimise_within(samples: Samples, grid: Array, floor: Array, limit: float) -
         x, values, risks = samples.table()
         allowed = risks <= limit
         best = values[allowed].min()
-        probes = Dips(x, values, best * (1 + TIE), allowed).probes(samples.is_batched)
-        probes += _about_crossings(x, values, risks - limit, best)
-        if samples.add(probes) is None:
-            break
-    row, curve = simplest_lowest(values, allowed)
-    return Minimum(float(x[row]), curve, at_edge=x[row] <= grid[0])
+        row, curve = simplest_lowest(values, allowed)
+        found = Minimum(float(x[row]), samples.place(curve), at_edge=x[row] <= grid[0])
+        dips = Dips(x, values, best * (1 + TIE), allowed)
+        probes, crossing = _about_crossings(x, values, risks - limit, best)
+        samples = samples.of_curves(np.unique([curve, *dips.curve, *crossing]))
+        if samples.add(probes + dips.probes(samples.is_batched)) is None:
+            return found
 
 
 def simplest_lowest(values: Array, allowed: Mask) -> tuple[int, int]:
@@ -214,8 +216,13 @@ def _divided(x: Array, gaps: np.ndarray, parts: int) -> list[float]:
     return [float(point) for point in points.ravel()]
 
 
-def _about_crossings(x: Array, values: Array, excess: Array, best: float) -> list[float]:
-    """Points about each place where a curve meets the limit, if it may beat ``best`` there."""
+def _about_crossings(
+    x: Array, values: Array, excess: Array, best: float
+) -> tuple[list[float], np.ndarray]:
+    """Points about each place where a curve meets the limit, if it may beat ``best`` there.
+
+    The curves that do so are given too.
+    """
     allowed = excess <= 0
     crosses = (allowed[:-1] != allowed[1:]) & np.isfinite(np.diff(excess, axis=0))
     row, curve = np.nonzero(crosses)
@@ -238,4 +245,4 @@ def _about_crossings(x: Array, values: Array, excess: Array, best: float) -> lis
         about = np.clip([share[index] - margin, share[index] + margin], margin / 4, 1 - margin / 4)
         shares = np.append(about, 0.5)
         probes[row[index]] = (x[row[index]] * (1 + width[index] * shares)).tolist()
-    return [probe for in_gap in probes.values() for probe in in_gap]
+    return [probe for in_gap in probes.values() for probe in in_gap], curve[live]

@@ -4,7 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -23,6 +23,8 @@ _COMMONEST = 3
 """So many of the refits' kinds of policy, such as their values of M, are searched."""
 _MARGIN = 0.2
 """Each is searched this far, in log time, past the intervals that the refits chose."""
+_CLOSE = 2e-3
+"""The best on average is found to this share of its interval."""
 _SHORTER = (0.9, 0.8, 0.65, 0.5, 0.3, 0.15, 0.05, 0.01)
 _LONGER = (1.05, 1.15, 1.3)
 """The multiples of the best interval to try for a confident one. Shorter is nearly always safer."""
@@ -30,7 +32,7 @@ _LONGER = (1.05, 1.15, 1.3)
 
 class _Average(NamedTuple):
     shortfall: float
-    """How far the target is missed, or 0."""
+    """How far the target is missed. It is 0 or less if the target is met."""
     loss: float
 
 
@@ -49,21 +51,29 @@ class Refits:
 
         tried: dict[tuple[Result, float | None], _Average] = {(best, None): self._average(best)}
 
+        def average(policy: Result, interval: float) -> _Average:
+            if (policy, interval) not in tried:
+                tried[policy, interval] = self._average(policy, interval)
+            return tried[policy, interval]
+
         def penalised(log_stretch: float, policy: Result) -> float:
             interval = policy.first_inspection * math.exp(log_stretch)
-            average = tried[policy, interval] = self._average(policy, interval)
-            return min(average.loss * (1 + _PENALTY * average.shortfall), _UNUSABLE)
+            shortfall, loss = average(policy, interval)
+            return min(loss * (1 + _PENALTY * max(shortfall, 0.0)), _UNUSABLE)
 
         for alike in _commonest([each for each in (best, *optima) if each.has_interval]):
             policy = alike[0]
             if self.allowed is not None:
                 for interval in sorted({each.first_inspection for each in alike}):
-                    tried[policy, interval] = self._average(policy, interval)
+                    average(policy, interval)
                 continue
             logs = np.log([each.first_inspection / policy.first_inspection for each in alike])
             bounds = (logs.min() - _MARGIN, logs.max() + _MARGIN)
-            minimize_scalar(penalised, bounds=bounds, args=(policy,), options={"xatol": 2e-3})
-        chosen = min(tried, key=tried.__getitem__)
+            shortest, longest = policy.first_inspection * np.exp(bounds)
+            if self.target and _stops_at_the_target(partial(average, policy), shortest, longest):
+                continue
+            minimize_scalar(penalised, bounds=bounds, args=(policy,), options={"xatol": _CLOSE})
+        chosen = min(tried, key=lambda each: (max(tried[each].shortfall, 0.0), tried[each].loss))
         return evaluate_in(self.system, *chosen) or chosen[0], tried[chosen].loss
 
     def confident(self, best: Result, level: float) -> Result | None:
@@ -98,7 +108,17 @@ class Refits:
                 return _Average(math.inf, math.inf)
             shortfalls.append(self.target.shortfall(result) if self.target else 0.0)
             losses.append(self.loss(result))
-        return _Average(max(float(np.mean(shortfalls)), 0.0), float(np.mean(losses)))
+        return _Average(float(np.mean(shortfalls)), float(np.mean(losses)))
+
+
+def _stops_at_the_target(
+    average: Callable[[float], _Average], shortest: float, longest: float
+) -> bool:
+    """Find where the target is only just met, and say whether the loss is still falling there."""
+    if not average(shortest).shortfall <= 0 < average(longest).shortfall < math.inf:
+        return False
+    edge = edge_between(lambda each: average(each).shortfall, shortest, longest, _CLOSE)
+    return average(edge).loss < average(edge * (1 - _CLOSE)).loss
 
 
 def _commonest(optima: Sequence[Result]) -> list[list[Result]]:

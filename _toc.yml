@@ -13,6 +13,7 @@ parts:
     chapters:
       - file: book/your-data
       - file: book/open-problems
+      - file: book/glossary
   - caption: Manual
     chapters:
       - file: docs/command-line

@@ -1,24 +1,20 @@
 import re
-from collections import Counter
 from inspect import signature
 
 import pytest
 
 import analysis
 from analysis.core.sources import ROOT
-from analysis.display.page import counted
-from analysis.display.tables import MARKS
-from analysis.display.text import listed
+from analysis.display import totals
 from analysis.ledger.results import read_results
 from analysis.models.catalogue import MODELS
 
 
 def test_the_readme_quotes_the_totals_on_record():
     results = [r for path in ROOT.glob("data/baseline/*.csv") for r in read_results(path)]
-    totals = Counter(result.status for result in results if result.status in MARKS)
-    verdicts = listed(counted(totals[status], status) for status in MARKS)
+    printed = [result for result in results if result.published]
     readme = " ".join((ROOT / "README.md").read_text(encoding="utf-8").split())
-    assert f"Of their {totals.total()} printed numbers: {verdicts}." in readme
+    assert f"Of their {len(printed)} printed numbers: {totals.in_words(printed)}." in readme
 
 
 def test_the_api_reference_has_every_public_name():

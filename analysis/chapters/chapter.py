@@ -24,6 +24,8 @@ class Chapter:
     """Raises ValueError for values that are each allowed, but not together."""
     warnings: Callable[[Inputs], Sequence[str]] = lambda inputs: ()
     """What the user should be told before the chapter is run."""
+    is_report: bool = False
+    """Whether a run with the user's own values is for a manager, who reads no code."""
 
     def inputs(self, given: Mapping[str, object]) -> Inputs:
         inputs = Inputs(**read.read_values(self.parameters, given))

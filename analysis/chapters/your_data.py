@@ -274,4 +274,5 @@ CHAPTER = Chapter(
     ),
     _check,
     _warnings,
+    is_report=True,
 )

@@ -14,6 +14,8 @@ class Claim(NamedTuple):
     holds: bool
     otherwise: str = "no"
     """The verdict if it does not hold. A claim that something may happen is only "not seen"."""
+    untested: str = ""
+    """Why this is no test of the claim, if it is not: the paper's inputs may be missing."""
 
 
 def rises(values: Iterable[float]) -> bool:

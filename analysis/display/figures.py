@@ -35,10 +35,11 @@ DASHES: tuple[LineStyleType, ...] = (
     (0, (8, 2)),
 )
 GREY = "#666666"
-_WIDTH = 6.4
-"""In inches."""
-_DPI = 200
-_SHOWN_DPI = 105
+_WIDTH = 5.2
+"""In inches. On a phone 400 pixels wide, this leaves the labels 10 pixels high."""
+_HEIGHT = 3.6
+_DPI = 240
+_SHOWN_DPI = 112
 """A figure is shown at about half the size of its image, which keeps it sharp on fine screens."""
 _RECORDED_DIGITS = 9
 """Well past the baseline's tolerance, and short of the digits that differ between platforms."""
@@ -57,6 +58,8 @@ _STYLE: "dict[RcKeyType, object]" = {
     "axes.titlesize": 11,
     "axes.titlelocation": "left",
     "axes.formatter.useoffset": False,
+    "figure.figsize": (_WIDTH, _HEIGHT),
+    "figure.constrained_layout.use": True,
     "grid.color": "#e8e8e8",
     "font.size": 11,
     "legend.fontsize": 10,
@@ -77,6 +80,17 @@ class Pen(TypedDict):
     linestyle: LineStyleType
 
 
+def _use_style() -> None:
+    mpl.rcdefaults()
+    mpl.rcParams.update(_STYLE)
+
+
+def take_over_pyplot() -> None:
+    """Give pyplot's figures the book's style, and stop a notebook from showing them unasked."""
+    mpl.use("agg")
+    _use_style()
+
+
 @overload
 def panels(*, height: float = ...) -> Axes: ...
 @overload
@@ -84,12 +98,11 @@ def panels(
     rows: int, columns: int = ..., *, height: float = ..., **shared: Unpack[SharedAxes]
 ) -> list[Axes]: ...
 def panels(
-    rows: int = 1, columns: int = 1, *, height: float = 3.8, **shared: Unpack[SharedAxes]
+    rows: int = 1, columns: int = 1, *, height: float = _HEIGHT, **shared: Unpack[SharedAxes]
 ) -> Axes | list[Axes]:
     """The axes of a new figure: one, or a list of them."""
-    mpl.rcdefaults()
-    mpl.rcParams.update(_STYLE)
-    figure = Figure(figsize=(_WIDTH, height), layout="constrained")
+    _use_style()
+    figure = Figure(figsize=(_WIDTH, height))
     axes: list[Axes] = figure.subplots(rows, columns, squeeze=False, **shared).ravel().tolist()
     return axes[0] if len(axes) == 1 else axes
 
@@ -136,6 +149,8 @@ def interval_grid(axes: Axes, marks: Iterable[float], longest: float, count: int
 def legend_below(axes: Axes, columns: int = 3) -> None:
     """Put the legend under the figure, where it hides no curve whatever the inputs."""
     handles, labels = axes.get_legend_handles_labels()
+    if inside := axes.get_legend():
+        inside.remove()
     axes.figure.legend(handles, labels, loc="outside lower center", ncols=columns)
 
 
@@ -155,7 +170,11 @@ def show(figure: Figure, caption: str) -> None:
         plain_log_ticks(axes)
     png = BytesIO()
     figure.savefig(png, format="png", dpi=_DPI, facecolor="white", metadata={"Software": None})
-    display(Image(png.getvalue(), width=round(_WIDTH * _SHOWN_DPI)))
+    if figure.canvas.manager is not None:
+        import matplotlib.pyplot as plt  # loaded already, since it made the figure
+
+        plt.close(figure)
+    display(Image(png.getvalue(), width=round(figure.get_figwidth() * _SHOWN_DPI)))
     display(HTML(caption_html(caption)))
 
 

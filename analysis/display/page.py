@@ -1,6 +1,5 @@
 """A chapter's notebook while it runs: its inputs, what it records, and the parts all share."""
 
-from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 from typing import Any
@@ -11,7 +10,7 @@ from myst_nb import glue
 
 from analysis.chapters.catalogue import find_chapter
 from analysis.core import progress
-from analysis.display import figures, tables
+from analysis.display import figures, tables, totals
 from analysis.display.claims import Claim
 from analysis.display.tables import MARKS, Markup, table
 from analysis.display.text import digits, fixed, flowed, listed, literal, say
@@ -55,6 +54,9 @@ class Page:
         void = tuple(start for parameter in self.changed for start in parameter.bears_on)
         self.ledger = Ledger(chapter, read_published(chapter), void)
         self.record = self.ledger.record
+        self.has_papers_inputs = not void
+        """False if the run changes any input on which a printed number rests."""
+        self.whose = "the paper’s" if self.has_papers_inputs else "this run’s"
         self._figures: Figures = {}
 
     def compare(self, id: str, value: float, ours: str | None = None, **evidence: Any) -> Markup:
@@ -78,17 +80,29 @@ class Page:
     def claims(self, claims: Iterable[Claim]) -> None:
         """Record and show whether each of a paper's claims holds."""
         rows = []
-        for id, claim, evidence, holds, otherwise in claims:
-            self.record(f"claim.{id}", holds, f"1 if this holds: {claim}")
-            kind, text = (
-                ("reproduced", "✓&nbsp;yes") if holds else ("differs", f"✗&nbsp;{otherwise}")
-            )
-            rows.append([claim, Markup(f'<span class="verdict {kind}">{text}</span>'), evidence])
-        table(
-            "The paper’s claims, in our words, each tested on the cases above.",
-            ["Claim", "Holds", "Evidence"],
-            rows,
-        )
+        for claim in claims:
+            note = f"Untested. {claim.untested}" if claim.untested else ""
+            quantity = f"1 if this holds: {claim.wording}"
+            self.record(f"claim.{claim.id}", claim.holds, quantity, note=note)
+            evidence = f"{claim.untested} {claim.evidence}".strip()
+            rows.append([claim.wording, self._verdict_on(claim), evidence])
+        caption = f"The paper’s claims, in our words, against the results for {self.whose} inputs."
+        if rows:
+            table(caption, ["Claim", "Holds", "Evidence"], rows)
+        else:
+            say("The paper makes its claims for other conditions than this run’s.")
+
+    def _verdict_on(self, claim: Claim) -> Markup:
+        """Only the paper's own inputs can show a claim to be false."""
+        if claim.untested:
+            kind, text = "unavailable", "?&nbsp;untested"
+        elif claim.holds:
+            kind, text = "reproduced", "✓&nbsp;yes"
+        elif not self.has_papers_inputs:
+            kind, text = "unavailable", "not&nbsp;here"
+        else:
+            kind, text = "differs", f"✗&nbsp;{claim.otherwise}"
+        return Markup(f'<span class="verdict {kind}">{text}</span>')
 
     def agreement(
         self, exact: results.Result, simulated: results.Simulated, id: str = "", label: str = ""
@@ -185,18 +199,25 @@ class Page:
     def _verdicts(self) -> str:
         if not self.ledger.published:
             return ""
-        counts = Counter(result.status for result in self.ledger.results.values())
-        tally = [counted(counts[status], status) for status in MARKS if counts[status]]
+        judged = [result for result in self.ledger.results.values() if result.status in MARKS]
         total = len(self.ledger.published)
-        void = total - sum(counts[status] for status in MARKS)
-        if not tally:
+        void = total - len(judged)
+        if not judged:
             return "The paper’s printed numbers are for other inputs, and get no verdict here."
         rest = f" This run’s inputs leave {void} without one." if void else ""
-        return f"**Verdicts** on its {total} printed numbers: {listed(tally)}.{rest}"
+        return f"**Verdicts** on its {total} printed numbers: {totals.in_words(judged)}.{rest}"
 
 
-def counted(count: int, status: Status) -> str:
-    return f"{count} {'differing' if status == Status.DIFFERS else status}"
+def open_page(chapter: str, namespace: dict[str, object]) -> Page:
+    """The `Page` of a notebook whose cells on show use the parameters, and pyplot, directly.
+
+    Each parameter in ``namespace`` is replaced by its checked value, since papermill may have put
+    text there for a number. A figure is then shown by `Page.figure` alone, in the book's style.
+    """
+    page = Page(chapter, namespace)
+    namespace.update(vars(page.inputs))
+    figures.take_over_pyplot()
+    return page
 
 
 def anchor(result: Result) -> str:

@@ -17,6 +17,12 @@ class Status(StrEnum):
     NEW = "new"
 
 
+FITTED = "Fitted."
+"""This opens the note of a number whose cause takes a setting from the printed values."""
+TRIVIAL = "Trivial."
+"""This opens the note of a number that could not have failed to match."""
+
+
 @dataclass(frozen=True)
 class Result:
     """One row of ``results.csv``."""
@@ -29,6 +35,14 @@ class Result:
     computed: float | None
     status: Status
     note: str
+
+    @property
+    def is_fitted(self) -> bool:
+        return self.status == Status.EXPLAINED and self.note.startswith(FITTED)
+
+    @property
+    def is_trivial(self) -> bool:
+        return self.status == Status.REPRODUCED and self.note.startswith(TRIVIAL)
 
     def row(self) -> dict[str, str]:
         text = "" if self.computed is None else repr(self.computed).removesuffix(".0")

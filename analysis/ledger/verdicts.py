@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from analysis.fitting.fits import central
 from analysis.ledger.published import Published
-from analysis.ledger.results import Result, Status
+from analysis.ledger.results import FITTED, TRIVIAL, Result, Status
 
 COVERAGE = 0.99
 """The central share of a sampling distribution that counts as consistent.
@@ -43,27 +43,44 @@ class Ledger:
         quantity: str = "",
         *,
         causes: Mapping[str, float] | None = None,
+        fitted: Mapping[str, float] | None = None,
         tried: str = "",
+        trivial: str = "",
+        note: str = "",
     ) -> Result:
         """Record a number. One that no paper prints needs its ``quantity`` in words.
 
-        ``causes`` maps each suspected cause of a difference to the value that it would give.
-        ``tried`` says what else was looked at, and is shown if none of them explains it.
+        Parameters
+        ----------
+        causes
+            Each suspected cause of a difference, with the value that it would give.
+        fitted
+            The same for causes that take a setting from the printed values.
+        tried
+            What else was looked at. It is shown if no cause explains the difference.
+        trivial
+            Why the number could not have failed to match, if that is so.
+        note
+            What to say of a number that gets no verdict.
         """
         value = float(value)
         if not self.applies(id):
-            return self._enter(id, value, Status.NEW, quantity=quantity)
+            return self._enter(id, value, Status.NEW, note, quantity)
         printed = self.published[id]
         if printed.matches(value):
-            return self._enter(id, value, Status.REPRODUCED)
+            why = f"{TRIVIAL} {trivial}" if trivial else ""
+            return self._enter(id, value, Status.REPRODUCED, why)
         digits = _decimals(printed) + 1
-        notes = []
-        for cause, outcome in (causes or {}).items():
-            notes.append(f"{cause[:1].upper()}{cause[1:]} gives {outcome:.{digits}f}.")
+        trials = [(cause, outcome, False) for cause, outcome in (causes or {}).items()]
+        trials += [(cause, outcome, True) for cause, outcome in (fitted or {}).items()]
+        notes = [_describe_gap(value, printed.value, digits)]
+        for cause, outcome, is_fitted in trials:
+            sentence = f"{cause[:1].upper()}{cause[1:]} gives {outcome:.{digits}f}."
             if printed.matches(outcome):
-                return self._enter(id, value, Status.EXPLAINED, notes[-1])
-        size = _describe_gap(value, printed.value, digits)
-        return self._enter(id, value, Status.DIFFERS, " ".join([size, *notes, tried]).strip())
+                evidence = f"{FITTED} {sentence}" if is_fitted else sentence
+                return self._enter(id, value, Status.EXPLAINED, evidence)
+            notes.append(sentence)
+        return self._enter(id, value, Status.DIFFERS, " ".join([*notes, tried]).strip())
 
     def sampled(self, id: str, samples: ArrayLike, given: str = "") -> Result:
         """Record the median of an estimate over samples drawn from the published model.

@@ -9,10 +9,10 @@ from typing import Any
 
 import yaml
 
-from analysis.chapters.catalogue import SLOWEST
+from analysis.chapters.catalogue import CHAPTERS, SLOWEST
 from analysis.core.sources import ROOT
 from analysis.ledger.results import OUTPUT_KEY, Recorded, write_results
-from analysis.publishing import scenarios
+from analysis.publishing import pages, scenarios
 from analysis.publishing.disks import naming_a_full_disk
 from analysis.publishing.output import check_writable, deliver
 from analysis.publishing.processes import BuildError, Progress, run_jobs
@@ -62,13 +62,18 @@ def publish(
         }
         results = [replace(r, chapter=page) for page in recorded for r in recorded[page].results]
         write_results(finished / "results.csv", results)
+        shutil.copy(finished / "results.csv", stage)
+        offering = [f"{page}.ipynb" for page in recorded]
         if request.whole_book:
-            shutil.copy(finished / "results.csv", stage)
             tallied = {"results": "../results.csv"}
             execute([Run("scoreboard", tallied, tallied)])
+            offering += ["scoreboard.ipynb", "intro.md"]
         elif request.runs[0].scenario:
             front = scenarios.comparison(request.runs, recorded)
             (stage / "book" / "scenarios.md").write_text(front, encoding="utf-8")
+            offering.append("scenarios.md")
+        for name in offering:
+            pages.add_downloads(stage / "book" / name)
         run_jobs({"rendering": {}}, stage, scratch, progress)
 
         (stage / "_build" / "html").rename(finished / "html")
@@ -93,13 +98,18 @@ def _stage(request: Request, stage: Path) -> None:
     config = _load(ROOT / "_config.yml")
     config["execute"]["execute_notebooks"] = "off"
     contents = _load(ROOT / "_toc.yml")
+    for name in {run.chapter for run in request.runs if run.changed}:
+        if CHAPTERS[name].is_report:
+            pages.as_a_report(stage / "book" / f"{name}.ipynb")
+    glossary = {"file": "book/glossary"}
     if not request.whole_book:
-        contents = {"format": "jb-book", "root": f"book/{request.runs[0].chapter}"}
+        root = f"book/{request.runs[0].chapter}"
+        contents = {"format": "jb-book", "root": root, "chapters": [glossary]}
     if request.runs[0].scenario:
         for run in request.runs:
             scenarios.copy_notebook(run, stage / "book")
         contents["root"] = "book/scenarios"
-        contents["chapters"] = [{"file": f"book/{run.page}"} for run in request.runs]
+        contents["chapters"] = [*({"file": f"book/{run.page}"} for run in request.runs), glossary]
         config["sphinx"]["config"]["extensions"].append("analysis.publishing.titles")
         # Every scenario cites the same paper.
         config["sphinx"]["config"]["suppress_warnings"] = [

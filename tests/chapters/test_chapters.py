@@ -22,7 +22,8 @@ def test_the_parameters_cell_holds_the_declared_defaults(name):
 def test_notebooks_are_committed_without_outputs_and_describe_their_figures(path):
     for cell in nbformat.read(path, as_version=4).cells:
         assert not cell.get("outputs") and not cell.get("execution_count")
-        assert ("page.figure(" in cell.source) == ("mystnb" in cell.metadata), cell.source
+        if "page.figure(" in cell.source:
+            assert "image" in cell.metadata.get("mystnb", {}), cell.source
 
 
 @pytest.mark.parametrize("path", sorted(ROOT.glob("book/*.ipynb")), ids=lambda path: path.stem)

@@ -1,0 +1,1 @@
+"""The tables, figures and sentences of each chapter, made from what its notebook computes."""

@@ -146,6 +146,8 @@ def minimise(
         return Minimum(float(x[0]), samples.place(int(np.nanargmin(values[0]))), at_edge=True)
     if not lowest < to_beat:
         return None
+    if lowest <= 0:  # the values have fallen so far that they underflow
+        return Minimum(float(x[0]), samples.place(int(dips.curve[0])), at_edge=True)
     simplest = dips.curve[dips.bottom <= lowest * (1 + TIE)].min()
     choice = np.where(dips.curve == simplest, dips.bottom, np.inf).argmin()
     return Minimum(float(dips.vertex[choice]), samples.place(int(simplest)))

@@ -87,11 +87,14 @@ def _with_hidden_failures(
     spared = wait / intervals
     if not accounts.inspect_at_replacement and held != math.inf:
         spared = spared + 1
-    most = np.divide(replacement, spared, np.full(spared.shape, math.inf), where=spared > 0)
-    charged = np.minimum(inspection, most)
+    affordable = np.divide(replacement, spared, np.full(spared.shape, math.inf), where=spared > 0)
+    charged = np.minimum(inspection, affordable)
     renewal = (replacement - charged * spared) / uptime
-    rest = accounts.harm_cost * unavailable + renewal * (1 - unavailable)
-    by_length = charged / intervals + np.minimum(rest, accounts.harm_cost)
+    # The rest of the cost is linear in the share of downtime, so it is least at one end.
+    at_least, at_most = (
+        accounts.harm_cost * share + renewal * (1 - share) for share in (unavailable, min(limit, 1))
+    )
+    by_length = charged / intervals + np.minimum(at_least, at_most)
 
     # Every interval ends in an inspection or a replacement, and every postponement has both.
     postponing = (inspection + replacement) / (2 * intervals + wait)

@@ -33,7 +33,7 @@ _NEARBY = 1.3
 """On a finer ladder, the best T is within this factor of the last."""
 _AT_ONCE = 24
 """The intervals that go through the forward pass together."""
-_MAX_STEPS = 5e6
+_MAX_STEPS = 8e6
 """For all the passes of one search. A step takes about a microsecond."""
 _TOO_MUCH = (
     "too many policies with very many inspections in a cycle cost nearly the same. "

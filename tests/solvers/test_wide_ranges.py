@@ -166,6 +166,11 @@ def test_the_bound_that_prunes_the_search_rules_out_no_policy_wrongly(model, see
     check_floor(model, seed)
 
 
+def test_a_free_replacement_whose_cost_underflows_has_no_best_interval():
+    with pytest.raises(an.NumericalLimitError, match="no best interval"):
+        an.CriticalSystem(**extreme(an.CriticalSystem, 532)).optimize()
+
+
 def test_a_search_past_its_budget_is_refused(monkeypatch):
     monkeypatch.setattr(policies, "_MAX_STEPS", 100)
     with pytest.raises(an.NumericalLimitError, match="Hold replace_after"):

@@ -1,5 +1,6 @@
 """Building the book, against what its tools take when there is nothing to compute."""
 
+import ast
 import json
 import shutil
 import tempfile
@@ -31,7 +32,9 @@ def _import_only(folder: Path) -> None:
     for path in folder.glob("book/*.ipynb"):
         notebook = json.loads(path.read_text(encoding="utf-8"))
         code = [cell for cell in notebook["cells"] if cell["cell_type"] == "code"]
-        imports = "".join(code[1]["source"]).split("\n\npage =")[0].split("\n\nTITLES")[0]
+        tree = ast.parse("\n".join("".join(cell["source"]) for cell in code))
+        statements = [each for each in tree.body if isinstance(each, ast.Import | ast.ImportFrom)]
+        imports = "\n".join(map(ast.unparse, statements))
         for cell in code[1:]:
             cell["source"] = ""
         code[-1]["source"] = imports + _IMPORT_ONLY.format(path.stem)

@@ -17,7 +17,7 @@ from analysis.planning import sensitivity
 from analysis.planning.decision import Decision, decide, optimum
 from analysis.planning.lifetime_choice import rests_on_unseen_ages
 from analysis.planning.policies import PolicyLike, allowed_list, check_system, result_of
-from analysis.planning.rounding import near_optimal
+from analysis.planning.rounding import near_optimal, rounded_inwards
 from analysis.planning.sensitivity import Sensitivity
 from analysis.planning.uncertainty import PolicyUncertainty, beyond_the_data, policy_uncertainty
 
@@ -74,8 +74,8 @@ class Study(Decision):
         parts = [f"<p><strong>Warning.</strong> {escape(text)}</p>" for text in self.warnings]
         parts.append(self._policies_table())
         if self.room:
-            low, high = self.room
-            parts.append(f"<p>Intervals from {low:.4g} to {high:.4g} lose at most 1% more.</p>")
+            low, high = rounded_inwards(*self.room)
+            parts.append(f"<p>Intervals from {low:.12g} to {high:.12g} lose at most 1% more.</p>")
         if self.uncertainty and self.uncertainty.advised_bounds:
             rows = [(name, *ends) for name, ends in self.uncertainty.advised_bounds.items()]
             parts.append(html_table(["90% bounds", "From", "To"], rows))
@@ -89,9 +89,9 @@ class Study(Decision):
         return "".join(parts)
 
     def _policies_table(self) -> str:
-        results = {"Best": self.best}
+        results = {"Best": self.advised}
         if self.allowed_intervals:
-            results["At any interval"] = self.unrounded
+            results["At any interval"] = self.advised_at_any_interval
         if self.uncertainty and self.uncertainty.confident:
             results["With 90% confidence"] = self.uncertainty.confident
         if self.today:

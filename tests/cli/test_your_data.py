@@ -36,6 +36,13 @@ def test_a_messy_workbook_gives_a_report_in_which_its_text_stays_text(project):
     assert f"Inspect every {best.interval:.3g} days" in page and "less than under today" in page
     assert "&lt;script&gt;alert(1)&lt;/script&gt; {ref}`x` *a* $b$" in page
     assert "<script>alert" not in page and "<b>valves" not in page
+    # It is for a manager: all its code is folded, and it says nothing of the example.
+    assert page.count('class="cell_input') == page.count("hide above-input") > 0
+    assert "The same in Python" not in page
+    assert (project.out / "html" / "book" / "glossary.html").exists()
+    downloads = {path.name: path for path in (project.out / "html").glob("_downloads/*/*")}
+    assert downloads["results.csv"].read_bytes() == (project.out / "results.csv").read_bytes()
+    assert str(project.cwd) not in downloads["your-data.ipynb"].read_text(encoding="utf-8")
     assert list(json.loads((project.out / "run.json").read_text())["inputs"]) == [
         str(project.cwd / name)
     ]

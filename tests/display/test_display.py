@@ -4,8 +4,9 @@ import pytest
 from markdown_it import MarkdownIt
 
 from analysis.display import tables
-from analysis.display.claims import falls, rises
+from analysis.display.claims import Claim, falls, rises
 from analysis.display.figures import drawn, panels
+from analysis.display.page import Page
 from analysis.display.text import digits, literal
 
 
@@ -42,3 +43,21 @@ def test_digits_round_across_a_power_of_ten():
 def test_a_flat_run_neither_rises_nor_falls():
     assert rises([1, 1, 2]) and falls([math.inf, 2, 2])
     assert not (rises([1, 1]) or falls([1, 1]) or rises([1, 3, 2]))
+
+
+@pytest.mark.parametrize(
+    ("changes", "untested", "verdict"),
+    [
+        ({}, "", "✗"),
+        ({}, "We lack its inputs.", "untested"),
+        ({"downtime_cost": 7}, "", "not here"),
+    ],
+)
+def test_a_claim_is_crossed_only_on_the_papers_inputs(changes, untested, verdict, monkeypatch):
+    shown = []
+    monkeypatch.setattr(tables, "display", shown.append)
+    page = Page("periodic-checks", changes)
+    page.claims([Claim("x", "It is so.", "It is not.", False, untested=untested)])
+    text = shown[0].data.replace("&nbsp;", " ")
+    assert verdict in text
+    assert ("✗" in text) == (verdict == "✗")

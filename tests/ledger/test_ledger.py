@@ -4,6 +4,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from analysis.display import totals
 from analysis.ledger.baseline import changes, read_baseline, write_baseline
 from analysis.ledger.published import Published
 from analysis.ledger.results import Recorded, Result, Status
@@ -36,6 +37,28 @@ def test_a_cause_explains_only_if_it_gives_the_printed_value():
     result = ledger().record("t.x", 0.7, causes={"rounding": 0.698}, tried="And more.")
     assert result.status == "differs"
     assert result.note == "Ours is higher by 0.0040 (0.57%). Rounding gives 0.6980. And more."
+
+
+def test_a_fitted_cause_is_the_last_resort_and_is_marked():
+    both = ledger().record("t.x", 0.7, causes={"rounding": 0.696}, fitted={"a step": 0.696})
+    assert (both.status, both.is_fitted) == ("explained", False)
+    fitted = ledger().record("t.x", 0.7, causes={"rounding": 0.698}, fitted={"a step": 0.696})
+    assert (fitted.note, fitted.is_fitted) == ("Fitted. A step gives 0.6960.", True)
+    assert ledger().record("t.x", 0.7, fitted={"a step": 0.698}).status == "differs"
+
+
+def test_the_totals_count_trivial_and_fitted_verdicts_apart():
+    results = [
+        ledger().record("t.x", 0.696),
+        ledger().record("t.x", 0.696, trivial="It is the starting value."),
+        ledger().record("t.x", 0.7, trivial="It is the starting value."),
+        ledger().record("t.x", 0.7, causes={"rounding": 0.696}),
+        ledger().record("t.x", 0.7, fitted={"a step": 0.696}),
+        ledger().record("other", 1, "A new result"),
+    ]
+    assert totals.in_words(results) == (
+        "1 reproduced, 1 trivial, 2 explained (1 of them by a fitted cause) and 1 differing"
+    )
 
 
 def test_samples_are_at_best_consistent():

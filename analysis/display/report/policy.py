@@ -52,7 +52,7 @@ def show_side_by_side(page: Page, report: Report) -> None:
     if free is not None:
         options["At unequal ages"] = free
     table(
-        f"{'The policies side by side' if len(options) > 1 else 'The policy'}. "
+        f"{'The policies side by side' if len(options) > 1 else 'The recommended policy'}. "
         f"Times are in {report.unit}.",
         ["", "Policy", report.loss_name, risk.meaning],
         [

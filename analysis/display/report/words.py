@@ -86,7 +86,8 @@ class Report:
         wide = self._range(*rounded_inwards(*study.wider_room))
         best = "best of all" if study.allowed_intervals else "recommended one"
         text = (
-            f"Any interval {narrow} is at most 1% worse than the {best}, and any {wide} at most 5%."
+            f"Any interval {narrow} is at most 1% worse than the {best}. Any interval {wide} is "
+            "at most 5% worse."
         )
         if count := study.unrounded.settings.get("replace_after"):
             text += f" That is with M = {brief(count, 9)} throughout."
@@ -111,9 +112,9 @@ class Report:
                 estimate = study.best.measures[name]
             rows.append([title, *(self.measure(name, value) for value in (estimate, *ends))])
         table(
-            f"The central 90% of {len(spread.optima)} resamples of the records. The first row is "
-            "the interval that each resample would choose. The others are what the recommended "
-            "policy gives, as it stands.",
+            f"We drew {len(spread.optima)} new sets of records at random from the real ones, and "
+            "fitted each of these resamples. Each range holds 90% of the answers. The first row "
+            "is the best interval for each resample. The other rows keep the recommended policy.",
             ["", "Estimate", "From", "To"],
             rows,
         )
@@ -124,8 +125,8 @@ class Report:
         if not study.sensitivities:
             return
         caption = (
-            "The best policy if an assumed input is really half or double. The loss is the most "
-            "that keeping to the recommendation then adds."
+            "The best policy if an assumed input is really half or double. If you keep to the "
+            "recommendation instead, you lose at most the share under Loss."
         )
         headings = ["Input", "If half", "If double", "Loss"]
         rows = [
@@ -258,9 +259,9 @@ class Report:
         if study.target is None:
             sentences.append(
                 f"The policy that does best on average over the resamples is: "
-                f"{self.label(spread.robust)}. If the lifetime were known exactly, the "
-                f"{self.loss_name.lower()} would be about "
-                f"{percent(spread.regret / (1 + spread.regret), 2)} lower than with it."
+                f"{self.label(spread.robust)}. The records leave the lifetime uncertain. Knowing "
+                f"it exactly would save about {percent(spread.regret / (1 + spread.regret), 2)} "
+                f"of the {self.loss_name.lower()}."
             )
         if refused := study.samples - len(spread.optima):
             sentences.append(f"{refused} of the resamples had no estimate, and are left out.")

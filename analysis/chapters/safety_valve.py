@@ -20,10 +20,9 @@ CHAPTER = Chapter(
     "safety-valve",
     "A failure is hidden, and each test takes the item out of service",
     (
-        *declared(
-            {"lifetime": "weibull(scale=38535.24, shape=0.855)", "renew": "on_failure"},
-            bears_on=("valve.",),
-        ),
+        # The lifetime bears on the tables too, since they follow it unless table_scale is changed.
+        *declared({"lifetime": "weibull(scale=38535.24, shape=0.855)"}),
+        *declared({"renew": "on_failure"}, bears_on=("valve.",)),
         *declared({"schedule": "calendar"}, bears_on=()),
         *declared({"downtime_if_working": 8, "downtime_if_failed": 16, "time_unit": "hours"}),
         Parameter(
@@ -34,7 +33,7 @@ CHAPTER = Chapter(
             8000,
             read.positive,
             "time",
-            "The Weibull scale in Tables 1 and 2",
+            "The Weibull scale in Tables 1 and 2. Left as it is, it follows a new lifetime or unit",
             ("table", "text"),
         ),
         *SIMULATION,

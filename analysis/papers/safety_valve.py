@@ -1,41 +1,83 @@
-"""Availability under calendar- and age-based inspection. Our copy has no title page."""
+"""Availability under calendar- and age-based inspection. Our copy has no title page.
+
+Here are the paper's inputs, and the causes that we suspect where its numbers differ from ours.
+"""
 
 import math
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from analysis.core.types import Array
-from analysis.lifetimes import Weibull
+from analysis.lifetimes import Exponential, Weibull
 from analysis.models.failure_finding import FailureFinding
 from analysis.simulation.estimates import estimate
 
-DAY, YEAR = 24, 8760
-EQUAL_MEAN_EXPONENTIAL = 4.735 * YEAR
-"""The scale that the paper gives for an exponential with the valve's mean life."""
-TABLE_SHAPES = (0.5, 1, 2, 4)
+DAY = 24
+YEAR = 365 * DAY
+"""The paper's times are in hours."""
+VALVE_LIFE = Weibull(scale=4.399 * YEAR, shape=0.855)
+"""The valve's lifetime, as section 4.1 prints it."""
+EQUAL_MEAN_EXPONENTIAL = Exponential(scale=4.735 * YEAR)
+"""The lifetime that section 4.1 gives as having the valve's mean."""
+_SHAPE_DECIMALS = 3
+"""As many as the paper prints."""
 
 
-def array_index(system: FailureFinding, best: float, step: float = 1) -> float:
-    """The place, counted from 1, of the best whole ``step`` in a list of intervals.
+def implied_shape() -> float:
+    """The Weibull shape that gives the printed mean life at the printed scale.
 
-    With renewal at every test the list starts at 0. With renewal on failure it starts at the
-    first whole step that a repair fits into.
+    It is fitted to that mean, and rounded as the paper would print it.
     """
-    if best < step:
-        return 1
-    near = [n for n in (math.floor(best / step), math.ceil(best / step)) if system.allows(n * step)]
-    whole = max(near, key=lambda n: system.evaluate(interval=n * step).availability)
-    first = 0 if system.renew == "always" else math.ceil(system.downtime_if_failed / step)
-    return whole - first + 1
+    from scipy.optimize import brentq  # too slow an import for every use of the command
+
+    def excess(shape: float) -> float:
+        return replace(VALVE_LIFE, shape=shape).mean() - EQUAL_MEAN_EXPONENTIAL.mean()
+
+    # The mean is above the scale, so the shape is below 1.
+    return round(float(brentq(excess, 0.1, 1)), _SHAPE_DECIMALS)
+
+
+def with_implied_shape(system: FailureFinding) -> FailureFinding:
+    """The paper's valve, if its printed shape is a misprint."""
+    return replace(system, lifetime=replace(VALVE_LIFE, shape=implied_shape()))
 
 
 def with_implied_scale(system: FailureFinding) -> FailureFinding:
-    """The valve, if its mean life is that of the paper's own equal-mean exponential."""
-    if not isinstance(system.lifetime, Weibull):
-        return system
-    scale = system.lifetime.scale * EQUAL_MEAN_EXPONENTIAL / system.lifetime.mean()
-    return replace(system, lifetime=replace(system.lifetime, scale=scale))
+    """The rival reading: the shape is right, and a smaller scale gives the printed mean life."""
+    scale = VALVE_LIFE.scale * EQUAL_MEAN_EXPONENTIAL.mean() / VALVE_LIFE.mean()
+    return replace(system, lifetime=replace(VALVE_LIFE, scale=scale))
+
+
+def with_repairs_alone(system: FailureFinding) -> FailureFinding:
+    """The valve if no test takes any time, whether it is passed or failed."""
+    repair = system.downtime_if_failed - system.downtime_if_working
+    return replace(system, downtime_if_working=0, downtime_if_failed=repair)
+
+
+class ListEntry(NamedTuple):
+    """The best of a list of intervals that rises by one hour at a time."""
+
+    first_hour: int
+    best_hour: int
+
+    @property
+    def position(self) -> int:
+        """Counted from 1: what a program gives if it returns the index for the interval."""
+        return self.best_hour - self.first_hour + 1
+
+
+def list_entry(system: FailureFinding, best_interval: float) -> ListEntry:
+    """Where the best whole hour stands in the list that the paper seems to have searched.
+
+    With renewal at every test the list starts at 0. With renewal on failure it starts at the
+    first whole hour that a repair fits into.
+    """
+    neighbours = [math.floor(best_interval), math.ceil(best_interval)]
+    best_hour = round(system.optimize(interval=neighbours).interval)
+    first_hour = 0 if system.renew == "always" else math.ceil(system.downtime_if_failed)
+    return ListEntry(first_hour, best_hour)
 
 
 def simulated_at(

@@ -1,0 +1,122 @@
+"""What the paper says in words. Each claim is tested under the renewal that it was made for."""
+
+from collections.abc import Mapping
+
+from analysis.display.chapters.safety_valve.words import Policy, TableCase, availability_text
+from analysis.display.claims import Claim
+from analysis.display.page import Page
+from analysis.display.text import digits, listed
+from analysis.models.failure_finding import FailureFindingResult
+
+_FIFTH_DECIMAL = 1e-5
+# The paper says "not sensitive" and "the same". These shares are our reading of its words.
+_HARDLY = 0.1
+_THE_SAME = 0.02
+
+
+def claims(
+    page: Page,
+    optima: Mapping[Policy, FailureFindingResult],
+    table_optima: Mapping[TableCase, FailureFindingResult],
+    shape_optima: Mapping[tuple[str, float], FailureFindingResult],
+    leads: Mapping[int, float],
+) -> None:
+    """``leads`` is how far the schedule by age is ahead, at multiples of the downtimes."""
+    unit = page.inputs.time_unit
+    at_one_scale = [
+        best.interval
+        for (renew, shape, schedule), best in table_optima.items()
+        if renew == "on_failure" and shape >= 1 and schedule == "age"
+    ]
+    at_one_mean = [
+        best.interval
+        for (renew, shape), best in shape_optima.items()
+        if renew == "on_failure" and shape >= 1
+    ]
+    page.claims(
+        [
+            _schedules_alike(optima),
+            _calendar_longer(table_optima, unit),
+            _age_better(leads),
+            _renewal_harms(table_optima, unit),
+            _close_together(
+                "shape_in_tables",
+                "With renewal on failure and one scale, shapes from 1 up hardly move the best "
+                "interval.",
+                at_one_scale,
+                _HARDLY,
+                unit,
+            ),
+            _close_together(
+                "shape_at_one_mean",
+                "With renewal on failure and one mean life, shapes from 1 to 10 give the same "
+                "best interval.",
+                at_one_mean,
+                _THE_SAME,
+                unit,
+            ),
+        ]
+    )
+
+
+def _schedules_alike(optima: Mapping[Policy, FailureFindingResult]) -> Claim:
+    by_age, by_calendar = optima["on_failure", "age"], optima["on_failure", "calendar"]
+    gap = abs(by_age.availability - by_calendar.availability)
+    return Claim(
+        "schedules_alike",
+        "With renewal on failure, the two schedules’ best availabilities differ only from the "
+        "sixth decimal.",
+        f"They differ by {digits(gap, 2)}.",
+        gap < _FIFTH_DECIMAL,
+    )
+
+
+def _calendar_longer(optima: Mapping[TableCase, FailureFindingResult], unit: str) -> Claim:
+    excesses = [
+        best.interval - optima[renew, shape, "age"].interval
+        for (renew, shape, schedule), best in optima.items()
+        if schedule == "calendar"
+    ]
+    return Claim(
+        "calendar_longer",
+        "The best interval is longer by calendar than by age.",
+        f"In the tables, the interval by calendar less that by age is {digits(min(excesses), 2)} "
+        f"to {digits(max(excesses), 2)} {unit}.",
+        min(excesses) > 0,
+    )
+
+
+def _age_better(leads: Mapping[int, float]) -> Claim:
+    return Claim(
+        "age_better",
+        "With long downtimes, the schedule by age is the better.",
+        f"At multiples that we chose, {listed(map(str, leads))} times the valve’s downtimes, "
+        "the availability by age less that by calendar is "
+        f"{listed(digits(lead, 2) for lead in leads.values())}.",
+        max(leads.values()) > 0,
+        untested="Our copy lacks the downtimes for which the paper says this.",
+    )
+
+
+def _renewal_harms(optima: Mapping[TableCase, FailureFindingResult], unit: str) -> Claim:
+    always, on_failure = optima["always", 0.5, "age"], optima["on_failure", 0.5, "age"]
+    return Claim(
+        "renewal_harms",
+        "For β below 1, renewing at every test means shorter intervals and lower availability.",
+        f"At β = 0.5 by age, the interval is {digits(always.interval)} against "
+        f"{digits(on_failure.interval)} {unit}, and the availability "
+        f"{availability_text(always.availability, 4)} against "
+        f"{availability_text(on_failure.availability, 4)}.",
+        always.interval < on_failure.interval and always.availability < on_failure.availability,
+    )
+
+
+def _close_together(
+    id: str, wording: str, intervals: list[float], share: float, unit: str
+) -> Claim:
+    shortest, longest = min(intervals), max(intervals)
+    evidence = (
+        f"They run from {digits(shortest)} to {digits(longest)} {unit}. "
+        f"We allow a spread of {share:.0%}."
+    )
+    return Claim(id, wording, evidence, longest <= (1 + share) * shortest)

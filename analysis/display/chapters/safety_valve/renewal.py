@@ -1,0 +1,139 @@
+"""Tables 1 and 2 of the paper: renewal at every test, against renewal on failure."""
+
+from collections.abc import Mapping
+
+from analysis.display.chapters.safety_valve.words import TableCase, availability_text, points
+from analysis.display.page import Page
+from analysis.display.tables import table
+from analysis.display.text import brief, fixed, say
+from analysis.models.failure_finding import FailureFinding, FailureFindingResult
+from analysis.papers import safety_valve as paper
+
+_OTHER_SCHEDULE = {"age": "calendar", "calendar": "age"}
+_CUT_SHORT = "table2.always.age.shape0.5.interval"
+"""Table 2 repeats this cell of Table 1, but with a digit fewer."""
+
+
+def tables(
+    page: Page,
+    scale: float,
+    systems: Mapping[TableCase, FailureFinding],
+    optima: Mapping[TableCase, FailureFindingResult],
+) -> None:
+    """Both tables, for Weibull lives of the given ``scale``."""
+    unit = page.inputs.time_unit
+    shapes = sorted({shape for _, shape, _ in optima})
+    titles = {
+        "always": (1, "The best intervals with renewal at every test"),
+        "on_failure": (2, "The best intervals with renewal on failure"),
+    }
+    for renew, (number, title) in titles.items():
+        rows = []
+        for shape in shapes:
+            row = [brief(shape)]
+            for schedule in _OTHER_SCHEDULE:
+                row += _cells(page, number, (renew, shape, schedule), systems, optima)
+            rows.append(row)
+        whose = "the paper’s" if page.ledger.applies(_CUT_SHORT) else "this run’s"
+        table(
+            f"Table {number}. {title}, for {whose} downtimes and a Weibull scale of "
+            f"{brief(scale)} {unit}.",
+            ["β", *["Availability", f"Interval ({unit})"] * 2],
+            rows,
+            groups=[("", 1), ("By age", 2), ("By calendar", 2)],
+        )
+    _record_repeats(page, systems, optima)
+    say(_lesson(optima, shapes[0], shapes[-1]))
+
+
+def smaller_scale(page: Page, system: FailureFinding, best: FailureFindingResult) -> None:
+    """The case that the text gives without its scale or shape."""
+    id = "text.smaller_scale.interval"
+    fitted = {
+        f"the scale and shape are fitted to the printed availability. {cause.capitalize()}": value
+        for cause, value in _list_position(page, id, system, best).items()
+    }
+    page.record(id, best.interval, fitted=fitted)
+    page.record(
+        "text.smaller_scale.availability",
+        best.availability,
+        trivial="We chose the scale and shape to give this number, so its match proves nothing.",
+    )
+
+
+def _list_position(
+    page: Page, id: str, system: FailureFinding, best: FailureFindingResult
+) -> dict[str, float]:
+    """The cause for an interval, with what it gives, if the printed number applies."""
+    if not page.ledger.applies(id):
+        return {}
+    entry = paper.list_entry(system, best.interval)
+    cause = (
+        f"the best whole hour is {entry.best_hour}, and counting its place in a list that starts "
+        f"at {entry.first_hour} hours"
+    )
+    if id == _CUT_SHORT:
+        cause = f"{cause} gives {entry.position}, as in Table 1. Dropping the last digit"
+        return {cause: entry.position // 10}
+    return {cause: entry.position}
+
+
+def _cells(
+    page: Page,
+    number: int,
+    case: TableCase,
+    systems: Mapping[TableCase, FailureFinding],
+    optima: Mapping[TableCase, FailureFindingResult],
+) -> list[str]:
+    """Record one case's availability and interval as those of Table ``number``."""
+    renew, shape, schedule = case
+    id = f"table{number}.{renew}.{schedule}.shape{shape}"
+    best = optima[case]
+    other = optima[renew, shape, _OTHER_SCHEDULE[schedule]]
+    availability = page.compare(
+        f"{id}.availability",
+        best.availability,
+        availability_text(best.availability),
+        quantity="Best availability",
+        tried=f"The other schedule gives {fixed(other.availability, 5)}. A swap of the two would "
+        "be a guess, since the intervals beside them are not swapped.",
+    )
+    causes = _list_position(page, f"{id}.interval", systems[case], best)
+    interval = page.compare(
+        f"{id}.interval", best.interval, quantity="Best interval", causes=causes
+    )
+    return [availability, interval]
+
+
+def _record_repeats(
+    page: Page,
+    systems: Mapping[TableCase, FailureFinding],
+    optima: Mapping[TableCase, FailureFindingResult],
+) -> None:
+    """Table 2 prints Table 1 again, and the text quotes four of its intervals."""
+    for case, best in optima.items():
+        renew, shape, schedule = case
+        if f"table2.{renew}.{schedule}.shape{shape}.interval" not in page.ledger.published:
+            continue
+        id = f"text.range.{schedule}.shape{shape}"
+        if renew == "always":
+            _cells(page, 2, case, systems, optima)
+        elif id in page.ledger.published:
+            page.record(id, best.interval, causes=_list_position(page, id, systems[case], best))
+
+
+def _lesson(optima: Mapping[TableCase, FailureFindingResult], least: float, most: float) -> str:
+    def effect_of_renewing(shape: float) -> str:
+        always, on_failure = optima["always", shape, "age"], optima["on_failure", shape, "age"]
+        gain = always.availability - on_failure.availability
+        if gain == 0:
+            return "changes nothing"
+        return f"{'gains' if gain > 0 else 'loses'} {points(abs(gain))}"
+
+    apart = max(
+        abs(best.availability - optima[renew, shape, "age"].availability)
+        for (renew, shape, _), best in optima.items()
+    )
+    return f"""The choice of schedule moves the best availability by at most {points(apart)}. By
+        age, renewing at every test {effect_of_renewing(least)} at β = {brief(least)}, and
+        {effect_of_renewing(most)} at β = {brief(most)}."""

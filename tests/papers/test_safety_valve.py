@@ -1,0 +1,83 @@
+"""The causes that the chapter on the safety valve names, and the scale of its tables."""
+
+import math
+from dataclasses import replace
+
+import nbformat
+import numpy as np
+import pytest
+
+import analysis as an
+from analysis.chapters.safety_valve import CHAPTER
+from analysis.core.sources import ROOT
+from analysis.ledger.published import read_published
+from analysis.papers import safety_valve as paper
+
+PRINTED = read_published("safety-valve")
+VALVE = an.FailureFinding(lifetime=paper.VALVE_LIFE, downtime_if_working=8, downtime_if_failed=16)
+
+
+def test_the_implied_shape_is_the_only_one_of_three_decimals_that_gives_the_printed_mean():
+    mean = PRINTED["valve.exponential.scale"]
+    shapes = [n / 1000 for n in range(100, 3000)]
+    fitting = [shape for shape in shapes if mean.matches(4.399 * math.gamma(1 + 1 / shape))]
+    assert fitting == [paper.implied_shape()]
+
+
+@pytest.mark.parametrize("schedule", ["age", "calendar"])
+def test_the_implied_shape_gives_the_yearly_availability_and_the_implied_scale_does_not(schedule):
+    valve = replace(VALVE, schedule=schedule)
+    readings = [valve, paper.with_implied_shape(valve), paper.with_implied_scale(valve)]
+    yearly = [reading.evaluate(interval=paper.YEAR).availability for reading in readings]
+    printed = PRINTED[f"valve.yearly.{schedule}"]
+    assert [printed.matches(each) for each in yearly] == [False, True, False]
+    assert readings[2].life.mean() == pytest.approx(4.735 * 8760)
+
+
+def test_with_repairs_alone_a_failure_costs_its_repair_and_half_an_interval():
+    mean = VALVE.life.mean()
+    found = paper.with_repairs_alone(VALVE).evaluate(interval=8).availability
+    assert 1 - found == pytest.approx(12 / (mean + 12), rel=1e-3)
+
+
+@pytest.mark.parametrize(("renew", "first"), [("always", 0), ("on_failure", 16)])
+def test_the_list_entry_is_what_a_search_of_every_hour_finds(renew, first):
+    # With an exponential life, both kinds of renewal have this closed form.
+    hours = np.arange(first, 2000)
+    fails = 1 - np.exp(-hours / 8000)
+    availability = 8000 * fails / (hours + 8 + 8 * fails)
+    system = replace(VALVE, lifetime=an.Exponential(scale=8000), renew=renew)
+    entry = paper.list_entry(system, system.optimize().interval)
+    assert entry.position == availability.argmax() + 1
+    assert entry.best_hour == hours[availability.argmax()]
+
+
+def test_the_share_working_before_the_first_test_is_the_survival_function():
+    share, error = paper.simulated_at(VALVE, 5000, interval=paper.YEAR, items=20_000, seed=1)
+    assert share == pytest.approx(math.exp(-((5000 / 38535.24) ** 0.855)), abs=4 * error)
+    assert error == pytest.approx(math.sqrt(share * (1 - share) / 20_000), rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("given", "scale"),
+    [
+        ({}, 8000),
+        ({"renew": "always"}, 8000),
+        ({"table_scale": 500}, 500),
+        ({"lifetime": "weibull(scale=60, shape=1.5)"}, 60),
+        ({"lifetime": "exponential(scale=70)"}, 70),
+        ({"time_unit": "minutes"}, 38535.24),
+        ({"lifetime": "weibull(scale=60, shape=1.5)", "table_scale": 45}, 45),
+    ],
+)
+def test_the_tables_follow_the_lifetime_unless_their_scale_is_given(given, scale):
+    notebook = nbformat.read(ROOT / "book" / "safety-valve.ipynb", as_version=4)
+    [cell] = [cell for cell in notebook.cells if "scale = table_scale" in cell.source]
+    inputs = CHAPTER.inputs(given)
+    names = vars(inputs) | {"an": an, "math": math, "life": inputs.lifetime}
+    exec(cell.source, names)
+    assert names["scale"] == pytest.approx(scale)
+
+    # The printed tables get a verdict only at their own scale.
+    void = tuple(start for parameter in CHAPTER.changed(inputs) for start in parameter.bears_on)
+    assert "table1.always.age.shape1.interval".startswith(void) == (scale != 8000)

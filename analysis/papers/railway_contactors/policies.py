@@ -39,8 +39,6 @@ TABLE_4: dict[str, tuple[Change, ...]] = {
     "21": (times("delay", 2.5),),
     "22": (times("delay", 0.25),),
 }
-FIGURE_3_CASES = ("1", "7", "8", "base", "10")
-FIGURE_5_FALSE_POSITIVES = (0.05, 0.2, 0.4)
 
 
 def printed_reliability(

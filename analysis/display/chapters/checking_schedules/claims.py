@@ -1,0 +1,121 @@
+"""What Kaio and Osaki (1988) claim in words, each tested under the conditions it is made for."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from analysis.display.chapters.checking_schedules.imperfect import SlowCases
+from analysis.display.chapters.checking_schedules.perfect import RULES, cheapest_first
+from analysis.display.claims import Claim
+from analysis.display.page import Page
+from analysis.display.text import digits, listed, percent, say
+from analysis.models.checking import CheckingResult
+from analysis.papers.checking_schedules.table_one import COLUMNS
+
+_LITTLE = 0.01
+"""The paper says that the differences are not significant. This is our reading of that."""
+_TIE = 1e-9
+_SEARCH_ERROR = 1e-6
+"""A relative difference below this may be the error of a search."""
+
+
+def claims(
+    page: Page,
+    best: CheckingResult,
+    whole: Mapping[str, float],
+    saving: float,
+    pairs: pd.DataFrame,
+    slow: SlowCases,
+) -> None:
+    """``saving`` is the share of the cost that free times save over a first interval and a period.
+
+    ``pairs`` has the best x and y for each chance of error that is varied.
+    """
+    tested = [_first_then_period(saving), _first_longer(pairs)]
+    of_table_one = _of_table_one(best, whole)
+    if page.has_papers_inputs:
+        tested = of_table_one + tested
+    else:
+        _leave_out(page, of_table_one, "The paper makes this claim for the inputs of Table I.")
+    settles = _settles(slow["exponential", 1][1])
+    if _can_settle(slow):
+        tested.append(settles)
+    else:
+        _leave_out(page, [settles], "This run has no checking time, or too few checks beyond it.")
+    page.claims(tested)
+    say(
+        """The claims about imperfect checks are general ones, made for any exponential life. We
+        test them on the second group of inputs, which are not the paper’s."""
+    )
+    if not page.has_papers_inputs:
+        say("Two claims about the three rules are left out. They are made for Table I’s inputs.")
+
+
+def _leave_out(page: Page, claims: list[Claim], why: str) -> None:
+    for claim in claims:
+        page.record(f"claim.{claim.id}", claim.holds, f"1 if this holds: {claim.wording}", note=why)
+
+
+def _of_table_one(best: CheckingResult, whole: Mapping[str, float]) -> list[Claim]:
+    costs = {COLUMNS[rule]: whole[COLUMNS[rule]] for rule in RULES}
+    spread = max(costs.values()) / best.cycle_cost - 1
+    return [
+        Claim(
+            "rules_close",
+            f"The three rules differ little from the optimum: by under {percent(_LITTLE, 0)}, say.",
+            f"With every item counted, they cost up to {percent(spread, 2)} more.",
+            spread < _LITTLE,
+        ),
+        Claim(
+            "ny_best",
+            "Nakagawa and Yasui’s is the best of the three.",
+            f"With every item counted, the order is {listed(cheapest_first(costs))}.",
+            costs[COLUMNS["ny"]] <= min(costs.values()) * (1 + _TIE),
+        ),
+    ]
+
+
+def _first_then_period(saving: float) -> Claim:
+    holds = saving <= _SEARCH_ERROR
+    return Claim(
+        "first_then_period",
+        "With errors, a first interval and then a fixed period is the best schedule.",
+        f"A search in which every time is free saves {'nothing' if holds else percent(saving, 3)}.",
+        holds,
+    )
+
+
+def _first_longer(pairs: pd.DataFrame) -> Claim:
+    # With no missed failures, an item that has passed a check is as good as new, and x equals y.
+    exact = pairs[(pairs["formula"] == "exact") & (pairs["missed_failure"] > 0)]
+    ratios = exact["x"] / exact["y"]
+    return Claim(
+        "first_longer",
+        "If failures can be missed, the first interval is longer than the period.",
+        f"Where they can in the figure, the exact x / y runs from {digits(ratios.min(), 3)} to "
+        f"{digits(ratios.max(), 3)}.",
+        bool(ratios.min() > 1 + _SEARCH_ERROR),
+    )
+
+
+def _can_settle(slow: SlowCases) -> bool:
+    """Whether the rule lists enough checks, after a checking time has passed, to see it settle."""
+    system, by_rule, _ = slow["exponential", 1]
+    later = [time for time in by_rule.times[:-1] if time >= system.checking_time]
+    return system.checking_time > 0 and len(later) > 2
+
+
+def _settles(by_rule: CheckingResult) -> Claim:
+    gaps = np.diff(by_rule.times, prepend=0)
+    holds = (
+        gaps.size > 2
+        and gaps[0] < gaps[1] * (1 - _SEARCH_ERROR)
+        and abs(gaps[-2] / gaps[-3] - 1) < _SEARCH_ERROR
+    )
+    return Claim(
+        "settles",
+        "With a checking time and an exponential life, the rule’s intervals grow and then settle.",
+        f"They begin {listed(map(digits, gaps[:3]))}.",
+        bool(holds),
+    )

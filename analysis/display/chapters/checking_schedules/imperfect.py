@@ -1,0 +1,177 @@
+"""Imperfect checks: the tables, figure and sentences for the paper's sections 3 and 4."""
+
+from collections.abc import Mapping, Sequence
+
+from matplotlib.axes import Axes
+
+from analysis.display.figures import legend_below
+from analysis.display.page import Page
+from analysis.display.tables import table
+from analysis.display.text import brief, digits, literal, percent, say
+from analysis.models.checking import CheckingEstimate, CheckingResult, CheckingSchedule
+from analysis.papers import checking_schedules as paper
+
+SlowCases = Mapping[tuple[str, float], tuple[CheckingSchedule, CheckingResult, CheckingResult]]
+"""By the lifetime's family and the size of a check: the system, the rule's result, and the best."""
+_TERMS = {
+    "inspections": "Checks (3.9)",
+    "lost_life": "Life lost (3.10)",
+    "downtime": "Downtime (3.11)",
+}
+_ERROR_INPUTS = (
+    "inspection_cost",
+    "downtime_cost",
+    "mean_life",
+    "false_positive",
+    "missed_failure",
+    "lost_life_cost",
+)
+_SLOW_INPUTS = (
+    "inspection_cost",
+    "downtime_cost",
+    "mean_life",
+    "missed_failure",
+    "weibull_shape",
+    "checking_time",
+)
+_AS_GOOD_AS_ZERO = 0.01
+"""An interval below this share of the other has run to the end of the search."""
+_READING = "Eq. 3.10 is read with the factor a(1 − a), which our copy garbles."
+
+
+def _whose(page: Page, inputs: Sequence[str]) -> str:
+    """These sections never have the paper's numbers, since our copy gives none."""
+    if any(parameter.name in inputs for parameter in page.changed):
+        return "this run’s inputs"
+    return "our own example"
+
+
+def errors_table(
+    page: Page,
+    erring: CheckingSchedule,
+    exact: Sequence[float],
+    printed: Sequence[float],
+    simulated: CheckingEstimate,
+) -> None:
+    """The three costs at the best policy, which is the one that was ``simulated``."""
+    prices = (erring.inspection_cost, erring.lost_life_cost, erring.downtime_cost)
+    rows = []
+    for (name, words), ours, theirs, price in zip(
+        _TERMS.items(), exact, printed, prices, strict=True
+    ):
+        note = _READING if name == "lost_life" else ""
+        page.record(f"errors.exact.{name}", ours, f"Section 3, exact cost: {words}")
+        page.record(
+            f"errors.printed.{name}", theirs, f"Section 3, cost as printed: {words}", note=note
+        )
+        seen = digits(price * getattr(simulated, name))
+        error = digits(price * simulated.stderr[name], 1)
+        rows.append([words, digits(ours), f"{seen} ± {error}", digits(theirs)])
+    first, second = simulated.times
+    table(
+        f"""The three costs for {_whose(page, _ERROR_INPUTS)}, with a mean life of
+        {brief(erring.life.mean())} {page.inputs.time_unit}. They are at the best policy,
+        x = {digits(first)} and y = {digits(second - first)}. The ± is one standard error.""",
+        ["Cost, and the paper’s equation", "Exact", "Simulated", "By the paper’s formula"],
+        rows,
+    )
+    if min(printed) < 0:
+        say("For these inputs, the slips in the paper’s formulas take a cost below 0.")
+
+
+def papers_policy(
+    page: Page,
+    erring: CheckingSchedule,
+    best_pair: Sequence[float],
+    papers_pair: Sequence[float],
+    cost_ratio: float,
+) -> None:
+    """Say what it costs to follow eq. 3.12. Each pair is a first interval and a period."""
+    start = "Section 3, best interval"
+    for name, ours, theirs in zip(("first", "period"), best_pair, papers_pair, strict=True):
+        page.record(f"errors.{name}", ours, f"{start}: {name}")
+        page.record(f"errors.printed_{name}", theirs, f"{start}: printed {name}", note=_READING)
+    page.record(
+        "errors.cost_ratio",
+        cost_ratio,
+        "Section 3, true cost of the printed optimum over the least",
+        note=_READING,
+    )
+    mended = paper.best_pair(erring, printed=True, exact_lost_life=True)
+    least = sum(paper.exact_terms(erring, *best_pair).values())
+    mended_ratio = sum(paper.exact_terms(erring, *mended).values()) / least
+    page.record(
+        "errors.mended_cost_ratio",
+        mended_ratio,
+        "The same, with the exact cost of the life lost in place of eq. 3.10",
+        note="This is not the paper’s formula. It shows what eqs. 3.9 and 3.11 alone do.",
+    )
+    say(
+        f"""By our search, the paper’s total (eq. 3.12) {_where_least(page, *papers_pair)}.
+        **That policy really costs {percent(cost_ratio - 1)} more than the best.** If the exact cost
+        of the life lost stands in for eq. 3.10, the other two equations lead to a policy that costs
+        {percent(mended_ratio - 1)} more than the best."""
+    )
+
+
+def _where_least(page: Page, first: float, period: float) -> str:
+    unit = literal(page.inputs.time_unit)
+    if first < _AS_GOOD_AS_ZERO * period:
+        return f"is least with x close to 0, and y = {digits(period)} {unit}"
+    if period < _AS_GOOD_AS_ZERO * first:
+        return f"is least with y close to 0, and x = {digits(first)} {unit}"
+    return f"is least at x = {digits(first)} and y = {digits(period)} {unit}"
+
+
+def errors_figure(page: Page, panels: Sequence[Axes]) -> None:
+    legend_below(panels[0], columns=2)
+    page.figure(
+        "errors",
+        panels[0],
+        f"""The best first interval x and period y against each chance of error, for
+        {_whose(page, _ERROR_INPUTS)}. The other chance is held, at
+        b = {brief(page.inputs.missed_failure)} in the upper panel and
+        a = {brief(page.inputs.false_positive)} in the lower.""",
+    )
+
+
+def slow_table(page: Page, cases: SlowCases) -> None:
+    rows, formula_errors, extra_costs = [], [], []
+    for (family, share), (system, by_rule, least) in cases.items():
+        formula = paper.approximate_cost(system)
+        costs = {"formula": formula, "true": by_rule.cycle_cost, "least": least.cycle_cost}
+        for name, cost in costs.items():
+            page.record(f"slow.{family}.{share}.{name}", cost, f"Section 4, {family}, {name} cost")
+        formula_errors.append(formula / by_rule.cycle_cost - 1)
+        extra_costs.append(by_rule.cycle_cost / least.cycle_cost - 1)
+        rows.append(
+            [
+                family.capitalize(),
+                brief(system.inspection_cost),
+                brief(system.checking_time),
+                digits(by_rule.cycle_cost),
+                percent(formula_errors[-1]),
+                percent(extra_costs[-1], 2),
+            ]
+        )
+    inputs = page.inputs
+    table(
+        f"""The rule of section 4, for {_whose(page, _SLOW_INPUTS)}. Both lifetimes have a mean of
+        {brief(inputs.mean_life)} {inputs.time_unit}, and the Weibull’s shape is
+        {brief(inputs.weibull_shape)}. The extra cost is over the best schedule that a local search
+        finds.""",
+        [
+            "Lifetime",
+            "Cost of a check",
+            f"Its time ({inputs.time_unit})",
+            "True cost",
+            "Error of eq. 4.3",
+            "Extra cost",
+        ],
+        rows,
+    )
+    say(
+        f"""The paper’s estimate of the cost is out by up to
+        {percent(max(map(abs, formula_errors)))}. Its schedule costs at most
+        {percent(max(extra_costs))} more than the best that we found."""
+    )

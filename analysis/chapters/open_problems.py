@@ -2,11 +2,10 @@
 
 from dataclasses import replace
 
-from analysis.chapters.chapter import SIMULATION, Chapter, Inputs
+from analysis.chapters.chapter import SIMULATION, Chapter
 from analysis.inputs import parameters as read
 from analysis.inputs.parameters import Parameter
 from analysis.inputs.vocabulary import declared
-from analysis.models.critical import CriticalSystem
 from analysis.papers import isolation_valve, railway_contactors
 
 PREFIX = "contactor_"
@@ -30,11 +29,3 @@ CHAPTER = Chapter(
         *SIMULATION,
     ),
 )
-
-
-def build_contactor(inputs: Inputs) -> CriticalSystem:
-    values = {
-        name.removeprefix(PREFIX): v for name, v in vars(inputs).items() if name.startswith(PREFIX)
-    }
-    del values["time_unit"]
-    return CriticalSystem(**values)

@@ -1,12 +1,9 @@
 """Cavalcante, Scarf and Berrade (2019): imperfect inspection of an isolation valve."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Mapping, Sequence
 from itertools import combinations
 
 from analysis.lifetimes import Weibull
-from analysis.models.base import Model
-from analysis.papers.cases import Change, setting, times
 
 BASE_CASE = {
     "defect": "weibull(scale=10, shape=3)",
@@ -20,51 +17,30 @@ BASE_CASE = {
     "inspect_at_replacement": False,
     "time_unit": "years",
 }
-
-
-def _shape(shape: float) -> Change:
-    def change(system: Model) -> dict[str, object] | None:
-        if not isinstance(system.life, Weibull):
-            return None
-        return {"defect": replace(system.life, shape=shape)}
-
-    return change
-
-
-# Our copy lacks the table's body. The prose gives what each case varies, and most of the values.
-TABLE_II: dict[str, tuple[Change, ...]] = {
-    "1": (_shape(2),),
-    "2": (),
-    "3": (_shape(5),),
-    "4": (times("delay", 0.5),),
-    "5": (times("delay", 2),),
-    "6": (setting(false_positive=0, missed_defect=0, missed_failure=0),),
-    "7": (setting(missed_defect=0),),
-    "8": (setting(missed_defect=0.4),),
-    "9": (setting(missed_failure=0),),
-    "10": (setting(missed_failure=0.2),),
-    "11": (setting(false_positive=0),),
-    "12": (setting(false_positive=0.2),),
-    "13": (times("inspection_cost", 0.5),),
-    "14": (times("inspection_cost", 2),),
-    "15": (times("downtime_cost", 0.5),),
-    "16": (times("downtime_cost", 2),),
-}
+DOLLARS_PER_REPLACEMENT = 2_000
+"""In the example of Section III. One replacement is the paper's unit of cost."""
+_PRICES = ("inspection_cost", "replacement_cost", "downtime_cost", "time_unit")
 OUR_CHOICE = ("7", "8", "11", "12", "13", "14")
-"""The cases whose values neither the prose nor a caption gives."""
-TABLE_IV_CASES = ("2", "4", "5", "7", "8", "9", "10")
-FIGURE_5_SHAPES = (2, 3, 5)
-FIGURE_6_MISSED_FAILURES = (0, 0.1, 0.2)
+"""The cases of Table II whose values neither the prose nor a caption gives."""
+DOWNTIME_CASES = ("15", "2", "16")
+"""The cases of Table II whose results the prose quotes, from the cheapest downtime up."""
+TABLE_DECIMALS = 3
+"""Of the cost rates in Table II. Our copy lacks them, so this is fitted to the quoted results."""
 
 
-def rounded_penalty(cost_rate: float, least: float) -> float:
-    """The extra cost in per cent, from cost-rates rounded to the three decimals of a table."""
-    return 100 * (round(cost_rate, 3) / (round(least, 3) or least) - 1)
+def has_example_prices(inputs: Mapping[str, object]) -> bool:
+    """Whether the costs are those of the paper's example, so that they convert to its dollars."""
+    return all(inputs[name] == BASE_CASE[name] for name in _PRICES)
 
 
-def rounded_twice(value: float, decimals: int) -> float:
-    """Rounded half up, first to one decimal more."""
-    return float((round(value * 10 ** (decimals + 1)) + 5) // 10 / 10.0**decimals)
+def penalty(cost_rate: float, least: float) -> float:
+    """How much more than ``least`` a cost rate is, in per cent. It is 0 if nothing has a cost."""
+    return 100 * (cost_rate / least - 1) if least else 0.0
+
+
+def rounded_penalty(cost_rate: float, least: float, decimals: int = TABLE_DECIMALS) -> float:
+    """The `penalty` as one would work it out from the rounded cost rates in a table."""
+    return penalty(round(cost_rate, decimals), round(least, decimals))
 
 
 def first_crossing(lifetimes: Sequence[Weibull]) -> float:

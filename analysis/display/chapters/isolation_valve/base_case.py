@@ -1,0 +1,164 @@
+"""The model, the best policy of the base case, and its check by simulation."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+from matplotlib.axes import Axes
+
+from analysis.display.figures import legend_below
+from analysis.display.page import Page
+from analysis.display.tables import table
+from analysis.display.text import (
+    brief,
+    digits,
+    fixed,
+    per,
+    percent,
+    policy_in_words,
+    policy_label,
+    say,
+)
+from analysis.display.timelines import Story, timelines
+from analysis.lifetimes import Weibull
+from analysis.models.protection import ProtectionSystem
+from analysis.models.protection_results import ProtectionEstimate, ProtectionResult
+from analysis.papers import isolation_valve as paper
+
+_STORIES = (
+    Story("A false alarm", [("good", 2)], [(1, "passed, 1 − α"), (2, "replaced, α")]),
+    Story(
+        "A defect is found in time",
+        [("good", 1.5), ("defective", 2)],
+        [(1, "passed, 1 − α"), (2, "replaced, 1 − β₁")],
+    ),
+    Story(
+        "A defect is missed, and then a failure",
+        [("good", 0.6), ("defective", 1.5), ("failed", 3)],
+        [(1, "passed, β₁"), (2, "passed, β₂"), (3, "replaced, 1 − β₂")],
+    ),
+)
+_WAYS_OF_WAITING = {
+    "repeated": "Cost, waiting for two positives",
+    "postponed": "Cost, postponing by half the mean delay",
+}
+
+
+def outcomes(page: Page, valve: ProtectionSystem) -> None:
+    """The paper's Table I."""
+    alpha, beta1, beta2 = valve.false_positive, valve.missed_defect, valve.missed_failure
+    table(
+        f"Table I. The chance of each outcome of an inspection, with {page.whose} inputs.",
+        ["State", "Positive", "Negative"],
+        [
+            ["Good", f"α = {brief(alpha)}", f"1 − α = {brief(1 - alpha)}"],
+            ["Defective", f"1 − β₁ = {brief(1 - beta1)}", f"β₁ = {brief(beta1)}"],
+            ["Failed", f"1 − β₂ = {brief(1 - beta2)}", f"β₂ = {brief(beta2)}"],
+        ],
+    )
+
+
+def timeline(page: Page) -> None:
+    page.figure(
+        "timeline",
+        timelines(_STORIES, ticks=["0", "T", "2T", "3T"]),
+        "Figures 1 to 4. Three ways in which a cycle can end, with the chance of each outcome.",
+    )
+
+
+def budgets(
+    page: Page,
+    rivals: Mapping[str, ProtectionResult],
+    spending: Mapping[str, Mapping[str, float]],
+) -> None:
+    """What each policy spends on what. It is in dollars if the costs are the paper's example."""
+    in_dollars = paper.has_example_prices(vars(page.inputs))
+
+    def money(rate: float) -> str:
+        return fixed(paper.DOLLARS_PER_REPLACEMENT * rate, 0) if in_dollars else digits(rate)
+
+    rows = [
+        [part, *(money(spending[name][part]) for name in rivals)]
+        for part in next(iter(spending.values()))
+    ]
+    rows.append(["Total", *(money(result.cost_rate) for result in rivals.values())])
+    rows.append(["Availability", *(percent(result.availability, 2) for result in rivals.values())])
+    caption = f"What each policy costs {per(page.inputs.time_unit)}, with {page.whose} inputs."
+    if in_dollars:
+        caption += (
+            " The costs are in the dollars of the paper’s example: each cost rate times "
+            f"{paper.DOLLARS_PER_REPLACEMENT:,}."
+        )
+    table(caption, ["Spent on", *rivals], rows, highlight="Total")
+
+
+def cost_curves(page: Page, axes: Axes, best: ProtectionResult) -> None:
+    axes.set_ylabel(f"Cost {per(page.inputs.time_unit)}")
+    legend_below(axes)
+    caption = f"The cost rate against the interval, with {page.whose} inputs."
+    if best.has_interval:
+        caption += " A dot marks the best interval for that M."
+    else:
+        caption += (
+            f" No curve falls below {digits(best.cost_rate)}, the cost of doing no maintenance."
+        )
+    page.figure("costs", axes, caption)
+
+
+def hazards(page: Page, axes: Axes, lives: Sequence[Weibull], valve: ProtectionSystem) -> None:
+    """The paper's Figure 5."""
+    unit = page.inputs.time_unit
+    crossing = paper.first_crossing(lives)
+    page.record("text.hazards_cross", crossing)
+    scale = f"at {page.whose} scale"
+    if not isinstance(valve.defect, Weibull):
+        scale = "as an illustration only: this run’s age at a defect is not a single Weibull"
+    legend_below(axes)
+    page.figure(
+        "figure5",
+        axes,
+        f"""Figure 5. The hazards of three Weibull shapes, {scale}. Up to an age of
+        {digits(crossing, 3)} {unit}, a larger shape δ means a lower hazard.""",
+    )
+
+
+def simulation(
+    page: Page,
+    exact: ProtectionResult,
+    simulated: ProtectionEstimate,
+    waiting: Mapping[str, tuple[ProtectionResult, ProtectionEstimate]],
+) -> None:
+    """Every measure of one policy, and then the cost of each way of ``waiting``."""
+    checks = page.agreement(exact, simulated)
+    for id, (result, run) in waiting.items():
+        words = _WAYS_OF_WAITING[id]
+        checks.append((id, words, result.cost_rate, run.cost_rate, run.stderr["cost_rate"]))
+    say(
+        f"""The last two rows have α = 0 and {policy_label(exact.interval, math.inf)}. The others
+        are for {policy_label(exact.interval, exact.replace_after)}."""
+    )
+    page.simulation(checks)
+
+
+def answer(page: Page, best: ProtectionResult, by_age: ProtectionResult) -> str:
+    unit = page.inputs.time_unit
+    advice = policy_in_words(best.interval, best.replace_after, unit)
+    cost = f"{digits(best.cost_rate)} {per(unit)}"
+    if paper.has_example_prices(vars(page.inputs)):
+        dollars = fixed(paper.DOLLARS_PER_REPLACEMENT * best.cost_rate, 0)
+        cost = (
+            f"{dollars} dollars a year at the prices of the paper’s example (a cost rate of "
+            f"{digits(best.cost_rate)})"
+        )
+    if not best.has_interval:
+        return f"""The cheapest policy is to **{advice}**. The valve then fails and stays failed,
+        which costs {cost}. No policy that tests or replaces it at equal intervals costs less."""
+    sentences = [
+        f"The cheapest policy is to **{advice}**.",
+        f"It costs {cost}, and the valve is available {percent(best.availability)} of the time.",
+    ]
+    if best.replace_after > 1 and by_age.has_interval:
+        extra = fixed(paper.penalty(by_age.cost_rate, best.cost_rate), 1)
+        sentences.append(f"Replacement by age alone, with no testing, costs {extra}% more.")
+    elif best.replace_after > 1:
+        sentences.append("Replacement by age alone, with no testing, does not pay.")
+    return " ".join(sentences)

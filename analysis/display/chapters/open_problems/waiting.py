@@ -1,0 +1,118 @@
+"""What it saves to wait for a second positive, or to postpone a replacement."""
+
+from collections.abc import Mapping
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from analysis.display.chapters.open_problems.overview import saving
+from analysis.display.figures import panels
+from analysis.display.page import Page
+from analysis.display.tables import table
+from analysis.display.text import brief, fixed, percent, policy_label, say
+from analysis.models.protection_results import ProtectionResult
+
+Ratios = Mapping[tuple[float, float], float]
+"""The cost with waiting over that without, by the factor on an inspection's price, and by α."""
+_TIE = 1e-7
+"""A smaller saving is only the error of two searches that found the same policy."""
+_WORTHWHILE = 0.001
+"""The least saving that the text counts as one."""
+_PALER = 1.8
+"""The colour scale reaches this far past the greatest saving, so that black text stays legible."""
+_POSTPONED = {
+    "base": "As in the inputs",
+    "noisy": "α = 0.4",
+    "warned": "A steady delay, nearly three times as long",
+    "pure": "Inspection alone",
+    "cheap_pure": "Inspection alone, at a tenth of the price",
+    "cheap_sure": "Inspection alone, at a tenth of the price and α = 0",
+    "noisy_pure": "Inspection alone, α = 0.4",
+}
+
+
+def second_positive(page: Page, in_a_row: Ratios, in_all: Ratios) -> None:
+    price = page.inputs.inspection_cost
+    widest = max(abs(1 - ratio) for ratios in (in_a_row, in_all) for ratio in ratios.values())
+    grid = panels(2, 1, sharex=True, height=5.4)
+    rules = (("row", "in a row", in_a_row), ("all", "in all", in_all))
+    for axes, (id, words, ratios) in zip(grid, rules, strict=True):
+        for (factor, alpha), ratio in ratios.items():
+            quantity = f"Cost of two positives {words}, over that of one"
+            page.record(f"repeated.{id}.cost{factor:g}.alpha{alpha:g}", ratio, quantity)
+        _draw_savings(axes, ratios, price, reach=_PALER * max(100 * widest, 1))
+        axes.set_title(f"Saving with two {words}")
+    grid[-1].set_xlabel("Probability of a false alarm, α")
+    page.figure(
+        "repeated",
+        grid[0],
+        f"""What waiting for a second positive saves (+) or loses (−), around {page.whose} valve.
+        M and T are at their best for each policy. A 0 means that the rule makes no difference, as
+        when it is best not to test at all.""",
+    )
+    say(_where_it_pays(in_a_row, in_all, price))
+
+
+def _draw_savings(axes: Axes, ratios: Ratios, price: float, reach: float) -> None:
+    factors = sorted({factor for factor, _ in ratios})
+    alphas = sorted({alpha for _, alpha in ratios})
+    savings = np.array([[1 - ratios[factor, alpha] for alpha in alphas] for factor in factors])
+    per_cent = np.where(np.abs(savings) > _TIE, 100 * savings, 0.0)
+    axes.imshow(per_cent, cmap="RdBu", vmin=-reach, vmax=reach, aspect="auto", origin="lower")
+    for (row, column), value in np.ndenumerate(per_cent):
+        axes.text(column, row, _signed(float(value)), ha="center", va="center")
+    axes.set_xticks(range(len(alphas)), [brief(alpha) for alpha in alphas])
+    axes.set_yticks(range(len(factors)), [brief(factor * price) for factor in factors])
+    axes.set_ylabel("Cost of an inspection")
+    axes.grid(False)
+
+
+def _signed(per_cent: float) -> str:
+    if per_cent == 0:
+        return "0"
+    decimals = 1 if round(per_cent, 1) else 2
+    return f"{'+' if per_cent > 0 else '−'}{fixed(abs(per_cent), decimals)}%"
+
+
+def _where_it_pays(in_a_row: Ratios, in_all: Ratios, price: float) -> str:
+    row_pays, all_pays = (
+        [case for case, ratio in ratios.items() if 1 - ratio > _WORTHWHILE]
+        for ratios in (in_a_row, in_all)
+    )
+    paying = row_pays + all_pays
+    if not paying:
+        return f"In none of these cases does waiting save more than {percent(_WORTHWHILE)}."
+    most = 1 - min(*in_a_row.values(), *in_all.values())
+    return f"""Waiting for two in a row saves more than {percent(_WORTHWHILE)} in {len(row_pays)} of
+    these {len(in_a_row)} cases, and waiting for two in all does so in {len(all_pays)}. In each of
+    those, an inspection costs at most {brief(price * max(factor for factor, _ in paying))}, and α
+    is at least {brief(min(alpha for _, alpha in paying))}. The most that waiting saves is
+    {percent(most)}."""
+
+
+def postponements(
+    page: Page,
+    at_once: Mapping[str, ProtectionResult],
+    postponed: Mapping[str, ProtectionResult],
+) -> None:
+    rows = []
+    for id, result in postponed.items():
+        gain = saving(result, at_once[id])
+        quantity = f"Cost with the best postponement over that with none: {_POSTPONED[id]}"
+        page.record(f"postponed.{id}", 1 - gain, quantity)
+        policy = policy_label(result.interval, result.replace_after)
+        rows.append([_POSTPONED[id], policy, brief(result.postponement, 2), percent(gain)])
+    unit = page.inputs.time_unit
+    table(
+        f"The best postponement, for {page.whose} valve and some variants of it.",
+        ["Case", f"Policy (T in {unit})", f"Best τ ({unit})", "Saving"],
+        rows,
+    )
+    gains = [saving(result, at_once[id]) for id, result in postponed.items() if result.postponement]
+    if gains:
+        say(
+            f"""Postponing pays in {len(gains)} of these {len(rows)} cases, and saves at most
+            {percent(max(gains), 2)}."""
+        )
+    else:
+        say("Postponing pays in none of these cases.")

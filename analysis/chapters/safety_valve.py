@@ -33,7 +33,7 @@ CHAPTER = Chapter(
             8000,
             read.positive,
             "time",
-            "The Weibull scale in Tables 1 and 2. Left as it is, it follows a new lifetime or unit",
+            "The Weibull scale in Tables 1 and 2. At 8000, it follows a new lifetime or unit",
             ("table", "text"),
         ),
         *SIMULATION,

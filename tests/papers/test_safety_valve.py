@@ -1,4 +1,4 @@
-"""The causes that the chapter on the safety valve names, and the scale of its tables."""
+"""The causes that the chapter on the safety valve names, and what its reruns say."""
 
 import math
 from dataclasses import replace
@@ -81,3 +81,26 @@ def test_the_tables_follow_the_lifetime_unless_their_scale_is_given(given, scale
     # The printed tables get a verdict only at their own scale.
     void = tuple(start for parameter in CHAPTER.changed(inputs) for start in parameter.bears_on)
     assert "table1.always.age.shape1.interval".startswith(void) == (scale != 8000)
+
+
+def test_a_rerun_in_months_speaks_of_its_own_valve(project):
+    (project.cwd / "valve.yml").write_text(
+        "lifetime: weibull(scale=60, shape=1.5)\ntime_unit: months\ncurrent_interval: 12\n"
+        "downtime_if_working: 0.05\ndowntime_if_failed: 0.2\nrenew: always\ncycles: 1000\n"
+    )
+    done = project.run("rerun", "safety-valve", "-f", "valve.yml")
+    assert done.returncode == 0, done.stderr
+
+    results = project.results()
+    assert {row["status"] for row in results.values()} == {"new"}
+    # The claim is for renewal on failure. With this run's renewal the shape matters greatly.
+    assert float(results["claim.shape_at_one_mean"]["computed"]) == 1
+    assert float(results["shape10.interval"]["computed"]) > 10 * float(
+        results["shape1.interval"]["computed"]
+    )
+    assert results["claim.age_better"]["note"].startswith("Untested.")
+
+    page = " ".join(project.page("safety-valve").split())
+    assert "The four policies for this run’s valve" in page
+    assert "this run’s downtimes and a Weibull scale of 60 months" in page
+    assert "8,000 months" not in page and "✗" not in page

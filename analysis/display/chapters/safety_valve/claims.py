@@ -41,7 +41,7 @@ def claims(
             _renewal_harms(table_optima, unit),
             _close_together(
                 "shape_in_tables",
-                "With renewal on failure and one scale, shapes from 1 up hardly move the best "
+                "With renewal on failure and one scale, shapes from 1 to 4 hardly move the best "
                 "interval.",
                 at_one_scale,
                 _HARDLY,
@@ -75,13 +75,12 @@ def _calendar_longer(optima: Mapping[TableCase, FailureFindingResult], unit: str
     excesses = [
         best.interval - optima[renew, shape, "age"].interval
         for (renew, shape, schedule), best in optima.items()
-        if schedule == "calendar"
+        if renew == "on_failure" and schedule == "calendar"
     ]
     return Claim(
         "calendar_longer",
-        "The best interval is longer by calendar than by age.",
-        f"In the tables, the interval by calendar less that by age is {digits(min(excesses), 2)} "
-        f"to {digits(max(excesses), 2)} {unit}.",
+        "With renewal on failure, the best interval is longer by calendar than by age.",
+        f"In Table 2, the interval by calendar less that by age is {_span(excesses, 2)} {unit}.",
         min(excesses) > 0,
     )
 
@@ -114,9 +113,14 @@ def _renewal_harms(optima: Mapping[TableCase, FailureFindingResult], unit: str) 
 def _close_together(
     id: str, wording: str, intervals: list[float], share: float, unit: str
 ) -> Claim:
-    shortest, longest = min(intervals), max(intervals)
-    evidence = (
-        f"They run from {digits(shortest)} to {digits(longest)} {unit}. "
-        f"We allow a spread of {share:.0%}."
-    )
-    return Claim(id, wording, evidence, longest <= (1 + share) * shortest)
+    evidence = f"The intervals are {_span(intervals, 4)} {unit}. We allow a spread of {share:.0%}."
+    return Claim(id, wording, evidence, max(intervals) <= (1 + share) * min(intervals))
+
+
+def _span(values: list[float], significant: int) -> str:
+    """
+    >>> _span([8.2, 8.04, 9.1], 2), _span([2, 2.007], 2)
+    ('8.0 to 9.1', '2.0')
+    """
+    least, most = digits(min(values), significant), digits(max(values), significant)
+    return least if least == most else f"{least} to {most}"

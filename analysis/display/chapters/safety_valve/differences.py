@@ -51,8 +51,8 @@ def _misprinted_shape(page: Page, valve: FailureFinding) -> str:
     return f"""**The valve’s shape looks like a misprint.** A scale of
         {digits(life.scale / paper.YEAR)} years and a shape of {life.shape} give a mean life of
         {digits(life.mean() / paper.YEAR)} years. Yet the paper’s exponential of the same mean has
-        {digits(paper.EQUAL_MEAN_EXPONENTIAL.mean() / paper.YEAR)}. The shape that gives that mean
-        is {paper.implied_shape()}. We fitted it to that one number, and it then gives
+        {digits(paper.EQUAL_MEAN_EXPONENTIAL.mean() / paper.YEAR)} years. The shape that gives that
+        mean is {paper.implied_shape()}. We fitted it to that one number, and it then gives
         {len(mended)} printed availabilities that the printed shape misses. Lowering the scale to
         get the same mean does not do as well: yearly tests by calendar then give
         {fixed(yearly, 5)}, where the paper prints
@@ -65,10 +65,10 @@ def _instant_tests(page: Page, valve: FailureFinding) -> str:
     at_floor = by_age.evaluate(interval=by_calendar.interval)
     return f"""**Instant tests.** The paper prints
         {page.ledger.published["valve.instant_tests"].published} for tests that take no time. Our
-        variation changes only the test that is passed. Taking the test out of the failed one too
-        leaves {brief(by_age.downtime_if_failed)} hours of repair. The best calendar then tests
-        every {brief(by_calendar.interval)} hours, the shortest interval that holds a repair, and
-        gives {fixed(by_calendar.availability, 5)}. The same interval by age gives
-        {fixed(at_floor.availability, 5)}. That floor on the interval is our assumption: the paper
-        states none, and without it the schedule by age reaches
+        variation changes only the test that is passed. Taking the time of the test out of the
+        failed one too leaves {brief(by_age.downtime_if_failed)} hours of repair. The best
+        calendar then tests every {brief(by_calendar.interval)} hours, the shortest interval that
+        holds a repair, and gives {fixed(by_calendar.availability, 5)}. The same interval by age
+        gives {fixed(at_floor.availability, 5)}. That floor on the interval is our assumption: the
+        paper states none, and without it the schedule by age reaches
         {fixed(by_age.optimize().availability, 5)}."""

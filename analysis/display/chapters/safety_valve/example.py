@@ -63,9 +63,10 @@ def example(
     page.record("today.availability", today.availability, "Availability at today's interval")
     calendar = page.inputs.renew, "calendar"
     _record_asides(page, systems[calendar], optima[calendar])
+    now, at_best = (digits(100 * (1 - result.availability), 3) for result in (today, best))
     say(
-        f"""Today’s interval leaves the valve unavailable {digits(100 * (1 - today.availability), 3)}%
-        of the time, and the best interval {digits(100 * (1 - best.availability), 3)}%."""
+        f"""Today’s interval leaves the valve unavailable {now}% of the time, and the best interval
+        {at_best}%."""
     )
 
 

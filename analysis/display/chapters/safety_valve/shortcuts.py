@@ -63,9 +63,9 @@ def rule_of_thumb(page: Page, by_target: Mapping[float, RuleRow]) -> None:
             page.record(f"{id}.reached", 1, quantity, note="The downtimes fill this interval.")
         else:
             page.record(f"{id}.reached", reached, quantity)
-        if reached is None or reached > target:
-            missed.append(label)
-        gives = "—" if reached is None else percent(reached, 2)
+            if reached > target:
+                missed.append(label)
+        gives = "—" if reached is None else f"{digits(100 * reached, 3)}%"
         rows.append([label, digits(rule), gives, "—" if exact is None else digits(exact)])
     table(
         f"The rule of thumb against the exact answer, for {page.whose} valve.",
@@ -77,11 +77,11 @@ def rule_of_thumb(page: Page, by_target: Mapping[float, RuleRow]) -> None:
         ],
         rows,
     )
-    sentences = ["The rule meets each of these targets."]
+    sentences = []
     if missed:
-        sentences = [f"The rule misses the target at {listed(missed)}."]
+        sentences.append(f"The rule misses the target at {listed(missed)}.")
     if too_short:
-        sentences.append(f"At {listed(too_short)}, the downtimes do not fit into its interval.")
+        sentences.append(f"At {listed(too_short)}, the rule’s interval cannot hold the downtimes.")
     if out_of_reach:
         sentences.append(f"At {listed(out_of_reach)}, no interval at all meets the target.")
-    say(" ".join(sentences))
+    say(" ".join(sentences) or "The rule meets each of these targets.")

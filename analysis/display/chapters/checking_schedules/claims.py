@@ -1,6 +1,7 @@
 """What Kaio and Osaki (1988) claim in words, each tested under the conditions it is made for."""
 
 from collections.abc import Mapping
+from copy import copy
 
 import numpy as np
 import pandas as pd
@@ -32,24 +33,27 @@ def claims(
 
     ``pairs`` has the best x and y for each chance of error that is varied.
     """
-    tested = [_first_then_period(saving), _first_longer(pairs)]
     of_table_one = _of_table_one(best, whole)
     if page.has_papers_inputs:
-        tested = of_table_one + tested
+        page.claims(of_table_one)
     else:
         _leave_out(page, of_table_one, "The paper makes this claim for the inputs of Table I.")
+        say("Two claims about the three rules are left out. They are made for Table I’s inputs.")
+
+    general = [_first_then_period(saving), _first_longer(pairs)]
     settles = _settles(slow["exponential", 1][1])
     if _can_settle(slow):
-        tested.append(settles)
-    else:
-        _leave_out(page, [settles], "This run has no checking time, or too few checks beyond it.")
-    page.claims(tested)
-    say(
-        """The claims about imperfect checks are general ones, made for any exponential life. We
-        test them on the second group of inputs, which are not the paper’s."""
-    )
-    if not page.has_papers_inputs:
-        say("Two claims about the three rules are left out. They are made for Table I’s inputs.")
+        general.append(settles)
+    say("The claims about imperfect checks are general ones, made for any exponential life.")
+    # Our copy has no inputs for imperfect checks, so no run tests these on the paper's.
+    on_other_inputs = copy(page)
+    on_other_inputs.has_papers_inputs = False
+    on_other_inputs.whose = "this run’s" if page.changed else "our example’s"
+    on_other_inputs.claims(general)
+    if not _can_settle(slow):
+        why = "This run has no checking time, or too few checks beyond it."
+        _leave_out(page, [settles], why)
+        say(f"A claim about slow checks is left out. {why}")
 
 
 def _leave_out(page: Page, claims: list[Claim], why: str) -> None:
@@ -93,8 +97,8 @@ def _first_longer(pairs: pd.DataFrame) -> Claim:
     return Claim(
         "first_longer",
         "If failures can be missed, the first interval is longer than the period.",
-        f"Where they can in the figure, the exact x / y runs from {digits(ratios.min(), 3)} to "
-        f"{digits(ratios.max(), 3)}.",
+        f"In the figure’s cases with b above 0, the best x is from {digits(ratios.min(), 3)} to "
+        f"{digits(ratios.max(), 3)} times the best y.",
         bool(ratios.min() > 1 + _SEARCH_ERROR),
     )
 

@@ -94,6 +94,9 @@ class Evidence:
             "table1.ny": self._on_nakagawa_yasui(),
             "table1.b_low.cost": self._on_costs(),
             "table1.b_low.cost_error": self._on_errors(),
+            "table1.ny.t14": """**The trivial matches.** The first row’s two errors are 0 by
+                definition, and Nakagawa and Yasui’s last time is the age from which their rule
+                starts. These test none of the four methods, so we count them apart.""",
         }
 
     def _matches(self, column: str, times: Array) -> int:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
+import pandas as pd
 from matplotlib.axes import Axes
 
 from analysis.display.figures import legend_below
@@ -36,6 +37,8 @@ _SLOW_INPUTS = (
 )
 _AS_GOOD_AS_ZERO = 0.01
 """An interval below this share of the other has run to the end of the search."""
+_SLIGHT = 0.001
+"""An extra cost below this share would show as 0.0% or 0.1%."""
 _READING = "Eq. 3.10 is read with the factor a(1 − a), which our copy garbles."
 
 
@@ -77,6 +80,14 @@ def errors_table(
     )
     if min(printed) < 0:
         say("For these inputs, the slips in the paper’s formulas take a cost below 0.")
+    # A false alarm throws away one mean life on average.
+    alarms = erring.evaluate(times=simulated.times).lost_life / erring.life.mean()
+    if alarms > 0.5:
+        say(
+            f"""**This policy ends in a false alarm for {percent(alarms, 0)} of items.** The model
+            charges only for the life thrown away, and an alarm stops all further costs. If a
+            working item is worth more than that to you, raise `lost_life_cost`."""
+        )
 
 
 def papers_policy(
@@ -108,10 +119,14 @@ def papers_policy(
     )
     say(
         f"""By our search, the paper’s total (eq. 3.12) {_where_least(page, *papers_pair)}.
-        **That policy really costs {percent(cost_ratio - 1)} more than the best.** If the exact cost
+        **That policy really costs {_extra(cost_ratio)} more than the best.** If the exact cost
         of the life lost stands in for eq. 3.10, the other two equations lead to a policy that costs
-        {percent(mended_ratio - 1)} more than the best."""
+        {_extra(mended_ratio)} more than the best."""
     )
+
+
+def _extra(ratio: float) -> str:
+    return f"under {percent(_SLIGHT)}" if ratio - 1 < _SLIGHT else percent(ratio - 1)
 
 
 def _where_least(page: Page, first: float, period: float) -> str:
@@ -123,7 +138,8 @@ def _where_least(page: Page, first: float, period: float) -> str:
     return f"is least at x = {digits(first)} and y = {digits(period)} {unit}"
 
 
-def errors_figure(page: Page, panels: Sequence[Axes]) -> None:
+def errors_figure(page: Page, panels: Sequence[Axes], pairs: pd.DataFrame) -> None:
+    """``pairs`` has the best x and y by each formula, for each chance of error that is varied."""
     legend_below(panels[0], columns=2)
     page.figure(
         "errors",
@@ -132,6 +148,21 @@ def errors_figure(page: Page, panels: Sequence[Axes]) -> None:
         {_whose(page, _ERROR_INPUTS)}. The other chance is held, at
         b = {brief(page.inputs.missed_failure)} in the upper panel and
         a = {brief(page.inputs.false_positive)} in the lower.""",
+    )
+
+    def span(error: str, formula: str) -> str:
+        curve = pairs[(pairs["varied"] == error) & (pairs["formula"] == formula)]
+        periods = [
+            "almost 0" if y < _AS_GOOD_AS_ZERO * x else digits(y, 3)
+            for x, y in zip(curve["x"], curve["y"], strict=True)
+        ]
+        return f"from {periods[0]} to {periods[-1]}"
+
+    say(
+        f"""As false alarms grow likelier, the best period goes {span("false_positive", "exact")}
+        {literal(page.inputs.time_unit)}, while the paper’s formulas take it
+        {span("false_positive", "paper")}. As more failures are missed, the best period goes
+        {span("missed_failure", "exact")}."""
     )
 
 

@@ -2,8 +2,10 @@
 
 from collections.abc import Mapping
 
+import numpy as np
 from matplotlib.axes import Axes
 
+from analysis.core.types import Array
 from analysis.display.figures import legend_below
 from analysis.display.page import Page
 from analysis.display.tables import table
@@ -30,10 +32,19 @@ def timeline(page: Page) -> None:
     page.figure("timeline", axes, "A sketch of the life of an item that wears.")
 
 
-def intervals_figure(page: Page, axes: Axes) -> None:
+def intervals_figure(page: Page, axes: Axes, schedules: Mapping[str, Array]) -> None:
     legend_below(axes, columns=2)
     caption = f"Each schedule as its intervals, for {page.whose} inputs. The dots are the optimum."
     page.figure("intervals", axes, caption)
+    if COLUMNS["b_high"] in schedules:
+        smallest, largest = (schedules[COLUMNS[id]] for id in ("b_low", "b_high"))
+        low, high = (np.diff(times, prepend=0)[-1] for times in (smallest, largest))
+        say(
+            f"""Barlow’s two schedules show how the recurrence treats a change in its start. Their
+            first times differ by {percent(largest[0] / smallest[0] - 1, 2)}, and their last
+            intervals are {digits(low, 3)} and {digits(high, 3)}
+            {literal(page.inputs.time_unit)}."""
+        )
 
 
 def cheapest_first(costs: Mapping[str, float]) -> list[str]:

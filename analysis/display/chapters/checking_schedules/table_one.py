@@ -41,7 +41,7 @@ class TableOne:
         start += f", for {page.whose} inputs"
         what = "the optimum, and Barlow’s algorithm" if barlow else "the optimum"
         _show_times(f"{start}: {what}.", {"Optimum": optimum} | barlow, folded=False)
-        _show_times(f"{start}: the three approximate rules.", rules, folded=True)
+        _show_times(f"{start}: the three approximate rules.", rules, folded=bool(barlow))
         self._say_how_close()
 
     def _cells(self, column: str) -> list[str]:

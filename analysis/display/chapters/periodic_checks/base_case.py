@@ -11,8 +11,8 @@ from analysis.display.text import brief, digits, literal, percent, say
 from analysis.display.timelines import Story, timelines
 from analysis.models.periodic import PeriodicEstimate, PeriodicResult
 
-_SMALL_EXTRA = 1e-4
-"""An extra cost below this share would show as 0.00%, so it gets two more decimals."""
+_SMALL_EXTRA = 1e-3
+"""Two decimals of a per cent would hide most of an extra cost below this share."""
 _DIP_NAMES = {"local": "nearer", "global": "further"}
 
 
@@ -54,7 +54,7 @@ def rules_table(
         if rule == "U1":
             period = page.compare("example.period", result.interval, period)
         aim, exact = ("per unit time", best) if rule[0] == "U" else ("per cycle", best_per_cycle)
-        rows.append([rule, aim, period, _period(exact, 5), percent(extra_cost[rule], 4)])
+        rows.append([rule, aim, period, _period(exact, 5), _extra(extra_cost[rule])])
     unit = page.inputs.time_unit
     table(
         f"The four rules against the exact optimum, for {whose(page)}.",
@@ -76,7 +76,7 @@ def dearer_checks_table(
         page.record(f"dearer.x{factor}.interval", best.interval, f"Best period {case}")
         page.record(f"dearer.x{factor}.extra_cost", extra, f"Share that rule U1 costs extra {case}")
         cost = brief(factor * page.inputs.inspection_cost)
-        rows.append([cost, _period(by_rule, 4), _period(best, 4), percent(extra, 4)])
+        rows.append([cost, _period(by_rule, 4), _period(best, 4), _extra(extra)])
     unit = page.inputs.time_unit
     table(
         f"The rule U1 for {whose(page)}, if its checks were dearer.",
@@ -111,8 +111,8 @@ def answer(page: Page, best: PeriodicResult, by_rule: PeriodicResult) -> list[st
     else:
         advice = f"""The cheapest policy is to **check every {digits(best.interval)} {unit}**, which
         keeps the item working {percent(best.availability, 2)} of the time."""
-    formula = """The formula is **√(2 × mean life × cost of a check ÷ cost of downtime per unit
-    time)**, with a correction from the paper."""
+    formula = """The paper’s formula for the period is **√(2 × mean life × cost of a check ÷ cost of
+    downtime per unit time)**, lengthened by a correction that grows with the cost of a check."""
     if by_rule.interval == math.inf:
         return [advice, f"{formula} Here the checks are so dear that it gives no period either."]
 
@@ -121,12 +121,16 @@ def answer(page: Page, best: PeriodicResult, by_rule: PeriodicResult) -> list[st
     sentences = [
         formula,
         f"""Here it gives {digits(by_rule.interval)} {unit}, which costs
-        {percent(extra, 4 if extra < _SMALL_EXTRA else 2)} more than {rival}.""",
+        {_extra(extra)} more than {rival}.""",
         "It can mislead if the life is predictable and checks are dear.",
     ]
     if page.inputs.replacement_cost:
         sentences.append("It also ignores the cost of replacement.")
     return [advice, " ".join(sentences)]
+
+
+def _extra(share: float) -> str:
+    return percent(share, 4 if share < _SMALL_EXTRA else 2)
 
 
 def _period(result: PeriodicResult, count: int) -> str:

@@ -1,15 +1,13 @@
 """A paper's table of cases, as changes around a base case that the reader may have moved."""
 
 from collections.abc import Callable, Mapping
-from contextlib import suppress
 from dataclasses import replace
 from typing import TypeVar
 
-from analysis.core.errors import NumericalLimitError
 from analysis.lifetimes import Lifetime, Mixture, Weibull
 from analysis.lifetimes.mixture import stretched
 from analysis.models.base import Model
-from analysis.models.results import Periodic, Result
+from analysis.models.results import Periodic
 
 System = TypeVar("System", bound=Model)
 Change = Callable[[Model], dict[str, object] | None]
@@ -37,15 +35,6 @@ def cases(base: System, table: Mapping[str, tuple[Change, ...]]) -> dict[str, Sy
     """The rows of ``table`` that mean something for ``base``."""
     rows = {name: vary(base, *changes) for name, changes in table.items()}
     return {name: system for name, system in rows.items() if system is not None}
-
-
-def optima(systems: Mapping[str, Model], **held: object) -> dict[str, Result]:
-    """The best policy of each case, less any case that is past the limits of the search."""
-    found = {}
-    for name, system in systems.items():
-        with suppress(NumericalLimitError):
-            found[name] = system.optimize(**held)
-    return found
 
 
 def policy_of(result: Periodic) -> dict[str, float]:

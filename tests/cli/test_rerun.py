@@ -2,10 +2,12 @@ import hashlib
 import json
 import subprocess
 import sys
+from dataclasses import replace
 
 import pytest
 
 from analysis.publishing import requests
+from tests.systems import CONTACTOR
 
 
 def test_a_rerun_recomputes_the_chapter_around_its_new_inputs(project):
@@ -24,6 +26,10 @@ def test_a_rerun_recomputes_the_chapter_around_its_new_inputs(project):
     page = project.page("railway-contactors")
     assert "Rerun with other parameters" in page and "is <strong>10</strong>, not 5" in page
     assert "M = 1, T = 136.3" in " ".join(page.split()) and "180.9" not in page
+    assert "this run’s base case" in page and "✗" not in page
+    # The parts are still the paper's, so the railway's policy is priced at the new failure cost.
+    railway = replace(CONTACTOR, failure_cost=10).evaluate(ages=[*range(25, 1095, 25), 1095])
+    assert float(results["railway.cost_rate"]["computed"]) == pytest.approx(railway.cost_rate)
     assert (project.out / "html" / "index.html").exists()
     for path in project.out.rglob("*.ipynb"):
         assert str(project.temp) not in path.read_text() and "start_time" not in path.read_text()
@@ -51,4 +57,8 @@ def test_plain_papermill_runs_a_chapter_where_maintenance_does_not_pay(project):
     ]
     command = [sys.executable, "-m", "papermill", notebook, "out.ipynb", *changes]
     subprocess.run(command, cwd=project.cwd, check=True, capture_output=True)
-    assert "policy is to **do no maintenance**" in (project.cwd / "out.ipynb").read_text()
+    text = (project.cwd / "out.ipynb").read_text(encoding="utf-8")
+    assert "policy is to **do no maintenance**" in text
+    # These are other parts than the railway's, and they have no weak kind.
+    assert "On the same inputs" not in text and "not this run’s equipment" in text
+    assert "We take “hardly”" not in text

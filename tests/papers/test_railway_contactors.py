@@ -1,15 +1,30 @@
+import math
 from dataclasses import replace
 
+import nbformat
 import numpy as np
 import pytest
 
 import analysis as an
 from analysis.core.sources import ROOT
+from analysis.ledger.published import read_published
 from analysis.papers.cases import cases
-from analysis.papers.railway_contactors import records
+from analysis.papers.railway_contactors import records, trends, trials
 from analysis.papers.railway_contactors.policies import TABLE_4, printed_reliability
 from tests.reference.railway_sums import PrintedSums
 from tests.systems import CONTACTOR
+
+INF = math.inf
+
+
+def run_cells(markers, **names):
+    """Run the chapter's code cells that hold each of the markers, and give what they define."""
+    notebook = nbformat.read(ROOT / "book" / "railway-contactors.ipynb", as_version=4)
+    names |= {"an": an, "math": math, "np": np, "replace": replace}
+    for marker in markers:
+        [cell] = [c for c in notebook.cells if c.cell_type == "code" and marker in c.source]
+        exec(cell.source, names)
+    return names
 
 
 def test_the_product_form_repeats_the_printed_recursion():
@@ -38,3 +53,92 @@ def test_the_stored_stand_in_is_the_draw_with_seed_0():
     stored = an.LifeData(lower=lower, upper=upper, count=count)
     assert stored == records.with_survivors(records.synthetic_ages(0))
     assert (stored.exact, stored.survivors) == (392, 34)
+
+
+def test_the_chapter_draws_the_same_stand_in():
+    names = run_cells(["def synthetic_ages"])
+    drawn = names["with_survivors"](names["synthetic_ages"](0))
+    assert drawn == records.with_survivors(records.synthetic_ages(0))
+
+
+@pytest.mark.parametrize(
+    "changed",
+    [
+        {},
+        {"failure_cost": 900, "inspection_cost": 7, "delay": an.LogNormal(mu=3, sigma=0.5)},
+        {"defect": an.Gamma(scale=9, shape=2), "delay": CONTACTOR.life},
+        {"delay": an.Hjorth(delta=0.01, gamma=1, theta=0.5)},
+    ],
+)
+def test_the_chapter_shows_the_cases_on_which_the_lead_is_tried(changed):
+    base = replace(CONTACTOR, **changed)
+    markers = ["perfect = {", "stock = contactor.life", "def stretched"]
+    changes = run_cells(markers, contactor=base, **vars(base))["changes"]
+    expected = cases(base, TABLE_4)
+    assert changes.keys() == expected.keys()
+    for case, change in changes.items():
+        shown = replace(base, **change).evaluate(interval=30, replace_after=3)
+        tried = expected[case].evaluate(interval=30, replace_after=3)
+        assert shown.cost_rate == pytest.approx(tried.cost_rate, rel=1e-9), case
+
+
+def test_the_unrounded_estimates_mend_some_cells_and_break_far_more():
+    printed = read_published("railway-contactors")
+    optima = {case: system.optimize() for case, system in cases(CONTACTOR, TABLE_4).items()}
+    ours = trials.matched(trials.table4_cells(optima), printed)
+    theirs = trials.matched(trials.unrounded_cells(CONTACTOR), printed)
+    mended = {"table4.base.cost_rate", "table4.case12.interval", "table4.case12.cost_rate"}
+    assert theirs - ours == mended
+    assert (len(ours), len(ours - theirs)) == (61, 31)
+
+
+def test_early_replacement_harms_only_if_the_strong_parts_far_outlast_the_weak():
+    ages = np.array([125.0, 250.0, 500.0])
+    assert trials.harm_of_early_replacement(CONTACTOR, ages) is None
+    sturdy = trials.with_stronger_parts(CONTACTOR, 2)
+    assert sturdy.life.components[1] == an.Weibull(scale=1200, shape=2.5)
+    harm = trials.harm_of_early_replacement(sturdy, ages)
+    assert (harm.early.interval, harm.late.interval) == (250, 500)
+    for policy in harm:
+        run = sturdy.simulate(**policy.policy, cycles=200_000, seed=0)
+        seen = run.cycle_length / run.failure_probability
+        assert trials.between_failures(policy) == pytest.approx(seen, rel=0.02)
+
+
+def test_a_stock_of_one_kind_has_no_stronger_parts():
+    plain = replace(CONTACTOR, defect=an.Weibull(scale=600, shape=2.5))
+    assert trials.with_stronger_parts(plain, 2) is None
+
+
+def test_the_chance_of_arriving_good_agrees_with_drawing_parts_and_false_alarms():
+    rng, parts = np.random.default_rng(0), 200_000
+    ages = [25, 100, 160, 400]
+    defect_at = CONTACTOR.life.rvs(parts, rng)
+    first_alarm = rng.geometric(CONTACTOR.false_positive, parts)
+    seen = [np.mean((defect_at > age) & (first_alarm >= j)) for j, age in enumerate(ages, 1)]
+    assert trials.good_on_arrival(CONTACTOR, ages) == pytest.approx(seen, abs=0.005)
+
+
+@pytest.mark.parametrize(
+    ("trend", "counts", "intervals", "holds"),
+    [
+        (trends.more_inspection, [1, 2, 9], [640, 176, 42], True),
+        (trends.more_inspection, [1, 1, 1], [640, 176, 42], False),
+        (trends.more_inspection, [INF, INF], [540, 390], True),
+        (trends.more_inspection, [INF, INF], [52, 56], False),
+        (trends.more_inspection, [INF, 2, 9], [INF, 176, 42], True),
+        (trends.more_inspection, [INF, INF], [INF, INF], False),
+        (trends.less_inspection, [2, 2, 1], [178, 181, 383], True),
+        (trends.less_inspection, [2, 5, 3], [178, 181, 383], False),
+        (trends.less_inspection, [2, INF], [178, INF], True),
+        (trends.longer_interval, [1, 2, 3], [327, 181, 161], False),
+        (trends.longer_interval, [9, 3], [57, 161], True),
+        (trends.earlier_replacement, [2, 1, 1], [181, 136, 115], True),
+        (trends.earlier_replacement, [2, 3], [181, 100], False),
+        (trends.earlier_replacement, [INF, INF], [23, 17], False),
+        (trends.replacement_alone, [1, 1], [327, 327], True),
+        (trends.replacement_alone, [1, 1], [INF, INF], False),
+    ],
+)
+def test_a_trend_reads_an_infinite_m_or_t_for_what_it_means(trend, counts, intervals, holds):
+    assert trend(counts, intervals) == holds

@@ -1,10 +1,12 @@
 """What we try on the paper's model, to test its claims and to account for its numbers."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import combinations
 from typing import NamedTuple
+
+import numpy as np
 
 from analysis.core.types import Array
 from analysis.ledger.published import Published
@@ -36,6 +38,12 @@ class Harm(NamedTuple):
 def between_failures(policy: CriticalMeasures) -> float:
     """The mean time between failures."""
     return 1 / policy.failure_rate if policy.failure_rate else math.inf
+
+
+def good_on_arrival(system: CriticalSystem, ages: Sequence[float]) -> Array:
+    """At each inspection age, the chance that the part is still in service and has no defect."""
+    no_false_alarm = (1 - system.false_positive) ** np.arange(len(ages))
+    return np.asarray(no_false_alarm * system.life.sf(ages))
 
 
 def case_key(case: str) -> str:

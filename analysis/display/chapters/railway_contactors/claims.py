@@ -12,28 +12,31 @@ from analysis.display.chapters.railway_contactors.costs import (
     label_of,
     unit_of,
 )
-from analysis.display.claims import Claim, about_cases, case_name, falls, rises
+from analysis.display.claims import Claim, about_cases, case_name, rises
 from analysis.display.page import Page
 from analysis.display.text import digits, listed, say
 from analysis.models.critical import CriticalResult, CriticalSystem
 from analysis.papers.cases import policy_of, weak_and_strong
-from analysis.papers.railway_contactors import trials
+from analysis.papers.railway_contactors import trends, trials
 from analysis.papers.railway_contactors.trials import PER, between_failures
 
 _NEAR = 0.05
 """What we take the paper's "near" and "insensitive" to mean, as a share."""
 _WORST_ERROR = 0.4
 """The chance of either error in cases 4 and 6."""
+_MOST_WEAK = 0.25
+"""The share of weak parts in cases 8 and 10."""
 _STRONGER = 2
 """Strong parts that last this many times as long set the two kinds well apart."""
-_NEED_ERRORS = {"weak_parts_imperfect", "errors_among_weak_parts", "failure_cost_imperfect"}
+_NEED_FALSE_ALARMS = {"weak_parts_imperfect", "errors_among_weak_parts"}
+_NEED_ERRORS = {"failure_cost_imperfect"}
 _NEED_WEAK_PARTS = {"reliable_of_four", "early_replacement_harms", "false_alarms_neutral"}
 
 
 def claims(page: Page, systems: Systems, optima: Optima, by_count: ByCount, held: Curves) -> None:
     """``held`` is the upper panel of Figure 5."""
     base, best, unit = systems["base"], optima["base"], page.inputs.time_unit
-    found = [*_on_errors(base, optima), *_on_weak_parts(optima), *_on_failure_cost(optima)]
+    found = [*_on_errors(base, optima), *_on_weak_parts(base, optima), *_on_failure_cost(optima)]
     if best.has_interval:
         found.append(_reliable_of_four(best, by_count, unit))
     found.append(_early_replacement_harms(systems, unit))
@@ -57,29 +60,14 @@ def _record_aside(page: Page, id: str, wording: str, holds: bool, note: str) -> 
 
 def _made_for_other_conditions(base: CriticalSystem) -> set[str]:
     ids = set()
+    if base.false_positive == 0:
+        ids |= _NEED_FALSE_ALARMS
     if base.false_positive == base.missed_defect == 0:
         ids |= _NEED_ERRORS
     parts = weak_and_strong(base.life)
     if parts is None or parts[0] in (0, 1):
         ids |= _NEED_WEAK_PARTS
     return ids
-
-
-def _less_inspection(counts: list[float], intervals: list[float]) -> bool:
-    return rises(intervals) and not rises(counts)
-
-
-def _more_inspection(counts: list[float], intervals: list[float]) -> bool:
-    return rises(counts) and falls(intervals)
-
-
-def _longer_interval(counts: list[float], intervals: list[float]) -> bool:
-    return rises(intervals)
-
-
-def _earlier_replacement(counts: list[float], intervals: list[float]) -> bool:
-    ages = [count * interval for count, interval in zip(counts, intervals, strict=True)]
-    return max(counts) == counts[0] and falls(ages)
 
 
 def _on_errors(base: CriticalSystem, optima: Optima) -> list[Claim]:
@@ -90,25 +78,27 @@ def _on_errors(base: CriticalSystem, optima: Optima) -> list[Claim]:
     ):
         names = (never, "base", often) if 0 < chance < _WORST_ERROR else (never, often)
         wording = f"More {errors} call for fewer inspections, further apart."
-        found += about_cases(optima, id, wording, names, _less_inspection)
+        found += about_cases(optima, id, wording, names, trends.less_inspection)
     return found
 
 
-def _on_weak_parts(optima: Optima) -> list[Claim]:
+def _on_weak_parts(base: CriticalSystem, optima: Optima) -> list[Claim]:
+    parts = weak_and_strong(base.life)
+    base_lies_between = parts is not None and 0 < parts[0] < _MOST_WEAK
     return [
         *about_cases(
             optima,
             "weak_parts_perfect",
             "With perfect inspection, more weak parts call for more inspections, closer together.",
             ("1", "8"),
-            _more_inspection,
+            trends.more_inspection,
         ),
         *about_cases(
             optima,
             "weak_parts_imperfect",
             "With inspection errors, more weak parts call for a longer interval.",
-            ("9", "10"),
-            _longer_interval,
+            ("9", "base", "10") if base_lies_between else ("9", "10"),
+            trends.longer_interval,
         ),
         *about_cases(
             optima,
@@ -116,14 +106,14 @@ def _on_weak_parts(optima: Optima) -> list[Claim]:
             "The same sentence, read another way: with many weak parts, inspection errors call "
             "for a longer interval.",
             ("8", "10"),
-            _longer_interval,
+            trends.longer_interval,
         ),
         *about_cases(
             optima,
             "no_weak_parts",
             "With no weak parts, replacement alone is best, so errors do not matter.",
             ("1", "9"),
-            lambda counts, intervals: counts == [1, 1],
+            trends.replacement_alone,
         ),
     ]
 
@@ -135,14 +125,14 @@ def _on_failure_cost(optima: Optima) -> list[Claim]:
             "failure_cost_perfect",
             "With perfect inspection, a dearer failure calls for more inspections.",
             ("14", "7", "15"),
-            _more_inspection,
+            trends.more_inspection,
         ),
         *about_cases(
             optima,
             "failure_cost_imperfect",
             "With inspection errors, a dearer failure calls for earlier replacement instead.",
             ("base", "12", "13"),
-            _earlier_replacement,
+            trends.earlier_replacement,
         ),
     ]
 
@@ -152,12 +142,12 @@ def _is_near(policy: CriticalResult, safest: CriticalResult) -> bool:
 
 
 def _reliable_of_four(best: CriticalResult, by_count: ByCount, unit: str) -> Claim:
-    safest = max([best, *(by_count[count] for count in (1, 2, 3, 4))], key=between_failures)
-    evidence = f"It gives a failure every {digits(between_failures(best))} {unit}. "
-    if safest is best:
-        evidence += "No policy of Figure 4 does better."
-    else:
-        evidence += f"{label_of(safest)} gives one every {digits(between_failures(safest))}."
+    rivals = [by_count[count] for count in (1, 2, 3, 4) if count != best.replace_after]
+    safest = max(rivals, key=between_failures)
+    evidence = (
+        f"It gives a failure every {digits(between_failures(best))} {unit}. The most reliable of "
+        f"the others, {label_of(safest)}, gives one every {digits(between_failures(safest))}."
+    )
     wording = (
         "The cheapest policy is nearly the most reliable of those in Figure 4. "
         f"We take “nearly” to mean within {_NEAR:.0%}."
@@ -225,10 +215,11 @@ def _price_of_reliability(page: Page, base: CriticalSystem, best: CriticalResult
     note = "Our own question, tried on replacement by age. The paper makes no such claim."
     _record_aside(page, "reliable_of_all", wording, is_near, note)
     if not is_near:
+        unit = unit_of(page)
         say(
-            f"""The paper compares reliability only within Figure 4, and more of it can be bought.
+            f"""The paper compares reliability only within Figure 4. Other policies can do better.
             The cheapest policy gives a failure every {digits(between_failures(best))}
-            {unit_of(page)}. Replacing at an age of {digits(by_age.interval)} gives one every
-            {digits(between_failures(by_age))}, but raises the cost per {PER} {unit_of(page)} from
+            {unit}. Replacing every part at an age of {digits(by_age.interval)} {unit} gives one
+            every {digits(between_failures(by_age))}, but raises the cost per {PER} {unit} from
             {digits(PER * best.cost_rate)} to {digits(PER * by_age.cost_rate)}."""
         )

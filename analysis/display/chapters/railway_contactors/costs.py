@@ -70,8 +70,10 @@ def figure2(
             {label_of(rival)}, which costs {percent(rival.cost_rate / best.cost_rate - 1)} more."""
         )
         system, _ = next(iter(curves.values()))
-        if system.inspect_at_replacement:
+        if system.inspect_at_replacement and system.inspection_cost:
             _without_the_last_inspection(page, system)
+    elif best.interval == 0:
+        say("Continuous watching, the limit T = 0 with M = ∞, is cheaper than any of these curves.")
 
 
 def _without_the_last_inspection(page: Page, system: CriticalSystem) -> None:
@@ -110,7 +112,7 @@ def table4(page: Page, systems: Systems, optima: Optima) -> None:
         rows.append(
             [
                 case,
-                departures(base, system) or "—",
+                departures(base, system) or "none",
                 page.compare(f"{row}.replace_after", count, brief(count, 9)),
                 compare_interval(page, interval, system, policy, leads.get(interval, "")),
                 page.compare(cost, PER * policy.cost_rate, tried=tried),
@@ -179,14 +181,17 @@ def figure3(page: Page, axes: Axes, curves: Curves, base: CriticalSystem) -> Non
     """The ``curves`` are labelled with their cases."""
     for line, (case, (system, policy)) in zip(axes.lines, curves.items(), strict=True):
         page.record(f"figure3.{case_key(case)}.replace_after", policy.replace_after)
-        change = departures(base, system) or "base case"
+        unchanged = "base case" if case == "base" else f"case {case}, no change"
+        change = departures(base, system) or unchanged
         line.set_label(f"{change}; M = {brief(policy.replace_after, 9)}")
     _mark_minima(axes, curves)
     legend_below(axes, columns=2)
-    causes = "weak parts (p) and " if "10" in curves else ""
-    page.figure(
-        "figure3",
-        axes,
-        f"Figure 3. How {causes}inspection errors (α, β) move the cost. "
-        f"Each label gives the change from {page.whose} base case.",
-    )
+    if all(system == base for system, _ in curves.values()):
+        shows = f"The paper’s cases change nothing in {page.whose} base case, so they coincide."
+    else:
+        causes = "weak parts (p) and " if "10" in curves else ""
+        shows = (
+            f"How {causes}inspection errors (α, β) move the cost. "
+            f"Each label gives the change from {page.whose} base case."
+        )
+    page.figure("figure3", axes, f"Figure 3. {shows}")

@@ -63,7 +63,9 @@ def figure1(page: Page, grid: Sequence[Axes], stand_in: StandIn, test: MixtureCo
         f"""On the synthetic records, the mixture’s log-likelihood is higher than one Weibull’s by
         {digits(ratio / 2, 3)}. Of {test.samples} sets of records drawn from the one Weibull,
         {as_large or "none"} gave as large a gain by chance, so the p-value is
-        {digits(test.p_value, 2)}."""
+        {digits(test.p_value, 2)}. The {{term}}`BIC` is another test: it prefers the mixture only
+        if the gain is more than {digits(_BIC_BAR, 2)}. This one sample
+        {"clears" if ratio / 2 > _BIC_BAR else "falls short of"} that bar."""
     )
 
 
@@ -175,9 +177,8 @@ def survivors(page: Page, fits: pd.DataFrame, expected: float, chance: float) ->
         evidence,
         f"""If so, the paper compares the log-likelihoods of two different sets of records. When
         both models are fitted to the same records, the mixture’s log-likelihood is typically higher
-        by {digits(gain, 2)}. The paper’s figures imply {implied:.0f}. The mixture has three more
-        parameters, so the {{term}}`BIC` prefers it only if it gains more than
-        {digits(_BIC_BAR, 2)}. It does so in {percent((gains > _BIC_BAR).mean(), 0)} of the
+        by {digits(gain, 2)}. The paper’s figures imply {implied:.0f}. The BIC, which asks for
+        {digits(_BIC_BAR, 2)}, prefers the mixture in {percent((gains > _BIC_BAR).mean(), 0)} of the
         synthetic samples.""",
     )
 

@@ -9,7 +9,7 @@ from analysis.display.text import brief, digits, percent, say
 from analysis.models.critical import CriticalAges, CriticalResult, CriticalSystem
 from analysis.papers.cases import policy_of
 from analysis.papers.railway_contactors.records import DEFECTS, SURVIVORS
-from analysis.papers.railway_contactors.trials import PER, between_failures
+from analysis.papers.railway_contactors.trials import PER, between_failures, good_on_arrival
 
 _LIFETIMES = {
     "base": "The paper’s base case",
@@ -59,25 +59,39 @@ def railway_policy(
             for name, p in policies.items()
         ],
     )
-    comparison = ""
+    *inspected, reaching = good_on_arrival(fleet, railway.ages)
+    condemned = fleet.false_positive * sum(inspected)
+    for id, value, quantity in (
+        ("false_alarms", condemned, "Share of parts that a false alarm removes"),
+        ("reaches_overhaul", reaching, "Chance of reaching overhaul with no defect"),
+    ):
+        page.record(f"railway.{id}", value, f"{quantity}, under the railway’s policy")
+    sentences = []
     if cheapest.cost_rate > 0:
-        comparison = f"""On these inputs the railway’s policy costs
-        {digits(railway.cost_rate / cheapest.cost_rate, 3)} times as much as the cheapest
-        ({label_of(cheapest)})."""
-    say(comparison, _doubt_about_false_alarms(page, fleet, railway))
+        sentences.append(
+            f"""On these inputs the railway’s policy costs
+            {digits(railway.cost_rate / cheapest.cost_rate, 3)} times as much as the cheapest
+            ({label_of(cheapest)})."""
+        )
+    if railway.failure_rate > 0 and cheapest.failure_rate > 0:
+        sentences.append(
+            f"""Its time between failures is
+            {digits(cheapest.failure_rate / railway.failure_rate, 3)} times that of the cheapest."""
+        )
+    if condemned:
+        sentences.append(f"False alarms remove {percent(condemned, 0)} of its parts.")
+    say(" ".join(sentences), _doubt_about_inputs(fleet, reaching))
 
 
-def _doubt_about_false_alarms(page: Page, fleet: CriticalSystem, railway: CriticalAges) -> str:
-    *inspections, overhaul = railway.ages
-    reaching = (1 - fleet.false_positive) ** len(inspections) * fleet.life.sf(overhaul)
-    quantity = "Chance of reaching overhaul with no defect, under the railway’s policy"
-    page.record("railway.reaches_overhaul", reaching, quantity)
+def _doubt_about_inputs(fleet: CriticalSystem, reaching: float) -> str:
+    """``reaching`` is the chance that a part reaches its overhaul with no defect."""
+    records = DEFECTS + SURVIVORS
     doubt = "That is no verdict on the railway, whose real costs and error rates are not published."
-    if 0 < reaching < _FAR_FEWER * SURVIVORS / (DEFECTS + SURVIVORS):
+    if records * reaching < _FAR_FEWER * SURVIVORS:
         doubt += f""" Its own records speak against these inputs. With α =
-        {brief(fleet.false_positive)} and this lifetime, only 1 part in {digits(1 / reaching, 2)}
-        would reach its overhaul with no defect. In fact {SURVIVORS} of {DEFECTS + SURVIVORS}
-        did."""
+        {brief(fleet.false_positive)} and this lifetime, we would expect
+        {digits(records * reaching, 2)} of its {records} contactors to reach their overhaul with no
+        defect. In fact {SURVIVORS} did."""
     return doubt
 
 

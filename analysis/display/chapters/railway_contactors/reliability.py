@@ -30,6 +30,10 @@ _VISIBLE_GAP = 0.0005
 """A smaller difference in reliability would be printed as 0.0 percentage points."""
 _RULED_OUT = 4
 """The standard errors by which a simulation must miss a value to rule it out."""
+_ROOM_BELOW = 0.05
+"""How far the axis reaches below the lowest reliability under maintenance."""
+_HEADROOM = 0.02
+"""The share of the axis that lies above a reliability of 1."""
 _KEY = "Lines are exact, and rings are the paper’s product form."
 
 
@@ -43,11 +47,18 @@ def _rings(axes: Axes, line: Line2D, times: Array, printed: Array) -> None:
 
 
 def _finish(axes: Axes, system: CriticalSystem, times: Array) -> None:
-    """Add the curve with no maintenance, and the legend's entry for the rings."""
+    """Add the curve with no maintenance, and the legend's entry for the rings.
+
+    The axis stops just below the maintained curves, so that their rings stand clear of them.
+    """
+    lowest = min((_points(line)[1].min() for line in axes.lines), default=0)
     neglected = system.reliability(times, interval=np.inf)
     axes.plot(times, neglected, color=GREY, ls="-", lw=1, label="no maintenance")
-    axes.plot([], [], ls="", marker="o", ms=4, mfc="none", color="black", label="as printed")
-    axes.set(xlim=(0, times[-1]), ylim=(0, 1.02))
+    axes.plot([], [], ls="", marker="o", ms=4, mfc="none", color="black", label="product form")
+    floor = max(lowest - _ROOM_BELOW, 0)
+    axes.set(xlim=(0, times[-1]), ylim=(floor, 1 + _HEADROOM * (1 - floor)))
+    if legend := axes.get_legend():
+        legend.remove()
 
 
 def figure4(

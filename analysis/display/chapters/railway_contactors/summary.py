@@ -54,9 +54,9 @@ def differences(page: Page, systems: Systems, optima: Optima) -> None:
 def _longer_simulations(page: Page, systems: Systems, optima: Optima) -> str:
     cycles = min(_LONGER * page.inputs.cycles, _MOST_CYCLES)
     sentences = [
-        f"""**Table 4.** A best interval lies where the cost curve is flat, so a tiny error in the
-        cost can move it by days. A cost is firmer, and a simulation of {cycles:,} cycles can check
-        it."""
+        f"""**Table 4.** The paper does not say how it evaluated its integrals. A best interval lies
+        where the cost curve is flat, so a tiny error in the cost can move it by days. The least
+        cost moves far less, and a simulation of {cycles:,} cycles can check it."""
     ]
     for case, name in (("base", "the base case"), ("12", "case 12")):
         policy = optima[case]
@@ -81,11 +81,11 @@ def _lead(page: Page) -> str:
     results = page.ledger.results
     differing = sum(r.status == Status.DIFFERS for r in results.values() if r.source == "Table 4")
     mended, broken = (results[f"unrounded.{name}"].computed for name in ("mended", "broken"))
-    return f"""**A lead, not a cause.** The base case rounds the estimates of the paper’s section 4.
-        We computed Table 4 again without that rounding, from `{UNROUNDED}`. That gives {mended:g}
-        of the {differing} cells that differ, but it breaks {broken:g} that we reproduce. Some rows
-        may have been computed from these values. But we would be picking those rows to fit, so the
-        verdicts stay as they are."""
+    return f"""**A lead, not a cause.** The base case rounds three of the estimates in the
+        paper’s section 4. We computed Table 4 again with their digits put back, from `{UNROUNDED}`.
+        That matches {mended:g} of the {differing} cells that differ, but it breaks {broken:g} that
+        we reproduce. Some rows may have been computed from these values. But we would be picking
+        those rows to fit, so the verdicts stay as they are."""
 
 
 def answer(

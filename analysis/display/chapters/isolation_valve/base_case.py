@@ -88,6 +88,8 @@ def budgets(
             " The costs are in the dollars of the paper’s example: each cost rate times "
             f"{paper.DOLLARS_PER_REPLACEMENT:,}."
         )
+    if not all(result.has_interval for result in rivals.values()):
+        caption += " A policy that spends only on downtime does best with no maintenance."
     table(caption, ["Spent on", *rivals], rows, highlight="Total")
 
 

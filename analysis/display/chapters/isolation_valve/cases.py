@@ -47,15 +47,18 @@ def best_policies(page: Page, systems: Systems, optima: Optima) -> None:
     caption = f"""Table II. The best policy in each case, around {page.whose} base case. A star
     marks a value of our choice."""
     if not all(result.has_interval for result in optima.values()):
-        caption += " T = ∞ means that no maintenance pays."
+        caption += " T = ∞ means that maintenance does not pay."
     headings = ["Case", "Change", "M", f"T ({unit})", f"Cost {per(unit)}", "Availability"]
     table(caption, headings, rows, highlight=BASE)
 
-    if _CURED.keys() <= optima.keys() and optima[BASE].has_interval:
-        savings = (
-            f"{percent(1 - optima[case].cost_rate / optima[BASE].cost_rate)} with no {errors}"
-            for case, errors in _CURED.items()
-        )
+    if BASE not in optima or not optima[BASE].has_interval:
+        return
+    savings = [
+        f"{percent(1 - optima[case].cost_rate / optima[BASE].cost_rate)} with no {errors}"
+        for case, errors in _CURED.items()
+        if case in optima and systems[case] != systems[BASE]
+    ]
+    if savings:
         say(f"Which error is worth curing? The least cost falls by {listed(savings)}.")
 
 
@@ -75,9 +78,12 @@ def special_cases(
             row += [digits(result.interval), f"{fixed(extra, 1)}%", fixed(result.availability, 4)]
         rows.append(row)
     measures = ["T", "Extra cost", "Availability"]
+    caption = f"""Table II. The two rivals in the same cases, and how much more they cost than the
+    best policy. T is in {page.inputs.time_unit}."""
+    if not all(result.has_interval for result in (*by_age.values(), *pure.values())):
+        caption += " T = ∞ means that the rival does best with no maintenance."
     table(
-        f"""Table II. The two rivals in the same cases, and how much more they cost than the best
-        policy. T is in {page.inputs.time_unit}.""",
+        caption,
         ["Case", "Change", *measures, *measures],
         rows,
         groups=[("", 2), ("By age alone (M = 1)", 3), ("Inspection alone (M = ∞)", 3)],

@@ -88,6 +88,8 @@ def _imperfection(page: Page, optima: Optima) -> str:
         return ""
     id, extra = "text.imperfection", paper.penalty(optima[BASE].cost_rate, optima["6"].cost_rate)
     page.record(id, extra)
+    if not optima["6"].has_interval:
+        return "Even with perfect inspection (case 6), maintenance does not pay."
     return f"""The base case costs {fixed(extra, 1)}% more than case 6, in which inspection is
     perfect{_as_printed(page, id)}."""
 
@@ -97,6 +99,8 @@ def _sharp_shape(page: Page, optima: Optima, pure: Optima) -> str:
         return ""
     id, extra = "text.sharp_shape", paper.penalty(pure["3"].cost_rate, optima["3"].cost_rate)
     page.record(id, extra)
+    if not pure["3"].has_interval:
+        return "At a shape of 5 (case 3), inspection alone does not pay."
     sentence = f"""At a shape of 5 (case 3), inspection alone costs {fixed(extra, 1)}% more than
     the best policy{_as_printed(page, id)}."""
     if not page.ledger.applies(id):

@@ -24,6 +24,8 @@ class _Trend(NamedTuple):
     measure: str
     """What the evidence quotes: one of `_SYMBOLS`, or the whole policy."""
     test: Callable[[Results], bool]
+    needs_finite_count: bool = False
+    """Whether the claim speaks of M or of the age MT, and so means nothing if M is infinite."""
 
 
 def _intervals(results: Results) -> list[float]:
@@ -46,26 +48,11 @@ def _relaxes(results: Results) -> bool:
     return rises(_intervals(results)) and falls(_counts(results)) and falls(_ages(results))
 
 
-_RELAXING = (
-    _Trend(
-        "false_positive",
-        "As α grows, T grows while M and MT fall.",
-        ("11", "12"),
-        "policy",
-        _relaxes,
-    ),
-    _Trend(
-        "missed_defect", "As β₁ grows, T grows while M and MT fall.", ("7", "8"), "policy", _relaxes
-    ),
-    _Trend(
-        "missed_failure",
-        "As β₂ grows, T grows while M and MT fall.",
-        ("9", "10"),
-        "policy",
-        _relaxes,
-    ),
-)
-"""The paper makes these claims only for a finite M."""
+def _relaxing(id: str, symbol: str, cases: tuple[str, ...]) -> _Trend:
+    wording = f"As {symbol} grows, T grows while M and MT fall."
+    return _Trend(id, wording, cases, "policy", _relaxes, needs_finite_count=True)
+
+
 _OF_THE_BEST = (
     _Trend(
         "shape",
@@ -75,13 +62,16 @@ _OF_THE_BEST = (
         "policy",
         lambda results: rises(_intervals(results)) and results[-1].replace_after == 1,
     ),
-    *_RELAXING,
+    _relaxing("false_positive", "α", ("11", "12")),
+    _relaxing("missed_defect", "β₁", ("7", "8")),
+    _relaxing("missed_failure", "β₂", ("9", "10")),
     _Trend(
         "delay",
         "A longer delay lengthens T and leaves M as it is.",
         ("4", "2", "5"),
         "policy",
         lambda results: rises(_intervals(results)) and len(set(_counts(results))) == 1,
+        needs_finite_count=True,
     ),
     _Trend(
         "inspection_cost",
@@ -96,6 +86,7 @@ _OF_THE_BEST = (
         paper.DOWNTIME_CASES,
         "policy",
         lambda results: falls(_intervals(results)) and falls(_ages(results)),
+        needs_finite_count=True,
     ),
     _Trend(
         "availability_false_positive",
@@ -211,12 +202,19 @@ def _trends(
         untested = ""
         if any(case in paper.OUR_CHOICE for case in trend.cases):
             untested = f"On values that we chose, it {'holds' if holds else 'does not hold'}."
-        applies = all(result.has_interval for result in results)
-        # A base case may already have the value that a case sets, and then nothing varies.
-        applies &= len({systems[case] for case in trend.cases}) == len(trend.cases)
-        if trend in _RELAXING:
-            applies &= max(_counts(results)) < math.inf
-        yield Claim(trend.id, trend.wording, evidence, holds, untested=untested), applies
+        claim = Claim(trend.id, trend.wording, evidence, holds, untested=untested)
+        yield claim, _meets_conditions(trend, systems, results)
+
+
+def _meets_conditions(trend: _Trend, systems: Systems, results: Results) -> bool:
+    if not all(result.has_interval for result in results):
+        return False
+    if trend.needs_finite_count and max(_counts(results)) == math.inf:
+        return False
+    # A base case may already have the value that a case sets, and then nothing varies.
+    # A claim about costs is one about what each case saves on the base case.
+    compared = (BASE, *trend.cases) if trend.measure == "cost_rate" else trend.cases
+    return len({systems[case] for case in compared}) == len(compared)
 
 
 def _quote(result: ProtectionResult, measure: str) -> str:

@@ -1,7 +1,7 @@
 """The paper's two ways of waiting before a replacement: its Table IV and Figure 6."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from matplotlib.axes import Axes
 
@@ -95,15 +95,15 @@ def _other_readings(system: ProtectionSystem, first: ProtectionResult) -> dict[s
     }
 
 
-def postponement_curves(page: Page, axes: Axes) -> None:
+def postponement_curves(page: Page, axes: Axes, intervals: Iterable[float]) -> None:
+    """``intervals`` are those at which the curves hold T."""
     axes.set_ylabel(f"Cost {per(page.inputs.time_unit)}")
     legend_below(axes)
-    page.figure(
-        "figure6",
-        axes,
-        f"""Figure 6. The cost of postponing, for {page.whose} base case with α = 0. Each curve
-        holds T at its best for τ = 0.""",
-    )
+    caption = f"""Figure 6. The cost of postponing, for {page.whose} base case with α = 0. Each
+    curve holds T at its best for τ = 0."""
+    if math.inf in intervals:
+        caption += " A curve is flat if inspection does not pay, since nothing is then postponed."
+    page.figure("figure6", axes, caption)
 
 
 def best_postponements(page: Page, optima: Optima) -> None:

@@ -73,6 +73,8 @@ def summary(page: Page, policies: Mapping[str, BySystem]) -> None:
         f"Each policy at its best, with {whose(page)} inputs. A negative saving is a loss.",
         "We model waiting and postponing for the valve only.",
     ]
+    if not policies["postponed"] or len(policies["free"]) < len(_SYSTEMS):
+        caption.append("Any other dash marks a search that is past its limits.")
     if "*" in marks:
         caption.append("A star marks a policy that does best never to test, and to replace by age.")
     if "†" in marks:
@@ -111,7 +113,7 @@ def answer(policies: Mapping[str, BySystem]) -> str:
         elif plain.has_interval:
             sentences.append(f"For the {words}, none of the policies below beats the papers’ own.")
         else:
-            sentences.append(f"For the {words}, none of the policies below beats no maintenance.")
+            sentences.append(f"For the {words}, none of the policies below pays for itself.")
     return " ".join(sentences)
 
 

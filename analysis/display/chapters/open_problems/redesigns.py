@@ -36,7 +36,8 @@ def better_tests(
             if price:
                 verdict = f"pays at up to {brief(price / usual, 2)} times"
             sentences.append(f"{_TESTS[id]} {verdict} that price")
-        rows.append([name.capitalize(), brief(usual), *(brief(prices[id], 3) for id in _TESTS)])
+        cells = [brief(prices[id], 3) if prices[id] else "none found" for id in _TESTS]
+        rows.append([name.capitalize(), brief(usual), *cells])
         paragraphs.append(
             f"An ordinary inspection of the {name} costs {brief(usual)}. "
             + " ".join(f"{sentence.capitalize()}." for sentence in sentences)
@@ -63,6 +64,8 @@ def unequal_intervals(
     planned replacement."""
     if any(r.has_interval and r.policy["replace_after"] == math.inf for r in plain.values()):
         caption += " Equal intervals with M = ∞ have none, and go on past the edge."
+    if not all(result.has_interval for result in (*plain.values(), *free.values())):
+        caption += " A policy that does best with no maintenance has no marks."
     page.figure("ages", axes, caption)
     say(*(_savings(name, units[name], plain, phased[name], free[name]) for name in free))
 

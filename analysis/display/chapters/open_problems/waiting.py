@@ -101,7 +101,7 @@ def postponements(
         quantity = f"Cost with the best postponement over that with none: {_POSTPONED[id]}"
         page.record(f"postponed.{id}", 1 - gain, quantity)
         policy = policy_label(result.interval, result.replace_after)
-        rows.append([_POSTPONED[id], policy, brief(result.postponement, 2), percent(gain)])
+        rows.append([_POSTPONED[id], policy, brief(result.postponement, 2), percent(gain, 2)])
     unit = page.inputs.time_unit
     table(
         f"The best postponement, for {page.whose} valve and some variants of it.",

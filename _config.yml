@@ -33,6 +33,7 @@ sphinx:
       - sphinx.ext.napoleon
       - sphinx-mathjax-offline
     nb_render_markdown_format: myst
+    nb_merge_streams: true
     nb_code_prompt_show: "Show the code"
     nb_code_prompt_hide: "Hide the code"
     autodoc_typehints: none

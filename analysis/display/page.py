@@ -20,6 +20,7 @@ from analysis.ledger.results import OUTPUT_KEY, Figures, Recorded, Result, Statu
 from analysis.ledger.verdicts import Ledger
 from analysis.models import results
 
+THE_PAPERS = "the paper’s"
 _OPTIMUM = {
     "interval": "Best interval",
     "replace_after": "Best number of intervals before replacement",
@@ -56,7 +57,7 @@ class Page:
         self.record = self.ledger.record
         self.has_papers_inputs = not void
         """False if the run changes any input on which a printed number rests."""
-        self.whose = "the paper’s" if self.has_papers_inputs else "this run’s"
+        self.whose = THE_PAPERS if self.has_papers_inputs else "this run’s"
         self._figures: Figures = {}
 
     def compare(self, id: str, value: float, ours: str | None = None, **evidence: Any) -> Markup:
@@ -77,32 +78,24 @@ class Page:
         self._figures[id] = figures.drawn(figure)
         figures.show(figure, caption)
 
-    def claims(self, claims: Iterable[Claim]) -> None:
-        """Record and show whether each of a paper's claims holds."""
+    def claims(self, claims: Iterable[Claim], whose: str | None = None) -> None:
+        """Record and show whether each of a paper's claims holds.
+
+        ``whose`` names the inputs on which they were tested, if those are not the page's own.
+        """
+        whose = whose or self.whose
         rows = []
         for claim in claims:
             note = f"Untested. {claim.untested}" if claim.untested else ""
             quantity = f"1 if this holds: {claim.wording}"
             self.record(f"claim.{claim.id}", claim.holds, quantity, note=note)
             evidence = f"{claim.untested} {claim.evidence}".strip()
-            rows.append([claim.wording, self._verdict_on(claim), evidence])
-        caption = f"The paper’s claims, in our words, against the results for {self.whose} inputs."
+            rows.append([claim.wording, _verdict_on(claim, whose), evidence])
+        caption = f"The paper’s claims, in our words, against the results for {whose} inputs."
         if rows:
             table(caption, ["Claim", "Holds", "Evidence"], rows)
         else:
             say("The paper makes its claims for other conditions than this run’s.")
-
-    def _verdict_on(self, claim: Claim) -> Markup:
-        """Only the paper's own inputs can show a claim to be false."""
-        if claim.untested:
-            kind, text = "unavailable", "?&nbsp;untested"
-        elif claim.holds:
-            kind, text = "reproduced", "✓&nbsp;yes"
-        elif not self.has_papers_inputs:
-            kind, text = "unavailable", "not&nbsp;here"
-        else:
-            kind, text = "differs", f"✗&nbsp;{claim.otherwise}"
-        return Markup(f'<span class="verdict {kind}">{text}</span>')
 
     def agreement(
         self, exact: results.Result, simulated: results.Simulated, id: str = "", label: str = ""
@@ -218,6 +211,19 @@ def open_page(chapter: str, namespace: dict[str, object]) -> Page:
     namespace.update(vars(page.inputs))
     figures.take_over_pyplot()
     return page
+
+
+def _verdict_on(claim: Claim, whose: str) -> Markup:
+    """Only the paper's own inputs can show a claim to be false."""
+    if claim.untested:
+        kind, text = "unavailable", "?&nbsp;untested"
+    elif claim.holds:
+        kind, text = "reproduced", "✓&nbsp;yes"
+    elif whose != THE_PAPERS:
+        kind, text = "unavailable", "not&nbsp;here"
+    else:
+        kind, text = "differs", f"✗&nbsp;{claim.otherwise}"
+    return Markup(f'<span class="verdict {kind}">{text}</span>')
 
 
 def anchor(result: Result) -> str:

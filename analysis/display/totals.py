@@ -29,6 +29,7 @@ def in_words(results: Iterable[Result]) -> str:
             continue
         words = f"{counts[kind]} {'differing' if kind == 'differs' else kind}"
         if kind == "explained" and counts["fitted"]:
-            words += f" ({counts['fitted']} of them by a fitted cause)"
+            fitted = "all" if counts["fitted"] == counts[kind] else counts["fitted"]
+            words += f" ({fitted} of them by a fitted cause)"
         parts.append(words)
     return listed(parts)

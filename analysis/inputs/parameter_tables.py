@@ -14,7 +14,6 @@ from analysis.inputs.parameters import lifetime, listed_numbers
 from analysis.inputs.tables import read_table
 from analysis.inputs.workbooks.sheets import MAX_COLUMNS
 from analysis.inputs.workbooks.values import Percent, Unsaved
-from analysis.lifetimes.mixture import stretched
 
 TEXT = "text"
 """The unit of a column that is never read as numbers."""
@@ -73,7 +72,7 @@ class Scale:
         if isinstance(value, tuple):
             return tuple(time * factor for time in value)
         if factor != 1 and "(" in str(value):
-            return str(stretched(lifetime(name, value), factor))
+            return str(lifetime(name, value).stretched(factor))
         return value
 
 

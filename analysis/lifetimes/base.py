@@ -100,6 +100,13 @@ class Lifetime(ABC):
             return float(self._draw(rng, 1)[0])
         return self._draw(rng, size)
 
+    def stretched(self, factor: float) -> "Lifetime":
+        """The lifetime of something that lasts ``factor`` times as long."""
+        return self._stretched(checks.positive("factor", factor))
+
+    def _stretched(self, factor: float) -> "Lifetime":
+        raise ValueError(f"only the package's lifetimes and SciPy's can be stretched, not {self}")
+
     # A family supplies the formulas below, for finite ages from 0 up.
 
     @abstractmethod

@@ -50,6 +50,9 @@ class Foreign(Lifetime):
     def _sf(self, t: Array) -> Array:
         return np.asarray(self.distribution.sf(t))
 
+    def _stretched(self, factor: float) -> "Stretched":
+        return Stretched(self, factor)
+
     def _log_sf(self, t: Array) -> Array:
         return np.asarray(self.distribution.logsf(t))
 

@@ -10,8 +10,8 @@ from scipy.special import logsumexp
 from analysis.core import checks
 from analysis.core.types import Array
 from analysis.lifetimes.base import Lifetime, Size
-from analysis.lifetimes.families import Family, number_text
-from analysis.lifetimes.foreign import Foreign, LifetimeLike, Stretched, as_lifetime
+from analysis.lifetimes.families import number_text
+from analysis.lifetimes.foreign import LifetimeLike, as_lifetime
 
 _SUM_TOLERANCE = 1e-9
 """Weights may miss a sum of 1 by this much, as thirds that were typed out do."""
@@ -74,6 +74,9 @@ class Mixture(Lifetime):
         """A row for each part: the log of the share of all items that are of it, and survive."""
         return np.array([math.log(share) + part._log_sf(t) for share, part in leaves(self)])
 
+    def _stretched(self, factor: float) -> "Mixture":
+        return Mixture([part._stretched(factor) for part in self.components], self.weights)
+
     def _log_sf(self, t: Array) -> Array:
         return np.asarray(logsumexp(self._log_shares(t), axis=0))
 
@@ -107,16 +110,3 @@ def leaves(lifetime: Lifetime, empty_too: bool = False) -> list[tuple[float, Lif
         for share, leaf in leaves(part, empty_too)
         if empty_too or weight * share > 0
     ]
-
-
-def stretched(lifetime: Lifetime, factor: float) -> Lifetime:
-    """The lifetime of something that lasts ``factor`` times as long."""
-    if isinstance(lifetime, Mixture):
-        return Mixture([stretched(part, factor) for part in lifetime.components], lifetime.weights)
-    if isinstance(lifetime, Foreign):
-        return Stretched(lifetime, factor)
-    if not isinstance(lifetime, Family):
-        raise ValueError(
-            f"only the package's lifetimes and SciPy's can be stretched, not {lifetime}"
-        )
-    return lifetime._stretched(factor)

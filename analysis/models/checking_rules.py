@@ -97,7 +97,7 @@ def barlow_times(
     if verdict != _HOLDS:
         raise NumericalLimitError(
             f"from a first check at {first:.9g}, the intervals of Barlow's recurrence "
-            f"{'grow' if verdict == _GROWS else 'fall to 0'} after {len(times)} checks"
+            f"{'grow' if verdict == _GROWS else 'fall to 0'} after check {len(times)}"
         )
     return np.array(times)
 

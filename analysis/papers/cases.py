@@ -5,9 +5,7 @@ from dataclasses import replace
 from typing import TypeVar
 
 from analysis.lifetimes import Lifetime, Mixture, Weibull
-from analysis.lifetimes.mixture import stretched
 from analysis.models.base import Model
-from analysis.models.results import Periodic
 
 System = TypeVar("System", bound=Model)
 Change = Callable[[Model], dict[str, object] | None]
@@ -37,11 +35,6 @@ def cases(base: System, table: Mapping[str, tuple[Change, ...]]) -> dict[str, Sy
     return {name: system for name, system in rows.items() if system is not None}
 
 
-def policy_of(result: Periodic) -> dict[str, float]:
-    """A result's (M, T) policy, without any response to a positive."""
-    return {"interval": result.interval, "replace_after": result.replace_after}
-
-
 def setting(**values: object) -> Change:
     return lambda system: values
 
@@ -53,7 +46,7 @@ def times(name: str, factor: float) -> Change:
         value = getattr(system, name)
         if not isinstance(value, Lifetime):
             return {name: value * factor}
-        return {name: stretched(value, factor)}
+        return {name: value.stretched(factor)}
 
     return change
 

@@ -9,7 +9,6 @@ from analysis.core import checks
 from analysis.core.errors import NumericalLimitError
 from analysis.core.progress import with_progress
 from analysis.core.records import Record
-from analysis.lifetimes.mixture import stretched
 from analysis.models.base import Model
 from analysis.models.quantities import PROBABILITY
 from analysis.models.results import Result
@@ -76,7 +75,7 @@ def vary(system: Model, name: str, factor: float) -> Model:
     [parameter] = [each for each in system.parameters if each.name == name]
     value = getattr(system, name)
     if parameter.form == "lifetime":
-        value = stretched(value, factor)
+        value = value.stretched(factor)
     elif parameter.unit == PROBABILITY:
         value = factor * value / (1 - value + factor * value)
     else:

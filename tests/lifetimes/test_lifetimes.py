@@ -7,7 +7,6 @@ from scipy import stats
 from scipy.integrate import quad
 
 import analysis as an
-from analysis.lifetimes.mixture import stretched
 
 TWINS = [
     (an.Weibull(scale=600, shape=2.5), stats.weibull_min(2.5, scale=600)),
@@ -59,7 +58,7 @@ def test_ends_of_the_range(lifetime):
 @pytest.mark.parametrize("lifetime", ALL, ids=str)
 def test_lifetimes_survive_pickling_text_and_stretching(lifetime):
     assert pickle.loads(pickle.dumps(lifetime)) == lifetime == an.parse_lifetime(str(lifetime))
-    assert stretched(lifetime, 7).ppf(0.3) == pytest.approx(7 * lifetime.ppf(0.3))
+    assert lifetime.stretched(7).ppf(0.3) == pytest.approx(7 * lifetime.ppf(0.3))
 
 
 @pytest.mark.parametrize(

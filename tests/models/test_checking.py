@@ -7,7 +7,6 @@ from scipy import optimize, stats
 from scipy.integrate import quad
 
 import analysis as an
-from analysis.lifetimes.mixture import stretched
 from analysis.papers import checking_schedules as paper
 from tests.systems import CONTACTOR, assert_agrees, log_uniform, random_lifetime
 
@@ -89,7 +88,7 @@ def test_a_density_with_a_gap_is_not_checked_within_it():
 
 @pytest.mark.parametrize("factor", [1e-6, 1e9])
 def test_the_unit_of_time_does_not_matter(factor):
-    scaled = replace(ITEM, lifetime=stretched(ITEM.lifetime, factor), downtime_cost=1 / factor)
+    scaled = replace(ITEM, lifetime=ITEM.lifetime.stretched(factor), downtime_cost=1 / factor)
     assert np.divide(scaled.optimize().times[:15], factor) == pytest.approx(
         ITEM.optimize().times[:15]
     )

@@ -9,8 +9,6 @@ from scipy.integrate import quad
 from scipy.optimize import brentq
 
 import analysis as an
-from analysis.lifetimes.mixture import stretched
-from analysis.papers.cases import policy_of
 from analysis.simulation.delay_time import Schedule
 from analysis.solvers.forward import Flows
 from tests.reference.railway_sums import PrintedSums, exponential, weibulls
@@ -124,7 +122,7 @@ def test_the_unit_of_time_does_not_matter(seed):
     best = system.optimize()
     for factor in (1e-6, 1e9):
         scaled = replace(
-            system, defect=stretched(system.defect, factor), delay=stretched(system.delay, factor)
+            system, defect=system.defect.stretched(factor), delay=system.delay.stretched(factor)
         ).optimize()
         assert scaled.replace_after == best.replace_after
         assert scaled.interval / factor == pytest.approx(best.interval, rel=1e-5)
@@ -162,7 +160,7 @@ def test_age_replacement_meets_its_first_order_condition(scale):
     unit = an.Weibull(scale=1, shape=2.5)
     age = brentq(lambda t: unit.hazard(t) * quad(unit.sf, 0, t)[0] - unit.cdf(t) - 1 / 4, 0.1, 2)
     system = an.CriticalSystem(
-        defect=stretched(unit, scale), delay=an.Exponential(scale=1e-9 * scale), **COSTS
+        defect=unit.stretched(scale), delay=an.Exponential(scale=1e-9 * scale), **COSTS
     )
     assert system.optimize(replace_after=1).interval == pytest.approx(age * scale, rel=1e-6)
 
@@ -203,7 +201,7 @@ def test_reliability_at_any_time_agrees_with_simulation(count):
 
 def test_models_and_results_are_immutable_and_picklable():
     best = CONTACTOR.optimize()
-    assert best == CONTACTOR.evaluate(**policy_of(best))
+    assert best == CONTACTOR.evaluate(**best.policy)
     for value in (CONTACTOR, best, CONTACTOR.simulate(interval=181, cycles=100)):
         assert pickle.loads(pickle.dumps(value)) == value
     with pytest.raises(FrozenInstanceError):

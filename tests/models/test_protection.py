@@ -6,7 +6,6 @@ import pytest
 from scipy.integrate import dblquad
 
 import analysis as an
-from analysis.lifetimes.mixture import stretched
 from tests.systems import CONTACTOR, VALVE, assert_agrees, random_protection
 
 RESPONSES = [
@@ -146,7 +145,7 @@ def test_no_policy_on_a_fine_grid_beats_the_optimum(seed, response):
 def test_the_unit_of_time_does_not_matter():
     best = VALVE.optimize(postponement=0.2)
     for factor in (1e-6, 1e9):
-        lives = {name: stretched(getattr(VALVE, name), factor) for name in ("defect", "delay")}
+        lives = {name: getattr(VALVE, name).stretched(factor) for name in ("defect", "delay")}
         scaled = replace(VALVE, **lives, downtime_cost=5 / factor).optimize(
             postponement=0.2 * factor
         )

@@ -72,7 +72,7 @@ def test_the_chapter_draws_the_same_stand_in():
 )
 def test_the_chapter_shows_the_cases_on_which_the_lead_is_tried(changed):
     base = replace(CONTACTOR, **changed)
-    markers = ["perfect = {", "stock = contactor.life", "def stretched"]
+    markers = ["perfect = {", "stock = contactor.life", ".stretched("]
     changes = run_cells(markers, contactor=base, **vars(base))["changes"]
     expected = cases(base, TABLE_4)
     assert changes.keys() == expected.keys()

@@ -11,7 +11,6 @@ import numpy as np
 from analysis.core.types import Array
 from analysis.ledger.published import Published
 from analysis.lifetimes import Mixture, Weibull
-from analysis.lifetimes.mixture import stretched
 from analysis.models.critical import CriticalMeasures, CriticalResult, CriticalSystem
 from analysis.papers.cases import cases, weak_and_strong
 from analysis.papers.railway_contactors.policies import TABLE_4
@@ -79,7 +78,7 @@ def with_stronger_parts(system: CriticalSystem, factor: float) -> CriticalSystem
     if parts is None:
         return None
     share, weak, strong = parts
-    return replace(system, defect=Mixture([weak, stretched(strong, factor)], [share, 1 - share]))
+    return replace(system, defect=Mixture([weak, strong.stretched(factor)], [share, 1 - share]))
 
 
 def harm_of_early_replacement(system: CriticalSystem, ages: Array) -> Harm | None:

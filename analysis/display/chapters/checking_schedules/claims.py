@@ -1,7 +1,6 @@
 """What Kaio and Osaki (1988) claim in words, each tested under the conditions it is made for."""
 
 from collections.abc import Mapping
-from copy import copy
 
 import numpy as np
 import pandas as pd
@@ -46,10 +45,7 @@ def claims(
         general.append(settles)
     say("The claims about imperfect checks are general ones, made for any exponential life.")
     # Our copy has no inputs for imperfect checks, so no run tests these on the paper's.
-    on_other_inputs = copy(page)
-    on_other_inputs.has_papers_inputs = False
-    on_other_inputs.whose = "this run’s" if page.changed else "our example’s"
-    on_other_inputs.claims(general)
+    page.claims(general, whose="this run’s" if page.changed else "our example’s")
     if not _can_settle(slow):
         why = "This run has no checking time, or too few checks beyond it."
         _leave_out(page, [settles], why)

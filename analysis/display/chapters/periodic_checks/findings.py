@@ -1,11 +1,10 @@
 """The paper's claims, and the account of where we differ from it."""
 
 from collections.abc import Mapping
-from copy import copy
 
 from analysis.display.chapters.periodic_checks.error_tables import WeibullCase, case_in_words
 from analysis.display.claims import Claim, rises
-from analysis.display.page import Page
+from analysis.display.page import THE_PAPERS, Page
 from analysis.display.text import digits, fixed
 from analysis.ledger.results import Status
 from analysis.models.periodic import PeriodicChecks
@@ -30,17 +29,15 @@ def claims(
 ) -> None:
     """``longer`` is the per cent by which the best period per unit time passes that per cycle."""
     # Every claim is tested on the paper's own cases, whatever the run's item.
-    on_papers_cases = copy(page)
-    on_papers_cases.whose = "the paper’s"
-    on_papers_cases.has_papers_inputs = True
-    on_papers_cases.claims(
+    page.claims(
         [
             _mild_wear(table31),
             *_constant_hazard([table31[1, ratio] for ratio in table41]),
             _nearly_optimal(table31),
             _corrected_rules(table41),
             _objective_matters(list(longer.values())),
-        ]
+        ],
+        whose=THE_PAPERS,
     )
 
 

@@ -16,7 +16,7 @@ from analysis.display.claims import Claim, about_cases, case_name, rises
 from analysis.display.page import Page
 from analysis.display.text import digits, listed, say
 from analysis.models.critical import CriticalResult, CriticalSystem
-from analysis.papers.cases import policy_of, weak_and_strong
+from analysis.papers.cases import weak_and_strong
 from analysis.papers.railway_contactors import trends, trials
 from analysis.papers.railway_contactors.trials import PER, between_failures
 
@@ -183,7 +183,7 @@ def _on_false_alarms(base: CriticalSystem, held: Curves, unit: str) -> list[Clai
     for system, policy in held.values():
         with_weak_parts = replace(base, false_positive=system.false_positive)
         sound.append(between_failures(policy))
-        mixed.append(between_failures(with_weak_parts.evaluate(**policy_of(policy))))
+        mixed.append(between_failures(with_weak_parts.evaluate(**policy.policy)))
 
     def evidence(lives: list[float]) -> str:
         return f"At α = {chances}, a failure comes every {listed(map(digits, lives))} {unit}."

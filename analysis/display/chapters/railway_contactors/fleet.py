@@ -7,7 +7,6 @@ from analysis.display.page import Page
 from analysis.display.tables import table
 from analysis.display.text import brief, digits, percent, say
 from analysis.models.critical import CriticalAges, CriticalResult, CriticalSystem
-from analysis.papers.cases import policy_of
 from analysis.papers.railway_contactors.records import DEFECTS, SURVIVORS
 from analysis.papers.railway_contactors.trials import PER, between_failures, good_on_arrival
 
@@ -102,7 +101,7 @@ def policies_of_fits(page: Page, advice: Optima, real_costs: Mapping[str, float]
     rows = []
     for name, policy in advice.items():
         words = _LIFETIMES[name]
-        for field, value in (policy_of(policy) | {"extra_cost": extra[name]}).items():
+        for field, value in (policy.policy | {"extra_cost": extra[name]}).items():
             page.record(f"survivors.{name}.{field}", value, f"{words}: {field.replace('_', ' ')}")
         rows.append([words, label_of(policy), digits(PER * policy.cost_rate), percent(extra[name])])
     table(

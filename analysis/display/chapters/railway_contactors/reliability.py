@@ -20,7 +20,6 @@ from analysis.display.page import Page
 from analysis.display.tables import table
 from analysis.display.text import digits, fixed, say
 from analysis.models.critical import CriticalEstimate, CriticalResult, CriticalSystem
-from analysis.papers.cases import policy_of
 from analysis.papers.railway_contactors.policies import printed_reliability, simulated_reliability
 from analysis.papers.railway_contactors.trials import PER, between_failures
 
@@ -70,7 +69,7 @@ def figure4(
     gaps = []
     for line, policy in zip(list(axes.lines), drawn, strict=True):
         line.set_label(label_of(policy))
-        printed = printed_reliability(system, times, **policy_of(policy))
+        printed = printed_reliability(system, times, **policy.policy)
         _rings(axes, line, times[::_RING_EVERY], printed[::_RING_EVERY])
         gaps.append(printed - _points(line)[1])
     _finish(axes, system, times)
@@ -128,7 +127,7 @@ def figure5(page: Page, panels: Sequence[Axes], held: Curves, reoptimised: Curve
         for line, (system, policy) in zip(list(axes.lines), curves.values(), strict=True):
             times = _points(line)[0]
             sparse = times[::_RING_EVERY]
-            _rings(axes, line, sparse, printed_reliability(system, sparse, **policy_of(policy)))
+            _rings(axes, line, sparse, printed_reliability(system, sparse, **policy.policy))
         _finish(axes, system, times)
     for system, policy in reoptimised.values():
         row = f"figure5.alpha{100 * system.false_positive:.0f}"
@@ -178,7 +177,7 @@ def simulation(
     exact, printed = forms
     time = (example.replace_after + 1) * example.interval
     seen, error = simulated_reliability(
-        system, time, **policy_of(example), systems=page.inputs.cycles, seed=page.inputs.seed
+        system, time, **example.policy, systems=page.inputs.cycles, seed=page.inputs.seed
     )
     page.record("reliability.exact", exact, "Reliability one interval beyond MT, exact")
     page.record("reliability.printed", printed, "Reliability one interval beyond MT, product form")

@@ -9,7 +9,6 @@ from analysis.display.text import brief, digits, listed, percent, policy_in_word
 from analysis.display.timelines import Story, timelines
 from analysis.ledger.results import Status
 from analysis.models.critical import CriticalAges, CriticalResult
-from analysis.papers.cases import policy_of
 from analysis.papers.railway_contactors.trials import PER, UNROUNDED, case_key
 
 _STORIES = (
@@ -96,7 +95,7 @@ def answer(
     railway: CriticalAges,
 ) -> str:
     unit = unit_of(page)
-    advice = f"The cheapest policy is to **{policy_in_words(**policy_of(best), unit=unit)}**"
+    advice = f"The cheapest policy is to **{policy_in_words(**best.policy, unit=unit)}**"
     if best.has_interval:
         advice += f" ({label_of(best)})"
     cost = f"""Where a replacement costs {brief(page.inputs.replacement_cost)}, that costs

@@ -50,6 +50,13 @@ def test_the_answer_is_in_dollars_only_at_the_examples_prices(change, in_dollars
     assert ("dollars" in answer) == in_dollars
 
 
+@pytest.mark.parametrize("charged", [False, True])
+def test_the_answer_says_no_testing_only_if_no_test_is_charged(charged):
+    best, by_age = (VALVE.evaluate(interval=1.6, replace_after=count) for count in (4, 1))
+    page = Page("isolation-valve", {"inspect_at_replacement": charged})
+    assert ("no testing" in show.answer(page, best, by_age)) != charged
+
+
 def test_a_penalty_from_rounded_costs():
     assert paper.penalty(0.2504, 0.1996) == pytest.approx(100 * 508 / 1996)
     assert paper.rounded_penalty(0.2504, 0.1996) == pytest.approx(25)

@@ -158,9 +158,12 @@ def answer(page: Page, best: ProtectionResult, by_age: ProtectionResult) -> str:
         f"The cheapest policy is to **{advice}**.",
         f"It costs {cost}, and the valve is available {percent(best.availability)} of the time.",
     ]
+    testing = "no testing"
+    if page.inputs.inspect_at_replacement:
+        testing = "a test only at each replacement"
     if best.replace_after > 1 and by_age.has_interval:
         extra = fixed(paper.penalty(by_age.cost_rate, best.cost_rate), 1)
-        sentences.append(f"Replacement by age alone, with no testing, costs {extra}% more.")
+        sentences.append(f"Replacement by age alone, with {testing}, costs {extra}% more.")
     elif best.replace_after > 1:
-        sentences.append("Replacement by age alone, with no testing, does not pay.")
+        sentences.append(f"Replacement by age alone, with {testing}, does not pay.")
     return " ".join(sentences)

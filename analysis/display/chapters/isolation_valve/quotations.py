@@ -53,8 +53,13 @@ def quoted(
             ]
         )
     age = f"Age MT ({page.inputs.time_unit})"
+    caption = (
+        f"The best policy and its rivals, at half, once and twice {page.whose} cost of downtime."
+    )
+    if page.inputs.inspect_at_replacement:
+        caption += " This run always charges that inspection, so both columns by age are the same."
     table(
-        f"The best policy and its rivals, at half, once and twice {page.whose} cost of downtime.",
+        caption,
         ["Downtime cost", age, "Availability", "By age", "By age, charged", "Inspection alone"],
         rows,
         groups=[("", 1), ("Best policy", 2), ("Extra cost (%)", 3)],

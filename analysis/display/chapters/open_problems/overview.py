@@ -19,6 +19,7 @@ _POLICIES = {
     "two_phase": "Inspecting at one interval, then another",
     "free": "Inspecting at freely chosen ages",
 }
+_VALVE_ONLY = ("in_a_row", "in_all", "postponed")
 _TRIALS = {
     "row": "Two positives in a row",
     "all": "Two positives in all",
@@ -53,6 +54,13 @@ def _mark(result: Result) -> str:
     return "*" if _never_inspects(result) else ""
 
 
+def _any_left_out(policies: Mapping[str, BySystem]) -> bool:
+    return any(
+        len(results) < (1 if id in _VALVE_ONLY else len(_SYSTEMS))
+        for id, results in policies.items()
+    )
+
+
 def summary(page: Page, policies: Mapping[str, BySystem]) -> None:
     """The table that heads the page."""
     rows, marks = [], set()
@@ -73,12 +81,12 @@ def summary(page: Page, policies: Mapping[str, BySystem]) -> None:
         f"Each policy at its best, with {whose(page)} inputs. A negative saving is a loss.",
         "We model waiting and postponing for the valve only.",
     ]
-    if not policies["postponed"] or len(policies["free"]) < len(_SYSTEMS):
+    if _any_left_out(policies):
         caption.append("Any other dash marks a search that is past its limits.")
     if "*" in marks:
         caption.append("A star marks a policy that does best never to test, and to replace by age.")
     if "†" in marks:
-        caption.append("A dagger marks one that does best with no maintenance.")
+        caption.append("A dagger marks a policy that does best with no maintenance.")
     units = page.inputs.time_unit, page.inputs.contactor_time_unit
     table(
         " ".join(caption),
@@ -114,6 +122,8 @@ def answer(policies: Mapping[str, BySystem]) -> str:
             sentences.append(f"For the {words}, none of the policies below beats the papers’ own.")
         else:
             sentences.append(f"For the {words}, none of the policies below pays for itself.")
+    if _any_left_out(policies):
+        sentences.append("This leaves out any policy whose search was past its limits.")
     return " ".join(sentences)
 
 

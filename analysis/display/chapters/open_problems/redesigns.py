@@ -25,6 +25,8 @@ def better_tests(
     page: Page, systems: Mapping[str, DelayTimeSystem], worth: Mapping[str, Mapping[str, float]]
 ) -> None:
     """``worth`` holds the break-even price of each test, by system and then by test."""
+    if not worth:
+        return
     rows, paragraphs = [], []
     for name, prices in worth.items():
         usual = systems[name].inspection_cost
@@ -34,7 +36,8 @@ def better_tests(
             page.record(f"worth.{name}.{id}", price, quantity)
             verdict = "does not pay, even at a sixteenth of"
             if price:
-                verdict = f"pays at up to {brief(price / usual, 2)} times"
+                times = brief(price / usual, 2)
+                verdict = "pays at up to about" if times == "1" else f"pays at up to {times} times"
             sentences.append(f"{_TESTS[id]} {verdict} that price")
         cells = [brief(prices[id], 3) if prices[id] else "none found" for id in _TESTS]
         rows.append([name.capitalize(), brief(usual), *cells])

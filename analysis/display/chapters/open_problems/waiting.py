@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 from matplotlib.axes import Axes
+from numpy.typing import NDArray
 
 from analysis.display.chapters.open_problems.overview import saving
 from analysis.display.figures import panels
@@ -32,6 +33,8 @@ _POSTPONED = {
 
 
 def second_positive(page: Page, in_a_row: Ratios, in_all: Ratios) -> None:
+    if not in_a_row:
+        return
     price = page.inputs.inspection_cost
     widest = max(abs(1 - ratio) for ratios in (in_a_row, in_all) for ratio in ratios.values())
     grid = panels(2, 1, sharex=True, height=5.4)
@@ -43,24 +46,34 @@ def second_positive(page: Page, in_a_row: Ratios, in_all: Ratios) -> None:
         _draw_savings(axes, ratios, price, reach=_PALER * max(100 * widest, 1))
         axes.set_title(f"Saving with two {words}")
     grid[-1].set_xlabel("Probability of a false alarm, α")
-    page.figure(
-        "repeated",
-        grid[0],
-        f"""What waiting for a second positive saves (+) or loses (−), around {page.whose} valve.
-        M and T are at their best for each policy. A 0 means that the rule makes no difference, as
-        when it is best not to test at all.""",
-    )
+    caption = f"""What waiting for a second positive saves (+) or loses (−), around {page.whose}
+    valve. M and T are at their best for each policy. A 0 means that the rule makes no difference,
+    as when it is best not to test at all."""
+    if np.isnan(_savings(in_a_row)).any():
+        caption += " A blank marks a search that is past its limits."
+    page.figure("repeated", grid[0], caption)
     say(_where_it_pays(in_a_row, in_all, price))
 
 
+def _factors_and_alphas(ratios: Ratios) -> tuple[list[float], list[float]]:
+    return sorted({factor for factor, _ in ratios}), sorted({alpha for _, alpha in ratios})
+
+
+def _savings(ratios: Ratios) -> NDArray[np.float64]:
+    """A row for each factor and a column for each α, with NaN for a case that is left out."""
+    factors, alphas = _factors_and_alphas(ratios)
+    rows = [[ratios.get((factor, alpha), np.nan) for alpha in alphas] for factor in factors]
+    return 1 - np.array(rows, dtype=np.float64)
+
+
 def _draw_savings(axes: Axes, ratios: Ratios, price: float, reach: float) -> None:
-    factors = sorted({factor for factor, _ in ratios})
-    alphas = sorted({alpha for _, alpha in ratios})
-    savings = np.array([[1 - ratios[factor, alpha] for alpha in alphas] for factor in factors])
-    per_cent = np.where(np.abs(savings) > _TIE, 100 * savings, 0.0)
+    factors, alphas = _factors_and_alphas(ratios)
+    savings = _savings(ratios)
+    per_cent = np.where(np.abs(savings) <= _TIE, 0.0, 100 * savings)
     axes.imshow(per_cent, cmap="RdBu", vmin=-reach, vmax=reach, aspect="auto", origin="lower")
     for (row, column), value in np.ndenumerate(per_cent):
-        axes.text(column, row, _signed(float(value)), ha="center", va="center")
+        if not np.isnan(value):
+            axes.text(column, row, _signed(float(value)), ha="center", va="center")
     axes.set_xticks(range(len(alphas)), [brief(alpha) for alpha in alphas])
     axes.set_yticks(range(len(factors)), [brief(factor * price) for factor in factors])
     axes.set_ylabel("Cost of an inspection")
@@ -95,6 +108,8 @@ def postponements(
     at_once: Mapping[str, ProtectionResult],
     postponed: Mapping[str, ProtectionResult],
 ) -> None:
+    if not postponed:
+        return
     rows = []
     for id, result in postponed.items():
         gain = saving(result, at_once[id])

@@ -169,8 +169,8 @@ def _early_replacement_harms(systems: Systems, unit: str) -> Claim:
             early, late = harm
             evidence = (
                 f"{name}: replacing at {digits(early.interval)} {unit} gives a failure every "
-                f"{digits(between_failures(early))}, and at {digits(late.interval)} every "
-                f"{digits(between_failures(late))}."
+                f"{digits(between_failures(early))} {unit}. Replacing at {digits(late.interval)} "
+                f"{unit} gives one every {digits(between_failures(late))}."
             )
             return Claim(id, wording, evidence, True)
     untested = "We found no example, which cannot show that there is none."

@@ -39,10 +39,13 @@ def beside_printed(ours: str, result: Result) -> Markup:
     """Our value, and after it the paper's with the mark of its verdict, if that applies."""
     if result.status not in MARKS:
         return Markup(f'<span class="ours">{escape(ours)}</span>')
+    mark = MARKS[result.status]
+    if result.is_trivial:
+        mark += "&nbsp;trivial"
     return Markup(
         f'<span class="ours">{escape(ours)}</span> '
         f'<span class="printed verdict {result.status}" title="{result.status}">'
-        f"({printed_text(result)}&nbsp;{MARKS[result.status]})</span>"
+        f"({printed_text(result)}&nbsp;{mark})</span>"
     )
 
 

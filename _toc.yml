@@ -12,6 +12,7 @@ parts:
   - caption: Beyond the papers
     chapters:
       - file: book/your-data
+      - file: book/your-inspections
       - file: book/open-problems
       - file: book/glossary
   - caption: Manual
@@ -22,6 +23,7 @@ parts:
       - file: docs/plants
       - file: docs/python
       - file: docs/fitting
+      - file: docs/logs
       - file: docs/uncertainty
       - file: docs/methods
       - file: docs/api

@@ -5,10 +5,13 @@ from analysis.core.errors import NumericalLimitError, TargetError
 from analysis.fitting.comparison import MixtureComparison, compare_mixture
 from analysis.fitting.data import LifeData
 from analysis.fitting.fits import Bootstrap, Fit, fit
+from analysis.fitting.inspections.fits import InspectionFit, fit_inspections
+from analysis.fitting.inspections.log import InspectionLog
 from analysis.fitting.maximise import NoEstimateError
 from analysis.fitting.nonparametric import SurvivalSteps, survival_steps
 from analysis.inputs.examples import example
 from analysis.inputs.life_tables import read_life_data
+from analysis.inputs.logs.reading import read_inspection_log
 from analysis.lifetimes import Exponential, Gamma, Hjorth, Lifetime, LogNormal, Mixture, Weibull
 from analysis.lifetimes.text import parse_lifetime
 from analysis.models.base import Model
@@ -68,6 +71,8 @@ __all__ = [
     "Fit",
     "Gamma",
     "Hjorth",
+    "InspectionFit",
+    "InspectionLog",
     "LifeData",
     "Lifetime",
     "LogNormal",
@@ -98,6 +103,7 @@ __all__ = [
     "compare_mixture",
     "example",
     "fit",
+    "fit_inspections",
     "kaio_osaki_times",
     "munford_shahani_times",
     "nakagawa_yasui_times",
@@ -106,6 +112,7 @@ __all__ = [
     "plan",
     "plot",
     "policy_uncertainty",
+    "read_inspection_log",
     "read_life_data",
     "rerun",
     "sensitivities",

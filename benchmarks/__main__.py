@@ -3,7 +3,7 @@
 import sys
 from importlib import import_module
 
-GROUPS = ("models", "plants", "fitting", "scaling", "book", "coverage")
+GROUPS = ("models", "plants", "fitting", "logs", "scaling", "book", "coverage", "log_coverage")
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(GROUPS):

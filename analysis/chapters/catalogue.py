@@ -8,6 +8,7 @@ from analysis.chapters import (
     railway_contactors,
     safety_valve,
     your_data,
+    your_inspections,
 )
 from analysis.chapters.chapter import Chapter
 from analysis.core import checks
@@ -21,10 +22,11 @@ CHAPTERS: dict[str, Chapter] = {
         checking_schedules,
         periodic_checks,
         your_data,
+        your_inspections,
         open_problems,
     )
 }
-SLOWEST = ("railway-contactors", "open-problems", "isolation-valve")
+SLOWEST = ("railway-contactors", "open-problems", "isolation-valve", "your-inspections")
 """A build starts these first, so that no core is left alone with one at the end."""
 
 

@@ -1,29 +1,24 @@
 """The inputs of the report on a reader's own equipment."""
 
-import hashlib
 import math
 from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
 
+from analysis.chapters import reports
 from analysis.chapters.chapter import Chapter, Inputs, build_system
-from analysis.core import checks
 from analysis.fitting.families import FAMILIES
 from analysis.fitting.maximise import NoEstimateError
 from analysis.inputs import parameters as read
-from analysis.inputs.dates import DATE_ORDERS
 from analysis.inputs.examples import example
 from analysis.inputs.life_tables import named_columns, named_events, read_life_table
 from analysis.inputs.parameters import Parameter, optional
 from analysis.inputs.records.reading import Reading
-from analysis.inputs.tables import MAX_BYTES
-from analysis.inputs.text_files import read_bytes, text_encoding
 from analysis.inputs.units import DAYS
 from analysis.inputs.vocabulary import declared
 from analysis.lifetimes import Lifetime
 from analysis.models.base import Model
 from analysis.models.catalogue import MODELS
-from analysis.models.results import Result
 from analysis.planning.lifetime_choice import Choice, choose_fit
 from analysis.planning.study import Study, study
 
@@ -52,16 +47,12 @@ def _assumed() -> tuple[Parameter, ...]:
         for name in (each.name for each in model.parameters if each.name != model.fitted):
             defaults.setdefault(name, model.defaults().get(name))
     return tuple(
-        replace(parameter, read=optional(parameter.read))
-        if parameter.default is None
-        else parameter
+        parameter.as_optional() if parameter.default is None else parameter
         for parameter in declared(defaults, above_zero=("inspection_cost",))
     )
 
 
 ASSUMED = _assumed()
-_TARGETS = {target.name: None for model in MODELS.values() for target in model.targets}
-
 _READING_OPTIONS = ("sheet", "columns", "events", "decimal", "date_order", "encoding")
 
 
@@ -69,16 +60,19 @@ def fitted(inputs: Inputs) -> tuple[Reading, Choice]:
     """The records, and the fits to them. Neither is made twice for the same file and options."""
     path = inputs.data or example("turbine-cracks")
     options = tuple(getattr(inputs, name) for name in _READING_OPTIONS)
-    content = hashlib.sha256(read_bytes(path, MAX_BYTES)).digest()
     date_unit = inputs.time_unit if inputs.time_unit in DAYS else "days"
-    reading, choice = _fitted(path, content, options, date_unit, inputs.family, inputs.shape)
+    fitting = (inputs.family, inputs.shape, _known_delay(inputs))
+    reading, choice = _fitted(path, reports.fingerprint(path), options, date_unit, *fitting)
     if not inputs.data:
         reading = replace(reading, unit="days")
-    if reading.unit and inputs.time_unit not in (None, reading.unit):
-        raise ValueError(
-            f"time_unit is {inputs.time_unit!r}, but the data's ages are in {reading.unit}"
-        )
+    reports.check_unit(inputs, reading.unit)
     return reading, choice
+
+
+def _known_delay(inputs: Inputs) -> Lifetime | None:
+    """The delay, if the ages on record include it."""
+    has_a_delay = MODELS[inputs.system].fitted == "defect"
+    return inputs.delay if has_a_delay and inputs.records_are == "failures" else None
 
 
 @lru_cache(maxsize=1)
@@ -89,6 +83,7 @@ def _fitted(
     date_unit: str,
     family: str,
     shape: float | None,
+    delay: Lifetime | None,
 ) -> tuple[Reading, Choice]:
     sheet, columns, events, decimal, date_order, encoding = options
     reading = read_life_table(
@@ -102,7 +97,7 @@ def _fitted(
         encoding=encoding,
     )
     try:
-        return reading, choose_fit(reading.data, family, shape)
+        return reading, choose_fit(reading.data, family, shape, delay)
     except NoEstimateError as error:
         raise NoEstimateError(f"{error}. {reading.account}") from None
 
@@ -118,33 +113,23 @@ def study_of(inputs: Inputs) -> Study:
     return study(
         system,
         found,
-        _today(inputs, system),
+        reports.today(inputs, system, inputs.current_interval),
         allowed_intervals=inputs.allowed_intervals,
         samples=inputs.samples,
         seed=inputs.seed,
-        **_targets(inputs),
+        **reports.targets(inputs),
     )
-
-
-def _targets(inputs: Inputs) -> dict[str, float]:
-    given = {name: getattr(inputs, name) for name in _TARGETS}
-    return {name: value for name, value in given.items() if value is not None}
-
-
-def _today(inputs: Inputs, system: Model) -> Result | None:
-    if inputs.current_interval is None:
-        return None
-    policy = {"interval": inputs.current_interval}
-    if inputs.current_replace_after < math.inf:
-        policy["replace_after"] = inputs.current_replace_after
-    return system.evaluate(**policy)
 
 
 def _check(inputs: Inputs) -> None:
     model = MODELS[inputs.system]
     if inputs.data and inputs.lifetime:
         raise ValueError("give data or lifetime, not both")
-    for name in _targets(inputs).keys() - {target.name for target in model.targets}:
+    if inputs.lifetime and _known_delay(inputs):
+        raise ValueError(
+            "records_are applies to data. A lifetime that is given is the age at a defect"
+        )
+    for name in reports.targets(inputs).keys() - {target.name for target in model.targets}:
         raise ValueError(f"a {inputs.system} takes no {name}")
     replaces_by_age = any(part.name == "replace_after" for part in model.policy_parts)
     if inputs.current_replace_after < math.inf and not replaces_by_age:
@@ -155,17 +140,7 @@ def _check(inputs: Inputs) -> None:
     if is_the_example and inputs.system == "PeriodicChecks":
         return  # nothing can be wrong, and a build need not wait for the fit
     system = system_of(inputs, inputs.lifetime or fitted(inputs)[1].used.lifetime)
-    _today(inputs, system)
-    if inputs.allowed_intervals:
-        _check_allowed(system, inputs.allowed_intervals)
-
-
-def _check_allowed(system: Model, intervals: tuple[float, ...]) -> None:
-    """The model must be able to use the longest, at least."""
-    try:
-        system.evaluate(interval=max(intervals))
-    except ValueError as error:
-        raise ValueError(f"allowed_intervals: {error}") from None
+    reports.check_plan(inputs, system)
 
 
 def _warnings(inputs: Inputs) -> list[str]:
@@ -176,12 +151,6 @@ def _warnings(inputs: Inputs) -> list[str]:
         return []
     reading, choice = fitted(inputs)
     return [*reading.warnings, *(choice.weibull or choice.used).warnings]
-
-
-def _text(name: str, value: object) -> str:
-    if isinstance(value, bool) or not isinstance(value, str | int):
-        raise checks.refusal(name, value, "text")
-    return str(value)
 
 
 CHAPTER = Chapter(
@@ -202,29 +171,15 @@ CHAPTER = Chapter(
             "system", "PeriodicChecks", read.choice(*MODELS), "", f"One of {', '.join(MODELS)}"
         ),
         Parameter(
-            "time_unit",
-            None,
-            optional(read.unit),
+            "records_are",
+            "defects",
+            read.choice("defects", "failures"),
             "",
-            "The unit of every time; none takes the file's",
+            "For a system with a delay: whether the ages are those at defects or at failures",
         ),
+        reports.TIME_UNIT,
         *ASSUMED,
-        Parameter(
-            "allowed_intervals",
-            None,
-            optional(read.intervals),
-            "time",
-            "The intervals that a calendar allows, with spaces between them",
-        ),
-        Parameter("current_interval", None, optional(read.positive), "time", "Today's interval"),
-        Parameter(
-            "current_replace_after",
-            "inf",
-            read.number(checks.whole_or_infinite),
-            "",
-            "Today's intervals before replacement",
-        ),
-        *declared(_TARGETS),
+        *reports.OF_THE_PLAN,
         Parameter(
             "family",
             "auto",
@@ -235,42 +190,11 @@ CHAPTER = Chapter(
         Parameter(
             "shape", None, optional(read.positive), "", "A shape to hold, if there are few failures"
         ),
-        Parameter("sheet", None, optional(_text), "", "The workbook's sheet"),
-        Parameter(
-            "columns", None, optional(_text), "", "Headings by role: time=Hours run, event=State"
+        *reports.of_the_file(
+            columns="Headings by role: time=Hours run, event=State",
+            events="What statuses mean: Intact=survived, *=failed",
         ),
-        Parameter(
-            "events", None, optional(_text), "", "What statuses mean: Intact=survived, *=failed"
-        ),
-        Parameter(
-            "encoding",
-            None,
-            optional(text_encoding),
-            "",
-            "A text file's encoding, such as windows-1251, if it is not Unicode",
-        ),
-        Parameter(
-            "decimal",
-            None,
-            optional(read.choice(".", ",")),
-            "",
-            "The decimal mark, if the file does not show it",
-        ),
-        Parameter(
-            "date_order",
-            None,
-            optional(read.choice(*DATE_ORDERS)),
-            "",
-            "day-first or month-first, likewise",
-        ),
-        Parameter(
-            "samples",
-            199,
-            read.count(19, 100_000),
-            "",
-            "How many resamples measure the uncertainty",
-        ),
-        *declared({"seed": 0}),
+        *reports.of_the_resamples(199),
     ),
     _check,
     _warnings,

@@ -5,9 +5,11 @@ import re
 from pathlib import Path
 from typing import Any, NoReturn
 
-from analysis.cli import book, fitting, planning
+from analysis.cli import book, fitting, logs, planning
 from analysis.fitting.families import FAMILIES
+from analysis.fitting.inspections.arguments import DELAYS, FAILURES
 from analysis.inputs.dates import DATE_ORDERS
+from analysis.inputs.units import DAYS
 from analysis.publishing.book import TIMEOUT
 
 
@@ -25,6 +27,36 @@ def _seconds(text: str) -> int:
     if not re.fullmatch("[1-9][0-9]{0,7}", text):
         raise argparse.ArgumentTypeError(f"must be a whole number of seconds above 0, not {text!r}")
     return int(text)
+
+
+def _add_log_arguments(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument
+    add("file", type=Path, metavar="FILE")
+    add(
+        "--failure",
+        choices=FAILURES,
+        default="revealed",
+        help="hidden, if only an inspection shows a failure (default: %(default)s)",
+    )
+    add("--defect", choices=FAMILIES, default="weibull", help="its family (default: %(default)s)")
+    add("--delay", choices=DELAYS, default="exponential", help="its family (default: %(default)s)")
+    for flag, meaning in (
+        ("--hold", "parameters that are known: 'missed_defect=0.1, delay_scale=60'"),
+        ("--events", "what the log's words mean: 'Seized=failure, Greased=ignore'"),
+        ("--columns", "headings by role: 'asset=Tag, event=Result, date=Done on'"),
+    ):
+        add(flag, action="append", default=[], metavar="PAIRS", help=meaning)
+    add(
+        "--earlier-interval",
+        type=float,
+        metavar="TIME",
+        help="at which parts passed inspection before their records begin",
+    )
+    add("--start", metavar="DATE", help="the first day that the log covers")
+    add("--end", metavar="DATE", help="the last day (default: its last date)")
+    add("--date-order", choices=DATE_ORDERS, help="for dates such as 03/04/2021")
+    add("--date-unit", choices=DAYS, default="days", help="of the ages (default: %(default)s)")
+    add("--json", action="store_true", help="print JSON")
 
 
 def parser() -> argparse.ArgumentParser:
@@ -58,6 +90,10 @@ def parser() -> argparse.ArgumentParser:
         "--events", metavar="PAIRS", help="what statuses mean: 'Intact=survived, *=failed'"
     )
     fit.add_argument("--date-order", choices=DATE_ORDERS, help="for dates such as 03/04/2021")
+    fit_log = command(
+        "fit-log", logs.fit_log, "Fit a delay-time model to a log of inspections and failures."
+    )
+    _add_log_arguments(fit_log)
     plan = command(
         "plan", planning.plan_register, "Find the best policy for each asset in a table."
     )
@@ -68,7 +104,7 @@ def parser() -> argparse.ArgumentParser:
     plan.add_argument("--jobs", type=int, metavar="N", help="local processes (default: one a core)")
     plan.add_argument("--scheduler", metavar="ADDRESS", help="use this running Dask cluster")
     rerun.add_argument("--scenarios", type=Path, metavar="TABLE", help="run once for each row")
-    for each in (fit, plan, rerun):
+    for each in (fit, fit_log, plan, rerun):
         each.add_argument("--sheet", metavar="NAME", help="the table's sheet in a workbook")
         each.add_argument(
             "--decimal", choices=(".", ","), metavar="MARK", help="the table's: . or ,"

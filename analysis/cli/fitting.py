@@ -2,6 +2,7 @@
 
 import json
 from argparse import Namespace
+from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
@@ -10,7 +11,7 @@ from analysis.fitting.families import FAMILIES
 from analysis.fitting.fits import Fit, fit
 from analysis.fitting.maximise import NoEstimateError
 from analysis.inputs.life_tables import named_columns, named_events, read_life_table
-from analysis.inputs.records.reading import Reading
+from analysis.inputs.records.reading import ColumnUse, Reading
 
 
 def _plain(found: Fit) -> dict[str, Any]:
@@ -36,13 +37,16 @@ def _plain_reading(reading: Reading) -> dict[str, Any]:
     }
 
 
+def print_columns(columns: Sequence[ColumnUse]) -> None:
+    width = min(max(len(column.heading) for column in columns), 30)
+    for column in columns:
+        role = column.role or "not used"
+        print(f"  {column.heading:{width}}  {role:13}  {column.meaning}".rstrip())
+
+
 def _print_reading(reading: Reading) -> None:
     print(f"{reading.source}\n")
-    width = min(max(len(column.heading) for column in reading.columns), 30)
-    for column in reading.columns:
-        print(
-            f"  {column.heading:{width}}  {column.role or 'not used':13}  {column.meaning}".rstrip()
-        )
+    print_columns(reading.columns)
     print(f"\n{reading.counts}")
 
 

@@ -70,7 +70,7 @@ def plot_probability(*fits: Fit, axes: Axes | None = None, unit: str = "") -> Ax
     first_event = steps.upper[0]
     ages = np.geomspace(first_event / 1.3, 1.3 * fits[0].data.oldest, 100)
     _plot_fits(axes, fits, ages, lambda lifetime: _paper(lifetime.cdf(ages)))
-    heights = _paper(np.append(failed, fits[0].lifetime.cdf(first_event)))
+    heights = _paper(np.append(failed, fits[0]._on_record.cdf(first_event)))
     axes.set_yticks(_paper(_PERCENTS / 100), [f"{percent:g}" for percent in _PERCENTS])
     axes.set(xscale="log", ylim=(heights.min() - 0.7, heights.max() + 0.7))
     plain_log_ticks(axes)
@@ -99,14 +99,14 @@ def _plot_fits(
     axes: Axes, fits: tuple[Fit, ...], ages: Array, curve: Callable[[Lifetime], Array]
 ) -> None:
     for index, fit in enumerate(fits):
-        axes.plot(ages, curve(fit.lifetime), label=NAMES[fit.family], **pen(index))
+        axes.plot(ages, curve(fit._on_record), label=NAMES[fit.family], **pen(index))
 
 
 def _thinned_steps(fit: Fit) -> _Steps:
     steps = survival_steps(fit.data)
     kept = np.unique(np.linspace(0, len(steps.upper) - 1, _MAX_POINTS).round().astype(int))
     lower, upper, survival = np.array([steps.lower, steps.upper, steps.survival])[:, kept]
-    reached = fit.lifetime.sf(float(fit.data.entry.min()))
+    reached = fit._on_record.sf(float(fit.data.entry.min()))
     return _Steps(steps.method, lower, upper, survival, reached)
 
 

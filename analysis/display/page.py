@@ -16,7 +16,15 @@ from analysis.display.tables import MARKS, Markup, table
 from analysis.display.text import digits, fixed, flowed, listed, literal, say
 from analysis.inputs.parameters import as_text
 from analysis.ledger.published import read_published
-from analysis.ledger.results import OUTPUT_KEY, Figures, Recorded, Result, Status
+from analysis.ledger.results import (
+    OFFER_KEY,
+    OUTPUT_KEY,
+    Downloads,
+    Figures,
+    Recorded,
+    Result,
+    Status,
+)
 from analysis.ledger.verdicts import Ledger
 from analysis.models import results
 
@@ -59,6 +67,7 @@ class Page:
         """False if the run changes any input on which a printed number rests."""
         self.whose = THE_PAPERS if self.has_papers_inputs else "this run’s"
         self._figures: Figures = {}
+        self._downloads: Downloads = {}
 
     def compare(self, id: str, value: float, ours: str | None = None, **evidence: Any) -> Markup:
         """Record a number, and give the table cell that shows it beside the printed one."""
@@ -77,6 +86,11 @@ class Page:
         assert figure is not None
         self._figures[id] = figures.drawn(figure)
         figures.show(figure, caption)
+
+    def offer(self, name: str, lines: list[list[str | float]]) -> None:
+        """Have the build write a table as a spreadsheet, and link to it after this cell."""
+        self._downloads[name] = lines
+        display({"text/html": ""}, raw=True, metadata={OFFER_KEY: name})
 
     def claims(self, claims: Iterable[Claim], whose: str | None = None) -> None:
         """Record and show whether each of a paper's claims holds.
@@ -174,7 +188,7 @@ class Page:
             parts.reverse()
         glue("answer", Markdown("\n\n".join(parts)), display=False)
         glue("verdicts", Markdown(self._verdicts()), display=False)
-        recorded = Recorded(list(self.ledger.results.values()), self._figures)
+        recorded = Recorded(list(self.ledger.results.values()), self._figures, self._downloads)
         display({"text/html": ""}, raw=True, metadata={OUTPUT_KEY: recorded.to_json()})
 
     def _banner(self) -> str:

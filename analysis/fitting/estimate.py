@@ -34,7 +34,7 @@ class Estimate(NamedTuple):
 
 def maximum_likelihood(data: LifeData, family: str, shape: float | None = None) -> Estimate:
     held_shape = 1.0 if family == "exponential" else shape
-    _refuse_hopeless(data, free_shape=held_shape is None)
+    refuse_hopeless(data, free_shape=held_shape is None)
     observations = Observations.of(data)
     peak = _fit_unmixed(observations, family, held_shape)
     if family == MIXTURE:
@@ -50,7 +50,7 @@ def maximum_likelihood(data: LifeData, family: str, shape: float | None = None) 
     )
 
 
-def _refuse_hopeless(data: LifeData, free_shape: bool) -> None:
+def refuse_hopeless(data: LifeData, free_shape: bool) -> None:
     lower, upper, _, entry = data._occupied()
     if upper.min() == math.inf:
         raise NoEstimateError(

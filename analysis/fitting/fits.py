@@ -1,8 +1,9 @@
 """A fitted lifetime, and how sure it is."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,11 +15,12 @@ from analysis.core.types import Array, Seed
 from analysis.fitting.data import LifeData
 from analysis.fitting.estimate import maximum_likelihood
 from analysis.fitting.families import FAMILIES, from_link, link_slope
+from analysis.fitting.inspections.failure_ages import AgeAtFailure, defect_from_failures
 from analysis.fitting.maximise import NoEstimateError
 from analysis.fitting.plausibility import signs_of_misreading
 from analysis.fitting.resampling import replicate, resampled
 from analysis.fitting.samples import LifeDataLike, as_life_data
-from analysis.lifetimes import Lifetime
+from analysis.lifetimes import Lifetime, LifetimeLike, as_lifetime
 
 Intervals = FrozenMap[tuple[float, float]]
 _DIFFERENCE_STEP = 1e-4
@@ -37,6 +39,8 @@ class Bootstrap(Record):
     params: FrozenMap[tuple[float, ...]]
     """Each parameter's value in every refit."""
     lifetimes: tuple[Lifetime, ...] = field(repr=False)
+    inputs: tuple[FrozenMap[Any], ...] = field(default=(), repr=False)
+    """For an inspection log: every input of the model in each refit, its lifetime among them."""
 
     def confidence_intervals(self, level: float = 0.95) -> Intervals:
         """The central ``level`` of each parameter's refits."""
@@ -60,11 +64,18 @@ class Fit(Record):
     _covariance: tuple[tuple[float, ...], ...] = field(repr=False)
     warnings: tuple[str, ...] = field(default=(), compare=False)
     """What in the fit suggests that the records were misread, such as an absurd shape."""
+    delay: Lifetime | None = None
+    """If given, the ``lifetime`` is the age at a defect, and the data add this to it."""
+
+    @property
+    def _on_record(self) -> Lifetime:
+        """The fitted distribution of the ages on record: the ``lifetime``, plus any ``delay``."""
+        return self.lifetime if self.delay is None else AgeAtFailure(self.lifetime, self.delay)
 
     def confidence_intervals(self, level: float = 0.95) -> Intervals:
         """Wald intervals, made on the log or logit scale so that they hold only allowed values."""
         links = FAMILIES[self.family].links_of(self.params)
-        halves = _normal_quantile(level) * np.sqrt(np.diag(self._covariance))
+        halves = normal_quantile(level) * np.sqrt(np.diag(self._covariance))
         return FrozenMap(
             {
                 name: (from_link(name, link - half), from_link(name, link + half))
@@ -75,14 +86,15 @@ class Fit(Record):
     def survival_bounds(self, times: ArrayLike, level: float = 0.95) -> tuple[Array, Array]:
         """Lower and upper confidence bounds on the survival at each time, one time at a time.
 
-        They come from the delta method on log(-log survival), so they lie within [0, 1].
+        They come from the delta method on log(-log survival), so they lie within [0, 1]. With a
+        ``delay``, it is the survival to failure.
         """
         ages = checks.times("times", times)
         family = FAMILIES[self.family]
         links = family.links_of(self.params)
 
         def log_cumulative_hazard(at: Array) -> Array:
-            lifetime = family.lifetime(at)
+            lifetime = replace(self, lifetime=family.lifetime(at))._on_record
             cdf = lifetime._cdf(ages)
             # Each form keeps its digits in its own tail.
             return np.log(np.where(cdf < 0.5, -np.log1p(-cdf), -lifetime._log_sf(ages)))
@@ -96,7 +108,7 @@ class Fit(Record):
                 for step in steps
             ]
             stderr = np.linalg.norm(np.array(changes) / (2 * _DIFFERENCE_STEP), axis=0)
-            half = _normal_quantile(level) * np.nan_to_num(stderr, posinf=0)
+            half = normal_quantile(level) * np.nan_to_num(stderr, posinf=0)
             centre = log_cumulative_hazard(links)
             return np.exp(-np.exp(centre + half)), np.exp(-np.exp(centre - half))
 
@@ -113,7 +125,7 @@ class Fit(Record):
         Long work is shared among ``jobs`` local processes, by default one a core, or sent to the
         Dask ``scheduler`` at that address. The result depends on the seed alone.
         """
-        refit = partial(_refit, self.data, self.family, self._held_shape)
+        refit = partial(_refit, self.data, self.family, self._held_shape, self.delay)
         found = replicate(refit, samples, seed, jobs, scheduler)
         refits = [params for params in found if params is not None]
         if len(refits) < len(found) / 2:
@@ -141,12 +153,20 @@ class Fit(Record):
             "bic": self.bic,
             "stderr": self.stderr,
         }
+        if self.delay is not None:
+            shown["delay"] = str(self.delay)
         if self.warnings:
             shown["warnings"] = self.warnings
         return shown
 
 
-def fit(data: LifeDataLike, family: str = "weibull", *, shape: float | None = None) -> Fit:
+def fit(
+    data: LifeDataLike,
+    family: str = "weibull",
+    *,
+    shape: float | None = None,
+    delay: LifetimeLike | None = None,
+) -> Fit:
     """The maximum-likelihood fit of a family to life data.
 
     Parameters
@@ -159,6 +179,9 @@ def fit(data: LifeDataLike, family: str = "weibull", *, shape: float | None = No
         A mixture's weak part is the one with the smaller mean.
     shape
         A value at which to hold the shape of a Weibull or a gamma.
+    delay
+        The time from a defect to failure, for a delay-time model. The data are then ages at
+        failure, and the lifetime that is fitted is the age at which the defect arises.
 
     Raises
     ------
@@ -186,7 +209,11 @@ def fit(data: LifeDataLike, family: str = "weibull", *, shape: float | None = No
         shape = checks.positive("shape", shape)
         if "shape" not in kind.names:
             raise ValueError(f"shape can be held for the weibull and the gamma, not the {family}")
-    links, covariance, log_likelihood = maximum_likelihood(data, family, shape)
+    known_delay = None if delay is None else as_lifetime("delay", delay)
+    if known_delay is None:
+        links, covariance, log_likelihood = maximum_likelihood(data, family, shape)
+    else:
+        links, covariance, log_likelihood = defect_from_failures(data, family, shape, known_delay)
     params = kind.parameters(links)
     free = len(params)
     if shape is not None:
@@ -208,19 +235,24 @@ def fit(data: LifeDataLike, family: str = "weibull", *, shape: float | None = No
         data=data,
         _covariance=tuple(map(tuple, covariance.tolist())),
         warnings=signs_of_misreading(data, family, params if shape is None else {}),
+        delay=known_delay,
     )
 
 
 def _refit(
-    data: LifeData, family: str, shape: float | None, rng: np.random.Generator
+    data: LifeData,
+    family: str,
+    shape: float | None,
+    delay: Lifetime | None,
+    rng: np.random.Generator,
 ) -> dict[str, float] | None:
     try:
-        return dict(fit(resampled(data, rng), family, shape=shape).params)
+        return dict(fit(resampled(data, rng), family, shape=shape, delay=delay).params)
     except NoEstimateError:
         return None
 
 
-def _normal_quantile(level: float) -> float:
+def normal_quantile(level: float) -> float:
     return float(special.ndtri((1 + checks.level("level", level)) / 2))
 
 

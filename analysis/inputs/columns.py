@@ -117,22 +117,28 @@ class Column:
                 codes.append(seen.setdefault((type(cell), cell), len(seen)))
         return [cell for _, cell in seen], np.array(codes)
 
-    def convert(self, read: Callable[[object], float]) -> Array:
-        """A number for each row. If ``read`` refuses a cell, the error gives its place."""
+    def convert(self, read: Callable[[object], float], needed: Mask | bool = True) -> Array:
+        """A number for each row. A ``needed`` cell that ``read`` refuses is named in the error."""
         values = []
         for code, cell in enumerate(self.cells):
             try:
                 values.append(read(cell))
             except ValueError as error:
-                raise self.error(self.first_with(code), str(error)) from None
+                refused = (self.codes == code) & needed
+                if refused.any():
+                    raise self.error(int(refused.argmax()), str(error)) from None
+                values.append(np.nan)
         return np.array(values, dtype=float)[self.codes]
 
     def first_with(self, code: int) -> int:
         """The position of the first row that holds this one of the `cells`."""
         return int(np.argmax(self.codes == code))
 
+    def text_at(self, position: int) -> str:
+        return self.texts[int(self.codes[position])]
+
     def place(self, position: int) -> str:
-        content = self.texts[self.codes[position]]
+        content = self.text_at(position)
         shown = repr(content[:60]) if content else "empty"
         return f"{self.table.name}, row {self.table.numbers[position]}, {self.label} ({shown})"
 

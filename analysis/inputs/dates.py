@@ -3,14 +3,16 @@
 import datetime
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 
+from analysis.core import checks
 from analysis.core.types import Array
 from analysis.inputs.cells import BLANK
 from analysis.inputs.columns import Column, text_of
 from analysis.inputs.units import DAYS
 
+DateLike = str | datetime.date
 DATE_ORDERS = ("day-first", "month-first")
 _ORIGIN = datetime.datetime(1970, 1, 1)
 _NUMERIC = re.compile(r"(\d{1,2})([/.-]) ?(\d{1,2})\2 ?(\d{4}|\d{2})\b(.*)")
@@ -28,6 +30,14 @@ _FORESEEN = 10
 
 def days_of(moment: datetime.datetime) -> float:
     return (moment - _ORIGIN).total_seconds() / 86_400
+
+
+def moment_of(days: float) -> datetime.datetime:
+    return _ORIGIN + datetime.timedelta(days=float(days))
+
+
+def as_text(days: float) -> str:
+    return moment_of(days).date().isoformat()
 
 
 def date_order(columns: Iterable[Column]) -> str | None:
@@ -75,7 +85,12 @@ def _is_spelt_out(text: str) -> bool:
 
 def dates(column: Column, order: str | None, years_alone: bool = False) -> Array:
     """NaN where a cell is blank, and infinity where it stands in for no date."""
+    return column.convert(reader(column, order, years_alone))
 
+
+def reader(
+    column: Column, order: str | None, years_alone: bool = False
+) -> Callable[[object], float]:
     def read(cell: object) -> float:
         text = text_of(cell).lower()
         if text in BLANK:
@@ -89,7 +104,21 @@ def dates(column: Column, order: str | None, years_alone: bool = False) -> Array
         moment = _moment(text, order)
         return days_of(moment) if _EARLIEST <= moment < _LATEST else math.inf
 
-    return column.convert(read)
+    return read
+
+
+def given_day(name: str, value: object, order: str | None = None) -> float:
+    """The date that an option gives. One such as 03/04/2021 needs an ``order``."""
+    text = text_of(value).lower()
+    if order is None and (found := _NUMERIC.fullmatch(text)):
+        first, second = int(found[1]), int(found[3])
+        if first != second and max(first, second) <= 12:
+            raise checks.refusal(name, value, "a date with the year first, such as 2021-03-04")
+        order = "month-first" if second > 12 else "day-first"
+    try:
+        return days_of(_moment(text, order))
+    except ValueError:
+        raise checks.refusal(name, value, "a date, such as 2021-03-04") from None
 
 
 def _moment(text: str, order: str | None) -> datetime.datetime:

@@ -120,7 +120,7 @@ def read_life_table(
         return Familiar.YES if text.lower() in given_headings else familiarity(text)
 
     table = read_table(path, known, sheet, encoding)
-    _refuse_stray_cells(table)
+    refuse_stray_cells(table)
     layout = find_layout(table, named, meanings)
     unit = _unit(layout, date_unit)
     spelling, decimal_doubts = _spelling(layout, decimal, date_order, date_unit, meanings)
@@ -172,7 +172,7 @@ def _doubt_ages_in_index(layout: Layout) -> list[str]:
     ]
 
 
-def _refuse_stray_cells(table: Table) -> None:
+def refuse_stray_cells(table: Table) -> None:
     if table.delimiter == "," and (stray := table.stray_cell()):
         position, index = stray
         raise Column(table, index).error(position, STRAY)
@@ -221,7 +221,7 @@ def _life_data(layout: Layout, records: Records, spelling: Spelling) -> LifeData
         raise column.error(int(records.positions[error.row]), error.problem) from None
 
 
-def _pairs(name: str, text: object, start: str, example: str) -> list[tuple[str, str]]:
+def split_pairs(name: str, text: object, start: str, example: str) -> list[tuple[str, str]]:
     """``a=b, c=d`` as pairs. A comma parts them only where ``start`` and an equals sign follow."""
     items = re.split(rf",(?={start}=)", str(text))
     pairs = [(left.strip(), right.strip()) for left, _, right in (i.partition("=") for i in items)]
@@ -230,9 +230,9 @@ def _pairs(name: str, text: object, start: str, example: str) -> list[tuple[str,
     return pairs
 
 
-def named_columns(name: str, text: object) -> Columns:
+def named_columns(name: str, text: object, example: str = "time=Hours run, event=State") -> Columns:
     """``columns`` from its text form: ``time=Hours run, event=State, ignore=A, ignore=B``."""
-    pairs = _pairs(name, text, r"\s*\w+\s*", "time=Hours run, event=State")
+    pairs = split_pairs(name, text, r"\s*\w+\s*", example)
     found: dict[str, str | list[str]] = {role.lower(): heading for role, heading in pairs}
     if IGNORE in found:
         found[IGNORE] = [heading for role, heading in pairs if role.lower() == IGNORE]
@@ -241,5 +241,5 @@ def named_columns(name: str, text: object) -> Columns:
 
 def named_events(name: str, text: object) -> dict[str, str]:
     """``events`` from its text form: ``Intact=survived, *=failed``."""
-    pairs = _pairs(name, text, "[^,=]+", "Intact=survived, *=failed")
+    pairs = split_pairs(name, text, "[^,=]+", "Intact=survived, *=failed")
     return {word: meaning.lower() for word, meaning in pairs}

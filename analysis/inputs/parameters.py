@@ -1,10 +1,11 @@
 """Named parameters, whose values may arrive as text from a command line or a file."""
 
+import datetime
 import math
 import re
 import unicodedata
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -29,6 +30,9 @@ class Parameter:
     meaning: str
     bears_on: tuple[str, ...] = ("",)
     """Published values whose ids start like these no longer apply once it is changed."""
+
+    def as_optional(self) -> "Parameter":
+        return replace(self, read=optional(self.read))
 
 
 def read_values(parameters: Iterable[Parameter], given: Mapping[str, object]) -> dict[str, Any]:
@@ -129,6 +133,13 @@ def file_path(name: str, value: object) -> Path:
     if not isinstance(value, str | Path):
         raise checks.refusal(name, value, "the path of a file")
     return Path(value).expanduser().absolute()
+
+
+def date(name: str, value: object) -> str:
+    """A date's text. Whether the day or the month is first is settled with the file's own dates."""
+    if isinstance(value, bool) or not isinstance(value, str | int | datetime.date):
+        raise checks.refusal(name, value, "a date, such as 2021-03-04")
+    return str(value)
 
 
 def intervals(name: str, value: object) -> tuple[float, ...]:

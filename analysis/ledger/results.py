@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field, fields
 from enum import StrEnum
 from pathlib import Path
-from typing import TypedDict
+from typing import NotRequired, TypedDict
 
 
 class Status(StrEnum):
@@ -65,15 +65,20 @@ class Result:
 COLUMNS = [column.name for column in fields(Result)]
 OUTPUT_KEY = "inspection-book"
 """Under this key, the metadata of a notebook's last output carries what it `Recorded`."""
+OFFER_KEY = "inspection-book-offer"
+"""Under this key, an output's metadata names one of the `Downloads`, to be linked to there."""
 Series = list[float | None]
 """One coordinate of a curve's points. None stands for a gap or an infinity."""
 Figures = dict[str, dict[str, Series]]
 """The numbers drawn in each figure, by series."""
+Downloads = dict[str, list[list[str | float]]]
+"""Tables that a page offers as spreadsheets, by name. The first line of each is its headings."""
 
 
 class RecordedJson(TypedDict):
     results: list[dict[str, str]]
     figures: Figures
+    downloads: NotRequired[Downloads]
 
 
 @dataclass(frozen=True)
@@ -82,13 +87,16 @@ class Recorded:
 
     results: list[Result] = field(default_factory=list)
     figures: Figures = field(default_factory=dict)
+    downloads: Downloads = field(default_factory=dict)
 
     def to_json(self) -> RecordedJson:
-        return {"results": [result.row() for result in self.results], "figures": self.figures}
+        rows = [result.row() for result in self.results]
+        return {"results": rows, "figures": self.figures, "downloads": self.downloads}
 
     @classmethod
     def from_json(cls, data: RecordedJson) -> "Recorded":
-        return cls([Result.from_row(row) for row in data["results"]], data["figures"])
+        results = [Result.from_row(row) for row in data["results"]]
+        return cls(results, data["figures"], data.get("downloads", {}))
 
 
 def write_results(path: Path, results: Iterable[Result]) -> None:

@@ -3,10 +3,12 @@
 import math
 from dataclasses import dataclass
 
+from analysis.core.errors import NumericalLimitError
 from analysis.fitting.data import LifeData
 from analysis.fitting.families import FAMILIES, MIXTURE
 from analysis.fitting.fits import Fit, fit
 from analysis.fitting.maximise import NoEstimateError
+from analysis.lifetimes import Lifetime
 
 AIC_MARGIN = 2
 """Another family must beat the Weibull's AIC by more than this. A smaller gap means little."""
@@ -27,7 +29,9 @@ class Choice:
         return next((each for each in self.fits if each.family == "weibull"), None)
 
 
-def choose_fit(data: LifeData, family: str = "auto", shape: float | None = None) -> Choice:
+def choose_fit(
+    data: LifeData, family: str = "auto", shape: float | None = None, delay: Lifetime | None = None
+) -> Choice:
     """With "auto", the Weibull unless another single family is clearly better.
 
     If that fit `rests_on_unseen_ages`, it is set aside for the exponential.
@@ -35,12 +39,12 @@ def choose_fit(data: LifeData, family: str = "auto", shape: float | None = None)
     fits, refusals = {}, {}
     for name in FAMILIES:
         try:
-            fits[name] = fit(data, name)
-        except NoEstimateError as error:
+            fits[name] = fit(data, name, delay=delay)
+        except (NoEstimateError, NumericalLimitError) as error:
             refusals[name] = error
     every, wanted = tuple(fits.values()), "weibull" if family == "auto" else family
     if shape:
-        return Choice(fit(data, wanted, shape=shape), every)
+        return Choice(fit(data, wanted, shape=shape, delay=delay), every)
     # The Weibull is refused with the reason, rather than passed over for a weaker family.
     if wanted in refusals:
         raise refusals[wanted]

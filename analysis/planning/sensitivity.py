@@ -2,17 +2,20 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from analysis.core import checks
 from analysis.core.errors import NumericalLimitError
 from analysis.core.progress import with_progress
 from analysis.core.records import Record
+from analysis.fitting.maximise import NoEstimateError
 from analysis.models.base import Model
 from analysis.models.quantities import PROBABILITY
 from analysis.models.results import Result
 from analysis.models.targets import Target
+from analysis.planning import evidence
+from analysis.planning.evidence import AnyFit
 from analysis.planning.policies import best_or_nearest, check_system, evaluate_in
 
 
@@ -31,6 +34,8 @@ class Sensitivity(Record):
     """What the present best policy gives if it is smaller. That may miss a target."""
     kept_if_larger: Result | None = None
     """The same if it is larger."""
+    systems: tuple[Model, ...] = field(default=(), repr=False, compare=False)
+    """The system in each of those two cases."""
 
 
 def sensitivities(system: Model, *, factor: float = 2.0, **options: Any) -> tuple[Sensitivity, ...]:
@@ -45,19 +50,27 @@ def sensitivities(system: Model, *, factor: float = 2.0, **options: Any) -> tupl
 
 
 def of_inputs(
-    system: Model, best: Result, options: Mapping[str, Any], factor: float = 2.0
+    system: Model,
+    best: Result,
+    options: Mapping[str, Any],
+    factor: float = 2.0,
+    fit: AnyFit | None = None,
 ) -> tuple[Sensitivity, ...]:
-    """The `sensitivities`, where the best policy is known already."""
+    """The `sensitivities`, where the best policy is known already.
+
+    Where the ``fit`` assumed an input, it is made again for each new value.
+    """
     amounts = {each.name for each in system.parameters if each.form in ("number", "lifetime")}
+    amounts -= {system.fitted, *evidence.estimated_by(fit)}
     names = [name for name, value in vars(system).items() if name in amounts and value]
-    names.remove(system.fitted)
     found = []
     for name in with_progress(names, len(names), "inputs"):
-        cases = [vary(system, name, 1 / factor), vary(system, name, factor)]
-        with suppress(NumericalLimitError):
+        with suppress(NumericalLimitError, NoEstimateError):
+            cases = [vary(system, name, 1 / factor), vary(system, name, factor)]
+            cases = [evidence.refitted(fit, case, name) for case in cases]
             optima = [best_or_nearest(case, **options) for case in cases]
             kept = [evaluate_in(case, best) for case in cases]
-            found.append(_sensitivity(system, name, optima, kept))
+            found.append(_sensitivity(cases, name, optima, kept))
     return tuple(sorted(found, key=lambda each: -round(each.regret, 7)))
 
 
@@ -67,7 +80,7 @@ def of_target(
     """The same for the downtime, or the failures, that a target allows."""
     others = [target.allowing(1 / factor), target.allowing(factor)]
     optima = [best_or_nearest(system, **{**options, other.name: other.value}) for other in others]
-    return _sensitivity(system, target.name, optima, [best, best])
+    return _sensitivity([system, system], target.name, optima, [best, best])
 
 
 def vary(system: Model, name: str, factor: float) -> Model:
@@ -84,8 +97,9 @@ def vary(system: Model, name: str, factor: float) -> Model:
 
 
 def _sensitivity(
-    system: Model, name: str, optima: list[Result], kept: list[Result | None]
+    cases: list[Model], name: str, optima: list[Result], kept: list[Result | None]
 ) -> Sensitivity:
+    system = cases[0]
     regrets = [
         system.loss(result) / system.loss(optimum) - 1
         for optimum, result in zip(optima, kept, strict=True)
@@ -98,4 +112,5 @@ def _sensitivity(
         regret=max([0.0, *regrets]),
         kept_if_smaller=kept[0],
         kept_if_larger=kept[1],
+        systems=tuple(cases),
     )

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from html import escape
 from typing import Any
 
@@ -13,8 +13,9 @@ from analysis.core.types import Seed
 from analysis.fitting.fits import Fit
 from analysis.models.base import Model
 from analysis.models.results import Result
-from analysis.planning import sensitivity
+from analysis.planning import evidence, sensitivity
 from analysis.planning.decision import Decision, decide, optimum
+from analysis.planning.evidence import AnyFit, with_inputs
 from analysis.planning.lifetime_choice import rests_on_unseen_ages
 from analysis.planning.policies import PolicyLike, allowed_list, check_system, result_of
 from analysis.planning.rounding import near_optimal, rounded_inwards
@@ -35,7 +36,7 @@ RECORDS_ARE_OF_DEFECTS = (
 class Study(Decision):
     """What `study` returns. ``best`` and ``today`` are results of the ``system``."""
 
-    fit: Fit | None = field(repr=False)
+    fit: AnyFit | None = field(repr=False)
     without_target: Result = field(repr=False)
     """The best policy if there were no target."""
     room: tuple[float, float] | None
@@ -109,7 +110,7 @@ def _label(result: Result) -> str:
 
 def study(
     system: Model,
-    fit: Fit | None = None,
+    fit: AnyFit | None = None,
     today: PolicyLike | None = None,
     *,
     allowed_intervals: Iterable[float] | None = None,
@@ -124,8 +125,8 @@ def study(
     system
         Any model.
     fit
-        The fit that gives the system its lifetime. ``samples`` resamples of it, drawn from
-        ``seed``, measure the uncertainty.
+        The `Fit` that gives the system its lifetime, or the `InspectionFit` that gives all but its
+        costs. ``samples`` resamples of it, drawn from ``seed``, measure the uncertainty.
     today
         Today's policy: an interval, a result, or a dict of the arguments of ``evaluate``.
     allowed_intervals
@@ -146,12 +147,14 @@ def study(
     check_system(system)
     warnings: list[str] = []
     if fit is not None:
-        if not isinstance(fit, Fit):
-            raise checks.refusal("fit", fit, "what analysis.fit returns, or None")
+        if not isinstance(fit, AnyFit):
+            raise checks.refusal("fit", fit, "what fit or fit_inspections returns, or None")
         warnings += fit.warnings
-        if fit.lifetime != system.life:
-            warnings.append(f"The fit’s lifetime is used as {system.fitted}, not the system’s own.")
-            system = replace(system, **{system.fitted: fit.lifetime})
+        given, system = system, with_inputs(system, evidence.inputs_of(fit, system))
+        for name, value in vars(system).items():
+            if value != getattr(given, name):
+                what = "lifetime" if name == system.fitted else "value"
+                warnings.append(f"The fit’s {what} is used as {name}, not the system’s own.")
     options = _options(system, targets)
     allowed = None
     if allowed_intervals is not None:
@@ -161,23 +164,23 @@ def study(
 
     best, target = decision.best, decision.target
     without_target = best
-    effects = sensitivity.of_inputs(system, best, decision.options)
+    effects = sensitivity.of_inputs(system, best, decision.options, fit=fit)
     if target is not None:
         without_target = optimum(system, {**decision.options, target.name: None})
         with suppress(NumericalLimitError):
             effects = (sensitivity.of_target(system, best, target, decision.options), *effects)
     uncertainty, obstacle = _uncertainty(decision, fit, samples, seed)
-    beyond = 0.0 if fit is None else beyond_the_data(system, best, fit.data)
+    beyond = 0.0 if fit is None else beyond_the_data(system, best, evidence.records_of(fit))
 
-    if fit is not None and system.fitted == "defect":
+    if isinstance(fit, Fit) and fit.delay is None and system.fitted == "defect":
         warnings.append(RECORDS_ARE_OF_DEFECTS)
     warnings += _about_the_target(decision)
     if obstacle:
         warnings.append(f"The fit’s uncertainty is not measured: {obstacle}.")
     if fit is not None and beyond > WORTH_SAYING:
         warnings.append(
-            f"The records stop at an age of {fit.data.oldest:.6g}, which {beyond:.0%} of items "
-            "would outlive. Beyond it the fit is an extrapolation."
+            f"The records stop at an age of {evidence.records_of(fit).oldest:.6g}, which "
+            f"{beyond:.0%} of items would outlive. Beyond it the fit is an extrapolation."
         )
     return Study(
         **vars(decision),
@@ -219,14 +222,14 @@ def _room(decision: Decision, within: float) -> tuple[float, float] | None:
 
 
 def _uncertainty(
-    decision: Decision, fit: Fit | None, samples: int, seed: Seed
+    decision: Decision, fit: AnyFit | None, samples: int, seed: Seed
 ) -> tuple[PolicyUncertainty | None, str]:
     """The uncertainty, or else why it cannot be measured."""
     if fit is None:
         return None, ""
     checks.whole("samples", samples, least=2)
     checks.generator("seed", seed)
-    if rests_on_unseen_ages(fit):
+    if isinstance(fit, Fit) and rests_on_unseen_ages(fit):
         why = "the policy rests on ages far beyond the records, of which resamples say nothing"
         return None, why
     try:

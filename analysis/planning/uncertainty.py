@@ -13,9 +13,11 @@ from analysis.core.records import FrozenMap, Record
 from analysis.core.workers import mapped
 from analysis.fitting.data import LifeData
 from analysis.fitting.fits import Bootstrap, central
+from analysis.fitting.inspections.log import InspectionLog
 from analysis.lifetimes import LifetimeLike
 from analysis.models.base import Model
 from analysis.models.results import Result
+from analysis.planning.evidence import with_inputs
 from analysis.planning.hedging import Refits
 from analysis.planning.policies import best_or_nearest, check_system, evaluate_in
 
@@ -51,6 +53,8 @@ class PolicyUncertainty(Record):
 
     It is evaluated in the given system. None if there is no target, or no such interval.
     """
+    advised_regret: float | None = None
+    """In ``level`` of the refits, the advised policy costs at most this share over the best."""
 
 
 def policy_uncertainty(
@@ -64,6 +68,8 @@ def policy_uncertainty(
     **options: Any,
 ) -> PolicyUncertainty:
     """Optimise ``system`` with each of ``lifetimes``, which may be a `Bootstrap`.
+
+    That of an `InspectionFit` changes all of the fitted inputs together.
 
     ``options`` go to ``optimize``; the robust policy meets a target among them on average, and
     keeps to any list of intervals. For a `CheckingSchedule`, the interval is the first, and the
@@ -113,10 +119,13 @@ def policy_uncertainty(
         advised_bounds=_bounds(held_optima, advised, measures, level),
         miss_chance=miss_chance,
         confident=confident,
+        advised_regret=_regret_at(level, map(loss, advised), map(loss, optima)),
     )
 
 
 def _refitted(system: Model, lifetimes: Bootstrap | Iterable[LifetimeLike]) -> list[Model]:
+    if isinstance(lifetimes, Bootstrap) and lifetimes.inputs:
+        return [with_inputs(system, inputs) for inputs in lifetimes.inputs]
     if isinstance(lifetimes, Bootstrap):
         lifetimes = lifetimes.lifetimes
     if isinstance(lifetimes, str) or not isinstance(lifetimes, Iterable):
@@ -140,6 +149,12 @@ def _optima(advised: Result, options: dict[str, Any], refit: Model) -> _Optima:
     return _Optima(optimum, best_or_nearest(refit, **options | advised.settings))
 
 
+def _regret_at(level: float, losses: Iterable[float], least: Iterable[float]) -> float:
+    pairs = zip(losses, least, strict=True)
+    shares = [loss / best - 1 if 0 < best < loss else 0.0 for loss, best in pairs]
+    return float(np.quantile(shares, level, method="higher"))
+
+
 def _bounds(optima: list[Result], results: list[Result], names: list[str], level: float) -> Bounds:
     bounds = {"interval": central([optimum.first_inspection for optimum in optima], level)}
     for name in names:
@@ -147,14 +162,14 @@ def _bounds(optima: list[Result], results: list[Result], names: list[str], level
     return FrozenMap(bounds)
 
 
-def beyond_the_data(system: Model, best: Result, data: LifeData) -> float:
+def beyond_the_data(system: Model, best: Result, data: LifeData | InspectionLog) -> float:
     """The share of components that ``best`` may keep in service past the oldest age in ``data``.
 
     What the fit says of those ages is extrapolation. False alarms are ignored, so this errs high.
     """
     check_system(system, best)
-    if not isinstance(data, LifeData):
-        raise checks.refusal("data", data, "LifeData, such as a fit's data")
+    if not isinstance(data, LifeData | InspectionLog):
+        raise checks.refusal("data", data, "LifeData or an InspectionLog, such as a fit's")
     if system.renewal_age(best) <= data.oldest:
         return 0.0
     return float(system.life.sf(data.oldest))

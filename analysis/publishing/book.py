@@ -18,6 +18,7 @@ from analysis.publishing.output import check_writable, deliver
 from analysis.publishing.processes import BuildError, Progress, run_jobs
 from analysis.publishing.provenance import describe_run
 from analysis.publishing.requests import Request, Run
+from analysis.publishing.table_files import write_table
 
 TIMEOUT = 600
 """The seconds that one cell may take."""
@@ -63,6 +64,8 @@ def publish(
         results = [replace(r, chapter=page) for page in recorded for r in recorded[page].results]
         write_results(finished / "results.csv", results)
         shutil.copy(finished / "results.csv", stage)
+        for each in request.runs:
+            _write_downloads(each, recorded[each.page], stage, finished)
         offering = [f"{page}.ipynb" for page in recorded]
         if request.whole_book:
             tallied = {"results": "../results.csv"}
@@ -85,6 +88,16 @@ def publish(
         if aside:
             progress(f"files that were in the way, and not this command's, are now in {aside}")
     return recorded
+
+
+def _write_downloads(run: Run, recorded: Recorded, stage: Path, finished: Path) -> None:
+    for name, lines in recorded.downloads.items():
+        stem = f"{name}-{run.scenario}" if run.scenario else name
+        files = [f"{stem}.xlsx", f"{stem}.csv"]
+        for file in files:
+            write_table(finished / file, lines, sheet=name)
+            shutil.copy(finished / file, stage)
+        pages.link_to_offer(stage / "book" / f"{run.page}.ipynb", name, files)
 
 
 def _stage(request: Request, stage: Path) -> None:

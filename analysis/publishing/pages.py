@@ -3,6 +3,8 @@
 import json
 from pathlib import Path
 
+from analysis.ledger.results import OFFER_KEY
+
 EXAMPLE = "example"
 """The tag of a cell that is about the book's own example, and has no place in a user's report."""
 _HIDING = ("hide-", "remove-")
@@ -20,6 +22,21 @@ def as_a_report(path: Path) -> None:
         if EXAMPLE not in tags:
             kept.append(cell)
     notebook["cells"] = kept
+    path.write_text(json.dumps(notebook), encoding="utf-8")
+
+
+def link_to_offer(path: Path, name: str, files: list[str]) -> None:
+    """Follow the cell that offered the table ``name`` with links to the files that hold it."""
+    notebook = json.loads(path.read_text(encoding="utf-8"))
+    links = " or ".join(f"{{download}}`{file} <../{file}>`" for file in files)
+    source = f"Download the whole list as {links}."
+    cells = []
+    for cell in notebook["cells"]:
+        cells.append(cell)
+        outputs = cell.get("outputs", ())
+        if any(output.get("metadata", {}).get(OFFER_KEY) == name for output in outputs):
+            cells.append({"cell_type": "markdown", "id": name, "metadata": {}, "source": source})
+    notebook["cells"] = cells
     path.write_text(json.dumps(notebook), encoding="utf-8")
 
 

@@ -27,13 +27,13 @@ _PADDING = 4
 _MAX_WIDTH = 60
 
 
-def write_table(out: Path, lines: Lines) -> None:
+def write_table(out: Path, lines: Lines, sheet: str = "plan") -> None:
     """The first line is the headings, and the suffix of ``out`` gives the format."""
     suffix = out.suffix.lower()
     partial = out.with_name(f".{os.getpid()}-{out.name}")
     # Nothing is on the disk until every line is known, so a run that is killed leaves no litter.
     with naming_a_full_disk(Path(tempfile.gettempdir())):
-        content = _as_workbook(lines) if suffix == ".xlsx" else _as_text(lines, suffix)
+        content = _as_workbook(lines, sheet) if suffix == ".xlsx" else _as_text(lines, suffix)
     with naming_a_full_disk(out.parent):
         out.parent.mkdir(parents=True, exist_ok=True)
         try:
@@ -70,7 +70,7 @@ def _column_width(cells: Sequence[object]) -> int:
     return min(longest + _PADDING, _MAX_WIDTH)
 
 
-def _as_workbook(lines: Lines) -> bytes:
+def _as_workbook(lines: Lines, title: str) -> bytes:
     from openpyxl import Workbook
     from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, WriteOnlyCell
     from openpyxl.styles import Font
@@ -78,7 +78,7 @@ def _as_workbook(lines: Lines) -> bytes:
 
     rows = list(lines)  # an interrupted write-only sheet cannot be closed cleanly
     book = Workbook(write_only=True)
-    sheet = book.create_sheet("plan")
+    sheet = book.create_sheet(title)
     for index, column in enumerate(zip(*rows[:_ROWS_MEASURED], strict=True), 1):
         sheet.column_dimensions[get_column_letter(index)].width = _column_width(column)
     sheet.freeze_panes = "A2"

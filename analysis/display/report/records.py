@@ -1,6 +1,7 @@
 """What a report says of the records, and of the lifetimes fitted to them."""
 
 import math
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
@@ -15,7 +16,7 @@ from analysis.display.text import brief, digits, fixed, literal, say
 from analysis.fitting.data import LifeData
 from analysis.fitting.families import MIXTURE
 from analysis.fitting.fits import Fit
-from analysis.inputs.records.reading import Reading
+from analysis.inputs.records.reading import ColumnUse, Reading
 from analysis.planning.decision import decide
 from analysis.planning.lifetime_choice import Choice, rests_on_unseen_ages
 from analysis.planning.study import Study
@@ -58,6 +59,8 @@ def show_families(page: Page, choice: Choice, study: Study, unit: str) -> None:
         ],
         highlight=NAMES[choice.used.family],
     )
+    if choice.used.delay is not None:
+        say("Each fit is of the age at a defect. The figure adds the delay, to match the records.")
     if choice.set_aside:
         say("The exponential is used for the reason that the answer gives, not for its fit.")
     elif page.inputs.family == "auto" and not page.inputs.shape:
@@ -93,10 +96,14 @@ def plot_fits(choice: Choice, unit: str) -> Axes:
 
 def show_reading(reading: Reading) -> None:
     say(literal(reading.source), f"**{reading.counts}**")
+    show_columns(reading.columns)
+
+
+def show_columns(columns: Sequence[ColumnUse]) -> None:
     table(
         "How each column of the file was understood.",
         ["Column", "Role", "Read as"],
-        [[c.heading, c.role or "not used", c.meaning or "—"] for c in reading.columns],
+        [[c.heading, c.role or "not used", c.meaning or "—"] for c in columns],
     )
 
 

@@ -15,9 +15,11 @@ from analysis.display.text import (
     percent,
     say,
 )
+from analysis.fitting.inspections.fits import InspectionFit
 from analysis.models.results import Result
+from analysis.planning.evidence import records_of
 from analysis.planning.rounding import rounded, rounded_inwards
-from analysis.planning.sensitivity import Sensitivity, vary
+from analysis.planning.sensitivity import Sensitivity
 from analysis.planning.study import WORTH_SAYING, Study
 from analysis.planning.uncertainty import PolicyUncertainty
 
@@ -68,7 +70,7 @@ class Report:
                 f"The fit’s uncertainty is not measured: {literal(study.why_no_uncertainty)}."
             )
         if study.fit:
-            data = study.fit.data
+            data = records_of(study.fit)
             beyond = study.beyond_the_data
             if beyond > WORTH_SAYING:
                 share = "nearly all" if beyond > 0.99 else f"{percent(beyond, 0)} of"
@@ -111,10 +113,11 @@ class Report:
                 title = name.replace("_", " ").capitalize()
                 estimate = study.best.measures[name]
             rows.append([title, *(self.measure(name, value) for value in (estimate, *ends))])
+        drawn = "sets of assets" if isinstance(study.fit, InspectionFit) else "sets of records"
         table(
-            f"We drew {len(spread.optima)} new sets of records at random from the real ones, and "
-            "fitted each of these resamples. Each range holds 90% of the answers. The first row "
-            "is the best interval for each resample. The other rows keep the recommended policy.",
+            f"We drew {len(spread.optima)} new {drawn} at random from those on file, and fitted "
+            "each of these resamples. Each range holds 90% of the answers. The first row is the "
+            "best interval for each resample. The other rows keep the recommended policy.",
             ["", "Estimate", "From", "To"],
             rows,
         )
@@ -259,8 +262,8 @@ class Report:
         if study.target is None:
             sentences.append(
                 f"The policy that does best on average over the resamples is: "
-                f"{self.label(spread.robust)}. The records leave the lifetime uncertain. Knowing "
-                f"it exactly would save about {percent(spread.regret / (1 + spread.regret), 2)} "
+                f"{self.label(spread.robust)}. The records leave the fit uncertain. Knowing "
+                f"the truth would save about {percent(spread.regret / (1 + spread.regret), 2)} "
                 f"of the {self.loss_name.lower()}."
             )
         if refused := study.samples - len(spread.optima):
@@ -271,14 +274,13 @@ class Report:
 
     def _varied_labels(self, effect: Sensitivity) -> list[str]:
         labels = []
-        for factor, result in zip(_HALF_AND_DOUBLE, (effect.smaller, effect.larger), strict=True):
-            system, target = self.study.system, self.study.target
+        results = (effect.smaller, effect.larger)
+        for factor, system, result in zip(_HALF_AND_DOUBLE, effect.systems, results, strict=True):
+            target = self.study.target
             at = ""
             if target and effect.parameter == target.name:
                 target = target.allowing(factor)
                 at = f", for {brief(target.value, 10)}"
-            else:
-                system = vary(system, effect.parameter, factor)
             if target and not target.is_met_by(result):
                 labels.append(f"target out of reach{at}")
             elif self.study.allowed_intervals:

@@ -4,7 +4,7 @@ A role comes from the user, else from a standard heading, else from a heading's 
 cells bear them out.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -49,15 +49,17 @@ class Layout:
         return [c for c in _filled(self.table) if c not in taken]
 
 
-def checked_columns(columns: Mapping[str, str | Sequence[str]] | None) -> dict[str, list[str]]:
-    """The headings that the user gave for each role."""
+def checked_columns(
+    columns: Mapping[str, str | Sequence[str]] | None, roles: Iterable[str] = STANDARD
+) -> dict[str, list[str]]:
+    """The headings that the user gave for each of the roles."""
     if not isinstance(columns, Mapping | None):
         raise checks.refusal("columns", columns, "a mapping, such as {'time': 'Hours run'}")
     named = {}
     for role, given in (columns or {}).items():
         role = "event" if role == "status" else role
-        if role not in (*STANDARD, IGNORE):
-            advice = checks.suggestion(str(role), [*STANDARD, IGNORE])
+        if role not in (*roles, IGNORE):
+            advice = checks.suggestion(str(role), [*roles, IGNORE])
             raise ValueError(f"columns has no role {role!r}: {advice}")
         headings = given if isinstance(given, list | tuple | set) else [given]
         if len(headings) != 1 and role != IGNORE:
@@ -67,7 +69,7 @@ def checked_columns(columns: Mapping[str, str | Sequence[str]] | None) -> dict[s
 
 
 def find_layout(table: Table, named: Named, events: Events) -> Layout:
-    given = {role: _columns_named(table, headings) for role, headings in named.items()}
+    given = {role: columns_named(table, headings) for role, headings in named.items()}
     spoken_for = [column for columns in given.values() for column in columns]
     ignored = given.pop(IGNORE, [])
     given = {role: columns[:1] for role, columns in given.items()}
@@ -108,7 +110,7 @@ def _heading(column: Column) -> Heading:
     return parse_heading(column.heading)
 
 
-def _columns_named(table: Table, headings: Sequence[str]) -> list[Column]:
+def columns_named(table: Table, headings: Sequence[str]) -> list[Column]:
     found = []
     for heading in headings:
         matches = [column for column in table.columns if column.name.lower() == heading]

@@ -1,0 +1,129 @@
+"""The inputs that both reports on a user's own equipment take."""
+
+import hashlib
+import math
+from collections.abc import Mapping
+from pathlib import Path
+
+from analysis.chapters.chapter import Inputs
+from analysis.core import checks
+from analysis.inputs import parameters as read
+from analysis.inputs.dates import DATE_ORDERS
+from analysis.inputs.parameters import Parameter, optional
+from analysis.inputs.tables import MAX_BYTES
+from analysis.inputs.text_files import read_bytes, text_encoding
+from analysis.inputs.vocabulary import declared
+from analysis.models.base import Model
+from analysis.models.catalogue import MODELS
+from analysis.models.results import Result
+
+_TARGETS = {target.name: None for model in MODELS.values() for target in model.targets}
+
+
+def text(name: str, value: object) -> str:
+    if isinstance(value, bool) or not isinstance(value, str | int):
+        raise checks.refusal(name, value, "text")
+    return str(value)
+
+
+def pairs(name: str, value: object) -> str:
+    """Text such as ``a=b, c=d``. A parameter file may give it as a mapping."""
+    if isinstance(value, Mapping):
+        return ", ".join(f"{key}={each}" for key, each in value.items())
+    return text(name, value)
+
+
+TIME_UNIT = Parameter(
+    "time_unit", None, optional(read.unit), "", "The unit of every time; none takes the file's"
+)
+OF_THE_PLAN = (
+    Parameter(
+        "allowed_intervals",
+        None,
+        optional(read.intervals),
+        "time",
+        "The intervals that a calendar allows, with spaces between them",
+    ),
+    Parameter("current_interval", None, optional(read.positive), "time", "Today's interval"),
+    Parameter(
+        "current_replace_after",
+        "inf",
+        read.number(checks.whole_or_infinite),
+        "",
+        "Today's intervals before replacement",
+    ),
+    *declared(_TARGETS),
+)
+
+
+def of_the_file(columns: str, events: str) -> tuple[Parameter, ...]:
+    """Those that settle how it is read. The arguments say what two of them mean."""
+    return (
+        Parameter("sheet", None, optional(text), "", "The workbook's sheet"),
+        Parameter("columns", None, optional(pairs), "", columns),
+        Parameter("events", None, optional(pairs), "", events),
+        Parameter(
+            "encoding",
+            None,
+            optional(text_encoding),
+            "",
+            "A text file's encoding, such as windows-1251, if it is not Unicode",
+        ),
+        Parameter(
+            "decimal",
+            None,
+            optional(read.choice(".", ",")),
+            "",
+            "The decimal mark, if the file does not show it",
+        ),
+        Parameter(
+            "date_order",
+            None,
+            optional(read.choice(*DATE_ORDERS)),
+            "",
+            "day-first or month-first, likewise",
+        ),
+    )
+
+
+def of_the_resamples(samples: int) -> tuple[Parameter, ...]:
+    meaning = "How many resamples measure the uncertainty"
+    return Parameter("samples", samples, read.count(19, 100_000), "", meaning), *declared(
+        {"seed": 0}
+    )
+
+
+def fingerprint(path: Path) -> bytes:
+    """What tells a cache that the file has changed."""
+    return hashlib.sha256(read_bytes(path, MAX_BYTES)).digest()
+
+
+def targets(inputs: Inputs) -> dict[str, float]:
+    given = {name: getattr(inputs, name) for name in _TARGETS}
+    return {name: value for name, value in given.items() if value is not None}
+
+
+def today(inputs: Inputs, system: Model, interval: float | None) -> Result | None:
+    if interval is None:
+        return None
+    policy = {"interval": interval}
+    if inputs.current_replace_after < math.inf:
+        policy["replace_after"] = inputs.current_replace_after
+    return system.evaluate(**policy)
+
+
+def check_unit(inputs: Inputs, unit_of_the_file: str | None) -> None:
+    if unit_of_the_file and inputs.time_unit not in (None, unit_of_the_file):
+        raise ValueError(
+            f"time_unit is {inputs.time_unit!r}, but the data's ages are in {unit_of_the_file}"
+        )
+
+
+def check_plan(inputs: Inputs, system: Model) -> None:
+    """The system must be able to use today's policy, and the longest allowed interval."""
+    today(inputs, system, inputs.current_interval)
+    if inputs.allowed_intervals:
+        try:
+            system.evaluate(interval=max(inputs.allowed_intervals))
+        except ValueError as error:
+            raise ValueError(f"allowed_intervals: {error}") from None

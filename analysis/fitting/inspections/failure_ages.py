@@ -1,0 +1,102 @@
+"""The age at a defect, from life data on failures, when the delay is known."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from analysis.core.errors import NumericalLimitError
+from analysis.core.records import FrozenMap
+from analysis.core.types import Array
+from analysis.fitting.data import LifeData
+from analysis.fitting.estimate import Estimate, refuse_hopeless
+from analysis.fitting.families import MIXTURE
+from analysis.fitting.inspections import precision
+from analysis.fitting.inspections.laws import KnownLaw
+from analysis.fitting.inspections.likelihood import Batch, Point, Records
+from analysis.fitting.inspections.search import Surface
+from analysis.fitting.inspections.space import Space
+from analysis.fitting.inspections.starts import Clues, starts
+from analysis.fitting.inspections.terms import RATES, Terms, failure_terms
+from analysis.fitting.maximise import NoEstimateError
+from analysis.lifetimes import Lifetime
+from analysis.lifetimes.base import Size
+
+_AT_ONCE = 50_000
+_IMPOSSIBLE = -1e50
+"""A log-likelihood below this has a record whose chance is 0."""
+_LEVEL_TO_DRAW = 4
+
+
+def defect_from_failures(
+    data: LifeData, family: str, shape: float | None, delay: Lifetime
+) -> Estimate:
+    refuse_hopeless(data, free_shape=False)
+    held = dict.fromkeys(RATES, 0.0)
+    if shape is not None:
+        held["defect_shape"] = shape
+    space = Space(defect=family, delay=delay, held=FrozenMap(held), oldest=data.oldest)
+    surface = Surface(_records(data), space)
+    lower, upper, count, entry = data._occupied()
+    watched = count @ (np.where(upper < np.inf, (lower + upper) / 2, lower) - entry)
+    life = entry.mean() + watched / (data.items - data.survivors)
+    advice = "Fit one Weibull" if family == MIXTURE else "Try a shorter delay, or hold the shape"
+    refusal = NoEstimateError(
+        f"with the delay {delay:.4g}, the age at a defect has no finite estimate. The delay may "
+        f"leave too little of the failures' ages, or of their spread, to explain. {advice}"
+    )
+    try:
+        peak = surface.highest(starts(space, Clues(life, data.oldest, life)))[0]
+    except NumericalLimitError:
+        raise refusal from None
+    sureness = precision.measure(surface, peak)
+    if peak.value < _IMPOSSIBLE or np.isinf(sureness.errors).any():
+        raise refusal
+    size = len(space.defect_names)
+    return Estimate(peak.links[:size], sureness.covariance[:size, :size], peak.value)
+
+
+def _records(data: LifeData) -> Records:
+    """Rows that are alike are one record. A late entry counts against its row."""
+    lower, upper, count, entry = data._occupied()
+    rows, which = np.unique([lower, upper, entry], axis=1, return_inverse=True)
+    lower, upper, entry = rows
+    weight = np.bincount(which.ravel(), count)
+    late = np.flatnonzero(entry > 0)
+    lower = np.concatenate([lower, entry[late]])
+    upper = np.concatenate([upper, np.full(late.size, np.inf)])
+
+    def terms(most_errors: int) -> list[tuple[Terms, int]]:
+        portions = np.array_split(np.arange(lower.size), math.ceil(lower.size / _AT_ONCE))
+        return [(failure_terms(lower[some], upper[some]), some.size) for some in portions]
+
+    return Records(
+        terms=terms,
+        weight=np.concatenate([weight, -weight[late]]),
+        unit=np.concatenate([np.arange(weight.size), late]),
+    )
+
+
+@dataclass(frozen=True)
+class AgeAtFailure(Lifetime):
+    """The age at a defect plus the delay, to draw beside the records."""
+
+    defect: Lifetime
+    delay: Lifetime
+
+    def mean(self) -> float:
+        return self.defect.mean() + self.delay.mean()
+
+    def _log_sf(self, t: Array) -> Array:
+        return np.minimum(self._logs(t, np.full(t.shape, np.inf)), 0)
+
+    def _pdf(self, t: Array) -> Array:
+        return np.exp(self._logs(t, t))
+
+    def _draw(self, rng: np.random.Generator, size: Size) -> Array:
+        return self.defect._draw(rng, size) + self.delay._draw(rng, size)
+
+    def _logs(self, lower: Array, upper: Array) -> Array:
+        batch = Batch(failure_terms(lower.ravel(), upper.ravel()), lower.size, {})
+        point = Point(KnownLaw(self.defect), KnownLaw(self.delay), np.zeros(len(RATES)))
+        return batch.logs(point, _LEVEL_TO_DRAW)[0].reshape(lower.shape)

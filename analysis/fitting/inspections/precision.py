@@ -1,0 +1,185 @@
+"""How well a log fixes each parameter, and what to do about those that it does not."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from analysis.core.types import Array, Mask
+from analysis.fitting.inspections.log import Event
+from analysis.fitting.inspections.problem import Problem
+from analysis.fitting.inspections.search import Peak, Surface
+from analysis.fitting.inspections.terms import RATES
+
+_LOOSE_LINK, _LOOSE_RATE = 0.45, 0.15
+"""Past these standard errors, a 95% interval spans a factor of 6, or more than half of 0 to 1."""
+_AT_A_BOUND = 1e-5
+"""As a share of the range."""
+_TRADES_OFF = 2.0
+"""The delay and the rates trade off if knowing the one would make the other this much surer."""
+_FLAT = 1e-8
+_FEW = 10
+_DISTINCT = 2.0
+"""A rival peak is another story if some parameter is this many standard errors away."""
+
+
+@dataclass(frozen=True)
+class Precision:
+    covariance: Array
+    """That of the links. It is 0 for a held one."""
+    errors: Array
+    """The links' standard errors. One is infinite if the likelihood is flat in that direction."""
+    at_a_bound: Mask
+
+
+def measure(surface: Surface, peak: Peak) -> Precision:
+    space = surface.space
+    low, high = space.bounds
+    room = np.minimum(peak.links - low, high - peak.links) / (high - low)
+    at_a_bound = space.free & (room < _AT_A_BOUND)
+    curvature = surface.curvature(peak)
+    if at_a_bound.any() and np.linalg.eigvalsh(curvature)[0] <= 0:
+        # At a bound the likelihood need not curve down, but the spread of its slopes still tells.
+        scores = surface.at(peak.links, peak.level)[1]
+        curvature = surface.spread_of_slopes(scores[space.free])
+    sizes, directions = np.linalg.eigh(curvature)
+    covariance = np.zeros((space.free.size, space.free.size))
+    covariance[np.ix_(space.free, space.free)] = (
+        directions / np.maximum(sizes, _FLAT**2) @ directions.T
+    )
+    errors = np.sqrt(np.diag(covariance))
+    is_unbounded = (errors > 1 / math.sqrt(_FLAT)) | (at_a_bound & ~space.is_rate)
+    return Precision(covariance, np.where(is_unbounded, np.inf, errors), at_a_bound)
+
+
+def warnings_on(problem: Problem, peaks: list[Peak], precision: Precision) -> tuple[str, ...]:
+    space = problem.space
+    limits = np.where(space.is_rate, _LOOSE_RATE, _LOOSE_LINK)
+    loose = [
+        name
+        for name, is_loose in zip(space.names, precision.errors > limits, strict=True)
+        if is_loose
+    ]
+    delay = [name for name in loose if name in space.delay_names]
+    defect = [name for name in loose if name in space.defect_names]
+    rates = [name for name in loose if name in RATES]
+
+    found = []
+    if problem.has_no_end_to_the_delay:
+        return (f"{no_failure(problem)}.",)
+    if (delay or rates) and _delay_and_rates_trade_off(problem, precision):
+        found.append(
+            f"The delay and the error rates trade off, so the log fixes {_listed(delay + rates)} "
+            "poorly: a short delay with many misses looks like a long one with few. "
+            f"Hold {_listed(_free_misses(problem), 'or')} at a value from a trial of the "
+            "inspection, or hold the delay. To learn them, record the state of parts that are "
+            "opened after an alarm, and inspect some twice in quick succession."
+        )
+    else:
+        if delay:
+            found.append(
+                f"The log fixes {_listed(delay)} poorly. {_advice_on_the_delay(problem)} To learn "
+                "more, record what becomes of defective parts that are left in service."
+            )
+        if rates:
+            found.append(
+                f"The log fixes {_listed(rates)} poorly. Hold a value from a trial of the "
+                "inspection, or inspect some parts twice in quick succession."
+            )
+    if defect:
+        found.append(
+            f"The log fixes {_listed(defect)} poorly. Choose a family with fewer parameters, hold "
+            "one of them, or record more lives to their end."
+        )
+    found += _on_bounds(problem, peaks[0], precision)
+    found += _on_rivals(problem, peaks, precision)
+    found += _on_the_findings(problem, space.params(peaks[0].links))
+    return tuple(found)
+
+
+def no_failure(problem: Problem) -> str:
+    name = problem.space.delay_names[0]
+    return (
+        "The log has no failure, so the delay has no finite estimate, and no policy can be planned "
+        f"with it. Give {name} in hold: the low end of its confidence interval is a cautious value"
+    )
+
+
+def _free_misses(problem: Problem) -> list[str]:
+    return [name for name in RATES[1:] if name not in problem.space.held]
+
+
+def _delay_and_rates_trade_off(problem: Problem, precision: Precision) -> bool:
+    """From the greatest correlation between any blend of the one and any blend of the other."""
+    space = problem.space
+    delay = [i for i, name in enumerate(space.names) if name in space.delay_names and space.free[i]]
+    rates = [space.names.index(name) for name in _free_misses(problem)]
+    if not (delay and rates):
+        return False
+    covariance = precision.covariance
+    across = covariance[np.ix_(delay, rates)]
+    explained = across @ np.linalg.pinv(covariance[np.ix_(rates, rates)]) @ across.T
+    shares = np.linalg.eigvals(np.linalg.pinv(covariance[np.ix_(delay, delay)]) @ explained)
+    return bool(np.abs(shares).max() > 1 - 1 / _TRADES_OFF**2)
+
+
+def _advice_on_the_delay(problem: Problem) -> str:
+    if sum(name not in problem.space.held for name in problem.space.delay_names) > 1:
+        return "Fit an exponential delay, or hold its parameters."
+    return "Hold it at a value from experience, and see how far the policy depends on that."
+
+
+def _on_bounds(problem: Problem, peak: Peak, precision: Precision) -> list[str]:
+    found = []
+    params = problem.space.params(peak.links)
+    for name in np.array(problem.space.names)[precision.at_a_bound].tolist():
+        if name in RATES:
+            found.append(
+                f"The estimate of {name} is {round(params[name])}, the end of its range, so its "
+                "standard error means little. Go by its confidence interval, or hold a value in it."
+            )
+        else:
+            found.append(
+                f"The estimate of {name}, {params[name]:.3g}, is only where the search stopped: "
+                "the likelihood rises still further. Hold it before you plan with this fit."
+            )
+    return found
+
+
+def _on_rivals(problem: Problem, peaks: list[Peak], precision: Precision) -> list[str]:
+    space, best = problem.space, peaks[0]
+    limits = np.where(space.is_rate, _LOOSE_RATE, _LOOSE_LINK)
+    scales = np.where(space.free, np.minimum(precision.errors, limits), np.inf)
+    for rival in peaks[1:]:
+        distances = np.abs(rival.links - best.links) / scales
+        if distances.max() > _DISTINCT:
+            name = space.names[int(distances.argmax())]
+            there, here = (space.params(peak.links)[name] for peak in (rival, best))
+            return [
+                f"Other values fit nearly as well: with {name} at {there:.3g} instead of "
+                f"{here:.3g}, the log-likelihood is only {best.value - rival.value:.2g} lower. "
+                "Hold it if you know which is nearer the truth."
+            ]
+    return []
+
+
+def _on_the_findings(problem: Problem, params: dict[str, float]) -> list[str]:
+    found, space = [], problem.space
+    failures = problem.log.count(Event.FAILURE, Event.FOUND_FAILED)
+    if failures < _FEW and not set(space.delay_names) <= space.held.keys():
+        found.append(
+            f"The log has few known failures ({failures}), and the delay rests mostly on those. "
+            "Hold it at a cautious value, and compare the policies."
+        )
+    is_useless = params["false_positive"] + params["missed_defect"] >= 1
+    if is_useless and not {"false_positive", "missed_defect"} <= space.held.keys():
+        found.append(
+            "As fitted, an alarm is no likelier for a defective part than for a good one. "
+            "Check what the events were taken to mean, or hold false_positive and missed_defect."
+        )
+    return found
+
+
+def _listed(names: list[str], last: str = "and") -> str:
+    *others, final = names
+    return f"{', '.join(others)} {last} {final}" if others else final

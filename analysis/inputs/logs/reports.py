@@ -1,0 +1,94 @@
+"""A log that was laid out as a report, with totals and each asset named once, as a plain table."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from analysis.core.types import Mask
+from analysis.inputs.cells import BLANK
+from analysis.inputs.columns import Column, text_of
+from analysis.inputs.logs.layout import Layout
+from analysis.inputs.records.headings import unit_named
+from analysis.inputs.records.words import folded
+
+_SUM = r"(?:(?:sub)?totals?|totaux|totale|totaal|sum|summe|gesamt\w*|razem|итого|всего)"
+_TOTAL = re.compile(rf"(?:.* )?{_SUM}(?: (?:for|of) .*)?")
+_FOOTER = re.compile(
+    rf"(?:{_SUM}|page \d+|printed|exported|generated|end of|\d+ (?:record|row|item)s?)\b.*"
+)
+_RULE = re.compile(r"[-=_+|*` ]*")
+
+
+def plain_layout(layout: Layout) -> tuple[Layout, list[str]]:
+    """The records alone, each with its asset, and a sentence on each thing that was changed."""
+    table, asset, account = layout.table, layout.roles["asset"], []
+    no_event = _is_blank(layout.roles["event"])
+    no_time = _is_blank(layout.when)
+    kept = ~_is_no_record(layout, no_event, no_time)
+    if not kept.any():
+        raise ValueError(f"{table.name} has no records under its headings")
+    if not kept.all():
+        account.append(f"Totals, rules and repeated headings are left out ({(~kept).sum():,}).")
+    unit = folded(layout.when.text_at(0))
+    if kept[0] and kept[1:].any() and no_event[0] and unit_named(unit):
+        account.append(f"Row {table.numbers[0]} gives the unit.")
+        headings = list(table.headings)
+        headings[layout.when.index] += f" ({unit})"
+        table, kept[0] = replace(table, headings=headings), False
+
+    rows, named = table.rows, kept & ~_is_blank(asset)
+    if _heads_its_rows(asset, named, kept):
+        account.append("A row with no asset is about the one above it.")
+        above = np.maximum.accumulate(np.where(named, np.arange(named.size), 0))
+        rows = [
+            _with_cell(row, asset.index, asset.text_at(source))
+            for row, source in zip(rows, above.tolist(), strict=True)
+        ]
+        kept &= ~(named & no_event & no_time)
+    if not account:
+        return layout, []
+    positions = np.flatnonzero(kept).tolist()
+    numbers = [table.numbers[position] for position in positions]
+    rows = [rows[position] for position in positions]
+    table = replace(table, numbers=numbers, rows=rows, covered=())
+    roles = {role: table.columns[column.index] for role, column in layout.roles.items()}
+    ignored = [table.columns[column.index] for column in layout.ignored]
+    return Layout(table, roles, ignored), account
+
+
+def _is_blank(column: Column) -> Mask:
+    return np.array([text.lower() in BLANK for text in column.texts])[column.codes]
+
+
+def _is_no_record(layout: Layout, no_event: Mask, no_time: Mask) -> Mask:
+    asset, event, when = layout.roles["asset"], layout.roles["event"], layout.when
+    found = _repeats_heading(event) & _repeats_heading(when)
+    no_word = np.array([not any(map(str.isalpha, text)) for text in event.texts])[event.codes]
+    is_undated = np.array([not any(map(str.isdigit, text)) for text in when.texts])[when.codes]
+    # A total may add up the ages, or count the events.
+    for position in np.flatnonzero(no_event | is_undated).tolist():
+        texts = [text for text in map(text_of, layout.table.rows[position]) if text]
+        label = folded(texts[0]) if texts else ""
+        labels = [label, folded(asset.text_at(position)), folded(when.text_at(position))]
+        is_total = no_word[position] and any(map(_TOTAL.fullmatch, labels))
+        is_footer = no_event[position] and no_time[position] and _FOOTER.fullmatch(label)
+        found[position] |= bool(is_total or is_footer or all(map(_RULE.fullmatch, texts)))
+    return found
+
+
+def _repeats_heading(column: Column) -> Mask:
+    repeats = [bool(text) and text == column.heading for text in column.texts]
+    return np.array(repeats)[column.codes]
+
+
+def _heads_its_rows(asset: Column, named: Mask, kept: Mask) -> bool:
+    """Whether each name is given once, and most have nameless rows below, as no slip would give."""
+    is_named = named[kept]
+    heads = np.sum(is_named[:-1] & ~is_named[1:])
+    names = np.unique(asset.codes[named]).size
+    return bool(is_named[0] and names == is_named.sum() and 2 * heads > names)
+
+
+def _with_cell(row: list[object], index: int, cell: object) -> list[object]:
+    return [*row[:index], *[""] * (index - len(row)), cell, *row[index + 1 :]]

@@ -1,0 +1,91 @@
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+from openpyxl import load_workbook
+
+import analysis as an
+from analysis.chapters import your_data
+from analysis.chapters.catalogue import CHAPTERS
+from analysis.cli import main
+from tests.inspection_logs import VALVES, frame
+
+HOSTILE = "=1+1 <script>alert(1)</script> {ref}`x` $b$ 弁"
+EXAMPLE = str(an.example("pump-inspections-synthetic"))
+
+
+def test_fit_log_prints_the_fit_as_json(capsys):
+    options = ["--hold", "missed_defect=0.2", "--hold", "delay_scale=5", "--date-unit", "months"]
+    assert main(["fit-log", EXAMPLE, "--json", "--start", "2022-01-01", *options]) == 0
+    printed = json.loads(capsys.readouterr().out)
+    log = an.read_inspection_log(EXAMPLE, start="2022-01-01", date_unit="months")
+    found = an.fit_inspections(log, hold={"missed_defect": 0.2, "delay_scale": 5})
+    assert printed["params"] == dict(found.params)
+    assert printed["held"] == ["delay_scale", "missed_defect"]
+    assert (printed["data"]["lives"], printed["data"]["unit"]) == (log.lives, "months")
+    low, high = printed["confidence_intervals"]["defect_shape"]
+    assert low < found.params["defect_shape"] < high
+
+
+def test_fit_log_shows_how_the_file_was_read_even_if_it_cannot_be_fitted(capsys):
+    assert main(["fit-log", EXAMPLE, "--failure", "hidden"]) == 2
+    out, err = capsys.readouterr()
+    assert "Breakdown" in out and "120 assets" in out and "Set failure to 'revealed'" in err
+
+
+def test_a_report_on_hidden_failures_keeps_its_target_its_calendar_and_its_names(project):
+    table = frame(VALVES.log(60, np.random.default_rng(2)))
+    table["asset"] = [HOSTILE if number == 1 else f"{number:03}" for number in table.asset]
+    table["event"] = table.event.replace({"found_failed": "Stuck"})
+    table.rename(columns={"age": "Age (months)"}).to_csv(project.cwd / "log.csv", index=False)
+    (project.cwd / "p.yml").write_text(
+        "data: log.csv\nfailure: hidden\nevents: {Stuck: found_failed}\nsamples: 19\n"
+        "hold: {missed_defect: 0.3}\ndowntime_cost: 2000\nmin_availability: 0.995\n"
+        "allowed_intervals: 1 2 3 6 12\n"
+    )
+    done = project.run("rerun", "your-inspections", "-f", "p.yml")
+    assert done.returncode == 0, done.stderr
+
+    log = an.read_inspection_log(project.cwd / "log.csv", events={"Stuck": "found_failed"})
+    found = an.fit_inspections(log, "hidden", hold={"missed_defect": 0.3})
+    valve = found.system(inspection_cost=40, replacement_cost=900, downtime_cost=2000)
+    best = valve.optimize(interval=[1, 2, 3, 6, 12], min_availability=0.995)
+    assert float(project.results()["optimum.cost_rate"]["computed"]) == pytest.approx(
+        best.cost_rate
+    )
+    page = project.page("your-inspections")
+    assert "synthetic</strong>" not in page and "How the fit works" not in page
+    assert "<script>alert" not in page and "due.xlsx" in page and "Glyph" not in page
+
+    expected = found.due(**best.policy)
+    headings, *rows = load_workbook(project.out / "due.xlsx")["due"].iter_rows()
+    assert [cell.value for cell in headings] == list(expected.columns)
+    assert [row[0].value for row in rows] == expected.asset.tolist()
+    assert {row[0].data_type for row in rows} == {"s"}
+    as_text = pd.read_csv(project.out / "due.csv")
+    assert as_text.failed_by_then.tolist() == pytest.approx(expected.failed_by_then.tolist())
+    assert f"'{HOSTILE}" in as_text.asset.tolist()
+
+
+@pytest.mark.parametrize(
+    ("given", "message"),
+    [
+        ({"min_availability": 0.9}, "the target is max_failure_rate"),
+        ({"hold": "missed_defect"}, "hold must be pairs"),
+        ({"start": "soon"}, "start must be a date"),
+        ({"time_unit": "km"}, "ages are in days"),
+    ],
+)
+def test_bad_parameters_are_refused_before_a_run(given, message):
+    with pytest.raises(ValueError, match=message):
+        CHAPTERS["your-inspections"].inputs(given)
+
+
+def test_your_data_takes_its_records_as_failures():
+    given = {"system": "CriticalSystem", "records_are": "failures", "family": "weibull"}
+    inputs = your_data.CHAPTER.inputs(given)
+    cracks = an.read_life_data(an.example("turbine-cracks"))
+    assert your_data.fitted(inputs)[1].used == an.fit(cracks, delay=inputs.delay)
+    with pytest.raises(ValueError, match="records_are applies to data"):
+        your_data.CHAPTER.inputs(given | {"lifetime": "exponential(scale=5)"})

@@ -15,7 +15,6 @@ from analysis.display.claims import Claim
 from analysis.display.tables import MARKS, Markup, table
 from analysis.display.text import digits, fixed, flowed, listed, literal, say
 from analysis.inputs.parameters import as_text
-from analysis.ledger.published import read_published
 from analysis.ledger.results import (
     OFFER_KEY,
     OUTPUT_KEY,
@@ -27,6 +26,7 @@ from analysis.ledger.results import (
 )
 from analysis.ledger.verdicts import Ledger
 from analysis.models import results
+from analysis.papers.published import read_published
 
 THE_PAPERS = "the paper’s"
 _OPTIMUM = {

@@ -13,6 +13,7 @@ parts:
     chapters:
       - file: book/your-data
       - file: book/your-inspections
+      - file: book/safety-functions
       - file: book/open-problems
       - file: book/glossary
   - caption: Manual
@@ -24,6 +25,7 @@ parts:
       - file: docs/python
       - file: docs/fitting
       - file: docs/logs
+      - file: docs/safety
       - file: docs/uncertainty
       - file: docs/methods
       - file: docs/api

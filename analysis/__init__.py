@@ -45,6 +45,14 @@ from analysis.models.protection_results import (
     ProtectionResult,
     ProtectionTwoPhase,
 )
+from analysis.models.safety.function import SafetyFunction
+from analysis.models.safety.group import VotedGroup
+from analysis.models.safety.results import (
+    FunctionEstimate,
+    FunctionResult,
+    VotedEstimate,
+    VotedResult,
+)
 from analysis.moved import keep_old_modules
 from analysis.planning.rounding import near_optimal
 from analysis.planning.sensitivity import Sensitivity, sensitivities
@@ -69,6 +77,8 @@ __all__ = [
     "FailureFindingEstimate",
     "FailureFindingResult",
     "Fit",
+    "FunctionEstimate",
+    "FunctionResult",
     "Gamma",
     "Hjorth",
     "InspectionFit",
@@ -91,10 +101,14 @@ __all__ = [
     "ProtectionResult",
     "ProtectionSystem",
     "ProtectionTwoPhase",
+    "SafetyFunction",
     "Sensitivity",
     "Study",
     "SurvivalSteps",
     "TargetError",
+    "VotedEstimate",
+    "VotedGroup",
+    "VotedResult",
     "Weibull",
     "approximate_downtime",
     "approximate_period",

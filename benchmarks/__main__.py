@@ -3,7 +3,17 @@
 import sys
 from importlib import import_module
 
-GROUPS = ("models", "plants", "fitting", "logs", "scaling", "book", "coverage", "log_coverage")
+GROUPS = (
+    "models",
+    "plants",
+    "fitting",
+    "logs",
+    "safety",
+    "scaling",
+    "book",
+    "coverage",
+    "log_coverage",
+)
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(GROUPS):

@@ -126,3 +126,19 @@ def random_protection(seed):
     return an.ProtectionSystem(
         **shared, missed_failure=missed, downtime_cost=log_uniform(rng, 0.5, 20)
     )
+
+
+SENSORS = an.VotedGroup(needed=2, channels=3, lifetime="exponential(scale=2e5)", common_cause=0.1)
+WORN_GROUP = an.VotedGroup(
+    needed=2,
+    channels=3,
+    lifetime="weibull(scale=1e5, shape=2.5)",
+    common_cause=0.1,
+    coverage=0.9,
+    partial_coverage=0.6,
+    bypass_time=4,
+    repair_time=8,
+    detected_rate=2e-5,
+    detected_common_cause=0.05,
+)
+WORN_POLICY = {"interval": 8760, "partial_tests": 3, "staggered": True, "overhaul": 40000}

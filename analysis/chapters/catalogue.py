@@ -6,6 +6,7 @@ from analysis.chapters import (
     open_problems,
     periodic_checks,
     railway_contactors,
+    safety_functions,
     safety_valve,
     your_data,
     your_inspections,
@@ -23,6 +24,7 @@ CHAPTERS: dict[str, Chapter] = {
         periodic_checks,
         your_data,
         your_inspections,
+        safety_functions,
         open_problems,
     )
 }

@@ -2,22 +2,21 @@
 
 import hashlib
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
+from typing import Any
 
 from analysis.chapters.chapter import Inputs
 from analysis.core import checks
 from analysis.inputs import parameters as read
 from analysis.inputs.dates import DATE_ORDERS
 from analysis.inputs.parameters import Parameter, optional
+from analysis.inputs.register_headings import HOLD
 from analysis.inputs.tables import MAX_BYTES
 from analysis.inputs.text_files import read_bytes, text_encoding
 from analysis.inputs.vocabulary import declared
 from analysis.models.base import Model
-from analysis.models.catalogue import MODELS
 from analysis.models.results import Result
-
-_TARGETS = {target.name: None for model in MODELS.values() for target in model.targets}
 
 
 def text(name: str, value: object) -> str:
@@ -36,24 +35,29 @@ def pairs(name: str, value: object) -> str:
 TIME_UNIT = Parameter(
     "time_unit", None, optional(read.unit), "", "The unit of every time; none takes the file's"
 )
-OF_THE_PLAN = (
-    Parameter(
-        "allowed_intervals",
-        None,
-        optional(read.intervals),
-        "time",
-        "The intervals that a calendar allows, with spaces between them",
-    ),
-    Parameter("current_interval", None, optional(read.positive), "time", "Today's interval"),
-    Parameter(
-        "current_replace_after",
-        "inf",
-        read.number(checks.whole_or_infinite),
-        "",
-        "Today's intervals before replacement",
-    ),
-    *declared(_TARGETS),
+ALLOWED_INTERVALS = Parameter(
+    "allowed_intervals",
+    None,
+    optional(read.intervals),
+    "time",
+    "The intervals that a calendar allows, with spaces between them",
 )
+
+
+def of_the_plan(models: Iterable[type[Model]]) -> tuple[Parameter, ...]:
+    """The calendar, today's policy, and the targets that these models take."""
+    return (
+        ALLOWED_INTERVALS,
+        Parameter("current_interval", None, optional(read.positive), "time", "Today's interval"),
+        Parameter(
+            "current_replace_after",
+            "inf",
+            read.number(checks.whole_or_infinite),
+            "",
+            "Today's intervals before replacement",
+        ),
+        *declared({target.name: None for model in models for target in model.targets}),
+    )
 
 
 def of_the_file(columns: str, events: str) -> tuple[Parameter, ...]:
@@ -98,15 +102,27 @@ def fingerprint(path: Path) -> bytes:
     return hashlib.sha256(read_bytes(path, MAX_BYTES)).digest()
 
 
-def targets(inputs: Inputs) -> dict[str, float]:
-    given = {name: getattr(inputs, name) for name in _TARGETS}
-    return {name: value for name, value in given.items() if value is not None}
+def options(inputs: Inputs) -> dict[str, Any]:
+    """For ``optimize``: any target, and the parts of the policy that are held."""
+    given = {name: value for name, value in vars(inputs).items() if value is not None}
+    return {
+        name.removeprefix(HOLD): value
+        for name, value in given.items()
+        if name.startswith(("min_", "max_", HOLD))
+    }
+
+
+def _held(inputs: Inputs, system: Model) -> dict[str, Any]:
+    parts = {part.name for part in system.policy_parts}
+    return {name: value for name, value in options(inputs).items() if name in parts}
 
 
 def today(inputs: Inputs, system: Model, interval: float | None) -> Result | None:
+    """It shares the held parts of the policy, but has its own count before replacement."""
     if interval is None:
         return None
-    policy = {"interval": interval}
+    policy = _held(inputs, system) | {"interval": interval}
+    policy.pop("replace_after", None)
     if inputs.current_replace_after < math.inf:
         policy["replace_after"] = inputs.current_replace_after
     return system.evaluate(**policy)
@@ -120,10 +136,14 @@ def check_unit(inputs: Inputs, unit_of_the_file: str | None) -> None:
 
 
 def check_plan(inputs: Inputs, system: Model) -> None:
-    """The system must be able to use today's policy, and the longest allowed interval."""
+    """The system must be able to use today's policy, and one of the allowed intervals."""
     today(inputs, system, inputs.current_interval)
-    if inputs.allowed_intervals:
+    refusals = []
+    for interval in sorted(inputs.allowed_intervals or (), reverse=True):
         try:
-            system.evaluate(interval=max(inputs.allowed_intervals))
+            system.evaluate(interval=interval, **_held(inputs, system))
+            return
         except ValueError as error:
-            raise ValueError(f"allowed_intervals: {error}") from None
+            refusals.append(error)
+    if refusals:
+        raise ValueError(f"allowed_intervals: {refusals[0]}")

@@ -14,11 +14,13 @@ from analysis.inputs.examples import example
 from analysis.inputs.life_tables import named_columns, named_events, read_life_table
 from analysis.inputs.parameters import Parameter, optional
 from analysis.inputs.records.reading import Reading
+from analysis.inputs.register_headings import HOLD, held_by
 from analysis.inputs.units import DAYS
-from analysis.inputs.vocabulary import declared
+from analysis.inputs.vocabulary import declared, reader
 from analysis.lifetimes import Lifetime
 from analysis.models.base import Model
 from analysis.models.catalogue import MODELS
+from analysis.models.quantities import INTERVAL
 from analysis.planning.lifetime_choice import Choice, choose_fit
 from analysis.planning.study import Study, study
 
@@ -53,6 +55,12 @@ def _assumed() -> tuple[Parameter, ...]:
 
 
 ASSUMED = _assumed()
+_HELD = {
+    name: Parameter(name, None, optional(reader(part)), part.unit, f"Held fixed: {part.meaning}")
+    for model in MODELS.values()
+    for name, part in held_by(model).items()
+    if part != INTERVAL
+}.values()
 _READING_OPTIONS = ("sheet", "columns", "events", "decimal", "date_order", "encoding")
 
 
@@ -117,7 +125,7 @@ def study_of(inputs: Inputs) -> Study:
         allowed_intervals=inputs.allowed_intervals,
         samples=inputs.samples,
         seed=inputs.seed,
-        **reports.targets(inputs),
+        **reports.options(inputs),
     )
 
 
@@ -129,8 +137,10 @@ def _check(inputs: Inputs) -> None:
         raise ValueError(
             "records_are applies to data. A lifetime that is given is the age at a defect"
         )
-    for name in reports.targets(inputs).keys() - {target.name for target in model.targets}:
-        raise ValueError(f"a {inputs.system} takes no {name}")
+    taken = {each.name for each in (*model.targets, *model.policy_parts)}
+    for name in reports.options(inputs).keys() - taken:
+        shown = name if name.startswith(("min_", "max_")) else HOLD + name
+        raise ValueError(f"a {inputs.system} takes no {shown}")
     replaces_by_age = any(part.name == "replace_after" for part in model.policy_parts)
     if inputs.current_replace_after < math.inf and not replaces_by_age:
         raise ValueError(
@@ -179,7 +189,8 @@ CHAPTER = Chapter(
         ),
         reports.TIME_UNIT,
         *ASSUMED,
-        *reports.OF_THE_PLAN,
+        *reports.of_the_plan(MODELS.values()),
+        *_HELD,
         Parameter(
             "family",
             "auto",

@@ -98,13 +98,13 @@ def study_of(inputs: Inputs) -> Study:
         allowed_intervals=inputs.allowed_intervals,
         samples=inputs.samples,
         seed=inputs.seed,
-        **reports.targets(inputs),
+        **reports.options(inputs),
     )
 
 
 def _check(inputs: Inputs) -> None:
     [target] = _MODELS[inputs.failure].targets
-    for name in reports.targets(inputs).keys() - {target.name}:
+    for name in reports.options(inputs).keys() - {target.name}:
         raise ValueError(f"with {inputs.failure} failures the target is {target.name}, not {name}")
     if CHAPTER.changed(inputs):  # otherwise nothing can be wrong, and a build need not wait
         reports.check_plan(inputs, system_of(inputs))
@@ -137,7 +137,7 @@ CHAPTER = Chapter(
         ),
         reports.TIME_UNIT,
         *(each.as_optional() if each.default is None else each for each in COSTS),
-        *reports.OF_THE_PLAN,
+        *reports.of_the_plan(_MODELS.values()),
         Parameter(
             "defect",
             "weibull",

@@ -1,5 +1,6 @@
 """Immutable results that show well in a notebook."""
 
+import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields
 from html import escape
@@ -12,6 +13,9 @@ _UNUSED = {
     "consecutive": False,
     "postponement": 0,
     "lost_life": 0,
+    "partial_tests": 0,
+    "staggered": False,
+    "overhaul": math.inf,
 }
 """Fields that a table leaves out at these values, where the option is not in use."""
 _MOST_LISTED = 5

@@ -14,7 +14,7 @@ from analysis.display import figures, tables, totals
 from analysis.display.claims import Claim
 from analysis.display.tables import MARKS, Markup, table
 from analysis.display.text import digits, fixed, flowed, listed, literal, say
-from analysis.inputs.parameters import as_text
+from analysis.inputs.parameters import Parameter, as_text
 from analysis.ledger.results import (
     OFFER_KEY,
     OUTPUT_KEY,
@@ -35,6 +35,7 @@ _OPTIMUM = {
     "cost_rate": "Least cost per unit time",
     "cycle_cost": "Cost of a cycle under the best policy",
     "availability": "Availability under the best policy",
+    "pfd": "Probability of failure on demand under the best policy",
 }
 _MEASURES = {
     "cost_rate": "Cost per unit time",
@@ -194,11 +195,7 @@ class Page:
     def _banner(self) -> str:
         if not self.changed:
             return ""
-        lines = [
-            f"- `{p.name}` is **{literal(as_text(getattr(self.inputs, p.name)))}**, "
-            f"not {literal(as_text(p.default))}"
-            for p in self.changed
-        ]
+        lines = [_change(each, getattr(self.inputs, each.name)) for each in self.changed]
         return "\n".join(
             ["```{admonition} Rerun with other parameters\n:class: attention", *lines, "```"]
         )
@@ -225,6 +222,13 @@ def open_page(chapter: str, namespace: dict[str, object]) -> Page:
     namespace.update(vars(page.inputs))
     figures.take_over_pyplot()
     return page
+
+
+def _change(parameter: Parameter, value: object) -> str:
+    start = f"- `{parameter.name}` is **{literal(as_text(value))}**"
+    if isinstance(value, Mapping):  # its text gives only the names in it
+        return f"{start}, as described below"
+    return f"{start}, not {literal(as_text(parameter.default))}"
 
 
 def _verdict_on(claim: Claim, whose: str) -> Markup:

@@ -6,6 +6,7 @@ from analysis.core.records import in_use
 from analysis.display.text import brief, digits, exactly, listed, policy_in_words, policy_label
 from analysis.models.results import Result
 
+_OF_A_GROUP = ("partial_tests", "staggered", "overhaul")
 _LISTED = 4
 """How many of a list of times an instruction gives."""
 
@@ -38,8 +39,13 @@ def advice(result: Result, unit: str) -> str:
     else:
         [times] = (value for value in policy.values() if isinstance(value, tuple))
         words = f"check at ages of {listed(map(digits, times[:_LISTED]))} {unit}, and so on"
-    said = ("replace_after", "positives", "consecutive", "postponement")
-    clauses = [words, *_response(result, unit), *_other_parts(result, but=said)]
+    said = ("replace_after", "positives", "consecutive", "postponement", *_OF_A_GROUP)
+    clauses = [
+        words,
+        *_response(result, unit),
+        *_of_a_group(result, unit),
+        *_other_parts(result, but=said),
+    ]
     return " ".join("; ".join(clauses).split()).replace(" ,", ",").replace(" ;", ";")
 
 
@@ -59,6 +65,17 @@ def _response(result: Result, unit: str) -> list[str]:
     if "postponement" in settings:
         wait = brief(settings["postponement"], 6)
         clauses.append(f"replace it {wait} {unit} after it is condemned")
+    return clauses
+
+
+def _of_a_group(result: Result, unit: str) -> list[str]:
+    settings, clauses = in_use(result.settings), []
+    if count := settings.get("partial_tests"):
+        clauses.append(f"make {count} partial {'test' if count == 1 else 'tests'} in between")
+    if settings.get("staggered"):
+        clauses.append("test the channels in turn")
+    if "overhaul" in settings:
+        clauses.append(f"overhaul every {brief(settings['overhaul'], 8)} {unit}")
     return clauses
 
 

@@ -95,9 +95,7 @@ class Fit(Record):
 
         def log_cumulative_hazard(at: Array) -> Array:
             lifetime = replace(self, lifetime=family.lifetime(at))._on_record
-            cdf = lifetime._cdf(ages)
-            # Each form keeps its digits in its own tail.
-            return np.log(np.where(cdf < 0.5, -np.log1p(-cdf), -lifetime._log_sf(ages)))
+            return np.log(lifetime._cumulative_hazard(ages))
 
         # Along the covariance's own axes the errors are independent, so their squares add.
         variances, directions = np.linalg.eigh(np.array(self._covariance))

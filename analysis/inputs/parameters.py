@@ -59,6 +59,8 @@ def as_text(value: Any) -> str:
         return value.name
     if value is None:
         return "none"
+    if isinstance(value, Mapping):
+        return f"{{{', '.join(value)}}}"
     if isinstance(value, tuple):
         return " ".join(map(as_text, value))
     return str(value).removesuffix(".0") if isinstance(value, float) else str(value)

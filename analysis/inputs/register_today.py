@@ -98,6 +98,6 @@ def _value(name: str, cell: object, column: _Column) -> object:
     _, value = read_cell(cell, column.part.unit, column.heading, column.decimal)
     if isinstance(value, float):
         value *= column.factor
-    elif column.part.form == "number":
+    elif column.part.form in ("number", "count"):
         raise ValueError(f"{name} must be a number, not {text_of(cell)[:40]!r}")
     return reader(column.part)(name, value)

@@ -22,6 +22,7 @@ def reader(quantity: Quantity) -> Check:
     """The quantity's own check, for a value that may be text."""
     readers = {
         "number": read.number(quantity.check),
+        "count": read.number(quantity.check),
         "lifetime": quantity.check,
         "flag": read.flag,
         "choice": read.choice(*quantity.options),

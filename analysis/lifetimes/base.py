@@ -124,6 +124,12 @@ class Lifetime(ABC):
     def _cdf(self, t: Array) -> Array:
         return -np.expm1(self._log_sf(t))
 
+    def _cumulative_hazard(self, t: Array) -> Array:
+        with np.errstate(all="ignore"):
+            cdf = self._cdf(t)
+            # Each form keeps its digits in its own tail.
+            return np.where(cdf < 0.5, -np.log1p(-cdf), -self._log_sf(t))
+
     def _hazard(self, t: Array) -> Array:
         return self._pdf(t) / self._sf(t)
 

@@ -74,6 +74,10 @@ class Weibull(Family):
     def _log_sf(self, t: Array) -> Array:
         return -((t / self.scale) ** self.shape)
 
+    def _cumulative_hazard(self, t: Array) -> Array:
+        with np.errstate(over="ignore"):
+            return -self._log_sf(t)
+
     def _pdf(self, t: Array) -> Array:
         log_age = np.log(t) - math.log(self.scale)
         rise = (self.shape - 1) * log_age if self.shape != 1 else 0.0  # 0 × ∞ at age 0 is NaN
@@ -116,6 +120,9 @@ class Exponential(Family):
 
     def _log_sf(self, t: Array) -> Array:
         return t / -self.scale
+
+    def _cumulative_hazard(self, t: Array) -> Array:
+        return t / self.scale
 
     def _pdf(self, t: Array) -> Array:
         return self._sf(t) / self.scale

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 Outcome = TypeVar("Outcome", bound=Result)
+Item = TypeVar("Item")
 MAX_POLICIES = 1_000_000
 """The most combinations that lists of values may make."""
 _USUAL_MEASURES = ("cost_rate", "cycle_cost", "availability", "failure_rate")
@@ -81,6 +82,14 @@ class Model(ABC):
     def renewal_age(self, result: Result) -> float:
         """The greatest age that an item can reach under a result's policy."""
         return math.inf
+
+    def preference(self, result: Result) -> tuple[float, ...]:
+        """What settles a tie in `loss`, with less as better. Otherwise the first listed wins."""
+        return ()
+
+    def obstacle(self, nearest: Result) -> str:
+        """A sentence on what keeps a result from a target, if the model can tell."""
+        return ""
 
     def refined(self) -> Result | None:
         """The best of a freer kind of policy than `optimize` searches, if the model has one."""
@@ -148,17 +157,26 @@ class Model(ABC):
         Each of those is one value, a list to choose from, or None. ``search`` is given one value
         of each, and returns the best result that meets the ``target``, or else the nearest.
         """
-        loss = loss or self.loss
         choices = self.choices(held)
         results = [search(**each) for each in _combinations(choices, "policies")]
+        return self.best_of(results, target, loss, is_listed=len(results) > 1)
+
+    def best_of(
+        self,
+        results: list[Outcome],
+        target: Target | None = None,
+        loss: Callable[[Outcome], float] | None = None,
+        is_listed: bool = False,
+    ) -> Outcome:
+        """The result with the least loss, of those that meet the ``target``."""
+        measure = loss or self.loss
         if target is not None:
             nearest = min(results, key=target.shortfall)
             if not target.is_met_by(nearest):
-                is_listed = any(len(values) > 1 for values in choices.values())
-                raise target.out_of_reach(nearest, "listed policy" if is_listed else "policy")
+                among = "listed policy" if is_listed else "policy"
+                raise target.out_of_reach(nearest, among, self.obstacle(nearest))
             results = [result for result in results if target.is_met_by(result)]
-        least = min(map(loss, results))
-        return next(result for result in results if loss(result) <= least * (1 + TIE))
+        return preferred(results, lambda result: (measure(result), *self.preference(result)))
 
     def choices(self, policy: Mapping[str, object]) -> dict[str, list[Any]]:
         """Each of some parts of a policy, as a list of values."""
@@ -182,19 +200,27 @@ class Model(ABC):
         return {name: [getattr(result, name) for result in results] for name in names}
 
 
-def _is_list(value: object) -> bool:
+def preferred(items: list[Item], merits: Callable[[Item], tuple[float, ...]]) -> Item:
+    """The item with the least first merit. Each further merit settles the ties that are left."""
+    for place in range(len(merits(items[0]))):
+        least = min(merits(item)[place] for item in items)
+        items = [item for item in items if merits(item)[place] <= least * (1 + TIE)]
+    return items[0]
+
+
+def is_list(value: object) -> bool:
     if isinstance(value, np.ndarray):
         return value.ndim > 0
     return isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping)
 
 
 def _as_list(part: Quantity, value: Any) -> list[Any]:
-    if not _is_list(value):
+    if not is_list(value):
         return [value]
     values = list(value)
     if not values:
         raise checks.refusal(part.name, values, "a value, or a list of at least one")
-    is_one_schedule = part.form == "times" and not _is_list(values[0])
+    is_one_schedule = part.form == "times" and not is_list(values[0])
     return [values] if is_one_schedule else values
 
 

@@ -6,6 +6,7 @@ from analysis.models.critical import CriticalSystem
 from analysis.models.failure_finding import FailureFinding
 from analysis.models.periodic import PeriodicChecks
 from analysis.models.protection import ProtectionSystem
+from analysis.models.safety.group import VotedGroup
 
 MODELS: dict[str, type[Model]] = {
     "PeriodicChecks": PeriodicChecks,
@@ -13,4 +14,5 @@ MODELS: dict[str, type[Model]] = {
     "CriticalSystem": CriticalSystem,
     "FailureFinding": FailureFinding,
     "CheckingSchedule": CheckingSchedule,
+    "VotedGroup": VotedGroup,
 }

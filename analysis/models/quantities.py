@@ -8,7 +8,7 @@ from analysis.core import checks
 from analysis.core.checks import Check
 from analysis.lifetimes.foreign import with_finite_mean
 
-Form = Literal["number", "lifetime", "flag", "choice", "times"]
+Form = Literal["number", "count", "lifetime", "flag", "choice", "times"]
 TIME, COST, COST_PER_TIME, PROBABILITY = "time", "cost", "cost per unit time", "probability"
 
 

@@ -49,19 +49,21 @@ class Target:
         allowance = factor * self.allowance
         return replace(self, value=max(1 - allowance, 0.0) if self.is_minimum else allowance)
 
-    def out_of_reach(self, nearest: Result, among: str = "policy") -> TargetError:
+    def out_of_reach(
+        self, nearest: Result, among: str = "policy", obstacle: str = ""
+    ) -> TargetError:
         reached = nearest.measures[self.measure]
-        if not self.is_minimum:
-            return TargetError(
-                f"no {among} keeps to {self.name}={self.value:g}: "
-                f"the least that can be reached is {reached:.6g}",
-                nearest,
+        if self.is_minimum:
+            most = f"{reached:.8g}"
+            if most == "1":
+                most = "just short of 1, with ever more maintenance"
+            message = (
+                f"no {among} reaches {self.name}={self.value:.12g}: "
+                f"the most that can be reached is {most}"
             )
-        most = f"{reached:.8g}"
-        if most == "1":
-            most = "just short of 1, with ever more maintenance"
-        return TargetError(
-            f"no {among} reaches {self.name}={self.value:.12g}: "
-            f"the most that can be reached is {most}",
-            nearest,
-        )
+        else:
+            message = (
+                f"no {among} keeps to {self.name}={self.value:g}: "
+                f"the least that can be reached is {reached:.6g}"
+            )
+        return TargetError(f"{message}. {obstacle}" if obstacle else message, nearest)

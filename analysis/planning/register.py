@@ -46,7 +46,8 @@ def plan_asset(asset: Asset) -> Planned:
     target = decision.target
     if target is not None and not decision.meets_target:
         among = "allowed interval" if target.is_met_by(decision.unrounded) else "policy"
-        return Planned(error=str(target.out_of_reach(decision.best, among)))
+        obstacle = system.obstacle(decision.best)
+        return Planned(error=str(target.out_of_reach(decision.best, among, obstacle)))
     if target is not None and today is not None and not target.is_met_by(today):
         warnings.append(f"today’s policy misses {target.name}")
     return Planned(decision, decision.advised, warnings=tuple(warnings))

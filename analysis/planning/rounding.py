@@ -14,6 +14,7 @@ _FAR = 1e3
 """An interval that may be this many times longer or shorter has no limit on that side."""
 _STEP, _STEP_WITH_TARGET = 0.04, 0.01
 """In log time. A sharp lifetime makes ripples in the risk, and no step may jump over one."""
+_STRIDE = 1.2
 _MOST_DIGITS = 8
 
 
@@ -73,6 +74,8 @@ def _last_good(excess: Callable[[float], float], start: float, step: float) -> f
         if excess(further) > 0:
             return edge_between(excess, good, further, 1e-12)
         good = further
+        if good < start / 2:  # ripples matter less at short intervals, and each step costs more
+            step *= _STRIDE
     return math.inf if step > 0 else 0.0
 
 

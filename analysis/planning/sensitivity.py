@@ -6,10 +6,8 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from analysis.core import checks
-from analysis.core.errors import NumericalLimitError
 from analysis.core.progress import with_progress
 from analysis.core.records import Record
-from analysis.fitting.maximise import NoEstimateError
 from analysis.models.base import Model
 from analysis.models.quantities import PROBABILITY
 from analysis.models.results import Result
@@ -41,8 +39,8 @@ class Sensitivity(Record):
 def sensitivities(system: Model, *, factor: float = 2.0, **options: Any) -> tuple[Sensitivity, ...]:
     """Vary each input that is not 0 and not fitted. The one that matters most comes first.
 
-    For a probability it is the odds that vary. An input is left out if that takes the search past
-    its limits. ``options`` go to ``optimize``.
+    For a probability it is the odds that vary. An input is left out if the model cannot take its
+    new value, or that takes the search past its limits. ``options`` go to ``optimize``.
     """
     check_system(system)
     factor = checks.positive("factor", factor)
@@ -65,7 +63,7 @@ def of_inputs(
     names = [name for name, value in vars(system).items() if name in amounts and value]
     found = []
     for name in with_progress(names, len(names), "inputs"):
-        with suppress(NumericalLimitError, NoEstimateError):
+        with suppress(ValueError):  # the new value is not allowed, or is past a limit
             cases = [vary(system, name, 1 / factor), vary(system, name, factor)]
             cases = [evidence.refitted(fit, case, name) for case in cases]
             optima = [best_or_nearest(case, **options) for case in cases]

@@ -247,6 +247,9 @@ def _about_the_target(decision: Decision) -> list[str]:
     if not decision.meets_target:
         among = " at the allowed intervals" if target.is_met_by(decision.unrounded) else ""
         warnings.append(f"{named} cannot be met{among}. The best policy is the one nearest to it.")
+        if obstacle := decision.system.obstacle(decision.best):
+            reached = decision.best.measures[target.measure]
+            warnings[-1] += f" Its {target.measure} is {reached:.3g}. {obstacle}."
     if decision.today is not None and not target.is_met_by(decision.today):
         warnings.append(f"Today’s policy misses {named}.")
     return warnings

@@ -32,7 +32,7 @@ class Run:
     def shown(self) -> dict[str, Any]:
         """The parameters as a page may show them: a file by its name, without its folder."""
         names = {str(path): path.name for path in self.data}
-        return {key: names.get(value, value) for key, value in self.parameters.items()}
+        return {key: names.get(str(value), value) for key, value in self.parameters.items()}
 
     @property
     def page(self) -> str:

@@ -12,7 +12,7 @@ import pytest
 import analysis as an
 from analysis.models.catalogue import MODELS
 from tests.models.toy import OilChange
-from tests.systems import CONTACTOR, VALVE
+from tests.systems import CONTACTOR, SENSORS, VALVE
 
 LIFE = "weibull(scale=1000, shape=2.5)"
 EXAMPLES = {
@@ -21,6 +21,7 @@ EXAMPLES = {
     "PeriodicChecks": an.PeriodicChecks(lifetime=LIFE, inspection_cost=1, downtime_cost=0.1),
     "CheckingSchedule": an.CheckingSchedule(lifetime=LIFE, inspection_cost=1, downtime_cost=0.1),
     "FailureFinding": an.FailureFinding(lifetime=LIFE, downtime_if_working=2, downtime_if_failed=9),
+    "VotedGroup": replace(SENSORS, inspection_cost=1000, downtime_cost=10),
     "OilChange": OilChange(oil_life=LIFE, change_cost=10, wear_cost=1),
 }
 

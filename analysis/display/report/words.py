@@ -53,6 +53,8 @@ class Report:
             )
         policy = advice(study.advised, self.unit)
         sentences += [f"**{policy[0].upper()}{policy[1:]}.**", self._cost(), self._risk()]
+        if not study.meets_target and (obstacle := study.system.obstacle(study.best)):
+            sentences.append(f"{literal(obstacle)}.")
         if study.best.first_inspection == math.inf:
             sentences.append("With these costs, no inspection or replacement pays for itself.")
         if study.target is None:
@@ -110,7 +112,8 @@ class Report:
                 title = f"Best interval with {self._count}" if self._count else "Best interval"
                 estimate = study.advised.first_inspection
             else:
-                title = name.replace("_", " ").capitalize()
+                risk = study.system.risk
+                title = risk.meaning if name == risk.name else name.replace("_", " ").capitalize()
                 estimate = study.best.measures[name]
             rows.append([title, *(self.measure(name, value) for value in (estimate, *ends))])
         drawn = "sets of assets" if isinstance(study.fit, InspectionFit) else "sets of records"
@@ -137,7 +140,7 @@ class Report:
             for effect in study.sensitivities
         ]
         if target:
-            allowed = "downtime" if target.is_minimum else "failure rate"
+            allowed = "downtime" if target.is_minimum else study.system.risk.meaning.lower()
             caption += (
                 f" For the target, it is the {allowed} allowed that is halved or doubled. The "
                 "last column says whether the recommendation would still meet the target."
@@ -221,9 +224,10 @@ class Report:
         if study.meets_target and study.uncertainty:
             sentences += self._chance_of_missing(study.uncertainty)
         if study.meets_target:
-            what = "an availability" if study.target.is_minimum else "a failure rate"
+            what = study.system.risk.meaning.lower()
             breaking = [
-                f"`{effect.parameter}` is {case} what is assumed, which gives {what} of {reached}"
+                f"`{effect.parameter}` is {case} what is assumed, which takes the {what} to "
+                f"{reached}"
                 for effect in study.sensitivities
                 for case, reached in self._misses(effect)
             ]
@@ -306,7 +310,7 @@ class Report:
             return f"an availability of at least {brief(100 * target.value, 10)}%"
         if target.measure == "failure_rate":
             return f"at most {brief(target.value, 10)} failures {per(self.unit)}"
-        return f"`{target.name}` of {brief(target.value, 10)}"
+        return f"a {self.study.system.risk.meaning.lower()} of at most {brief(target.value, 10)}"
 
     def _range(self, low: float, high: float) -> str:
         if high == math.inf:

@@ -1,0 +1,1 @@
+"""The report on a safety function: its answer, its tables and its figures."""

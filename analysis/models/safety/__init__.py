@@ -1,0 +1,1 @@
+"""Voted groups of channels, and the safety functions that they make up."""

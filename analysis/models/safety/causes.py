@@ -1,0 +1,75 @@
+"""How much each cause adds to a PFD."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from analysis.core.records import FrozenMap
+from analysis.solvers.pfd.means import Series
+from analysis.solvers.pfd.voting import Group
+
+_WITHOUT: dict[str, dict[str, Any]] = {
+    "bypass": {"counts_bypass": False},
+    "detected": {"detected_independent": 0.0, "detected_common": 0.0},
+    "untested": {"no_test": 0.0},
+    "common_cause": {"common": 0.0},
+}
+"""What switches each cause off, from the last to be switched on."""
+MEANINGS = {
+    "independent": "hidden failures of single channels",
+    "common_cause": "hidden failures with a common cause",
+    "untested": "failures that no test finds",
+    "detected": "the repair of detected failures",
+    "bypass": "bypasses for proof tests",
+}
+_MAIN = 0.15
+"""A cause with this share of the PFD is worth naming."""
+_REMEDIES = {
+    "independent": "add a channel",
+    "common_cause": "lower common_cause",
+    "untested": "raise coverage, or overhaul sooner",
+    "detected": "shorten detected_repair_time",
+    "bypass": "shorten bypass_time, or stagger the tests of redundant channels",
+}
+
+
+def contributions(groups: Sequence[Group]) -> FrozenMap[float]:
+    """The rise in the mean PFD as each cause is switched on, in the order of `MEANINGS`."""
+    rises, pfd = {}, Series(groups).mean()
+    for cause, switch in _WITHOUT.items():
+        groups = [replace(group, **switch) for group in groups]
+        without = min(Series(groups).mean(), pfd)
+        rises[cause], pfd = pfd - without, without
+    rises["independent"] = pfd
+    return FrozenMap({cause: rises[cause] for cause in MEANINGS})
+
+
+def floor(groups: Sequence[Group]) -> float:
+    """The mean PFD if tests found at once all that they can find, and took no time."""
+    untestable = [
+        replace(
+            group,
+            any_test=0.0,
+            proof_test=0.0,
+            counts_bypass=False,
+            calendar=replace(group.calendar, partial_tests=0, staggered=False),
+        )
+        for group in groups
+    ]
+    return Series(untestable).mean()
+
+
+def greatest(rises: Mapping[str, float]) -> str:
+    """Clauses on the causes that add most, each with its remedy."""
+    total = sum(rises.values()) or 1
+    ordered = sorted(rises, key=rises.__getitem__, reverse=True)
+    main = [ordered[0], *(cause for cause in ordered[1:] if rises[cause] > _MAIN * total)]
+    clauses = []
+    for cause in main:
+        remedy = _REMEDIES[cause]
+        if cause in ("independent", "common_cause") and "bypass" not in main:
+            remedy += ", or test more often"
+        clauses.append(
+            f"{rises[cause] / total:.0%} comes from {cause}, {MEANINGS[cause]} ({remedy})"
+        )
+    return "; ".join(clauses)

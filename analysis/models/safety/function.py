@@ -1,0 +1,210 @@
+"""A safety function: voted groups in series, such as sensors, a logic solver and valves."""
+
+import math
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from analysis.core import checks
+from analysis.core.errors import TargetError
+from analysis.core.records import FrozenMap
+from analysis.core.types import Array, Seed
+from analysis.models.base import is_list
+from analysis.models.safety import causes
+from analysis.models.safety.combinations import ByGroup, Options, cheapest_combination
+from analysis.models.safety.group import VotedGroup, simulated
+from analysis.models.safety.results import (
+    POLICY,
+    FunctionEstimate,
+    FunctionResult,
+    VotedResult,
+    measures_of,
+)
+from analysis.models.targets import Target
+from analysis.solvers.pfd.intervals import IntervalSearch, Prices
+from analysis.solvers.pfd.means import Series
+
+
+@contextmanager
+def naming_the_group(name: str) -> Iterator[None]:
+    try:
+        yield
+    except ValueError as error:
+        raise type(error)(f"group {name!r}: {error}") from None
+
+
+@dataclass(frozen=True, kw_only=True)
+class SafetyFunction:
+    """Independent voted groups, any one of which fails the function.
+
+    Its methods are those of a `VotedGroup`. Each part of a policy is one value for all the groups,
+    or a mapping by group, and a group that is left out takes the default. Every group needs a
+    finite ``overhaul``. All start new, and the mean is over the longest overhaul.
+
+    Examples
+    --------
+    >>> sensors = VotedGroup(
+    ...     needed=2, channels=3, lifetime="exponential(scale=2e5)", common_cause=0.1
+    ... )
+    >>> valves = VotedGroup(needed=1, channels=2, lifetime="weibull(scale=2e5, shape=3)")
+    >>> trip = SafetyFunction(groups={"sensors": sensors, "valves": valves})
+    >>> trip.evaluate(interval={"sensors": 4380, "valves": 8760}, overhaul=87600).sil
+    2
+    >>> trip.optimize(interval=[2190, 4380, 8760], overhaul=87600, max_pfd=1e-3).interval
+    {'sensors': 2190.0, 'valves': 8760.0}
+    """
+
+    groups: Mapping[str, VotedGroup]
+
+    def __post_init__(self) -> None:
+        groups = self.groups
+        if not (isinstance(groups, Mapping) and groups):
+            raise checks.refusal("groups", groups, "a mapping of one or more names to VotedGroups")
+        for name, group in groups.items():
+            if not isinstance(name, str):
+                raise checks.refusal("each name in groups", name, "text")
+            if not isinstance(group, VotedGroup):
+                raise checks.refusal(f"groups[{name!r}]", group, "a VotedGroup")
+        object.__setattr__(self, "groups", FrozenMap(groups))
+
+    def evaluate(self, **policy: Any) -> FunctionResult:
+        """The mean PFD, and each group's own result."""
+        return self._result(self._policies(policy), policy)
+
+    def optimize(self, *, max_pfd: float | None = None, **policy: Any) -> FunctionResult:
+        """The cheapest policy whose PFD is at most ``max_pfd``.
+
+        A value is held, and a list is a set from which each group chooses. The ``interval`` must be
+        given. Of policies that cost the same, the one with the fewest proof tests wins, and then
+        the one with the least PFD. A `TargetError` names the group and the cause in the way.
+        """
+        if policy.get("interval") is None:
+            raise ValueError(
+                "give the intervals to choose from, as in interval=[4380, 8760]. "
+                "longest_interval finds one interval for all the groups"
+            )
+        options: Options = {}
+        for name, given in self._by_group(policy).items():
+            with naming_the_group(name):
+                group = self.groups[name]
+                _needs_an_overhaul(*group.choices(given).get("overhaul", [math.inf]))
+                usable = map(group._policies.with_tests, group._usable(given))
+                options[name] = [group.evaluate(**each) for each in usable]
+        # A part that the groups choose may differ between them.
+        shape: dict[str, Any] = {
+            part: {} if is_list(value) else value for part, value in policy.items()
+        }
+
+        if max_pfd is None:
+            best = {name: self.groups[name].best_of(each).policy for name, each in options.items()}
+            return self._result(best, shape)
+        target = Target("max_pfd", checks.probability("max_pfd", max_pfd))
+        if chosen := cheapest_combination(options, target.value, self._series):
+            return self._result(chosen, shape)
+        safest = {name: min(each, key=lambda r: r.pfd).policy for name, each in options.items()}
+        raise self._out_of_reach(target, self._result(safest, shape), "listed policy")
+
+    def longest_interval(self, *, max_pfd: float, **policy: Any) -> FunctionResult:
+        """The result at the longest interval, shared by all the groups, that meets ``max_pfd``."""
+        target = Target("max_pfd", checks.probability("max_pfd", max_pfd))
+        if "interval" in policy:
+            raise ValueError("longest_interval finds the interval, so it takes none")
+        settings = self._policies(policy, needs_interval=False)
+
+        def at(interval: float) -> ByGroup:
+            return {name: each | {"interval": interval} for name, each in settings.items()}
+
+        longest = min(each["overhaul"] for each in settings.values())
+        groups = self._series(self._policies(policy | {"interval": longest})).groups
+        search = IntervalSearch(lambda t: self._series(at(t)).mean(), groups, causes.floor(groups))
+        result = self.evaluate(interval=search.best(Prices(), target.value), **policy)
+        if not target.is_met_by(result):
+            raise self._out_of_reach(target, result, "shared interval")
+        return result
+
+    def simulate(self, *, cycles: int = 100_000, seed: Seed = 0, **policy: Any) -> FunctionEstimate:
+        """Estimate what `evaluate` computes, by playing the longest overhaul ``cycles`` times."""
+        policies = self._policies(policy)
+        rules = [self.groups[name].rules(each) for name, each in policies.items()]
+        found = simulated(rules, cycles, seed)
+        groups = {
+            name: self.groups[name]._estimate(each, found, str(number))
+            for number, (name, each) in enumerate(policies.items(), 1)
+        }
+        cost_error = math.hypot(*(each.stderr["cost_rate"] for each in groups.values()))
+        return FunctionEstimate(
+            **_fields(groups, found["0"], policy),
+            cycles=found["cycles"],
+            stderr=FrozenMap({"pfd": found["stderr"]["0"], "cost_rate": cost_error}),
+        )
+
+    def pfd_at(self, times: ArrayLike, **policy: Any) -> Array:
+        """The PFD at each time from new, just before any test, repair or overhaul at that time."""
+        return self._series(self._policies(policy)).at(checks.times("times", times))
+
+    def simplified_pfd(self, **policy: Any) -> float:
+        """The sum of what the simplified formulas give for each group."""
+        policies = self._policies(policy)
+        return sum(self.groups[name].simplified_pfd(**each) for name, each in policies.items())
+
+    def contributions(self, **policy: Any) -> FrozenMap[float]:
+        """The rise in the PFD as each cause is switched on in all the groups."""
+        return causes.contributions(self._series(self._policies(policy)).groups)
+
+    def _by_group(self, policy: Mapping[str, Any]) -> ByGroup:
+        """What is given for each group, unchecked."""
+        given: ByGroup = {name: {} for name in self.groups}
+        for part, value in policy.items():
+            if part not in POLICY:
+                raise ValueError(f"a policy has no part {part}: {checks.suggestion(part, POLICY)}")
+            values = value if isinstance(value, Mapping) else dict.fromkeys(self.groups, value)
+            for name, each in values.items():
+                if name not in given:
+                    advice = checks.suggestion(str(name), self.groups)
+                    raise ValueError(f"{part} is given for {name!r}, which is no group: {advice}")
+                given[name][part] = each
+        return given
+
+    def _policies(self, policy: Mapping[str, Any], needs_interval: bool = True) -> ByGroup:
+        policies = {}
+        for name, given in self._by_group(policy).items():
+            with naming_the_group(name):
+                _needs_an_overhaul(given.get("overhaul", math.inf))
+                allowed = self.groups[name]._policies
+                check = allowed.with_tests if needs_interval else allowed.settings
+                policies[name] = check(given)
+        return policies
+
+    def _series(self, policies: ByGroup, until: float | None = None) -> Series:
+        return Series([self.groups[name]._tested(each) for name, each in policies.items()], until)
+
+    def _result(self, policies: ByGroup, given: Mapping[str, Any]) -> FunctionResult:
+        pfd = self._series(policies).mean()
+        groups = {name: self.groups[name].evaluate(**each) for name, each in policies.items()}
+        return FunctionResult(**_fields(groups, pfd, given))
+
+    def _out_of_reach(self, target: Target, nearest: FunctionResult, among: str) -> TargetError:
+        name, worst = max(nearest.groups.items(), key=lambda pair: pair[1].pfd)
+        obstacle = f"The group {name!r} alone has {worst.pfd:.3g}. "
+        return target.out_of_reach(nearest, among, obstacle + self.groups[name].obstacle(worst))
+
+
+def _needs_an_overhaul(*overhauls: object) -> None:
+    if any(isinstance(each, float) and each == math.inf for each in overhauls):
+        raise checks.refusal("overhaul", math.inf, "finite in a safety function")
+
+
+def _fields(
+    groups: Mapping[str, VotedResult], pfd: float, given: Mapping[str, Any]
+) -> dict[str, Any]:
+    """Those of a result. A part of its policy is by group if it was ``given`` so."""
+    policy = {}
+    for part in POLICY:
+        values = {name: result.policy[part] for name, result in groups.items()}
+        is_by_group = isinstance(given.get(part), Mapping)
+        policy[part] = FrozenMap(values) if is_by_group else next(iter(values.values()))
+    cost = math.fsum(result.cost_rate for result in groups.values())
+    return {**policy, **measures_of(pfd), "cost_rate": cost, "groups": FrozenMap(groups)}

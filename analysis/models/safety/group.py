@@ -1,0 +1,310 @@
+"""N like channels, of which K must work."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, fields
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from analysis.core import checks
+from analysis.core.records import FrozenMap
+from analysis.core.types import Array, Held, Seed
+from analysis.lifetimes import LifetimeLike
+from analysis.models import quantities as q
+from analysis.models.base import Model
+from analysis.models.results import Policy, Result
+from analysis.models.safety import causes, simplified
+from analysis.models.safety.policies import PARTS, Policies
+from analysis.models.safety.results import VotedEstimate, VotedResult, measures_of
+from analysis.models.targets import Target
+from analysis.simulation.estimates import estimate
+from analysis.simulation.voted_groups import GroupRules, check_work, shares_failed
+from analysis.solvers.pfd.calendar import Calendar
+from analysis.solvers.pfd.intervals import IntervalSearch, Prices
+from analysis.solvers.pfd.means import Series
+from analysis.solvers.pfd.voting import Group
+
+MAX_CHANNELS = 8
+_channels = partial(checks.whole, most=MAX_CHANNELS)
+PFD = q.Quantity("pfd", q.PROBABILITY, "Probability of failure on demand")
+MAX_PFD = q.Quantity(
+    "max_pfd", q.PROBABILITY, "The greatest mean PFD allowed", checks.probability, is_optional=True
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class VotedGroup(Model):
+    """Like channels, of which some must work on a rare demand. Their failures stay hidden.
+
+    Each channel has a proof test every ``interval``, and ``partial_tests`` evenly between. If they
+    are ``staggered``, the channels take turns. Every ``overhaul`` renews them all. Any other repair
+    leaves a channel as old as it was.
+
+    Parameters
+    ----------
+    needed, channels
+        K and N, of a group that votes K out of N.
+    lifetime
+        That of one channel, to a hidden dangerous failure.
+    common_cause
+        The share of those failures that strike all the channels at once (β).
+    coverage, partial_coverage
+        The shares of them that a proof test finds, and that a partial test does. The rest stay
+        until the overhaul.
+    repair_all
+        Whether a common failure that is found in one channel is repaired in all.
+    repair_time, bypass_time
+        How long a repair takes, and how long a proof test keeps its channel out of service.
+    detected_rate, detected_common_cause, detected_repair_time
+        A channel's rate of dangerous failures that show at once, the share of them that strike all
+        the channels, and how long each lasts: by default the ``repair_time``.
+    inspection_cost, partial_cost, replacement_cost, downtime_cost
+        For the whole group: a round of proof tests, one of partial tests, an overhaul, and a unit
+        of time in which the group would fail.
+
+    Examples
+    --------
+    >>> sensors = VotedGroup(
+    ...     needed=2, channels=3, lifetime="exponential(scale=2e5)", common_cause=0.1
+    ... )
+    >>> print(f"{sensors.evaluate(interval=8760).pfd:.3e}")
+    3.662e-03
+    >>> round(sensors.longest_interval(max_pfd=1e-3).interval, 2)
+    3192.02
+    """
+
+    needed: int
+    channels: int
+    lifetime: LifetimeLike
+    common_cause: float = 0.0
+    coverage: float = 1.0
+    partial_coverage: float = 0.0
+    repair_all: bool = False
+    repair_time: float = 0.0
+    bypass_time: float = 0.0
+    detected_rate: float = 0.0
+    detected_common_cause: float = 0.0
+    detected_repair_time: float | None = None
+    inspection_cost: float = 0.0
+    partial_cost: float = 0.0
+    replacement_cost: float = 0.0
+    downtime_cost: float = 0.0
+
+    summary = (
+        "Some of a group's channels must work on a demand, and their failures stay hidden until a "
+        "test. Only an overhaul makes a channel new."
+    )
+    parameters = (
+        q.Quantity("needed", "", "How many channels must work", _channels, "count"),
+        q.Quantity("channels", "", "How many channels there are", _channels, "count"),
+        q.LIFETIME,
+        q.chance("common_cause", "The share of hidden failures that strike every channel"),
+        q.chance("coverage", "The share of them that a proof test finds"),
+        q.chance("partial_coverage", "The share of them that a partial test finds"),
+        q.flag("repair_all", "Whether a common failure, once found, is repaired in every channel"),
+        q.Quantity("repair_time", q.TIME, "The repair of a failure that a test has found"),
+        q.Quantity("bypass_time", q.TIME, "Out of service for a proof test"),
+        q.Quantity("detected_rate", q.FAILURE_RATE.unit, "A channel's failures that show at once"),
+        q.chance("detected_common_cause", "The share of those that strike every channel"),
+        q.Quantity(
+            "detected_repair_time",
+            q.TIME,
+            "How long one of those lasts; none is the repair_time",
+            is_optional=True,
+        ),
+        q.INSPECTION_COST,
+        q.Quantity("partial_cost", q.COST, "One partial test"),
+        q.REPLACEMENT_COST,
+        q.DOWNTIME_COST,
+    )
+    policy_parts = tuple(PARTS.values())
+    risk = PFD
+    targets = (MAX_PFD,)
+    result_type = VotedResult
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.needed > self.channels:
+            raise checks.refusal("needed", self.needed, f"at most channels, {self.channels}")
+        if self.partial_coverage > self.coverage:
+            allowed = f"at most coverage, {self.coverage:g}"
+            raise checks.refusal("partial_coverage", self.partial_coverage, allowed)
+
+    def evaluate(
+        self,
+        *,
+        interval: float,
+        partial_tests: int = 0,
+        staggered: bool = False,
+        overhaul: float = math.inf,
+    ) -> VotedResult:
+        """The mean PFD between two overhauls, or in the long run if there are none."""
+        settings = {"partial_tests": partial_tests, "staggered": staggered, "overhaul": overhaul}
+        policy = self._policies.settings({"interval": interval, **settings})
+        is_neglected = policy["interval"] == math.inf
+        pfd = 1.0 if is_neglected else Series([self._tested(policy)]).mean()
+        return VotedResult(**self._fields(policy, pfd))
+
+    def optimize(
+        self,
+        *,
+        interval: Held = None,
+        partial_tests: int | Iterable[int] = 0,
+        staggered: bool | Iterable[bool] = False,
+        overhaul: float | Iterable[float] = math.inf,
+        max_pfd: float | None = None,
+    ) -> VotedResult:
+        """The cheapest policy whose PFD is at most ``max_pfd``, over every interval.
+
+        A value given for any part of the policy is held, and a list is a set to choose from. Of
+        policies that cost the same, the one with the longest interval wins. So with no costs, this
+        is `longest_interval`. A `TargetError` names the cause that puts a target out of reach.
+        """
+        target = self.target_among({"max_pfd": max_pfd})
+        held = {"partial_tests": partial_tests, "staggered": staggered, "overhaul": overhaul}
+        if interval is not None:
+            results = [
+                self.evaluate(**each) for each in self._usable(held | {"interval": interval})
+            ]
+        else:
+            results = [
+                self._searched(each, target, self._prices(each)) for each in self._usable(held)
+            ]
+        return self.best_of(results, target, is_listed=interval is not None and len(results) > 1)
+
+    def longest_interval(self, *, max_pfd: float, **policy: Any) -> VotedResult:
+        """The result at the longest interval whose PFD is at most ``max_pfd``.
+
+        The rest of the ``policy`` is as for `evaluate`. With an overhaul the PFD need not rise with
+        the interval, so some shorter intervals may miss the target.
+        """
+        target = Target("max_pfd", checks.probability("max_pfd", max_pfd))
+        if "interval" in policy:
+            raise ValueError("longest_interval finds the interval, so it takes none")
+        return self.best_of(
+            [self._searched(self._policies.settings(policy), target, Prices())], target
+        )
+
+    def simulate(self, *, cycles: int = 100_000, seed: Seed = 0, **policy: Any) -> VotedEstimate:
+        """Estimate what `evaluate` computes, by playing ``cycles`` spans between overhauls."""
+        policy = self._policies.with_tests(policy)
+        found = simulated([self.rules(policy)], cycles, seed)
+        return self._estimate(policy, found, "1")
+
+    def pfd_at(self, times: ArrayLike, **policy: Any) -> Array:
+        """The PFD at each time from new, just before any test, repair or overhaul at that time."""
+        return Series([self._tested(self._policies.with_tests(policy))]).at(
+            checks.times("times", times)
+        )
+
+    def simplified_pfd(self, **policy: Any) -> float:
+        """What the simplified formulas give, for comparison. Under wear it can be too low."""
+        group = self._tested(self._policies.with_tests(policy))
+        return simplified.simplified_pfd(group, self.detected_rate, self.detected_common_cause)
+
+    def contributions(self, **policy: Any) -> FrozenMap[float]:
+        """The rise in the PFD as each cause is switched on. They add up to the PFD.
+
+        In order, the causes are ``independent`` and ``common_cause`` failures that tests find,
+        ``untested`` ones, ``detected`` ones, and the ``bypass``.
+        """
+        return causes.contributions([self._tested(self._policies.with_tests(policy))])
+
+    def renewal_age(self, result: Result) -> float:
+        return float(result.policy["overhaul"])
+
+    def preference(self, result: Result) -> tuple[float, ...]:
+        return 1 / result.first_inspection, result.measures["pfd"]
+
+    def obstacle(self, nearest: Result) -> str:
+        if not nearest.has_interval:
+            return ""
+        return f"Of that, {causes.greatest(self.contributions(**nearest.policy))}"
+
+    def rules(self, policy: Policy) -> GroupRules:
+        """What a simulation plays."""
+        values: dict[str, Any] = vars(self) | policy
+        values["detected_repair_time"] = self._detected_repair_time
+        return GroupRules(**{each.name: values[each.name] for each in fields(GroupRules)})
+
+    @property
+    def _detected_repair_time(self) -> float:
+        return self.repair_time if self.detected_repair_time is None else self.detected_repair_time
+
+    @property
+    def _policies(self) -> Policies:
+        return Policies(self.life, self.coverage, self.bypass_time + self.repair_time)
+
+    def _usable(self, held: Mapping[str, object]) -> list[Policy]:
+        return self._policies.usable(self.choices(held))
+
+    def _tested(self, policy: Policy) -> Group:
+        calendar = Calendar(
+            channels=self.channels,
+            bypass_time=self.bypass_time,
+            repair_time=self.repair_time,
+            **policy,
+        )
+        under_repair = self.detected_rate * self._detected_repair_time
+        any_test = self.partial_coverage if calendar.partial_tests else 0.0
+        return Group(
+            needed=self.needed,
+            life=self.life,
+            calendar=calendar,
+            repair_all=self.repair_all,
+            independent=1 - self.common_cause,
+            common=self.common_cause,
+            any_test=any_test,
+            proof_test=self.coverage - any_test,
+            no_test=1 - self.coverage,
+            detected_independent=(1 - self.detected_common_cause) * under_repair,
+            detected_common=self.detected_common_cause * under_repair,
+        )
+
+    def _prices(self, settings: Policy) -> Prices:
+        tests = self.inspection_cost + settings["partial_tests"] * self.partial_cost
+        return Prices(tests=tests, downtime=self.downtime_cost)
+
+    def _fields(self, policy: Policy, pfd: float) -> dict[str, Any]:
+        cost = float(self._prices(policy).at(policy["interval"], pfd))
+        cost += self.replacement_cost / policy["overhaul"]
+        return {**policy, **measures_of(pfd), "cost_rate": cost}
+
+    def _estimate(self, policy: Policy, found: Mapping[str, Any], key: str) -> VotedEstimate:
+        error = found["stderr"][key]
+        stderr = FrozenMap({"pfd": error, "cost_rate": self.downtime_cost * error})
+        values = self._fields(policy, found[key])
+        return VotedEstimate(**values, cycles=found["cycles"], stderr=stderr)
+
+    def _searched(self, settings: Policy, target: Target | None, prices: Prices) -> VotedResult:
+        """The best interval with these settings, or else the one that comes nearest the target."""
+        limit = 1.0 if target is None else target.value
+        if not (prices.tests or prices.downtime):
+            prices = Prices()
+        can_neglect = settings["overhaul"] == math.inf and limit == 1
+        if can_neglect and prices.tests >= prices.downtime * self.life.mean():
+            return self.evaluate(interval=math.inf, **settings)  # no test repays its cost
+
+        def pfd(interval: float) -> float:
+            return Series([self._tested(settings | {"interval": interval})]).mean()
+
+        overhaul = settings["overhaul"]
+        some_interval = self.life.mean() if overhaul == math.inf else overhaul
+        group = self._tested(settings | {"interval": some_interval})
+        interval = IntervalSearch(pfd, [group], causes.floor([group])).best(prices, limit)
+        if can_neglect and prices.at(interval, pfd(interval)) >= prices.downtime:
+            interval = math.inf
+        return self.evaluate(interval=interval, **settings)
+
+
+def simulated(groups: list[GroupRules], cycles: int, seed: Seed) -> dict[str, Any]:
+    """As `estimate` gives it. The function's PFD is under "0", and its groups' from "1" up."""
+    check_work(groups, checks.whole("cycles", cycles, least=2))
+
+    def play(rng: np.random.Generator, count: int) -> dict[str, Array]:
+        return {str(row): each for row, each in enumerate(shares_failed(groups, rng, count))}
+
+    return estimate(play, cycles, seed, {})

@@ -1,0 +1,91 @@
+"""The policies that a voted group can be given."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import partial
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from analysis.core import checks
+from analysis.lifetimes import Exponential, Lifetime
+from analysis.models import quantities as q
+from analysis.models.results import Policy
+
+MAX_PARTIAL_TESTS = 10_000
+PARTS = {
+    part.name: part
+    for part in (
+        q.INTERVAL,
+        q.Quantity(
+            "partial_tests",
+            "",
+            "The partial tests between two proof tests",
+            partial(checks.whole, least=0, most=MAX_PARTIAL_TESTS),
+            "count",
+        ),
+        q.flag("staggered", "Whether the channels take turns to be tested"),
+        q.Quantity("overhaul", q.TIME, "The time between overhauls", checks.positive_or_infinite),
+    )
+}
+DEFAULTS = {"partial_tests": 0, "staggered": False, "overhaul": math.inf}
+
+
+@dataclass(frozen=True)
+class Policies:
+    life: Lifetime
+    coverage: float
+    busy: float
+    """The bypass time and the repair time together."""
+
+    def settings(self, given: Mapping[str, object]) -> Policy:
+        """The parts that are given, and the defaults of all but the interval, checked."""
+        policy: Policy = dict(DEFAULTS)
+        for name, value in given.items():
+            if name not in PARTS:
+                raise ValueError(f"a policy has no part {name}: {checks.suggestion(name, PARTS)}")
+            policy[name] = PARTS[name].checked(value)
+        overhaul = policy["overhaul"]
+        self._check_overhaul(overhaul)
+        name = "interval" if "interval" in policy else "overhaul"
+        if policy[name] <= self.busy:
+            allowed = f"longer than bypass_time and repair_time together, {self.busy:g}"
+            raise checks.refusal(name, policy[name], allowed)
+        if policy[name] > overhaul:
+            raise checks.refusal(name, policy[name], f"at most the overhaul, {overhaul:g}")
+        return policy
+
+    def with_tests(self, given: Mapping[str, object]) -> Policy:
+        """A whole policy, whose interval is finite."""
+        if "interval" not in given:
+            raise ValueError("the policy needs an interval")
+        checks.positive("interval", given["interval"])
+        return self.settings(given)
+
+    def usable(self, choices: Mapping[str, list[Any]]) -> list[Policy]:
+        """The combinations of the listed values, less those whose parts do not fit each other."""
+        checked = {name: [*map(PARTS[name].checked, values)] for name, values in choices.items()}
+        for overhaul in checked.get("overhaul", ()):
+            self._check_overhaul(overhaul)
+        usable, refusals = [], []
+        for values in product(*checked.values()):
+            try:
+                usable.append(self.settings(dict(zip(checked, values, strict=True))))
+            except ValueError as error:
+                refusals.append(error)
+        if not usable:
+            raise refusals[0]
+        return usable
+
+    def _check_overhaul(self, overhaul: Any) -> None:
+        if overhaul < math.inf:
+            if self.life._cumulative_hazard(np.array([overhaul]))[0] == math.inf:
+                raise checks.refusal("overhaul", overhaul, "an age that the lifetime can reach")
+        elif not isinstance(self.life, Exponential):
+            reason = "since only an exponential lifetime has a long run without one"
+            raise checks.refusal("overhaul", overhaul, f"finite, {reason}")
+        elif self.coverage < 1:
+            reason = "since with a coverage below 1 some failures stay until the overhaul"
+            raise checks.refusal("overhaul", overhaul, f"finite, {reason}")

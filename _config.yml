@@ -49,7 +49,8 @@ sphinx:
       options:
         ignoreHtmlClass: bd-container
     html_static_path: [book/_static]
-    html_css_files: [book.css]
+    html_css_files: [book.css, explore.css, print.css]
+    html_js_files: [explore.js, print.js]
     html_show_copyright: false
     # Summaries are fetched, which a browser forbids for a book opened from disk.
     html_show_search_summary: false

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 from typing import Any
 
-from IPython.display import Markdown, display
+from IPython.display import HTML, Markdown, display
 from matplotlib.axes import Axes
 from myst_nb import glue
 
@@ -12,6 +12,8 @@ from analysis.chapters.catalogue import find_chapter
 from analysis.core import progress
 from analysis.display import figures, tables, totals
 from analysis.display.claims import Claim
+from analysis.display.explore.markup import as_html
+from analysis.display.explore.scene import Scene
 from analysis.display.tables import MARKS, Markup, table
 from analysis.display.text import digits, fixed, flowed, listed, literal, say
 from analysis.inputs.parameters import Parameter, as_text
@@ -87,6 +89,11 @@ class Page:
         assert figure is not None
         self._figures[id] = figures.drawn(figure)
         figures.show(figure, caption)
+
+    def explore(self, scene: Scene) -> None:
+        """Show the chapter's figure with sliders, and record every setting of them."""
+        self._figures["explore"] = scene.recorded()
+        display(HTML(as_html("explore", scene)))
 
     def offer(self, name: str, lines: list[list[str | float]]) -> None:
         """Have the build write a table as a spreadsheet, and link to it after this cell."""

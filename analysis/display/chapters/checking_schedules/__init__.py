@@ -1,6 +1,7 @@
 """The tables, figures and sentences of the chapter on schedules of checks."""
 
 from analysis.display.chapters.checking_schedules.claims import claims
+from analysis.display.chapters.checking_schedules.explore import scene
 from analysis.display.chapters.checking_schedules.imperfect import (
     errors_figure,
     errors_table,
@@ -23,6 +24,7 @@ __all__ = [
     "errors_table",
     "intervals_figure",
     "papers_policy",
+    "scene",
     "slow_table",
     "timeline",
     "whole_costs",

@@ -10,6 +10,7 @@ from analysis.display.chapters.isolation_valve.base_case import (
     timeline,
 )
 from analysis.display.chapters.isolation_valve.cases import best_policies, special_cases
+from analysis.display.chapters.isolation_valve.explore import scene
 from analysis.display.chapters.isolation_valve.quotations import differences, quoted
 from analysis.display.chapters.isolation_valve.trends import claims
 from analysis.display.chapters.isolation_valve.waiting import (
@@ -31,6 +32,7 @@ __all__ = [
     "postponement_curves",
     "quoted",
     "repeated_inspection",
+    "scene",
     "simulation",
     "special_cases",
     "timeline",

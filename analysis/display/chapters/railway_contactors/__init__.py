@@ -2,6 +2,7 @@
 
 from analysis.display.chapters.railway_contactors.claims import claims
 from analysis.display.chapters.railway_contactors.costs import figure2, figure3, table4
+from analysis.display.chapters.railway_contactors.explore import scene
 from analysis.display.chapters.railway_contactors.fits import (
     figure1,
     inspection_grid,
@@ -31,6 +32,7 @@ __all__ = [
     "printed_fits",
     "railway_policy",
     "sampling",
+    "scene",
     "simulation",
     "survivors",
     "table4",

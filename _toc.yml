@@ -18,6 +18,7 @@ parts:
       - file: book/glossary
   - caption: Manual
     chapters:
+      - file: docs/browser
       - file: docs/command-line
       - file: docs/records
       - file: docs/files

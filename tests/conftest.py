@@ -7,8 +7,11 @@ import sys
 import nbformat
 import psutil
 import pytest
+from playwright.sync_api import sync_playwright
 
 from analysis.core.sources import ROOT
+
+BROWSERS = (os.getenv("CHROMIUM", "chromium"), "chromium-browser", "google-chrome")
 
 
 class Project:
@@ -79,3 +82,17 @@ def project(tmp_path):
 @pytest.fixture(scope="module")
 def shared_project(tmp_path_factory):
     return Project(tmp_path_factory.mktemp("project"))
+
+
+@pytest.fixture(scope="module")
+def browser():
+    program = next(filter(None, map(shutil.which, BROWSERS)), None)
+    if not program:
+        reason = "Chromium is not on the PATH: install it, or set CHROMIUM to the program"
+        (pytest.fail if os.getenv("REQUIRE_CHROMIUM") else pytest.skip)(reason)
+    with sync_playwright() as playwright:
+        offline = [
+            "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+            "--disable-background-networking",
+        ]
+        yield playwright.chromium.launch(executable_path=program, args=offline)

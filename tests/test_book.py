@@ -1,14 +1,13 @@
 """The whole book, as a reader's browser shows it with no network."""
 
 import os
-import shutil
+from pathlib import Path
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from analysis.core.sources import ROOT
 
-BROWSERS = (os.getenv("CHROMIUM", "chromium"), "chromium-browser", "google-chrome")
 PAGES = sorted(
     path.relative_to(ROOT).with_suffix(".html").as_posix()
     for pattern in ("book/*.ipynb", "book/*.md", "docs/*.md")
@@ -17,18 +16,10 @@ PAGES = sorted(
 
 
 @pytest.fixture(scope="module")
-def browser():
-    program = next(filter(None, map(shutil.which, BROWSERS)), None)
-    if not program:
-        reason = "Chromium is not on the PATH: install it, or set CHROMIUM to the program"
-        (pytest.fail if os.getenv("REQUIRE_CHROMIUM") else pytest.skip)(reason)
-    with sync_playwright() as playwright:
-        offline = ["--host-resolver-rules=MAP * ~NOTFOUND", "--disable-background-networking"]
-        yield playwright.chromium.launch(executable_path=program, args=offline)
-
-
-@pytest.fixture(scope="module")
 def html(browser, shared_project):
+    """A fresh build, unless BUILT_BOOK names the output folder of one."""
+    if built := os.getenv("BUILT_BOOK"):
+        return Path(built).resolve() / "html"
     done = shared_project.run("build")
     assert done.returncode == 0, done.stderr
     return shared_project.out / "html"

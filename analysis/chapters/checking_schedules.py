@@ -1,9 +1,10 @@
 """The parameters of the chapter on schedules of checks."""
 
-from analysis.chapters.chapter import SIMULATION, Chapter
+from analysis.chapters.chapter import SIMULATION, Chapter, best_of_model
 from analysis.inputs import parameters as read
 from analysis.inputs.parameters import Parameter
 from analysis.inputs.vocabulary import declared
+from analysis.models.checking import CheckingSchedule
 
 _TABLE_I = {"lifetime": "gamma(scale=100, shape=2)", "inspection_cost": 20, "downtime_cost": 1}
 _IMPERFECT = {"lost_life_cost": 1, "checking_time": 10}
@@ -53,5 +54,13 @@ CHAPTER = Chapter(
         ),
         *declared(_IMPERFECT, bears_on=()),
         *SIMULATION,
+    ),
+    glance=best_of_model(
+        CheckingSchedule,
+        "This is for perfect checks. The report also has those that err.",
+        false_positive=0,
+        missed_failure=0,
+        lost_life_cost=0,
+        checking_time=0,
     ),
 )

@@ -2,10 +2,11 @@
 
 from dataclasses import replace
 
-from analysis.chapters.chapter import SIMULATION, Chapter
+from analysis.chapters.chapter import SIMULATION, Chapter, best_of_model
 from analysis.inputs import parameters as read
 from analysis.inputs.parameters import Parameter
 from analysis.inputs.vocabulary import declared
+from analysis.models.protection import ProtectionSystem
 from analysis.papers import isolation_valve, railway_contactors
 
 PREFIX = "contactor_"
@@ -27,5 +28,9 @@ CHAPTER = Chapter(
             "The cost of a confirming test, in inspections",
         ),
         *SIMULATION,
+    ),
+    glance=best_of_model(
+        ProtectionSystem,
+        "This is the valve's plain policy, which the report's richer ones try to beat.",
     ),
 )

@@ -1,9 +1,10 @@
 """The parameters of the chapter on periodic checks."""
 
-from analysis.chapters.chapter import SIMULATION, Chapter
+from analysis.chapters.chapter import SIMULATION, Chapter, best_of_model
 from analysis.inputs import parameters as read
 from analysis.inputs.parameters import Parameter
 from analysis.inputs.vocabulary import declared
+from analysis.models.periodic import PeriodicChecks
 
 _EXAMPLE = {
     "lifetime": "exponential(scale=1000)",
@@ -28,4 +29,5 @@ CHAPTER = Chapter(
         ),
         *SIMULATION,
     ),
+    glance=best_of_model(PeriodicChecks),
 )

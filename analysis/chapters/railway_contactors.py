@@ -1,9 +1,10 @@
 """The parameters of the chapter on railway contactors."""
 
-from analysis.chapters.chapter import SIMULATION, Chapter
+from analysis.chapters.chapter import SIMULATION, Chapter, best_of_model
 from analysis.inputs import parameters as read
 from analysis.inputs.parameters import Parameter
 from analysis.inputs.vocabulary import declared
+from analysis.models.critical import CriticalSystem
 from analysis.papers.railway_contactors import BASE_CASE
 
 CHAPTER = Chapter(
@@ -22,4 +23,5 @@ CHAPTER = Chapter(
             bears_on=(),
         ),
     ),
+    glance=best_of_model(CriticalSystem),
 )

@@ -17,6 +17,7 @@ from analysis.inputs.text_files import read_bytes, text_encoding
 from analysis.inputs.vocabulary import declared
 from analysis.models.base import Model
 from analysis.models.results import Result
+from analysis.planning.decision import Decision, decide
 
 
 def text(name: str, value: object) -> str:
@@ -126,6 +127,11 @@ def today(inputs: Inputs, system: Model, interval: float | None) -> Result | Non
     if inputs.current_replace_after < math.inf:
         policy["replace_after"] = inputs.current_replace_after
     return system.evaluate(**policy)
+
+
+def decision(inputs: Inputs, system: Model, current_interval: float | None) -> Decision:
+    current = today(inputs, system, current_interval)
+    return decide(system, options(inputs), inputs.allowed_intervals, current)
 
 
 def check_unit(inputs: Inputs, unit_of_the_file: str | None) -> None:

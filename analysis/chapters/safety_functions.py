@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from analysis.chapters.chapter import Chapter, Inputs
+from analysis.chapters.chapter import Chapter, Glance, Inputs
 from analysis.chapters.reports import ALLOWED_INTERVALS
 from analysis.core import checks
 from analysis.inputs import parameters as read
@@ -15,6 +15,7 @@ from analysis.inputs.vocabulary import declared, reader
 from analysis.models.safety.function import SafetyFunction, naming_the_group
 from analysis.models.safety.group import VotedGroup
 from analysis.models.safety.results import POLICY
+from analysis.planning.assessment import Assessment, assess
 
 MAX_GROUPS = 20
 _EXAMPLE = {
@@ -113,6 +114,10 @@ def _check(inputs: Inputs) -> None:
             raise ValueError(f"allowed_intervals: {error}") from None
 
 
+def assessment_of(inputs: Inputs) -> Assessment:
+    return assess(function_of(inputs), policy_of(inputs), inputs.max_pfd, inputs.allowed_intervals)
+
+
 def _for_all_groups(defaults: Mapping[str, object]) -> list[Parameter]:
     return [
         Parameter(
@@ -137,6 +142,16 @@ CHAPTER = Chapter(
             _groups,
             "",
             f"Each group by name, with {', '.join(_NEEDED)}, and any other input of a VotedGroup",
+            each=tuple(
+                Parameter(
+                    each.name,
+                    VotedGroup.defaults().get(each.name),
+                    _KNOWN[each.name],
+                    each.unit,
+                    each.meaning,
+                )
+                for each in (*VotedGroup.parameters, *VotedGroup.policy_parts)
+            ),
         ),
         *declared({"time_unit": "hours"}),
         *_for_all_groups(
@@ -149,4 +164,5 @@ CHAPTER = Chapter(
     ),
     _check,
     is_report=True,
+    glance=lambda inputs: Glance(assessment_of(inputs), inputs.time_unit),
 )

@@ -1,6 +1,6 @@
 """The parameters of the chapter on the safety valve."""
 
-from analysis.chapters.chapter import SIMULATION, Chapter, Inputs, build_system
+from analysis.chapters.chapter import SIMULATION, Chapter, Inputs, best_of_model, build_system
 from analysis.inputs import parameters as read
 from analysis.inputs.parameters import Parameter
 from analysis.inputs.vocabulary import declared
@@ -39,4 +39,5 @@ CHAPTER = Chapter(
         *SIMULATION,
     ),
     _check,
+    glance=best_of_model(FailureFinding),
 )

@@ -1,12 +1,13 @@
 """The inputs of the report on a reader's own equipment."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
 
 from analysis.chapters import reports
-from analysis.chapters.chapter import Chapter, Inputs, build_system
+from analysis.chapters.chapter import Chapter, Glance, Inputs, build_system
 from analysis.fitting.families import FAMILIES
 from analysis.fitting.maximise import NoEstimateError
 from analysis.inputs import parameters as read
@@ -22,7 +23,7 @@ from analysis.models.base import Model
 from analysis.models.catalogue import MODELS
 from analysis.models.quantities import INTERVAL
 from analysis.planning.lifetime_choice import Choice, choose_fit
-from analysis.planning.study import Study, study
+from analysis.planning.study import RECORDS_ARE_OF_DEFECTS, Study, study
 
 _ILLUSTRATIVE = {
     "inspection_cost": 500,
@@ -64,17 +65,22 @@ _HELD = {
 _READING_OPTIONS = ("sheet", "columns", "events", "decimal", "date_order", "encoding")
 
 
-def fitted(inputs: Inputs) -> tuple[Reading, Choice]:
-    """The records, and the fits to them. Neither is made twice for the same file and options."""
+def reading_of(inputs: Inputs) -> Reading:
+    """The records. They are not read twice for the same file and options."""
     path = inputs.data or example("turbine-cracks")
     options = tuple(getattr(inputs, name) for name in _READING_OPTIONS)
     date_unit = inputs.time_unit if inputs.time_unit in DAYS else "days"
-    fitting = (inputs.family, inputs.shape, _known_delay(inputs))
-    reading, choice = _fitted(path, reports.fingerprint(path), options, date_unit, *fitting)
-    if not inputs.data:
-        reading = replace(reading, unit="days")
+    reading = _read(path, reports.fingerprint(path), options, date_unit)
+    return reading if inputs.data else replace(reading, unit="days")
+
+
+def fitted(inputs: Inputs) -> tuple[Reading, Choice]:
+    reading = reading_of(inputs)
     reports.check_unit(inputs, reading.unit)
-    return reading, choice
+    try:
+        return reading, _choose_fit(reading.data, inputs.family, inputs.shape, _known_delay(inputs))
+    except NoEstimateError as error:
+        raise NoEstimateError(f"{error}. {reading.account}") from None
 
 
 def _known_delay(inputs: Inputs) -> Lifetime | None:
@@ -83,18 +89,13 @@ def _known_delay(inputs: Inputs) -> Lifetime | None:
     return inputs.delay if has_a_delay and inputs.records_are == "failures" else None
 
 
+_choose_fit = lru_cache(maxsize=1)(choose_fit)
+
+
 @lru_cache(maxsize=1)
-def _fitted(
-    path: Path,
-    content: bytes,
-    options: tuple[str | None, ...],
-    date_unit: str,
-    family: str,
-    shape: float | None,
-    delay: Lifetime | None,
-) -> tuple[Reading, Choice]:
+def _read(path: Path, content: bytes, options: tuple[str | None, ...], date_unit: str) -> Reading:
     sheet, columns, events, decimal, date_order, encoding = options
-    reading = read_life_table(
+    return read_life_table(
         path,
         sheet=sheet,
         columns=named_columns("columns", columns) if columns else None,
@@ -104,10 +105,6 @@ def _fitted(
         date_unit=date_unit,
         encoding=encoding,
     )
-    try:
-        return reading, choose_fit(reading.data, family, shape, delay)
-    except NoEstimateError as error:
-        raise NoEstimateError(f"{error}. {reading.account}") from None
 
 
 def system_of(inputs: Inputs, life: Lifetime) -> Model:
@@ -141,6 +138,10 @@ def _check(inputs: Inputs) -> None:
     for name in reports.options(inputs).keys() - taken:
         shown = name if name.startswith(("min_", "max_")) else HOLD + name
         raise ValueError(f"a {inputs.system} takes no {shown}")
+    for each in model.parameters:
+        is_needed = each.name != model.fitted and each.name not in model.defaults()
+        if is_needed and getattr(inputs, each.name) is None:
+            raise ValueError(f"{each.name} must be given for a {inputs.system}")
     replaces_by_age = any(part.name == "replace_after" for part in model.policy_parts)
     if inputs.current_replace_after < math.inf and not replaces_by_age:
         raise ValueError(
@@ -161,6 +162,38 @@ def _warnings(inputs: Inputs) -> list[str]:
         return []
     reading, choice = fitted(inputs)
     return [*reading.warnings, *(choice.weibull or choice.used).warnings]
+
+
+def _glance(inputs: Inputs) -> Glance:
+    life, unit, basis = inputs.lifetime, inputs.time_unit, ""
+    cautions: list[str] = []
+    if life is None:
+        reading, choice = fitted(inputs)
+        life, unit = choice.used.lifetime, unit or reading.unit
+        has_a_defect = MODELS[inputs.system].fitted == "defect"
+        what = "age at a defect" if has_a_defect else "lifetime"
+        basis = f"The fitted {what} is {life:.4g}. The report says how sure that is."
+        cautions += (choice.weibull or choice.used).warnings
+        if has_a_defect and not choice.used.delay:
+            cautions.append(RECORDS_ARE_OF_DEFECTS)
+    decision = reports.decision(inputs, system_of(inputs, life), inputs.current_interval)
+    return Glance(decision, unit or "units of time", basis, cautions)
+
+
+def _idle(given: Mapping[str, object]) -> set[str]:
+    model = MODELS.get(str(given.get("system")), MODELS["PeriodicChecks"])
+    idle = {each.name for each in (*ASSUMED, *_HELD)}
+    idle |= {target.name for other in MODELS.values() for target in other.targets}
+    idle -= {each.name for each in (*model.parameters, *model.targets)} | held_by(model).keys()
+    if f"{HOLD}replace_after" in idle:
+        idle.add("current_replace_after")
+    if model.fitted != "defect":
+        idle.add("records_are")
+    if given.get("data"):
+        return idle | {"lifetime"}
+    if given.get("lifetime"):
+        idle |= {"records_are", "family", "shape", "samples", "seed"}
+    return idle | set(_READING_OPTIONS)
 
 
 CHAPTER = Chapter(
@@ -210,4 +243,6 @@ CHAPTER = Chapter(
     _check,
     _warnings,
     is_report=True,
+    glance=_glance,
+    idle=_idle,
 )

@@ -1,14 +1,16 @@
 """The inputs of the report on a reader's own inspection log."""
 
 import math
+from collections.abc import Mapping
 from functools import lru_cache
 from pathlib import Path
 
 from analysis.chapters import reports
-from analysis.chapters.chapter import Chapter, Inputs
+from analysis.chapters.chapter import Chapter, Glance, Inputs
 from analysis.fitting.families import FAMILIES
 from analysis.fitting.inspections.arguments import DELAYS, FAILURES
 from analysis.fitting.inspections.fits import InspectionFit, fit_inspections
+from analysis.fitting.inspections.log import InspectionLog
 from analysis.inputs import parameters as read
 from analysis.inputs.examples import example
 from analysis.inputs.logs.options import held_values, log_columns, log_events
@@ -35,26 +37,35 @@ COSTS = declared(
 )
 _MODELS: dict[str, type[Model]] = {"revealed": CriticalSystem, "hidden": ProtectionSystem}
 _READING = ("start", "end", "sheet", "columns", "events", "decimal", "date_order", "encoding")
-_FITTING = ("failure", "defect", "delay", "hold", "earlier_interval")
 Options = tuple[tuple[str, object], ...]
 
 
-def fitted(inputs: Inputs) -> tuple[LogReading, InspectionFit]:
-    """The log, and the fit to it. Neither is made twice for the same file and options."""
+def reading_of(inputs: Inputs) -> LogReading:
+    """The log. It is not read twice for the same file and options."""
     path = inputs.data or example(EXAMPLE)
-    options = tuple((name, getattr(inputs, name)) for name in (*_READING, *_FITTING))
+    options = tuple((name, getattr(inputs, name)) for name in _READING)
     date_unit = inputs.date_unit or (inputs.time_unit if inputs.time_unit in DAYS else "days")
-    reading, found = _fitted(path, reports.fingerprint(path), options, date_unit)
+    return _read(path, reports.fingerprint(path), options, date_unit)
+
+
+def fitted(inputs: Inputs) -> tuple[LogReading, InspectionFit]:
+    reading = reading_of(inputs)
     reports.check_unit(inputs, reading.log.unit)
-    return reading, found
+    families = (inputs.failure, inputs.defect, inputs.delay)
+    return reading, _fit(reading.log, families, inputs.hold, inputs.earlier_interval)
 
 
 @lru_cache(maxsize=1)
-def _fitted(
-    path: Path, content: bytes, options: Options, date_unit: str
-) -> tuple[LogReading, InspectionFit]:
+def _fit(
+    log: InspectionLog, families: tuple[str, str, str], hold: str | None, earlier: float | None
+) -> InspectionFit:
+    return fit_inspections(log, *families, hold=held_values("hold", hold), earlier_interval=earlier)
+
+
+@lru_cache(maxsize=1)
+def _read(path: Path, content: bytes, options: Options, date_unit: str) -> LogReading:
     given = Inputs(**dict(options))
-    reading = read_log_table(
+    return read_log_table(
         path,
         start=given.start,
         end=given.end,
@@ -66,15 +77,6 @@ def _fitted(
         date_unit=date_unit,
         encoding=given.encoding,
     )
-    found = fit_inspections(
-        reading.log,
-        given.failure,
-        given.defect,
-        given.delay,
-        hold=held_values("hold", given.hold),
-        earlier_interval=given.earlier_interval,
-    )
-    return reading, found
 
 
 def system_of(inputs: Inputs) -> Model:
@@ -115,6 +117,25 @@ def _warnings(inputs: Inputs) -> list[str]:
         return []
     reading, found = fitted(inputs)
     return [*reading.warnings, *found.warnings]
+
+
+def _glance(inputs: Inputs) -> Glance:
+    reading, found = fitted(inputs)
+    decision = reports.decision(inputs, system_of(inputs), current_interval(inputs))
+    basis = [f"The age at a defect is {found.defect:.4g}, and the delay is {found.delay:.4g}."]
+    if not inputs.data:
+        basis.insert(0, "The example log is synthetic.")
+    if decision.today and not inputs.current_interval:
+        basis.append("Today’s interval is taken to be the median one in the log.")
+    unit = inputs.time_unit or reading.log.unit or "units of time"
+    return Glance(decision, unit, " ".join(basis), found.warnings)
+
+
+def _idle(given: Mapping[str, object]) -> set[str]:
+    idle = {"failure_cost", "max_failure_rate"}
+    if given.get("failure") != "hidden":
+        idle = {"downtime_cost", "min_availability"}
+    return idle if given.get("data") else idle | {*_READING, "date_unit"}
 
 
 CHAPTER = Chapter(
@@ -184,4 +205,6 @@ CHAPTER = Chapter(
     _check,
     _warnings,
     is_report=True,
+    glance=_glance,
+    idle=_idle,
 )

@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 from typing import Any, NoReturn
 
-from analysis.cli import book, fitting, logs, planning
+from analysis.cli import book, fitting, logs, planning, serving
 from analysis.fitting.families import FAMILIES
 from analysis.fitting.inspections.arguments import DELAYS, FAILURES
 from analysis.inputs.dates import DATE_ORDERS
@@ -101,9 +101,15 @@ def parser() -> argparse.ArgumentParser:
     plan.add_argument(
         "--out", type=Path, required=True, metavar="FILE", help="a .csv, .tsv or .xlsx"
     )
+    plan.add_argument(
+        "--columns", metavar="PAIRS", help="headings by name: 'model=Kind, ignore=Delay'"
+    )
     plan.add_argument("--jobs", type=int, metavar="N", help="local processes (default: one a core)")
     plan.add_argument("--scheduler", metavar="ADDRESS", help="use this running Dask cluster")
     rerun.add_argument("--scenarios", type=Path, metavar="TABLE", help="run once for each row")
+    rerun.add_argument(
+        "--single-file", type=Path, metavar="FILE", help="also write the report as one .html file"
+    )
     for each in (fit, fit_log, plan, rerun):
         each.add_argument("--sheet", metavar="NAME", help="the table's sheet in a workbook")
         each.add_argument(
@@ -151,4 +157,22 @@ def parser() -> argparse.ArgumentParser:
             metavar="SECONDS",
             help="how long one cell may run (default: %(default)s)",
         )
+    serve = command(
+        "serve", serving.serve_page, "Open a page on which to do all this in a browser."
+    )
+    serve.add_argument(
+        "--port",
+        type=int,
+        default=8471,
+        metavar="N",
+        help="0 takes a free one (default: %(default)s)",
+    )
+    serve.add_argument("--no-browser", action="store_true", help="only print the address")
+    serve.add_argument(
+        "--out",
+        type=Path,
+        default=Path("inspection-runs"),
+        metavar="DIR",
+        help="where uploads and reports are kept (default: %(default)s)",
+    )
     return top

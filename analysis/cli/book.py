@@ -11,6 +11,7 @@ from analysis.ledger.results import Recorded
 from analysis.publishing import regression, requests
 from analysis.publishing.book import publish
 from analysis.publishing.scenarios import with_scenarios
+from analysis.publishing.single_file import check_destination, write_single_file
 
 
 def progress(message: str) -> None:
@@ -50,7 +51,13 @@ def rerun(options: Namespace) -> int:
         flags = {name: getattr(options, name) for name in ("sheet", "decimal", "encoding")}
         given = {name: value for name, value in flags.items() if value is not None}
         request = requests.one_chapter(*chapter, table_flags=given)
+    if options.single_file:
+        inputs = [*map(Path, request.files), *(path for run in request.runs for path in run.data)]
+        check_destination(options.single_file, options.out, inputs)
     recorded = _publish(request, options)
+    if options.single_file:
+        write_single_file(options.single_file, options.out)
+        progress(f"The report, as one file, is at {options.single_file}")
     for run in request.runs:
         if run.scenario:
             print(f"{run.page}: {run.title}")

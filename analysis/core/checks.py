@@ -30,6 +30,8 @@ def suggestion(name: str, known: Collection[str]) -> str:
 
 
 def _number(name: str, value: object, allowed: str, accepts: Callable[[float], bool]) -> float:
+    if type(value) is float and accepts(value):  # the usual case, and far quicker to tell
+        return value
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value.item()
     if isinstance(value, Real) and not isinstance(value, bool):

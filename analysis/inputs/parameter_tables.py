@@ -29,6 +29,7 @@ class TableFile:
     sheet: str | None = None
     decimal: str | None = None
     encoding: str | None = None
+    columns: Sequence[tuple[str, str]] = ()
 
 
 @dataclass(frozen=True, slots=True)

@@ -30,6 +30,24 @@ class Parameter:
     meaning: str
     bears_on: tuple[str, ...] = ("",)
     """Published values whose ids start like these no longer apply once it is changed."""
+    each: tuple["Parameter", ...] = ()
+    """If its value is a mapping of names to groups: the parameters of a group."""
+
+    @property
+    def _check(self) -> Check:
+        return self.read.check if isinstance(self.read, optional) else self.read
+
+    @property
+    def options(self) -> tuple[str, ...]:
+        return self._check.options if isinstance(self._check, choice) else ()
+
+    @property
+    def form(self) -> str:
+        """How a value is best asked for: as a choice, a flag, a lifetime, a file, or as text."""
+        if self.options:
+            return "choice"
+        forms: dict[Check, str] = {flag: "flag", lifetime: "lifetime", file_path: "file"}
+        return forms.get(self._check, "text")
 
     def as_optional(self) -> "Parameter":
         return replace(self, read=optional(self.read))
@@ -107,14 +125,15 @@ def within(least: float, most: float) -> Check:
     return number(check)
 
 
-def optional(check: Check) -> Check:
+@dataclass(frozen=True)
+class optional:
     """As ``check``, but None, or the text "none" or "", stands for no value."""
 
-    def read(name: str, value: object) -> Any:
-        absent = value is None or (isinstance(value, str) and value.strip().lower() in _NOTHING)
-        return None if absent else check(name, value)
+    check: Check
 
-    return read
+    def __call__(self, name: str, value: object) -> Any:
+        absent = value is None or (isinstance(value, str) and value.strip().lower() in _NOTHING)
+        return None if absent else self.check(name, value)
 
 
 def flag(name: str, value: object) -> bool:
@@ -123,12 +142,15 @@ def flag(name: str, value: object) -> bool:
     return checks.flag(name, value)
 
 
-def choice(*options: str) -> Check:
-    def read(name: str, value: object) -> object:
-        spelt = {option.lower(): option for option in options}
-        return checks.one_of(name, spelt.get(str(value).strip().lower(), value), options)
+class choice:
+    """One of the ``options``, in any letter case."""
 
-    return read
+    def __init__(self, *options: str) -> None:
+        self.options = options
+
+    def __call__(self, name: str, value: object) -> Any:
+        spelt = {option.lower(): option for option in self.options}
+        return checks.one_of(name, spelt.get(str(value).strip().lower(), value), self.options)
 
 
 def file_path(name: str, value: object) -> Path:

@@ -16,6 +16,8 @@ from analysis.models.catalogue import MODELS
 from analysis.models.quantities import Quantity
 
 HOLD, CURRENT, ALLOWED = "hold_", "current_", "allowed_intervals"
+NOT_USED = "Not used:"
+"""What comes before the heading of a column that is to be ignored."""
 ALWAYS_READ = (
     "lifetime",
     "defect",
@@ -116,6 +118,8 @@ def doubts_on_unused(source: str, unused: Iterable[str], absent: Collection[str]
     parameters = [name for name in absent if not name.startswith((HOLD, CURRENT, ALLOWED))]
     for heading in unused:
         name = name_of(heading)
+        if heading.startswith(NOT_USED):
+            continue
         if name.startswith("input_") and name.removeprefix("input_") in results:
             continue
         near = [] if name in results else get_close_matches(name, absent, 1, cutoff=_MISSPELT)

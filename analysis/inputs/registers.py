@@ -1,13 +1,15 @@
 """A register: a row for each asset, with its model, its parameters and today's policy."""
 
 import re
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
-from analysis.inputs import cells
+from analysis.core import checks
+from analysis.inputs import cells, units
 from analysis.inputs import parameters as read
 from analysis.inputs import register_headings as names
 from analysis.inputs.columns import Table, text_of
+from analysis.inputs.life_tables import split_pairs
 from analysis.inputs.parameter_tables import (
     ParameterTable,
     Row,
@@ -16,11 +18,14 @@ from analysis.inputs.parameter_tables import (
     parameter_table,
     squared,
 )
+from analysis.inputs.records.layout import IGNORE, columns_named
 from analysis.inputs.register_today import TodayColumns
 from analysis.inputs.tables import TableSource, read_table
 from analysis.inputs.vocabulary import reader
 from analysis.models.base import Model
 from analysis.models.catalogue import MODELS
+
+is_familiar = familiar_among({"asset", "model", *names.ALWAYS_READ})
 
 
 @dataclass(frozen=True)
@@ -59,9 +64,10 @@ def read_register(
     sheet: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    columns: Sequence[tuple[str, str]] = (),
 ) -> Register:
-    familiar = familiar_among({"asset", "model", *names.ALWAYS_READ})
-    table = read_table(source, familiar, sheet, encoding)
+    """``columns`` pairs a name, or ``ignore``, with the heading that is to be read as it."""
+    table = _renamed(read_table(source, is_familiar, sheet, encoding), columns)
     models = _models_named(table)
     kinds = names.kinds(models)
     rows = parameter_table(table, kinds, decimal)
@@ -87,6 +93,25 @@ def read_register(
         warnings=[*rows.warnings, *today.warnings, *doubts],
         unused=unused,
     )
+
+
+def register_columns(name: str, text: str | None) -> list[tuple[str, str]]:
+    """``columns`` from its text form."""
+    return split_pairs(name, text, r"\s*\w+\s*", "inspection_cost=Test cost") if text else []
+
+
+def _renamed(table: Table, columns: Sequence[tuple[str, str]]) -> Table:
+    """A heading keeps its unit. The plan has the new ones, so that it needs no option."""
+    known = [*names.kinds(MODELS.values()), *names.of_today(MODELS.values()), IGNORE]
+    headings = list(table.headings)
+    for name, heading in columns:
+        if name not in known:
+            raise ValueError(f"columns has no name {name!r}: {checks.suggestion(name, known)}")
+        for column in columns_named(table, [heading.lower()]):
+            unit = re.findall(units.BRACKETS + "|%", column.heading)
+            renamed = [names.NOT_USED, column.heading] if name == IGNORE else [name, *unit]
+            headings[column.index] = " ".join(renamed)
+    return replace(table, headings=headings)
 
 
 def _model(cell: object) -> type[Model]:

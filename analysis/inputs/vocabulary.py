@@ -20,7 +20,7 @@ _OF_A_RUN = (
 
 def reader(quantity: Quantity) -> Check:
     """The quantity's own check, for a value that may be text."""
-    readers = {
+    readers: dict[str, Check] = {
         "number": read.number(quantity.check),
         "count": read.number(quantity.check),
         "lifetime": quantity.check,

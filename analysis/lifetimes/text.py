@@ -47,10 +47,15 @@ def parse_lifetime(text: str) -> Lifetime:
     return Mixture(parts, map(float, shares))
 
 
+def family_fields() -> dict[str, list[str]]:
+    """The names of each family's numbers."""
+    return {name: [field.name for field in fields(family)] for name, family in _FAMILIES.items()}
+
+
 def _family(name: str, text: str) -> Lifetime:
     if name not in _FAMILIES:
         raise ValueError(f"unknown family {name[:40]!r}: {checks.suggestion(name, _FAMILIES)}")
-    wanted = [field.name for field in fields(_FAMILIES[name])]
+    wanted = family_fields()[name]
     form = f"{name}({', '.join(f'{key}=…' for key in wanted)})"
     values: dict[str, float] = {}
     for item in text.split(",") if text.strip() else ():

@@ -36,6 +36,8 @@ class Model(ABC):
 
     summary: ClassVar[str]
     """What is assumed, in a sentence or two."""
+    caveat: ClassVar[str] = ""
+    """What must be said with any advice that rests on it."""
     parameters: ClassVar[tuple[Quantity, ...]]
     """One for each field."""
     fitted: ClassVar[str] = "lifetime"

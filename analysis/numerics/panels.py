@@ -37,7 +37,7 @@ _COARSE = _clenshaw_curtis(7)[1]
 
 def integral(function: Piecewise, edges: Array) -> float:
     """The function must not be negative, and its integral is then right to a relative 1e-9."""
-    starts, widths = edges[:-1], np.diff(edges)
+    starts, widths = edges[:-1], edges[1:] - edges[:-1]
     inside = starts + widths / 2
     settled = 0.0
     for _ in range(_ROUNDS):

@@ -37,7 +37,7 @@ class Sensitivity(Record):
 
 
 def sensitivities(system: Model, *, factor: float = 2.0, **options: Any) -> tuple[Sensitivity, ...]:
-    """Vary each input that is not 0 and not fitted. The one that matters most comes first.
+    """Vary each input that is not 0, certain or fitted. The one that matters most comes first.
 
     For a probability it is the odds that vary. An input is left out if the model cannot take its
     new value, or that takes the search past its limits. ``options`` go to ``optimize``.
@@ -61,6 +61,11 @@ def of_inputs(
     amounts = {each.name for each in system.parameters if each.form in ("number", "lifetime")}
     amounts -= {system.fitted, *evidence.estimated_by(fit)}
     names = [name for name, value in vars(system).items() if name in amounts and value]
+    # The odds of a certainty cannot be halved, and a row for it would claim that it is harmless.
+    certain = {
+        p.name for p in system.parameters if p.unit == PROBABILITY and getattr(system, p.name) == 1
+    }
+    names = [name for name in names if name not in certain]
     found = []
     for name in with_progress(names, len(names), "inputs"):
         with suppress(ValueError):  # the new value is not allowed, or is past a limit

@@ -174,6 +174,8 @@ def study(
 
     if isinstance(fit, Fit) and fit.delay is None and system.fitted == "defect":
         warnings.append(RECORDS_ARE_OF_DEFECTS)
+    if system.caveat:
+        warnings.append(system.caveat)
     warnings += _about_the_target(decision)
     if obstacle:
         warnings.append(f"The fit’s uncertainty is not measured: {obstacle}.")

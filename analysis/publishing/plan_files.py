@@ -25,7 +25,7 @@ def write_plan(
     check_writable(out.parent)
     if out.is_dir() or (out.exists() and file.path.exists() and out.samefile(file.path)):
         raise ValueError(f"--out must be a file other than the register, not {out}")
-    register = read_register(file.path, file.sheet, file.decimal, file.encoding)
+    register = read_register(file.path, file.sheet, file.decimal, file.encoding, file.columns)
     account = f"{register.name} was read as {register.how}."
     if register.unit:
         account += f" Results are in {register.unit}."

@@ -81,8 +81,8 @@ class _Worker:
         self.process.wait()
 
 
-def _environment(scratch: Path, share: int) -> dict[str, str]:
-    """For a worker that may use ``share`` of the cores."""
+def child_environment() -> dict[str, str]:
+    """For any Python that works for this one."""
     package = Path(analysis.__file__).resolve().parents[1]
     inherited = [str(Path(p).resolve()) for p in os.getenv("PYTHONPATH", "").split(os.pathsep) if p]
     # The kernel must import this very package, even where it is not the installed one.
@@ -90,12 +90,18 @@ def _environment(scratch: Path, share: int) -> dict[str, str]:
     return os.environ | {
         "PYTHONPATH": os.pathsep.join(paths),
         "PYTHONUTF8": "1",
+        # The children run side by side, and their matrices are small.
+        "OPENBLAS_NUM_THREADS": "1",
+        "OMP_NUM_THREADS": "1",
+    }
+
+
+def _environment(scratch: Path, share: int) -> dict[str, str]:
+    """For a worker that may use ``share`` of the cores."""
+    return child_environment() | {
         "IPYTHONDIR": str(scratch),
         "JUPYTER_RUNTIME_DIR": str(scratch),
         "TMPDIR": str(scratch),
-        # The notebooks run side by side, and their matrices are small.
-        "OPENBLAS_NUM_THREADS": "1",
-        "OMP_NUM_THREADS": "1",
         "LOKY_MAX_CPU_COUNT": str(share),
     }
 

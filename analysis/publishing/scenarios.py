@@ -118,8 +118,8 @@ def comparison(runs: list[Run], recorded: Mapping[str, Recorded]) -> str:
     units = {run.parameters.get("time_unit") for run in runs}
     unit = f" Times are in {literal(*units)}." if len(units) == 1 and None not in units else ""
     parts = [
-        f"# Scenarios\n\nThe best policy in each run of `{runs[0].chapter}`.{unit}",
-        _table(runs, [name.replace("_", " ").capitalize() for name in measures], results),
+        f"# Scenarios\n\nThe headline results of each run of `{runs[0].chapter}`.{unit}",
+        _table(runs, [*map(_title, measures)], results),
     ]
     if changed := [name for name in runs[0].parameters if any(name in r.changed for r in runs)]:
         inputs = [[literal(as_text(run.shown[name])) for name in changed] for run in runs]
@@ -128,6 +128,10 @@ def comparison(runs: list[Run], recorded: Mapping[str, Recorded]) -> str:
             _table(runs, [f"`{name}`" for name in changed], inputs),
         ]
     return "\n\n".join(parts) + "\n"
+
+
+def _title(name: str) -> str:
+    return name.upper() if name in ("pfd", "sil") else name.replace("_", " ").capitalize()
 
 
 def _headline(recorded: Recorded) -> dict[str, float]:

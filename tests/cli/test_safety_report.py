@@ -69,7 +69,7 @@ def test_a_register_row_may_be_a_voted_group_and_its_plan_a_register():
         longest.sil,
     )
     assert "overhaul every 10" in plan.policy[0] and plan.input_SIL[0] == "3"
-    assert "comes from untested" in plan.error[1] and plan.error[2] == ""
+    assert "(untested: raise coverage" in plan.error[1] and plan.error[2] == ""
     assert list(again) == list(plan) and again.pfd[0] == plan.pfd[0]
 
 
@@ -78,5 +78,7 @@ def test_the_report_on_life_data_takes_a_voted_group():
     given |= {"max_pfd": 1e-3, "current_interval": 365, "samples": 19}
     study = your_data.study_of(your_data.CHAPTER.inputs(given))
     assert study.best.pfd <= 1e-3 < study.today.pfd and study.today.overhaul == 2000
+    assert "coverage" not in [each.parameter for each in study.sensitivities]
+    assert "no certified tool" in " ".join(Report(study, "days").cautions())
     assert study.uncertainty.confident.interval < study.best.interval
     assert "probability of failure on demand" in " ".join(Report(study, "days").answer())

@@ -123,6 +123,7 @@ def test_the_estimates_are_near_the_truth_of_a_simulated_log(plant, options):
         assert abs(value - truth[name]) < 3.5 * found.stderr[name], name
     counts = expected_and_seen(found._problem, found._point)
     assert (np.abs(counts.seen - counts.expected) < 3.5 * np.sqrt(counts.expected)).all()
+    assert "false alarms" in counts.what.tolist()
 
 
 def test_a_wrong_family_shows_in_the_expected_counts():

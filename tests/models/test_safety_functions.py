@@ -84,7 +84,7 @@ def test_optimize_agrees_with_trying_every_combination(priced):
 
 
 def test_a_target_out_of_reach_names_the_group_and_the_cause():
-    with pytest.raises(an.TargetError, match=r"group 'sensors'.*from common_cause") as caught:
+    with pytest.raises(an.TargetError, match=r"group 'sensors'.*\(common_cause: ") as caught:
         TRIP.optimize(**POLICY | {"interval": [4380, 8760]}, max_pfd=1e-4)
     assert dict(caught.value.best.interval) == {"valves": 4380, "sensors": 4380}
 
@@ -104,3 +104,22 @@ def test_bad_input_is_refused_by_name(changes, message):
     for method in (TRIP.evaluate, TRIP.optimize):
         with pytest.raises(ValueError, match=message):
             method(**POLICY | changes)
+
+
+def test_the_nearest_policy_allows_for_bypasses_that_overlap():
+    lives = {"a": 3e6, "b": 7e5}
+    groups = {
+        name: an.VotedGroup(
+            needed=1, channels=1, lifetime=an.Exponential(scale=life), bypass_time=24
+        )
+        for name, life in lives.items()
+    }
+    trip, intervals = an.SafetyFunction(groups=groups), [5000, 7000, 12000]
+    every = [
+        trip.evaluate(interval={"a": a, "b": b}, overhaul=8e4)
+        for a, b in product(intervals, repeat=2)
+    ]
+    with pytest.raises(an.TargetError) as caught:
+        trip.optimize(interval=intervals, overhaul=8e4, max_pfd=1e-4)
+    assert caught.value.best == min(every, key=lambda result: result.pfd)
+    assert caught.value.best.groups["a"].pfd > min(result.groups["a"].pfd for result in every)

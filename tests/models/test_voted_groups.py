@@ -197,7 +197,7 @@ def test_a_tie_goes_to_the_longest_interval_and_then_to_the_least_pfd():
     [({"coverage": 0.8}, "untested"), ({"bypass_time": 24}, "bypass"), (DETECTED, "detected")],
 )
 def test_a_target_out_of_reach_names_its_cause(changes, cause):
-    with pytest.raises(an.TargetError, match=f"comes from {cause}") as caught:
+    with pytest.raises(an.TargetError, match=rf"\({cause}: ") as caught:
         replace(WEARING, **changes).optimize(max_pfd=1e-6, overhaul=87600)
     assert caught.value.best.pfd > 1e-6
 

@@ -13,7 +13,6 @@ from playwright.sync_api import expect
 
 from analysis.cli import main
 from analysis.publishing.single_file import single_file, write_single_file
-from tests.test_book import browser  # noqa: F401
 
 NAME = r"Zebra</title></script><kbd>b &amp; \(x\) {0} 弁"
 A4_TEXT_WIDTH = 680
@@ -63,7 +62,7 @@ def built(shared_project):
 
 
 @pytest.fixture(scope="module")
-def report(browser, built, tmp_path_factory):  # noqa: F811
+def report(browser, built, tmp_path_factory):
     """The file, far from its book, as a reader in dark mode sees it."""
     file = Path(shutil.copy(built.cwd / "new" / "report.html", tmp_path_factory.mktemp("sent")))
     page, problems = browser.new_page(color_scheme="dark"), []
@@ -128,7 +127,7 @@ def test_a_script_added_to_the_book_runs_once_in_the_file(report):
 
 
 @pytest.mark.parametrize("name", ["new/report.html", "_build/html/book/railway-contactors-1.html"])
-def test_nothing_is_cut_off_on_paper(browser, built, name):  # noqa: F811
+def test_nothing_is_cut_off_on_paper(browser, built, name):
     page = browser.new_page(color_scheme="dark")
     page.goto((built.cwd / name).as_uri())
     page.wait_for_selector("div.math mjx-container")

@@ -20,7 +20,7 @@ def paragraphs(
     if not page.inputs.data:
         first = f"This example report is on a **synthetic** log of pumps. {first}"
     parts = [f"**Check the log.** {literal(doubt)}" for doubt in reading.warnings]
-    parts += [first, *rest, _how_well_fixed(page, report), *findings]
+    parts += [first, *findings, *rest, _how_well_fixed(page, report)]
     parts += [f"**A limit of this log.** {literal(warning)}" for warning in found.warnings]
     parts += [*report.cautions(), _on_today(page, report), _on_false_alarms(page, found)]
     parts += assumptions.cautions(page, report.study, COSTS)

@@ -76,8 +76,8 @@ def show_expected(page: Page, found: InspectionFit, unit: str) -> list[str]:
         "expected",
         _plot_counts(counts, unit),
         "What the log has, beside what the fit expects. Each inspection is predicted from the "
-        "part’s record until then. The whiskers reach two standard deviations of chance either "
-        f"way.{sampled}",
+        "part’s record until then, and each examination from that and its alarm. The whiskers "
+        f"reach about two standard deviations of chance either way.{sampled}",
     )
     table(
         "The same at all ages together.",

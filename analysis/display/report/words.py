@@ -66,7 +66,7 @@ class Report:
 
     def cautions(self) -> list[str]:
         study = self.study
-        found = []
+        found = [f"**Take care.** {study.system.caveat}"] if study.system.caveat else []
         if study.why_no_uncertainty:
             found.append(
                 f"The fit’s uncertainty is not measured: {literal(study.why_no_uncertainty)}."
@@ -199,7 +199,8 @@ class Report:
         if not (spread and spread.advised_bounds and self.study.best.has_interval):
             return ""
         low, high = spread.advised_bounds["interval"]
-        held = f", for {self._count}," if self._count else ""
+        count = self.study.best.settings.get("replace_after", math.inf)
+        held = f", with replacement after {count} of them," if 1 < count < math.inf else ""
         if high == math.inf:
             return "The records cannot rule out that no maintenance at all is cheaper."
         return (

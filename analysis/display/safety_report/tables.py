@@ -26,7 +26,8 @@ def _rows(page: Page, found: Assessment, name: str) -> list[list[str]]:
     return [
         [each.name, as_text(values[each.name]), each.meaning]
         for each in (*VotedGroup.parameters, *VotedGroup.policy_parts)
-        if each.name in given or values[each.name] != defaults[each.name]
+        if each.name not in ("needed", "channels")
+        and (each.name in given or values[each.name] != defaults[each.name])
     ]
 
 
@@ -53,7 +54,7 @@ def shares(page: Page, found: Assessment) -> None:
         rows.append([name, scientific(own.pfd), percent(own.pfd / total, 0), main.capitalize()])
     table(
         "By group. Each PFD is the group’s own mean between its overhauls, and the shares are of "
-        "their sum.",
+        "their sum. The function’s PFD can be less, since groups may be failed at the same time.",
         ["Group", "PFD", "Share", "Greatest cause"],
         rows,
     )

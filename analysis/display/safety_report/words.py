@@ -36,7 +36,10 @@ def answer(page: Page, found: Assessment) -> list[str]:
     result = found.result
     page.record("optimum.pfd", result.pfd, "Mean probability of failure on demand, as given")
     page.record("optimum.sil", result.sil, "The SIL band of that PFD")
-    page.record("optimum.cost_rate", result.cost_rate, "Cost per unit time")
+    if result.cost_rate:
+        page.record("optimum.cost_rate", result.cost_rate, "Cost per unit time")
+    if found.max_pfd is not None:
+        page.record("optimum.meets_target", result.pfd <= found.max_pfd, "1 if it meets max_pfd")
     first = (
         f"**The mean probability of failure on demand is {scientific(result.pfd)}, which is in "
         f"{band(result.sil)}.** That is a risk reduction of {digits(result.risk_reduction, 3)}."
@@ -64,6 +67,9 @@ def _against_the_target(found: Assessment) -> str:
             f"It meets the target of {scientific(target)}, with {percent(1 - pfd / target, 0)} of "
             "that to spare."
         )
+    if pfd > 2 * target:
+        times = digits(pfd / target, 2)
+        return f"**It misses the target of {scientific(target)}:** it is {times} times that."
     over = percent(pfd / target - 1, 0 if pfd > 1.02 * target else 3)
     return f"**It misses the target of {scientific(target)}, by {over}.**"
 
@@ -74,13 +80,15 @@ def _cost(page: Page, found: Assessment) -> str:
 
 
 def _out_of_reach(advice: Advice) -> str:
-    return f"**{literal(advice.obstacle[0].upper() + advice.obstacle[1:])}.**"
+    what, _, why = advice.obstacle.partition(":")
+    return f"**{literal(what[0].upper() + what[1:])}:** {literal(why)}."
 
 
 def _advice(page: Page, found: Assessment) -> str:
     unit, sentences = page.inputs.time_unit, []
     if found.longest and found.longest.obstacle:
-        sentences.append(_out_of_reach(found.longest))
+        if not (found.chosen and found.chosen.obstacle):  # one account of why is enough
+            sentences.append(_out_of_reach(found.longest))
     elif found.longest:
         longest = found.longest.result
         quantity = "The longest shared interval that meets the target"

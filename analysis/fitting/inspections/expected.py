@@ -53,17 +53,14 @@ def expected_and_seen(problem: Problem, point: Point) -> "pd.DataFrame":
     if not problem.hidden:
         # A stretch counts at the age at which it starts, which is known before its outcome is.
         counts["failures"] = (start, lives.failed[life] & ~is_inspection, -log_working)
-    if (
-        lives.age.size
-        and Event.POSITIVE not in lives.finding
-        and Event.DEGRADED not in lives.finding
-    ):
-        works = 1.0 if problem.hidden else np.maximum(good + defective, 1e-300)
-        false_alarm = (alpha * good / works)[is_inspection]
-        counts["false alarms"] = (lives.age, lives.finding == Event.FALSE_ALARM, false_alarm)
-        if problem.hidden:
-            found = ((1 - gamma) * failed)[is_inspection]
-            counts["found failed"] = (lives.age, lives.finding == Event.FOUND_FAILED, found)
+    # What an examination shows is predicted given its alarm, since not every alarm has one.
+    examined = np.isin(lives.finding, [Event.FALSE_ALARM, Event.DEFECT, Event.FOUND_FAILED])
+    ways = np.array([alpha * good, (1 - beta) * defective, (1 - gamma) * failed * problem.hidden])
+    ways = ways[:, is_inspection][:, examined]
+    shares, ages, findings = ways / ways.sum(axis=0), lives.age[examined], lives.finding[examined]
+    counts["false alarms"] = (ages, findings == Event.FALSE_ALARM, shares[0])
+    if problem.hidden:
+        counts["failures found"] = (ages, findings == Event.FOUND_FAILED, shares[2])
 
     edges = _edges(lives)
     rows = [row for what, each in counts.items() for row in _by_band(edges, what, *each)]

@@ -70,7 +70,7 @@ def warnings_on(problem: Problem, peaks: list[Peak], precision: Precision) -> tu
     if (delay or rates) and _delay_and_rates_trade_off(problem, precision):
         found.append(
             f"The delay and the error rates trade off, so the log fixes {_listed(delay + rates)} "
-            "poorly: a short delay with many misses looks like a long one with few. "
+            "poorly: a long delay with many misses looks like a short one with few. "
             f"Hold {_listed(_free_misses(problem), 'or')} at a value from a trial of the "
             "inspection, or hold the delay. To learn them, record the state of parts that are "
             "opened after an alarm, and inspect some twice in quick succession."

@@ -64,6 +64,11 @@ def share_known(column: Column, meanings: Meanings) -> float:
     return float(np.isin(column.codes, known).mean())
 
 
+def known_events(column: Column) -> set[int]:
+    """Those that the first distinct words stand for, with no option."""
+    return {each for text in column.texts[:200] if (each := _meaning(text, {})) is not None}
+
+
 def read_events(column: Column, meanings: Meanings, unused: Sequence[Column]) -> Indices:
     """The meaning of each row. The ``unused`` columns may explain a word that is not known."""
     found = [_meaning(text, meanings) for text in column.texts]

@@ -70,6 +70,6 @@ def greatest(rises: Mapping[str, float]) -> str:
         if cause in ("independent", "common_cause") and "bypass" not in main:
             remedy += ", or test more often"
         clauses.append(
-            f"{rises[cause] / total:.0%} comes from {cause}, {MEANINGS[cause]} ({remedy})"
+            f"{rises[cause] / total:.0%} comes from {MEANINGS[cause]} ({cause}: {remedy})"
         )
     return "; ".join(clauses)

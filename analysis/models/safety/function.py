@@ -2,14 +2,14 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from typing import Any
 
 from numpy.typing import ArrayLike
 
 from analysis.core import checks
-from analysis.core.errors import TargetError
+from analysis.core.errors import NumericalLimitError, TargetError
 from analysis.core.records import FrozenMap
 from analysis.core.types import Array, Seed
 from analysis.models.base import is_list
@@ -26,6 +26,8 @@ from analysis.models.safety.results import (
 from analysis.models.targets import Target
 from analysis.solvers.pfd.intervals import IntervalSearch, Prices
 from analysis.solvers.pfd.means import Series
+
+_SAFER = 1 - 1e-6
 
 
 @contextmanager
@@ -105,7 +107,12 @@ class SafetyFunction:
         if chosen := cheapest_combination(options, target.value, self._series):
             return self._result(chosen, shape)
         safest = {name: min(each, key=lambda r: r.pfd).policy for name, each in options.items()}
-        raise self._out_of_reach(target, self._result(safest, shape), "listed policy")
+        nearest = self._result(safest, shape)
+        # Each group's safest need not be safest together, since bypasses on one date overlap.
+        with suppress(NumericalLimitError):
+            while safer := cheapest_combination(options, nearest.pfd * _SAFER, self._series):
+                nearest = self._result(safer, shape)
+        raise self._out_of_reach(target, nearest, "listed policy")
 
     def longest_interval(self, *, max_pfd: float, **policy: Any) -> FunctionResult:
         """The result at the longest interval, shared by all the groups, that meets ``max_pfd``."""

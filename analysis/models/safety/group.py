@@ -97,6 +97,11 @@ class VotedGroup(Model):
         "Some of a group's channels must work on a demand, and their failures stay hidden until a "
         "test. Only an overhaul makes a channel new."
     )
+    caveat = (
+        "A PFD band is only one part of a SIL claim, and this is no certified tool. The defaults "
+        "are the most favourable: a coverage below 1, or any common cause, may raise the PFD many "
+        "times. A shorter interval is not always safer, so check the one that you will use."
+    )
     parameters = (
         q.Quantity("needed", "", "How many channels must work", _channels, "count"),
         q.Quantity("channels", "", "How many channels there are", _channels, "count"),

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -35,7 +36,7 @@ class Calendar:
         """On how many dates a proof test falls."""
         return self.channels if self.staggered else 1
 
-    @property
+    @cached_property
     def firsts(self) -> Array:
         """As a column: the time of each channel's first proof test."""
         count = self.dates_per_interval

@@ -51,7 +51,8 @@ class Series:
                 "Are all the times in one unit?"
             )
         jumps = np.concatenate([[start, end], *(each.calendar.jumps(end) for each in self.groups)])
-        return np.unique(jumps[(jumps >= start) & (jumps <= end)])
+        jumps = jumps[(jumps >= start) & (jumps <= end)]
+        return np.array(sorted(set(jumps.tolist())))
 
     def mean(self, power: int = 1) -> float:
         edges = self.edges()

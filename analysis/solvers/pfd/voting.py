@@ -69,7 +69,9 @@ class Group:
         if self.repair_all or not self.calendar.staggered or not self.common:
             shared += self.common * (for_any_test.min(axis=0) + for_proof_test.min(axis=0))
             return np.asarray(-np.expm1(-shared) + np.exp(-shared) * self._too_few(fails, works))
-        first = self._struck(self.common * for_any_test, cleared.by_any_test)
+        first = _NONE_STRUCK
+        if self.any_test:
+            first = self._struck(self.common * for_any_test, cleared.by_any_test)
         second = self._struck(self.common * for_proof_test, cleared.by_proof_test)
         return self._with_a_common_failure_in_some(fails, works, shared, first, second)
 
@@ -92,14 +94,13 @@ class Group:
 
     def _struck(self, expected: Array, cleared: Array) -> "_Struck":
         """A common failure lingers in the channels whose tests are oldest."""
-        oldest_first = np.argsort(cleared, axis=0)
-        ordered = np.take_along_axis(expected, oldest_first[:, None, :], axis=0)
+        oldest_first = cleared.argsort(axis=0)
+        ordered = expected[oldest_first, :, np.arange(cleared.shape[1])].swapaxes(1, 2)
         exactly = [np.exp(-ordered[0])]
-        if expected.any():
-            for count in range(1, self.fatal):
-                between = ordered[count - 1] - ordered[count]
-                exactly.append(np.exp(-ordered[count]) * -np.expm1(-between))
-        return _Struck(np.argsort(oldest_first, axis=0), exactly, ordered[self.fatal - 1])
+        for count in range(1, self.fatal):
+            between = ordered[count - 1] - ordered[count]
+            exactly.append(np.exp(-ordered[count]) * -np.expm1(-between))
+        return _Struck(oldest_first.argsort(axis=0), exactly, ordered[self.fatal - 1])
 
     def _with_a_common_failure_in_some(
         self, fails: Array, works: Array, shared: Array, first: "_Struck", second: "_Struck"
@@ -109,9 +110,7 @@ class Group:
         for first_count, first_chance in enumerate(first.exactly):
             for second_count, second_chance in enumerate(second.exactly):
                 is_struck = ((first.rank < first_count) | (second.rank < second_count))[:, None, :]
-                too_few = self._too_few(
-                    np.where(is_struck, 1, fails), np.where(is_struck, 0, works)
-                )
+                too_few = self._too_few(np.maximum(fails, is_struck), works * ~is_struck)
                 otherwise += first_chance * second_chance * too_few
         enough_alone = -np.expm1(-(shared + first.fatal + second.fatal))
         return np.asarray(enough_alone + np.exp(-shared) * otherwise)
@@ -124,3 +123,6 @@ class _Struck(NamedTuple):
     """The chance that just the first 0, 1, … of them hold such a failure, short of too many."""
     fatal: Array
     """The expected number of such failures that are recent enough to be in too many."""
+
+
+_NONE_STRUCK = _Struck(rank=np.zeros((1, 1), dtype=int), exactly=[np.ones(1)], fatal=np.zeros(1))

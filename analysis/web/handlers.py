@@ -1,0 +1,192 @@
+"""The addresses, and what each answers."""
+
+import asyncio
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+import jinja2
+from tornado.http1connection import HTTP1Connection
+from tornado.web import StaticFileHandler, stream_request_body
+
+from analysis.publishing.single_file import single_file
+from analysis.web import forms, runs, uploads
+from analysis.web.forms import Form
+from analysis.web.guard import Guarded, Refusal
+from analysis.web.previews import Previews
+from analysis.web.runs import Runs
+from analysis.web.uploads import Upload, Uploads
+
+_HERE = Path(__file__).parent
+_TEMPLATES = jinja2.Environment(
+    loader=jinja2.FileSystemLoader(_HERE / "templates"), autoescape=True
+)
+_TEMPLATES.globals["limit"] = uploads.MAX_BYTES
+_FOR_A_REPORT = "default-src 'self' 'unsafe-inline' data: blob:; frame-ancestors 'none'"
+
+
+@dataclass(frozen=True)
+class Services:
+    uploads: Uploads
+    previews: Previews
+    runs: Runs
+
+
+@contextmanager
+def _as_refusals() -> Iterator[None]:
+    try:
+        yield
+    except ValueError as error:
+        raise Refusal(400, str(error)) from None
+    except OSError as error:
+        raise Refusal(507, f"This could not be stored: {error.strerror}.") from None
+
+
+class Handler(Guarded):
+    @property
+    def services(self) -> Services:
+        services: Services = self.settings["services"]
+        return services
+
+    def form(self) -> tuple[Form, Upload | None]:
+        body = self.posted()
+        with _as_refusals():
+            upload = self.services.uploads.find(body["upload"]) if body.get("upload") else None
+            page = forms.page_named(body.get("page"))
+            return Form(page, body.get("values", {}), upload.path if upload else None), upload
+
+
+class NotFound(Guarded):
+    def prepare(self) -> None:
+        super().prepare()
+        raise Refusal(404, "There is no such page.")
+
+
+class Home(Handler):
+    def get(self) -> None:
+        pages = [page for page in forms.pages() if page is not forms.REGISTER]
+        self.write(_TEMPLATES.get_template("home.html").render(pages=pages))
+
+
+class FormPage(Handler):
+    def get(self, name: str) -> None:
+        try:
+            page = forms.page_named(name)
+        except ValueError:
+            raise Refusal(404, "There is no such chapter.") from None
+        takes_a_file = page.name in forms.TAKE_A_FILE
+        self.write(
+            _TEMPLATES.get_template("form.html").render(page=page, takes_a_file=takes_a_file)
+        )
+
+
+class Fields(Handler):
+    def post(self) -> None:
+        form, upload = self.form()
+        self.write(form.describe() | {"file_name": upload.name if upload else None})
+
+
+class Preview(Handler):
+    """The job is given up if the page stops waiting, as it does at the next keystroke."""
+
+    _job: asyncio.Task[dict[str, Any]] | None = None
+
+    async def post(self, task: str) -> None:
+        form, upload = self.form()
+        if task == "sheet" and upload is None:
+            raise Refusal(400, "There is no file to show.")
+        file = str(upload.path) if upload else None
+        job = {"task": task, "page": form.chapter.name, "values": form.typed, "file": file}
+        self._job = asyncio.create_task(self.services.previews.ask(job))
+        await asyncio.wait([self._job])
+        if not self._job.cancelled():
+            reply = json.dumps(self._job.result())
+            if upload:  # its messages should call the file what the user does
+                reply = reply.replace(upload.path.name, json.dumps(upload.name)[1:-1])
+            self.set_header("Content-Type", "application/json")
+            self.write(reply)
+
+    def on_connection_close(self) -> None:
+        if self._job:
+            self._job.cancel()
+
+
+@stream_request_body
+class NewUpload(Handler):
+    """Its body is read only after the guard has passed it."""
+
+    def prepare(self) -> None:
+        super().prepare()
+        length = self.request.headers.get("Content-Length", "")
+        if length.isdecimal() and int(length) > uploads.MAX_BYTES:
+            raise Refusal(413, f"A file may have at most {uploads.MAX_BYTES / 1e6:g} MB here.")
+        assert isinstance(self.request.connection, HTTP1Connection)
+        self.request.connection.set_max_body_size(uploads.MAX_BYTES)
+        self._content = bytearray()
+
+    def data_received(self, chunk: bytes) -> None:
+        self._content += chunk
+
+    async def post(self) -> None:
+        name = self.get_query_argument("name", "")
+        with _as_refusals():
+            upload = self.services.uploads.add(name, bytes(self._content))
+        found = await self.services.previews.ask({"task": "kind", "file": str(upload.path)})
+        self.write({"upload": upload.id, "page": found.get("page", "your-data")})
+
+
+class RunList(Handler):
+    def get(self) -> None:
+        self.write({"runs": self.services.runs.listed()})
+
+    def post(self) -> None:
+        form, upload = self.form()
+        if self.services.runs.is_full:
+            raise Refusal(429, "Too many reports are waiting. Cancel one, or let them finish.")
+        with _as_refusals():
+            self.write(asdict(self.services.runs.start(form, upload)))
+
+
+class Cancel(Handler):
+    async def post(self, id: str) -> None:
+        await self.services.runs.cancel(id)
+        self.write({})
+
+
+class OneFile(Handler):
+    async def get(self, id: str) -> None:
+        out = self.services.runs.output(id)
+        if out is None or not (out / "html").is_dir():
+            raise Refusal(404, "That run has no report.")
+        self.set_header("Content-Disposition", f'attachment; filename="report-{id}.html"')
+        self.write(await asyncio.to_thread(single_file, out))
+
+
+class Files(Guarded, StaticFileHandler):
+    def validate_absolute_path(self, root: str, absolute_path: str) -> str | None:
+        # Tornado refuses ".." but would follow a link.
+        if "\0" in absolute_path or not Path(absolute_path).resolve().is_relative_to(root):
+            raise Refusal(404, "There is no such page.")
+        return super().validate_absolute_path(root, absolute_path)
+
+
+class RunFiles(Files):
+    content_policy = _FOR_A_REPORT
+
+
+def routes(runs_folder: Path) -> list[Any]:
+    return [
+        ("/", Home),
+        (r"/form/([a-z-]+)", FormPage),
+        ("/api/fields", Fields),
+        ("/api/(sheet|answer)", Preview),
+        ("/api/uploads", NewUpload),
+        ("/api/runs", RunList),
+        (f"/api/runs/({runs.ID})/cancel", Cancel),
+        (f"/runs/({runs.ID})/report.html", OneFile),
+        (f"/runs/({runs.ID}/out/.+)", RunFiles, {"path": str(runs_folder.resolve())}),
+        ("/static/(.+)", Files, {"path": str((_HERE / "static").resolve())}),
+    ]

@@ -1,0 +1,86 @@
+"""The workers that answer while the user types."""
+
+import asyncio
+import json
+import subprocess
+import sys
+from asyncio.subprocess import Process
+from contextlib import suppress
+from typing import Any
+
+from analysis.publishing.processes import child_environment
+
+WORKERS = 2
+PATIENCE = 60
+"""The seconds that one job may take."""
+_GRACE = 1.0
+"""A job that nobody waits for any more has this long to end, which saves starting a new worker."""
+_LONGEST_REPLY = 2**26
+
+
+class Previews:
+    def __init__(self) -> None:
+        # The worker that was used last has the user's file in its cache, and so is used first.
+        self._idle: asyncio.LifoQueue[Process] = asyncio.LifoQueue()
+        self._all: set[Process] = set()
+        self._chores: set[asyncio.Task[Any]] = set()
+
+    async def start(self) -> None:
+        for _ in range(WORKERS):
+            await self._hire()
+
+    async def ask(self, job: dict[str, Any]) -> dict[str, Any]:
+        worker = await self._idle.get()
+        exchange = asyncio.create_task(_exchange(worker, job))
+        try:
+            return await asyncio.wait_for(asyncio.shield(exchange), PATIENCE)
+        except TimeoutError:
+            words = f"This takes over {PATIENCE} s. The full report can wait for it."
+            return {"error": words, "is_slow": True}
+        except (OSError, ValueError):
+            return {"error": "The preview stopped. Change any value to try again."}
+        finally:
+            chore = asyncio.create_task(self._release(worker, exchange))
+            self._chores.add(chore)
+            chore.add_done_callback(self._chores.discard)
+
+    async def stop(self) -> None:
+        for chore in self._chores:
+            chore.cancel()
+        await asyncio.gather(*self._chores, return_exceptions=True)
+        for worker in list(self._all):
+            await self._dismiss(worker)
+
+    async def _hire(self) -> None:
+        worker = await asyncio.create_subprocess_exec(
+            *(sys.executable, "-P", "-m", "analysis.web.worker"),
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env=child_environment(),
+            limit=_LONGEST_REPLY,
+            start_new_session=True,  # Ctrl-C is the server's to handle
+        )
+        self._all.add(worker)
+        self._idle.put_nowait(worker)
+
+    async def _release(self, worker: Process, exchange: asyncio.Task[Any]) -> None:
+        try:
+            await asyncio.wait_for(exchange, _GRACE)
+            self._idle.put_nowait(worker)
+        except (OSError, ValueError):  # it is still busy, or it has died
+            await self._dismiss(worker)
+            await self._hire()
+
+    async def _dismiss(self, worker: Process) -> None:
+        with suppress(ProcessLookupError):
+            worker.kill()
+        await worker.wait()
+        self._all.discard(worker)
+
+
+async def _exchange(worker: Process, job: dict[str, Any]) -> dict[str, Any]:
+    assert worker.stdin and worker.stdout
+    worker.stdin.write(json.dumps(job).encode() + b"\n")
+    await worker.stdin.drain()
+    reply: dict[str, Any] = json.loads(await worker.stdout.readline())
+    return reply

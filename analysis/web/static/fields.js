@@ -1,0 +1,133 @@
+// The controls of a form. Each is made from a field that the server describes, its present text,
+// and a function to call with the new text.
+import { element, sentence, title } from "./common.js";
+
+const AS_TEXT = "a mixture, or other text";
+const FIRST_VALUES = { shape: "2", sigma: "0.5" };
+
+function menu(id, options, value, changed) {
+  const select = element("select", { id });
+  for (const [option, label] of options) select.add(new Option(label, option, false, option === value));
+  select.addEventListener("change", () => changed(select.value));
+  return select;
+}
+
+function box(id, value, changed, more = {}) {
+  const input = element("input", { id, value, type: "text", autocomplete: "off", spellcheck: false, ...more });
+  input.addEventListener("input", () => changed(input.value));
+  return input;
+}
+
+function lifetime(key, field, text, changed, families) {
+  const [, written, inside] = text.match(/^\s*(\w+)\(([^()]*)\)\s*$/) ?? [];
+  const pairs = [...(inside ?? "").matchAll(/(\w+)\s*=\s*(.*?)\s*(?=,\s*[a-z]+\s*=|$)/g)];
+  const values = { ...FIRST_VALUES, ...Object.fromEntries(pairs.map((pair) => pair.slice(1))) };
+  const parts = element("div", { className: "parts" });
+  let family = written in families ? written : text && AS_TEXT;
+
+  function compose() {
+    text = `${family}(${families[family].map((name) => `${name}=${values[name] ?? ""}`).join(", ")})`;
+    changed(text);
+  }
+
+  function showParts() {
+    if (family === AS_TEXT) {
+      const whole = box(`${key}.text`, text, (typed) => changed((text = typed)), { ariaLabel: `${title(field.name)} as text` });
+      return parts.replaceChildren(whole);
+    }
+    parts.replaceChildren(
+      ...(families[family] ?? []).map((name) => {
+        const input = box(`${key}.${name}`, values[name] ?? "", (typed) => {
+          values[name] = typed;
+          compose();
+        });
+        return element("label", {}, name, input);
+      }),
+    );
+  }
+
+  const names = [...Object.keys(families), AS_TEXT].map((name) => [name, name]);
+  const options = field.default ? names : [["", "not given"], ...names];
+  const select = menu(key, options, family, (chosen) => {
+    family = chosen;
+    showParts();
+    if (family in families) compose();
+    else changed(family && text);
+  });
+  showParts();
+  return element("div", { className: "lifetime" }, select, parts, element("div", { id: `${key}.plot` }));
+}
+
+function control(key, field, text, changed, families) {
+  if (field.form === "lifetime") return lifetime(key, field, text, changed, families);
+  if (field.form === "text") return box(key, text, changed, { placeholder: field.placeholder ?? "" });
+  const options = field.form === "flag" ? [["false", "no"], ["true", "yes"]] : field.options;
+  return menu(key, field.default ? options : [["", "not given"], ...options], text, changed);
+}
+
+function unit(field) {
+  const made = element("span", { className: "quiet", textContent: ` (${field.unit})` });
+  made.dataset.unit = field.unit;
+  return made;
+}
+
+function single(key, field, text, changed, families) {
+  const usual = field.default && field.form === "text" ? ` Default: ${field.default}.` : "";
+  const made = element("div", { className: "field" },
+    element("label", { htmlFor: key }, title(field.name), field.unit && unit(field)),
+    control(key, field, text, changed, families),
+    element("p", { id: `${key}.error`, className: "error", role: "alert" }),
+    element("p", { id: `${key}.meaning`, className: "quiet", textContent: sentence(field.meaning) + usual }),
+  );
+  for (const each of made.querySelectorAll("input, select")) {
+    each.setAttribute("aria-describedby", `${key}.error ${key}.meaning`);
+  }
+  return made;
+}
+
+function groups(field, listed, changed, families) {
+  const whole = element("div", { className: "groups" });
+  const update = () => changed(structuredClone(listed));
+
+  function card(group, number) {
+    const key = `${field.name}.${number}`;
+    const name = box(`${key}.name`, group.name, (typed) => {
+      group.name = typed;
+      update();
+    });
+    const remove = element("button", { type: "button", textContent: "Remove this group" });
+    remove.addEventListener("click", () => redraw(() => listed.splice(number, 1)));
+    const [shown, folded] = [[], []];
+    for (const [place, each] of field.each.entries()) {
+      const inner = { ...each, default: "", placeholder: each.default };
+      const made = single(`${key}.${each.name}`, inner, group.values[each.name] ?? "", (typed) => {
+        group.values[each.name] = typed;
+        update();
+      }, families);
+      (place < 3 || group.values[each.name] ? shown : folded).push(made);
+    }
+    const more = element("details", {}, element("summary", { textContent: "More about this group" }), ...folded);
+    const label = element("label", { htmlFor: name.id, textContent: "Group" });
+    return element("fieldset", { className: "card" }, element("div", { className: "field" }, label, name), ...shown, more, remove);
+  }
+
+  function redraw(change) {
+    change?.();
+    const add = element("button", { id: field.name, type: "button", textContent: "Add a group" });
+    const blank = () => ({ name: `group ${listed.length + 1}`, values: { needed: "1", channels: "1" } });
+    add.addEventListener("click", () => redraw(() => listed.push(blank())));
+    whole.replaceChildren(...listed.map(card), element("p", { id: `${field.name}.error`, className: "error", role: "alert" }), add);
+    if (change) {
+      add.focus();
+      update();
+    }
+  }
+
+  redraw();
+  return whole;
+}
+
+export function makeField(field, value, changed, families) {
+  if (field.each.length) return groups(field, structuredClone(value), changed, families);
+  return single(field.name, field, value, changed, families);
+}

@@ -1,0 +1,153 @@
+"""The local page in Chromium, with no network."""
+
+import shlex
+import subprocess
+import sys
+
+import pandas as pd
+import pytest
+from playwright.sync_api import expect
+
+import analysis as an
+from analysis.core.sources import ROOT
+from tests.life_data import workbook
+
+HOSTILE = "<img src=x onerror=alert(1)> '$(x)"
+PATIENT = {"timeout": 180_000}
+expect.set_options(timeout=60_000)
+_DROP = """([name, bytes]) => {
+    const dataTransfer = new DataTransfer();
+    dataTransfer.items.add(new File([new Uint8Array(bytes)], name));
+    document.body.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true }));
+}"""
+
+
+@pytest.fixture
+def page(browser, server):
+    page, problems = browser.new_page(viewport={"width": 400, "height": 800}), []
+    page.on("pageerror", lambda error: problems.append(str(error)))
+    page.on("dialog", lambda dialog: problems.append(dialog.message))
+    page.on("request", lambda r: r.url.startswith(server.origin) or problems.append(r.url))
+    page.goto(server.address)
+    yield page
+    assert page.evaluate("document.documentElement.scrollWidth") <= 400
+    page.close()
+    assert problems == []
+
+
+def drop(page, name, content):
+    page.evaluate(_DROP, [name, list(content)])
+    page.wait_for_url("**/form/**")
+
+
+def test_from_a_dropped_workbook_to_the_report_that_the_command_gives(page, tmp_path, monkeypatch):
+    ages = an.Weibull(scale=900, shape=2).rvs(40, 0).round()
+    rows = [["Age (days)", "Status", HOSTILE]]
+    rows += [[min(age, 1000), "F" if age < 1000 else "Shelved", HOSTILE] for age in ages]
+    workbook(tmp_path / "valves.xlsx", Records=rows)
+    drop(page, f"{HOSTILE}.xlsx", (tmp_path / "valves.xlsx").read_bytes())
+    assert "token" not in page.url
+    expect(page.locator("#file-name")).to_have_text(f"{HOSTILE}.xlsx")
+    page.get_by_role("button", name="means survived").click()
+    expect(page.get_by_label("Role of the column Status").locator(":checked")).to_contain_text(
+        "status"
+    )
+    page.get_by_label(f"Role of the column {HOSTILE}").select_option(label="ignore it")
+    expect(page.locator("#columns")).to_have_value(f"ignore={HOSTILE}")
+    page.get_by_text("More options").click()
+    page.fill("#samples", "19")
+    page.fill("#downtime_cost", "400")
+    records = an.read_life_data(tmp_path / "valves.xlsx", events={"Shelved": "survived"})
+    costs = {"inspection_cost": 500, "replacement_cost": 5000, "downtime_cost": 400}
+    best = an.PeriodicChecks(lifetime=an.fit(records).lifetime, **costs).optimize()
+    expect(page.locator(".headline")).to_have_text(f"Inspect every {best.interval:.3g} days.")
+    assert page.locator("#answer polyline").count() == 1 and page.locator("main img").count() == 0
+
+    page.click("#build")
+    run = page.locator("#runs li").first
+    expect(run.locator("progress")).to_be_visible()
+    program, *arguments = shlex.split(run.locator("details pre").text_content())
+    monkeypatch.setenv("PYTHONPATH", str(ROOT))
+    subprocess.run([sys.executable, "-m", "analysis", *arguments], cwd=tmp_path, check=True)
+    expect(run.locator(".state")).to_have_text("Done", **PATIENT)
+    with page.expect_download() as download:
+        run.get_by_text("results.csv").click()
+    by_command = (tmp_path / "report" / "results.csv").read_bytes()
+    assert program == "inspection-book" and download.value.path().read_bytes() == by_command
+    with page.expect_download(**PATIENT) as download:
+        run.get_by_text("Save as one file").click()
+    assert f"Inspect every {best.interval:.3g} days" in download.value.path().read_text()
+    with page.expect_popup() as popup:
+        run.get_by_text("Open the report").click()
+    expect(popup.value.locator(".admonition.tip")).to_contain_text(f"{best.interval:.3g} days")
+
+    page.get_by_text("Back to the defaults").click()
+    expect(page.locator("#downtime_cost")).to_have_value("100")
+    run.get_by_text("Reopen in the form").click()
+    expect(page.locator("#downtime_cost")).to_have_value("400")
+    expect(page.locator(".headline")).to_have_text(f"Inspect every {best.interval:.3g} days.")
+
+
+def test_a_refused_file_says_why_and_builds_nothing(page, server):
+    before = server.runs()
+    drop(page, "notes.xlsx", b"PK\x03\x04 not a workbook")
+    expect(page.locator(".question.refused")).to_contain_text("cannot read notes.xlsx")
+    expect(page.locator("#answer")).to_contain_text("cannot be read yet")
+    page.click("#build")
+    expect(page.locator("#build")).not_to_have_attribute("aria-disabled", "true")
+    assert server.runs() == before
+
+
+def test_by_keyboard_an_error_shows_nothing_is_lost_and_a_run_is_cancelled(page, server):
+    def tab_to(locator):
+        for _ in range(60):
+            if locator.evaluate("each => each === document.activeElement"):
+                return
+            page.keyboard.press("Tab")
+        pytest.fail("Tab never reaches it")
+
+    tab_to(page.get_by_role("link", name="Railway contactors").first)
+    page.keyboard.press("Enter")
+    expect(page.locator(".headline")).to_contain_text("180.9 days")
+    scale = page.locator("[id='delay.scale']")
+    tab_to(scale)
+    page.keyboard.type("-5")
+    expect(page.locator("[id='delay.error']")).to_contain_text("scale must be")
+    page.reload()
+    expect(scale).to_have_value("-5")
+    tab_to(scale)
+    page.keyboard.type("100")
+    expect(page.locator("[id='delay.plot']")).to_contain_text("mean 100")
+    expect(page.locator("[id='delay.error']")).to_be_hidden()
+
+    tab_to(page.locator("#build"))
+    page.keyboard.press("Enter")
+    run = page.locator("#runs li").first
+    expect(run.locator(".message")).to_contain_text("railway-contactors")
+    tab_to(run.get_by_text("Cancel"))
+    page.keyboard.press("Enter")
+    expect(run.locator(".state")).to_have_text("Cancelled")
+    assert not list(server.temp.glob("inspection-book-*"))
+    assert "-p delay 'exponential(scale=100)'" in run.locator("details pre").text_content()
+
+
+def test_a_register_is_planned(page):
+    drop(page, "plant.csv", an.example("register-synthetic").read_bytes())
+    expect(page.locator(".headline")).to_have_text("3 of 3 rows are ready to plan.")
+    page.click("#build")
+    with page.expect_download(**PATIENT) as download:
+        page.get_by_text("Download the plan").click(**PATIENT)
+    planned = pd.read_excel(download.value.path(), engine="openpyxl")
+    assert planned.policy.tolist() == an.plan(an.example("register-synthetic")).policy.tolist()
+
+
+def test_a_safety_functions_groups_can_be_changed(page, server):
+    page.goto(f"{server.origin}/form/safety-functions")
+    for _ in range(3):
+        page.get_by_text("Remove this group").first.click()
+    page.get_by_text("Add a group").click()
+    page.select_option("[id='groups.0.lifetime']", "exponential")
+    page.fill("[id='groups.0.lifetime.scale']", "2e5")
+    expect(page.locator(".headline")).to_have_text(
+        "The mean PFD is 2.16e-02, in the band of SIL 1. It misses the target."
+    )

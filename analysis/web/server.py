@@ -2,15 +2,16 @@
 
 import asyncio
 import logging
+import os
 import secrets
 import signal
+import socket
 import threading
 import webbrowser
 from collections.abc import Callable
 from pathlib import Path
 
 from tornado.httpserver import HTTPServer
-from tornado.netutil import bind_sockets
 from tornado.web import Application
 
 from analysis.publishing.output import STOPS, check_writable
@@ -35,13 +36,13 @@ def serve(port: int, out: Path, open_browser: bool, announce: Callable[[str], No
 
 async def _serve(port: int, out: Path, open_browser: bool, announce: Callable[[str], None]) -> None:
     try:
-        sockets = bind_sockets(port, LOOPBACK)
+        listener = socket.create_server((LOOPBACK, port))
     except OSError as error:
         raise ValueError(
-            f"cannot listen on port {port}: {error.strerror}. --port 0 takes a free one"
+            f"cannot listen on port {port}: {os.strerror(error.errno or 0)}. --port 0 takes a free one"
         ) from None
     out.mkdir(mode=0o700, parents=True, exist_ok=True)
-    port, token = sockets[0].getsockname()[1], secrets.token_urlsafe(32)
+    port, token = listener.getsockname()[1], secrets.token_urlsafe(32)
     services = Services(Uploads(out / "uploads"), Previews(), Runs(out / "runs"))
     application = Application(
         routes(out / "runs"),
@@ -56,7 +57,8 @@ async def _serve(port: int, out: Path, open_browser: bool, announce: Callable[[s
             signal.signal(number, lambda *_: loop.call_soon_threadsafe(stopping.set))
 
     server = HTTPServer(application, max_body_size=_LARGEST_REQUEST)
-    server.add_sockets(sockets)
+    listener.setblocking(False)
+    server.add_socket(listener)
     await services.previews.start()
     address = f"http://{LOOPBACK}:{port}/?token={token}"
     announce(address)

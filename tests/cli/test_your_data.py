@@ -88,7 +88,7 @@ def test_a_report_with_a_target_offers_nothing_that_breaks_it(project):
     assert "advised.interval = 5.56\n" in done.stdout
     assert "sets this policy" in text and "Round down, never up" in text
     assert "from 5.43 to 5.56 months" in text and "11.3" not in text
-    assert "delay is half what is assumed, which gives an availability of 0.983" in text
+    assert "delay is half what is assumed, which takes the availability to 0.983" in text
     results = {name: float(row["computed"]) for name, row in project.results().items()}
     assert (
         results["advised.availability.low"] < 0.989 < 0.991 < results["advised.availability.high"]

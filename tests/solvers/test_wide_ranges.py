@@ -132,9 +132,29 @@ def check(model, seed, target=False, hold=False):
     return True
 
 
-@pytest.mark.parametrize("model", MODELS.values(), ids=MODELS)
-def test_optimize_answers_or_refuses(model):
-    assert sum(check(model, seed) for seed in range(30)) >= 20
+@pytest.mark.parametrize("name", [name for name in MODELS if name != "VotedGroup"])
+def test_optimize_answers_or_refuses(name):
+    assert sum(check(MODELS[name], seed) for seed in range(30)) >= 20
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_so_does_that_of_a_voted_group_whose_inputs_must_fit_each_other(seed):
+    rng = np.random.default_rng(seed)
+    scale, channels = log_uniform(rng, 1e-6, 1e9), rng.integers(1, 9)
+    group = an.VotedGroup(
+        needed=rng.integers(1, channels + 1),
+        channels=channels,
+        lifetime=lifetime(rng, scale),
+        common_cause=rng.choice([0, 0.1, 1]),
+        coverage=rng.choice([0.5, 1]),
+        inspection_cost=log_uniform(rng, 1e-2, 1),
+        downtime_cost=log_uniform(rng, 1, 1e3) / scale,
+    )
+    overhaul = scale * log_uniform(rng, 0.01, 2)
+    best = group.optimize(overhaul=overhaul)
+    assert_sound(best)
+    others = group.sweep(interval=overhaul * np.geomspace(1e-2, 1, 40), overhaul=overhaul)
+    assert best.cost_rate <= others.cost_rate.min() * (1 + 2e-7)
 
 
 @pytest.mark.parametrize("model", [an.PeriodicChecks, an.ProtectionSystem, an.CriticalSystem])

@@ -14,8 +14,8 @@ _NOTICEABLE = 0.05
 
 def scientific(pfd: float) -> str:
     """
-    >>> scientific(0.00036616), scientific(0)
-    ('3.66 × 10⁻⁴', '0')
+    >>> scientific(0.00036616).split(), scientific(0)
+    (['3.66', '×', '10⁻⁴'], '0')
     """
     if pfd == 0:
         return "0"

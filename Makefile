@@ -14,7 +14,7 @@ book: $(READY)
 	$(BIN)/inspection-book build
 
 test: $(READY)
-	$(BIN)/pytest -n auto --dist loadfile
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --dist loadfile
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -38,8 +38,9 @@ async def _serve(port: int, out: Path, open_browser: bool, announce: Callable[[s
     try:
         listener = socket.create_server((LOOPBACK, port))
     except OSError as error:
+        why = os.strerror(error.errno or 0)
         raise ValueError(
-            f"cannot listen on port {port}: {os.strerror(error.errno or 0)}. --port 0 takes a free one"
+            f"cannot listen on port {port}: {why}. --port 0 takes a free one"
         ) from None
     out.mkdir(mode=0o700, parents=True, exist_ok=True)
     port, token = listener.getsockname()[1], secrets.token_urlsafe(32)

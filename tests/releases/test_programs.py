@@ -3,6 +3,7 @@
 import csv
 import inspect
 import json
+from functools import cache
 from pathlib import Path
 
 import nbformat
@@ -10,13 +11,24 @@ import pytest
 
 import analysis as an
 from tests.releases import surface
+from tests.releases.surface import FIRST, RELEASES, SECOND, pinned
+from tests.web.server import Server
 
-RELEASE = Path(__file__).parent / "aaaaedf"
 ROOT = Path(__file__).parents[2]
 
 
-def pinned(name):
-    return json.loads((RELEASE / f"{name}.json").read_text(encoding="utf-8"))
+def entries(name):
+    """Each entry that a release pinned under this name, as the case of a test."""
+    return [
+        pytest.param(key, value, id=f"{release.name}-{key}")
+        for release in RELEASES
+        for key, value in pinned(release, name).items()
+    ]
+
+
+@cache
+def printed(*arguments):
+    return surface.command(*arguments).stdout
 
 
 def broken_calls(old, new):
@@ -58,10 +70,17 @@ def test_the_comparison_of_signatures_can_fail(changed, broken):
     assert broken_calls(old, surface.parameters(changed)) == broken
 
 
-@pytest.mark.parametrize(("path", "old"), pinned("names").items(), ids=pinned("names"))
+@pytest.mark.parametrize("release", RELEASES, ids=lambda release: release.name)
+def test_every_export_is_pinned_and_still_exported(release):
+    exported = set(pinned(release, "exported"))
+    assert exported <= set(an.__all__)
+    assert exported - {"plot"} <= {path.rpartition(".")[2] for path in pinned(release, "names")}
+
+
+@pytest.mark.parametrize(("path", "old"), entries("names"))
 def test_a_name_keeps_its_module_arguments_and_members(path, old):
     thing, name = surface.find(path), path.rpartition(".")[2]
-    if name in pinned("exported"):
+    if name in pinned(SECOND, "exported") and not path.startswith("analysis.plot."):
         assert name in an.__all__ and getattr(an, name) is thing
     assert broken_calls(old["parameters"], surface.parameters(thing)) == []
     if inspect.isclass(thing):
@@ -73,20 +92,37 @@ def test_a_name_keeps_its_module_arguments_and_members(path, old):
         assert set(old["bases"]) <= set(new["bases"])
 
 
-@pytest.mark.parametrize(("command", "flags"), pinned("flags").items())
+@pytest.mark.parametrize(("command", "flags"), entries("flags"))
 def test_a_command_keeps_its_flags(command, flags):
-    assert set(flags) <= set(surface.flags_in(surface.command(command, "--help").stdout))
+    assert set(flags) <= set(surface.flags_in(printed(command, "--help")))
 
 
-@pytest.mark.parametrize(("flags", "keys"), pinned("fit_json").values())
+@pytest.mark.parametrize(("flags", "keys"), pinned(FIRST, "fit_json").values())
 def test_the_json_of_fit_keeps_its_keys(flags, keys):
-    done = surface.command("fit", "records.csv", "--json", *flags, folder=RELEASE)
+    done = surface.command("fit", "records.csv", "--json", *flags, folder=FIRST)
     assert set(keys) <= set(surface.keys_in(json.loads(done.stdout)))
 
 
-@pytest.mark.parametrize(("chapter", "defaults"), pinned("parameters").items())
+@pytest.mark.parametrize(("arguments", "keys"), pinned(SECOND, "json_keys").values())
+def test_the_json_of_each_command_keeps_its_keys(arguments, keys):
+    done = surface.command(*arguments, folder=SECOND)
+    assert set(keys) <= set(surface.keys_in(json.loads(done.stdout)))
+
+
+def test_each_route_keeps_its_status_and_its_keys(tmp_path):
+    server = Server(tmp_path)
+    try:
+        replies = surface.visit_routes(server, SECOND)
+    finally:
+        server.stop()
+    for request, old in pinned(SECOND, "routes").items():
+        assert replies[request]["status"] == old["status"], request
+        assert set(old["keys"]) - set(replies[request]["keys"]) == set(), request
+
+
+@pytest.mark.parametrize(("chapter", "defaults"), entries("parameters"))
 def test_a_chapter_keeps_its_parameters_and_their_defaults(chapter, defaults):
-    listed = surface.defaults_in(surface.command("params", chapter).stdout)
+    listed = surface.defaults_in(printed("params", chapter))
     assert defaults.items() <= listed.items()
     notebook = nbformat.read(ROOT / "book" / f"{chapter}.ipynb", as_version=4)
     [cell] = [c for c in notebook.cells if "parameters" in c.metadata.get("tags", ())]
@@ -95,7 +131,7 @@ def test_a_chapter_keeps_its_parameters_and_their_defaults(chapter, defaults):
     assert defaults.keys() <= in_the_cell.keys()
 
 
-@pytest.mark.parametrize(("chapter", "ids"), pinned("result_ids").items())
+@pytest.mark.parametrize(("chapter", "ids"), entries("result_ids"))
 def test_a_chapter_keeps_its_result_ids(chapter, ids):
     """``make check`` holds the book to the baseline, and this holds the baseline to the release."""
     text = (ROOT / "data" / "baseline" / f"{chapter}.csv").read_text(encoding="utf-8")

@@ -12,8 +12,10 @@ from analysis.core.sources import ROOT
 
 
 class Server:
+    FOLDER = "my {é} runs"
+
     def __init__(self, folder):
-        self.out, self.temp = folder / "my {é} runs", folder / "temp"
+        self.out, self.temp = folder / self.FOLDER, folder / "temp"
         self.temp.mkdir(exist_ok=True)
         arguments = ["serve", "--port", "0", "--no-browser", "--out", str(self.out)]
         self.process = subprocess.Popen(

@@ -1,0 +1,3 @@
+data: log.csv
+events: Seized=failure
+samples: 19

@@ -9,18 +9,20 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
+from analysis.core.notices import Name, Notice, NoticeError
 from analysis.core.types import Array, Seed
 
 T = TypeVar("T")
 Check = Callable[[str, Any], Any]
 
 
-def refusal(name: str, value: object, allowed: str) -> ValueError:
-    """The error for a bad argument, in the one wording that the package uses."""
+def refusal(name: str, value: object, allowed: str) -> NoticeError:
+    """Return the error for a bad argument, in the one wording that the package uses."""
     shown = repr(value.item() if isinstance(value, np.generic) else value)
     if len(shown) > 80:
         shown = shown[:77] + "..."
-    return ValueError(f"{name} must be {allowed}, not {shown}")
+    words = (Name(name), f" must be {allowed}, not {shown}")
+    return NoticeError(Notice("not-allowed", words, field=name))
 
 
 def suggestion(name: str, known: Collection[str]) -> str:

@@ -1,1 +1,1 @@
-"""What each chapter takes: its parameters and their checks, and the list of chapters."""
+"""What a chapter is: its name, its parameters and their checks."""

@@ -2,13 +2,13 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from html import escape
-from typing import Any
+from typing import Any, cast
 
 from IPython.display import HTML, Markdown, display
 from matplotlib.axes import Axes
 from myst_nb import glue
 
-from analysis.chapters.catalogue import find_chapter
+from analysis.catalogue import find_chapter
 from analysis.core import progress
 from analysis.display import figures, tables, totals
 from analysis.display.claims import Claim
@@ -17,7 +17,9 @@ from analysis.display.explore.scene import Scene
 from analysis.display.tables import MARKS, Markup, table
 from analysis.display.text import digits, fixed, flowed, listed, literal, say
 from analysis.inputs.parameters import Parameter, as_text
+from analysis.ledger.published import read_published
 from analysis.ledger.results import (
+    GIVEN_KEY,
     OFFER_KEY,
     OUTPUT_KEY,
     Downloads,
@@ -28,7 +30,6 @@ from analysis.ledger.results import (
 )
 from analysis.ledger.verdicts import Ledger
 from analysis.models import results
-from analysis.papers.published import read_published
 
 THE_PAPERS = "the paper’s"
 _OPTIMUM = {
@@ -59,10 +60,13 @@ class Page:
 
     def __init__(self, chapter: str, namespace: Mapping[str, object]) -> None:
         self.chapter = find_chapter(chapter)
-        given = [p.name for p in self.chapter.parameters if p.name in namespace]
-        self.inputs = self.chapter.inputs({name: namespace[name] for name in given})
+        names = [p.name for p in self.chapter.parameters if p.name in namespace]
+        self.inputs = self.chapter.inputs({name: namespace[name] for name in names})
         progress.silence()
         self.changed = self.chapter.changed(self.inputs)
+        passed = cast(Iterable[str], namespace.get(GIVEN_KEY, ()))
+        self.given = frozenset(passed) | {parameter.name for parameter in self.changed}
+        """The names of the parameters that the user gave, even at their default values."""
         void = tuple(start for parameter in self.changed for start in parameter.bears_on)
         self.ledger = Ledger(chapter, read_published(chapter), void)
         self.record = self.ledger.record

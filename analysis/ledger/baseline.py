@@ -6,8 +6,8 @@ import re
 from collections.abc import Iterator, Sized
 from pathlib import Path
 
+from analysis.ledger.published import last_digit
 from analysis.ledger.results import Figures, Recorded, Result, Series, read_results, write_results
-from analysis.papers.published import last_digit
 
 RELATIVE = 1e-6
 """Far above what rounding differs by between platforms, and a hundredth of a drift of 0.01%."""

@@ -63,6 +63,8 @@ class Result:
 
 
 COLUMNS = [column.name for column in fields(Result)]
+GIVEN_KEY = "_given_parameters"
+"""The notebook variable in which a run lists the names of the parameters that the user gave."""
 OUTPUT_KEY = "inspection-book"
 """Under this key, the metadata of a notebook's last output carries what it `Recorded`."""
 OFFER_KEY = "inspection-book-offer"

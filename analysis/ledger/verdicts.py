@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from analysis.fitting.fits import central
+from analysis.ledger.published import Published
 from analysis.ledger.results import FITTED, TRIVIAL, Result, Status
-from analysis.papers.published import Published
 
 COVERAGE = 0.99
 """The central share of a sampling distribution that counts as consistent.

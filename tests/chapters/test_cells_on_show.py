@@ -9,7 +9,7 @@ import nbformat
 import pytest
 
 import analysis
-from analysis.chapters.catalogue import CHAPTERS
+from analysis.catalogue import CHAPTERS
 from analysis.core.sources import ROOT
 from analysis.ledger.results import read_results
 

@@ -9,7 +9,7 @@ import pytest
 from playwright.sync_api import expect
 
 import analysis as an
-from analysis.chapters.catalogue import CHAPTERS
+from analysis.catalogue import CHAPTERS
 from analysis.chapters.chapter import build_system
 from analysis.core.sources import ROOT
 from analysis.display.chapters import (

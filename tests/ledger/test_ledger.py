@@ -6,9 +6,9 @@ import pytest
 
 from analysis.display import totals
 from analysis.ledger.baseline import changes, read_baseline, write_baseline
+from analysis.ledger.published import Published
 from analysis.ledger.results import Recorded, Result, Status
 from analysis.ledger.verdicts import Ledger
-from analysis.papers.published import Published
 
 
 def ledger(printed="0.696", void=()):

@@ -13,9 +13,9 @@ from scipy.optimize import brentq, minimize
 
 import analysis as an
 from analysis.core.sources import ROOT
+from analysis.ledger.published import Published, read_published
 from analysis.papers import checking_schedules as paper
 from analysis.papers.checking_schedules import causes, table_one
-from analysis.papers.published import Published, read_published
 
 ITEM = an.CheckingSchedule(
     lifetime=an.Gamma(scale=100, shape=2), inspection_cost=20, downtime_cost=1

@@ -7,8 +7,8 @@ import pytest
 
 import analysis as an
 from analysis.core.sources import ROOT
+from analysis.ledger.published import read_published
 from analysis.papers.cases import cases
-from analysis.papers.published import read_published
 from analysis.papers.railway_contactors import records, trends, trials
 from analysis.papers.railway_contactors.policies import TABLE_4, printed_reliability
 from tests.reference.railway_sums import PrintedSums

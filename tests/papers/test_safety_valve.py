@@ -10,8 +10,8 @@ import pytest
 import analysis as an
 from analysis.chapters.safety_valve import CHAPTER
 from analysis.core.sources import ROOT
+from analysis.ledger.published import read_published
 from analysis.papers import safety_valve as paper
-from analysis.papers.published import read_published
 
 PRINTED = read_published("safety-valve")
 VALVE = an.FailureFinding(lifetime=paper.VALVE_LIFE, downtime_if_working=8, downtime_if_failed=16)

@@ -14,6 +14,7 @@ from scipy.integrate import simpson
 from scipy.optimize import brentq
 
 from analysis.core.types import Array
+from analysis.ledger.published import Published
 from analysis.models.checking import CheckingSchedule
 from analysis.models.checking_rules import barlow_times, munford_shahani_times
 from analysis.papers.checking_schedules.table_one import (
@@ -24,7 +25,6 @@ from analysis.papers.checking_schedules.table_one import (
     printed_times,
     time_error,
 )
-from analysis.papers.published import Published
 
 BARLOW_STEPS = 18
 """The steps of Simpson's rule behind Barlow's starting value. No other number gives the columns."""

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from analysis.core.types import Array
+from analysis.ledger.published import Published
 from analysis.lifetimes.profile import profile
 from analysis.models.checking import CheckingSchedule
-from analysis.papers.published import Published
 
 COLUMNS = {
     "b_low": "Barlow, smallest t₁",

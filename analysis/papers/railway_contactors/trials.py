@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from analysis.core.types import Array
+from analysis.ledger.published import Published
 from analysis.lifetimes import Mixture, Weibull
 from analysis.models.critical import CriticalMeasures, CriticalResult, CriticalSystem
 from analysis.papers.cases import cases, weak_and_strong
-from analysis.papers.published import Published
 from analysis.papers.railway_contactors.policies import TABLE_4
 
 UNROUNDED = Mixture(

@@ -20,7 +20,7 @@ _BATCHES, _LARGEST_BATCH = 64, 25
 """Items go out in batches: many enough to share evenly, and small enough to show progress."""
 
 
-def mapped(
+def parallel_map(
     task: Callable[[Item], Answer],
     items: Sequence[Item],
     jobs: int | None = None,
@@ -36,6 +36,9 @@ def mapped(
     if jobs is not None:
         jobs = checks.whole("jobs", jobs, most=MAX_JOBS)
     return with_progress(_answers(task, items, jobs, scheduler), len(items), what)
+
+
+mapped = parallel_map  # BRIDGE
 
 
 def _answers(

@@ -63,7 +63,7 @@ def _parse(text: str) -> object:
 
 
 def parse_parameter_file(content: bytes, path: Path) -> dict[str, Any]:
-    """The mapping in a YAML or JSON file, or the parameters that a ``run.json`` records."""
+    """Return the mapping in a YAML or JSON file, with every value as text."""
     try:
         found = _parse(decode(content)[0])
     except yaml.MarkedYAMLError as error:
@@ -75,6 +75,4 @@ def parse_parameter_file(content: bytes, path: Path) -> dict[str, Any]:
         return {}
     if not isinstance(found, dict):
         raise ValueError(f"{path} must hold lines of the form 'name: value'")
-    if "format_version" in found and isinstance(found.get("parameters"), dict):
-        return dict(found["parameters"])
     return found

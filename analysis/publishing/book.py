@@ -13,8 +13,8 @@ from analysis.chapters.catalogue import CHAPTERS, SLOWEST
 from analysis.core.sources import ROOT
 from analysis.ledger.results import OUTPUT_KEY, Recorded, write_results
 from analysis.publishing import pages, scenarios
-from analysis.publishing.disks import naming_a_full_disk
-from analysis.publishing.output import check_writable, deliver
+from analysis.publishing.files import check_writable, naming_a_full_disk
+from analysis.publishing.output import deliver
 from analysis.publishing.processes import BuildError, Progress, run_jobs
 from analysis.publishing.provenance import describe_run
 from analysis.publishing.requests import Request, Run
@@ -48,8 +48,8 @@ def publish(
             for run in runs:
                 notebook = {
                     "path": f"{run.page}.ipynb",
-                    "parameters": run.changed,
-                    "shown": {name: run.shown[name] for name in run.changed},
+                    "parameters": run.injected(run.parameters),
+                    "shown": run.injected(run.shown),
                     "keep_in": str(finished / "notebooks"),
                     "timeout": timeout,
                     "strict": strict,
@@ -69,7 +69,7 @@ def publish(
         offering = [f"{page}.ipynb" for page in recorded]
         if request.whole_book:
             tallied = {"results": "../results.csv"}
-            execute([Run("scoreboard", tallied, tallied)])
+            execute([Run("scoreboard", tallied, tallied, tallied)])
             offering += ["scoreboard.ipynb", "intro.md"]
         elif request.runs[0].scenario:
             front = scenarios.comparison(request.runs, recorded)
@@ -81,7 +81,7 @@ def publish(
 
         (stage / "_build" / "html").rename(finished / "html")
         data = {str(path): path.read_bytes() for each in request.runs for path in each.data}
-        run = describe_run({run.page: run.parameters for run in request.runs}, request.files | data)
+        run = describe_run(request.runs, request.files | data)
         (finished / "run.json").write_text(json.dumps(run, indent=2) + "\n", encoding="utf-8")
         with naming_a_full_disk(out):
             aside = deliver(finished, out)
@@ -111,7 +111,7 @@ def _stage(request: Request, stage: Path) -> None:
     config = _load(ROOT / "_config.yml")
     config["execute"]["execute_notebooks"] = "off"
     contents = _load(ROOT / "_toc.yml")
-    for name in {run.chapter for run in request.runs if run.changed}:
+    for name in {run.chapter for run in request.runs if run.given}:
         if CHAPTERS[name].is_report:
             pages.as_a_report(stage / "book" / f"{name}.ipynb")
     glossary = {"file": "book/glossary"}

@@ -12,20 +12,13 @@ import threading
 from collections.abc import Iterator
 from pathlib import Path
 
+from analysis.publishing.files import check_writable as check_writable  # BRIDGE
+
 MANIFEST = ".inspection-book.json"
 """The hash of each file that the last run wrote. Only those files are ever removed."""
 _INCOMING = ".incoming-"
 STOPS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
 """The signals that ask a run to stop. Windows has no SIGHUP."""
-
-
-def check_writable(out: Path) -> None:
-    """Refuse, before any work is done, a folder that could not take the output."""
-    existing = next(path for path in (out, *out.absolute().parents) if os.path.lexists(path))
-    if not existing.is_dir():
-        raise ValueError(f"cannot write to {out}: {existing} is not a folder")
-    if not os.access(existing, os.W_OK | os.X_OK):
-        raise ValueError(f"cannot write to {out}: no permission for {existing}")
 
 
 def deliver(finished: Path, out: Path) -> Path | None:

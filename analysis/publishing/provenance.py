@@ -7,16 +7,16 @@ from collections.abc import Mapping
 from importlib import metadata
 
 from analysis.core.sources import BUNDLED, ROOT, versions
+from analysis.publishing.requests import Run
 
 FORMAT_VERSION = 1
 
 
-def describe_run(
-    parameters: Mapping[str, object], inputs: Mapping[str, bytes]
-) -> dict[str, object]:
+def describe_run(runs: list[Run], inputs: Mapping[str, bytes]) -> dict[str, object]:
     return {
         "format_version": FORMAT_VERSION,
-        "parameters": parameters,
+        "parameters": {run.page: run.parameters for run in runs},
+        "given": {run.page: list(run.given) for run in runs},
         "versions": versions(),
         "commit": _commit(),
         "inputs": {name: hashlib.sha256(content).hexdigest() for name, content in inputs.items()},

@@ -42,7 +42,7 @@ def with_scenarios(base: Request, file: TableFile, progress: Progress) -> Reques
     for index, row in enumerate(table.rows, 1):
         title = next((row.values[n] for n in _TITLES if n in row.values), f"Scenario {index}")
         try:
-            planned = plan_run(run.chapter, run.changed | _values(run, table, row))
+            planned = plan_run(run.chapter, run.given | _values(run, table, row))
             runs.append(replace(planned, scenario=index, title=str(title)))
         except ValueError as error:
             errors.append(f"{path.name}, row {row.number}: {error}")

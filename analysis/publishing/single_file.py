@@ -4,7 +4,6 @@ The pages' articles follow one another, under the book's own styles. The theme's
 and buttons are left out, with their scripts.
 """
 
-import os
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -15,7 +14,6 @@ from urllib.parse import unquote, urlsplit
 from bs4 import BeautifulSoup, Tag
 
 from analysis.core.sources import ROOT
-from analysis.publishing.disks import naming_a_full_disk
 from analysis.publishing.embedding import (
     data_address,
     image_address,
@@ -24,7 +22,7 @@ from analysis.publishing.embedding import (
     script_element,
     style_element,
 )
-from analysis.publishing.output import check_writable
+from analysis.publishing.files import check_writable, write_whole
 
 _FRAME = """<!DOCTYPE html>
 <html lang="en" data-theme="light">
@@ -119,15 +117,7 @@ def check_destination(file: Path, out: Path, inputs: Iterable[Path]) -> None:
 
 def write_single_file(file: Path, out: Path) -> None:
     """Write ``file`` whole, or leave it as it was."""
-    content = single_file(out).encode("utf-8")
-    partial = file.with_name(f".{os.getpid()}-report.html")
-    with naming_a_full_disk(file.parent):
-        file.parent.mkdir(parents=True, exist_ok=True)
-        try:
-            partial.write_bytes(content)
-            partial.replace(file)
-        finally:
-            partial.unlink(missing_ok=True)
+    write_whole(file, single_file(out).encode("utf-8"))
 
 
 def _read_pages(site: Path) -> dict[Path, _Page]:

@@ -1,10 +1,13 @@
+import json
 import subprocess
 
 import pytest
 
 from analysis.chapters.catalogue import CHAPTERS
 from analysis.cli import main
+from analysis.ledger.results import GIVEN_KEY
 from analysis.publishing import requests
+from analysis.publishing.provenance import describe_run
 
 RERUN = "rerun railway-contactors "
 
@@ -54,3 +57,20 @@ def test_params_lists_chapters_and_their_parameters(capsys):
     assert [line.split()[0] for line in capsys.readouterr().out.splitlines()] == list(CHAPTERS)
     assert main(["params", "railway-contactors"]) == 0
     assert "inspection_cost = 0.1\n    One inspection [cost]\n" in capsys.readouterr().out
+
+
+def test_a_default_that_was_given_is_known_as_given_also_in_a_repeat(tmp_path, monkeypatch):
+    monkeypatch.undo()  # git is asked for the commit
+    pairs = [("table_scale", "8000"), ("seed", "3")]
+    [run] = requests.one_chapter("safety-valve", pairs).runs
+    assert run.changed == {"seed": 3}
+    assert sorted(run.injected(run.parameters)[GIVEN_KEY]) == ["seed", "table_scale"]
+
+    record = describe_run([run], {})
+    (tmp_path / "run.json").write_text(json.dumps(record))
+    assert requests.one_chapter("safety-valve", paths=[tmp_path / "run.json"]).runs == [run]
+
+    del record["given"]  # as release 0.2.0 wrote it
+    (tmp_path / "run.json").write_text(json.dumps(record))
+    [old] = requests.one_chapter("safety-valve", paths=[tmp_path / "run.json"]).runs
+    assert (old.given, old.parameters) == ({"seed": 3}, run.parameters)

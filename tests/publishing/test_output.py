@@ -3,7 +3,8 @@ import shutil
 
 import pytest
 
-from analysis.publishing.output import MANIFEST, check_writable, deliver
+from analysis.publishing.files import check_writable
+from analysis.publishing.output import MANIFEST, deliver
 
 
 def write(folder, files):

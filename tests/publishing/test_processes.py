@@ -13,7 +13,7 @@ from distributed import Client
 
 import analysis as an
 from analysis.cli import main
-from analysis.core.workers import mapped
+from analysis.core.workers import parallel_map
 from tests.life_data import CRACKS
 from tests.waiting import wait_for
 
@@ -89,7 +89,7 @@ def test_workers_end_when_the_plan_is_killed(processes, tmp_path):
 def test_a_cluster_of_one_thread_does_the_work_and_gives_the_same_results(processes):
     _, address = processes.scheduler()
     worker = processes.worker(address)
-    assert list(mapped(lambda _: os.getpid(), [1, 2], scheduler=address)) == [worker.pid] * 2
+    assert list(parallel_map(lambda _: os.getpid(), [1, 2], scheduler=address)) == [worker.pid] * 2
     found = an.fit(CRACKS)
     alone = found.bootstrap(30, seed=3, jobs=1)
     assert found.bootstrap(30, seed=3, scheduler=address) == alone

@@ -4,7 +4,7 @@ import sys
 from argparse import Namespace
 from pathlib import Path
 
-from analysis.chapters.catalogue import CHAPTERS, find_chapter
+from analysis.catalogue import CHAPTERS, find_chapter
 from analysis.inputs.parameter_tables import TableFile
 from analysis.inputs.parameters import as_text
 from analysis.ledger.results import Recorded

@@ -9,7 +9,7 @@ from typing import Any
 
 import yaml
 
-from analysis.chapters.catalogue import CHAPTERS, SLOWEST
+from analysis.catalogue import CHAPTERS, SLOWEST
 from analysis.core.sources import ROOT
 from analysis.ledger.results import OUTPUT_KEY, Recorded, write_results
 from analysis.publishing import pages, scenarios

@@ -2,11 +2,11 @@
 
 from collections.abc import Mapping
 
-from analysis.chapters.catalogue import CHAPTERS
+from analysis.catalogue import CHAPTERS
 from analysis.core.sources import BUNDLED, ROOT
 from analysis.ledger.baseline import changes, chapters_on_record, read_baseline, write_baseline
+from analysis.ledger.published import read_published
 from analysis.ledger.results import Recorded
-from analysis.papers.published import read_published
 
 BASELINE = ROOT / "data" / "baseline"
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from analysis.chapters.catalogue import CHAPTERS, find_chapter
+from analysis.catalogue import CHAPTERS, find_chapter
 from analysis.inputs import tables
 from analysis.inputs.parameter_files import MAX_BYTES, parse_parameter_file
 from analysis.inputs.parameters import Parameter, file_path, optional, plain

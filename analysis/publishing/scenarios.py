@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
-from analysis.chapters.catalogue import find_chapter
+from analysis.catalogue import find_chapter
 from analysis.core.checks import suggestion
 from analysis.display.text import brief, literal
 from analysis.inputs.columns import text_of

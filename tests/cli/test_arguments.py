@@ -3,7 +3,7 @@ import subprocess
 
 import pytest
 
-from analysis.chapters.catalogue import CHAPTERS
+from analysis.catalogue import CHAPTERS
 from analysis.cli import main
 from analysis.ledger.results import GIVEN_KEY
 from analysis.publishing import requests

@@ -1,124 +1,94 @@
-"""Maximum likelihood, and the reasons why it may have no answer."""
+"""What planning and the reports may ask of any fit, whether to life data or to a log."""
 
-import math
-from typing import NamedTuple
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any, Literal
 
-import numpy as np
-from scipy import special
+from analysis.core.notices import Name, Notice, NoticeError
+from analysis.core.types import Seed
+from analysis.models.base import Model
 
-from analysis.core.types import Array
-from analysis.fitting.data import LifeData
-from analysis.fitting.families import FAMILIES, MIXTURE
-from analysis.fitting.likelihood import LOG_SCALES, LOG_SHAPES, Jet, swap_parts
-from analysis.fitting.maximise import NoEstimateError, Peak, climb
-from analysis.fitting.mixture import best_mixture
-from analysis.fitting.observations import Observations
-
-_MAX_LINK = 700
-"""The exponential of a little more than this overflows."""
-_MANY_RECORDS = 5000
-_COARSE_RECORDS = 300
-"""On many records, most of the way can be climbed on this few, which is quicker."""
-_RIDGE = (
-    "the likelihood keeps rising as a parameter runs to 0 or to infinity, so there is no finite "
-    "estimate. These data do not show how the risk changes with age: hold the shape, or fit the "
-    "exponential"
-)
+if TYPE_CHECKING:
+    from analysis.fitting.data import LifeData
+    from analysis.fitting.fits import Bootstrap
+    from analysis.fitting.inspections.log import InspectionLog
 
 
-class Estimate(NamedTuple):
-    links: Array
-    covariance: Array
-    log_likelihood: float
+class Estimate(ABC):
+    """Some of a system's inputs, as estimated from records: a `Fit` or an `InspectionFit`.
+
+    The members with a leading underscore serve the rest of the package, and are not public.
+    """
+
+    warnings: tuple[str, ...]
+    _notices: tuple[Notice, ...]
+
+    @property
+    def notices(self) -> tuple[Notice, ...]:
+        """The ``warnings`` as data, each with a code and the parameter that it concerns."""
+        # A fit that release 0.2.0 pickled has only the sentences.
+        return self._notices or tuple(Notice("fit-warning", text) for text in self.warnings)
+
+    @property
+    @abstractmethod
+    def records(self) -> "LifeData | InspectionLog":
+        """The life data or the inspection log that was fitted."""
+
+    def apply_to(self, system: Model) -> Model:
+        """Return a system with the inputs that this fit estimated or assumed.
+
+        Parameters
+        ----------
+        system
+            Any model. Its costs and other inputs are kept.
+
+        Returns
+        -------
+        Model
+            A new system of the same class.
+
+        Raises
+        ------
+        ValueError
+            If the fit gives an input that the model does not take.
+        """
+        return with_inputs(system, self._inputs_for(system))
+
+    @abstractmethod
+    def bootstrap(self, samples: int = 200, *, seed: Seed = 0) -> "Bootstrap":
+        """Fit again to each of ``samples`` resamples of the records."""
+
+    @abstractmethod
+    def _inputs_for(self, system: Model) -> Mapping[str, Any]:
+        """Return the system's inputs that the fit estimated or assumed, by name."""
+
+    @abstractmethod
+    def _refit_assuming(self, name: str, value: Any) -> "Estimate":
+        """Fit the same records again, with another value of an input that was assumed."""
+
+    @property
+    @abstractmethod
+    def _records_are(self) -> Literal["lives", "failures", "inspections"]:
+        """What was fitted: the lifetime itself, ages at failure given a delay, or a log."""
+
+    @property
+    def _estimated_inputs(self) -> set[str]:
+        """The inputs that were estimated and not assumed. The fitted lifetime may be left out."""
+        return set()
+
+    @property
+    def _rests_on_unseen_ages(self) -> bool:
+        """Whether the mean life is set by how the family goes on past the oldest age on record."""
+        return False
 
 
-def maximum_likelihood(data: LifeData, family: str, shape: float | None = None) -> Estimate:
-    held_shape = 1.0 if family == "exponential" else shape
-    refuse_hopeless(data, free_shape=held_shape is None)
-    observations = Observations.of(data)
-    peak = _fit_unmixed(observations, family, held_shape)
-    if family == MIXTURE:
-        peak = _put_weak_first(best_mixture(observations, peak))
-    to_links = FAMILIES[family].to_links
-    links = to_links @ peak.theta + FAMILIES[family].link_shifts(observations.centre)
-    if np.abs(links).max() > _MAX_LINK:
-        raise NoEstimateError(_RIDGE)
-    return Estimate(
-        links=links,
-        covariance=to_links @ peak.covariance @ to_links.T,
-        log_likelihood=peak.value + observations.constant,
-    )
-
-
-def refuse_hopeless(data: LifeData, free_shape: bool) -> None:
-    lower, upper, _, entry = data._occupied()
-    if upper.min() == math.inf:
-        raise NoEstimateError(
-            "there are no failures, only survivors, so the scale has no finite estimate"
-        )
-    if (lower == entry).all():
-        raise NoEstimateError(
-            "every item had failed when it was first checked, so the scale has no estimate above 0"
-        )
-    if free_shape and lower.max() <= upper.min():
-        raise NoEstimateError(
-            f"the shape has no finite estimate: every record allows a life of "
-            f"just {upper.min():g}. Hold the shape, or fit the exponential"
-        )
-
-
-def _fit_unmixed(observations: Observations, family: str, held_shape: float | None) -> Peak:
-    start = _first_guess(observations, family, held_shape)
-    # A gamma's spread in log time goes as one over the square root of its shape.
-    sharpness = math.exp(start[1] / 2 if family == "gamma" else start[1])
-    free = 2 if held_shape is None else 1
-    units = np.array([1 / sharpness, 1.0])[:free]
-    held = start[free:]
-
-    def climb_on(records: Observations, theta: Array) -> Peak | None:
-        def jet(trial: Array) -> Jet:
-            value, gradient, hessian = FAMILIES[family].jet(records, np.append(trial, held))
-            return value, gradient[:free], hessian[:free, :free]
-
-        return climb(jet, theta, units)
-
-    theta = start[:free]
-    if sum(group.weight.size for group in observations.groups) > _MANY_RECORDS:
-        rough_peak = climb_on(observations.coarse(_COARSE_RECORDS), theta)
-        if rough_peak is not None:
-            theta = rough_peak.theta
-    peak = climb_on(observations, theta)
-    if peak is None:
-        raise NoEstimateError(_RIDGE)
-    # A shape that is held has no variance.
-    return Peak(np.append(peak.theta, held), peak.value, np.pad(peak.covariance, (0, held.size)))
-
-
-def _first_guess(observations: Observations, family: str, held_shape: float | None) -> Array:
-    """A spread from the ages' moments, and the scale that a Weibull of that shape would have."""
-    event_ages, events = observations.events()
-    # The other group of this kind is the late entries, whose weights are negative.
-    survivors = [
-        group for group in observations.groups if group.kind == "beyond" and group.weight[0] > 0
-    ]
-    ages = np.concatenate([event_ages, *(group.age for group in survivors)])
-    weight = np.concatenate([events, *(group.weight for group in survivors)])
-    if held_shape is None:
-        mean = events @ event_ages / events.sum()
-        spread = math.sqrt(weight @ (ages - mean) ** 2 / weight.sum())
-        sharpness = 1 / spread if spread else 1.0
-    elif family == "gamma":
-        sharpness = math.sqrt(held_shape)
-    else:
-        sharpness = held_shape
-    location = (special.logsumexp(sharpness * ages, b=weight) - math.log(events.sum())) / sharpness
-    log_shape = 2 * math.log(sharpness) if family == "gamma" else math.log(sharpness)
-    return np.array([location, log_shape])
-
-
-def _put_weak_first(peak: Peak) -> Peak:
-    log_means = peak.theta[LOG_SCALES] + special.gammaln(1 + np.exp(-peak.theta[LOG_SHAPES]))
-    if log_means[0] <= log_means[1]:
-        return peak
-    columns_swapped = swap_parts(peak.covariance)
-    return Peak(swap_parts(peak.theta), peak.value, swap_parts(columns_swapped.T).T)
+def with_inputs(system: Model, inputs: Mapping[str, Any]) -> Model:
+    """Return the system with some inputs replaced, such as those of one bootstrap fit."""
+    taken = {parameter.name for parameter in system.parameters}
+    for name in inputs:
+        if name not in taken:
+            model = type(system).__name__
+            words = (f"{model} has no parameter '", Name(name), "', which the fit gives")
+            raise NoticeError(Notice("not-taken", words, field=name))
+    return replace(system, **inputs)

@@ -1,32 +1,39 @@
 """A fitted lifetime, and how sure it is."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
 from analysis.core import checks
+from analysis.core.notices import Notice, sentences
 from analysis.core.records import FrozenMap, Record
 from analysis.core.types import Array, Seed
 from analysis.fitting.data import LifeData
-from analysis.fitting.estimate import maximum_likelihood
+from analysis.fitting.estimate import Estimate
 from analysis.fitting.families import FAMILIES, from_link, link_slope
 from analysis.fitting.inspections.failure_ages import AgeAtFailure, defect_from_failures
 from analysis.fitting.maximise import NoEstimateError
+from analysis.fitting.maximum_likelihood import maximum_likelihood
 from analysis.fitting.plausibility import signs_of_misreading
 from analysis.fitting.resampling import replicate, resampled
 from analysis.fitting.samples import LifeDataLike, as_life_data
 from analysis.lifetimes import Lifetime, LifetimeLike, as_lifetime
+from analysis.models.base import Model
 
 Intervals = FrozenMap[tuple[float, float]]
 _DIFFERENCE_STEP = 1e-4
 """The step of the delta method's central differences, in standard errors."""
 _ROUNDING = 1e-9
 """Keeps a rank that is whole, but for rounding, from being floored to the one below."""
+
+_FAR_LOWER = 10
+"""A best interval goes as the root of the risk, so this is a factor of three in the advice."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,7 +55,7 @@ class Bootstrap(Record):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Fit(Record):
+class Fit(Record, Estimate):
     """What `fit` returns."""
 
     family: str
@@ -66,6 +73,12 @@ class Fit(Record):
     """What in the fit suggests that the records were misread, such as an absurd shape."""
     delay: Lifetime | None = None
     """If given, the ``lifetime`` is the age at a defect, and the data add this to it."""
+    _notices: tuple[Notice, ...] = field(default=(), repr=False, compare=False)
+
+    @property
+    def records(self) -> LifeData:
+        """The life data that were fitted."""
+        return self.data
 
     @property
     def _on_record(self) -> Lifetime:
@@ -141,6 +154,28 @@ class Fit(Record):
     @property
     def _held_shape(self) -> float | None:
         return self.params["shape"] if self.stderr.get("shape") == 0 else None
+
+    def _inputs_for(self, system: Model) -> Mapping[str, Any]:
+        if self.delay is None:
+            return {system.fitted: self.lifetime}
+        return {"defect": self.lifetime, "delay": self.delay}
+
+    def _refit_assuming(self, name: str, value: Any) -> "Fit":
+        # The delay is the only input that a fit to life data assumes.
+        return fit(self.data, self.family, shape=self._held_shape, delay=value)
+
+    @property
+    def _records_are(self) -> Literal["lives", "failures"]:
+        return "lives" if self.delay is None else "failures"
+
+    @property
+    def _rests_on_unseen_ages(self) -> bool:
+        life, oldest = self.lifetime, self.data.oldest
+        mean = life.mean()
+        if mean == math.inf:
+            return True
+        goes_on_falling = mean > oldest and life.hazard(mean) < life.hazard(oldest)
+        return goes_on_falling and life.hazard(oldest) * mean > _FAR_LOWER
 
     def _shown(self) -> dict[str, object]:
         shown: dict[str, object] = {
@@ -222,6 +257,7 @@ def fit(
         name: error * link_slope(name, params[name])
         for name, error in zip(params, link_errors, strict=True)
     }
+    notices = signs_of_misreading(data, family, params if shape is None else {})
     return Fit(
         family=family,
         lifetime=kind.build(**params),
@@ -232,7 +268,8 @@ def fit(
         bic=free * math.log(data.items) - 2 * log_likelihood,
         data=data,
         _covariance=tuple(map(tuple, covariance.tolist())),
-        warnings=signs_of_misreading(data, family, params if shape is None else {}),
+        warnings=sentences(notices),
+        _notices=notices,
         delay=known_delay,
     )
 

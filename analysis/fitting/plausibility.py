@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from analysis.core.notices import Notice
 from analysis.fitting.data import LifeData
 
 _SHARPEST = 25
@@ -18,30 +19,30 @@ _SMALLEST_HEAP = 4
 
 def signs_of_misreading(
     data: LifeData, family: str, params: Mapping[str, float]
-) -> tuple[str, ...]:
+) -> tuple[Notice, ...]:
     """A sentence for each. ``params`` are those that were estimated, and not held."""
-    signs = []
+    signs = {}
     shape = params.get("shape", 1.0) if family == "weibull" else 1.0
     if shape > _SHARPEST:
-        signs.append(
+        signs["shape-too-high"] = (
             f"A Weibull shape of {shape:,.0f} says that all items fail at almost one age. Were "
             "survivors read as failures, or dates or meter readings as ages?"
         )
     if shape < _FLATTEST:
-        signs.append(
+        signs["shape-too-low"] = (
             f"A Weibull shape of {shape:.2g} says that lives differ by factors of millions. Are "
             "the ages in one unit, and does none stand in for an unknown one?"
         )
     if data.survivors == 0 and data.items >= _MANY_ITEMS:
-        signs.append(
+        signs["no-survivors"] = (
             f"None of the {data.items:,} items is a survivor. If they are from the field, those "
             "still in service are missing or were read as failures, and the fit is too gloomy."
         )
     elif data.survivors == 0:
         at_the_end = int(data.count[data.lower == data.oldest].sum())
         if at_the_end >= max(_SMALLEST_HEAP, _HEAP * data.items):
-            signs.append(
+            signs["failures-at-the-end"] = (
                 f"{at_the_end:,} of the {data.items:,} items are read as failing at exactly the "
                 f"greatest age, {data.oldest:g}, and none as surviving. Did the records end then?"
             )
-    return tuple(signs)
+    return tuple(Notice(code, words) for code, words in signs.items())

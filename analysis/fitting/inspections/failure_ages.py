@@ -9,7 +9,6 @@ from analysis.core.errors import NumericalLimitError
 from analysis.core.records import FrozenMap
 from analysis.core.types import Array
 from analysis.fitting.data import LifeData
-from analysis.fitting.estimate import Estimate, refuse_hopeless
 from analysis.fitting.families import MIXTURE
 from analysis.fitting.inspections import precision
 from analysis.fitting.inspections.laws import KnownLaw
@@ -19,6 +18,7 @@ from analysis.fitting.inspections.space import Space
 from analysis.fitting.inspections.starts import Clues, starts
 from analysis.fitting.inspections.terms import RATES, Terms, failure_terms
 from analysis.fitting.maximise import NoEstimateError
+from analysis.fitting.maximum_likelihood import Solution, refuse_hopeless
 from analysis.lifetimes import Lifetime
 from analysis.lifetimes.base import Size
 
@@ -30,7 +30,7 @@ _LEVEL_TO_DRAW = 4
 
 def defect_from_failures(
     data: LifeData, family: str, shape: float | None, delay: Lifetime
-) -> Estimate:
+) -> Solution:
     refuse_hopeless(data, free_shape=False)
     held = dict.fromkeys(RATES, 0.0)
     if shape is not None:
@@ -53,7 +53,7 @@ def defect_from_failures(
     if peak.value < _IMPOSSIBLE or np.isinf(sureness.errors).any():
         raise refusal
     size = len(space.defect_names)
-    return Estimate(peak.links[:size], sureness.covariance[:size, :size], peak.value)
+    return Solution(peak.links[:size], sureness.covariance[:size, :size], peak.value)
 
 
 def _records(data: LifeData) -> Records:

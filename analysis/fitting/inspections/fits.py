@@ -4,13 +4,15 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
 from analysis.core.errors import NumericalLimitError
+from analysis.core.notices import Notice, sentences
 from analysis.core.records import FrozenMap, Record
 from analysis.core.types import Seed
+from analysis.fitting.estimate import Estimate
 from analysis.fitting.fits import Bootstrap, Intervals, normal_quantile
 from analysis.fitting.inspections import precision
 from analysis.fitting.inspections.arguments import pose
@@ -25,6 +27,7 @@ from analysis.fitting.inspections.terms import RATES
 from analysis.fitting.maximise import NoEstimateError
 from analysis.fitting.resampling import replicate
 from analysis.lifetimes import Lifetime
+from analysis.models.base import Model
 from analysis.models.critical import CriticalSystem
 from analysis.models.protection import ProtectionSystem
 
@@ -35,7 +38,7 @@ _FEWEST_ASSETS = 5
 
 
 @dataclass(frozen=True, kw_only=True)
-class InspectionFit(Record):
+class InspectionFit(Record, Estimate):
     """What `fit_inspections` returns."""
 
     failure: str
@@ -50,6 +53,12 @@ class InspectionFit(Record):
     """What the log fixes poorly, and what to hold or to record."""
     _problem: Problem = field(repr=False)
     _peaks: tuple[Peak, ...] = field(repr=False, compare=False)
+    _notices: tuple[Notice, ...] = field(default=(), repr=False, compare=False)
+
+    @property
+    def records(self) -> InspectionLog:
+        """The log that was fitted, under the name that a `Fit` has too."""
+        return self.log
 
     @property
     def log(self) -> InspectionLog:
@@ -147,6 +156,23 @@ class InspectionFit(Record):
     def _point(self) -> Point:
         return self._problem.space.point(self._peaks[0].links)
 
+    def _inputs_for(self, system: Model) -> Mapping[str, Any]:
+        return self.inputs
+
+    def _refit_assuming(self, name: str, value: Any) -> "InspectionFit":
+        if name == "delay":
+            return self._holding({f"delay_{key}": each for key, each in vars(value).items()})
+        return self._holding({name: value})
+
+    @property
+    def _records_are(self) -> Literal["inspections"]:
+        return "inspections"
+
+    @property
+    def _estimated_inputs(self) -> set[str]:
+        free = [name for name in self.params if name not in self.held]
+        return {each for each in self.inputs if any(name.startswith(each) for name in free)}
+
     def _holding(self, held: Mapping[str, float]) -> "InspectionFit":
         """The fit with some more parameters held, or at other values."""
         space = self._problem.space
@@ -219,6 +245,7 @@ def _solved(problem: Problem) -> InspectionFit:
     params = {name: every[name] for name in problem.reported}
     errors = dict(zip(space.names, sureness.errors.tolist(), strict=True))
     defect, delay = space.lifetimes(params)
+    notices = tuple(precision.warnings_on(problem, peaks, sureness))
     return InspectionFit(
         failure="hidden" if problem.hidden else "revealed",
         defect=defect,
@@ -227,7 +254,8 @@ def _solved(problem: Problem) -> InspectionFit:
         stderr=FrozenMap({name: errors[name] * link_slope(name, params[name]) for name in params}),
         log_likelihood=peaks[0].value,
         aic=2 * int(space.free.sum()) - 2 * peaks[0].value,
-        warnings=precision.warnings_on(problem, peaks, sureness),
+        warnings=sentences(notices),
+        _notices=notices,
         _problem=problem,
         _peaks=tuple(peaks),
     )

@@ -1,10 +1,12 @@
 """How well a log fixes each parameter, and what to do about those that it does not."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
+from analysis.core.notices import Notice
 from analysis.core.types import Array, Mask
 from analysis.fitting.inspections.log import Event
 from analysis.fitting.inspections.problem import Problem
@@ -52,7 +54,7 @@ def measure(surface: Surface, peak: Peak) -> Precision:
     return Precision(covariance, np.where(is_unbounded, np.inf, errors), at_a_bound)
 
 
-def warnings_on(problem: Problem, peaks: list[Peak], precision: Precision) -> tuple[str, ...]:
+def warnings_on(problem: Problem, peaks: list[Peak], precision: Precision) -> Iterator[Notice]:
     space = problem.space
     limits = np.where(space.is_rate, _LOOSE_RATE, _LOOSE_LINK)
     loose = [
@@ -64,37 +66,40 @@ def warnings_on(problem: Problem, peaks: list[Peak], precision: Precision) -> tu
     defect = [name for name in loose if name in space.defect_names]
     rates = [name for name in loose if name in RATES]
 
-    found = []
     if problem.has_no_end_to_the_delay:
-        return (f"{no_failure(problem)}.",)
+        yield Notice("no-failure", f"{no_failure(problem)}.", field="hold")
+        return
     if (delay or rates) and _delay_and_rates_trade_off(problem, precision):
-        found.append(
+        words = (
             f"The delay and the error rates trade off, so the log fixes {_listed(delay + rates)} "
             "poorly: a long delay with many misses looks like a short one with few. "
             f"Hold {_listed(_free_misses(problem), 'or')} at a value from a trial of the "
             "inspection, or hold the delay. To learn them, record the state of parts that are "
             "opened after an alarm, and inspect some twice in quick succession."
         )
+        yield Notice("delay-and-rates-trade-off", words, field="hold")
     else:
         if delay:
-            found.append(
+            words = (
                 f"The log fixes {_listed(delay)} poorly. {_advice_on_the_delay(problem)} To learn "
                 "more, record what becomes of defective parts that are left in service."
             )
+            yield Notice("imprecise-delay", words, field="hold")
         if rates:
-            found.append(
+            words = (
                 f"The log fixes {_listed(rates)} poorly. Hold a value from a trial of the "
                 "inspection, or inspect some parts twice in quick succession."
             )
+            yield Notice("imprecise-rates", words, field="hold")
     if defect:
-        found.append(
+        words = (
             f"The log fixes {_listed(defect)} poorly. Choose a family with fewer parameters, hold "
             "one of them, or record more lives to their end."
         )
-    found += _on_bounds(problem, peaks[0], precision)
-    found += _on_rivals(problem, peaks, precision)
-    found += _on_the_findings(problem, space.params(peaks[0].links))
-    return tuple(found)
+        yield Notice("imprecise-defect", words, field="hold")
+    yield from _on_bounds(problem, peaks[0], precision)
+    yield from _on_rivals(problem, peaks, precision)
+    yield from _on_the_findings(problem, space.params(peaks[0].links))
 
 
 def no_failure(problem: Problem) -> str:
@@ -129,24 +134,24 @@ def _advice_on_the_delay(problem: Problem) -> str:
     return "Hold it at a value from experience, and see how far the policy depends on that."
 
 
-def _on_bounds(problem: Problem, peak: Peak, precision: Precision) -> list[str]:
-    found = []
+def _on_bounds(problem: Problem, peak: Peak, precision: Precision) -> Iterator[Notice]:
     params = problem.space.params(peak.links)
     for name in np.array(problem.space.names)[precision.at_a_bound].tolist():
         if name in RATES:
-            found.append(
+            words = (
                 f"The estimate of {name} is {round(params[name])}, the end of its range, so its "
                 "standard error means little. Go by its confidence interval, or hold a value in it."
             )
+            yield Notice("rate-at-a-bound", words, field="hold")
         else:
-            found.append(
+            words = (
                 f"The estimate of {name}, {params[name]:.3g}, is only where the search stopped: "
                 "the likelihood rises still further. Hold it before you plan with this fit."
             )
-    return found
+            yield Notice("unbounded-estimate", words, field="hold")
 
 
-def _on_rivals(problem: Problem, peaks: list[Peak], precision: Precision) -> list[str]:
+def _on_rivals(problem: Problem, peaks: list[Peak], precision: Precision) -> Iterator[Notice]:
     space, best = problem.space, peaks[0]
     limits = np.where(space.is_rate, _LOOSE_RATE, _LOOSE_LINK)
     scales = np.where(space.free, np.minimum(precision.errors, limits), np.inf)
@@ -155,29 +160,31 @@ def _on_rivals(problem: Problem, peaks: list[Peak], precision: Precision) -> lis
         if distances.max() > _DISTINCT:
             name = space.names[int(distances.argmax())]
             there, here = (space.params(peak.links)[name] for peak in (rival, best))
-            return [
+            words = (
                 f"Other values fit nearly as well: with {name} at {there:.3g} instead of "
                 f"{here:.3g}, the log-likelihood is only {best.value - rival.value:.2g} lower. "
                 "Hold it if you know which is nearer the truth."
-            ]
-    return []
+            )
+            yield Notice("rival-peak", words, field="hold")
+            return
 
 
-def _on_the_findings(problem: Problem, params: dict[str, float]) -> list[str]:
-    found, space = [], problem.space
+def _on_the_findings(problem: Problem, params: dict[str, float]) -> Iterator[Notice]:
+    space = problem.space
     failures = problem.log.count(Event.FAILURE, Event.FOUND_FAILED)
     if failures < _FEW and not set(space.delay_names) <= space.held.keys():
-        found.append(
+        words = (
             f"The log has few known failures ({failures}), and the delay rests mostly on those. "
             "Hold it at a cautious value, and compare the policies."
         )
+        yield Notice("few-failures", words, field="hold")
     is_useless = params["false_positive"] + params["missed_defect"] >= 1
     if is_useless and not {"false_positive", "missed_defect"} <= space.held.keys():
-        found.append(
+        words = (
             "As fitted, an alarm is no likelier for a defective part than for a good one. "
             "Check what the events were taken to mean, or hold false_positive and missed_defect."
         )
-    return found
+        yield Notice("uninformative-alarms", words, field="hold")
 
 
 def _listed(names: list[str], last: str = "and") -> str:

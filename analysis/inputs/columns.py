@@ -3,13 +3,16 @@
 import datetime
 import re
 import unicodedata
-from collections.abc import Callable
+from collections import Counter
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
+from analysis.core import checks
+from analysis.core.notices import Fix, Notice, NoticeError
 from analysis.core.types import Array, Mask
 from analysis.inputs.workbooks.sheets import EPOCH_1900
 from analysis.inputs.workbooks.values import Unsaved, value_of
@@ -44,6 +47,33 @@ class Table:
     covered: tuple[tuple[int, int], ...] = ()
     """The position and column of each cell that a merged cell to its left hides."""
     warnings: tuple[str, ...] = ()
+
+    @cached_property
+    def names(self) -> list[str]:
+        """What an option calls each column: its heading, its number, or both if headings repeat."""
+        uses = Counter(heading.lower() for heading in self.headings)
+        names = []
+        for number, heading in enumerate(self.headings, 1):
+            if not heading:
+                names.append(str(number))
+            elif uses[heading.lower()] > 1:
+                names.append(f"{heading} (column {number})")
+            else:
+                names.append(heading)
+        return names
+
+    def columns_named(self, name: str) -> list["Column"]:
+        """Return the column with this name or number, or all those with this heading."""
+        wanted = text_of(name).lower()
+        for spellings in (self.names, self.headings):
+            pairs = zip(self.columns, spellings, strict=True)
+            if found := [c for c, text in pairs if text.lower() in (wanted, f'"{wanted}"')]:
+                return found
+        if wanted.isdecimal() and 0 < int(wanted) <= len(self.columns):
+            return [self.columns[int(wanted) - 1]]
+        advice = checks.suggestion(wanted, [known.lower() for known in self.names])
+        problem = f"{self.name} has no column {name!r}: {advice}"
+        raise NoticeError(Notice("no-such-column", problem, field="columns"))
 
     @cached_property
     def columns(self) -> list["Column"]:
@@ -83,13 +113,13 @@ class Column:
 
     @property
     def name(self) -> str:
-        """What an option calls it: its heading, or else its number."""
-        return self.heading or str(self.index + 1)
+        """What an option calls the column. No two columns of a table have the same name."""
+        return self.table.names[self.index] if self.heading else str(self.index + 1)
 
     @property
     def label(self) -> str:
         """What a message calls it."""
-        return f"column {self.heading or self.index + 1!r}"
+        return f"column {self.name!r}" if self.heading else f"column {self.name}"
 
     @property
     def cells(self) -> list[object]:
@@ -142,12 +172,43 @@ class Column:
         shown = repr(content[:60]) if content else "empty"
         return f"{self.table.name}, row {self.table.numbers[position]}, {self.label} ({shown})"
 
-    def error(self, position: int, problem: str) -> ValueError:
-        if isinstance(self.cells[self.codes[position]], Unsaved):
-            problem = UNSAVED
-        return ValueError(f"{self.place(position)}: {problem}")
+    def notice(
+        self,
+        code: str,
+        problem: str,
+        position: int | None = None,
+        remedy: str = "",
+        fixes: Iterable[Fix] = (),
+    ) -> Notice:
+        """Return a notice on the cell at a position, or else on the whole column.
 
-    def require(self, holds: Mask, problem: str) -> None:
+        For a cell, ``problem`` follows its place and a colon. For the column, ``problem`` goes on
+        from the column's label, as "is not used" does.
+        """
+        if position is None:
+            words, row = f"{self.table.name}: {self.label} {problem}", None
+        else:
+            words, row = f"{self.place(position)}: {problem}", self.table.numbers[position]
+        return Notice(code, words, column=self.name, row=row, remedy=remedy, fixes=tuple(fixes))
+
+    def error(
+        self,
+        position: int,
+        problem: str,
+        code: str = "bad-cell",
+        remedy: str = "",
+        fixes: Iterable[Fix] = (),
+    ) -> NoticeError:
+        """Return the error for the cell at a position."""
+        if isinstance(self.cells[self.codes[position]], Unsaved):
+            return NoticeError(self.notice("unsaved-formula", UNSAVED, position))
+        return NoticeError(self.notice(code, problem, position, remedy, fixes))
+
+    def require(self, holds: Mask, problem: str, code: str = "bad-cell") -> None:
         """Refuse the first row for which something does not hold."""
         if not holds.all():
-            raise self.error(int(holds.argmin()), problem)
+            raise self.error(int(holds.argmin()), problem, code)
+
+    def fix(self, role: str, label: str) -> Fix:
+        """Return the fix that gives the column a role."""
+        return Fix(label, "columns", role, self.name)

@@ -111,14 +111,7 @@ def _heading(column: Column) -> Heading:
 
 
 def columns_named(table: Table, headings: Sequence[str]) -> list[Column]:
-    found = []
-    for heading in headings:
-        matches = [column for column in table.columns if column.name.lower() == heading]
-        if not matches:
-            advice = checks.suggestion(heading, [column.name.lower() for column in table.columns])
-            raise ValueError(f"{table.name} has no column {heading!r}: {advice}")
-        found += matches
-    return found
+    return [column for heading in headings for column in table.columns_named(heading)]
 
 
 def _the_only(columns: list[Column]) -> Column:

@@ -1,7 +1,6 @@
 """Taking a policy from one system to another, and finding one where a target may be missed."""
 
 from collections.abc import Iterable, Mapping
-from numbers import Real
 from typing import Any, TypeAlias
 
 from analysis.core import checks
@@ -21,21 +20,6 @@ def evaluate_in(system: Model, result: Result, interval: float | None = None) ->
         return system.evaluate(**policy)
     except ValueError:
         return None
-
-
-def result_of(system: Model, name: str, policy: PolicyLike) -> Result:
-    """What the argument ``name`` gives in ``system``."""
-    if isinstance(policy, Result):
-        policy = policy.policy
-    elif isinstance(policy, Real):
-        policy = {"interval": policy}
-    if not isinstance(policy, Mapping):
-        raise checks.refusal(name, policy, "an interval, a result, or the arguments of evaluate")
-    try:
-        system.choices(policy)
-        return system.evaluate(**policy)
-    except ValueError as error:
-        raise type(error)(f"{name}: {error}") from None
 
 
 def check_system(system: object, *results: object) -> None:

@@ -1,23 +1,27 @@
 """All that there is to know of the best policy for one asset."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from html import escape
+from inspect import signature
+from numbers import Real
 from typing import Any
 
 from analysis.core import checks
 from analysis.core.errors import NumericalLimitError
+from analysis.core.notices import Name, Notice, NoticeError, sentences
 from analysis.core.records import brief_text, html_table, in_use
 from analysis.core.types import Seed
 from analysis.fitting.fits import Fit
+from analysis.inputs.register_headings import CURRENT, HOLD
 from analysis.models.base import Model
 from analysis.models.results import Result
 from analysis.planning import evidence, sensitivity
-from analysis.planning.decision import Decision, decide, optimum
+from analysis.planning.case import Advice, Case, advise, renaming
 from analysis.planning.evidence import AnyFit, with_inputs
 from analysis.planning.lifetime_choice import rests_on_unseen_ages
-from analysis.planning.policies import PolicyLike, allowed_list, check_system, result_of
+from analysis.planning.policies import PolicyLike, allowed_list, check_system
 from analysis.planning.rounding import near_optimal, rounded_inwards
 from analysis.planning.sensitivity import Sensitivity
 from analysis.planning.uncertainty import PolicyUncertainty, beyond_the_data, policy_uncertainty
@@ -33,7 +37,7 @@ RECORDS_ARE_OF_DEFECTS = (
 
 
 @dataclass(frozen=True, kw_only=True)
-class Study(Decision):
+class Study(Advice):
     """What `study` returns. ``best`` and ``today`` are results of the ``system``."""
 
     fit: AnyFit | None = field(repr=False)
@@ -145,38 +149,53 @@ def study(
     (182.0, 145, 2.71)
     """
     check_system(system)
+    allowed = None
+    if allowed_intervals is not None:
+        allowed = allowed_list("allowed_intervals", allowed_intervals)
+    case = Case(
+        system=system,
+        target=system.target_among(targets),
+        held=_held_parts(system, targets),
+        allowed_intervals=allowed,
+        today=None if today is None else _todays_policy(system, today),
+    )
+    names = {HOLD + part.name: part.name for part in system.policy_parts}
+    names |= {CURRENT + part.name: f"today’s {part.name}" for part in system.policy_parts}
+    with renaming(names):
+        return study_case(case, fit, samples=samples, seed=seed)
+
+
+def study_case(
+    case: Case, fit: AnyFit | None = None, *, samples: int = 199, seed: Seed = 0
+) -> Study:
+    """Return the `study` of a case."""
+    system = case.system
     warnings: list[str] = []
     if fit is not None:
         if not isinstance(fit, AnyFit):
             raise checks.refusal("fit", fit, "what fit or fit_inspections returns, or None")
         warnings += fit.warnings
-        given, system = system, with_inputs(system, evidence.inputs_of(fit, system))
+        system = with_inputs(system, evidence.inputs_of(fit, system))
         for name, value in vars(system).items():
-            if value != getattr(given, name):
+            if value != getattr(case.system, name):
                 what = "lifetime" if name == system.fitted else "value"
                 warnings.append(f"The fit’s {what} is used as {name}, not the system’s own.")
-    options = _options(system, targets)
-    allowed = None
-    if allowed_intervals is not None:
-        allowed = allowed_list("allowed_intervals", allowed_intervals)
-    current = None if today is None else result_of(system, "today", today)
-    decision = decide(system, options, allowed, current)
+        case = replace(case, system=system)
+    advice = advise(case)
 
-    best, target = decision.best, decision.target
+    best, target = advice.best, advice.target
     without_target = best
-    effects = sensitivity.of_inputs(system, best, decision.options, fit=fit)
+    effects = sensitivity.of_inputs(system, best, advice.options, fit=fit)
     if target is not None:
-        without_target = optimum(system, {**decision.options, target.name: None})
+        without_target = replace(case, target=None).optimize()
         with suppress(NumericalLimitError):
-            effects = (sensitivity.of_target(system, best, target, decision.options), *effects)
-    uncertainty, obstacle = _uncertainty(decision, fit, samples, seed)
+            effects = (sensitivity.of_target(system, best, target, advice.options), *effects)
+    uncertainty, obstacle = _uncertainty(advice, fit, samples, seed)
     beyond = 0.0 if fit is None else beyond_the_data(system, best, evidence.records_of(fit))
 
     if isinstance(fit, Fit) and fit.delay is None and system.fitted == "defect":
         warnings.append(RECORDS_ARE_OF_DEFECTS)
-    if system.caveat:
-        warnings.append(system.caveat)
-    warnings += _about_the_target(decision)
+    warnings += sentences(advice.notices)
     if obstacle:
         warnings.append(f"The fit’s uncertainty is not measured: {obstacle}.")
     if fit is not None and beyond > WORTH_SAYING:
@@ -185,11 +204,11 @@ def study(
             f"{beyond:.0%} of items would outlive. Beyond it the fit is an extrapolation."
         )
     return Study(
-        **vars(decision),
+        **vars(advice),
         fit=fit,
         without_target=without_target,
-        room=_room(decision, WITHIN),
-        wider_room=_room(decision, WIDER),
+        room=_room(advice, WITHIN),
+        wider_room=_room(advice, WIDER),
         uncertainty=uncertainty,
         why_no_uncertainty=obstacle,
         samples=samples,
@@ -199,32 +218,50 @@ def study(
     )
 
 
-def _options(system: Model, given: dict[str, Any]) -> dict[str, Any]:
-    """Those for ``optimize``. A target of None is no target, and a list is kept as a tuple."""
-    target = system.target_among(given)
-    held = {name: value for name, value in given.items() if not name.startswith(("min_", "max_"))}
-    options: dict[str, Any] = {
-        name: tuple(values) if len(values) > 1 else values[0]
-        for name, values in system.choices(held).items()
-    }
-    if target is not None:
-        options[target.name] = target.value
-    return options
+def _held_parts(system: Model, options: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the parts of the policy that ``options`` hold. A list is kept as a tuple."""
+    arguments = signature(system.optimize).parameters
+    parts = {name: each for name, each in options.items() if not name.startswith(("min_", "max_"))}
+    schedules = {part.name for part in system.policy_parts if part.form == "times"}
+    held = {}
+    for name, values in system.choices(parts).items():
+        is_default = name not in arguments or arguments[name].default is None
+        if parts[name] is None and is_default:
+            continue
+        if name in schedules:
+            words = (Name(name), " is a whole policy, so holding it leaves nothing to choose")
+            remedy = f"To compare it with the best policy, give today={{{name!r}: [...]}}"
+            raise NoticeError(Notice("cannot-hold", words, field=name, remedy=remedy))
+        held[name] = tuple(values) if len(values) > 1 else values[0]
+    return held
 
 
-def _room(decision: Decision, within: float) -> tuple[float, float] | None:
-    best, target = decision.unrounded, decision.target
+def _todays_policy(system: Model, today: PolicyLike) -> Mapping[str, Any]:
+    """Return the arguments of ``evaluate`` that ``today`` stands for."""
+    if isinstance(today, Result):
+        today = today.policy
+    elif isinstance(today, Real):
+        today = {"interval": today}
+    if not isinstance(today, Mapping):
+        raise checks.refusal("today", today, "an interval, a result, or the arguments of evaluate")
+    with renaming({}, otherwise="today"):
+        system.choices(today)
+    return dict(today)
+
+
+def _room(advice: Advice, within: float) -> tuple[float, float] | None:
+    best, target = advice.unrounded, advice.target
     if not best.has_interval:
         return None
     if target is None:
-        return near_optimal(decision.system, best, within)
+        return near_optimal(advice.system, best, within)
     if not target.is_met_by(best):
         return None
-    return near_optimal(decision.system, best, within, **{target.name: target.value})
+    return near_optimal(advice.system, best, within, **{target.name: target.value})
 
 
 def _uncertainty(
-    decision: Decision, fit: AnyFit | None, samples: int, seed: Seed
+    advice: Advice, fit: AnyFit | None, samples: int, seed: Seed
 ) -> tuple[PolicyUncertainty | None, str]:
     """The uncertainty, or else why it cannot be measured."""
     if fit is None:
@@ -236,22 +273,6 @@ def _uncertainty(
         return None, why
     try:
         refits = fit.bootstrap(samples, seed=seed)
-        return policy_uncertainty(decision.system, refits, **decision.options), ""
+        return policy_uncertainty(advice.system, refits, **advice.options), ""
     except ValueError as error:
         return None, str(error)
-
-
-def _about_the_target(decision: Decision) -> list[str]:
-    target, warnings = decision.target, []
-    if target is None:
-        return []
-    named = f"{target.name}={target.value:.12g}"
-    if not decision.meets_target:
-        among = " at the allowed intervals" if target.is_met_by(decision.unrounded) else ""
-        warnings.append(f"{named} cannot be met{among}. The best policy is the one nearest to it.")
-        if obstacle := decision.system.obstacle(decision.best):
-            reached = decision.best.measures[target.measure]
-            warnings[-1] += f" Its {target.measure} is {reached:.3g}. {obstacle}."
-    if decision.today is not None and not target.is_met_by(decision.today):
-        warnings.append(f"Today’s policy misses {named}.")
-    return warnings

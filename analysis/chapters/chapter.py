@@ -1,64 +1,170 @@
-"""What a chapter takes as input."""
+"""A chapter's parameters, the checks on them, and the preview of its answer."""
 
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from types import SimpleNamespace
 from typing import TypeVar
 
-from analysis.inputs import parameters as read
-from analysis.inputs.parameters import Parameter
+from analysis.core.notices import Notice
+from analysis.inputs.parameters import Parameter, read_values
 from analysis.inputs.vocabulary import declared
 from analysis.models.base import Model
 from analysis.planning.assessment import Assessment
 from analysis.planning.decision import Decision, decide
 
 System = TypeVar("System", bound=Model)
-Inputs = SimpleNamespace
-"""A chapter's parameters as attributes, checked and parsed."""
+SIMULATION = declared({"seed": 0, "cycles": 1_000_000}, bears_on=())
+"""The parameters of a paper's check by simulation."""
+
+
+class Inputs(SimpleNamespace):
+    """A chapter's parameters as attributes, checked and parsed. ``vars`` gives just those."""
+
+    __slots__ = ("given",)
+    given: frozenset[str]
+    """The names of the parameters that the user gave, even at their default values."""
 
 
 @dataclass(frozen=True)
-class Glance:
-    """A chapter's answer, without the rest of its page."""
+class Preview:
+    """A chapter's answer without the rest of its page, as the local page shows it beside a form.
+
+    Parameters
+    ----------
+    outcome
+        The advice for one asset, or the assessment of a safety function.
+    unit
+        The name of the unit of time.
+    basis
+        A sentence or two on what the answer rests on.
+    cautions
+        What the user should know of the inputs, besides what the ``outcome`` warns of.
+    """
 
     outcome: Decision | Assessment
     unit: str
     basis: str = ""
-    """A sentence or two on what it rests on."""
-    cautions: Sequence[str] = ()
+    cautions: Sequence[Notice | str] = ()
+
+
+Glance = Preview  # BRIDGE
 
 
 @dataclass(frozen=True)
 class Chapter:
+    """A page of the book that can be run with other parameters.
+
+    Parameters
+    ----------
+    name
+        The name of the notebook in ``book/``, without its extension.
+    summary
+        One line on what the chapter gives.
+    parameters
+        What the notebook's ``parameters`` cell sets.
+    check
+        Raises ``ValueError`` for values that are each allowed, but not together.
+    warnings
+        Gives what the user should be told before the chapter is run, as notices or sentences.
+    is_report
+        Whether a run with the user's own values is for a manager, who reads no code.
+    glance
+        Gives the `Preview` for some inputs.
+    idle
+        Gives the names of the parameters that some values leave with no effect. The values may be
+        unchecked text.
+    time_unit
+        Gives the name of the unit of time for some inputs, or None if it has none.
+    """
+
     name: str
     summary: str
     parameters: tuple[Parameter, ...] = ()
-    check: Callable[[Inputs], object] = id
-    """Raises ValueError for values that are each allowed, but not together."""
-    warnings: Callable[[Inputs], Sequence[str]] = lambda inputs: ()
-    """What the user should be told before the chapter is run."""
+    check: Callable[[Inputs], object] = lambda inputs: None
+    warnings: Callable[[Inputs], Sequence[Notice | str]] = lambda inputs: ()
     is_report: bool = False
-    """Whether a run with the user's own values is for a manager, who reads no code."""
-    glance: Callable[[Inputs], Glance] | None = None
+    glance: Callable[[Inputs], Preview] | None = None
     idle: Callable[[Mapping[str, object]], Collection[str]] = lambda given: ()
-    """The parameters that some values, which may be unchecked text, leave with no effect."""
+    time_unit: Callable[[Inputs], str | None] = lambda inputs: vars(inputs).get("time_unit")
 
     def in_use(self, given: Mapping[str, object]) -> list[Parameter]:
+        """List the parameters that have an effect.
+
+        Parameters
+        ----------
+        given
+            Values by name, which may be unchecked text.
+
+        Returns
+        -------
+        list of Parameter
+            Every parameter that is not idle, in order.
+        """
         idle = self.idle(given)
         return [parameter for parameter in self.parameters if parameter.name not in idle]
 
-    def inputs(self, given: Mapping[str, object]) -> Inputs:
-        inputs = Inputs(**read.read_values(self.parameters, given))
+    def inputs(self, given: Mapping[str, object], *, chosen: Iterable[str] | None = None) -> Inputs:
+        """Read and check values, and fill in the defaults.
+
+        Parameters
+        ----------
+        given
+            Values, or their text, by name. ``groups.valves.coverage`` names one group's value.
+        chosen
+            The names that the user gave, if ``given`` also holds defaults, as a notebook does.
+
+        Returns
+        -------
+        Inputs
+            The value of every parameter.
+
+        Raises
+        ------
+        ValueError
+            If a name is unknown, or the values are not allowed, alone or together.
+        """
+        inputs = Inputs(**read_values(self.parameters, given))
+        names = {name.partition(".")[0] for name in (given if chosen is None else chosen)}
+        inputs.given = frozenset(names | {parameter.name for parameter in self.changed(inputs)})
         self.check(inputs)
         return inputs
 
     def changed(self, inputs: Inputs) -> list[Parameter]:
-        """The parameters whose values are not their defaults."""
+        """List the parameters whose values are not their defaults.
+
+        Parameters
+        ----------
+        inputs
+            The value of every parameter.
+
+        Returns
+        -------
+        list of Parameter
+            The changed parameters, in order.
+        """
         return [p for p in self.parameters if getattr(inputs, p.name) != p.read(p.name, p.default)]
+
+    def notices(self, inputs: Inputs) -> tuple[Notice, ...]:
+        """Give the chapter's warnings as data.
+
+        Parameters
+        ----------
+        inputs
+            The value of every parameter.
+
+        Returns
+        -------
+        tuple of Notice
+            One for each warning. A plain sentence gets the code ``warning``.
+        """
+        return tuple(
+            warning if isinstance(warning, Notice) else Notice("warning", warning)
+            for warning in self.warnings(inputs)
+        )
 
 
 def build_system(model: type[System], inputs: Inputs, **changes: object) -> System:
-    """A model from those of a chapter's inputs that have the names of its parameters."""
+    """Make a model from those of a chapter's inputs that have the names of its parameters."""
     names = {parameter.name for parameter in model.parameters}
     values = {name: value for name, value in vars(inputs).items() if name in names}
     return model(**values | changes)
@@ -66,16 +172,13 @@ def build_system(model: type[System], inputs: Inputs, **changes: object) -> Syst
 
 def best_of_model(
     model: type[Model], basis: str = "", **changes: object
-) -> Callable[[Inputs], Glance]:
-    """The ``glance`` of a chapter whose answer is one model's best policy."""
+) -> Callable[[Inputs], Preview]:
+    """Make the ``glance`` of a chapter whose answer is one model's best policy."""
 
-    def glance(inputs: Inputs) -> Glance:
+    def preview(inputs: Inputs) -> Preview:
         system = build_system(model, inputs, **changes)
         interval = vars(inputs).get("current_interval")
         today = system.evaluate(interval=interval) if interval else None
-        return Glance(decide(system, {}, today=today), inputs.time_unit, basis)
+        return Preview(decide(system, {}, today=today), inputs.time_unit, basis)
 
-    return glance
-
-
-SIMULATION = declared({"seed": 0, "cycles": 1_000_000}, bears_on=())
+    return preview

@@ -245,4 +245,7 @@ CHAPTER = Chapter(
     is_report=True,
     glance=_glance,
     idle=_idle,
+    time_unit=lambda inputs: (
+        inputs.time_unit or (None if inputs.lifetime else reading_of(inputs).unit)
+    ),
 )

@@ -207,4 +207,5 @@ CHAPTER = Chapter(
     is_report=True,
     glance=_glance,
     idle=_idle,
+    time_unit=lambda inputs: inputs.time_unit or reading_of(inputs).log.unit,
 )

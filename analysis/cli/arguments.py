@@ -1,35 +1,25 @@
-"""The commands' arguments."""
+"""The arguments that several commands share."""
 
-import argparse
-import re
+from argparse import ArgumentParser
 from pathlib import Path
-from typing import Any, NoReturn
-
-from analysis.cli import book, fitting, logs, planning, serving
-from analysis.fitting.families import FAMILIES
-from analysis.fitting.inspections.arguments import DELAYS, FAILURES
-from analysis.inputs.dates import DATE_ORDERS
-from analysis.inputs.units import DAYS
-from analysis.publishing.book import TIMEOUT
 
 
-class _Parser(argparse.ArgumentParser):
-    def __init__(self, **options: Any) -> None:
-        super().__init__(allow_abbrev=False, **options)
-        # argparse would take a value such as -1e-3 for an option.
-        self._negative_number_matcher = re.compile(r"^-(\.?\d|inf$)")
-
-    def error(self, message: str) -> NoReturn:
-        self.exit(2, f"{self.prog}: {message}\nSee '{self.prog} --help'.\n")
+def add_table_arguments(command: ArgumentParser) -> None:
+    """Add the flags that say how to read a user's table."""
+    add = command.add_argument
+    add("--sheet", metavar="NAME", help="the table's sheet in a workbook")
+    add("--decimal", choices=(".", ","), metavar="MARK", help="the table's: . or ,")
+    add("--encoding", metavar="NAME", help="the table's, such as windows-1251, if not Unicode")
 
 
-def _seconds(text: str) -> int:
-    if not re.fullmatch("[1-9][0-9]{0,7}", text):
-        raise argparse.ArgumentTypeError(f"must be a whole number of seconds above 0, not {text!r}")
-    return int(text)
+def add_fit_log_command(command: ArgumentParser) -> None:  # BRIDGE: move to cli/logs.py
+    from analysis.cli.logs import fit_log
+    from analysis.fitting.families import FAMILIES
+    from analysis.fitting.inspections.arguments import DELAYS, FAILURES
+    from analysis.inputs.dates import DATE_ORDERS
+    from analysis.inputs.units import DAYS
 
-
-def _add_log_arguments(command: argparse.ArgumentParser) -> None:
+    command.set_defaults(command=lambda options, reporter: fit_log(options))
     add = command.add_argument
     add("file", type=Path, metavar="FILE")
     add(
@@ -57,122 +47,42 @@ def _add_log_arguments(command: argparse.ArgumentParser) -> None:
     add("--date-order", choices=DATE_ORDERS, help="for dates such as 03/04/2021")
     add("--date-unit", choices=DAYS, default="days", help="of the ages (default: %(default)s)")
     add("--json", action="store_true", help="print JSON")
+    add_table_arguments(command)
 
 
-def parser() -> argparse.ArgumentParser:
-    top = _Parser(
-        prog="inspection-book",
-        description="Build the book, rerun a chapter with your own parameters, or check it.",
-        epilog="Exit status: 0 done, 1 a regression or a failed notebook, 2 bad input.",
-    )
-    commands = top.add_subparsers(required=True, metavar="COMMAND")
+def add_fit_command(command: ArgumentParser) -> None:  # BRIDGE: move to cli/fitting.py
+    from analysis.cli.fitting import fit_file
+    from analysis.fitting.families import FAMILIES
+    from analysis.inputs.dates import DATE_ORDERS
 
-    def command(name: str, run: Any, summary: str) -> argparse.ArgumentParser:
-        made = commands.add_parser(name, help=summary, description=summary)
-        made.set_defaults(command=run)
-        return made
-
-    build = command("build", book.build, "Execute every notebook afresh, and render the book.")
-    rerun = command("rerun", book.rerun, "Make a small book of one chapter with new parameters.")
-    params = command("params", book.params, "List the chapters, or one chapter's parameters.")
-    check = command("check", book.check, "Rebuild, and print what has moved from the baseline.")
-
-    fit = command("fit", fitting.fit_file, "Fit lifetimes to a text file or workbook of records.")
-
-    fit.add_argument("file", type=Path, metavar="FILE")
-    fit.add_argument("--family", choices=FAMILIES, help="fit this one alone")
-    fit.add_argument("--shape", type=float, help="hold the shape of a Weibull or a gamma")
-    fit.add_argument("--json", action="store_true", help="print JSON")
-    fit.add_argument(
+    command.set_defaults(command=lambda options, reporter: fit_file(options))
+    command.add_argument("file", type=Path, metavar="FILE")
+    command.add_argument("--family", choices=FAMILIES, help="fit this one alone")
+    command.add_argument("--shape", type=float, help="hold the shape of a Weibull or a gamma")
+    command.add_argument("--json", action="store_true", help="print JSON")
+    command.add_argument(
         "--columns", metavar="PAIRS", help="headings by role: 'time=Hours, event=State'"
     )
-    fit.add_argument(
+    command.add_argument(
         "--events", metavar="PAIRS", help="what statuses mean: 'Intact=survived, *=failed'"
     )
-    fit.add_argument("--date-order", choices=DATE_ORDERS, help="for dates such as 03/04/2021")
-    fit_log = command(
-        "fit-log", logs.fit_log, "Fit a delay-time model to a log of inspections and failures."
-    )
-    _add_log_arguments(fit_log)
-    plan = command(
-        "plan", planning.plan_register, "Find the best policy for each asset in a table."
-    )
-    plan.add_argument("table", type=Path, metavar="TABLE")
-    plan.add_argument(
+    command.add_argument("--date-order", choices=DATE_ORDERS, help="for dates such as 03/04/2021")
+    add_table_arguments(command)
+
+
+def add_plan_command(command: ArgumentParser) -> None:  # BRIDGE: move to cli/planning.py
+    from analysis.cli.planning import plan_register
+
+    command.set_defaults(command=lambda options, reporter: plan_register(options))
+    command.add_argument("table", type=Path, metavar="TABLE")
+    command.add_argument(
         "--out", type=Path, required=True, metavar="FILE", help="a .csv, .tsv or .xlsx"
     )
-    plan.add_argument(
+    command.add_argument(
         "--columns", metavar="PAIRS", help="headings by name: 'model=Kind, ignore=Delay'"
     )
-    plan.add_argument("--jobs", type=int, metavar="N", help="local processes (default: one a core)")
-    plan.add_argument("--scheduler", metavar="ADDRESS", help="use this running Dask cluster")
-    rerun.add_argument("--scenarios", type=Path, metavar="TABLE", help="run once for each row")
-    rerun.add_argument(
-        "--single-file", type=Path, metavar="FILE", help="also write the report as one .html file"
+    command.add_argument(
+        "--jobs", type=int, metavar="N", help="local processes (default: one a core)"
     )
-    for each in (fit, fit_log, plan, rerun):
-        each.add_argument("--sheet", metavar="NAME", help="the table's sheet in a workbook")
-        each.add_argument(
-            "--decimal", choices=(".", ","), metavar="MARK", help="the table's: . or ,"
-        )
-        each.add_argument(
-            "--encoding", metavar="NAME", help="the table's, such as windows-1251, if not Unicode"
-        )
-    rerun.add_argument("chapter", metavar="CHAPTER")
-    params.add_argument("chapter", metavar="CHAPTER", nargs="?")
-    check.add_argument("chapter", metavar="CHAPTER", nargs="?", help="check this one alone")
-    rerun.add_argument(
-        "-p",
-        "--parameters",
-        nargs=2,
-        action="append",
-        default=[],
-        metavar=("NAME", "VALUE"),
-        help="set one parameter; overrides any file",
-    )
-    for each, holding in ((build, "parameters by chapter"), (rerun, "parameters")):
-        each.add_argument(
-            "-f",
-            "--parameters-file",
-            dest="files",
-            type=Path,
-            action="append",
-            default=[],
-            metavar="FILE",
-            help=f"a YAML file of {holding}, or an earlier run.json",
-        )
-    check.add_argument("--accept", action="store_true", help="record the new results as baseline")
-    for each in (build, rerun, check):
-        each.add_argument(
-            "--out",
-            type=Path,
-            default=Path("_build"),
-            metavar="DIR",
-            help="the output folder (default: %(default)s)",
-        )
-        each.add_argument(
-            "--timeout",
-            type=_seconds,
-            default=TIMEOUT,
-            metavar="SECONDS",
-            help="how long one cell may run (default: %(default)s)",
-        )
-    serve = command(
-        "serve", serving.serve_page, "Open a page on which to do all this in a browser."
-    )
-    serve.add_argument(
-        "--port",
-        type=int,
-        default=8471,
-        metavar="N",
-        help="0 takes a free one (default: %(default)s)",
-    )
-    serve.add_argument("--no-browser", action="store_true", help="only print the address")
-    serve.add_argument(
-        "--out",
-        type=Path,
-        default=Path("inspection-runs"),
-        metavar="DIR",
-        help="where uploads and reports are kept (default: %(default)s)",
-    )
-    return top
+    command.add_argument("--scheduler", metavar="ADDRESS", help="use this running Dask cluster")
+    add_table_arguments(command)

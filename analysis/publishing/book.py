@@ -10,6 +10,7 @@ from typing import Any
 import yaml
 
 from analysis.catalogue import CHAPTERS, SLOWEST
+from analysis.core.notices import Notice
 from analysis.core.sources import ROOT
 from analysis.ledger.results import OUTPUT_KEY, Recorded, write_results
 from analysis.publishing import pages, scenarios
@@ -142,4 +143,4 @@ def _recorded(path: Path) -> Recorded:
         for output in cell.get("outputs", ()):
             if OUTPUT_KEY in output.get("metadata", ()):
                 return Recorded.from_json(output["metadata"][OUTPUT_KEY])
-    raise BuildError(f"{path.stem} failed: no cell calls page.finish(), so it has no results")
+    raise BuildError(Notice("failed", f"{path.stem} failed: no cell calls page.finish()"))

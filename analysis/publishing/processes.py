@@ -10,6 +10,7 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 
 import analysis
+from analysis.core.notices import Notice
 from analysis.core.orphans import kill_descendants
 
 Progress = Callable[[str], None]
@@ -24,7 +25,11 @@ _MOST_COMPLAINTS = 10
 
 
 class BuildError(RuntimeError):
-    """A notebook failed, or the book did not render."""
+    """A notebook failed, or the book did not render. The ``notice`` says why."""
+
+    def __init__(self, notice: Notice) -> None:
+        super().__init__(notice)
+        self.notice = notice
 
 
 def cores() -> int:
@@ -127,7 +132,7 @@ def run_jobs(jobs: Mapping[str, Job], folder: Path, scratch: Path, progress: Pro
                 if worker.process.poll() is not None:
                     running.pop(name).stop()
                     if worker.process.returncode:
-                        raise BuildError(f"{name} failed: {worker.cause()}")
+                        raise BuildError(Notice("failed", f"{name} failed: {worker.cause()}"))
                     progress(f"{name}: done in {time.monotonic() - worker.started:.1f} s")
     finally:
         for worker in running.values():

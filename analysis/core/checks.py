@@ -1,7 +1,10 @@
 """Argument checks. Each returns the value in its plain type, or names what is allowed."""
 
 import math
-from collections.abc import Callable, Collection
+import re
+import sys
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass
 from difflib import get_close_matches
 from numbers import Real
 from typing import Any, TypeVar
@@ -9,83 +12,139 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
+from analysis.core.errors import NumericalLimitError
 from analysis.core.notices import Name, Notice, NoticeError
 from analysis.core.types import Array, Seed
 
 T = TypeVar("T")
 Check = Callable[[str, Any], Any]
+_SMALLEST, _LARGEST = math.ulp(0), sys.float_info.max
+_LIKE_A_TRADE_NAME = 0.85
+"""How alike a name and a trade name must be. A slip of one letter is, and another word is not."""
 
 
-def refusal(name: str, value: object, allowed: str) -> NoticeError:
-    """Return the error for a bad argument, in the one wording that the package uses."""
+def refusal(name: str, value: object, *allowed: str, code: str = "not-allowed") -> NoticeError:
+    """Return the error for a bad argument, in the one wording that the package uses.
+
+    ``allowed`` says what the value must be. It comes in pieces if it holds a `Name`.
+    """
     shown = repr(value.item() if isinstance(value, np.generic) else value)
     if len(shown) > 80:
         shown = shown[:77] + "..."
-    words = (Name(name), f" must be {allowed}, not {shown}")
-    return NoticeError(Notice("not-allowed", words, field=name))
+    words = (Name(name), " must be ", *allowed, f", not {shown}")
+    return NoticeError(Notice(code, words, field=name))
 
 
-def suggestion(name: str, known: Collection[str]) -> str:
-    """What to add to a complaint about an unknown name: the nearest one, or all of them."""
-    nearest = get_close_matches(name.lower(), known, n=1)
-    return f"did you mean {nearest[0]}?" if nearest else f"choose from {', '.join(known)}"
+def too_many(name: str, count: float, limit: float) -> NumericalLimitError:
+    """Return the error for a count that is past a limit on work."""
+    shown = f"{count:,.0f}" if count < 1e15 else f"{count:g}"
+    words = (Name(name), f": {shown} is too many. The limit is {limit:,.0f}")
+    return NumericalLimitError(Notice("too-many", words, field=name))
 
 
-def _number(name: str, value: object, allowed: str, accepts: Callable[[float], bool]) -> float:
-    if type(value) is float and accepts(value):  # the usual case, and far quicker to tell
-        return value
+def suggestion(
+    name: str, known: Collection[str], also_called: Mapping[str, Collection[str]] | None = None
+) -> str:
+    """Return what to add to a complaint about an unknown name: the nearest name, or them all.
+
+    ``also_called`` gives the trade names of any of the ``known`` names.
+    """
+    nearest = by_trade_name(name, also_called or {}) or get_close_matches(name.lower(), known, n=1)
+    return f"did you mean {' or '.join(nearest)}?" if nearest else f"choose from {', '.join(known)}"
+
+
+def by_trade_name(text: str, also_called: Mapping[str, Collection[str]]) -> list[str]:
+    """Return the names whose trade name is ``text``, in any case and with any separators.
+
+    >>> by_trade_name("False-alarms", {"false_positive": ["false alarm"]})
+    ['false_positive']
+    """
+    names_of: dict[str, list[str]] = {}
+    for name, trade_names in also_called.items():
+        for trade_name in trade_names:
+            names_of.setdefault(_letters(trade_name), []).append(name)
+    nearest = get_close_matches(_letters(text), names_of, n=1, cutoff=_LIKE_A_TRADE_NAME)
+    return names_of[nearest[0]] if nearest else []
+
+
+def _letters(text: str) -> str:
+    return re.sub(r"[\W_]", "", text.lower())
+
+
+def _as_float(value: object) -> float:
+    """Return a real number as a float, and anything else as NaN, which is in no range."""
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value.item()
-    if isinstance(value, Real) and not isinstance(value, bool):
-        try:
-            if accepts(float(value)):
-                return float(value)
-        except OverflowError:
-            pass
-    raise refusal(name, value, allowed)
+    if not isinstance(value, Real) or isinstance(value, bool):
+        return math.nan
+    try:
+        return float(value)
+    except OverflowError:
+        return math.nan
 
 
-def finite(name: str, value: object) -> float:
-    return _number(name, value, "a finite number", math.isfinite)
+@dataclass(frozen=True)
+class Range:
+    """A check that a number lies from ``least`` to ``most``. ``allowed`` says so in words."""
+
+    least: float
+    most: float
+    allowed: str
+
+    def __call__(self, name: str, value: object) -> float:
+        number = value if type(value) is float else _as_float(value)  # the first is far quicker
+        if not self.least <= number <= self.most:
+            raise refusal(name, value, self.allowed)
+        return number
 
 
-def positive(name: str, value: object) -> float:
-    return _number(name, value, "a finite number above 0", lambda x: 0 < x < math.inf)
+finite = Range(-_LARGEST, _LARGEST, "a finite number")
+positive = Range(_SMALLEST, _LARGEST, "a finite number above 0")
+positive_or_infinite = Range(_SMALLEST, math.inf, "a number above 0, or inf")
+non_negative = Range(0, _LARGEST, "a finite number, 0 or more")
+probability = Range(0, 1, "a probability from 0 to 1")
+level = Range(_SMALLEST, math.nextafter(1, 0), "a share between 0 and 1, such as 0.95")
 
 
-def positive_or_infinite(name: str, value: object) -> float:
-    return _number(name, value, "a number above 0, or math.inf", lambda x: x > 0)
+@dataclass(frozen=True)
+class Count:
+    """A check of a whole number. Above the ``limit`` on work it raises `NumericalLimitError`."""
+
+    least: int
+    limit: int
+
+    @property
+    def allowed(self) -> str:
+        return _whole_range(self.least, self.limit)
+
+    def __call__(self, name: str, value: object) -> int:
+        number = _as_float(value)
+        if number.is_integer() and number > self.limit:
+            raise too_many(name, number, self.limit)
+        return whole(name, value, self.least, self.limit)
 
 
-def non_negative(name: str, value: object) -> float:
-    return _number(name, value, "a finite number, 0 or more", lambda x: 0 <= x < math.inf)
-
-
-def probability(name: str, value: object) -> float:
-    return _number(name, value, "a probability from 0 to 1", lambda x: 0 <= x <= 1)
-
-
-def level(name: str, value: object) -> float:
-    return _number(name, value, "a share between 0 and 1, such as 0.95", lambda x: 0 < x < 1)
+def _whole_range(least: int, most: float) -> str:
+    span = f"{least} or more" if most == math.inf else f"from {least:,} to {most:,.0f}"
+    return f"a whole number, {span}"
 
 
 def whole(name: str, value: object, least: int = 1, most: float = math.inf) -> int:
-    span = f"{least} or more" if most == math.inf else f"from {least:,} to {most:,.0f}"
-    number = _number(
-        name, value, f"a whole number, {span}", lambda x: x.is_integer() and least <= x <= most
-    )
+    """Check a whole number. If ``most`` is a limit on work, use `Count` instead."""
+    number = _as_float(value)
+    if not (number.is_integer() and least <= number <= most):
+        raise refusal(name, value, _whole_range(least, most))
     return value if isinstance(value, int) else int(number)
 
 
 def whole_or_infinite(name: str, value: object) -> float:
-    """A count from 1 up, as an ``int``, or ``math.inf``."""
-    number = _number(
-        name,
-        value,
-        "a whole number, 1 or more, or math.inf",
-        lambda x: x == math.inf or (x.is_integer() and x >= 1),
-    )
-    return number if number == math.inf else int(number)
+    """Check a count from 1 up, which is returned as an ``int``, or ``math.inf``."""
+    number = _as_float(value)
+    if number == math.inf:
+        return number
+    if not (number.is_integer() and number >= 1):
+        raise refusal(name, value, "a whole number, 1 or more, or inf")
+    return int(number)
 
 
 def flag(name: str, value: object) -> bool:
@@ -121,8 +180,10 @@ def times(name: str, values: ArrayLike) -> Array:
 def schedule(name: str, values: ArrayLike, most: int) -> Array:
     """Up to ``most`` times, each later than the one before, and the first above 0."""
     array = times(name, values)
-    if array.ndim != 1 or not 0 < array.size <= most:
+    if array.ndim != 1 or array.size == 0:
         raise refusal(name, values, f"a list of 1 to {most:,} times")
+    if array.size > most:
+        raise too_many(name, array.size, most)
     late = np.diff(array, prepend=0.0) > 0
     if not late.all():
         raise refusal(name, array[late.argmin()], "increasing and above 0")

@@ -5,14 +5,17 @@ import math
 import re
 import unicodedata
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import KW_ONLY, dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from analysis.core import checks
 from analysis.core.checks import Check
+from analysis.core.notices import Notice, NoticeError
 from analysis.lifetimes import Lifetime
 from analysis.lifetimes.foreign import with_finite_mean
+from analysis.models.catalogue import MODELS
+from analysis.models.quantities import Quantity, Section, label_from
 
 lifetime = with_finite_mean
 _TRUTH = {"true": True, "yes": True, "false": False, "no": False}
@@ -22,16 +25,52 @@ _INFINITY = {"inf", ".inf", "infinity", "math.inf", "∞"}
 
 @dataclass(frozen=True)
 class Parameter:
+    """An input of a chapter. One that a model declares is made by `declared` or `Parameter.of`.
+
+    Parameters
+    ----------
+    name, unit, meaning, label, section, also_called
+        As for a `Quantity`.
+    default
+        The chapter's value if none is given, as it is written in the notebook.
+    read
+        Takes the name and a value or its text, and returns what the code uses or refuses it.
+    bears_on
+        Published values whose ids start like these no longer apply once the input is changed.
+    each
+        If the value is a mapping of names to groups: the parameters of a group.
+    """
+
     name: str
     default: object
     read: Check
-    """Turns a value, or its text, into what the code uses, or refuses it."""
     unit: str
     meaning: str
     bears_on: tuple[str, ...] = ("",)
-    """Published values whose ids start like these no longer apply once it is changed."""
     each: tuple["Parameter", ...] = ()
-    """If its value is a mapping of names to groups: the parameters of a group."""
+    _: KW_ONLY
+    label: str = ""
+    section: Section = Section.EQUIPMENT
+    also_called: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        if not self.label:
+            object.__setattr__(self, "label", label_from(self.name))
+
+    @classmethod
+    def of(cls, quantity: Quantity, default: object = None, **changes: Any) -> "Parameter":
+        """Return the input that a model's declaration gives, with any of its fields changed."""
+        parameter = cls(
+            quantity.name,
+            default,
+            reader(quantity),
+            quantity.unit,
+            quantity.meaning,
+            label=quantity.label,
+            section=quantity.section,
+            also_called=quantity.also_called,
+        )
+        return replace(parameter, **changes)
 
     @property
     def _check(self) -> Check:
@@ -52,14 +91,58 @@ class Parameter:
     def as_optional(self) -> "Parameter":
         return replace(self, read=optional(self.read))
 
+    def group_fields(self, groups: Iterable[str]) -> dict[str, "Parameter"]:
+        """Return the parameters of the named groups, by keys like ``groups.valves.coverage``."""
+        return {f"{self.name}.{group}.{each.name}": each for group in groups for each in self.each}
+
 
 def read_values(parameters: Iterable[Parameter], given: Mapping[str, object]) -> dict[str, Any]:
-    """Every parameter's value: the given one, checked, or else the default."""
+    """Return every parameter's value: the given one, checked, or else the default.
+
+    A name like ``groups.valves.coverage`` sets one value of one group.
+    """
     known = {parameter.name: parameter for parameter in parameters}
-    for name in given:
-        if name not in known:
-            raise ValueError(f"unknown parameter {name[:60]!r}: {checks.suggestion(name, known)}")
-    return {name: p.read(name, given.get(name, p.default)) for name, p in known.items()}
+    of_groups: dict[str, dict[str, object]] = {name: {} for name in known if known[name].each}
+    for name, value in given.items():
+        if name in known:
+            continue
+        owner = name.partition(".")[0]
+        if owner not in of_groups:
+            raise unknown_parameter(name, known.values())
+        of_groups[owner][name] = value
+    values = {name: p.read(name, given.get(name, p.default)) for name, p in known.items()}
+    for name, changes in of_groups.items():
+        if changes:
+            values[name] = _with_group_values(known[name], values[name], changes)
+    return values
+
+
+def _with_group_values(
+    parameter: Parameter, groups: Mapping[str, Mapping[str, object]], changes: Mapping[str, object]
+) -> Any:
+    changed = {name: dict(values) for name, values in groups.items()}
+    for key, value in changes.items():
+        group, _, part = key.removeprefix(f"{parameter.name}.").rpartition(".")
+        if not group:
+            example = next(iter(parameter.group_fields(groups)))
+            words = f"{key[:60]!r} must name a group and its parameter, as in {example}"
+            raise NoticeError(Notice("unknown-parameter", words, field=key))
+        if group not in changed:
+            words = f"{key[:60]!r} names no group: {checks.suggestion(group, changed)}"
+            raise NoticeError(Notice("unknown-group", words, field=key))
+        if part not in {each.name for each in parameter.each}:
+            notice = unknown_parameter(part, parameter.each).notice
+            raise NoticeError(replace(notice.prefixed(f"group {group!r}: "), field=key))
+        changed[group][part] = value
+    return parameter.read(parameter.name, changed)
+
+
+def unknown_parameter(name: str, known: Iterable[Parameter | Quantity]) -> NoticeError:
+    """Return the error for a name that is not known, with the name that was probably meant."""
+    also_called = {each.name: each.also_called for each in known}
+    advice = checks.suggestion(name, also_called.keys(), also_called)
+    words = f"unknown parameter {name[:60]!r}: {advice}"
+    return NoticeError(Notice("unknown-parameter", words, field=name))
 
 
 def plain(value: Any) -> Any:
@@ -113,16 +196,11 @@ seed = number(checks.whole, least=0)
 
 
 def count(least: int, most: int) -> Check:
-    return number(checks.whole, least=least, most=most)
+    return number(checks.Count(least, most))
 
 
 def within(least: float, most: float) -> Check:
-    def check(name: str, value: object) -> float:
-        if not least <= (found := checks.finite(name, value)) <= most:
-            raise checks.refusal(name, value, f"a number from {least:g} to {most:g}")
-        return found
-
-    return number(check)
+    return number(checks.Range(least, most, f"a number from {least:g} to {most:g}"))
 
 
 @dataclass(frozen=True)
@@ -198,3 +276,58 @@ def unit(name: str, value: object) -> str:
         if len(text) <= 24 and re.fullmatch(r"[^\W_]+([ -][^\W_]+)*", text) and not text.isdigit():
             return text
     raise checks.refusal(name, value, "a word or two in the plural, such as 'days'")
+
+
+def reader(quantity: Quantity) -> Check:
+    """Return a declared quantity's own check, for a value that may be text."""
+    readers: dict[str, Check] = {
+        "number": number(quantity.check),
+        "count": number(quantity.check),
+        "lifetime": quantity.check,
+        "flag": flag,
+        "choice": choice(*quantity.options),
+    }
+    check = readers[quantity.form]
+    return optional(check) if quantity.is_optional else check
+
+
+_OF_A_RUN = (
+    Parameter("time_unit", None, unit, "", "The unit of every time", label="Unit of time"),
+    Parameter("seed", None, seed, "", "The seed of the random draws", section=Section.MORE),
+    Parameter(
+        "cycles",
+        None,
+        count(1_000, 100_000_000),
+        "",
+        "How many cycles each simulation plays",
+        label="Simulated cycles",
+        section=Section.MORE,
+    ),
+)
+
+
+def known_parameters() -> dict[str, Parameter]:
+    """Return the parameters and targets of every model, and those of a run, with no defaults.
+
+    Where models share a name, the first model's wording is taken.
+    """
+    known = {parameter.name: parameter for parameter in _OF_A_RUN}
+    for model in MODELS.values():
+        for quantity in (*model.parameters, *model.targets):
+            if quantity.name not in known:
+                known[quantity.name] = Parameter.of(quantity)
+    return known
+
+
+def declared(
+    defaults: Mapping[str, object],
+    bears_on: tuple[str, ...] = ("",),
+    above_zero: tuple[str, ...] = (),
+) -> tuple[Parameter, ...]:
+    """Return the named parameters, with these defaults. Those in ``above_zero`` may not be 0."""
+    known = known_parameters()
+    parameters = []
+    for name, default in defaults.items():
+        check = positive if name in above_zero else known[name].read
+        parameters.append(replace(known[name], default=default, read=check, bears_on=bears_on))
+    return tuple(parameters)

@@ -50,8 +50,9 @@ class AnyAges(DelayTimeSystem, Generic[AgesResult, TwoPhaseResult, Estimate]):
         These are local minima from several starts, so a better schedule may exist. It is never
         dearer than the best equal intervals, to a relative 1e-5 if those never replace by age.
         """
+        self._refuse_overrides("optimize_ages", "evaluate_ages")
         if count is not None:
-            count = checks.whole("count", count, most=MAX_SEARCHED_AGES)
+            count = checks.Count(1, MAX_SEARCHED_AGES)("count", count)
         search = self._age_search(count)
         return self.evaluate_ages(ages=search.free(count) if search else [math.inf])
 
@@ -60,6 +61,7 @@ class AnyAges(DelayTimeSystem, Generic[AgesResult, TwoPhaseResult, Estimate]):
 
         What `optimize_ages` guarantees holds here too.
         """
+        self._refuse_overrides("optimize_two_phase", "evaluate_ages")
         search = self._age_search(None)
         policy = search.two_phase() if search else TwoPhase(1, math.inf, 0, math.inf)
         found = policy._asdict() | self._fields_at(policy.gaps.cumsum())
@@ -71,7 +73,10 @@ class AnyAges(DelayTimeSystem, Generic[AgesResult, TwoPhaseResult, Estimate]):
         found = self._simulated(Schedule(math.inf, len(listed), listed), cycles, seed)
         return cast(Estimate, self._ages_estimate_type(ages=listed, **found))
 
-    def refined(self) -> Result:
+    def refined(self) -> Result | None:
+        is_changed = self._overrides("evaluate", "evaluate_ages", "loss")
+        if is_changed and not self._overrides("optimize_ages"):
+            return None
         return self.optimize_ages()
 
     def _is_by_ages(self, interval: object, ages: object, **rest: object) -> bool:

@@ -1,18 +1,30 @@
 """What every model says of itself, and can do. Nothing outside this folder needs to know more."""
 
+import inspect
 import math
+import re
+import textwrap
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import MISSING, Field, fields
 from itertools import product
-from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, TypeVar, dataclass_transform
 
 import numpy as np
 
 from analysis.core import checks
+from analysis.core.errors import NumericalLimitError
+from analysis.core.notices import Notice, NoticeError
 from analysis.core.progress import with_progress
 from analysis.lifetimes import Lifetime
-from analysis.models.quantities import COST_RATE, INTERVAL, Quantity
+from analysis.models.quantities import (
+    COST_RATE,
+    INTERVAL,
+    PROBABILITY,
+    Quantity,
+    declare,
+    declared_in,
+)
 from analysis.models.results import Policy, Result
 from analysis.models.targets import Target
 from analysis.numerics.search import TIE
@@ -27,19 +39,21 @@ MAX_POLICIES = 1_000_000
 _USUAL_MEASURES = ("cost_rate", "cycle_cost", "availability", "failure_rate")
 
 
+@dataclass_transform(kw_only_default=True, frozen_default=True, field_specifiers=(declare,))
 class Model(ABC):
     """A kind of equipment, with its costs, and the policies by which it may be inspected.
 
-    A model is a frozen dataclass of its parameters. It fills in the class attributes below, and
-    writes `evaluate`, `optimize` and `simulate`. Their arguments differ from model to model.
+    A model is a frozen dataclass of its parameters, each made with ``quantities.declare``. It fills
+    in the class attributes below, and writes `evaluate`, `optimize` and `simulate`. Their arguments
+    differ from model to model.
     """
 
     summary: ClassVar[str]
     """What is assumed, in a sentence or two."""
     caveat: ClassVar[str] = ""
     """What must be said with any advice that rests on it."""
-    parameters: ClassVar[tuple[Quantity, ...]]
-    """One for each field."""
+    parameters: ClassVar[tuple[Quantity, ...]] = ()
+    """The declaration of each field. A model whose fields are plain lists them here itself."""
     fitted: ClassVar[str] = "lifetime"
     """The parameter that life data is fitted to."""
     policy_parts: ClassVar[tuple[Quantity, ...]] = (INTERVAL,)
@@ -54,6 +68,13 @@ class Model(ABC):
     """What `optimize` returns."""
 
     __dataclass_fields__: ClassVar[dict[str, Field[Any]]]
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        if declared := declared_in(cls):
+            listed = {parameter.name: parameter for parameter in cls.parameters}
+            cls.parameters = tuple((listed | declared).values())
+            cls.__doc__ = _with_parameters_section(cls.__doc__, cls.parameters)
 
     def __post_init__(self) -> None:
         for parameter in self.parameters:
@@ -131,7 +152,7 @@ class Model(ABC):
         """
         import pandas as pd  # too slow an import for every user of the package
 
-        return pd.DataFrame(self._swept(self.choices(policy)))
+        return pd.DataFrame(self._evaluate_grid(self.choices(policy)))
 
     def target_among(self, options: Mapping[str, object]) -> Target | None:
         """The target among some options of `optimize`, checked. There is one at most."""
@@ -192,14 +213,60 @@ class Model(ABC):
                 )
             choices[name] = _as_list(parts[name], value)
         if (count := math.prod(map(len, choices.values()))) > MAX_POLICIES:
-            raise ValueError(f"the lists make {count:,} policies: the limit is {MAX_POLICIES:,}")
+            longest = max(choices, key=lambda name: len(choices[name]))
+            words = f"the lists make {count:,} policies: the limit is {MAX_POLICIES:,}"
+            raise NumericalLimitError(Notice("too-many", words, field=longest))
         return choices
 
-    def _swept(self, choices: dict[str, list[Any]]) -> Mapping[str, Any]:
+    def _evaluate_grid(self, choices: dict[str, list[Any]]) -> Mapping[str, Any]:
         """The columns of a `sweep`. A model may know a quicker way than one policy at a time."""
         results = [self.evaluate(**each) for each in _combinations(choices, "policies")]
         names = [field.name for field in fields(results[0])]
         return {name: [getattr(result, name) for result in results] for name in names}
+
+    def _overrides(self, *methods: str) -> bool:
+        """Whether a user's subclass has its own version of any of these methods."""
+        for method in methods:
+            owner = next(each for each in type(self).__mro__ if method in vars(each))
+            if not owner.__module__.startswith("analysis.models."):
+                return True
+        return False
+
+    def _refuse_overrides(self, search: str, *also: str) -> None:
+        """Refuse a ``search`` that rests on the model's own formulas, if a subclass changes them.
+
+        The formulas are in `evaluate`, `loss` and the methods named in ``also``. A subclass that
+        writes the search too is left to use its parent's as it sees fit.
+        """
+        changed = [method for method in ("evaluate", "loss", *also) if self._overrides(method)]
+        if changed and not self._overrides(search):
+            words = (
+                f"{type(self).__name__} overrides {changed[0]}, but the {search} that it inherits "
+                "searches by its parent's formulas"
+            )
+            remedy = (
+                f"Write its own {search} too, as 'Adding a model' in the manual shows. Or list the "
+                "policies to compare, by giving every part of the policy to optimize or sweep"
+            )
+            raise NoticeError(Notice("overridden-model", words, remedy=remedy))
+
+
+def _with_parameters_section(docstring: str | None, parameters: Iterable[Quantity]) -> str | None:
+    """Return a model's docstring, with a Parameters section before any other section."""
+    if docstring is None:
+        return None
+    text = inspect.cleandoc(docstring)
+    if "Parameters\n---" in text:
+        return docstring
+    lines = ["Parameters", "----------"]
+    for parameter in parameters:
+        heading = f"{parameter.name} : {parameter.allowed}" if parameter.allowed else parameter.name
+        description = f"{parameter.meaning}."
+        if parameter.unit not in ("", PROBABILITY):
+            description += f" Unit: {parameter.unit}."
+        lines += [heading, textwrap.indent(textwrap.fill(description, 88), "    ")]
+    summary, *sections = re.split(r"\n\n(?=[\w ]+\n---)", text)
+    return "\n\n".join([summary, "\n".join(lines), *sections])
 
 
 def preferred(items: list[Item], merits: Callable[[Item], tuple[float, ...]]) -> Item:

@@ -13,6 +13,7 @@ from analysis.lifetimes import LifetimeLike
 from analysis.lifetimes.profile import profile
 from analysis.models import quantities as q
 from analysis.models.base import Model, when_to_inspect
+from analysis.models.quantities import declare
 from analysis.models.results import Result, Simulated
 from analysis.simulation.checks import Checks
 from analysis.simulation.delay_time import Schedule
@@ -58,20 +59,10 @@ class CheckingSchedule(Model):
 
     One item is checked until a check is positive. Nothing follows: there is no renewal.
 
-    Parameters
-    ----------
-    lifetime
-        The age at failure.
-    inspection_cost
-        The cost of one check (c_c).
-    downtime_cost
-        The cost per unit time between the failure and its discovery (k_f).
-    false_positive, missed_failure
-        The probabilities that a check condemns a working item (a), and passes a failed one (b).
-    lost_life_cost
-        The cost per unit time of the life that a condemned working item had left (k_r).
-    checking_time
-        The time from the start of a check, whose state it reports, to its result (T_c).
+    Notes
+    -----
+    In Kaio and Osaki's paper, the costs are c_c of a check, k_f of downtime and k_r of lost life.
+    ``false_positive`` is a, ``missed_failure`` is b, and ``checking_time`` is T_c.
 
     Examples
     --------
@@ -83,24 +74,24 @@ class CheckingSchedule(Model):
     (122.94, 95.4641)
     """
 
-    lifetime: LifetimeLike
-    inspection_cost: float
-    downtime_cost: float
-    false_positive: float = 0.0
-    missed_failure: float = 0.0
-    lost_life_cost: float = 0.0
-    checking_time: float = 0.0
+    lifetime: LifetimeLike = declare(q.LIFETIME)  # noqa: RUF009
+    inspection_cost: float = declare(q.INSPECTION_COST)
+    downtime_cost: float = declare(q.DOWNTIME_COST)
+    false_positive: float = declare(q.FALSE_POSITIVE, default=0.0)
+    missed_failure: float = declare(q.MISSED_FAILURE, default=0.0)
+    lost_life_cost: float = declare(
+        q.A_COST_PER_TIME,
+        "The cost of the remaining life that a false alarm throws away",
+        default=0.0,
+        label="Cost of lost life",
+    )
+    checking_time: float = declare(
+        q.A_TIME,
+        "The time from the start of a check, whose state it reports, to its result",
+        default=0.0,
+    )
 
     summary = "One item is checked, at any times, until it is found failed. It is not replaced."
-    parameters = (
-        q.LIFETIME,
-        q.INSPECTION_COST,
-        q.DOWNTIME_COST,
-        q.FALSE_POSITIVE,
-        q.MISSED_FAILURE,
-        q.Quantity("lost_life_cost", q.COST_PER_TIME, "The life that a false alarm throws away"),
-        q.Quantity("checking_time", q.TIME, "From the start of a check to its result"),
-    )
     policy_parts = (q.INTERVAL, TIMES)
     minimises = q.CYCLE_COST
     risk = q.DOWNTIME

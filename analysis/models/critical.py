@@ -12,20 +12,14 @@ from analysis.core.records import Record
 from analysis.core.types import Array, Held, Seed
 from analysis.models import quantities as q
 from analysis.models.any_ages import AGES, AnyAges
-from analysis.models.delay_time import (
-    REPLACE_AFTER,
-    SHARED_PARAMETERS,
-    Measures,
-    periodic_schedule,
-)
+from analysis.models.delay_time import REPLACE_AFTER, Measures, periodic_schedule
+from analysis.models.quantities import declare
 from analysis.models.results import Ages, Periodic, Phases, Simulated
 from analysis.simulation.delay_time import Schedule
 from analysis.simulation.estimates import estimate
 from analysis.solvers.accounts import Accounts, Totals
 from analysis.solvers.cycles import Cycles
 from analysis.solvers.reliability import reliability
-
-FAILURE_COST = q.Quantity("failure_cost", q.COST, "One failure, its replacement included")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -78,25 +72,11 @@ class CriticalSystem(AnyAges[CriticalAges, CriticalTwoPhase, CriticalAgesEstimat
     The component is inspected at ages T, 2T, …, and replaced at the first positive inspection,
     at failure, or at age MT, whichever comes first.
 
-    Parameters
-    ----------
-    defect
-        The age at which a defect arises (X).
-    delay
-        The time from the defect to failure (D), independent of X.
-    false_positive
-        The probability that an inspection condemns a good component (α).
-    missed_defect
-        The probability that an inspection passes a defective one (β).
-    inspection_cost, replacement_cost
-        The cost of one inspection (c_0), and of one replacement before failure (c_p).
-    failure_cost
-        The whole cost of a failure, its replacement included (c_f).
-    inspect_at_replacement
-        Whether an inspection is charged at age MT.
-    confirmation_cost
-        If given, each positive is followed at this cost by a test that shows the true state, and
-        a good component stays in service (c* in the paper's Table 1).
+    Notes
+    -----
+    In the paper, ``defect`` is X and ``delay`` is D, which is independent of X. The chances of
+    error are α and β. The costs are c_0 of an inspection, c_p of a replacement before failure, and
+    c_f of a failure. After a confirming test (c* in Table 1), a good component stays in service.
 
     Examples
     --------
@@ -110,13 +90,17 @@ class CriticalSystem(AnyAges[CriticalAges, CriticalTwoPhase, CriticalAgesEstimat
     True
     """
 
-    failure_cost: float
+    failure_cost: float = declare(
+        q.A_COST,
+        "The cost of one failure, its replacement included",
+        label="Cost of a failure",
+        also_called=("corrective cost", "breakdown cost"),
+    )
 
     summary = (
         "A hidden defect comes first. After a delay comes a failure, which shows at once. "
         "Inspections are T apart, and a component is replaced after M of them at the latest."
     )
-    parameters = (*SHARED_PARAMETERS, FAILURE_COST)
     policy_parts = (q.INTERVAL, REPLACE_AFTER, AGES)
     risk = q.FAILURE_RATE
     targets = (q.MAX_FAILURE_RATE,)
@@ -160,7 +144,10 @@ class CriticalSystem(AnyAges[CriticalAges, CriticalTwoPhase, CriticalAgesEstimat
         """
         target = self.target_among({"max_failure_rate": max_failure_rate})
 
-        def search(**held: object) -> CriticalResult:
+        def search(**held: Any) -> CriticalResult:
+            if all(value is not None for value in held.values()):
+                return self.evaluate(interval=held["interval"], replace_after=held["replace_after"])
+            self._refuse_overrides("optimize")
             return CriticalResult(**self._best_fields(target, **held))
 
         return self.choose(search, {"interval": interval, "replace_after": replace_after}, target)

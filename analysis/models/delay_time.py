@@ -16,6 +16,7 @@ from analysis.lifetimes import Lifetime, LifetimeLike
 from analysis.lifetimes.profile import profile
 from analysis.models import quantities as q
 from analysis.models.base import Model, checked_interval
+from analysis.models.quantities import declare
 from analysis.models.results import Policy, Result
 from analysis.models.targets import Target
 from analysis.simulation.delay_time import Rules, Schedule
@@ -24,23 +25,13 @@ from analysis.solvers.cycles import Cycles
 from analysis.solvers.forward import Process
 from analysis.solvers.policies import PolicySearch
 
-SHARED_PARAMETERS = (
-    q.lifetime("defect", "The age at which a defect arises"),
-    q.lifetime("delay", "The time from a defect to failure"),
-    q.FALSE_POSITIVE,
-    q.chance("missed_defect", "An inspection passes a defective one"),
-    q.INSPECTION_COST,
-    q.REPLACEMENT_COST,
-    q.flag("inspect_at_replacement", "Whether an inspection is charged at the planned replacement"),
-    q.Quantity(
-        "confirmation_cost",
-        q.COST,
-        "A test of the true state after each positive",
-        is_optional=True,
-    ),
-)
 REPLACE_AFTER = q.Quantity(
-    "replace_after", "", "The intervals before replacement", checks.whole_or_infinite
+    "replace_after",
+    "",
+    "The number of intervals before a planned replacement",
+    checks.whole_or_infinite,
+    label="Intervals before replacement",
+    section=q.Section.MORE,
 )
 Measures = dict[str, Array]
 """The fields of a result, each for some policies."""
@@ -55,14 +46,40 @@ class DelayTimeSystem(Model):
     A policy is an interval T, a count M and, in a model that has one, a ``response`` to a positive.
     """
 
-    defect: LifetimeLike
-    delay: LifetimeLike
-    false_positive: float = 0.0
-    missed_defect: float = 0.0
-    inspection_cost: float
-    replacement_cost: float
-    inspect_at_replacement: bool = False
-    confirmation_cost: float | None = None
+    defect: LifetimeLike = declare(  # noqa: RUF009
+        q.A_LIFETIME,
+        "The age at which a defect arises",
+        label="Age at a defect",
+        also_called=("time to defect", "potential failure"),
+    )
+    delay: LifetimeLike = declare(  # noqa: RUF009
+        q.A_LIFETIME,
+        "The time from a defect to failure",
+        label="Delay to failure",
+        also_called=("P-F interval", "delay time"),
+    )
+    false_positive: float = declare(q.FALSE_POSITIVE, default=0.0)
+    missed_defect: float = declare(
+        q.A_CHANCE,
+        "The chance that an inspection passes a defective component",
+        default=0.0,
+        label="Chance of missing a defect",
+        also_called=("false negative", "type II error"),
+    )
+    inspection_cost: float = declare(q.INSPECTION_COST)
+    replacement_cost: float = declare(q.REPLACEMENT_COST)
+    inspect_at_replacement: bool = declare(
+        q.A_FLAG,
+        "Whether an inspection is charged at the planned replacement",
+        default=False,
+    )
+    confirmation_cost: float | None = declare(
+        q.A_COST,
+        "The cost of a test of the true state after each positive; none is no such test",
+        default=None,
+        label="Cost of a confirming test",
+        also_called=("retest cost",),
+    )
 
     fitted: ClassVar[str] = "defect"
 
@@ -199,10 +216,10 @@ class DelayTimeSystem(Model):
             return best
         return self._fields(*search.within(limit), **response)
 
-    def _swept(self, choices: dict[str, list[Any]]) -> Mapping[str, Any]:
+    def _evaluate_grid(self, choices: dict[str, list[Any]]) -> Mapping[str, Any]:
         """All the intervals and counts go through the forward pass together."""
-        if "interval" not in choices or "ages" in choices:
-            return super()._swept(choices)
+        if "interval" not in choices or "ages" in choices or self._overrides("evaluate"):
+            return super()._evaluate_grid(choices)
         choices = choices | {"replace_after": choices.get("replace_after", [math.inf])}
         others = [name for name in choices if name not in ("interval", "replace_after")]
         grids = [

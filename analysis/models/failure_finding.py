@@ -13,6 +13,7 @@ from analysis.lifetimes import LifetimeLike
 from analysis.lifetimes.profile import profile
 from analysis.models import quantities as q
 from analysis.models.base import Model, checked_interval
+from analysis.models.quantities import declare
 from analysis.models.results import Result, Simulated
 from analysis.numerics.search import Samples, one_curve
 from analysis.simulation.estimates import estimate
@@ -44,18 +45,8 @@ class FailureFindingEstimate(Simulated, FailureFindingResult):
 class FailureFinding(Model):
     """A standby item under perfect tests. It does not age while it is out of service.
 
-    Parameters
-    ----------
-    lifetime
-        The time in service until failure.
-    downtime_if_working, downtime_if_failed
-        The time out of service for a test that the item passes, and for one that it fails,
-        repair included.
-    schedule
-        With ``"age"``, each interval starts when the item returns to service. With
-        ``"calendar"``, tests start on fixed dates, and the downtime comes out of the interval.
-    renew
-        Whether the item is as good as new after every test, or only after a failure.
+    With ``schedule="age"``, each interval starts when the item returns to service. With
+    ``"calendar"``, tests start on fixed dates, and the downtime comes out of the interval.
 
     Examples
     --------
@@ -67,27 +58,30 @@ class FailureFinding(Model):
     355.1
     """
 
-    lifetime: LifetimeLike
-    downtime_if_working: float
-    downtime_if_failed: float
-    schedule: Literal["age", "calendar"] = "age"
-    renew: Literal["always", "on_failure"] = "on_failure"
+    lifetime: LifetimeLike = declare(q.LIFETIME, "The time in service until failure")  # noqa: RUF009
+    downtime_if_working: float = declare(
+        q.A_TIME,
+        "The time out of service for a test that is passed",
+        label="Downtime of a passed test",
+        also_called=("test duration",),
+    )
+    downtime_if_failed: float = declare(
+        q.A_TIME,
+        "The time out of service for a test that is failed, repair included",
+        label="Downtime of a failed test",
+    )
+    schedule: Literal["age", "calendar"] = declare(
+        q.a_choice("age", "calendar"), "Whether intervals run by age or by calendar", default="age"
+    )
+    renew: Literal["always", "on_failure"] = declare(
+        q.a_choice("always", "on_failure"),
+        "Whether the item is as good as new after every test, or only after a failure",
+        default="on_failure",
+        label="Renewal",
+    )
 
     summary = (
         "A failure stays hidden until a test, and tests and repairs take the item out of service."
-    )
-    parameters = (
-        q.LIFETIME,
-        q.Quantity("downtime_if_working", q.TIME, "Out of service for a test that is passed"),
-        q.Quantity(
-            "downtime_if_failed", q.TIME, "The same for one that is failed, repair included"
-        ),
-        q.choice("schedule", "Whether intervals run by age or by calendar", ("age", "calendar")),
-        q.choice(
-            "renew",
-            "When the item is made as good as new: always or on_failure",
-            ("always", "on_failure"),
-        ),
     )
     minimises = q.UNAVAILABILITY
     risk = q.AVAILABILITY

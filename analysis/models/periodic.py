@@ -13,6 +13,7 @@ from analysis.lifetimes import LifetimeLike
 from analysis.lifetimes.profile import profile
 from analysis.models import quantities as q
 from analysis.models.base import Model, checked_interval
+from analysis.models.quantities import declare
 from analysis.models.results import Result, Simulated
 from analysis.models.targets import Target
 from analysis.numerics.search import Samples, one_curve
@@ -56,16 +57,9 @@ class PeriodicChecks(Model):
 
     Checks take no time and never err. An item found failed is replaced by a new one.
 
-    Parameters
-    ----------
-    lifetime
-        The age at failure (T).
-    inspection_cost
-        The cost of one check (C₁).
-    downtime_cost
-        The cost per unit time spent failed (C₂).
-    replacement_cost
-        The cost of replacing a failed item.
+    Notes
+    -----
+    In the paper, ``lifetime`` is T, ``inspection_cost`` is C₁ and ``downtime_cost`` is C₂.
 
     Examples
     --------
@@ -78,15 +72,14 @@ class PeriodicChecks(Model):
     148.655
     """
 
-    lifetime: LifetimeLike
-    inspection_cost: float
-    downtime_cost: float
-    replacement_cost: float = 0.0
+    lifetime: LifetimeLike = declare(q.LIFETIME)  # noqa: RUF009
+    inspection_cost: float = declare(q.INSPECTION_COST)
+    downtime_cost: float = declare(q.DOWNTIME_COST)
+    replacement_cost: float = declare(q.REPLACEMENT_COST, default=0.0)
 
     summary = (
         "A failure stays hidden until a check. Checks never err, and a failed item is replaced."
     )
-    parameters = (q.LIFETIME, q.INSPECTION_COST, q.DOWNTIME_COST, q.REPLACEMENT_COST)
     risk = q.AVAILABILITY
     targets = (q.MIN_AVAILABILITY,)
     result_type = PeriodicResult

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import cache
 from typing import Any, overload
 
 import numpy as np
@@ -13,12 +13,7 @@ from analysis.core import checks
 from analysis.core.types import Array, Held, Seed
 from analysis.models import quantities as q
 from analysis.models.any_ages import AGES, AnyAges
-from analysis.models.delay_time import (
-    REPLACE_AFTER,
-    SHARED_PARAMETERS,
-    Measures,
-    periodic_schedule,
-)
+from analysis.models.delay_time import REPLACE_AFTER, Measures, periodic_schedule
 from analysis.models.protection_results import (
     ProtectionAges,
     ProtectionAgesEstimate,
@@ -26,6 +21,7 @@ from analysis.models.protection_results import (
     ProtectionResult,
     ProtectionTwoPhase,
 )
+from analysis.models.quantities import declare
 from analysis.models.results import Policy
 from analysis.simulation.delay_time import Rules, Schedule
 from analysis.simulation.estimates import estimate
@@ -40,11 +36,23 @@ RESPONSE = (
     q.Quantity(
         "positives",
         "",
-        "How many positives condemn a component",
-        partial(checks.whole, most=MAX_POSITIVES),
+        "How many positive inspections condemn a component",
+        checks.Count(1, MAX_POSITIVES),
+        label="Positives before replacement",
+        section=q.Section.MORE,
     ),
-    q.flag("consecutive", "Whether they must come in a row"),
-    q.Quantity("postponement", q.TIME, "From then until it is replaced"),
+    q.flag(
+        "consecutive",
+        "Whether the positives must come in a row",
+        label="Positives in a row",
+        section=q.Section.MORE,
+    ),
+    q.Quantity(
+        "postponement",
+        q.TIME,
+        "The time from condemning a component to replacing it",
+        section=q.Section.MORE,
+    ),
 )
 _AT_THE_FIRST_POSITIVE = {"positives": 1, "consecutive": False, "postponement": 0.0}
 
@@ -57,22 +65,12 @@ class ProtectionSystem(AnyAges[ProtectionAges, ProtectionTwoPhase, ProtectionAge
     age MT, whichever comes first. It works while good or defective, and nothing shows a failure
     but an inspection.
 
-    Parameters
-    ----------
-    defect, delay
-        The age at which a defect arises (X), and the time from then to failure (Y).
-    false_positive, missed_defect, missed_failure
-        The probabilities that an inspection condemns a good component (α), passes a defective one
-        (β₁), and passes a failed one (β₂).
-    inspection_cost, replacement_cost
-        The cost of one inspection (c_I), and of one replacement in any state (c_R).
-    downtime_cost
-        The cost per unit time spent failed (c_F).
-    inspect_at_replacement
-        Whether an inspection is charged at age MT.
-    confirmation_cost
-        If given, each positive is followed at this cost by a test that shows the true state. A
-        good component then stays in service, and a failed one is replaced without postponement.
+    Notes
+    -----
+    In the paper, ``defect`` is X and ``delay`` is Y. The chances of error are α, β₁ for a defect
+    and β₂ for a failure. The costs are c_I of an inspection, c_R of a replacement in any state, and
+    c_F of downtime. After a confirming test, a good component stays in service, and a failed one is
+    replaced without postponement.
 
     Examples
     --------
@@ -87,14 +85,13 @@ class ProtectionSystem(AnyAges[ProtectionAges, ProtectionTwoPhase, ProtectionAge
     (4, 1.61, 0.989)
     """
 
-    missed_failure: float = 0.0
-    downtime_cost: float
+    missed_failure: float = declare(q.MISSED_FAILURE, default=0.0)
+    downtime_cost: float = declare(q.DOWNTIME_COST)
 
     summary = (
         "A defect comes first, and a failure after a delay. Both stay hidden until an inspection. "
         "Inspections are T apart, and a component is replaced after M of them at the latest."
     )
-    parameters = (*SHARED_PARAMETERS, q.MISSED_FAILURE, q.DOWNTIME_COST)
     policy_parts = (q.INTERVAL, REPLACE_AFTER, *RESPONSE, AGES)
     risk = q.AVAILABILITY
     targets = (q.MIN_AVAILABILITY,)
@@ -162,6 +159,9 @@ class ProtectionSystem(AnyAges[ProtectionAges, ProtectionTwoPhase, ProtectionAge
         target = self.target_among({"min_availability": min_availability})
 
         def search(postponement: float | None, **held: Any) -> ProtectionResult:
+            if postponement is not None and all(value is not None for value in held.values()):
+                return self.evaluate(postponement=postponement, **held)
+            self._refuse_overrides("optimize")
             if postponement is not None:
                 return ProtectionResult(
                     **self._best_fields(target, postponement=postponement, **held)

@@ -1,8 +1,13 @@
-"""What the models' parameters, policies and measures mean. One name has one meaning everywhere."""
+"""The declaration of a parameter, and the quantities that several models share.
 
-from dataclasses import dataclass
+A model declares each parameter once, at its field, with `declare`. The checks, the reading of
+text, the form, the register's headings, the docstring and the manual all come from there.
+"""
+
+from dataclasses import KW_ONLY, MISSING, Field, dataclass, field, replace
+from enum import StrEnum
 from functools import partial
-from typing import Literal
+from typing import Any, Literal
 
 from analysis.core import checks
 from analysis.core.checks import Check
@@ -10,74 +15,237 @@ from analysis.lifetimes.foreign import with_finite_mean
 
 Form = Literal["number", "count", "lifetime", "flag", "choice", "times"]
 TIME, COST, COST_PER_TIME, PROBABILITY = "time", "cost", "cost per unit time", "probability"
+FAILURES_PER_TIME = "failures per unit time"
+
+
+class Section(StrEnum):
+    """The sections of a form, in order."""
+
+    EQUIPMENT = "The equipment and its costs"
+    LIMITS = "Today, and your limits"
+    FILE = "How the file is read"
+    MORE = "More options"
+
+
+def label_from(name: str) -> str:
+    """Return the label of a parameter that declares none: its name, in words."""
+    return name.replace("_", " ").capitalize()
 
 
 @dataclass(frozen=True)
 class Quantity:
+    """A model's parameter, a part of its policy, a target or a measure.
+
+    Parameters
+    ----------
+    name
+        The name in Python, on the command line and in files.
+    unit
+        The kind of unit, such as ``"time"`` or ``"cost"``. It is empty for a count or a choice.
+    meaning
+        What the quantity is, in a phrase that stands alone.
+    check
+        Takes the name and a value, and returns the value in its plain type or refuses it.
+    form
+        How a value is written and asked for.
+    options
+        What a choice is between.
+    is_optional
+        Whether None stands for going without.
+    label
+        What a form calls the quantity. By default this is the name, in words.
+    section
+        Where a form puts the quantity.
+    also_called
+        The trade's other names. They are offered in a "did you mean", and are never read.
+    """
+
     name: str
     unit: str
     meaning: str
     check: Check = checks.non_negative
-    """It gives the value in its plain type, or refuses it."""
     form: Form = "number"
     options: tuple[str, ...] = ()
-    """What a choice is between."""
     is_optional: bool = False
-    """Whether None stands for going without."""
+    _: KW_ONLY
+    label: str = ""
+    section: Section = Section.EQUIPMENT
+    also_called: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        if not self.label:
+            object.__setattr__(self, "label", label_from(self.name))
+
+    @property
+    def allowed(self) -> str:
+        """The range of values in words, or nothing if the check does not state one."""
+        if self.options:
+            return " or ".join(self.options)
+        by_form = {"lifetime": "a distribution", "flag": "true or false"}
+        return getattr(self.check, "allowed", by_form.get(self.form, ""))
 
     def checked(self, value: object) -> object:
+        """Return a value in its plain type, or refuse it."""
         if value is None and self.is_optional:
             return None
         return self.check(self.name, value)
 
 
-def lifetime(name: str, meaning: str) -> Quantity:
-    return Quantity(name, TIME, meaning, with_finite_mean, "lifetime")
+def lifetime(name: str, meaning: str, **details: Any) -> Quantity:
+    """Return a quantity whose value is a distribution of time."""
+    return Quantity(name, TIME, meaning, with_finite_mean, "lifetime", **details)
 
 
-def chance(name: str, meaning: str) -> Quantity:
-    return Quantity(name, PROBABILITY, meaning, checks.probability)
+def chance(name: str, meaning: str, **details: Any) -> Quantity:
+    """Return a quantity whose value is a probability."""
+    return Quantity(name, PROBABILITY, meaning, checks.probability, **details)
 
 
-def flag(name: str, meaning: str) -> Quantity:
-    return Quantity(name, "", meaning, checks.flag, "flag")
+def flag(name: str, meaning: str, **details: Any) -> Quantity:
+    """Return a quantity whose value is true or false."""
+    return Quantity(name, "", meaning, checks.flag, "flag", **details)
 
 
-def choice(name: str, meaning: str, options: tuple[str, ...]) -> Quantity:
-    return Quantity(name, "", meaning, partial(checks.one_of, options=options), "choice", options)
+def choice(name: str, meaning: str, options: tuple[str, ...], **details: Any) -> Quantity:
+    """Return a quantity whose value is one of some words."""
+    check = partial(checks.one_of, options=options)
+    return Quantity(name, "", meaning, check, "choice", options, **details)
+
+
+# The kinds of parameter that `declare` takes.
+A_COST = Quantity("", COST, "")
+A_COST_PER_TIME = Quantity("", COST_PER_TIME, "")
+A_TIME = Quantity("", TIME, "")
+A_RATE = Quantity("", FAILURES_PER_TIME, "")
+A_NUMBER = Quantity("", "", "")
+A_CHANCE = chance("", "")
+A_LIFETIME = lifetime("", "")
+A_FLAG = flag("", "")
+
+
+def a_count(least: int = 1, *, limit: int) -> Quantity:
+    """Return the kind of parameter that is a whole number, up to a limit on work."""
+    return Quantity("", "", "", checks.Count(least, limit), "count")
+
+
+def a_choice(*options: str) -> Quantity:
+    """Return the kind of parameter that is one of some words."""
+    return choice("", "", options)
+
+
+def declare(kind: Quantity, meaning: str = "", *, default: Any = MISSING, **details: Any) -> Any:
+    """Declare a model's parameter, at its field.
+
+    Parameters
+    ----------
+    kind
+        A kind of parameter such as `A_COST`, which gives the unit and the range. Or a quantity
+        that several models share, such as `INSPECTION_COST`, which gives everything else too.
+    meaning
+        What the parameter is, in a phrase that stands alone.
+    default
+        The value if none is given. With a default of None, the parameter is optional.
+    **details
+        Any other field of `Quantity`: usually ``label``, and perhaps ``also_called``, ``section``
+        or a narrower ``check``.
+
+    Returns
+    -------
+    dataclasses.Field
+        The field, from which `Model.parameters` takes the declaration.
+
+    Examples
+    --------
+    >>> from analysis import CriticalSystem
+    >>> @dataclass(frozen=True, kw_only=True)
+    ... class Pump(CriticalSystem):
+    ...     crane_cost: float = declare(A_COST, "The hire of a crane", default=0.0)
+    >>> Pump.parameters[-1].label, Pump.parameters[-1].allowed
+    ('Crane cost', 'a finite number, 0 or more')
+    """
+    meaning = meaning or kind.meaning
+    quantity = replace(kind, meaning=meaning, is_optional=default is None, **details)
+    return field(default=default, metadata={Quantity: quantity})
+
+
+def declared_in(model: type) -> dict[str, Quantity]:
+    """Return the declarations in the body of a class that is about to become a dataclass."""
+    return {
+        name: replace(value.metadata[Quantity], name=name)
+        for name, value in vars(model).items()
+        if isinstance(value, Field) and Quantity in value.metadata
+    }
 
 
 # The parameters that several models share.
-LIFETIME = lifetime("lifetime", "The age at failure")
-FALSE_POSITIVE = chance("false_positive", "An inspection condemns a good component")
-MISSED_FAILURE = chance("missed_failure", "An inspection passes a failed one")
-INSPECTION_COST = Quantity("inspection_cost", COST, "One inspection")
-REPLACEMENT_COST = Quantity("replacement_cost", COST, "One replacement")
-DOWNTIME_COST = Quantity("downtime_cost", COST_PER_TIME, "Being failed without knowing it")
+LIFETIME = lifetime("lifetime", "The age at failure", also_called=("time to failure",))
+FALSE_POSITIVE = chance(
+    "false_positive",
+    "The chance that an inspection condemns a good component",
+    label="Chance of a false alarm",
+    also_called=("false alarm", "type I error"),
+)
+MISSED_FAILURE = chance(
+    "missed_failure",
+    "The chance that an inspection passes a failed component",
+    label="Chance of missing a failure",
+    also_called=("false negative", "type II error"),
+)
+INSPECTION_COST = Quantity(
+    "inspection_cost",
+    COST,
+    "The cost of one inspection",
+    label="Cost of an inspection",
+    also_called=("test cost", "check cost"),
+)
+REPLACEMENT_COST = Quantity(
+    "replacement_cost",
+    COST,
+    "The cost of one replacement",
+    label="Cost of a replacement",
+    also_called=("preventive cost", "renewal cost"),
+)
+DOWNTIME_COST = Quantity(
+    "downtime_cost",
+    COST_PER_TIME,
+    "The cost of being failed without knowing it",
+    label="Cost of downtime",
+    also_called=("unavailability cost", "penalty cost"),
+)
 
 # Every policy has one.
-INTERVAL = Quantity("interval", TIME, "The time between inspections", checks.positive_or_infinite)
+INTERVAL = Quantity(
+    "interval",
+    TIME,
+    "The time between inspections",
+    checks.positive_or_infinite,
+    also_called=("test interval", "proof test interval", "period"),
+)
 
 # The measures by which a policy is judged.
 COST_RATE = Quantity("cost_rate", COST_PER_TIME, "Cost")
 CYCLE_COST = Quantity("cycle_cost", COST, "Expected cost")
 AVAILABILITY = Quantity("availability", PROBABILITY, "Availability")
 UNAVAILABILITY = Quantity("unavailability", PROBABILITY, "Unavailability")
-FAILURE_RATE = Quantity("failure_rate", "failures per unit time", "Failure rate")
+FAILURE_RATE = Quantity("failure_rate", FAILURES_PER_TIME, "Failure rate")
 DOWNTIME = Quantity("downtime", TIME, "Downtime")
 
 # The targets. Each is named for the measure that it limits.
-MIN_AVAILABILITY = Quantity(
+MIN_AVAILABILITY = chance(
     "min_availability",
-    PROBABILITY,
     "The least availability allowed",
-    checks.probability,
     is_optional=True,
+    label="Availability target",
+    section=Section.LIMITS,
+    also_called=("target availability", "required availability"),
 )
 MAX_FAILURE_RATE = Quantity(
     "max_failure_rate",
-    FAILURE_RATE.unit,
-    "The most failures allowed",
+    FAILURES_PER_TIME,
+    "The highest failure rate allowed",
     checks.positive,
     is_optional=True,
+    label="Failure rate target",
+    section=Section.LIMITS,
+    also_called=("target failure rate", "tolerable failure rate"),
 )

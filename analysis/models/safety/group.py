@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,6 +14,7 @@ from analysis.core.types import Array, Held, Seed
 from analysis.lifetimes import LifetimeLike
 from analysis.models import quantities as q
 from analysis.models.base import Model
+from analysis.models.quantities import declare
 from analysis.models.results import Policy, Result
 from analysis.models.safety import causes, simplified
 from analysis.models.safety.policies import PARTS, Policies
@@ -28,10 +28,14 @@ from analysis.solvers.pfd.means import Series
 from analysis.solvers.pfd.voting import Group
 
 MAX_CHANNELS = 8
-_channels = partial(checks.whole, most=MAX_CHANNELS)
-PFD = q.Quantity("pfd", q.PROBABILITY, "Probability of failure on demand")
-MAX_PFD = q.Quantity(
-    "max_pfd", q.PROBABILITY, "The greatest mean PFD allowed", checks.probability, is_optional=True
+PFD = q.Quantity("pfd", q.PROBABILITY, "Probability of failure on demand", label="PFD")
+MAX_PFD = q.chance(
+    "max_pfd",
+    "The greatest mean PFD allowed",
+    is_optional=True,
+    label="PFD target",
+    section=q.Section.LIMITS,
+    also_called=("target PFD", "PFDavg"),
 )
 
 
@@ -43,27 +47,8 @@ class VotedGroup(Model):
     are ``staggered``, the channels take turns. Every ``overhaul`` renews them all. Any other repair
     leaves a channel as old as it was.
 
-    Parameters
-    ----------
-    needed, channels
-        K and N, of a group that votes K out of N.
-    lifetime
-        That of one channel, to a hidden dangerous failure.
-    common_cause
-        The share of those failures that strike all the channels at once (β).
-    coverage, partial_coverage
-        The shares of them that a proof test finds, and that a partial test does. The rest stay
-        until the overhaul.
-    repair_all
-        Whether a common failure that is found in one channel is repaired in all.
-    repair_time, bypass_time
-        How long a repair takes, and how long a proof test keeps its channel out of service.
-    detected_rate, detected_common_cause, detected_repair_time
-        A channel's rate of dangerous failures that show at once, the share of them that strike all
-        the channels, and how long each lasts: by default the ``repair_time``.
-    inspection_cost, partial_cost, replacement_cost, downtime_cost
-        For the whole group: a round of proof tests, one of partial tests, an overhaul, and a unit
-        of time in which the group would fail.
+    A group that votes K out of N has ``needed=K`` and ``channels=N``. Its costs are those of the
+    whole group.
 
     Examples
     --------
@@ -76,22 +61,85 @@ class VotedGroup(Model):
     3192.02
     """
 
-    needed: int
-    channels: int
-    lifetime: LifetimeLike
-    common_cause: float = 0.0
-    coverage: float = 1.0
-    partial_coverage: float = 0.0
-    repair_all: bool = False
-    repair_time: float = 0.0
-    bypass_time: float = 0.0
-    detected_rate: float = 0.0
-    detected_common_cause: float = 0.0
-    detected_repair_time: float | None = None
-    inspection_cost: float = 0.0
-    partial_cost: float = 0.0
-    replacement_cost: float = 0.0
-    downtime_cost: float = 0.0
+    needed: int = declare(
+        q.a_count(limit=MAX_CHANNELS), "How many channels must work", label="Channels needed"
+    )
+    channels: int = declare(q.a_count(limit=MAX_CHANNELS), "How many channels there are")
+    lifetime: LifetimeLike = declare(  # noqa: RUF009
+        q.LIFETIME, "The age of one channel at a hidden dangerous failure"
+    )
+    common_cause: float = declare(
+        q.A_CHANCE,
+        "The share of hidden failures that strike every channel at once",
+        default=0.0,
+        label="Common cause share",
+        also_called=("beta factor", "beta", "CCF"),
+    )
+    coverage: float = declare(
+        q.A_CHANCE,
+        "The share of hidden failures that a proof test finds",
+        default=1.0,
+        label="Proof test coverage",
+        also_called=("PTC", "proof test coverage"),
+    )
+    partial_coverage: float = declare(
+        q.A_CHANCE,
+        "The share of hidden failures that a partial test finds",
+        default=0.0,
+        label="Partial test coverage",
+        also_called=("partial stroke coverage", "PST coverage"),
+    )
+    repair_all: bool = declare(
+        q.A_FLAG,
+        "Whether a common failure, once found in one channel, is repaired in all",
+        default=False,
+        label="Repair all channels",
+    )
+    repair_time: float = declare(
+        q.A_TIME,
+        "The time to repair a failure that a test has found",
+        default=0.0,
+        also_called=("MRT", "mean repair time"),
+    )
+    bypass_time: float = declare(
+        q.A_TIME,
+        "The time for which a proof test keeps its channel out of service",
+        default=0.0,
+        also_called=("test duration",),
+    )
+    detected_rate: float = declare(
+        q.A_RATE,
+        "The rate of a channel's dangerous failures that show at once",
+        default=0.0,
+        label="Detected failure rate",
+        also_called=("lambda DD",),
+    )
+    detected_common_cause: float = declare(
+        q.A_CHANCE,
+        "The share of detected failures that strike every channel at once",
+        default=0.0,
+        label="Detected common cause share",
+        also_called=("beta D",),
+    )
+    detected_repair_time: float | None = declare(
+        q.A_TIME,
+        "How long a detected failure lasts; none is the repair time",
+        default=None,
+        also_called=("MTTR", "mean time to restoration"),
+    )
+    inspection_cost: float = declare(
+        q.INSPECTION_COST, "The cost of one round of proof tests", default=0.0
+    )
+    partial_cost: float = declare(
+        q.A_COST,
+        "The cost of one round of partial tests",
+        default=0.0,
+        label="Cost of a partial test",
+    )
+    replacement_cost: float = declare(q.REPLACEMENT_COST, "The cost of one overhaul", default=0.0)
+    downtime_cost: float = declare(
+        q.DOWNTIME_COST, "The cost of the time in which the group would fail", default=0.0
+    )
 
     summary = (
         "Some of a group's channels must work on a demand, and their failures stay hidden until a "
@@ -101,29 +149,6 @@ class VotedGroup(Model):
         "A PFD band is only one part of a SIL claim, and this is no certified tool. The defaults "
         "are the most favourable: a coverage below 1, or any common cause, may raise the PFD many "
         "times. A shorter interval is not always safer, so check the one that you will use."
-    )
-    parameters = (
-        q.Quantity("needed", "", "How many channels must work", _channels, "count"),
-        q.Quantity("channels", "", "How many channels there are", _channels, "count"),
-        q.LIFETIME,
-        q.chance("common_cause", "The share of hidden failures that strike every channel"),
-        q.chance("coverage", "The share of them that a proof test finds"),
-        q.chance("partial_coverage", "The share of them that a partial test finds"),
-        q.flag("repair_all", "Whether a common failure, once found, is repaired in every channel"),
-        q.Quantity("repair_time", q.TIME, "The repair of a failure that a test has found"),
-        q.Quantity("bypass_time", q.TIME, "Out of service for a proof test"),
-        q.Quantity("detected_rate", q.FAILURE_RATE.unit, "A channel's failures that show at once"),
-        q.chance("detected_common_cause", "The share of those that strike every channel"),
-        q.Quantity(
-            "detected_repair_time",
-            q.TIME,
-            "How long one of those lasts; none is the repair_time",
-            is_optional=True,
-        ),
-        q.INSPECTION_COST,
-        q.Quantity("partial_cost", q.COST, "One partial test"),
-        q.REPLACEMENT_COST,
-        q.DOWNTIME_COST,
     )
     policy_parts = tuple(PARTS.values())
     risk = PFD

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import partial
 from itertools import product
 from typing import Any
 
@@ -23,11 +22,18 @@ PARTS = {
             "partial_tests",
             "",
             "The partial tests between two proof tests",
-            partial(checks.whole, least=0, most=MAX_PARTIAL_TESTS),
+            checks.Count(0, MAX_PARTIAL_TESTS),
             "count",
+            also_called=("partial stroke tests",),
         ),
         q.flag("staggered", "Whether the channels take turns to be tested"),
-        q.Quantity("overhaul", q.TIME, "The time between overhauls", checks.positive_or_infinite),
+        q.Quantity(
+            "overhaul",
+            q.TIME,
+            "The time between overhauls, which renew every channel",
+            checks.positive_or_infinite,
+            also_called=("mission time",),
+        ),
     )
 }
 DEFAULTS = {"partial_tests": 0, "staggered": False, "overhaul": math.inf}

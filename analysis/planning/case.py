@@ -6,14 +6,14 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from analysis.core.errors import NumericalLimitError
+from analysis.core.errors import NumericalLimitError, TargetError
 from analysis.core.notices import Name, Notice, NoticeError, notices_of
 from analysis.core.records import FrozenMap
 from analysis.inputs.register_headings import ALLOWED, CURRENT, HOLD
 from analysis.models.base import Model, is_list
 from analysis.models.results import Result
 from analysis.models.targets import Target
-from analysis.planning.policies import allowed_list, best_or_nearest
+from analysis.planning.policies import allowed_list
 from analysis.planning.rounding import rounded
 
 TODAY_MISSES_TARGET = "today-misses-target"
@@ -74,6 +74,12 @@ class Case:
             today=today if "interval" in today else None,
         )
 
+    @classmethod
+    def from_options(cls, system: Model, options: Mapping[str, Any]) -> "Case":
+        """Make a case from arguments of ``optimize``: any target, and the parts that are held."""
+        held = {name: value for name, value in options.items() if name[:4] not in ("min_", "max_")}
+        return cls(system=system, target=system.target_among(options), held=held)
+
     @property
     def options(self) -> dict[str, Any]:
         """The held parts and the target, as arguments of ``optimize``."""
@@ -107,7 +113,7 @@ class Case:
         refusals = []
         for interval in sorted(self.allowed_intervals or (), reverse=True):
             try:
-                with renaming(self._flat_names, otherwise=ALLOWED):
+                with renaming(self.flat_names, otherwise=ALLOWED):
                     self.system.evaluate(interval=interval, **self.held)
                 return
             except ValueError as error:
@@ -121,20 +127,27 @@ class Case:
             return self._search(self.options)
         return self._search(self.options | {"interval": self.allowed_intervals})
 
+    def with_system(self, system: Model) -> "Case":
+        """Return the same question about another system, such as one with a refitted lifetime."""
+        return replace(self, system=system)
+
     def at_any_interval(self) -> "Case":
         """Return this case with no calendar, and with the interval not held."""
         held = {name: value for name, value in self.held.items() if name != "interval"}
         return replace(self, held=held, allowed_intervals=None)
 
     @property
-    def _flat_names(self) -> dict[str, str]:
+    def flat_names(self) -> dict[str, str]:
+        """The flat name, such as ``hold_positives``, of each part of the policy that is limited."""
         names = {name: HOLD + name for name in self.held}
         return names | {"interval": ALLOWED} if self.allowed_intervals else names
 
     def _search(self, options: Mapping[str, Any]) -> Result:
         try:
-            with renaming(self._flat_names):
-                return best_or_nearest(self.system, **options)
+            return self.system.optimize(**options)
+        except TargetError as error:
+            nearest: Result = error.best
+            return nearest
         except NumericalLimitError:
             life = self.system.life
             if life.mean() < _HEAVY_TAIL * life.ppf(0.5):
@@ -167,11 +180,7 @@ class Advice:
     @property
     def case(self) -> Case:
         """The case that the advice is on."""
-        if self.given_case is not None:
-            return self.given_case
-        parts = {part.name for part in self.system.policy_parts}
-        held = {name: value for name, value in self.options.items() if name in parts}
-        return Case(system=self.system, target=self.target, held=held)
+        return self.given_case or Case.from_options(self.system, self.options)
 
     @property
     def target(self) -> Target | None:
@@ -263,14 +272,15 @@ def advise(case: Case) -> Advice:
     is the nearest policy, with a notice.
     """
     today = case.evaluate_today()
-    best = unrounded = case.at_any_interval().optimize()
     options = case.options
-    if "interval" in case.held:
-        options["interval"] = allowed_list("interval", case.held["interval"])
-        best = case.optimize()
-    elif case.allowed_intervals and unrounded.first_inspection < math.inf:
-        options["interval"] = case.allowed_intervals
-        best = case.optimize()
+    with renaming(case.flat_names):
+        best = unrounded = case.at_any_interval().optimize()
+        if "interval" in case.held:
+            options["interval"] = allowed_list("interval", case.held["interval"])
+            best = case.optimize()
+        elif case.allowed_intervals and unrounded.first_inspection < math.inf:
+            options["interval"] = case.allowed_intervals
+            best = case.optimize()
     return Advice(
         system=case.system,
         options=FrozenMap(options),

@@ -1,20 +1,22 @@
-"""Taking a policy from one system to another, and finding one where a target may be missed."""
+"""Evaluating a policy in another system or at other intervals, and checking planning's inputs."""
 
-from collections.abc import Iterable, Mapping
-from typing import Any, TypeAlias
+from collections.abc import Iterable
+
+import numpy as np
 
 from analysis.core import checks
-from analysis.core.errors import TargetError
 from analysis.models.base import Model
 from analysis.models.catalogue import MODELS
 from analysis.models.results import Result
 
-PolicyLike: TypeAlias = Result | Mapping[str, Any] | float
-"""A result, the arguments of ``evaluate``, or just an interval."""
+_CURVE_FACTORS = np.geomspace(1 / 5, 5, 81).tolist()
 
 
 def evaluate_in(system: Model, result: Result, interval: float | None = None) -> Result | None:
-    """A result's policy in ``system``, perhaps stretched to another interval; None if unusable."""
+    """Evaluate a result's policy in ``system``, at another ``interval`` if one is given.
+
+    Return None if the system cannot use that policy.
+    """
     policy = result.policy if interval is None else result.policy_at(interval)
     try:
         return system.evaluate(**policy)
@@ -22,7 +24,18 @@ def evaluate_in(system: Model, result: Result, interval: float | None = None) ->
         return None
 
 
+def evaluate_around(system: Model, best: Result) -> list[Result]:
+    """Evaluate a policy at each usable interval from a fifth of its own to five times it.
+
+    If ``best`` has no interval, the curve is centred on a quarter of the mean life.
+    """
+    centre = best.first_inspection if best.has_interval else system.life.mean() / 4
+    results = (evaluate_in(system, best, factor * centre) for factor in _CURVE_FACTORS)
+    return [result for result in results if result is not None]
+
+
 def check_system(system: object, *results: object) -> None:
+    """Refuse a system that is no model, and any result that its ``optimize`` could not give."""
     if not isinstance(system, Model):
         raise checks.refusal("system", system, f"one of {', '.join(MODELS)}")
     for best in results:
@@ -31,17 +44,8 @@ def check_system(system: object, *results: object) -> None:
             raise checks.refusal("best", best, allowed)
 
 
-def best_or_nearest(system: Model, **options: Any) -> Result:
-    """The optimum; or, if its target is out of reach, the policy that comes nearest."""
-    try:
-        return system.optimize(**options)
-    except TargetError as error:
-        nearest: Result = error.best
-        return nearest
-
-
 def allowed_list(name: str, intervals: Iterable[float] | float) -> tuple[float, ...]:
-    """The intervals that a calendar allows, checked."""
+    """Return one interval or several as a tuple, checked."""
     listed = checks.numbers(
         name, list(intervals) if isinstance(intervals, Iterable) else [intervals]
     )

@@ -10,12 +10,14 @@ from analysis.models.results import Result
 from analysis.models.targets import Target
 from analysis.planning.policies import check_system, evaluate_in
 
-_FAR = 1e3
+_MAX_RATIO = 1e3
 """An interval that may be this many times longer or shorter has no limit on that side."""
 _STEP, _STEP_WITH_TARGET = 0.04, 0.01
 """In log time. A sharp lifetime makes ripples in the risk, and no step may jump over one."""
-_STRIDE = 1.2
-_MOST_DIGITS = 8
+_STEP_GROWTH = 1.2
+_MAX_EXCESS = 1e3
+"""A root finder needs a finite excess for a policy that cannot be used."""
+_MAX_DIGITS = 8
 
 
 def near_optimal(
@@ -27,10 +29,29 @@ def near_optimal(
     max_failure_rate: float | None = None,
     **other_targets: float | None,
 ) -> tuple[float, float]:
-    """The unbroken range of intervals about that of ``best`` that lose at most ``within`` more.
+    """Find the unbroken range of intervals, about the best one, that lose little more than it.
 
-    The rest of the policy is held. An end may be 0 or infinite. Give the target that ``best`` was
-    found under, and every interval in the range meets it.
+    Parameters
+    ----------
+    system
+        Any model.
+    best
+        A result of the system's ``optimize``. All of its policy but the interval is held.
+    within
+        The extra loss that is accepted, as a share of the least.
+    min_availability, max_failure_rate, **other_targets
+        The target that ``best`` was found under. Every interval in the range then meets it.
+
+    Returns
+    -------
+    tuple of float
+        The shortest and the longest interval, in the system's unit of time. An end may be 0 or
+        infinite.
+
+    Raises
+    ------
+    TargetError
+        If ``best`` itself misses the target.
 
     Examples
     --------
@@ -42,9 +63,9 @@ def near_optimal(
     [91.0, 93.4]
     """
     check_system(system, best)
-    bar = system.loss(best) * (1 + checks.positive("within", within))
-    for name in other_targets.keys() - {target.name for target in system.targets}:
-        raise ValueError(f"a {type(system).__name__} takes no {name}")
+    ceiling = system.loss(best) * (1 + checks.positive("within", within))
+    if unknown := sorted(other_targets.keys() - {target.name for target in system.targets}):
+        raise ValueError(f"a {type(system).__name__} takes no {unknown[0]}")
     targets = {"min_availability": min_availability, "max_failure_rate": max_failure_rate}
     target = system.target_among(targets | other_targets)
     interval = best.first_inspection
@@ -59,45 +80,45 @@ def near_optimal(
         result = evaluate_in(system, best, other)
         if result is None:
             return 1.0
-        over = (system.loss(result) - bar) / (bar or 1)
+        over = (system.loss(result) - ceiling) / (ceiling or 1)
         return max(over, target.shortfall(result)) if target else over
 
     step = _STEP_WITH_TARGET if target else _STEP
-    return _last_good(excess, interval, -step), _last_good(excess, interval, step)
+    return _find_last_good(excess, interval, -step), _find_last_good(excess, interval, step)
 
 
-def _last_good(excess: Callable[[float], float], start: float, step: float) -> float:
-    """Going out from ``start``, the last interval before ``excess`` first rises above 0."""
+def _find_last_good(excess: Callable[[float], float], start: float, step: float) -> float:
+    """Going out from ``start``, find the last interval before ``excess`` first rises above 0."""
     good = start
-    while 1 / _FAR < good / start < _FAR:
+    while 1 / _MAX_RATIO < good / start < _MAX_RATIO:
         further = good * math.exp(step)
         if excess(further) > 0:
-            return edge_between(excess, good, further, 1e-12)
+            return find_edge(excess, good, further, 1e-12)
         good = further
         if good < start / 2:  # ripples matter less at short intervals, and each step costs more
-            step *= _STRIDE
+            step *= _STEP_GROWTH
     return math.inf if step > 0 else 0.0
 
 
-def edge_between(excess: Callable[[float], float], good: float, bad: float, rtol: float) -> float:
-    """Where ``excess`` crosses 0, on the side where it is not above 0."""
+def find_edge(excess: Callable[[float], float], good: float, bad: float, rtol: float) -> float:
+    """Find where ``excess`` crosses 0, on the side where it is not above 0."""
     from scipy.optimize import brentq  # too slow an import for every user of the package
 
     passed = [good]
 
-    def noted(interval: float) -> float:
-        value = min(excess(interval), _FAR)
+    def recorded_excess(interval: float) -> float:
+        value = min(excess(interval), _MAX_EXCESS)
         if value <= 0:
             passed.append(interval)
         return value
 
-    if noted(good) <= 0:
-        brentq(noted, good, bad, xtol=rtol * good)
+    if recorded_excess(good) <= 0:
+        brentq(recorded_excess, good, bad, xtol=rtol * good)
     return passed[-1]
 
 
 def round_keeping(value: float, digits: int, accept: Callable[[float], bool]) -> float:
-    """The nearest number of so many digits that is accepted, with more digits if need be.
+    """Round to the nearest accepted number of so many digits, or of more if need be.
 
     A whole part is never rounded.
 
@@ -106,7 +127,7 @@ def round_keeping(value: float, digits: int, accept: Callable[[float], bool]) ->
     """
     if not 0 < value < math.inf:
         return value
-    for count in range(digits, _MOST_DIGITS + 1):
+    for count in range(digits, _MAX_DIGITS + 1):
         decimals = max(count - 1 - math.floor(math.log10(value)), 0)
         nearest = round(value, decimals)
         other = round(nearest + math.copysign(10.0**-decimals, value - nearest), decimals)
@@ -117,7 +138,7 @@ def round_keeping(value: float, digits: int, accept: Callable[[float], bool]) ->
 
 
 def rounded(system: Model, result: Result, target: Target | None, digits: int = 4) -> Result:
-    """The result to put into words. Rounding an interval up for print could break its target."""
+    """Round a result's interval for print, in the direction that keeps its target."""
     if target is None or not target.is_met_by(result):
         return result
 
@@ -129,7 +150,7 @@ def rounded(system: Model, result: Result, target: Target | None, digits: int = 
 
 
 def rounded_inwards(low: float, high: float, digits: int = 3) -> tuple[float, float]:
-    """A range to put into words, with no interval that is not in the true one."""
+    """Round a range for print, so that it holds no interval outside the true one."""
 
     def is_inside(interval: float) -> bool:
         return low <= interval <= high

@@ -1,6 +1,5 @@
-"""What follows if an assumed input is wrong."""
+"""How the best policy changes, and what is lost, if an assumed input is wrong."""
 
-from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -8,105 +7,131 @@ from typing import Any
 from analysis.core import checks
 from analysis.core.progress import with_progress
 from analysis.core.records import Record
+from analysis.fitting.estimate import Estimate
 from analysis.models.base import Model
-from analysis.models.quantities import PROBABILITY
+from analysis.models.quantities import PROBABILITY, Quantity
 from analysis.models.results import Result
 from analysis.models.targets import Target
-from analysis.planning import evidence
-from analysis.planning.evidence import AnyFit
-from analysis.planning.policies import best_or_nearest, check_system, evaluate_in
+from analysis.planning.case import Case
+from analysis.planning.policies import check_system, evaluate_in
 
 
 @dataclass(frozen=True, kw_only=True)
 class Sensitivity(Record):
-    """What happens if one assumed input is really ``factor`` times smaller, or larger."""
+    """The effect of one assumed input being really ``factor`` times smaller, or larger.
+
+    Parameters
+    ----------
+    parameter
+        The input's name.
+    smaller, larger
+        The best policy if the input is smaller, and if it is larger.
+    regret
+        The extra loss from keeping to the present best policy, as a share of the least loss, in
+        the worse of the two cases.
+    kept_if_smaller, kept_if_larger
+        What the present best policy gives in each case, which may miss a target. None if the
+        policy cannot be used there.
+    systems
+        The system in each of the two cases.
+    """
 
     parameter: str
     smaller: Result
-    """The best policy if it is smaller."""
     larger: Result
-    """The best policy if it is larger."""
     regret: float
-    """The extra loss of keeping to the present best policy, as a share, in the worse case."""
     kept_if_smaller: Result | None = None
-    """What the present best policy gives if it is smaller. That may miss a target."""
     kept_if_larger: Result | None = None
-    """The same if it is larger."""
     systems: tuple[Model, ...] = field(default=(), repr=False, compare=False)
-    """The system in each of those two cases."""
 
 
 def sensitivities(system: Model, *, factor: float = 2.0, **options: Any) -> tuple[Sensitivity, ...]:
-    """Vary each input that is not 0, certain or fitted. The one that matters most comes first.
+    """Find the best policy again with each assumed input made smaller, and then larger.
 
-    For a probability it is the odds that vary. An input is left out if the model cannot take its
-    new value, or that takes the search past its limits. ``options`` go to ``optimize``.
+    The fitted lifetime is not varied, nor an input of 0 or a probability of 1. An input is also
+    left out if the model refuses its new value, or if that takes the search past its limits.
+
+    Parameters
+    ----------
+    system
+        Any model.
+    factor
+        What each input is divided and multiplied by. For a probability it is the odds that vary,
+        and for a lifetime its length.
+    **options
+        A target and any parts of the policy to hold, as for ``optimize``.
+
+    Returns
+    -------
+    tuple of Sensitivity
+        One for each input, with the greatest regret first.
     """
     check_system(system)
     factor = checks.positive("factor", factor)
-    return of_inputs(system, best_or_nearest(system, **options), options, factor)
+    case = Case.from_options(system, options)
+    return vary_inputs(case, case.optimize(), factor)
 
 
-def of_inputs(
-    system: Model,
-    best: Result,
-    options: Mapping[str, Any],
-    factor: float = 2.0,
-    fit: AnyFit | None = None,
+def vary_inputs(
+    case: Case, best: Result, factor: float = 2.0, fit: Estimate | None = None
 ) -> tuple[Sensitivity, ...]:
-    """The `sensitivities`, where the best policy is known already.
+    """Return the `sensitivities` of a case whose best policy is known.
 
-    Where the ``fit`` assumed an input, it is made again for each new value.
+    Where the ``fit`` assumed an input, the records are fitted again for each new value.
     """
-    amounts = {each.name for each in system.parameters if each.form in ("number", "lifetime")}
-    amounts -= {system.fitted, *evidence.estimated_by(fit)}
-    names = [name for name, value in vars(system).items() if name in amounts and value]
-    # The odds of a certainty cannot be halved, and a row for it would claim that it is harmless.
-    certain = {
-        p.name for p in system.parameters if p.unit == PROBABILITY and getattr(system, p.name) == 1
-    }
-    names = [name for name in names if name not in certain]
+    system = case.system
+    estimated = {system.fitted, *(fit._estimated_inputs if fit else ())}
+    parameters = {parameter.name: parameter for parameter in system.parameters}
+    assumed = [
+        parameters[name]
+        for name, value in vars(system).items()
+        if name in parameters and name not in estimated and _can_vary(parameters[name], value)
+    ]
     found = []
-    for name in with_progress(names, len(names), "inputs"):
+    for parameter in with_progress(assumed, len(assumed), "inputs"):
         with suppress(ValueError):  # the new value is not allowed, or is past a limit
-            cases = [vary(system, name, 1 / factor), vary(system, name, factor)]
-            cases = [evidence.refitted(fit, case, name) for case in cases]
-            optima = [best_or_nearest(case, **options) for case in cases]
-            kept = [evaluate_in(case, best) for case in cases]
-            found.append(_sensitivity(cases, name, optima, kept))
+            systems = [_multiply(system, parameter, each, fit) for each in (1 / factor, factor)]
+            cases = [case.with_system(each) for each in systems]
+            found.append(_compare(parameter.name, best, cases))
     return tuple(sorted(found, key=lambda each: -round(each.regret, 7)))
 
 
-def of_target(
-    system: Model, best: Result, target: Target, options: Mapping[str, Any], factor: float = 2.0
-) -> Sensitivity:
-    """The same for the downtime, or the failures, that a target allows."""
-    others = [target.allowing(1 / factor), target.allowing(factor)]
-    optima = [best_or_nearest(system, **{**options, other.name: other.value}) for other in others]
-    return _sensitivity([system, system], target.name, optima, [best, best])
+def vary_target(case: Case, best: Result, target: Target, factor: float = 2.0) -> Sensitivity:
+    """Return the sensitivity to the downtime, or the failures, that a target allows."""
+    cases = [replace(case, target=target.allowing(each)) for each in (1 / factor, factor)]
+    return _compare(target.name, best, cases)
 
 
-def vary(system: Model, name: str, factor: float) -> Model:
-    """The system with one input multiplied: a lifetime's length, a chance's odds, or a number."""
-    [parameter] = [each for each in system.parameters if each.name == name]
-    value = getattr(system, name)
+def _can_vary(parameter: Quantity, value: object) -> bool:
+    # The odds of a certainty cannot be halved, and a row for it would claim that it is harmless.
+    is_certain = parameter.unit == PROBABILITY and value == 1
+    return parameter.form in ("number", "lifetime") and bool(value) and not is_certain
+
+
+def _multiply(system: Model, parameter: Quantity, factor: float, fit: Estimate | None) -> Model:
+    """Multiply one input of a system: a lifetime's length, a probability's odds, or a number."""
+    value = getattr(system, parameter.name)
     if parameter.form == "lifetime":
         value = value.stretched(factor)
     elif parameter.unit == PROBABILITY:
         value = factor * value / (1 - value + factor * value)
     else:
         value = factor * value
-    return replace(system, **{name: value})
+    system = replace(system, **{parameter.name: value})
+    if fit is not None and parameter.name in fit._inputs_for(system):
+        return fit._refit_assuming(parameter.name, value).apply_to(system)
+    return system
 
 
-def _sensitivity(
-    cases: list[Model], name: str, optima: list[Result], kept: list[Result | None]
-) -> Sensitivity:
-    system = cases[0]
+def _compare(name: str, best: Result, cases: list[Case]) -> Sensitivity:
+    """Compare ``best`` with the optimum of the smaller case, and with that of the larger."""
+    loss = cases[0].system.loss
+    optima = [case.optimize() for case in cases]
+    kept = [evaluate_in(case.system, best) for case in cases]
     regrets = [
-        system.loss(result) / system.loss(optimum) - 1
+        loss(result) / loss(optimum) - 1
         for optimum, result in zip(optima, kept, strict=True)
-        if result is not None and system.loss(optimum) > 0
+        if result is not None and loss(optimum) > 0
     ]
     return Sensitivity(
         parameter=name,
@@ -115,5 +140,5 @@ def _sensitivity(
         regret=max([0.0, *regrets]),
         kept_if_smaller=kept[0],
         kept_if_larger=kept[1],
-        systems=tuple(cases),
+        systems=tuple(case.system for case in cases),
     )

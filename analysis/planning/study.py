@@ -1,4 +1,4 @@
-"""All that there is to know of the best policy for one asset."""
+"""The optimal policy for one asset, with its uncertainty and sensitivity."""
 
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
@@ -6,26 +6,30 @@ from dataclasses import dataclass, field, replace
 from html import escape
 from inspect import signature
 from numbers import Real
-from typing import Any
+from typing import Any, TypeAlias
 
 from analysis.core import checks
 from analysis.core.errors import NumericalLimitError
 from analysis.core.notices import Name, Notice, NoticeError, sentences
 from analysis.core.records import brief_text, html_table, in_use
 from analysis.core.types import Seed
-from analysis.fitting.fits import Fit
+from analysis.fitting.estimate import Estimate
 from analysis.inputs.register_headings import CURRENT, HOLD
 from analysis.models.base import Model
 from analysis.models.results import Result
-from analysis.planning import evidence, sensitivity
 from analysis.planning.case import Advice, Case, advise, renaming
-from analysis.planning.evidence import AnyFit, with_inputs
-from analysis.planning.lifetime_choice import rests_on_unseen_ages
-from analysis.planning.policies import PolicyLike, allowed_list, check_system
+from analysis.planning.policies import allowed_list, check_system
 from analysis.planning.rounding import near_optimal, rounded_inwards
-from analysis.planning.sensitivity import Sensitivity
-from analysis.planning.uncertainty import PolicyUncertainty, beyond_the_data, policy_uncertainty
+from analysis.planning.sensitivity import Sensitivity, vary_inputs, vary_target
+from analysis.planning.uncertainty import (
+    PolicyUncertainty,
+    beyond_the_data,
+    measure_uncertainty,
+    refit_systems,
+)
 
+PolicyLike: TypeAlias = Result | Mapping[str, Any] | float
+"""A result, the arguments of ``evaluate``, or just an interval."""
 WITHIN, WIDER = 0.01, 0.05
 """The extra losses for which the room to round is found."""
 WORTH_SAYING = 0.05
@@ -38,38 +42,67 @@ RECORDS_ARE_OF_DEFECTS = (
 
 @dataclass(frozen=True, kw_only=True)
 class Study(Advice):
-    """What `study` returns. ``best`` and ``today`` are results of the ``system``."""
+    """The best policy for one asset, how far it may be rounded, and how far it can be trusted.
 
-    fit: AnyFit | None = field(repr=False)
-    without_target: Result = field(repr=False)
-    """The best policy if there were no target."""
-    room: tuple[float, float] | None
-    """The intervals that lose at most 1% more than the best of all, and meet the target.
-
-    None if the best policy has no interval, or the target cannot be met.
+    Parameters
+    ----------
+    system
+        The model, with the fit's inputs.
+    options
+        The arguments of the system's ``optimize`` that give ``best``.
+    best
+        The best allowed policy that meets the target, or else the one that comes nearest.
+    unrounded
+        The policy that would be best if any interval were allowed.
+    today
+        What today's policy gives, or None.
+    given_case
+        What was asked: the target, the held parts, the allowed intervals and today's policy.
+    fit
+        The fit that the system's inputs came from, or None.
+    without_target
+        The policy that would be best if there were no target.
+    room, wider_room
+        The shortest and longest intervals that meet the target, and lose at most 1% (or 5%) more
+        than ``unrounded``. None if that has no interval, or misses the target.
+    uncertainty
+        How the policy varies over resamples of the records. None without a fit.
+    why_no_uncertainty
+        Empty unless there is a fit whose uncertainty could not be measured.
+    samples
+        The number of resamples that were asked for.
+    beyond_the_data
+        The share of items that the best policy may keep past the oldest age on record.
+    sensitivities
+        The effect of halving and doubling each assumed input, with the target's first.
+    warnings
+        What to know before following the advice.
     """
+
+    fit: Estimate | None = field(repr=False)
+    without_target: Result = field(repr=False)
+    room: tuple[float, float] | None
     wider_room: tuple[float, float] | None = field(repr=False)
-    """The same for 5%."""
     uncertainty: PolicyUncertainty | None = field(repr=False)
-    """None without a fit."""
     why_no_uncertainty: str = field(repr=False)
-    """Empty unless there is a fit whose uncertainty could not be measured."""
     samples: int = field(repr=False)
     beyond_the_data: float = field(repr=False)
-    """The share of items that the best policy may keep past the oldest age on record."""
     sensitivities: tuple[Sensitivity, ...] = field(repr=False)
-    """The effect of halving and doubling each assumed input, with the target's first."""
     warnings: tuple[str, ...]
-    """What to know before following the advice."""
 
     @property
     def target_binds(self) -> bool:
+        """Whether the cheapest policy misses the target, so that the target sets the advice."""
         return self.target is not None and not self.target.is_met_by(self.without_target)
 
     def refined(self) -> Result | None:
-        """The best of a freer kind of policy, such as unequal ages. That is a search of its own.
+        """Search a freer kind of policy, such as inspections at unequal ages.
 
-        None if the model has none, or if a target or a held policy would be broken.
+        Returns
+        -------
+        Result or None
+            The best that was found. None if the model has no such policy, or if the study has a
+            target, a held part or allowed intervals, which that search would not keep to.
         """
         if self.options or not self.best.has_interval:
             return None
@@ -87,7 +120,12 @@ class Study(Advice):
         if self.sensitivities:
             headings = ["Input", "Best if half", "Best if double", "Loss if not changed"]
             effects = [
-                (each.parameter, _label(each.smaller), _label(each.larger), f"{each.regret:.1%}")
+                (
+                    each.parameter,
+                    _describe_policy(each.smaller),
+                    _describe_policy(each.larger),
+                    f"{each.regret:.1%}",
+                )
                 for each in self.sensitivities
             ]
             parts.append(html_table(headings, effects))
@@ -102,19 +140,19 @@ class Study(Advice):
         if self.today:
             results["Today"] = self.today
         rows = [
-            (name, _label(result), *self.system.headline(result).values())
+            (name, _describe_policy(result), *self.system.headline(result).values())
             for name, result in results.items()
         ]
         return html_table(["", "Policy", *self.system.headline(self.best)], rows)
 
 
-def _label(result: Result) -> str:
+def _describe_policy(result: Result) -> str:
     return ", ".join(f"{name}={brief_text(value)}" for name, value in in_use(result.policy).items())
 
 
 def study(
     system: Model,
-    fit: AnyFit | None = None,
+    fit: Estimate | None = None,
     today: PolicyLike | None = None,
     *,
     allowed_intervals: Iterable[float] | None = None,
@@ -122,7 +160,7 @@ def study(
     seed: Seed = 0,
     **targets: Any,
 ) -> Study:
-    """The best policy, how far it may be rounded, and how far it can be trusted.
+    """Find the best policy, how far it may be rounded, and how far it can be trusted.
 
     Parameters
     ----------
@@ -130,14 +168,23 @@ def study(
         Any model.
     fit
         The `Fit` that gives the system its lifetime, or the `InspectionFit` that gives all but its
-        costs. ``samples`` resamples of it, drawn from ``seed``, measure the uncertainty.
+        costs.
     today
-        Today's policy: an interval, a result, or a dict of the arguments of ``evaluate``.
+        Today's policy: an interval, a result, or a dict of the arguments of ``evaluate``. A part
+        that it leaves out takes its held value, except ``replace_after``.
     allowed_intervals
-        The intervals that a calendar allows. The best policy is then the best of those.
-    targets
-        As for ``optimize``: ``min_availability`` or ``max_failure_rate``, and any parts of the
-        policy to hold. If the target cannot be met, the study is of the nearest policy, and warns.
+        The intervals that a calendar allows, in the system's unit of time. The best policy inspects
+        at one of them, or replaces with no inspections at a whole multiple of one.
+    samples, seed
+        How many resamples of the fit's records measure the uncertainty, and their random seed.
+    **targets
+        A target such as ``min_availability``, and any parts of the policy to hold, as for
+        ``optimize``.
+
+    Returns
+    -------
+    Study
+        If the target cannot be met, the study is of the nearest policy, and has a warning.
 
     Examples
     --------
@@ -149,16 +196,12 @@ def study(
     (182.0, 145, 2.71)
     """
     check_system(system)
-    allowed = None
+    case = Case.from_options(system, targets)
+    case = replace(case, held=_check_held(system, case.held))
     if allowed_intervals is not None:
-        allowed = allowed_list("allowed_intervals", allowed_intervals)
-    case = Case(
-        system=system,
-        target=system.target_among(targets),
-        held=_held_parts(system, targets),
-        allowed_intervals=allowed,
-        today=None if today is None else _todays_policy(system, today),
-    )
+        case = replace(case, allowed_intervals=allowed_list("allowed_intervals", allowed_intervals))
+    if today is not None:
+        case = replace(case, today=_check_today(system, today))
     names = {HOLD + part.name: part.name for part in system.policy_parts}
     names |= {CURRENT + part.name: f"today’s {part.name}" for part in system.policy_parts}
     with renaming(names):
@@ -166,51 +209,48 @@ def study(
 
 
 def study_case(
-    case: Case, fit: AnyFit | None = None, *, samples: int = 199, seed: Seed = 0
+    case: Case, fit: Estimate | None = None, *, samples: int = 199, seed: Seed = 0
 ) -> Study:
     """Return the `study` of a case."""
-    system = case.system
     warnings: list[str] = []
     if fit is not None:
-        if not isinstance(fit, AnyFit):
+        if not isinstance(fit, Estimate):
             raise checks.refusal("fit", fit, "what fit or fit_inspections returns, or None")
-        warnings += fit.warnings
-        system = with_inputs(system, evidence.inputs_of(fit, system))
-        for name, value in vars(system).items():
-            if value != getattr(case.system, name):
-                what = "lifetime" if name == system.fitted else "value"
-                warnings.append(f"The fit’s {what} is used as {name}, not the system’s own.")
-        case = replace(case, system=system)
+        given, case = case.system, case.with_system(fit.apply_to(case.system))
+        warnings += [*fit.warnings, *_warn_of_replaced_inputs(given, case.system)]
+        if fit._records_are == "lives" and given.fitted == "defect":
+            warnings.append(RECORDS_ARE_OF_DEFECTS)
     advice = advise(case)
+    warnings += sentences(advice.notices)
+    if advice.allowed_intervals is None:  # doing nothing is best, whatever the calendar
+        case = replace(case, allowed_intervals=None)
 
-    best, target = advice.best, advice.target
-    without_target = best
-    effects = sensitivity.of_inputs(system, best, advice.options, fit=fit)
-    if target is not None:
+    best = without_target = advice.best
+    effects = vary_inputs(case, best, fit=fit)
+    if case.target is not None:
         without_target = replace(case, target=None).optimize()
         with suppress(NumericalLimitError):
-            effects = (sensitivity.of_target(system, best, target, advice.options), *effects)
-    uncertainty, obstacle = _uncertainty(advice, fit, samples, seed)
-    beyond = 0.0 if fit is None else beyond_the_data(system, best, evidence.records_of(fit))
+            effects = (vary_target(case, best, case.target), *effects)
 
-    if isinstance(fit, Fit) and fit.delay is None and system.fitted == "defect":
-        warnings.append(RECORDS_ARE_OF_DEFECTS)
-    warnings += sentences(advice.notices)
-    if obstacle:
-        warnings.append(f"The fit’s uncertainty is not measured: {obstacle}.")
-    if fit is not None and beyond > WORTH_SAYING:
-        warnings.append(
-            f"The records stop at an age of {evidence.records_of(fit).oldest:.6g}, which "
-            f"{beyond:.0%} of items would outlive. Beyond it the fit is an extrapolation."
-        )
+    uncertainty, why_no_uncertainty, beyond = None, "", 0.0
+    if fit is not None:
+        uncertainty, why_no_uncertainty = _resample(case, best, fit, samples, seed)
+        if why_no_uncertainty:
+            warnings.append(f"The fit’s uncertainty is not measured: {why_no_uncertainty}.")
+        beyond = beyond_the_data(case.system, best, fit.records)
+        if beyond > WORTH_SAYING:
+            warnings.append(
+                f"The records stop at an age of {fit.records.oldest:.6g}, which {beyond:.0%} of "
+                "items would outlive. Beyond it the fit is an extrapolation."
+            )
     return Study(
         **vars(advice),
         fit=fit,
         without_target=without_target,
-        room=_room(advice, WITHIN),
-        wider_room=_room(advice, WIDER),
+        room=_find_room(advice, WITHIN),
+        wider_room=_find_room(advice, WIDER),
         uncertainty=uncertainty,
-        why_no_uncertainty=obstacle,
+        why_no_uncertainty=why_no_uncertainty,
         samples=samples,
         beyond_the_data=beyond,
         sensitivities=effects,
@@ -218,15 +258,23 @@ def study_case(
     )
 
 
-def _held_parts(system: Model, options: Mapping[str, Any]) -> dict[str, Any]:
-    """Return the parts of the policy that ``options`` hold. A list is kept as a tuple."""
+def _warn_of_replaced_inputs(given: Model, fitted: Model) -> list[str]:
+    warnings = []
+    for name, value in vars(fitted).items():
+        if value != getattr(given, name):
+            what = "lifetime" if name == given.fitted else "value"
+            warnings.append(f"The fit’s {what} is used as {name}, not the system’s own.")
+    return warnings
+
+
+def _check_held(system: Model, parts: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the held parts of a policy, less any that None leaves free. A list becomes a tuple."""
     arguments = signature(system.optimize).parameters
-    parts = {name: each for name, each in options.items() if not name.startswith(("min_", "max_"))}
     schedules = {part.name for part in system.policy_parts if part.form == "times"}
     held = {}
     for name, values in system.choices(parts).items():
-        is_default = name not in arguments or arguments[name].default is None
-        if parts[name] is None and is_default:
+        is_free_by_default = name not in arguments or arguments[name].default is None
+        if parts[name] is None and is_free_by_default:
             continue
         if name in schedules:
             words = (Name(name), " is a whole policy, so holding it leaves nothing to choose")
@@ -236,7 +284,7 @@ def _held_parts(system: Model, options: Mapping[str, Any]) -> dict[str, Any]:
     return held
 
 
-def _todays_policy(system: Model, today: PolicyLike) -> Mapping[str, Any]:
+def _check_today(system: Model, today: PolicyLike) -> Mapping[str, Any]:
     """Return the arguments of ``evaluate`` that ``today`` stands for."""
     if isinstance(today, Result):
         today = today.policy
@@ -249,7 +297,7 @@ def _todays_policy(system: Model, today: PolicyLike) -> Mapping[str, Any]:
     return dict(today)
 
 
-def _room(advice: Advice, within: float) -> tuple[float, float] | None:
+def _find_room(advice: Advice, within: float) -> tuple[float, float] | None:
     best, target = advice.unrounded, advice.target
     if not best.has_interval:
         return None
@@ -260,19 +308,17 @@ def _room(advice: Advice, within: float) -> tuple[float, float] | None:
     return near_optimal(advice.system, best, within, **{target.name: target.value})
 
 
-def _uncertainty(
-    advice: Advice, fit: AnyFit | None, samples: int, seed: Seed
+def _resample(
+    case: Case, best: Result, fit: Estimate, samples: int, seed: Seed
 ) -> tuple[PolicyUncertainty | None, str]:
-    """The uncertainty, or else why it cannot be measured."""
-    if fit is None:
-        return None, ""
+    """Return the uncertainty of the best policy, or else None and why it cannot be measured."""
     checks.whole("samples", samples, least=2)
     checks.generator("seed", seed)
-    if isinstance(fit, Fit) and rests_on_unseen_ages(fit):
+    if fit._rests_on_unseen_ages:
         why = "the policy rests on ages far beyond the records, of which resamples say nothing"
         return None, why
     try:
-        refits = fit.bootstrap(samples, seed=seed)
-        return policy_uncertainty(advice.system, refits, **advice.options), ""
+        systems = refit_systems(case.system, fit.bootstrap(samples, seed=seed))
+        return measure_uncertainty(case, best, systems), ""
     except ValueError as error:
         return None, str(error)

@@ -3,58 +3,70 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from functools import partial
-from operator import attrgetter
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from analysis.core import checks
 from analysis.core.records import FrozenMap, Record
-from analysis.core.workers import mapped
+from analysis.core.workers import parallel_map
 from analysis.fitting.data import LifeData
+from analysis.fitting.estimate import with_inputs
 from analysis.fitting.fits import Bootstrap, central
 from analysis.fitting.inspections.log import InspectionLog
 from analysis.lifetimes import LifetimeLike
 from analysis.models.base import Model
 from analysis.models.results import Result
-from analysis.planning.evidence import with_inputs
-from analysis.planning.hedging import Refits
-from analysis.planning.policies import best_or_nearest, check_system, evaluate_in
+from analysis.planning.case import Case
+from analysis.planning.policies import check_system, evaluate_in
+from analysis.planning.robust_policy import Refits
 
 Bounds = FrozenMap[tuple[float, float]]
 
 
 @dataclass(frozen=True, kw_only=True)
 class PolicyUncertainty(Record):
-    """What `policy_uncertainty` returns. The advised policy is the given system's own best."""
+    """How far the best policy, and what it gives, vary over the refits of a lifetime.
+
+    The advised policy is the best one for the system as it was given.
+
+    Parameters
+    ----------
+    level
+        The share of the refits that each pair of bounds holds.
+    bounds
+        Bounds on the best ``interval`` and on its measures, by name. Each refit has a best policy
+        of its own, perhaps with another ``replace_after``.
+    robust
+        The policy that is best on average over the refits, evaluated in the given system.
+    regret
+        How much more the robust policy costs on average than each refit's own best, as a share.
+    unreachable
+        The number of refits in which the target cannot be met.
+    optima
+        The best policy of each refit.
+    advised_bounds
+        Bounds on what the advised policy itself gives. Those under ``interval`` are on the best
+        interval with the advised ``replace_after``.
+    miss_chance
+        The share of the refits in which the advised policy misses the target, if there is one.
+    confident
+        The advised policy at an interval that meets the target with confidence ``level``,
+        evaluated in the given system. None if there is no target, or no such interval.
+    advised_regret
+        In ``level`` of the refits, the advised policy costs at most this share over the best.
+    """
 
     level: float
     bounds: Bounds
-    """The central ``level`` of the best ``interval``, and of its measures, over the refits.
-
-    Each refit has a best policy of its own, perhaps with another ``replace_after``.
-    """
     robust: Result
-    """The policy that is best on average over the refits, evaluated in the given system."""
     regret: float
-    """How much more that costs on average than each refit's own best, as a share."""
     unreachable: int
-    """In how many refits the target cannot be met."""
     optima: tuple[Result, ...] = field(repr=False)
     advised_bounds: Bounds | None = None
-    """The central ``level`` of what the advised policy itself gives, over the refits.
-
-    Its ``interval`` is that of the best interval with the advised ``replace_after``.
-    """
     miss_chance: float | None = None
-    """The share of the refits in which the advised policy misses the target, if there is one."""
     confident: Result | None = None
-    """The advised policy, at an interval that meets the target with confidence ``level``.
-
-    It is evaluated in the given system. None if there is no target, or no such interval.
-    """
     advised_regret: float | None = None
-    """In ``level`` of the refits, the advised policy costs at most this share over the best."""
 
 
 def policy_uncertainty(
@@ -67,33 +79,61 @@ def policy_uncertainty(
     scheduler: str | None = None,
     **options: Any,
 ) -> PolicyUncertainty:
-    """Optimise ``system`` with each of ``lifetimes``, which may be a `Bootstrap`.
+    """Find the best policy for each refit of a lifetime, and measure how far they differ.
 
-    That of an `InspectionFit` changes all of the fitted inputs together.
+    For a `CheckingSchedule`, the interval is the first one, and the robust policy stretches the
+    best times.
 
-    ``options`` go to ``optimize``; the robust policy meets a target among them on average, and
-    keeps to any list of intervals. For a `CheckingSchedule`, the interval is the first, and the
-    robust policy stretches the best times. ``progress`` is called with the number done. ``jobs``
-    and ``scheduler`` are as for `Fit.bootstrap`.
+    Parameters
+    ----------
+    system
+        Any model.
+    lifetimes
+        A `Bootstrap`, or two or more lifetimes to use in place of the system's own. The bootstrap
+        of an `InspectionFit` changes all of the fitted inputs together.
+    level
+        The share of the refits that the bounds hold, between 0 and 1.
+    progress
+        A function that is called with the number of refits done.
+    jobs, scheduler
+        The number of local processes, or the address of a Dask scheduler to use instead.
+    **options
+        A target and any parts of the policy to hold, as for ``optimize``. The robust policy meets
+        the target on average, and keeps to any list of intervals.
+
+    Returns
+    -------
+    PolicyUncertainty
+        The bounds, the robust policy, and the chance of missing the target.
     """
     level = checks.level("level", level)
     check_system(system)
-    target = system.target_among(options)
-    systems = _refitted(system, lifetimes)
-    best = best_or_nearest(system, **options)
+    case = Case.from_options(system, options)
+    systems = refit_systems(system, lifetimes)
+    return measure_uncertainty(case, case.optimize(), systems, level, progress, jobs, scheduler)
+
+
+def measure_uncertainty(
+    case: Case,
+    best: Result,
+    systems: list[Model],
+    level: float = 0.9,
+    progress: Callable[[int], object] | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+) -> PolicyUncertainty:
+    """Return the `policy_uncertainty` of a case whose best policy is known."""
     optima, held_optima = [], []
-    for found in mapped(partial(_optima, best, options), systems, jobs, scheduler, "refits"):
+    optimize = partial(_optimize_refit, case, best)
+    for found in parallel_map(optimize, systems, jobs, scheduler, "refits"):
         optima.append(found.free)
         held_optima.append(found.held)
         if progress:
             progress(len(optima))
 
-    loss = attrgetter(options["objective"]) if "objective" in options else system.loss
-    allowed = None
-    if options.get("interval") is not None:
-        allowed = system.choices({"interval": options["interval"]})["interval"]
-    refits = Refits(system, systems, target, loss, allowed)
-    robust, mean_loss = refits.best_on_average(best, optima)
+    refits = Refits(case, systems)
+    loss, target = refits.loss, case.target
+    robust, mean_loss = refits.find_best_on_average(best, optima)
     least_loss = float(np.mean([loss(optimum) for optimum in optima]))
     regret = mean_loss / least_loss - 1 if least_loss > 0 and mean_loss < np.inf else 0.0
 
@@ -105,9 +145,9 @@ def policy_uncertainty(
     if target is not None:
         unreachable = sum(not target.is_met_by(optimum) for optimum in optima)
         miss_chance = float(np.mean([not target.is_met_by(result) for result in advised]))
-        confident = refits.confident(best, level)
+        confident = refits.find_confident(best, target, level)
 
-    measures = list(system.headline(best))
+    measures = list(case.system.headline(best))
     counts = [name for name in best.settings if name == "replace_after"]
     return PolicyUncertainty(
         level=level,
@@ -119,11 +159,12 @@ def policy_uncertainty(
         advised_bounds=_bounds(held_optima, advised, measures, level),
         miss_chance=miss_chance,
         confident=confident,
-        advised_regret=_regret_at(level, map(loss, advised), map(loss, optima)),
+        advised_regret=_regret_quantile(level, map(loss, advised), map(loss, optima)),
     )
 
 
-def _refitted(system: Model, lifetimes: Bootstrap | Iterable[LifetimeLike]) -> list[Model]:
+def refit_systems(system: Model, lifetimes: Bootstrap | Iterable[LifetimeLike]) -> list[Model]:
+    """Return the system with each of the lifetimes, or with each refit's inputs."""
     if isinstance(lifetimes, Bootstrap) and lifetimes.inputs:
         return [with_inputs(system, inputs) for inputs in lifetimes.inputs]
     if isinstance(lifetimes, Bootstrap):
@@ -142,14 +183,15 @@ class _Optima(NamedTuple):
     """The best interval, with the rest of the advised policy."""
 
 
-def _optima(advised: Result, options: dict[str, Any], refit: Model) -> _Optima:
-    optimum = best_or_nearest(refit, **options)
+def _optimize_refit(case: Case, advised: Result, refit: Model) -> _Optima:
+    case = case.with_system(refit)
+    optimum = case.optimize()
     if optimum.settings == advised.settings:
         return _Optima(optimum, optimum)
-    return _Optima(optimum, best_or_nearest(refit, **options | advised.settings))
+    return _Optima(optimum, replace(case, held={**case.held, **advised.settings}).optimize())
 
 
-def _regret_at(level: float, losses: Iterable[float], least: Iterable[float]) -> float:
+def _regret_quantile(level: float, losses: Iterable[float], least: Iterable[float]) -> float:
     pairs = zip(losses, least, strict=True)
     shares = [loss / best - 1 if 0 < best < loss else 0.0 for loss, best in pairs]
     return float(np.quantile(shares, level, method="higher"))
@@ -163,9 +205,23 @@ def _bounds(optima: list[Result], results: list[Result], names: list[str], level
 
 
 def beyond_the_data(system: Model, best: Result, data: LifeData | InspectionLog) -> float:
-    """The share of components that ``best`` may keep in service past the oldest age in ``data``.
+    """Return the share of components that a policy may keep past the oldest age on record.
 
-    What the fit says of those ages is extrapolation. False alarms are ignored, so this errs high.
+    What a fit says of those ages is extrapolation. False alarms are ignored, so this errs high.
+
+    Parameters
+    ----------
+    system
+        Any model.
+    best
+        A result of the system, whose policy is judged.
+    data
+        The records that the system's lifetime was fitted to, in the same unit of time.
+
+    Returns
+    -------
+    float
+        A share from 0 to 1. It is 0 if the policy replaces every component by that age.
     """
     check_system(system, best)
     if not isinstance(data, LifeData | InspectionLog):

@@ -81,7 +81,7 @@ class Refits:
         return evaluate_in(self.case.system, *chosen) or chosen[0], tried[chosen].loss
 
     def find_confident(self, best: Result, target: Target, level: float) -> Result | None:
-        """Move ``best`` to the nearest interval that meets the target in ``level`` of the refits."""
+        """Move ``best`` to the nearest interval that meets the target in ``level`` of refits."""
         system = self.case.system
         enough = min(math.ceil(level * (len(self.systems) + 1) - 1e-9), len(self.systems))
 

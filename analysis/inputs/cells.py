@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 
+from analysis.core.notices import Fix, Notice, NoticeError
 from analysis.inputs.columns import Column, text_of
 from analysis.inputs.workbooks.values import Percent, value_of
 
@@ -14,6 +15,7 @@ BLANK = {"", "-", "–", "—", "na", "n/a", "nan", "none", "null"}
 _AMBIGUOUS = re.compile(r"[1-9]\d{0,2}([.,])\d{3}\+?")
 """As 1,234 or 1.234, whose mark may be for decimals or for thousands."""
 _DIGITS_AND_MARKS = re.compile(r"[-+\d.,'’ eE%]+")
+_MONEY = re.compile(r"[$€£¥₹] ?([\d.,'’ ]+)|([\d.,'’ ]+?) ?[$€£¥₹]")
 _OTHER_MARK = {".": ",", ",": "."}
 _GROUP_MARKS = {".": "[ '’,]", ",": "[ '’.]"}
 """What may part the thousands, for each decimal mark."""
@@ -42,11 +44,17 @@ def number(cell: object, decimal: str) -> float:
     raise ValueError(f"not a number with {decimal!r} for decimals")
 
 
+def strip_currency(text: str) -> str:
+    """Return a sum of money such as £1,500 or 12,5 € without its sign, and other text as it is."""
+    found = _MONEY.fullmatch(text)
+    return found[1] or found[2] if found else text
+
+
 def _typed(column: Column) -> Iterator[tuple[int, str]]:
     """The cells that are text, each with its code. A workbook's numbers have no spelling."""
     for code, cell in enumerate(column.cells):
         if isinstance(cell, str):
-            yield code, column.texts[code]
+            yield code, strip_currency(column.texts[code])
 
 
 def marks_shown(columns: Iterable[Column]) -> Iterator[str]:
@@ -81,6 +89,13 @@ def decimal_mark(columns: list[Column], shown: Iterable[str]) -> str:
         usual = delimiter == "," or (mark == "." and delimiter != ";")
         is_disputed = len(votes) > 1
         if is_disputed or not usual:
-            problem = f"the {mark!r} may mark decimals or thousands: set decimal to '.' or ','"
-            raise column.error(position, problem)
+            problem = f"the {mark!r} may mark decimals or thousands"
+            raise NoticeError(_ask_decimal(column, position, problem))
     return "," if votes[","] > votes["."] else "."
+
+
+def _ask_decimal(column: Column, position: int, problem: str) -> Notice:
+    text = strip_currency(column.text_at(position)).rstrip("+")
+    fixes = [Fix(f"{text} means {number(text, mark):g}", "decimal", mark) for mark in ".,"]
+    remedy = "Set decimal to '.' or ',', whichever marks the decimals."
+    return column.notice("which-decimal", problem, position, remedy, fixes)

@@ -46,7 +46,17 @@ class Table:
     """The day from which a date that is a bare number counts."""
     covered: tuple[tuple[int, int], ...] = ()
     """The position and column of each cell that a merged cell to its left hides."""
-    warnings: tuple[str, ...] = ()
+    encoding_is_guessed: bool = False
+    notices: tuple[Notice, ...] = ()
+    """What is doubtful in the way the file was read."""
+    sheet: str | None = None
+    """The sheet that the table was read from, if it is in a workbook."""
+    sheets: tuple[str, ...] = ()
+    """The names of all that workbook's sheets."""
+
+    @property
+    def warnings(self) -> tuple[str, ...]:  # BRIDGE
+        return tuple(map(str, self.notices))
 
     @cached_property
     def names(self) -> list[str]:
@@ -79,24 +89,20 @@ class Table:
     def columns(self) -> list["Column"]:
         return [Column(self, index) for index in range(len(self.headings))]
 
-    @cached_property
-    def lengths(self) -> NDArray[np.int_]:
-        return np.array([len(row) for row in self.rows])
-
     @property
     def width(self) -> int:
         """How many columns a row may fill. A comma past the last heading has split some cell."""
         named = [index for index, heading in enumerate(self.headings) if heading]
         return named[-1] + 1 if named and self.delimiter == "," else len(self.headings)
 
-    def stray_cell(self) -> tuple[int, int] | None:
-        """The position and the column of the first cell that lies beyond the `width`."""
+    def refuse_stray_cells(self) -> None:
+        """Refuse the first cell that a comma has pushed beyond the `width`."""
         width = self.width
-        for position in np.flatnonzero(self.lengths > width).tolist():
-            for index, cell in enumerate(self.rows[position][width:], width):
-                if text_of(cell):
-                    return position, index
-        return None
+        for position, row in enumerate(self.rows if self.delimiter == "," else ()):
+            if len(row) > width:
+                for index, cell in enumerate(row[width:], width):
+                    if text_of(cell):
+                        raise Column(self, index).error(position, STRAY, "stray-cell")
 
 
 @dataclass(frozen=True, eq=False)

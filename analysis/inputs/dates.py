@@ -1,5 +1,6 @@
 """Dates in a table's cells, as days since 1970."""
 
+import calendar
 import datetime
 import math
 import re
@@ -7,6 +8,7 @@ from collections.abc import Callable, Iterable
 from contextlib import suppress
 
 from analysis.core import checks
+from analysis.core.notices import Fix, NoticeError
 from analysis.core.types import Array
 from analysis.inputs.cells import BLANK
 from analysis.inputs.columns import Column, text_of
@@ -50,13 +52,21 @@ def date_order(columns: Iterable[Column]) -> str | None:
                 if max(first, second) > 12:
                     return "day-first" if first > 12 else "month-first"
                 if first != second and doubtful is None:
-                    problem = "the day may be first or second: set date_order to "
-                    doubtful = column.error(
-                        column.first_with(code), problem + "day-first or month-first"
-                    )
+                    doubtful = _ask_date_order(column, code, first, second)
     if doubtful:
         raise doubtful
     return None
+
+
+def _ask_date_order(column: Column, code: int, first: int, second: int) -> NoticeError:
+    text = column.texts[code]
+    fixes = [
+        Fix(f"{text} is in {calendar.month_name[month]}", "date_order", order)
+        for month, order in zip((second, first), DATE_ORDERS, strict=True)
+    ]
+    remedy = "Set date_order to day-first or month-first."
+    problem = "the day may be first or second"
+    return column.error(column.first_with(code), problem, "which-date-order", remedy, fixes)
 
 
 def holds_years(column: Column) -> bool:

@@ -10,26 +10,27 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from analysis.core.notices import Notice, NoticeError
 from analysis.inputs.columns import Table, text_of
-from analysis.inputs.heading_rows import TOP, Known, find_headings, is_numeric
+from analysis.inputs.headings import TOP, Known, find_headings, is_numeric
 from analysis.inputs.workbooks.values import with_format
 
 if TYPE_CHECKING:
     import pandas as pd
 
 FRAME_NAME = "the DataFrame"
-"""What messages call it, where they would give a file's name."""
+"""What messages call a DataFrame, where they would give a file's name."""
 _NO_HEADING = re.compile(r"Unnamed: \d+(_level_\d+)?")
 """What pandas calls a column that had no heading in its file."""
 
 
 def is_frame(source: object) -> bool:
-    """Without the slow import: until pandas is loaded, nothing is a DataFrame."""
+    """Return whether something is a DataFrame, without the slow import of pandas."""
     return "pandas" in sys.modules and isinstance(source, sys.modules["pandas"].DataFrame)
 
 
 def table_from_frame(frame: "pd.DataFrame", known: Known) -> Table:
-    """The index comes first among the columns, unless it only numbers the rows."""
+    """Make a table of a DataFrame. Its index is a column, unless it only numbers the rows."""
     levels = _index_columns(frame)
     headings = [_heading(level.name) for level in levels] + _column_headings(frame)
     columns = [_cells(level) for level in levels] + [_cells(column) for _, column in frame.items()]
@@ -42,38 +43,39 @@ def table_from_frame(frame: "pd.DataFrame", known: Known) -> Table:
     how = "a table"
     if levels:
         how += ", with its index among the columns"
-    warnings = []
+    notices = []
     position = find_headings([headings, *rows[:TOP]], known).position
     if position > 0:  # pandas took a title for the headings, or was told that there are none
         how += f", headings in row {numbers[position - 1]}"
         headings = [text_of(cell) for cell in rows[position - 1]]
         numbers, rows = numbers[position:], rows[position:]
     elif position < 0 and any(map(is_numeric, headings)):
-        warnings.append(
+        doubt = (
             f"{FRAME_NAME} has numbers among its headings, {headings[:12]}. If those are its first "
             "record, have pandas read the file with header=None."
         )
+        notices.append(Notice("numeric-headings", doubt))
     if not rows:
-        raise ValueError(f"{FRAME_NAME} has no rows under its headings")
-    return Table(FRAME_NAME, headings, numbers, rows, how, warnings=tuple(warnings))
+        raise NoticeError(Notice("no-rows", f"{FRAME_NAME} has no rows under its headings"))
+    return Table(FRAME_NAME, headings, numbers, rows, how, notices=tuple(notices))
 
 
 def may_hide_a_column(frame: "pd.DataFrame") -> bool:
     """Whether an index that was taken for row numbers is other than 0, 1, 2, … in some order.
 
-    It may be what a filter left of those, but it may as well be ages.
+    Such an index may be what a filter left of the rows, but it may as well be ages.
     """
     index = frame.index
     return _numbers_rows(index) and not np.array_equal(np.sort(index), np.arange(len(index)))
 
 
 def _numbers_rows(index: "pd.Index") -> bool:
-    """Whether it is the default index, perhaps after filtering, sorting or concatenating."""
+    """Whether an index is the default one, perhaps after filtering, sorting or concatenating."""
     return index.name is None and index.dtype.kind in "iu"
 
 
 def _row_numbers(frame: "pd.DataFrame") -> list[int]:
-    """Those that pandas prints, or else positions from 0."""
+    """Return the row numbers that pandas prints, or else positions from 0."""
     index = frame.index
     if _numbers_rows(index) and index.is_unique and not index.hasnans:
         return list(index.tolist())
@@ -81,7 +83,7 @@ def _row_numbers(frame: "pd.DataFrame") -> list[int]:
 
 
 def _index_columns(frame: "pd.DataFrame") -> list["pd.Index"]:
-    """The levels of the index that say something which no column does."""
+    """Return the levels of the index that say something which no column does."""
 
     def repeats_a_column(level: "pd.Index") -> bool:
         namesakes = [column for label, column in frame.items() if label == level.name]

@@ -12,7 +12,7 @@ import numpy as np
 from analysis.core import checks
 from analysis.fitting.data import LifeData, RecordError
 from analysis.inputs import dates, frames
-from analysis.inputs.columns import STRAY, Column, Table
+from analysis.inputs.columns import Column, Table
 from analysis.inputs.heading_rows import Familiar
 from analysis.inputs.records import counts, doubts, numbers, odd_cells
 from analysis.inputs.records.ages import Records, Spelling, date_roles, read_records
@@ -173,9 +173,7 @@ def _doubt_ages_in_index(layout: Layout) -> list[str]:
 
 
 def refuse_stray_cells(table: Table) -> None:
-    if table.delimiter == "," and (stray := table.stray_cell()):
-        position, index = stray
-        raise Column(table, index).error(position, STRAY)
+    table.refuse_stray_cells()  # BRIDGE
 
 
 def _numeric_columns(layout: Layout) -> dict[str, Column]:

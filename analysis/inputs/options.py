@@ -19,7 +19,7 @@ from analysis.inputs.text_files import text_encoding
 Pairs = tuple[tuple[str, str], ...]
 Columns = Mapping[str, str | Sequence[str]]
 IGNORE = "ignore"
-SHARED_ROLES = (IGNORE, "asset")
+SHARED_ROLES = (IGNORE, "asset", "component")
 """The roles that several columns may have at once."""
 _EXAMPLES = {"columns": "time=Hours run, event=State", "events": "Intact=survived, *=failed"}
 _QUOTED = r'\s*"(?:[^"]|"")*"\s*'
@@ -72,8 +72,13 @@ class ReadOptions:
         found = {option.name: getattr(source, option.name, None) for option in fields(cls)}
         return cls.of(**(found | others))
 
-    def headings_by_role(self, roles: Collection[str]) -> dict[str, list[str]]:
-        """Return the columns' names for each role, which must be among ``roles`` or ``ignore``."""
+    def headings_by_role(
+        self, roles: Collection[str], shared: Collection[str] = SHARED_ROLES
+    ) -> dict[str, list[str]]:
+        """Return the columns' names for each role, which must be among ``roles`` or ``ignore``.
+
+        A role that is given twice keeps only its last column, unless it is ``shared``.
+        """
         known = [*roles, IGNORE]
         headings: dict[str, list[str]] = {}
         for role, heading in self.columns:
@@ -81,7 +86,7 @@ class ReadOptions:
             if role not in known:
                 problem = f" has no role {role!r}: {checks.suggestion(role, known)}"
                 raise NoticeError(Notice("unknown-role", (Name("columns"), problem), "columns"))
-            earlier = headings.get(role, []) if role in SHARED_ROLES else []
+            earlier = headings.get(role, []) if role in shared else []
             headings[role] = [*earlier, heading]
         return headings
 
@@ -100,7 +105,7 @@ def _column_pairs(name: str, value: object) -> Pairs:
     pairs = []
     for role, given in value.items():
         headings = given if isinstance(given, list | tuple | set) else [given]
-        if len(headings) != 1 and role not in SHARED_ROLES:
+        if len(headings) != 1 and role not in (*SHARED_ROLES, "event"):  # a log may have several
             raise checks.refusal(name, given, f"one heading for the role {role}")
         pairs += [(str(role).lower(), text_of(heading)) for heading in headings]
     return tuple(pairs)

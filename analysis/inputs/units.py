@@ -24,21 +24,21 @@ _ONLY_ALONE = ("a", "s")
 _SPANS = DAYS | {"seconds": 1 / 86400}
 _CURRENCY = r"[$€£¥₹]|(\b|(?<=\b[km]))(eur|usd|gbp|chf|jpy|cad|aud)\b"
 _MONEY = rf"(\b(k|m|thousands?)\s*)?({_CURRENCY})(\s*[km]\b|\W*000s?)?"
-BRACKETS = r"\(.*?\)|\[.*?\]"
+BRACKETS = r"[(\uff08].*?[)\uff09]|[\[\uff3b\u3010].*?[\]\uff3d\u3011]"
+"""A note in round or square brackets, which may be the full-width ones of East Asian text."""
 
 
-def _note(heading: str) -> str:
-    """What stands in its brackets."""
+def _text_in_brackets(heading: str) -> str:
     return " ".join(found[1:-1] for found in re.findall(BRACKETS, heading)).lower()
 
 
 def time_unit(heading: str) -> str | None:
-    """The unit of time in a heading's brackets, with any multiple of it.
+    """Return the unit of time in a heading's brackets, with any multiple of it.
 
     >>> time_unit("Downtime cost (£/day)"), time_unit("Rate (per 1,000 h)"), time_unit("Delay (a)")
     ('days', '1000 hours', 'years')
     """
-    pairs = re.findall(r"(\d[\d,]*)?\s*([^\W\d]+)", _note(heading))
+    pairs = re.findall(r"(\d[\d,]*)?\s*([^\W\d]+)", _text_in_brackets(heading))
     for count, word in reversed(pairs):
         if word in _BRACKETED and (word not in _ONLY_ALONE or len(pairs) == 1):
             return f"{count.replace(',', '')} {_BRACKETED[word]}".strip()
@@ -46,12 +46,12 @@ def time_unit(heading: str) -> str | None:
 
 
 def money_unit(heading: str) -> str | None:
-    """The currency in a heading's brackets, with any multiple of it.
+    """Return the currency in a heading's brackets, with any multiple of it.
 
     >>> money_unit("Failure cost (k£)"), money_unit("Cost [EUR per h]"), money_unit("Cost (each)")
     ('k£', 'eur', None)
     """
-    found = re.search(_MONEY, _note(heading))
+    found = re.search(_MONEY, _text_in_brackets(heading))
     return found[0].replace(" ", "") if found else None
 
 
@@ -60,7 +60,7 @@ def in_percent(heading: str) -> bool:
 
 
 def ratio(unit: str, other: str) -> float | None:
-    """How many of ``other`` make one ``unit``; None if they cannot be compared."""
+    """Return how many of ``other`` make one ``unit``, or None if they cannot be compared."""
     count, name = _split_multiple(unit)
     other_count, other_name = _split_multiple(other.lower())
     other_name = _BRACKETED.get(other_name, other_name)
@@ -72,6 +72,6 @@ def ratio(unit: str, other: str) -> float | None:
 
 
 def _split_multiple(unit: str) -> tuple[int, str]:
-    """1000 and "hours" for "1000 hours", and 1 and "hours" for "hours"."""
+    """Return 1000 and "hours" for "1000 hours", and 1 and "hours" for "hours"."""
     first, _, rest = unit.partition(" ")
     return (int(first), rest) if first.isdigit() else (1, unit)

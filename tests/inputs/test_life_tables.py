@@ -67,11 +67,11 @@ def test_dates_in_any_one_form(read, form):
 
 def test_what_is_ambiguous_is_settled_by_an_option(read):
     dates, numbers = "installed,failed\n01/01/2021,03/04/2021", "time;n\n1,234;1"
-    with pytest.raises(ValueError, match="set date_order"):
+    with pytest.raises(ValueError, match="Set date_order"):
         read(dates)
     assert read(dates, date_order="day-first").lower == 92
     assert read(dates, date_order="month-first").lower == 62
-    with pytest.raises(ValueError, match="set decimal"):
+    with pytest.raises(ValueError, match="Set decimal"):
         read(numbers)
     assert (read(numbers, decimal=",").lower, read(numbers, decimal=".").lower) == (1.234, 1234)
 
@@ -120,7 +120,7 @@ def test_a_workbook_is_read_from_the_sheet_with_the_table(tmp_path):
 
     broken = [["lower", "upper"], [1, "#DIV/0!"]]
     path = workbook(tmp_path / "b.xlsx", One=rows, Two=broken)
-    with pytest.raises(ValueError, match="set sheet"):
+    with pytest.raises(ValueError, match="Set sheet"):
         an.read_life_data(path)
     assert an.read_life_data(path, sheet="one") == CLEAN
     with pytest.raises(ValueError, match="row 2, column 'upper'"):

@@ -31,7 +31,7 @@ _PLAIN_NUMBER = re.compile(r"-?(0|[1-9]\d*)([.,]\d*[1-9])?(E[-+]\d+)?")
 
 
 @dataclass
-class _SheetSoFar:
+class _SheetBuilder:
     name: str
     hidden: bool
     runs: list[tuple[int, int, list[object]]] = field(default_factory=list)
@@ -44,21 +44,21 @@ class _SheetSoFar:
         row: list[object] = []
         column = 0
         for cell in element:
-            repeats = _count(cell, "number-columns-repeated")
+            repeats = _read_count(cell, "number-columns-repeated")
             # What a merged cell covers does not show, so it counts as empty.
-            value = _cell(cell) if cell.tag == _TABLE + "table-cell" else ""
+            value = _read_cell(cell) if cell.tag == _TABLE + "table-cell" else ""
             if value != "":
                 if column + repeats > MAX_COLUMNS:
                     self.too_wide = True
                     return
                 row += [""] * (column - len(row)) + [value] * repeats
-                down = _count(cell, "number-rows-spanned") - 1
-                across = _count(cell, "number-columns-spanned") - 1
+                down = _read_count(cell, "number-rows-spanned") - 1
+                across = _read_count(cell, "number-columns-spanned") - 1
                 if down or across:
                     top = self.next_row
                     self.merged.append(Merged(top, top + down, column, column + across))
             column += repeats
-        repeats = _count(element, "number-rows-repeated")
+        repeats = _read_count(element, "number-rows-repeated")
         if row:
             self.runs.append((self.next_row, repeats, row))
         self.next_row += repeats
@@ -72,16 +72,17 @@ class _SheetSoFar:
 
 
 def read_ods(archive: zipfile.ZipFile) -> Workbook:
+    """Read all the sheets of an ods workbook."""
     if b"encryption-data" in archive.read("META-INF/manifest.xml"):
         raise ValueError("it is encrypted: save a copy with no password")
-    sheets: list[_SheetSoFar] = []
+    sheets: list[_SheetBuilder] = []
     hidden_styles, epoch = set(), EPOCH_1900
     with archive.open("content.xml") as xml:
         for event, element in iterparse(xml, ("start", "end")):
             if event == "start":
                 if element.tag == _TABLE + "table":
                     hidden = element.get(_TABLE + "style-name", "") in hidden_styles
-                    sheets.append(_SheetSoFar(element.get(_TABLE + "name", ""), hidden))
+                    sheets.append(_SheetBuilder(element.get(_TABLE + "name", ""), hidden))
             elif element.tag == _TABLE + "table-row":
                 if not sheets[-1].too_wide:
                     sheets[-1].add_row(element)
@@ -95,23 +96,23 @@ def read_ods(archive: zipfile.ZipFile) -> Workbook:
     return Workbook([Sheet(s.name, s.hidden, s.rows, s.merged.copy) for s in sheets], epoch)
 
 
-def _count(element: Element, attribute: str) -> int:
+def _read_count(element: Element, attribute: str) -> int:
     return max(int(element.get(_TABLE + attribute, 1)), 1)
 
 
-def _text(element: Element) -> str:
-    """A paragraph, in which further spaces, tabs and line breaks are elements of their own."""
+def _read_text(element: Element) -> str:
+    """Return the text of a paragraph, whose further spaces, tabs and breaks are elements."""
     spaces = {_TEXT + "s": " ", _TEXT + "tab": "\t", _TEXT + "line-break": "\n"}
     pieces = [spaces.get(element.tag, element.text or "")]
     for child in element:
-        pieces += [_text(child), child.tail or ""]
+        pieces += [_read_text(child), child.tail or ""]
     return "".join(pieces)
 
 
-def _cell(cell: Element) -> object:
+def _read_cell(cell: Element) -> object:
     kind, formula = cell.get(_OFFICE + "value-type"), cell.get(_TABLE + "formula")
     paragraphs = cell.findall(_TEXT + "p")
-    text = "\n".join(map(_text, paragraphs))
+    text = "\n".join(map(_read_text, paragraphs))
     if formula and kind is None and not paragraphs:
         return Unsaved(formula.removeprefix("of:"))
     if formula and text.startswith(("#", "Err:")):  # an error, whose value is saved as 0

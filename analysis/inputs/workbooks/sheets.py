@@ -1,4 +1,4 @@
-"""What the readers of the three formats give."""
+"""A workbook and its sheets, as the readers of xlsx, xls and ods all give them."""
 
 import datetime
 from collections.abc import Callable, Iterator
@@ -43,7 +43,8 @@ class Workbook:
     epoch: datetime.datetime
 
 
-def trimmed(row: list[object]) -> list[object]:
+def trim_row(row: list[object]) -> list[object]:
+    """Drop the empty cells at the end of a row, in place, and return the row."""
     while row and row[-1] == "":
         row.pop()
     if len(row) > MAX_COLUMNS:

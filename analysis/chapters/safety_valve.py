@@ -20,7 +20,7 @@ CHAPTER = Chapter(
     "safety-valve",
     "A failure is hidden, and each test takes the item out of service",
     (
-        # The lifetime bears on the tables too, since they follow it unless table_scale is changed.
+        # The lifetime bears on the tables too, since they follow it unless table_scale is given.
         *declared({"lifetime": "weibull(scale=38535.24, shape=0.855)"}),
         *declared({"renew": "on_failure"}, bears_on=("valve.",)),
         *declared({"schedule": "calendar"}, bears_on=()),
@@ -31,9 +31,9 @@ CHAPTER = Chapter(
         Parameter(
             "table_scale",
             8000,
-            read.positive,
+            read.optional(read.positive),
             "time",
-            "The Weibull scale in Tables 1 and 2. At 8000, it follows a new lifetime or unit",
+            "The Weibull scale in Tables 1 and 2. If not given, it follows a new lifetime or unit",
             ("table", "text"),
         ),
         *SIMULATION,

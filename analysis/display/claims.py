@@ -1,52 +1,47 @@
-"""Testing a paper's claims against a table of optimal policies."""
+"""A claim that a paper makes in words, and the outcome of our test of it."""
 
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+import math
+from collections.abc import Iterable
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from analysis.display.text import policy_label
+_SEARCH_ERROR = 1e-6
+"""Values that differ by a smaller share than this count as equal."""
 
 
 class Claim(NamedTuple):
+    """A claim in our words, the evidence on it, and whether it holds for the inputs tried."""
+
     id: str
     wording: str
     evidence: str
     holds: bool
     otherwise: str = "no"
-    """The verdict if it does not hold. A claim that something may happen is only "not seen"."""
+    """The verdict if the claim fails. A claim that something may happen is only "not seen"."""
     untested: str = ""
-    """Why this is no test of the claim, if it is not: the paper's inputs may be missing."""
+    """Why the evidence is no test of the claim, if it is not. The paper's inputs may be missing, or
+    the run's inputs may leave only one outcome possible."""
+
+    def untested_if(self, condition: bool, reason: str) -> "Claim":
+        """Return the claim, marked as untested for this ``reason`` if the ``condition`` is met."""
+        return self._replace(untested=reason) if condition else self
 
 
-def rises(values: Iterable[float]) -> bool:
-    """Whether the values never fall, and end higher than they start."""
-    steps = list(pairwise(values))
-    return all(a <= b for a, b in steps) and any(a < b for a, b in steps)
+def _differing_steps(values: Iterable[float]) -> list[tuple[float, float]]:
+    return [(a, b) for a, b in pairwise(values) if not math.isclose(a, b, rel_tol=_SEARCH_ERROR)]
+
+
+def never_rises(values: Iterable[float]) -> bool:
+    """Tell whether no value is above the one before it."""
+    return all(later < earlier for earlier, later in _differing_steps(values))
 
 
 def falls(values: Iterable[float]) -> bool:
-    return rises(-value for value in values)
+    """Tell whether the values never rise, and end lower than they start."""
+    steps = _differing_steps(values)
+    return bool(steps) and all(later < earlier for earlier, later in steps)
 
 
-def case_name(name: str, starred: Collection[str] = ()) -> str:
-    return "Base" if name == "base" else f"Case {name}" + "*" * (name in starred)
-
-
-def about_cases(
-    optima: Mapping[str, Any],
-    id: str,
-    wording: str,
-    names: Sequence[str],
-    test: Callable[[list[float], list[float]], bool],
-    starred: Collection[str] = (),
-) -> list[Claim]:
-    """The claim that ``test`` holds of the named cases' M and T; none if a case is missing."""
-    if not all(name in optima for name in names):
-        return []
-    policies = [(optima[name].interval, optima[name].replace_after) for name in names]
-    evidence = " ".join(
-        f"{case_name(name, starred)}: {policy_label(*policy)}."
-        for name, policy in zip(names, policies, strict=True)
-    )
-    intervals, counts = map(list, zip(*policies, strict=True))
-    return [Claim(id, wording, evidence, test(counts, intervals))]
+def rises(values: Iterable[float]) -> bool:
+    """Tell whether the values never fall, and end higher than they start."""
+    return falls(-value for value in values)

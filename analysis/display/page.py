@@ -60,13 +60,12 @@ class Page:
 
     def __init__(self, chapter: str, namespace: Mapping[str, object]) -> None:
         self.chapter = find_chapter(chapter)
-        names = [p.name for p in self.chapter.parameters if p.name in namespace]
-        self.inputs = self.chapter.inputs({name: namespace[name] for name in names})
+        values = {p.name: namespace[p.name] for p in self.chapter.parameters if p.name in namespace}
+        chosen = cast(Iterable[str], namespace.get(GIVEN_KEY, ()))
+        self.inputs = self.chapter.inputs(values, chosen=chosen)
+        self.given = self.inputs.given
         progress.silence()
         self.changed = self.chapter.changed(self.inputs)
-        passed = cast(Iterable[str], namespace.get(GIVEN_KEY, ()))
-        self.given = frozenset(passed) | {parameter.name for parameter in self.changed}
-        """The names of the parameters that the user gave, even at their default values."""
         void = tuple(start for parameter in self.changed for start in parameter.bears_on)
         self.ledger = Ledger(chapter, read_published(chapter), void)
         self.record = self.ledger.record
@@ -75,6 +74,21 @@ class Page:
         self.whose = THE_PAPERS if self.has_papers_inputs else "this run’s"
         self._figures: Figures = {}
         self._downloads: Downloads = {}
+
+    def changes_any(self, *names: str) -> bool:
+        """Tell whether the run changes any of some parameters from its default.
+
+        Parameters
+        ----------
+        *names
+            The names of the parameters.
+
+        Returns
+        -------
+        bool
+            True if at least one has another value than its default.
+        """
+        return any(parameter.name in names for parameter in self.changed)
 
     def compare(self, id: str, value: float, ours: str | None = None, **evidence: Any) -> Markup:
         """Record a number, and give the table cell that shows it beside the printed one."""
@@ -112,9 +126,7 @@ class Page:
         whose = whose or self.whose
         rows = []
         for claim in claims:
-            note = f"Untested. {claim.untested}" if claim.untested else ""
-            quantity = f"1 if this holds: {claim.wording}"
-            self.record(f"claim.{claim.id}", claim.holds, quantity, note=note)
+            self.ledger.claim(claim.id, claim.wording, claim.holds, claim.untested)
             evidence = f"{claim.untested} {claim.evidence}".strip()
             rows.append([claim.wording, _verdict_on(claim, whose), evidence])
         caption = f"The paper’s claims, in our words, against the results for {whose} inputs."

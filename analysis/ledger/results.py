@@ -1,14 +1,16 @@
-"""Recorded results, and ``results.csv``."""
+"""The results that a chapter records, and their stored form, ``results.csv``."""
 
 import csv
 from collections.abc import Iterable
-from dataclasses import asdict, dataclass, field, fields
+from dataclasses import dataclass, field
 from enum import StrEnum
 from pathlib import Path
 from typing import NotRequired, TypedDict
 
 
 class Status(StrEnum):
+    """The verdict on a printed number. The glossary defines each. Any other number is new."""
+
     REPRODUCED = "reproduced"
     CONSISTENT = "consistent"
     EXPLAINED = "explained"
@@ -17,10 +19,15 @@ class Status(StrEnum):
     NEW = "new"
 
 
-FITTED = "Fitted."
-"""This opens the note of a number whose cause takes a setting from the printed values."""
-TRIVIAL = "Trivial."
-"""This opens the note of a number that could not have failed to match."""
+class Qualifier(StrEnum):
+    """What weakens a result as evidence. In ``results.csv``, its value opens the note."""
+
+    FITTED = "Fitted."
+    """The cause of the difference takes a setting from the printed values."""
+    TRIVIAL = "Trivial."
+    """The number could not have failed to match."""
+    UNTESTED = "Untested."
+    """The inputs are no test of the claim."""
 
 
 @dataclass(frozen=True)
@@ -35,21 +42,35 @@ class Result:
     computed: float | None
     status: Status
     note: str
+    qualifier: Qualifier | None = None
+
+    @property
+    def is_judged(self) -> bool:
+        """Whether a paper prints this number for the same inputs, so that it has a verdict."""
+        return self.status != Status.NEW
+
+    @property
+    def is_different(self) -> bool:
+        """Whether this is a printed number that we do not reproduce."""
+        return self.status in (Status.EXPLAINED, Status.DIFFERS, Status.UNAVAILABLE)
 
     @property
     def is_fitted(self) -> bool:
-        return self.status == Status.EXPLAINED and self.note.startswith(FITTED)
+        return self.qualifier == Qualifier.FITTED
 
     @property
     def is_trivial(self) -> bool:
-        return self.status == Status.REPRODUCED and self.note.startswith(TRIVIAL)
+        return self.qualifier == Qualifier.TRIVIAL
 
     def row(self) -> dict[str, str]:
+        """Give the cells of the result's row in ``results.csv``."""
         text = "" if self.computed is None else repr(self.computed).removesuffix(".0")
-        return asdict(self) | {"computed": text, "status": self.status.value}
+        cells = {column: getattr(self, column) for column in COLUMNS}
+        return cells | {"computed": text, "status": self.status.value}
 
     @classmethod
     def from_row(cls, row: dict[str, str]) -> "Result":
+        """Read a result from the cells of its row in ``results.csv``."""
         return cls(
             chapter=row["chapter"],
             id=row["id"],
@@ -59,10 +80,11 @@ class Result:
             computed=float(row["computed"]) if row["computed"] else None,
             status=Status(row["status"]),
             note=row["note"],
+            qualifier=next((each for each in Qualifier if row["note"].startswith(each)), None),
         )
 
 
-COLUMNS = [column.name for column in fields(Result)]
+COLUMNS = ["chapter", "id", "source", "quantity", "published", "computed", "status", "note"]
 GIVEN_KEY = "_given_parameters"
 """The notebook variable in which a run lists the names of the parameters that the user gave."""
 OUTPUT_KEY = "inspection-book"
@@ -102,6 +124,7 @@ class Recorded:
 
 
 def write_results(path: Path, results: Iterable[Result]) -> None:
+    """Write ``results.csv``."""
     with path.open("w", encoding="utf-8", newline="") as file:
         writer = csv.DictWriter(file, COLUMNS, lineterminator="\n")
         writer.writeheader()
@@ -109,6 +132,7 @@ def write_results(path: Path, results: Iterable[Result]) -> None:
 
 
 def read_results(path: Path) -> list[Result]:
+    """Read ``results.csv``, or raise a ValueError that names the line that is not a result."""
     with path.open(encoding="utf-8-sig", newline="") as file:
         reader = csv.DictReader(file)
         try:

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from analysis.fitting.fits import central
 from analysis.ledger.published import Published
-from analysis.ledger.results import FITTED, TRIVIAL, Result, Status
+from analysis.ledger.results import Qualifier, Result, Status
 
 COVERAGE = 0.99
 """The central share of a sampling distribution that counts as consistent.
@@ -33,7 +33,7 @@ class Ledger:
         self._void = void
 
     def applies(self, id: str) -> bool:
-        """Whether the paper prints a value for ``id``, from the same inputs as this run's."""
+        """Tell whether the paper prints a value for ``id``, from this run's inputs."""
         return id in self.published and not id.startswith(self._void)
 
     def record(
@@ -48,38 +48,52 @@ class Ledger:
         trivial: str = "",
         note: str = "",
     ) -> Result:
-        """Record a number. One that no paper prints needs its ``quantity`` in words.
+        """Record a number, and judge it against the printed one if that applies.
 
         Parameters
         ----------
+        id
+            The name of the number in ``results.csv``.
+        value
+            The number that we compute.
+        quantity
+            What the number is, in words. One that no paper prints needs this.
         causes
             Each suspected cause of a difference, with the value that it would give.
         fitted
-            The same for causes that take a setting from the printed values.
+            Each suspected cause that takes a setting from the printed values, with its value.
         tried
             What else was looked at. It is shown if no cause explains the difference.
         trivial
             Why the number could not have failed to match, if that is so.
         note
             What to say of a number that gets no verdict.
+
+        Returns
+        -------
+        Result
+            The number, with its verdict and the evidence.
+
+        Raises
+        ------
+        ValueError
+            If the value is NaN, or it is not a printed number and has no ``quantity``.
         """
         value = float(value)
         if not self.applies(id):
             return self._enter(id, value, Status.NEW, note, quantity)
         printed = self.published[id]
         if printed.matches(value):
-            why = f"{TRIVIAL} {trivial}" if trivial else ""
-            return self._enter(id, value, Status.REPRODUCED, why)
-        digits = _decimals(printed) + 1
-        trials = [(cause, outcome, False) for cause, outcome in (causes or {}).items()]
-        trials += [(cause, outcome, True) for cause, outcome in (fitted or {}).items()]
+            qualifier = Qualifier.TRIVIAL if trivial else None
+            return self._enter(id, value, Status.REPRODUCED, trivial, qualifier=qualifier)
+        digits = _count_decimals(printed) + 1
         notes = [_describe_gap(value, printed.value, digits)]
-        for cause, outcome, is_fitted in trials:
-            sentence = f"{cause[:1].upper()}{cause[1:]} gives {outcome:.{digits}f}."
-            if printed.matches(outcome):
-                evidence = f"{FITTED} {sentence}" if is_fitted else sentence
-                return self._enter(id, value, Status.EXPLAINED, evidence)
-            notes.append(sentence)
+        for qualifier, trials in ((None, causes), (Qualifier.FITTED, fitted)):
+            for cause, outcome in (trials or {}).items():
+                sentence = f"{cause[:1].upper()}{cause[1:]} gives {outcome:.{digits}f}."
+                if printed.matches(outcome):
+                    return self._enter(id, value, Status.EXPLAINED, sentence, qualifier=qualifier)
+                notes.append(sentence)
         return self._enter(id, value, Status.DIFFERS, " ".join([*notes, tried]).strip())
 
     def sampled(self, id: str, samples: ArrayLike, given: str = "") -> Result:
@@ -102,8 +116,20 @@ class Ledger:
         """Record that a printed number cannot be recomputed."""
         return self._enter(id, None, Status.UNAVAILABLE, reason)
 
+    def claim(self, id: str, wording: str, holds: bool, untested: str = "") -> Result:
+        """Record whether a paper's claim holds. ``untested`` says why that proves nothing."""
+        qualifier = Qualifier.UNTESTED if untested else None
+        quantity = f"1 if this holds: {wording}"
+        return self._enter(f"claim.{id}", float(holds), Status.NEW, untested, quantity, qualifier)
+
     def _enter(
-        self, id: str, value: float | None, status: Status, note: str = "", quantity: str = ""
+        self,
+        id: str,
+        value: float | None,
+        status: Status,
+        note: str = "",
+        quantity: str = "",
+        qualifier: Qualifier | None = None,
     ) -> Result:
         if value is not None and math.isnan(value):
             raise ValueError(f"the result {id} is not a number")
@@ -120,13 +146,17 @@ class Ledger:
                 printed_text = printed.published
         elif not quantity:
             raise ValueError(f"{id} is not among the published values, so it needs a quantity")
-        result = Result(self.chapter, id, source, quantity, printed_text, value, status, note)
+        if qualifier:
+            note = f"{qualifier} {note}"
+        result = Result(
+            self.chapter, id, source, quantity, printed_text, value, status, note, qualifier
+        )
         self.results[id] = result
         return result
 
 
-def _decimals(printed: Published) -> int:
-    """How many digits are printed after the point."""
+def _count_decimals(printed: Published) -> int:
+    """Count the digits that are printed after the point."""
     if printed.last_digit == 0:  # it is infinite
         return 0
     return max(round(-math.log10(printed.last_digit)), 0)

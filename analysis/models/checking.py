@@ -74,7 +74,7 @@ class CheckingSchedule(Model):
     (122.94, 95.4641)
     """
 
-    lifetime: LifetimeLike = declare(q.LIFETIME)  # noqa: RUF009
+    lifetime: LifetimeLike = declare(q.LIFETIME)
     inspection_cost: float = declare(q.INSPECTION_COST)
     downtime_cost: float = declare(q.DOWNTIME_COST)
     false_positive: float = declare(q.FALSE_POSITIVE, default=0.0)

@@ -46,13 +46,13 @@ class DelayTimeSystem(Model):
     A policy is an interval T, a count M and, in a model that has one, a ``response`` to a positive.
     """
 
-    defect: LifetimeLike = declare(  # noqa: RUF009
+    defect: LifetimeLike = declare(
         q.A_LIFETIME,
         "The age at which a defect arises",
         label="Age at a defect",
         also_called=("time to defect", "potential failure"),
     )
-    delay: LifetimeLike = declare(  # noqa: RUF009
+    delay: LifetimeLike = declare(
         q.A_LIFETIME,
         "The time from a defect to failure",
         label="Delay to failure",

@@ -58,7 +58,7 @@ class FailureFinding(Model):
     355.1
     """
 
-    lifetime: LifetimeLike = declare(q.LIFETIME, "The time in service until failure")  # noqa: RUF009
+    lifetime: LifetimeLike = declare(q.LIFETIME, "The time in service until failure")
     downtime_if_working: float = declare(
         q.A_TIME,
         "The time out of service for a test that is passed",

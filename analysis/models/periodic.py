@@ -72,7 +72,7 @@ class PeriodicChecks(Model):
     148.655
     """
 
-    lifetime: LifetimeLike = declare(q.LIFETIME)  # noqa: RUF009
+    lifetime: LifetimeLike = declare(q.LIFETIME)
     inspection_cost: float = declare(q.INSPECTION_COST)
     downtime_cost: float = declare(q.DOWNTIME_COST)
     replacement_cost: float = declare(q.REPLACEMENT_COST, default=0.0)

@@ -85,7 +85,8 @@ def test_they_use_only_public_names(name):
 def test_no_folded_cell_changes_what_they_compute(name):
     program = readers_cells(name)
     rest = [cell for cell in cells(name) if cell not in program]
-    assert assigned(program) & assigned(rest) == set()
+    parameters = {parameter.name for parameter in CHAPTERS[name].parameters}  # the page reads these
+    assert assigned(program) & assigned(rest) <= parameters
 
 
 @chapters

@@ -46,14 +46,6 @@ def test_a_claim_on_imperfect_checks_is_never_put_down_to_the_papers_inputs(show
     assert "not&nbsp;here" in general and "✗" not in general
 
 
-@pytest.mark.parametrize("checking_time", [0, 10])
-def test_the_page_says_when_it_leaves_out_the_claim_on_slow_checks(shown, checking_time):
-    show_claims({"checking_time": checking_time}, checking_time)
-    text = " ".join(shown)
-    assert ("grow and then settle" in text) == (checking_time > 0)
-    assert ("slow checks is left out" in text) == (checking_time == 0)
-
-
 @pytest.mark.parametrize(("x", "warned"), [(5, True), (100, False)])
 def test_a_policy_that_mostly_ends_in_a_false_alarm_gets_a_warning(shown, x, warned):
     system = erring(false_positive=0.4)

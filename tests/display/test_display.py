@@ -4,7 +4,7 @@ import pytest
 from markdown_it import MarkdownIt
 
 from analysis.display import tables
-from analysis.display.claims import Claim, falls, rises
+from analysis.display.claims import Claim
 from analysis.display.figures import drawn, panels
 from analysis.display.page import Page
 from analysis.display.text import digits, literal
@@ -38,11 +38,6 @@ def test_table_cells_are_escaped(monkeypatch):
 
 def test_digits_round_across_a_power_of_ten():
     assert (digits(9.9996), digits(0.099996), digits(math.inf)) == ("10.00", "0.1000", "∞")
-
-
-def test_a_flat_run_neither_rises_nor_falls():
-    assert rises([1, 1, 2]) and falls([math.inf, 2, 2])
-    assert not (rises([1, 1]) or falls([1, 1]) or rises([1, 3, 2]))
 
 
 @pytest.mark.parametrize(

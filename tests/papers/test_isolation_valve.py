@@ -8,8 +8,9 @@ import analysis as an
 from analysis.core.sources import ROOT
 from analysis.display.chapters import isolation_valve as show
 from analysis.display.page import Page
-from analysis.ledger.results import FITTED, Status, read_results
+from analysis.ledger.results import Qualifier, Status, read_results
 from analysis.papers import isolation_valve as paper
+from analysis.papers.trends import SAME_CASES
 
 VALVE = an.ProtectionSystem(**{k: v for k, v in paper.BASE_CASE.items() if k != "time_unit"})
 CURES = {"7": {"missed_defect": 0}, "9": {"missed_failure": 0}, "11": {"false_positive": 0}}
@@ -73,21 +74,14 @@ def test_the_hazards_are_in_order_up_to_their_first_crossing():
 def test_a_cause_that_rounds_is_fitted_and_none_is_made_for_one_cell():
     results = {r.id: r for r in read_results(ROOT / "data" / "baseline" / "isolation-valve.csv")}
     assert results["text.case16.availability"].status == Status.DIFFERS
-    rounding = [r.note for r in results.values() if "rounding" in r.note.lower()]
-    assert rounding and all(note.startswith(FITTED) for note in rounding)
+    rounding = [r for r in results.values() if "rounding" in r.note.lower()]
+    assert rounding and all(result.is_fitted for result in rounding)
 
 
 def test_a_claim_on_values_of_our_choice_is_untested():
     changes = {"13": {"inspection_cost": 0.025}, "14": {"inspection_cost": 0.1}}
-    notes = notes_on_claims(cases(VALVE, changes), interval=4, replace_after=1)
-    assert notes["claim.inspection_cost"].startswith("Untested")
-
-
-@pytest.mark.parametrize(("count", "left_out"), [(4, False), (math.inf, True)])
-def test_a_claim_on_the_age_of_replacement_needs_such_an_age(count, left_out):
-    changes = {"15": {"downtime_cost": 2.5}, "16": {"downtime_cost": 10}}
-    notes = notes_on_claims(cases(VALVE, changes), interval=1, replace_after=count)
-    assert ("other conditions" in notes["claim.downtime_cost"]) == left_out
+    notes = notes_on_claims(cases(VALVE, changes), interval=4, replace_after=2)
+    assert notes["claim.inspection_cost"].startswith(Qualifier.UNTESTED)
 
 
 @pytest.mark.parametrize(("alpha", "left_out"), [(0.1, False), (0, True)])
@@ -95,7 +89,7 @@ def test_an_error_that_a_test_never_makes_is_not_cured(alpha, left_out, monkeypa
     systems = cases(replace(VALVE, false_positive=alpha), CURES)
     policy = {"interval": 1, "replace_after": 4}
     note = notes_on_claims(systems, **policy)["claim.alpha_matters_most"]
-    assert ("other conditions" in note) == left_out
+    assert (SAME_CASES in note) == left_out
 
     said = []
     monkeypatch.setattr(show.cases, "say", said.append)

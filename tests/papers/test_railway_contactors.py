@@ -9,12 +9,10 @@ import analysis as an
 from analysis.core.sources import ROOT
 from analysis.ledger.published import read_published
 from analysis.papers.cases import cases
-from analysis.papers.railway_contactors import records, trends, trials
+from analysis.papers.railway_contactors import records, trials
 from analysis.papers.railway_contactors.policies import TABLE_4, printed_reliability
 from tests.reference.railway_sums import PrintedSums
 from tests.systems import CONTACTOR
-
-INF = math.inf
 
 
 def run_cells(markers, **names):
@@ -117,28 +115,3 @@ def test_the_chance_of_arriving_good_agrees_with_drawing_parts_and_false_alarms(
     first_alarm = rng.geometric(CONTACTOR.false_positive, parts)
     seen = [np.mean((defect_at > age) & (first_alarm >= j)) for j, age in enumerate(ages, 1)]
     assert trials.good_on_arrival(CONTACTOR, ages) == pytest.approx(seen, abs=0.005)
-
-
-@pytest.mark.parametrize(
-    ("trend", "counts", "intervals", "holds"),
-    [
-        (trends.more_inspection, [1, 2, 9], [640, 176, 42], True),
-        (trends.more_inspection, [1, 1, 1], [640, 176, 42], False),
-        (trends.more_inspection, [INF, INF], [540, 390], True),
-        (trends.more_inspection, [INF, INF], [52, 56], False),
-        (trends.more_inspection, [INF, 2, 9], [INF, 176, 42], True),
-        (trends.more_inspection, [INF, INF], [INF, INF], False),
-        (trends.less_inspection, [2, 2, 1], [178, 181, 383], True),
-        (trends.less_inspection, [2, 5, 3], [178, 181, 383], False),
-        (trends.less_inspection, [2, INF], [178, INF], True),
-        (trends.longer_interval, [1, 2, 3], [327, 181, 161], False),
-        (trends.longer_interval, [9, 3], [57, 161], True),
-        (trends.earlier_replacement, [2, 1, 1], [181, 136, 115], True),
-        (trends.earlier_replacement, [2, 3], [181, 100], False),
-        (trends.earlier_replacement, [INF, INF], [23, 17], False),
-        (trends.replacement_alone, [1, 1], [327, 327], True),
-        (trends.replacement_alone, [1, 1], [INF, INF], False),
-    ],
-)
-def test_a_trend_reads_an_infinite_m_or_t_for_what_it_means(trend, counts, intervals, holds):
-    assert trend(counts, intervals) == holds

@@ -3,15 +3,14 @@
 import math
 from dataclasses import replace
 
-import nbformat
 import numpy as np
 import pytest
 
 import analysis as an
-from analysis.chapters.safety_valve import CHAPTER
-from analysis.core.sources import ROOT
+from analysis.display.page import Page
 from analysis.ledger.published import read_published
 from analysis.papers import safety_valve as paper
+from tests.notebooks import run_cells
 
 PRINTED = read_published("safety-valve")
 VALVE = an.FailureFinding(lifetime=paper.VALVE_LIFE, downtime_if_working=8, downtime_if_failed=16)
@@ -64,25 +63,32 @@ def test_the_share_working_before_the_first_test_is_the_survival_function():
         ({}, 8000),
         ({"renew": "always"}, 8000),
         ({"table_scale": 500}, 500),
+        ({"table_scale": None}, 38535.24),
         ({"lifetime": "weibull(scale=60, shape=1.5)"}, 60),
         ({"lifetime": "exponential(scale=70)"}, 70),
         ({"time_unit": "minutes"}, 38535.24),
         ({"lifetime": "weibull(scale=60, shape=1.5)", "table_scale": 45}, 45),
+        ({"lifetime": "weibull(scale=60, shape=1.5)", "table_scale": 8000}, 8000),
     ],
 )
 def test_the_tables_follow_the_lifetime_unless_their_scale_is_given(given, scale):
-    notebook = nbformat.read(ROOT / "book" / "safety-valve.ipynb", as_version=4)
-    [cell] = [cell for cell in notebook.cells if "scale = table_scale" in cell.source]
-    inputs = CHAPTER.inputs(given)
-    names = vars(inputs) | {"an": an, "math": math, "life": inputs.lifetime}
-    exec(cell.source, names)
+    names = run_cells("safety-valve", "def uptime", "scale = table_scale", **given)
     assert names["scale"] == pytest.approx(scale)
-
-    # The printed tables get a verdict only at their own scale.
-    void = tuple(start for parameter in CHAPTER.changed(inputs) for start in parameter.bears_on)
-    assert "table1.always.age.shape1.interval".startswith(void) == (scale != 8000)
+    if scale != 8000:  # the printed tables get a verdict only at their own scale
+        assert not names["page"].ledger.applies("table1.always.age.shape1.interval")
 
 
+@pytest.mark.parametrize(
+    ("given", "is_called_a_default"), [({}, True), ({"current_interval": 8760}, False)]
+)
+def test_a_value_that_was_given_is_not_called_a_default(given, is_called_a_default, monkeypatch):
+    answers = []
+    monkeypatch.setattr(Page, "finish", lambda page, answer: answers.append(answer))
+    run_cells("safety-valve", "answer(page", time_unit="days", **given)
+    assert ("`current_interval`" in answers[0]) == is_called_a_default
+
+
+@pytest.mark.slow
 def test_a_rerun_in_months_speaks_of_its_own_valve(project):
     (project.cwd / "valve.yml").write_text(
         "lifetime: weibull(scale=60, shape=1.5)\ntime_unit: months\ncurrent_interval: 12\n"

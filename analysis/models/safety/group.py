@@ -65,7 +65,7 @@ class VotedGroup(Model):
         q.a_count(limit=MAX_CHANNELS), "How many channels must work", label="Channels needed"
     )
     channels: int = declare(q.a_count(limit=MAX_CHANNELS), "How many channels there are")
-    lifetime: LifetimeLike = declare(  # noqa: RUF009
+    lifetime: LifetimeLike = declare(
         q.LIFETIME, "The age of one channel at a hidden dangerous failure"
     )
     common_cause: float = declare(

@@ -10,7 +10,7 @@ from analysis.display.chapters.checking_schedules.perfect import RULES, cheapest
 from analysis.display.claims import Claim
 from analysis.display.page import Page
 from analysis.display.text import digits, listed, percent, say
-from analysis.models.checking import CheckingResult
+from analysis.models.checking import CheckingResult, CheckingSchedule
 from analysis.papers.checking_schedules.table_one import COLUMNS
 
 _LITTLE = 0.01
@@ -28,33 +28,31 @@ def claims(
     pairs: pd.DataFrame,
     slow: SlowCases,
 ) -> None:
-    """``saving`` is the share of the cost that free times save over a first interval and a period.
+    """Test and show every claim.
 
+    ``saving`` is the share of the cost that free times save over a first interval and a period.
     ``pairs`` has the best x and y for each chance of error that is varied.
     """
-    of_table_one = _of_table_one(best, whole)
-    if page.has_papers_inputs:
-        page.claims(of_table_one)
-    else:
-        _leave_out(page, of_table_one, "The paper makes this claim for the inputs of Table I.")
-        say("Two claims about the three rules are left out. They are made for Table I’s inputs.")
-
-    general = [_first_then_period(saving), _first_longer(pairs)]
-    settles = _settles(slow["exponential", 1][1])
-    if _can_settle(slow):
-        general.append(settles)
+    reason = "The paper makes this claim for the inputs of Table I."
+    page.claims(
+        claim.untested_if(not page.has_papers_inputs, reason)
+        for claim in _of_table_one(best, whole)
+    )
+    system, by_rule, _ = slow["exponential", 1]
+    general = [
+        _first_then_period(saving).untested_if(
+            page.inputs.missed_failure == 0,
+            "If no failure is missed, an item that passes is as good as new, so this cannot fail.",
+        ),
+        _first_longer(pairs),
+        _settles(by_rule).untested_if(
+            not _can_settle(system, by_rule),
+            "This run has no checking time, or too few checks beyond it.",
+        ),
+    ]
     say("The claims about imperfect checks are general ones, made for any exponential life.")
     # Our copy has no inputs for imperfect checks, so no run tests these on the paper's.
     page.claims(general, whose="this run’s" if page.changed else "our example’s")
-    if not _can_settle(slow):
-        why = "This run has no checking time, or too few checks beyond it."
-        _leave_out(page, [settles], why)
-        say(f"A claim about slow checks is left out. {why}")
-
-
-def _leave_out(page: Page, claims: list[Claim], why: str) -> None:
-    for claim in claims:
-        page.record(f"claim.{claim.id}", claim.holds, f"1 if this holds: {claim.wording}", note=why)
 
 
 def _of_table_one(best: CheckingResult, whole: Mapping[str, float]) -> list[Claim]:
@@ -99,9 +97,8 @@ def _first_longer(pairs: pd.DataFrame) -> Claim:
     )
 
 
-def _can_settle(slow: SlowCases) -> bool:
-    """Whether the rule lists enough checks, after a checking time has passed, to see it settle."""
-    system, by_rule, _ = slow["exponential", 1]
+def _can_settle(system: CheckingSchedule, by_rule: CheckingResult) -> bool:
+    """Tell whether the rule lists enough checks, after a checking time, to see it settle."""
     later = [time for time in by_rule.times[:-1] if time >= system.checking_time]
     return system.checking_time > 0 and len(later) > 2
 

@@ -97,6 +97,19 @@ def summary(page: Page, policies: Mapping[str, BySystem]) -> None:
     )
 
 
+def record_headline(page: Page, policies: Mapping[str, BySystem]) -> None:
+    """Record the cheapest policy of any kind for each system, as the chapter's optimum."""
+    for name, prefix in (("valve", "optimum."), ("contactor", "optimum.contactor_")):
+        tried = [results[name] for results in policies.values() if name in results]
+        best = min(tried, key=lambda result: result.measures["cost_rate"])
+        cost, gain = best.measures["cost_rate"], saving(best, policies["paper"][name])
+        page.record(f"{prefix}cost_rate", cost, f"Least cost per unit time of the {name}")
+        page.record(f"{prefix}saving", gain, f"Share of its cost that the {name} can save")
+        if name == "valve":
+            quantity = "Availability of the valve under its best policy"
+            page.record("optimum.availability", best.measures["availability"], quantity)
+
+
 def whose(page: Page) -> str:
     """As `Page.whose`, for a chapter that draws on two papers."""
     return "the papers’" if page.has_papers_inputs else page.whose

@@ -1,5 +1,6 @@
 """The paper's claims, each tested under the conditions for which it was made."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -9,16 +10,27 @@ from analysis.display.chapters.railway_contactors.costs import (
     Curves,
     Optima,
     Systems,
-    label_of,
     unit_of,
 )
-from analysis.display.claims import Claim, about_cases, case_name, rises
+from analysis.display.claims import Claim, falls, never_rises, rises
 from analysis.display.page import Page
 from analysis.display.text import digits, listed, say
 from analysis.models.critical import CriticalResult, CriticalSystem
 from analysis.papers.cases import weak_and_strong
-from analysis.papers.railway_contactors import trends, trials
+from analysis.papers.railway_contactors import trials
 from analysis.papers.railway_contactors.trials import PER, between_failures
+from analysis.papers.trends import (
+    NO_INSPECTIONS,
+    Policies,
+    Trend,
+    ages,
+    case_name,
+    counts,
+    inspects,
+    intervals,
+    label_of,
+    solved,
+)
 
 _NEAR = 0.05
 """What we take the paper's "near" and "insensitive" to mean, as a share."""
@@ -28,111 +40,126 @@ _MOST_WEAK = 0.25
 """The share of weak parts in cases 8 and 10."""
 _STRONGER = 2
 """Strong parts that last this many times as long set the two kinds well apart."""
-_NEED_FALSE_ALARMS = {"weak_parts_imperfect", "errors_among_weak_parts"}
-_NEED_ERRORS = {"failure_cost_imperfect"}
-_NEED_WEAK_PARTS = {"reliable_of_four", "early_replacement_harms", "false_alarms_neutral"}
 
 
 def claims(page: Page, systems: Systems, optima: Optima, by_count: ByCount, held: Curves) -> None:
-    """``held`` is the upper panel of Figure 5."""
+    """Test and show every claim. ``held`` is the upper panel of Figure 5."""
     base, best, unit = systems["base"], optima["base"], page.inputs.time_unit
-    found = [*_on_errors(base, optima), *_on_weak_parts(base, optima), *_on_failure_cost(optima)]
+    found = [trend.judge(systems, optima) for trend in solved(_list_trends(base), optima)]
     if best.has_interval:
         found.append(_reliable_of_four(best, by_count, unit))
     found.append(_early_replacement_harms(systems, unit))
     if "9" in systems:
         found += _on_false_alarms(base, held, unit)
 
-    out_of_scope = _made_for_other_conditions(base)
-    page.claims(claim for claim in found if claim.id not in out_of_scope)
-    for claim in found:
-        if claim.id in out_of_scope:
-            note = "The paper makes this claim for other conditions than this run’s."
-            _record_aside(page, claim.id, claim.wording, claim.holds, note)
+    unmet = _find_unmet_conditions(base, optima)
+    page.claims(claim._replace(untested=unmet.get(claim.id, claim.untested)) for claim in found)
     if best.has_interval:
         _price_of_reliability(page, base, best)
 
 
-def _record_aside(page: Page, id: str, wording: str, holds: bool, note: str) -> None:
-    """Record a test that gives no verdict on the paper."""
-    page.record(f"claim.{id}", holds, f"1 if this holds: {wording}", note=note)
+def _weak_share(system: CriticalSystem) -> float:
+    parts = weak_and_strong(system.life)
+    return parts[0] if parts else 0
 
 
-def _made_for_other_conditions(base: CriticalSystem) -> set[str]:
-    ids = set()
+def _find_unmet_conditions(base: CriticalSystem, optima: Optima) -> dict[str, str]:
+    """Find the claims that this run cannot test, and give the reason for each, by its id."""
+    unmet = {}
     if base.false_positive == 0:
-        ids |= _NEED_FALSE_ALARMS
+        for id in ("weak_parts_imperfect", "errors_among_weak_parts"):
+            unmet[id] = "The claim is made for inspections that give false alarms."
+    if not optima["base"].has_interval:
+        unmet["failure_cost_imperfect"] = "The base case has no age of replacement."
     if base.false_positive == base.missed_defect == 0:
-        ids |= _NEED_ERRORS
-    parts = weak_and_strong(base.life)
-    if parts is None or parts[0] in (0, 1):
-        ids |= _NEED_WEAK_PARTS
-    return ids
+        unmet["failure_cost_imperfect"] = "The claim is made for inspections that err."
+    if _weak_share(base) in (0, 1):
+        for id in ("reliable_of_four", "early_replacement_harms", "false_alarms_neutral"):
+            unmet[id] = "The claim is made for a stock of weak and strong parts."
+    if not any(map(inspects, optima.values())):
+        unmet["no_weak_parts"] = "Periodic inspection does not pay with weak parts either."
+    return unmet
 
 
-def _on_errors(base: CriticalSystem, optima: Optima) -> list[Claim]:
-    found = []
-    for id, errors, chance, never, often in (
-        ("false_positives", "false alarms", base.false_positive, "2", "4"),
-        ("missed_defects", "missed defects", base.missed_defect, "5", "6"),
-    ):
-        names = (never, "base", often) if 0 < chance < _WORST_ERROR else (never, often)
-        wording = f"More {errors} call for fewer inspections, further apart."
-        found += about_cases(optima, id, wording, names, trends.less_inspection)
-    return found
+def lengthens_interval(policies: Policies) -> bool:
+    """Tell whether the interval grows from case to case."""
+    return rises(intervals(policies))
 
 
-def _on_weak_parts(base: CriticalSystem, optima: Optima) -> list[Claim]:
-    parts = weak_and_strong(base.life)
-    base_lies_between = parts is not None and 0 < parts[0] < _MOST_WEAK
+def inspects_less(policies: Policies) -> bool:
+    """Tell whether the interval grows, and the number of inspections does not."""
+    return lengthens_interval(policies) and never_rises(counts(policies))
+
+
+def inspects_more(policies: Policies) -> bool:
+    """Tell whether the interval shrinks, and the number of inspections grows or is always ∞."""
+    planned = counts(policies)
+    return falls(intervals(policies)) and (rises(planned) or min(planned) == math.inf)
+
+
+def replaces_earlier(policies: Policies) -> bool:
+    """Tell whether the age MT falls, and no case has a greater M than the first."""
+    planned = counts(policies)
+    return max(planned) == planned[0] and falls(ages(policies))
+
+
+def only_replaces(policies: Policies) -> bool:
+    """Tell whether every policy is replacement by age alone."""
+    return all(count == 1 for count in counts(policies))
+
+
+def _list_trends(base: CriticalSystem) -> list[Trend]:
+    """List the claims about Table 4. The base case joins a trend if it lies between its ends."""
     return [
-        *about_cases(
-            optima,
+        Trend(
+            "false_positives",
+            "More false alarms call for fewer inspections, further apart.",
+            ("2", "base", "4") if 0 < base.false_positive < _WORST_ERROR else ("2", "4"),
+            inspects_less,
+        ),
+        Trend(
+            "missed_defects",
+            "More missed defects call for fewer inspections, further apart.",
+            ("5", "base", "6") if 0 < base.missed_defect < _WORST_ERROR else ("5", "6"),
+            inspects_less,
+        ),
+        Trend(
             "weak_parts_perfect",
             "With perfect inspection, more weak parts call for more inspections, closer together.",
             ("1", "8"),
-            trends.more_inspection,
+            inspects_more,
         ),
-        *about_cases(
-            optima,
+        Trend(
             "weak_parts_imperfect",
             "With inspection errors, more weak parts call for a longer interval.",
-            ("9", "base", "10") if base_lies_between else ("9", "10"),
-            trends.longer_interval,
+            ("9", "base", "10") if 0 < _weak_share(base) < _MOST_WEAK else ("9", "10"),
+            lengthens_interval,
         ),
-        *about_cases(
-            optima,
+        Trend(
             "errors_among_weak_parts",
             "The same sentence, read another way: with many weak parts, inspection errors call "
             "for a longer interval.",
             ("8", "10"),
-            trends.longer_interval,
+            lengthens_interval,
         ),
-        *about_cases(
-            optima,
+        Trend(
             "no_weak_parts",
             "With no weak parts, replacement alone is best, so errors do not matter.",
             ("1", "9"),
-            trends.replacement_alone,
+            only_replaces,
+            needs_inspections=False,
         ),
-    ]
-
-
-def _on_failure_cost(optima: Optima) -> list[Claim]:
-    return [
-        *about_cases(
-            optima,
+        Trend(
             "failure_cost_perfect",
             "With perfect inspection, a dearer failure calls for more inspections.",
             ("14", "7", "15"),
-            trends.more_inspection,
+            inspects_more,
         ),
-        *about_cases(
-            optima,
+        Trend(
             "failure_cost_imperfect",
             "With inspection errors, a dearer failure calls for earlier replacement instead.",
             ("base", "12", "13"),
-            trends.earlier_replacement,
+            replaces_earlier,
         ),
     ]
 
@@ -152,7 +179,8 @@ def _reliable_of_four(best: CriticalResult, by_count: ByCount, unit: str) -> Cla
         "The cheapest policy is nearly the most reliable of those in Figure 4. "
         f"We take “nearly” to mean within {_NEAR:.0%}."
     )
-    return Claim("reliable_of_four", wording, evidence, _is_near(best, safest))
+    claim = Claim("reliable_of_four", wording, evidence, _is_near(best, safest))
+    return claim.untested_if(not safest.has_interval, "None of the other policies pays.")
 
 
 def _early_replacement_harms(systems: Systems, unit: str) -> Claim:
@@ -161,11 +189,11 @@ def _early_replacement_harms(systems: Systems, unit: str) -> Claim:
     candidates = {f"{case_name(case)} of Table 4": system for case, system in systems.items()}
     if stronger := trials.with_stronger_parts(base, _STRONGER):
         candidates[f"Our own case, whose strong parts last {_STRONGER} times as long"] = stronger
-    ages = np.linspace(0.05, 1, 20) * base.mean_life
+    tried = np.linspace(0.05, 1, 20) * base.mean_life
     id = "early_replacement_harms"
     wording = "With weak parts, replacing more often may make failures more frequent."
     for name, system in candidates.items():
-        if harm := trials.harm_of_early_replacement(system, ages):
+        if harm := trials.harm_of_early_replacement(system, tried):
             early, late = harm
             evidence = (
                 f"{name}: replacing at {digits(early.interval)} {unit} gives a failure every "
@@ -188,7 +216,7 @@ def _on_false_alarms(base: CriticalSystem, held: Curves, unit: str) -> list[Clai
     def evidence(lives: list[float]) -> str:
         return f"At α = {chances}, a failure comes every {listed(map(digits, lives))} {unit}."
 
-    return [
+    found = [
         Claim(
             "false_alarms_help",
             "With no weak parts and a fixed policy, more false alarms raise reliability.",
@@ -203,17 +231,19 @@ def _on_false_alarms(base: CriticalSystem, held: Curves, unit: str) -> list[Clai
             max(mixed) <= (1 + _NEAR) * min(mixed),
         ),
     ]
+    can_alarm = any(inspects(policy) for _, policy in held.values())
+    return [claim.untested_if(not can_alarm, NO_INSPECTIONS) for claim in found]
 
 
 def _price_of_reliability(page: Page, base: CriticalSystem, best: CriticalResult) -> None:
     """The paper compares reliability within Figure 4. This looks beyond it, at earlier ages."""
-    ages = np.linspace(0.2, 2, 37) * best.interval * min(best.replace_after, 10)
-    rates = base.sweep(interval=ages, replace_after=1)["failure_rate"].to_numpy()
-    by_age = base.evaluate(interval=ages[rates.argmin()], replace_after=1)
+    tried = np.linspace(0.2, 2, 37) * best.interval * min(best.replace_after, 10)
+    rates = base.sweep(interval=tried, replace_after=1)["failure_rate"].to_numpy()
+    by_age = base.evaluate(interval=tried[rates.argmin()], replace_after=1)
     is_near = _is_near(best, by_age)
     wording = f"The cheapest policy is within {_NEAR:.0%} of the most reliable policy of any kind."
     note = "Our own question, tried on replacement by age. The paper makes no such claim."
-    _record_aside(page, "reliable_of_all", wording, is_near, note)
+    page.record("claim.reliable_of_all", is_near, f"1 if this holds: {wording}", note=note)
     if not is_near:
         unit = unit_of(page)
         say(

@@ -1,5 +1,6 @@
 """What the paper says in words. Each claim is tested under the renewal that it was made for."""
 
+import math
 from collections.abc import Mapping
 
 from analysis.display.chapters.safety_valve.words import Policy, TableCase, availability_text
@@ -12,6 +13,8 @@ _FIFTH_DECIMAL = 1e-5
 # The paper says "not sensitive" and "the same". These shares are our reading of its words.
 _HARDLY = 0.1
 _THE_SAME = 0.02
+_AT_FLOOR = 1e-3
+"""A best interval within this share of the repair time is held there by the repair."""
 
 
 def claims(
@@ -21,8 +24,11 @@ def claims(
     shape_optima: Mapping[tuple[str, float], FailureFindingResult],
     leads: Mapping[int, float],
 ) -> None:
-    """``leads`` is how far the schedule by age is ahead, at multiples of the downtimes."""
-    unit = page.inputs.time_unit
+    """Test and show every claim.
+
+    ``leads`` is how far the schedule by age is ahead, at multiples of the downtimes.
+    """
+    inputs, unit = page.inputs, page.inputs.time_unit
     at_one_scale = [
         best.interval
         for (renew, shape, schedule), best in table_optima.items()
@@ -33,42 +39,49 @@ def claims(
         for (renew, shape), best in shape_optima.items()
         if renew == "on_failure" and shape >= 1
     ]
-    page.claims(
-        [
-            _schedules_alike(optima),
-            _calendar_longer(table_optima, unit),
-            _age_better(leads),
-            _renewal_harms(table_optima, unit),
-            _close_together(
-                "shape_in_tables",
-                "With renewal on failure and one scale, shapes from 1 to 4 hardly move the best "
-                "interval.",
-                at_one_scale,
-                _HARDLY,
-                unit,
-            ),
-            _close_together(
-                "shape_at_one_mean",
-                "With renewal on failure and one mean life, shapes from 1 to 10 give the same "
-                "best interval.",
-                at_one_mean,
-                _THE_SAME,
-                unit,
-            ),
-        ]
+    schedules = [_schedules_alike(optima), _calendar_longer(table_optima, unit)]
+    is_one_policy = inputs.downtime_if_working == inputs.downtime_if_failed
+    reason = "With equal downtimes, the two schedules are one policy."
+    is_at_floor = inputs.schedule == "calendar" and math.isclose(
+        max(at_one_mean), inputs.downtime_if_failed, rel_tol=_AT_FLOOR
     )
+    found = [
+        *(claim.untested_if(is_one_policy, reason) for claim in schedules),
+        _age_better(leads),
+        _renewal_harms(table_optima, unit),
+        _close_together(
+            "shape_in_tables",
+            "With renewal on failure and one scale, shapes from 1 to 4 hardly move the best "
+            "interval.",
+            at_one_scale,
+            _HARDLY,
+            unit,
+        ),
+        _close_together(
+            "shape_at_one_mean",
+            "With renewal on failure and one mean life, shapes from 1 to 10 give the same "
+            "best interval.",
+            at_one_mean,
+            _THE_SAME,
+            unit,
+        ).untested_if(is_at_floor, "Each interval is the shortest that holds a repair."),
+    ]
+    reason = "A passed test takes no time, so it is best to test as often as possible."
+    page.claims(claim.untested_if(inputs.downtime_if_working == 0, reason) for claim in found)
 
 
 def _schedules_alike(optima: Mapping[Policy, FailureFindingResult]) -> Claim:
     by_age, by_calendar = optima["on_failure", "age"], optima["on_failure", "calendar"]
     gap = abs(by_age.availability - by_calendar.availability)
-    return Claim(
+    claim = Claim(
         "schedules_alike",
         "With renewal on failure, the two schedules’ best availabilities differ only from the "
         "sixth decimal.",
         f"They differ by {digits(gap, 2)}.",
         gap < _FIFTH_DECIMAL,
     )
+    is_near_one = 1 - min(by_age.availability, by_calendar.availability) < _FIFTH_DECIMAL
+    return claim.untested_if(is_near_one, "Both availabilities are 1 to five decimals.")
 
 
 def _calendar_longer(optima: Mapping[TableCase, FailureFindingResult], unit: str) -> Claim:

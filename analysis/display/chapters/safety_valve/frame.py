@@ -94,10 +94,9 @@ def answer(page: Page, best: FailureFindingResult, today: FailureFindingResult) 
 
 
 def _left_in_hours(page: Page) -> str:
-    """A warning if the unit was changed, but some of the times were not."""
-    changed = {parameter.name for parameter in page.changed}
-    left = [f"`{name}`" for name in _TIMES if name not in changed]
-    if "time_unit" not in changed or not left:
+    """Warn if the unit was changed, but some of the times were not given."""
+    left = [f"`{name}`" for name in _TIMES if name not in page.given]
+    if not page.changes_any("time_unit") or not left:
         return ""
     return f"""This run keeps the default of {listed(left)}, which was meant in hours, and reads it
         in {page.inputs.time_unit}."""

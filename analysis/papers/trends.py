@@ -1,0 +1,90 @@
+"""Testing what the two delay-time papers say of how the best policy moves from case to case."""
+
+import math
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from typing import NamedTuple
+
+from analysis.display.claims import Claim
+from analysis.display.text import policy_label
+from analysis.models.base import Model
+from analysis.models.results import Result
+
+Policies = Sequence[Result]
+"""The best policies of some cases, in order."""
+NO_INSPECTIONS = "None of the policies compared makes periodic inspections."
+SAME_CASES = "With these inputs, two of the cases compared are the same."
+
+
+def label_of(result: Result) -> str:
+    """Write a result's M and T in a few characters."""
+    return policy_label(result.policy["interval"], result.policy["replace_after"])
+
+
+def inspects(result: Result) -> bool:
+    """Tell whether a policy makes periodic inspections that can change what happens."""
+    return result.has_interval and result.policy["replace_after"] > 1
+
+
+def intervals(policies: Policies) -> list[float]:
+    """List each policy's interval, T."""
+    return [each.policy["interval"] for each in policies]
+
+
+def counts(policies: Policies) -> list[float]:
+    """List each policy's M. No maintenance is written with M = ∞, but here it counts as 0."""
+    return [
+        0 if each.policy["interval"] == math.inf else each.policy["replace_after"]
+        for each in policies
+    ]
+
+
+def ages(policies: Policies) -> list[float]:
+    """List each policy's age of replacement, MT. Continuous watching has no such age."""
+    return [
+        each.policy["interval"] * each.policy["replace_after"] if each.has_interval else math.inf
+        for each in policies
+    ]
+
+
+def case_name(case: str, starred: Collection[str] = ()) -> str:
+    """Name a row of a paper's table of cases, with a star if it is among the ``starred``."""
+    return "Base" if case == "base" else f"Case {case}" + "*" * (case in starred)
+
+
+class Trend(NamedTuple):
+    """A claim about the best policies of some rows of a paper's table."""
+
+    id: str
+    wording: str
+    cases: tuple[str, ...]
+    test: Callable[[Policies], bool]
+    quote: Callable[[Result], str] = label_of
+    """Gives what the evidence says of each case."""
+    needs_inspections: bool = True
+    """Whether the claim is untested if none of its cases has periodic inspections."""
+
+    def judge(
+        self,
+        systems: Mapping[str, Model],
+        optima: Mapping[str, Result],
+        starred: Collection[str] = (),
+    ) -> Claim:
+        """Test the claim. The ``starred`` cases have values that we chose, and so test nothing."""
+        policies = [optima[case] for case in self.cases]
+        evidence = " ".join(
+            f"{case_name(case, starred)}: {self.quote(optima[case])}." for case in self.cases
+        )
+        holds = self.test(policies)
+        untested = ""
+        if len({systems[case] for case in self.cases}) < len(self.cases):
+            untested = SAME_CASES
+        elif self.needs_inspections and not any(map(inspects, policies)):
+            untested = NO_INSPECTIONS
+        elif any(case in starred for case in self.cases):
+            untested = f"On values that we chose, it {'holds' if holds else 'does not hold'}."
+        return Claim(self.id, self.wording, evidence, holds, untested=untested)
+
+
+def solved(trends: Iterable[Trend], optima: Mapping[str, Result]) -> list[Trend]:
+    """Keep the trends all of whose cases have a best policy."""
+    return [trend for trend in trends if all(case in optima for case in trend.cases)]

@@ -76,10 +76,23 @@ class IntervalSearch:
         points = self._outline(prices, limit)
         points = self._filled(points, prices, limit)
         if min(map(self.pfd, points)) > limit:
-            prices, limit = Prices(tests=0, downtime=1), 1.0
-            if self.pfd(min(points)) < self.floor * (1 + _LEVELLED):
-                return min(points)
-            points = self._filled(points, prices, limit, _NEAR_ENOUGH)
+            return self._find_safest(points, limit)
+        return self._refine(points, prices, limit)
+
+    def _find_safest(self, points: set[float], limit: float) -> float:
+        """Return the interval with the least PFD, given that all ``points`` miss the ``limit``."""
+        if self.pfd(min(points)) < self.floor * (1 + _LEVELLED):
+            return min(points)
+        pfd_alone = Prices(tests=0, downtime=1)
+        points = self._filled(points, pfd_alone, 1.0, _NEAR_ENOUGH)
+        safest = min(points, key=self.pfd)
+        is_far_off = self.pfd(safest) > limit * (1 + _NEAR_ENOUGH)
+        if is_far_off and self.ripples / safest > _MOST_RIPPLES:
+            return safest  # refining each of so many ripples is slow, and cannot meet the target
+        return self._refine(points, pfd_alone, 1.0)
+
+    def _refine(self, points: set[float], prices: Prices, limit: float) -> float:
+        """Return the cheapest interval within the limit, from the minima among the ``points``."""
 
         def cost_and_pfd(interval: float) -> tuple[float, float]:
             return float(prices.at(interval, self.pfd(interval))), self.pfd(interval)

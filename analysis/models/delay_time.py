@@ -2,7 +2,7 @@
 
 import math
 from abc import abstractmethod
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields
 from itertools import product
 from typing import Any, ClassVar, cast
@@ -19,10 +19,12 @@ from analysis.models.base import Model, checked_interval
 from analysis.models.quantities import declare
 from analysis.models.results import Policy, Result
 from analysis.models.targets import Target
+from analysis.numerics.search import TIE, one_curve
 from analysis.simulation.delay_time import Rules, Schedule
 from analysis.solvers.accounts import Accounts, Totals
 from analysis.solvers.cycles import Cycles
 from analysis.solvers.forward import Process
+from analysis.solvers.intervals import INSIDE
 from analysis.solvers.policies import PolicySearch
 
 REPLACE_AFTER = q.Quantity(
@@ -215,6 +217,35 @@ class DelayTimeSystem(Model):
         if target is None or target.is_met_by(self.result_type(**best)):
             return best
         return self._fields(*search.within(limit), **response)
+
+    def _best_replacement_age(
+        self, multiples_of: Iterable[float], target: Target | None, rival: float = math.inf
+    ) -> float | None:
+        """Return the best age for replacement alone, among the whole multiples of some intervals.
+
+        The age is infinite if never replacing is best. If no multiple meets the ``target``, it is
+        the one that comes nearest. If ``rival`` is finite, the answer is None unless some age
+        meets the target at a lower cost rate.
+        """
+
+        def cost_and_risk(age: float) -> tuple[float, float]:
+            result = self.evaluate(interval=age, replace_after=1)
+            return self.loss(result), limit * (1 + target.shortfall(result)) if target else 0.0
+
+        limit = math.inf if target is None else target.allowance
+        steps = np.array([step for step in multiples_of if step < math.inf], dtype=float)
+        age = None
+        if steps.size:
+            curves = one_curve(cost_and_risk) if self._overrides("evaluate", "loss") else None
+            search = PolicySearch(self._cycles(), 1)
+            age = search.best_multiple(steps, limit * INSIDE, rival, curves)
+        never = self.evaluate(interval=math.inf, replace_after=1)
+        if target is not None and not target.is_met_by(never):
+            return age
+        if age is None:
+            return math.inf if self.loss(never) < rival else None
+        cost, risk = cost_and_risk(age)
+        return age if risk <= limit and cost < self.loss(never) * (1 - TIE) else math.inf
 
     def _evaluate_grid(self, choices: dict[str, list[Any]]) -> Mapping[str, Any]:
         """All the intervals and counts go through the forward pass together."""

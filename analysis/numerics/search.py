@@ -53,11 +53,17 @@ class Samples:
 
     ``at_once`` is how many points to try together, where that is quicker than one by one.
     ``only`` gives the `Curves` for some of them, by their places, where that is quicker than all.
+    ``snap`` gives the allowed points next to any others, where not every point is allowed.
     """
 
     def __init__(
-        self, curves: Curves, at_once: int = 1, only: Callable[[np.ndarray], Curves] | None = None
+        self,
+        curves: Curves,
+        at_once: int = 1,
+        only: Callable[[np.ndarray], Curves] | None = None,
+        snap: Callable[[Array], Array] | None = None,
     ) -> None:
+        self._snap = snap
         self.curves = curves
         self.at_once = at_once
         self._only = only
@@ -79,6 +85,16 @@ class Samples:
         table = self.curves(np.array(new))
         self._seen.update(zip(new, table.swapaxes(0, 1), strict=True))
         return table
+
+    def add_near(self, probes: list[float]) -> Array | None:
+        """`add` the ``probes``, or the allowed points next to them."""
+        if self._snap is not None:
+            probes = self._snap(np.array(probes)).ravel().tolist()
+        return self.add(probes)
+
+    def at(self, point: float) -> Array:
+        """Return the table by [value or risk, curve] at a point that has been added."""
+        return self._seen[point]
 
     def of_curves(self, places: np.ndarray) -> "Samples":
         """The samples of the curves in those places alone, if that makes more of them quicker."""
@@ -120,7 +136,7 @@ def minimise(
         A lower bound on every curve at each grid point. Points are visited from the lowest
         bound up, and never if their bound is above a value already found.
     """
-    best = _sweep(samples, grid, floor, rival, math.inf)
+    best = scan(samples, grid, floor, rival, math.inf)
     if not samples:
         return None
     to_beat = rival * (1 - TIE)
@@ -159,7 +175,7 @@ def minimise_within(samples: Samples, grid: Array, floor: Array, limit: float) -
     Some point of the samples or of the grid must keep to the limit. The minimum is at a dip, or
     where a curve meets the limit.
     """
-    _sweep(samples, grid, floor, math.inf, limit)
+    scan(samples, grid, floor, math.inf, limit)
     while True:
         x, values, risks = samples.table()
         allowed = risks <= limit
@@ -169,7 +185,7 @@ def minimise_within(samples: Samples, grid: Array, floor: Array, limit: float) -
         dips = Dips(x, values, best * (1 + TIE), allowed)
         probes, crossing = _about_crossings(x, values, risks - limit, best)
         samples = samples.of_curves(np.unique([curve, *dips.curve, *crossing]))
-        if samples.add(probes + dips.probes(samples.is_batched)) is None:
+        if samples.add_near(probes + dips.probes(samples.is_batched)) is None:
             return found
 
 
@@ -180,7 +196,7 @@ def simplest_lowest(values: Array, allowed: Mask) -> tuple[int, int]:
     return int(row[choice]), int(curve[choice])
 
 
-def _sweep(samples: Samples, grid: Array, floor: Array, best: float, limit: float) -> float:
+def scan(samples: Samples, grid: Array, floor: Array, best: float, limit: float) -> float:
     """Sample each grid point that its floor, or a neighbour's, does not rule out.
 
     Return the least value within the limit, if that is below ``best``.
@@ -226,7 +242,8 @@ def _about_crossings(
     The curves that do so are given too.
     """
     allowed = excess <= 0
-    crosses = (allowed[:-1] != allowed[1:]) & np.isfinite(np.diff(excess, axis=0))
+    is_known = np.isfinite(excess)
+    crosses = (allowed[:-1] != allowed[1:]) & is_known[:-1] & is_known[1:]
     row, curve = np.nonzero(crosses)
     share = excess[row, curve] / (excess[row, curve] - excess[row + 1, curve])
     change = values[row + 1, curve] - values[row, curve]

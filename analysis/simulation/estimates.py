@@ -27,7 +27,7 @@ def estimate(
     ``play`` gives named outcomes for a batch of independent cycles. The result holds the mean of
     each that is not ``hidden``, the ``ratios`` of means, ``stderr`` and ``cycles``.
     """
-    cycles = checks.whole("cycles", cycles, least=2, most=MAX_CYCLES)
+    cycles = checks.Count(2, MAX_CYCLES)("cycles", cycles)
     names, mean, covariance = _moments(play, cycles, checks.generator("seed", seed))
 
     # Each value's variance comes from its gradient in the means, which is the delta method.

@@ -18,6 +18,7 @@ from analysis.numerics.search import (
     log_grid,
     minimise,
     minimise_within,
+    scan,
     simplest_lowest,
 )
 
@@ -25,6 +26,8 @@ PAST_THE_END = 1.3
 """A search goes this many times as far as it need, so that a dip at the end has a far side."""
 INSIDE = 1 - 1e-11
 """A search keeps to this share of a limit, so that rounding cannot take its answer past it."""
+AT_ONCE = 24
+"""The intervals that go through the forward pass together."""
 _SHORTEST = 1e-12
 """The shortest interval that is tried, in mean lives."""
 _LONGEST_STEP = 0.12
@@ -83,6 +86,32 @@ class Search:
         """The least cost where the risk keeps to ``limit``, as it does at the interval ``safe``."""
         samples.add([safe])
         return _inside(minimise_within(samples, self.grid, self.floor(self.grid), limit))
+
+    def best_multiple(
+        self, curves: Curves, steps: Array, limit: float, rival: float
+    ) -> float | None:
+        """Return the cheapest whole multiple of one of the ``steps`` that keeps to ``limit``.
+
+        If none keeps to it, return the safest. With a finite ``rival``, return None instead, and
+        also if no multiple costs less than the rival.
+        """
+
+        def multiples_about(intervals: Array) -> Array:
+            whole = np.floor(intervals[:, None] / steps)
+            below = np.maximum((whole * steps).max(axis=1), steps.min())
+            return np.array([below, ((whole + 1) * steps).min(axis=1)])
+
+        grid = np.unique(multiples_about(self.grid)[0])
+        samples = Samples(curves, AT_ONCE, snap=multiples_about)
+        floor = self.floor(grid)
+        scan(samples, grid, floor, rival, limit)
+        if samples and (samples.table()[2] <= limit).any():
+            cheapest = minimise_within(samples, grid, floor, limit).x
+            return cheapest if samples.at(cheapest)[0, 0] < rival else None
+        if rival < np.inf:
+            return None
+        risks = Samples(lambda ages: curves(ages)[[1, 1]], AT_ONCE, snap=multiples_about)
+        return minimise_within(risks, grid, np.zeros(grid.size), np.inf).x
 
     def safest(self, curves: Curves, enough: float) -> Safest:
         """A point whose risk is at most ``enough``, or else the one whose risk is least.

@@ -13,12 +13,13 @@ from typing import NamedTuple
 import numpy as np
 
 from analysis.core.errors import NumericalLimitError
+from analysis.core.notices import Name, Notice
 from analysis.core.types import Array
 from analysis.numerics.budget import Budget
 from analysis.numerics.search import Curves, Samples, simplest_lowest
 from analysis.solvers.cycles import Cycles
 from analysis.solvers.floors import cost_floor
-from analysis.solvers.intervals import INSIDE, PAST_THE_END, Safest, Search
+from analysis.solvers.intervals import AT_ONCE, INSIDE, PAST_THE_END, Safest, Search
 
 MAX_COUNT = 1e9
 _EVERY_COUNT = 200
@@ -31,13 +32,18 @@ _FINER = 17
 """The rungs of each finer ladder."""
 _NEARBY = 1.3
 """On a finer ladder, the best T is within this factor of the last."""
-_AT_ONCE = 24
-"""The intervals that go through the forward pass together."""
-_MAX_STEPS = 8e6
-"""For all the passes of one search. A step takes about a microsecond."""
-_TOO_MUCH = (
-    "too many policies with very many inspections in a cycle cost nearly the same. "
-    "Hold replace_after, or give an inspection a higher cost"
+_MAX_STEPS = 3e8
+"""The limit on all the passes of one search, which take a minute or two to reach it."""
+_TOO_MUCH = Notice(
+    "too-much-work",
+    (
+        "the work is past its limit: too many policies with very many inspections in a cycle cost "
+        "nearly the same. Hold ",
+        Name("replace_after"),
+        ", or raise ",
+        Name("inspection_cost"),
+    ),
+    field="inspection_cost",
 )
 _MAX_SEARCHED_IF_FREE = 500
 """With free inspections, watching beats any policy that makes more of them than this."""
@@ -65,6 +71,15 @@ class PolicySearch:
 
     def cheapest(self, rival: float = math.inf) -> Policy:
         """T is infinite if nothing beats ``rival`` or neglect, and 0 if nothing beats watching."""
+        with self._cycles.process.budget.showing_progress():
+            return self._find_cheapest(rival)
+
+    def within(self, limit: float) -> Policy:
+        """The cheapest policy that keeps to ``limit``, or else the safest."""
+        with self._cycles.process.budget.showing_progress():
+            return self._find_within(limit)
+
+    def _find_cheapest(self, rival: float) -> Policy:
         cycles = self._cycles
         rival = min(rival, cycles.neglected()[0])
         if self._held is None and cycles.is_blind:
@@ -92,8 +107,7 @@ class PolicySearch:
 
         return self._narrowed(_policy(found.x, self._counts[found.curve]), among)
 
-    def within(self, limit: float) -> Policy:
-        """The cheapest policy that keeps to ``limit``, or else the safest."""
+    def _find_within(self, limit: float) -> Policy:
         search = self._search(limit=limit)
         safe, policy = self._safest(search, limit)
         if not safe:
@@ -119,6 +133,19 @@ class PolicySearch:
             return _policy(interval, counts[simplest_lowest(risks, ~np.isnan(risks))[1]])
 
         return self._narrowed(among(self._counts), among)
+
+    def best_multiple(
+        self, steps: Array, limit: float, rival: float, curves: Curves | None = None
+    ) -> float | None:
+        """Return what `Search.best_multiple` finds at the held M.
+
+        Any ``curves`` take the place of the forward pass, whose lower bound then does not hold.
+        """
+        search = self._search(bar=rival, limit=limit)
+        if curves is not None:
+            search = replace(search, floor=np.zeros_like)
+        curves = curves or partial(self._rates, self._counts)
+        return search.best_multiple(curves, steps, limit, rival)
 
     def _narrowed(self, policy: Policy, among: Callable[[Array, Policy], Policy]) -> Policy:
         """Search ``among`` the counts between the rungs next to the best, until none is left."""
@@ -179,7 +206,7 @@ class PolicySearch:
         return Search([process.defect, process.delay], PAST_THE_END * longest, floor)
 
     def _sampled(self, counts: Array) -> Samples:
-        at_once = _AT_ONCE if self._cycles.process.has_short_cuts else 1
+        at_once = AT_ONCE if self._cycles.process.has_short_cuts else 1
         rates = self._useful_rates if counts is _LADDER else self._rates
 
         def only(places: np.ndarray) -> Curves:

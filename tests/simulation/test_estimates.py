@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+import analysis as an
 from tests.systems import CONTACTOR
 
 
@@ -16,3 +17,9 @@ def test_standard_errors_match_the_spread_between_seeds():
 def test_a_seed_fixes_the_result():
     first, again, other = (CONTACTOR.simulate(interval=181, cycles=500, seed=s) for s in (1, 1, 2))
     assert first == again != other
+
+
+def test_too_many_cycles_are_past_a_limit():
+    with pytest.raises(an.NumericalLimitError) as refusal:
+        CONTACTOR.simulate(interval=100, cycles=10**10)
+    assert refusal.value.notice.field == "cycles"

@@ -4,12 +4,14 @@ import math
 from contextlib import suppress
 from inspect import signature
 from itertools import product
+from threading import Event
 
 import numpy as np
 import pytest
 from scipy import stats
 
 import analysis as an
+from analysis.core import progress
 from analysis.models.catalogue import MODELS
 from analysis.planning.policies import evaluate_in
 from analysis.solvers import factors, policies
@@ -193,8 +195,26 @@ def test_a_free_replacement_whose_cost_underflows_has_no_best_interval():
 
 def test_a_search_past_its_budget_is_refused(monkeypatch):
     monkeypatch.setattr(policies, "_MAX_STEPS", 100)
-    with pytest.raises(an.NumericalLimitError, match="Hold replace_after"):
+    with pytest.raises(an.NumericalLimitError) as refusal:
         VALVE.optimize()
+    assert refusal.value.notice.code == "too-much-work"
+
+
+@pytest.mark.slow
+def test_an_extreme_search_that_the_first_release_answered_has_the_same_answer():
+    system = an.ProtectionSystem(**extreme(an.ProtectionSystem, 156))
+    best = system.optimize(positives=2, consecutive=True)
+    assert best.interval == pytest.approx(3.1841580876e-05, rel=1e-5)
+    assert best.cost_rate == pytest.approx(3617.215220798, rel=1e-8)
+
+
+def test_a_slow_search_shows_a_bar(monkeypatch, capsys):
+    monkeypatch.setattr(policies, "_MAX_STEPS", 1e6)
+    monkeypatch.setattr(progress, "_BAR_DELAY", -1)
+    monkeypatch.setattr(progress, "_silent", Event())
+    monkeypatch.setattr(progress, "is_watched", lambda: True)
+    VALVE.optimize()
+    assert "%|" in capsys.readouterr().err
 
 
 def test_thousands_of_checks_that_may_miss_beat_the_best_equal_ones():

@@ -35,6 +35,11 @@ def refusal(name: str, value: object, *allowed: str, code: str = "not-allowed") 
     return NoticeError(Notice(code, words, field=name))
 
 
+def missing(name: str, remedy: str = "") -> NoticeError:
+    """Return the error for a value that is needed and was not given."""
+    return NoticeError(Notice("missing", (Name(name), " must be given"), field=name, remedy=remedy))
+
+
 def too_many(name: str, count: float, limit: float) -> NumericalLimitError:
     """Return the error for a count that is past a limit on work."""
     shown = f"{count:,.0f}" if count < 1e15 else f"{count:g}"

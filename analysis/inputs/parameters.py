@@ -173,6 +173,8 @@ def number(check: Callable[..., Any], **limits: float) -> Check:
     def read(name: str, value: object) -> Any:
         if isinstance(value, str):
             text = value.strip().lower().replace("−", "-")
+            if not text:
+                raise checks.missing(name)
             if text in _INFINITY:
                 value = math.inf
             elif re.fullmatch(r"[-+]?[0-9][0-9_]{0,40}(?<!_)", text) and "__" not in text:
@@ -183,7 +185,7 @@ def number(check: Callable[..., Any], **limits: float) -> Check:
                 except ValueError:
                     if "," in text:
                         allowed = "a number with a point for decimals and no commas"
-                        raise checks.refusal(name, value, allowed) from None
+                        raise checks.refusal(name, value, allowed, code="decimal-comma") from None
         return check(name, value, **limits)
 
     return read
@@ -248,16 +250,16 @@ def intervals(name: str, value: object) -> tuple[float, ...]:
     """A list of intervals, or its text: numbers with spaces between them."""
     items: Iterable[object] = [value]
     if isinstance(value, str):
-        items = listed_numbers(value)
+        items = listed_numbers(value, name)
     elif isinstance(value, Iterable):
         items = value
-    found = tuple(positive(f"each of {name}", item) for item in items)
+    found = tuple(positive(name, item) for item in items)
     if not found:
         raise checks.refusal(name, value, "numbers with spaces between them, such as 30 91 182")
     return found
 
 
-def listed_numbers(text: str) -> list[str]:
+def listed_numbers(text: str, name: str | None = None) -> list[str]:
     """The numbers in a list, as they are written.
 
     >>> listed_numbers("30 91,5  182"), listed_numbers("[30, 91]"), listed_numbers("30;91")
@@ -265,7 +267,8 @@ def listed_numbers(text: str) -> list[str]:
     """
     items = [item for item in re.split(r",? +|[;\t\n]", text.strip(" []()")) if item]
     if any(re.fullmatch(r"0\d\d", item) for item in items):
-        raise ValueError(f"write {text[:40]!r} with spaces between its numbers, and none in one")
+        words = f"write {text[:40]!r} with spaces between its numbers, and none in one"
+        raise NoticeError(Notice("space-in-number", words, field=name))
     return items
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from analysis.core import checks
+from analysis.core.notices import Notice, NoticeError
 from analysis.core.types import Array, Seed
 
 Size = int | tuple[int, ...]
@@ -105,7 +106,8 @@ class Lifetime(ABC):
         return self._stretched(checks.positive("factor", factor))
 
     def _stretched(self, factor: float) -> "Lifetime":
-        raise ValueError(f"only the package's lifetimes and SciPy's can be stretched, not {self}")
+        words = f"only the package's lifetimes and SciPy's can be stretched, not {self}"
+        raise NoticeError(Notice("not-stretchable", words))
 
     # A family supplies the formulas below, for finite ages from 0 up.
 

@@ -7,6 +7,7 @@ from typing import Any, Protocol, TypeAlias
 import numpy as np
 
 from analysis.core import checks
+from analysis.core.notices import Name, Notice, NoticeError
 from analysis.core.types import Array
 from analysis.lifetimes.base import Lifetime, Size
 
@@ -143,8 +144,10 @@ def _from_text(name: str, text: str) -> Lifetime:
 
     try:
         return parse_lifetime(text)
-    except ValueError as error:
-        raise ValueError(f"{name}: {error}") from None
+    except NoticeError as error:
+        # Names such as "shape" within the text are not fields of a form, so they get no label.
+        words = (Name(name), f": {error}")
+        raise NoticeError(Notice(error.notice.code, words, field=name)) from None
 
 
 def as_lifetime(name: str, value: Any) -> Lifetime:

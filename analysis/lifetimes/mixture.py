@@ -36,8 +36,8 @@ class Mixture(Lifetime):
         for name, value in (("components", components), ("weights", weights)):
             if not isinstance(value, Iterable):
                 raise checks.refusal(name, value, "a list")
-        parts = tuple(as_lifetime("each of components", part) for part in components)
-        shares = tuple(checks.probability("each of weights", share) for share in weights)
+        parts = tuple(as_lifetime("components", part) for part in components)
+        shares = tuple(checks.probability("weights", share) for share in weights)
         if len(shares) != len(parts):
             raise checks.refusal("weights", shares, f"{len(parts)} numbers, one per component")
         total = math.fsum(shares)

@@ -14,7 +14,7 @@ import numpy as np
 
 from analysis.core import checks
 from analysis.core.errors import NumericalLimitError
-from analysis.core.notices import Notice, NoticeError
+from analysis.core.notices import Name, Notice, NoticeError
 from analysis.core.progress import with_progress
 from analysis.lifetimes import Lifetime
 from analysis.models.quantities import (
@@ -39,8 +39,38 @@ MAX_POLICIES = 1_000_000
 _USUAL_MEASURES = ("cost_rate", "cycle_cost", "availability", "failure_rate")
 
 
+class Subclassable:
+    """A class whose fast searches must not pass over the formulas of a user's subclass."""
+
+    def _overrides(self, *methods: str) -> bool:
+        """Whether a user's subclass has its own version of any of these methods."""
+        for method in methods:
+            owners = [each for each in type(self).__mro__ if method in vars(each)]
+            if owners and not owners[0].__module__.startswith("analysis.models."):
+                return True
+        return False
+
+    def _refuse_overrides(self, search: str, *also: str) -> None:
+        """Refuse a ``search`` that rests on the model's own formulas, if a subclass changes them.
+
+        The formulas are in `evaluate`, `loss` and the methods named in ``also``. A subclass that
+        writes the search too is left to use its parent's as it sees fit.
+        """
+        changed = [method for method in ("evaluate", "loss", *also) if self._overrides(method)]
+        if changed and not self._overrides(search):
+            words = (
+                f"{type(self).__name__} overrides {changed[0]}, but the {search} that it inherits "
+                "searches by its parent's formulas"
+            )
+            remedy = (
+                f"Write its own {search} too, as 'Adding a model' in the manual shows. Or list the "
+                "policies to compare, by giving every part of the policy to optimize or sweep"
+            )
+            raise NoticeError(Notice("overridden-model", words, remedy=remedy))
+
+
 @dataclass_transform(kw_only_default=True, frozen_default=True, field_specifiers=(declare,))
-class Model(ABC):
+class Model(Subclassable, ABC):
     """A kind of equipment, with its costs, and the policies by which it may be inspected.
 
     A model is a frozen dataclass of its parameters, each made with ``quantities.declare``. It fills
@@ -162,9 +192,11 @@ class Model(ABC):
             if value is None or not name.startswith(("min_", "max_")):
                 continue
             if name not in taken:
-                raise ValueError(f"a {type(self).__name__} takes no {name}")
+                words = ("this model takes no ", Name(name))
+                raise NoticeError(Notice("not-taken", words, field=name))
             if found:
-                raise ValueError(f"give {found.name} or {name}, not both")
+                pieces = ("give ", Name(found.name), " or ", Name(name), ", not both")
+                raise NoticeError(Notice("give-one", pieces, field=name))
             found = Target(name, taken[name].check(name, value))
         return found
 
@@ -207,10 +239,7 @@ class Model(ABC):
         choices = {}
         for name, value in policy.items():
             if name not in parts:
-                raise ValueError(
-                    f"the policy of a {type(self).__name__} has no {name}: "
-                    f"{checks.suggestion(name, parts)}"
-                )
+                raise unknown_part(name, self.policy_parts)
             choices[name] = _as_list(parts[name], value)
         if (count := math.prod(map(len, choices.values()))) > MAX_POLICIES:
             longest = max(choices, key=lambda name: len(choices[name]))
@@ -223,32 +252,6 @@ class Model(ABC):
         results = [self.evaluate(**each) for each in _combinations(choices, "policies")]
         names = [field.name for field in fields(results[0])]
         return {name: [getattr(result, name) for result in results] for name in names}
-
-    def _overrides(self, *methods: str) -> bool:
-        """Whether a user's subclass has its own version of any of these methods."""
-        for method in methods:
-            owner = next(each for each in type(self).__mro__ if method in vars(each))
-            if not owner.__module__.startswith("analysis.models."):
-                return True
-        return False
-
-    def _refuse_overrides(self, search: str, *also: str) -> None:
-        """Refuse a ``search`` that rests on the model's own formulas, if a subclass changes them.
-
-        The formulas are in `evaluate`, `loss` and the methods named in ``also``. A subclass that
-        writes the search too is left to use its parent's as it sees fit.
-        """
-        changed = [method for method in ("evaluate", "loss", *also) if self._overrides(method)]
-        if changed and not self._overrides(search):
-            words = (
-                f"{type(self).__name__} overrides {changed[0]}, but the {search} that it inherits "
-                "searches by its parent's formulas"
-            )
-            remedy = (
-                f"Write its own {search} too, as 'Adding a model' in the manual shows. Or list the "
-                "policies to compare, by giving every part of the policy to optimize or sweep"
-            )
-            raise NoticeError(Notice("overridden-model", words, remedy=remedy))
 
 
 def _with_parameters_section(docstring: str | None, parameters: Iterable[Quantity]) -> str | None:
@@ -298,11 +301,19 @@ def _combinations(choices: Mapping[str, list[Any]], what: str) -> Iterable[Polic
     return with_progress(policies, len(policies), what)
 
 
+def unknown_part(name: str, parts: Iterable[Quantity]) -> NoticeError:
+    """Return the error for a name that is no part of a policy."""
+    also_called = {part.name: part.also_called for part in parts}
+    advice = checks.suggestion(name, also_called.keys(), also_called)
+    return NoticeError(Notice("unknown-part", f"the policy has no {name}: {advice}", field=name))
+
+
 def when_to_inspect(interval: object, **schedule: object) -> None:
     """Refuse a policy that has both an ``interval`` and a list of times, or neither."""
     [(name, times)] = schedule.items()
     if (interval is None) == (times is None):
-        raise ValueError(f"give either interval or {name}")
+        words = ("give either ", Name("interval"), " or ", Name(name))
+        raise NoticeError(Notice("give-one", words, field="interval"))
 
 
 def checked_interval(interval: object, can_watch: Callable[[], bool]) -> float:

@@ -139,6 +139,7 @@ class CheckingSchedule(Model):
 
         def search(interval: float | None) -> CheckingResult:
             if interval is None:
+                self._refuse_overrides("optimize")
                 return self.evaluate(times=self._best_times())
             return self.evaluate(interval=interval)
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from analysis.core import checks
 from analysis.core.errors import NumericalLimitError
+from analysis.core.notices import Name
 from analysis.core.types import Array
 from analysis.lifetimes import Lifetime
 from analysis.lifetimes.profile import profile
@@ -170,7 +171,8 @@ def nakagawa_yasui_times(
     lifetime, ratio, end = _read(system, until)
     shrink = ratio / 2 if shrink is None else checks.positive("shrink", shrink)
     if shrink >= ratio:
-        raise checks.refusal("shrink", shrink, f"below inspection_cost / downtime_cost, {ratio:g}")
+        allowed = ("below ", Name("inspection_cost"), " / ", Name("downtime_cost"), f", {ratio:g}")
+        raise checks.refusal("shrink", shrink, *allowed)
 
     def excess(start: float) -> float:
         between = lifetime.sf(start) - lifetime.sf(end)

@@ -110,7 +110,10 @@ class FailureFinding(Model):
             interval = usable or listed
 
         def search(interval: float | None) -> FailureFindingResult:
-            return self.evaluate(interval=self._best_interval() if interval is None else interval)
+            if interval is None:
+                self._refuse_overrides("optimize")
+                interval = self._best_interval()
+            return self.evaluate(interval=interval)
 
         return self.choose(search, {"interval": interval}, target)
 
@@ -201,7 +204,7 @@ class FailureFinding(Model):
     def _checked(self, interval: float) -> float:
         if interval > 0 and not self.allows(interval):
             allowed = f"above the longer downtime, {self._shortest:g}, on a calendar"
-            raise checks.refusal("interval", interval, allowed)
+            raise checks.refusal("interval", interval, allowed, code="too-short")
         return interval
 
     def _odds(self, interval: float) -> float:

@@ -1,6 +1,7 @@
 """Perfect checks at a fixed period, on an item whose failure is hidden."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from operator import attrgetter
 from typing import Literal
@@ -8,6 +9,8 @@ from typing import Literal
 import numpy as np
 
 from analysis.core import checks
+from analysis.core.errors import NumericalLimitError
+from analysis.core.notices import Notice
 from analysis.core.types import Array, Held, Seed
 from analysis.lifetimes import LifetimeLike
 from analysis.lifetimes.profile import profile
@@ -24,6 +27,11 @@ from analysis.solvers.hidden import checks_and_wait
 from analysis.solvers.intervals import INSIDE, PAST_THE_END, Search
 
 Objective = Literal["cost_rate", "cycle_cost"]
+_FAR_PAST_THE_END = 1_000
+"""A search by trial goes this many times as far as the lifetime reaches."""
+_MOST_DIPS = 10
+"""A search by trial follows this many of the lowest dips of its grid to their bottoms."""
+_CLOSE_ENOUGH = 1e-10
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -126,13 +134,14 @@ class PeriodicChecks(Model):
         checks.one_of("objective", objective, ("cost_rate", "cycle_cost"))
         target = self.target_among({"min_availability": min_availability})
 
+        loss = self.loss if objective == "cost_rate" else attrgetter(objective)
+
         def search(interval: float | None) -> PeriodicResult:
-            if interval is None:
+            if interval is None and self._overrides("evaluate", "loss"):
+                interval = self._best_interval_by_trial(loss, target)
+            elif interval is None:
                 interval = self._best_interval(objective, target)
             return self.evaluate(interval=interval)
-
-        def loss(result: PeriodicResult) -> float:
-            return result.measures[objective]
 
         return self.choose(search, {"interval": interval}, target, loss)
 
@@ -156,6 +165,31 @@ class PeriodicChecks(Model):
         }
         found = estimate(play, cycles, seed, ratios, hidden=("uptime", "lost_life"))
         return PeriodicEstimate(interval=interval, **found)
+
+    def _best_interval_by_trial(
+        self, loss: Callable[[Result], float], target: Target | None
+    ) -> float:
+        """Search a subclass's own formulas, for which no bound holds and which may have jumps."""
+
+        def rank(interval: float) -> tuple[float, float]:
+            result = self.evaluate(interval=interval)
+            return max(target.shortfall(result), 0) if target else 0, loss(result)
+
+        life = profile(self.life)
+        grid = Search([life], _FAR_PAST_THE_END * life.reach, np.zeros_like).grid.tolist()
+        ranks = [rank(interval) for interval in grid]
+        dips = [i for i in range(1, len(grid) - 1) if ranks[i - 1] > ranks[i] <= ranks[i + 1]]
+        candidates = [math.inf, 0.0] if self.inspection_cost == 0 else [math.inf]
+        for dip in sorted(dips, key=ranks.__getitem__)[:_MOST_DIPS]:
+            best, step = grid[dip], grid[dip + 1] - grid[dip - 1]
+            while (step := step / 2) > _CLOSE_ENOUGH * best:
+                best = min((best, best - step, best + step), key=rank)
+            candidates.append(best)
+        best = min([*candidates, grid[0]], key=rank)
+        if best == grid[0] and rank(best)[0] == 0:
+            words = f"there is no best interval: shorter ones are still better at {best:.3g}"
+            raise NumericalLimitError(Notice("no-best-interval", words))
+        return best
 
     def _best_interval(self, objective: Objective, target: Target | None) -> float:
         """The best that meets the target, or else the nearest."""

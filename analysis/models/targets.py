@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, replace
 
 from analysis.core.errors import TargetError
+from analysis.core.notices import Name, Notice
 from analysis.models.results import Result
 
 
@@ -50,20 +51,42 @@ class Target:
         return replace(self, value=max(1 - allowance, 0.0) if self.is_minimum else allowance)
 
     def out_of_reach(
-        self, nearest: Result, among: str = "policy", obstacle: str = ""
+        self, nearest: Result, among: str = "policy", obstacle: str = "", group: str | None = None
     ) -> TargetError:
+        """Return the error for a target that no policy meets. Its notice is an `OutOfReach`."""
         reached = nearest.measures[self.measure]
         if self.is_minimum:
             most = f"{reached:.8g}"
             if most == "1":
                 most = "just short of 1, with ever more maintenance"
-            message = (
-                f"no {among} reaches {self.name}={self.value:.12g}: "
-                f"the most that can be reached is {most}"
-            )
+            claim = (f"no {among} reaches ", Name(self.name), f"={self.value:.12g}")
+            reason = f"the most that can be reached is {most}"
         else:
-            message = (
-                f"no {among} keeps to {self.name}={self.value:g}: "
-                f"the least that can be reached is {reached:.6g}"
-            )
-        return TargetError(f"{message}. {obstacle}" if obstacle else message, nearest)
+            claim = (f"no {among} keeps to ", Name(self.name), f"={self.value:g}")
+            reason = f"the least that can be reached is {reached:.6g}"
+        notice = OutOfReach(
+            "target-out-of-reach",
+            (*claim, f": {reason}. {obstacle}" if obstacle else f": {reason}"),
+            field=self.name,
+            target=self,
+            among=among,
+            reached=reached,
+            obstacle=obstacle,
+            group=group,
+        )
+        return TargetError(notice, nearest)
+
+
+@dataclass(frozen=True, kw_only=True)
+class OutOfReach(Notice):
+    """The notice of a `TargetError`, with the data from which a report may word its own."""
+
+    target: Target
+    among: str
+    """What was searched, such as "policy", "listed policy" or "shared interval"."""
+    reached: float
+    """The limited measure, under the policy that comes nearest."""
+    obstacle: str
+    """What keeps that policy from the target, in whole sentences but for the last full stop."""
+    group: str | None
+    """In a safety function, the group with the greatest PFD under that policy."""

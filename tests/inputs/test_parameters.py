@@ -7,6 +7,7 @@ import pytest
 import analysis as an
 from analysis.inputs import parameters as read
 from analysis.inputs.parameter_files import parse_parameter_file
+from tests.refusals import refused
 from tests.systems import CONTACTOR
 
 
@@ -16,26 +17,87 @@ def test_lifetime_text_forgives_case_spaces_and_order():
 
 
 @pytest.mark.parametrize(
-    ("text", "message"),
+    ("text", "code"),
     [
-        ("weibul(scale=1, shape=2)", "did you mean weibull"),
-        ("weibull(scale=1, shap=2)", "did you mean shape"),
-        ("weibull(scale=1)", "lacks its shape"),
-        ("weibull(600, 2.5)", r"write weibull\(scale=…, shape=…\)"),
-        ("weibull(scale=600, shape=2,5)", "a point for decimals"),
-        ("weibull(scale=1, scale=2, shape=1)", "twice"),
-        ("exponential(scale=1e999)", "scale must be a finite"),
-        ("exponential(scale=1) + exponential(scale=2)", "needs its share"),
-        ("0.5*exponential(scale=1)", "sum to 1"),
-        ("exponential(scale=1) extra", "expected"),
-        ("exponential(scale=2**3)", "cannot read"),
-        ("__import__('os').getcwd()", "written like"),
-        ("", "written like"),
+        ("weibul(scale=1, shape=2)", "unknown-family"),
+        ("weibull(scale=1, shap=2)", "unknown-parameter"),
+        ("weibull(scale=1)", "missing"),
+        ("weibull(scale=, shape=2)", "missing"),
+        ("weibull(600, 2.5)", "not-a-lifetime"),
+        ("weibull(600,2.5)", "not-a-lifetime"),
+        ("weibull(scale=600, shape=2,5)", "decimal-comma"),
+        ("weibull(scale=1,000.5,shape=2)", "decimal-comma"),
+        ("0,5*exponential(scale=1) + 0,5*exponential(scale=2)", "decimal-comma"),
+        ("weibull(scale=1, scale=2, shape=1)", "given-twice"),
+        ("exponential(scale=1e999)", "not-allowed"),
+        ("exponential(scale=1) + exponential(scale=2)", "missing"),
+        ("0.5*exponential(scale=1)", "not-allowed"),
+        ("exponential(scale=1) extra", "not-a-lifetime"),
+        ("exponential(scale=2**3)", "not-a-number"),
+        ("__import__('os').getcwd()", "not-a-lifetime"),
+        ("", "missing"),
     ],
 )
-def test_bad_lifetime_text_is_explained(text, message):
-    with pytest.raises(ValueError, match=message):
-        an.parse_lifetime(text)
+def test_bad_lifetime_text_is_refused_at_its_field(text, code):
+    with refused(code, "delay"):
+        read.lifetime("delay", text)
+
+
+def test_the_wording_on_a_form():
+    def shown(name, text):
+        known = read.known_parameters()
+        with pytest.raises(ValueError) as caught:
+            known[name].read(name, text)
+        labels = {each.name: each.label for each in known.values()} | {"shape": "Shape to hold"}
+        return caught.value.notice.labelled(labels)
+
+    assert [
+        shown("lifetime", "weibull(scale=, shape=2)"),
+        shown("lifetime", "weibull(scale=9, shape=2,5)"),
+        shown("lifetime", "weibull(scale=9, shape=-2)"),
+        shown("lifetime", "weibull(eta=9, beta=2)"),
+        shown("false_positive", "2"),
+        shown("inspection_cost", " "),
+    ] == [
+        "Lifetime: enter the scale of the weibull distribution",
+        "Lifetime: write the shape with a point for decimals and no commas, not '2,5'",
+        "Lifetime: shape must be a finite number above 0, not -2.0",
+        "Lifetime: weibull has no 'eta': did you mean scale?",
+        "Chance of a false alarm must be a probability from 0 to 1, not 2",
+        "Cost of an inspection must be given",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("name", "meant"),
+    [("PF_interval", "delay"), ("beta-factor", "common_cause"), ("covrage", "coverage")],
+)
+def test_a_trade_name_is_not_read_but_leads_to_the_right_name(name, meant):
+    with refused("unknown-parameter", name) as caught:
+        read.read_values(read.known_parameters().values(), {name: "1"})
+    assert str(caught.value).endswith(f"did you mean {meant}?")
+
+
+def test_one_value_of_one_group_can_be_set():
+    def read_groups(name, groups):
+        return {key: read.read_values(each, values) for key, values in groups.items()}
+
+    each = read.declared({"coverage": 1, "repair_time": 0})
+    default = {"valves": {"repair_time": 8}, "PT 1.2": {}}
+    groups = [read.Parameter("groups", default, read_groups, "", "The groups", each=each)]
+    assert read.read_values(groups, {"groups.PT 1.2.coverage": "0.9"})["groups"] == {
+        "valves": {"coverage": 1, "repair_time": 8},
+        "PT 1.2": {"coverage": 0.9, "repair_time": 0},
+    }
+    assert default == {"valves": {"repair_time": 8}, "PT 1.2": {}}
+    for key, code in {
+        "groups.valve.coverage": "unknown-group",
+        "groups.valves.cover": "unknown-parameter",
+        "groups.coverage": "unknown-parameter",
+        "group.valves.coverage": "unknown-parameter",
+    }.items():
+        with refused(code, key):
+            read.read_values(groups, {key: "0.9"})
 
 
 def test_mangled_lifetime_text_is_a_lifetime_or_a_refusal():
@@ -78,8 +140,9 @@ def test_values_are_read_from_text():
     ],
 )
 def test_bad_values_are_refused_by_name(reader, value):
-    with pytest.raises(ValueError, match="the_name must be"):
+    with pytest.raises(ValueError) as caught:
         reader("the_name", value)
+    assert caught.value.notice.field == "the_name"
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1252"])

@@ -7,6 +7,7 @@ from scipy import stats
 from scipy.integrate import quad
 
 import analysis as an
+from tests.refusals import refused
 
 TWINS = [
     (an.Weibull(scale=600, shape=2.5), stats.weibull_min(2.5, scale=600)),
@@ -62,21 +63,21 @@ def test_lifetimes_survive_pickling_text_and_stretching(lifetime):
 
 
 @pytest.mark.parametrize(
-    ("make", "message"),
+    ("make", "field"),
     [
-        (lambda: an.Weibull(scale=-1, shape=2), "scale must be a finite number above 0, not -1"),
-        (lambda: an.Gamma(scale=1, shape=math.nan), "shape must be"),
-        (lambda: an.Exponential(scale="40"), "scale must be"),
-        (lambda: an.Hjorth(delta=0, gamma=1, theta=0), "theta must be above 0"),
-        (lambda: an.Mixture(ALL[:2], [0.5, 0.6]), "sum to 1"),
-        (lambda: an.Mixture(ALL[:2], [1]), "one per component"),
-        (lambda: an.Mixture([stats.norm()], [1]), "cannot be negative"),
-        (lambda: an.Mixture([stats.poisson(2)], [1]), "continuous"),
-        (lambda: ALL[0].ppf(1.5), "q must be a probability"),
+        (lambda: an.Weibull(scale=-1, shape=2), "scale"),
+        (lambda: an.Gamma(scale=1, shape=math.nan), "shape"),
+        (lambda: an.Exponential(scale="40"), "scale"),
+        (lambda: an.Hjorth(delta=0, gamma=1, theta=0), "theta"),
+        (lambda: an.Mixture(ALL[:2], [0.5, 0.6]), "weights"),
+        (lambda: an.Mixture(ALL[:2], [1]), "weights"),
+        (lambda: an.Mixture([stats.norm()], [1]), "components"),
+        (lambda: an.Mixture([stats.poisson(2)], [1]), "components"),
+        (lambda: ALL[0].ppf(1.5), "q"),
     ],
 )
-def test_bad_input_is_named(make, message):
-    with pytest.raises(ValueError, match=message):
+def test_bad_input_is_named(make, field):
+    with refused("not-allowed", field):
         make()
 
 
@@ -98,7 +99,7 @@ def test_a_support_that_starts_below_zero_by_rounding_alone_is_taken():
     item = an.PeriodicChecks(lifetime=life, inspection_cost=1, downtime_cost=1)
     checks = life.sf(0.1 * np.arange(100)).sum()
     assert item.evaluate(interval=0.1).inspections == pytest.approx(checks)
-    with pytest.raises(ValueError, match="cannot be negative"):
+    with refused("not-allowed", "lifetime"):
         an.PeriodicChecks(
             lifetime=stats.truncnorm(-3, np.inf, 0.7, 0.3), inspection_cost=1, downtime_cost=1
         )

@@ -8,6 +8,7 @@ from scipy.integrate import quad
 
 import analysis as an
 from analysis.papers import checking_schedules as paper
+from tests.refusals import refused
 from tests.systems import CONTACTOR, assert_agrees, log_uniform, random_lifetime
 
 ITEM = an.CheckingSchedule(
@@ -106,7 +107,7 @@ def test_the_rules_give_table_i():
     assert an.nakagawa_yasui_times(ITEM, shrink=10)[[0, 13]] == pytest.approx(
         [126.167, 923.341], abs=0.01
     )
-    with pytest.raises(an.NumericalLimitError, match="Barlow's recurrence"):
+    with pytest.raises(an.NumericalLimitError):
         an.barlow_times(replace(ITEM, lifetime=an.Weibull(scale=100, shape=0.6)))
 
 
@@ -149,16 +150,20 @@ def test_with_errors_the_free_optimum_is_a_first_interval_and_a_period(item):
 
 
 @pytest.mark.parametrize(
-    ("call", "message"),
+    ("call", "field"),
     [
-        (lambda: ITEM.evaluate(times=[5, 5]), "times must be increasing"),
-        (lambda: ITEM.evaluate(times=[]), "times must be a list"),
-        (lambda: replace(ITEM, missed_failure=1), "below 1"),
-        (lambda: replace(ITEM, inspection_cost=0).optimize(), "inspection_cost must be above 0"),
-        (lambda: replace(ITEM, inspection_cost=1e-12).optimize(), "past the limit"),
-        (lambda: an.nakagawa_yasui_times(ITEM, shrink=20), "shrink must be below"),
+        (lambda: ITEM.evaluate(times=[5, 5]), "times"),
+        (lambda: ITEM.evaluate(times=[]), "times"),
+        (lambda: replace(ITEM, missed_failure=1), "missed_failure"),
+        (lambda: replace(ITEM, inspection_cost=0).optimize(), "inspection_cost"),
+        (lambda: an.nakagawa_yasui_times(ITEM, shrink=20), "shrink"),
     ],
 )
-def test_bad_input_is_named(call, message):
-    with pytest.raises(ValueError, match=message):
+def test_bad_input_is_named(call, field):
+    with refused("not-allowed", field):
         call()
+
+
+def test_a_schedule_of_too_many_checks_is_refused():
+    with pytest.raises(an.NumericalLimitError):
+        replace(ITEM, inspection_cost=1e-12).optimize()

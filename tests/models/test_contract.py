@@ -11,7 +11,9 @@ import pytest
 
 import analysis as an
 from analysis.models.catalogue import MODELS
+from tests.models import toy_of_0_2_0
 from tests.models.toy import OilChange
+from tests.refusals import refused
 from tests.systems import CONTACTOR, SENSORS, VALVE
 
 LIFE = "weibull(scale=1000, shape=2.5)"
@@ -23,10 +25,11 @@ EXAMPLES = {
     "FailureFinding": an.FailureFinding(lifetime=LIFE, downtime_if_working=2, downtime_if_failed=9),
     "VotedGroup": replace(SENSORS, inspection_cost=1000, downtime_cost=10),
     "OilChange": OilChange(oil_life=LIFE, change_cost=10, wear_cost=1),
+    "OilChange of 0.2.0": toy_of_0_2_0.OilChange(oil_life=LIFE, change_cost=10, wear_cost=1),
 }
 
 
-@pytest.fixture(params=[*MODELS, "OilChange"])
+@pytest.fixture(params=[*MODELS, "OilChange", "OilChange of 0.2.0"])
 def system(request):
     return EXAMPLES[request.param]
 
@@ -68,8 +71,9 @@ def test_text_serves_for_a_lifetime(system):
 
 def test_a_bad_parameter_is_refused_by_name(system):
     for parameter, bad in product(system.parameters, (-1, math.nan, "nonsense")):
-        with pytest.raises(ValueError, match=parameter.name):
+        with pytest.raises(ValueError, match=parameter.name) as caught:
             replace(system, **{parameter.name: bad})
+        assert caught.value.notice.field == parameter.name
 
 
 def test_a_results_policy_gives_it_again(system, best):
@@ -105,9 +109,9 @@ def test_a_sweep_has_a_row_for_each_combination_and_a_column_for_each_field(syst
 
 
 def test_a_sweep_refuses_an_unknown_part_and_an_empty_list(system):
-    with pytest.raises(ValueError, match="no intervall: did you mean interval"):
+    with refused("unknown-part", "intervall"):
         system.sweep(intervall=[1])
-    with pytest.raises(ValueError, match="interval must be"):
+    with refused("not-allowed", "interval"):
         system.sweep(interval=[])
 
 
@@ -127,8 +131,28 @@ def test_a_target_holds_among_a_list(system, best):
         found = getattr(system.optimize(interval=allowed, **{target.name: limit}), measure)
         assert found >= limit if target.name.startswith("min") else found <= limit
         hopeless = 1 - 1e-14 if target.name.startswith("min") else 1e-30
-        with pytest.raises(an.TargetError, match="listed"):
+        with refused("target-out-of-reach", target.name, an.TargetError) as caught:
             system.optimize(interval=allowed, **{target.name: hopeless})
+        assert caught.value.notice.among == "listed policy"
+        assert caught.value.notice.reached == getattr(caught.value.best, measure)
+
+
+@pytest.mark.parametrize(
+    ("call", "field"),
+    [
+        (lambda: SENSORS.simulate(interval=30, cycles=10**10), "cycles"),
+        (lambda: CONTACTOR.sweep(interval=range(1, 2001), replace_after=range(1, 601)), "interval"),
+        (lambda: CONTACTOR.evaluate(ages=range(1, 2002)), "ages"),
+        (lambda: CONTACTOR.optimize_ages(count=10**4), "count"),
+        (lambda: VALVE.evaluate(interval=1, positives=21), "positives"),
+        (lambda: EXAMPLES["CheckingSchedule"].evaluate(times=np.arange(1, 10**6)), "times"),
+        (lambda: SENSORS.evaluate(interval=8760, partial_tests=10**5), "partial_tests"),
+        (lambda: replace(SENSORS, channels=9), "channels"),
+    ],
+)
+def test_too_many_of_anything_is_a_numerical_limit(call, field):
+    with refused("too-many", field, an.NumericalLimitError):
+        call()
 
 
 def test_simulation_agrees(system, best):

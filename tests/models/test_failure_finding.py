@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 import analysis as an
+from tests.refusals import refused
 from tests.systems import assert_agrees, log_uniform, random_lifetime
 
 VALVE = an.FailureFinding(
@@ -87,10 +88,10 @@ def test_the_longest_interval_just_meets_its_target(valve):
 
 
 def test_bad_input_is_named():
-    with pytest.raises(ValueError, match="schedule must be 'age' or 'calendar'"):
+    with refused("not-allowed", "schedule"):
         replace(VALVE, schedule="weekly")
-    with pytest.raises(ValueError, match="interval must be above the longer downtime"):
+    with refused("too-short", "interval"):
         replace(VALVE, schedule="calendar").evaluate(interval=2)
-    with pytest.raises(an.NumericalLimitError, match="past the limit"):
+    with pytest.raises(an.NumericalLimitError):
         VALVE.availability_at([1e9], interval=10)
     assert VALVE.evaluate(interval=math.inf).availability == 0

@@ -7,7 +7,9 @@ import numpy as np
 import pytest
 
 import analysis as an
+from analysis.models.safety import causes
 from analysis.planning.assessment import assess
+from tests.refusals import refused
 from tests.systems import SENSORS, WORN_GROUP, WORN_POLICY
 
 TRIP = an.SafetyFunction(groups={"valves": WORN_GROUP, "sensors": SENSORS})
@@ -84,26 +86,33 @@ def test_optimize_agrees_with_trying_every_combination(priced):
 
 
 def test_a_target_out_of_reach_names_the_group_and_the_cause():
-    with pytest.raises(an.TargetError, match=r"group 'sensors'.*\(common_cause: ") as caught:
+    with refused("target-out-of-reach", "max_pfd", an.TargetError) as caught:
         TRIP.optimize(**POLICY | {"interval": [4380, 8760]}, max_pfd=1e-4)
     assert dict(caught.value.best.interval) == {"valves": 4380, "sensors": 4380}
+    assert caught.value.notice.group == "sensors"
+    assert causes.MEANINGS["common_cause"] in caught.value.notice.obstacle
 
 
 @pytest.mark.parametrize(
-    ("changes", "message"),
+    ("changes", "code", "field", "group"),
     [
-        ({"overhaul": {"valves": 40000}}, "group 'sensors': overhaul must be finite"),
-        ({"overhaul": math.inf}, "overhaul must be finite"),
-        ({"interval": {"valves": 8760}}, "group 'sensors': .* needs an interval"),
-        ({"interval": {"valve": 8760}}, "'valve', which is no group: did you mean valves"),
-        ({"interval": 10}, "group 'valves': interval must be longer"),
-        ({"stagger": True}, "did you mean staggered"),
+        ({"overhaul": {"valves": 40000}}, "not-allowed", "groups.sensors.overhaul", "sensors"),
+        ({"overhaul": math.inf}, "not-allowed", "overhaul", "valves"),
+        ({"interval": {"valves": 8760}}, "missing", "groups.sensors.interval", "sensors"),
+        ({"interval": 10}, "too-short", "interval", "valves"),
+        ({"interval": 1e5}, "too-long", "interval", "valves"),
+        ({"overhaul": 8000}, "too-long", "groups.valves.interval", "valves"),
+        ({"interval": {"valve": 8760}}, "unknown-group", "interval", None),
+        ({"stagger": True}, "unknown-part", "stagger", None),
     ],
 )
-def test_bad_input_is_refused_by_name(changes, message):
+def test_bad_input_is_refused_at_the_groups_own_field_or_the_shared(changes, code, field, group):
     for method in (TRIP.evaluate, TRIP.optimize):
-        with pytest.raises(ValueError, match=message):
+        with refused(code, field) as caught:
             method(**POLICY | changes)
+        if group:
+            assert caught.value.notice.group == group
+            assert caught.value.notice.is_shared == ("." not in field)
 
 
 def test_the_nearest_policy_allows_for_bypasses_that_overlap():

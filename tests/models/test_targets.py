@@ -60,14 +60,15 @@ def test_a_target_out_of_reach_says_what_can_be_reached():
     tested = an.FailureFinding(
         lifetime=an.Exponential(scale=8000), downtime_if_working=8, downtime_if_failed=16
     )
-    with pytest.raises(an.TargetError, match=r"the most that can be reached is 0\.9556") as caught:
+    with pytest.raises(an.TargetError) as caught:
         tested.optimize(min_availability=0.99)
     assert caught.value.best == tested.optimize()
+    assert caught.value.notice.reached == pytest.approx(0.9556, abs=1e-4)
 
     # Young parts are the likeliest to fail, and inspections find nothing.
     young = an.Weibull(scale=1, shape=0.3)
     hopeless = replace(CONTACTOR, defect=young, delay=young, missed_defect=1)
-    with pytest.raises(an.TargetError, match="the least that can be reached") as caught:
+    with pytest.raises(an.TargetError) as caught:
         hopeless.optimize(max_failure_rate=1e-3)
     assert caught.value.best.failure_rate == pytest.approx(1 / (2 * young.mean()))
     for system in (VALVE, CHECKS):

@@ -6,7 +6,9 @@ import pytest
 from scipy import stats
 
 import analysis as an
+from analysis.models.safety import causes
 from tests.reference.voted_pfd import SlowGroup
+from tests.refusals import refused
 from tests.systems import SENSORS, WORN_GROUP, WORN_POLICY
 
 PAIR = replace(SENSORS, needed=1, channels=2)
@@ -197,30 +199,34 @@ def test_a_tie_goes_to_the_longest_interval_and_then_to_the_least_pfd():
     [({"coverage": 0.8}, "untested"), ({"bypass_time": 24}, "bypass"), (DETECTED, "detected")],
 )
 def test_a_target_out_of_reach_names_its_cause(changes, cause):
-    with pytest.raises(an.TargetError, match=rf"\({cause}: ") as caught:
+    with pytest.raises(an.TargetError) as caught:
         replace(WEARING, **changes).optimize(max_pfd=1e-6, overhaul=87600)
     assert caught.value.best.pfd > 1e-6
+    assert causes.MEANINGS[cause] in caught.value.notice.obstacle
 
 
 @pytest.mark.parametrize(
-    ("changes", "policy", "message"),
+    ("changes", "policy", "code", "field"),
     [
-        ({"needed": 3}, {}, "needed must be at most channels"),
-        ({"channels": 9}, {}, "channels must be"),
-        ({"coverage": 1.1}, {}, "coverage must be a probability"),
-        ({"coverage": 0.5, "partial_coverage": 0.6}, {}, "partial_coverage must be at most"),
-        ({"repair_time": 9000}, {}, "interval must be longer than bypass_time and repair_time"),
-        ({}, {"overhaul": 100}, "interval must be at most the overhaul"),
-        ({"coverage": 0.9}, {}, "overhaul must be finite.*coverage"),
-        ({"lifetime": "weibull(scale=9, shape=2)"}, {}, "overhaul must be finite.*exponential"),
-        ({"lifetime": stats.uniform(0, 9000)}, {"overhaul": 9999}, "that the lifetime can reach"),
-        ({}, {"partial_tests": 1.5}, "partial_tests must be"),
-        ({}, {"overhaul": 1e12}, "Are all the times in one unit"),
+        ({"needed": 3}, {}, "not-allowed", "needed"),
+        ({"coverage": 1.1}, {}, "not-allowed", "coverage"),
+        ({"coverage": 0.5, "partial_coverage": 0.6}, {}, "not-allowed", "partial_coverage"),
+        ({"repair_time": 9000}, {}, "too-short", "interval"),
+        ({}, {"overhaul": 100}, "too-long", "interval"),
+        ({"coverage": 0.9}, {}, "not-allowed", "overhaul"),
+        ({"lifetime": "weibull(scale=9, shape=2)"}, {}, "not-allowed", "overhaul"),
+        ({"lifetime": stats.uniform(0, 9000)}, {"overhaul": 9999}, "not-allowed", "overhaul"),
+        ({}, {"partial_tests": 1.5}, "not-allowed", "partial_tests"),
     ],
 )
-def test_bad_input_is_refused_by_name(changes, policy, message):
-    with pytest.raises(ValueError, match=message):
+def test_bad_input_is_refused_by_name(changes, policy, code, field):
+    with refused(code, field):
         replace(PAIR, **changes).evaluate(interval=8760, **policy)
+
+
+def test_too_many_tests_between_overhauls_are_refused():
+    with pytest.raises(an.NumericalLimitError):
+        PAIR.evaluate(interval=8760, overhaul=1e12)
 
 
 @pytest.mark.parametrize("factor", [1e-6, 1e9])

@@ -9,6 +9,7 @@ from scipy import integrate, optimize
 from analysis.core import checks
 from analysis.models import quantities as q
 from analysis.models.base import Model
+from analysis.models.quantities import declare
 from analysis.models.results import Result
 
 
@@ -25,18 +26,14 @@ class OilResult(Result):
 
 @dataclass(frozen=True, kw_only=True)
 class OilChange(Model):
-    oil_life: object
-    change_cost: float
-    wear_cost: float
-    sump: float = 4.0
+    oil_life: object = declare(q.A_LIFETIME, "The age at which the oil turns bad")
+    change_cost: float = declare(
+        q.A_COST, "One change, with one filter", check=checks.positive, label="Cost of a change"
+    )
+    wear_cost: float = declare(q.A_COST_PER_TIME, "Running on bad oil")
+    sump: float = declare(q.A_NUMBER, "The litres in a change", default=4.0)
 
     summary = "Oil turns bad unseen, and is changed at a fixed age. Each filter halves the wear."
-    parameters = (
-        q.lifetime("oil_life", "The age at which the oil turns bad"),
-        q.Quantity("change_cost", q.COST, "One change, with one filter", checks.positive),
-        q.Quantity("wear_cost", q.COST_PER_TIME, "Running on bad oil"),
-        q.Quantity("sump", "", "The litres in a change"),
-    )
     fitted = "oil_life"
     policy_parts = (q.INTERVAL, q.Quantity("filters", "", "The filters fitted", checks.whole))
     risk = q.AVAILABILITY

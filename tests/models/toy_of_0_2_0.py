@@ -1,4 +1,4 @@
-"""A small model that the package knows nothing of: oil that is changed before it turns bad."""
+"""The toy model as an author wrote it for release 0.2.0. It must keep working, unedited."""
 
 import math
 from dataclasses import dataclass

@@ -26,10 +26,10 @@ _MAIN = 0.15
 """A cause with this share of the PFD is worth naming."""
 _REMEDIES = {
     "independent": "add a channel",
-    "common_cause": "lower common_cause",
-    "untested": "raise coverage, or overhaul sooner",
-    "detected": "shorten detected_repair_time",
-    "bypass": "shorten bypass_time, or stagger the tests of redundant channels",
+    "common_cause": "lower the common cause share",
+    "untested": "raise the proof test coverage, or overhaul sooner",
+    "detected": "shorten the detected repair time",
+    "bypass": "shorten the bypass time, or stagger the tests of redundant channels",
 }
 
 
@@ -59,17 +59,21 @@ def floor(groups: Sequence[Group]) -> float:
     return Series(untestable).mean()
 
 
-def greatest(rises: Mapping[str, float]) -> str:
-    """Clauses on the causes that add most, each with its remedy."""
+def main_causes(rises: Mapping[str, float]) -> dict[str, float]:
+    """Return the causes that add most to a PFD, greatest first, each with its share of it."""
     total = sum(rises.values()) or 1
-    ordered = sorted(rises, key=rises.__getitem__, reverse=True)
-    main = [ordered[0], *(cause for cause in ordered[1:] if rises[cause] > _MAIN * total)]
+    greatest, *others = sorted(rises, key=rises.__getitem__, reverse=True)
+    main = [greatest, *(cause for cause in others if rises[cause] > _MAIN * total)]
+    return {cause: rises[cause] / total for cause in main}
+
+
+def describe_main_causes(rises: Mapping[str, float]) -> str:
+    """Return a clause on each of the `main_causes`, with its remedy."""
+    shares = main_causes(rises)
     clauses = []
-    for cause in main:
+    for cause, share in shares.items():
         remedy = _REMEDIES[cause]
-        if cause in ("independent", "common_cause") and "bypass" not in main:
+        if cause in ("independent", "common_cause") and "bypass" not in shares:
             remedy += ", or test more often"
-        clauses.append(
-            f"{rises[cause] / total:.0%} comes from {MEANINGS[cause]} ({cause}: {remedy})"
-        )
+        clauses.append(f"{share:.0%} comes from {MEANINGS[cause]} ({remedy})")
     return "; ".join(clauses)

@@ -1,7 +1,7 @@
 """A safety function: voted groups in series, such as sensors, a logic solver and valves."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from typing import Any
@@ -10,12 +10,15 @@ from numpy.typing import ArrayLike
 
 from analysis.core import checks
 from analysis.core.errors import NumericalLimitError, TargetError
+from analysis.core.notices import Notice, NoticeError, notices_of
 from analysis.core.records import FrozenMap
 from analysis.core.types import Array, Seed
-from analysis.models.base import is_list
+from analysis.models.base import Subclassable, is_list, unknown_part
+from analysis.models.results import Policy
 from analysis.models.safety import causes
 from analysis.models.safety.combinations import ByGroup, Options, cheapest_combination
 from analysis.models.safety.group import VotedGroup, simulated
+from analysis.models.safety.policies import refuse_an_interval
 from analysis.models.safety.results import (
     POLICY,
     FunctionEstimate,
@@ -30,16 +33,49 @@ from analysis.solvers.pfd.means import Series
 _SAFER = 1 - 1e-6
 
 
+@dataclass(frozen=True, kw_only=True)
+class GroupNotice(Notice):
+    """A notice on one group of a safety function.
+
+    Its ``field`` is like ``groups.valves.interval`` for the group's own value, ``interval`` for a
+    value that the groups share, and ``groups.valves`` for the group as a whole.
+    """
+
+    group: str
+    parameter: str | None
+    """The group's parameter, or the part of its policy, that the notice concerns."""
+    is_shared: bool
+
+
 @contextmanager
-def naming_the_group(name: str) -> Iterator[None]:
+def naming_the_group(name: str, shared: Collection[str] = ()) -> Iterator[None]:
+    """Make each notice of an error a `GroupNotice`. The ``shared`` values are not its own."""
     try:
         yield
     except ValueError as error:
-        raise type(error)(f"group {name!r}: {error}") from None
+        notices = [_in_group(notice, name, shared) for notice in notices_of(error)]
+        kind = NumericalLimitError if isinstance(error, NumericalLimitError) else NoticeError
+        raise kind(*notices) from None
+
+
+def _in_group(notice: Notice, group: str, shared: Collection[str]) -> GroupNotice:
+    named = notice.prefixed(f"group {group!r}: ")
+    parameter = notice.field
+    own_field = f"groups.{group}.{parameter}" if parameter else f"groups.{group}"
+    is_shared = parameter in shared
+    return GroupNotice(
+        named.code,
+        named.words,
+        field=parameter if is_shared else own_field,
+        remedy=named.remedy,
+        group=group,
+        parameter=parameter,
+        is_shared=is_shared,
+    )
 
 
 @dataclass(frozen=True, kw_only=True)
-class SafetyFunction:
+class SafetyFunction(Subclassable):
     """Independent voted groups, any one of which fails the function.
 
     Its methods are those of a `VotedGroup`. Each part of a policy is one value for all the groups,
@@ -67,9 +103,9 @@ class SafetyFunction:
             raise checks.refusal("groups", groups, "a mapping of one or more names to VotedGroups")
         for name, group in groups.items():
             if not isinstance(name, str):
-                raise checks.refusal("each name in groups", name, "text")
+                raise checks.refusal("groups", name, "named by text")
             if not isinstance(group, VotedGroup):
-                raise checks.refusal(f"groups[{name!r}]", group, "a VotedGroup")
+                raise checks.refusal(f"groups.{name}", group, "a VotedGroup")
         object.__setattr__(self, "groups", FrozenMap(groups))
 
     def evaluate(self, **policy: Any) -> FunctionResult:
@@ -84,17 +120,19 @@ class SafetyFunction:
         the one with the least PFD. A `TargetError` names the group and the cause in the way.
         """
         if policy.get("interval") is None:
-            raise ValueError(
-                "give the intervals to choose from, as in interval=[4380, 8760]. "
+            remedy = (
+                "Give the intervals to choose from, as in interval=[4380, 8760]. "
                 "longest_interval finds one interval for all the groups"
             )
+            raise checks.missing("interval", remedy)
+        self._refuse_overrides("optimize")
         options: Options = {}
         for name, given in self._by_group(policy).items():
-            with naming_the_group(name):
+            with naming_the_group(name, _shared_parts(policy)):
                 group = self.groups[name]
                 _needs_an_overhaul(*group.choices(given).get("overhaul", [math.inf]))
                 usable = map(group._policies.with_tests, group._usable(given))
-                options[name] = [group.evaluate(**each) for each in usable]
+                options[name] = [_evaluate_group(group, each) for each in usable]
         # A part that the groups choose may differ between them.
         shape: dict[str, Any] = {
             part: {} if is_list(value) else value for part, value in policy.items()
@@ -117,8 +155,8 @@ class SafetyFunction:
     def longest_interval(self, *, max_pfd: float, **policy: Any) -> FunctionResult:
         """The result at the longest interval, shared by all the groups, that meets ``max_pfd``."""
         target = Target("max_pfd", checks.probability("max_pfd", max_pfd))
-        if "interval" in policy:
-            raise ValueError("longest_interval finds the interval, so it takes none")
+        refuse_an_interval(policy)
+        self._refuse_overrides("longest_interval")
         settings = self._policies(policy, needs_interval=False)
 
         def at(interval: float) -> ByGroup:
@@ -166,19 +204,20 @@ class SafetyFunction:
         given: ByGroup = {name: {} for name in self.groups}
         for part, value in policy.items():
             if part not in POLICY:
-                raise ValueError(f"a policy has no part {part}: {checks.suggestion(part, POLICY)}")
+                raise unknown_part(part, VotedGroup.policy_parts)
             values = value if isinstance(value, Mapping) else dict.fromkeys(self.groups, value)
             for name, each in values.items():
                 if name not in given:
                     advice = checks.suggestion(str(name), self.groups)
-                    raise ValueError(f"{part} is given for {name!r}, which is no group: {advice}")
+                    words = f"{part} is given for {name!r}, which is no group: {advice}"
+                    raise NoticeError(Notice("unknown-group", words, field=part))
                 given[name][part] = each
         return given
 
     def _policies(self, policy: Mapping[str, Any], needs_interval: bool = True) -> ByGroup:
         policies = {}
         for name, given in self._by_group(policy).items():
-            with naming_the_group(name):
+            with naming_the_group(name, _shared_parts(policy)):
                 _needs_an_overhaul(given.get("overhaul", math.inf))
                 allowed = self.groups[name]._policies
                 check = allowed.with_tests if needs_interval else allowed.settings
@@ -190,13 +229,33 @@ class SafetyFunction:
 
     def _result(self, policies: ByGroup, given: Mapping[str, Any]) -> FunctionResult:
         pfd = self._series(policies).mean()
-        groups = {name: self.groups[name].evaluate(**each) for name, each in policies.items()}
+        groups = {name: _evaluate_group(self.groups[name], each) for name, each in policies.items()}
         return FunctionResult(**_fields(groups, pfd, given))
 
     def _out_of_reach(self, target: Target, nearest: FunctionResult, among: str) -> TargetError:
         name, worst = max(nearest.groups.items(), key=lambda pair: pair[1].pfd)
         obstacle = f"The group {name!r} alone has {worst.pfd:.3g}. "
-        return target.out_of_reach(nearest, among, obstacle + self.groups[name].obstacle(worst))
+        return target.out_of_reach(
+            nearest, among, obstacle + self.groups[name].obstacle(worst), name
+        )
+
+
+def _shared_parts(policy: Mapping[str, object]) -> list[str]:
+    """Return the parts of a policy that are not given group by group."""
+    return [part for part in POLICY if not isinstance(policy.get(part), Mapping)]
+
+
+def _evaluate_group(group: VotedGroup, policy: Policy) -> VotedResult:
+    """Return a group's result. A subclass may have its own cost, but not its own PFD."""
+    result = group.evaluate(**policy)
+    if group._overrides("evaluate") and result.pfd != VotedGroup.evaluate(group, **policy).pfd:
+        words = (
+            f"{type(group).__name__} overrides evaluate to give another PFD, but a safety function "
+            "combines its groups' PFDs through time, by the formulas of VotedGroup"
+        )
+        remedy = "Write the function as a model of its own, as 'Adding a model' in the manual shows"
+        raise NoticeError(Notice("overridden-model", words, remedy=remedy))
+    return result
 
 
 def _needs_an_overhaul(*overhauls: object) -> None:

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from analysis.core import checks
+from analysis.core.notices import Name
 from analysis.core.records import FrozenMap
 from analysis.core.types import Array, Held, Seed
 from analysis.lifetimes import LifetimeLike
@@ -17,10 +18,10 @@ from analysis.models.base import Model
 from analysis.models.quantities import declare
 from analysis.models.results import Policy, Result
 from analysis.models.safety import causes, simplified
-from analysis.models.safety.policies import PARTS, Policies
+from analysis.models.safety.policies import PARTS, Policies, refuse_an_interval
 from analysis.models.safety.results import VotedEstimate, VotedResult, measures_of
 from analysis.models.targets import Target
-from analysis.simulation.estimates import estimate
+from analysis.simulation.estimates import MAX_CYCLES, estimate
 from analysis.simulation.voted_groups import GroupRules, check_work, shares_failed
 from analysis.solvers.pfd.calendar import Calendar
 from analysis.solvers.pfd.intervals import IntervalSearch, Prices
@@ -158,10 +159,11 @@ class VotedGroup(Model):
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.needed > self.channels:
-            raise checks.refusal("needed", self.needed, f"at most channels, {self.channels}")
+            allowed = ("at most ", Name("channels"), f", {self.channels}")
+            raise checks.refusal("needed", self.needed, *allowed)
         if self.partial_coverage > self.coverage:
-            allowed = f"at most coverage, {self.coverage:g}"
-            raise checks.refusal("partial_coverage", self.partial_coverage, allowed)
+            allowed = ("at most ", Name("coverage"), f", {self.coverage:g}")
+            raise checks.refusal("partial_coverage", self.partial_coverage, *allowed)
 
     def evaluate(
         self,
@@ -200,6 +202,7 @@ class VotedGroup(Model):
                 self.evaluate(**each) for each in self._usable(held | {"interval": interval})
             ]
         else:
+            self._refuse_overrides("optimize")
             results = [
                 self._searched(each, target, self._prices(each)) for each in self._usable(held)
             ]
@@ -212,8 +215,8 @@ class VotedGroup(Model):
         the interval, so some shorter intervals may miss the target.
         """
         target = Target("max_pfd", checks.probability("max_pfd", max_pfd))
-        if "interval" in policy:
-            raise ValueError("longest_interval finds the interval, so it takes none")
+        refuse_an_interval(policy)
+        self._refuse_overrides("longest_interval")
         return self.best_of(
             [self._searched(self._policies.settings(policy), target, Prices())], target
         )
@@ -252,7 +255,7 @@ class VotedGroup(Model):
     def obstacle(self, nearest: Result) -> str:
         if not nearest.has_interval:
             return ""
-        return f"Of that, {causes.greatest(self.contributions(**nearest.policy))}"
+        return f"Of that, {causes.describe_main_causes(self.contributions(**nearest.policy))}"
 
     def rules(self, policy: Policy) -> GroupRules:
         """What a simulation plays."""
@@ -332,7 +335,7 @@ class VotedGroup(Model):
 
 def simulated(groups: list[GroupRules], cycles: int, seed: Seed) -> dict[str, Any]:
     """As `estimate` gives it. The function's PFD is under "0", and its groups' from "1" up."""
-    check_work(groups, checks.whole("cycles", cycles, least=2))
+    check_work(groups, checks.Count(2, MAX_CYCLES)("cycles", cycles))
 
     def play(rng: np.random.Generator, count: int) -> dict[str, Array]:
         return {str(row): each for row, each in enumerate(shares_failed(groups, rng, count))}

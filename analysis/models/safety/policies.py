@@ -9,8 +9,10 @@ from typing import Any
 import numpy as np
 
 from analysis.core import checks
+from analysis.core.notices import Name, Notice, NoticeError
 from analysis.lifetimes import Exponential, Lifetime
 from analysis.models import quantities as q
+from analysis.models.base import unknown_part
 from analysis.models.results import Policy
 
 MAX_PARTIAL_TESTS = 10_000
@@ -51,22 +53,23 @@ class Policies:
         policy: Policy = dict(DEFAULTS)
         for name, value in given.items():
             if name not in PARTS:
-                raise ValueError(f"a policy has no part {name}: {checks.suggestion(name, PARTS)}")
+                raise unknown_part(name, PARTS.values())
             policy[name] = PARTS[name].checked(value)
         overhaul = policy["overhaul"]
         self._check_overhaul(overhaul)
         name = "interval" if "interval" in policy else "overhaul"
         if policy[name] <= self.busy:
-            allowed = f"longer than bypass_time and repair_time together, {self.busy:g}"
-            raise checks.refusal(name, policy[name], allowed)
+            both = (Name("bypass_time"), " and ", Name("repair_time"), f" together, {self.busy:g}")
+            raise checks.refusal(name, policy[name], "longer than ", *both, code="too-short")
         if policy[name] > overhaul:
-            raise checks.refusal(name, policy[name], f"at most the overhaul, {overhaul:g}")
+            allowed = ("at most the ", Name("overhaul"), f", {overhaul:g}")
+            raise checks.refusal(name, policy[name], *allowed, code="too-long")
         return policy
 
     def with_tests(self, given: Mapping[str, object]) -> Policy:
         """A whole policy, whose interval is finite."""
         if "interval" not in given:
-            raise ValueError("the policy needs an interval")
+            raise checks.missing("interval")
         checks.positive("interval", given["interval"])
         return self.settings(given)
 
@@ -95,3 +98,10 @@ class Policies:
         elif self.coverage < 1:
             reason = "since with a coverage below 1 some failures stay until the overhaul"
             raise checks.refusal("overhaul", overhaul, f"finite, {reason}")
+
+
+def refuse_an_interval(policy: Mapping[str, object]) -> None:
+    """Refuse the policy that is given to ``longest_interval``, if it has an interval already."""
+    if "interval" in policy:
+        words = "longest_interval finds the interval, so it takes none"
+        raise NoticeError(Notice("not-taken", words, field="interval"))

@@ -8,6 +8,7 @@ import pytest
 
 import analysis as an
 from analysis.models.safety import causes
+from analysis.models.safety.function import sharing
 from analysis.planning.assessment import assess
 from tests.refusals import refused
 from tests.systems import SENSORS, WORN_GROUP, WORN_POLICY
@@ -113,6 +114,14 @@ def test_bad_input_is_refused_at_the_groups_own_field_or_the_shared(changes, cod
         if group:
             assert caught.value.notice.group == group
             assert caught.value.notice.is_shared == ("." not in field)
+
+
+def test_a_caller_may_say_which_values_of_a_mapping_were_shared():
+    too_long = POLICY | {"interval": {"valves": 1e5, "sensors": 4380}}
+    with refused("too-long", "interval"), sharing({"valves": ["interval"]}):
+        TRIP.evaluate(**too_long)
+    with refused("too-long", "groups.valves.interval"), sharing({"sensors": ["interval"]}):
+        TRIP.evaluate(**too_long)
 
 
 def test_the_nearest_policy_allows_for_bypasses_that_overlap():

@@ -1,9 +1,9 @@
 """A safety function: voted groups in series, such as sensors, a logic solver and valves."""
 
 import math
-from collections.abc import Collection, Iterator, Mapping
-from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Iterator, Mapping
+from contextlib import AbstractContextManager, contextmanager, suppress
+from dataclasses import dataclass, replace
 from typing import Any
 
 from numpy.typing import ArrayLike
@@ -44,34 +44,51 @@ class GroupNotice(Notice):
     group: str
     parameter: str | None
     """The group's parameter, or the part of its policy, that the notice concerns."""
-    is_shared: bool
+    is_shared: bool = False
 
 
 @contextmanager
 def naming_the_group(name: str, shared: Collection[str] = ()) -> Iterator[None]:
     """Make each notice of an error a `GroupNotice`. The ``shared`` values are not its own."""
+
+    def in_group(notice: Notice) -> Notice:
+        return GroupNotice(
+            notice.code,
+            notice.prefixed(f"group {name!r}: ").words,
+            field=f"groups.{name}.{notice.field}" if notice.field else f"groups.{name}",
+            remedy=notice.remedy,
+            group=name,
+            parameter=notice.field,
+        )
+
+    with sharing({name: shared}), _changing_notices(in_group):
+        yield
+
+
+def sharing(shared: Mapping[str, Collection[str]]) -> AbstractContextManager[None]:
+    """Point an error at the shared field, if its group took that value from there.
+
+    ``shared`` gives, for each group, the names of the values that are not its own.
+    """
+
+    def at_its_source(notice: Notice) -> Notice:
+        if isinstance(notice, GroupNotice) and notice.parameter in shared.get(notice.group, ()):
+            return replace(notice, field=notice.parameter, is_shared=True)
+        return notice
+
+    return _changing_notices(at_its_source)
+
+
+@contextmanager
+def _changing_notices(change: Callable[[Notice], Notice]) -> Iterator[None]:
     try:
         yield
     except ValueError as error:
-        notices = [_in_group(notice, name, shared) for notice in notices_of(error)]
+        notices = tuple(map(change, notices_of(error)))
+        if notices == notices_of(error):
+            raise
         kind = NumericalLimitError if isinstance(error, NumericalLimitError) else NoticeError
         raise kind(*notices) from None
-
-
-def _in_group(notice: Notice, group: str, shared: Collection[str]) -> GroupNotice:
-    named = notice.prefixed(f"group {group!r}: ")
-    parameter = notice.field
-    own_field = f"groups.{group}.{parameter}" if parameter else f"groups.{group}"
-    is_shared = parameter in shared
-    return GroupNotice(
-        named.code,
-        named.words,
-        field=parameter if is_shared else own_field,
-        remedy=named.remedy,
-        group=group,
-        parameter=parameter,
-        is_shared=is_shared,
-    )
 
 
 @dataclass(frozen=True, kw_only=True)

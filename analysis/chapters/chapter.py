@@ -80,7 +80,7 @@ class Chapter:
     name: str
     summary: str
     parameters: tuple[Parameter, ...] = ()
-    check: Callable[[Inputs], object] = lambda inputs: None
+    check: Callable[[Inputs], object] = id
     warnings: Callable[[Inputs], Sequence[Notice | str]] = lambda inputs: ()
     is_report: bool = False
     glance: Callable[[Inputs], Preview] | None = None

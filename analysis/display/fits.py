@@ -1,4 +1,4 @@
-"""Pictures of fitted lifetimes. Each draws on ``axes``, or on pyplot's current ones."""
+"""Plots of fitted lifetimes."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -20,13 +20,13 @@ NAMES = {
     "lognormal": "log-normal",
 }
 _MAX_POINTS = 400
-"""More steps than this could not be told apart."""
+"""More steps of a curve than this could not be told apart."""
 _PERCENTS = np.array([1e-4, 1e-3, 0.01, 0.1, 1, 5, 20, 50, 90, 99.9])
 """The ticks of Weibull paper."""
 _NONE_LEFT = 1e-9
 """A smaller survival is 0 but for rounding, and has no place on Weibull paper."""
 _ON_PAPER = (1e-300, 1 - 1e-15)
-"""Shares of 0 and 1 lie at infinity there, so a curve is held within these."""
+"""Shares of 0 and 1 lie at infinity on Weibull paper, so a curve is held within these."""
 
 
 class _Steps(NamedTuple):
@@ -41,9 +41,24 @@ class _Steps(NamedTuple):
 
 
 def plot_survival(*fits: Fit, axes: Axes | None = None, unit: str = "") -> Axes:
-    """The fits over the curve that assumes no family, with the first fit's 95% bounds."""
-    axes = _labelled_axes(axes, unit, "Share with no event yet")
-    steps = _thinned_steps(fits[0])
+    """Plot survival curves over the estimate that assumes no family, with the first's 95% bounds.
+
+    Parameters
+    ----------
+    fits
+        One or more fits of the same life data.
+    axes
+        The axes to draw on; by default pyplot's current ones.
+    unit
+        The name of the unit of time, for the labels.
+
+    Returns
+    -------
+    Axes
+        The axes that were drawn on.
+    """
+    axes = _label_axes(axes, unit, "Share with no event yet")
+    steps = _thin_steps(fits[0])
     oldest = fits[0].data.oldest
     ages = np.linspace(0, 1.05 * oldest, 150)
     low, high = fits[0].survival_bounds(ages)
@@ -58,35 +73,67 @@ def plot_survival(*fits: Fit, axes: Axes | None = None, unit: str = "") -> Axes:
 
 
 def plot_probability(*fits: Fit, axes: Axes | None = None, unit: str = "") -> Axes:
-    """The same on Weibull paper, where one Weibull is a straight line and a mixture bends."""
-    axes = _labelled_axes(axes, unit, "Share with an event (%)")
-    steps = _thinned_steps(fits[0])
+    """Plot fits and their data on Weibull paper, where a Weibull is straight and a mixture bends.
+
+    Parameters
+    ----------
+    fits
+        One or more fits of the same life data.
+    axes
+        The axes to draw on; by default pyplot's current ones.
+    unit
+        The name of the unit of time, for the labels.
+
+    Returns
+    -------
+    Axes
+        The axes that were drawn on.
+    """
+    axes = _label_axes(axes, unit, "Share with an event (%)")
+    steps = _thin_steps(fits[0])
     # An exact age is plotted half-way down its step, which keeps the last one on the paper.
     half_way = (np.append(1, steps.survival[:-1]) + steps.survival) / 2
     survival = steps.reached * np.where(steps.lower == steps.upper, half_way, steps.survival)
     shown = survival > _NONE_LEFT
     failed = 1 - survival[shown]
-    axes.plot(steps.upper[shown], _paper(failed), "o", color="black", ms=3, label=steps.method)
+    axes.plot(
+        steps.upper[shown], _weibull_height(failed), "o", color="black", ms=3, label=steps.method
+    )
     first_event = steps.upper[0]
     ages = np.geomspace(first_event / 1.3, 1.3 * fits[0].data.oldest, 100)
-    _plot_fits(axes, fits, ages, lambda lifetime: _paper(lifetime.cdf(ages)))
-    heights = _paper(np.append(failed, fits[0]._on_record.cdf(first_event)))
-    axes.set_yticks(_paper(_PERCENTS / 100), [f"{percent:g}" for percent in _PERCENTS])
+    _plot_fits(axes, fits, ages, lambda lifetime: _weibull_height(lifetime.cdf(ages)))
+    heights = _weibull_height(np.append(failed, fits[0]._on_record.cdf(first_event)))
+    axes.set_yticks(_weibull_height(_PERCENTS / 100), [f"{percent:g}" for percent in _PERCENTS])
     axes.set(xscale="log", ylim=(heights.min() - 0.7, heights.max() + 0.7))
     plain_log_ticks(axes)
     return axes
 
 
 def plot_hazard(*fits: Fit, axes: Axes | None = None, unit: str = "") -> Axes:
-    """The rate of events among the items that have had none, against age."""
-    axes = _labelled_axes(axes, unit, f"Hazard (1/{unit})" if unit else "Hazard")
+    """Plot the hazard against age: the rate of events among the items that have had none.
+
+    Parameters
+    ----------
+    fits
+        One or more fits of the same life data.
+    axes
+        The axes to draw on; by default pyplot's current ones.
+    unit
+        The name of the unit of time, for the labels.
+
+    Returns
+    -------
+    Axes
+        The axes that were drawn on.
+    """
+    axes = _label_axes(axes, unit, f"Hazard (1/{unit})" if unit else "Hazard")
     ages = np.linspace(0, 1.05 * fits[0].data.oldest, 151)[1:]  # at 0 it may be infinite
     _plot_fits(axes, fits, ages, lambda lifetime: lifetime.hazard(ages))
     axes.set(xlim=(0, ages[-1]), ylim=(0, None))
     return axes
 
 
-def _labelled_axes(axes: Axes | None, unit: str, ylabel: str) -> Axes:
+def _label_axes(axes: Axes | None, unit: str, ylabel: str) -> Axes:
     if axes is None:
         from matplotlib import pyplot
 
@@ -102,7 +149,7 @@ def _plot_fits(
         axes.plot(ages, curve(fit._on_record), label=NAMES[fit.family], **pen(index))
 
 
-def _thinned_steps(fit: Fit) -> _Steps:
+def _thin_steps(fit: Fit) -> _Steps:
     steps = survival_steps(fit.data)
     kept = np.unique(np.linspace(0, len(steps.upper) - 1, _MAX_POINTS).round().astype(int))
     lower, upper, survival = np.array([steps.lower, steps.upper, steps.survival])[:, kept]
@@ -110,6 +157,6 @@ def _thinned_steps(fit: Fit) -> _Steps:
     return _Steps(steps.method, lower, upper, survival, reached)
 
 
-def _paper(share: Array) -> Array:
-    """The height on Weibull paper of a share that has failed."""
+def _weibull_height(share: Array) -> Array:
+    """Return the height on Weibull paper of a share that has failed."""
     return np.log(-np.log1p(-np.clip(share, *_ON_PAPER)))

@@ -6,27 +6,27 @@ from analysis.core.records import in_use
 from analysis.display.text import brief, digits, exactly, listed, policy_in_words, policy_label
 from analysis.models.results import Result
 
-_OF_A_GROUP = ("partial_tests", "staggered", "overhaul")
+_GROUP_PARTS = ("partial_tests", "staggered", "overhaul")
 _LISTED = 4
 """How many of a list of times an instruction gives."""
 
 
 def label(result: Result, unit: str) -> str:
-    """A policy in a few characters, for a table."""
+    """Write a policy in a few characters, for a table."""
     policy, interval = result.policy, result.first_inspection
     if not result.has_interval:
         return policy_label(interval, math.inf)
     if "replace_after" in policy:
         words = policy_label(interval, policy["replace_after"])
-    elif "interval" in policy or _equal_times(result):
+    elif "interval" in policy or _has_equal_intervals(result):
         words = f"every {exactly(interval)} {unit}"
     else:
         words = f"first at {exactly(interval)} {unit}"
-    return ", ".join([words, *_other_parts(result, but=("replace_after",))])
+    return ", ".join([words, *_list_other_parts(result, but=("replace_after",))])
 
 
 def advice(result: Result, unit: str) -> str:
-    """A policy as an instruction. The ``unit`` may be empty."""
+    """Write a policy as an instruction. The ``unit`` may be empty."""
     policy, interval = result.policy, result.first_inspection
     if interval == math.inf:
         return "do no maintenance"
@@ -34,27 +34,27 @@ def advice(result: Result, unit: str) -> str:
         words = policy_in_words(interval, policy["replace_after"], unit)
     elif interval == 0:
         words = "watch continuously"
-    elif "interval" in policy or _equal_times(result):
+    elif "interval" in policy or _has_equal_intervals(result):
         words = f"inspect every {exactly(interval, 3)} {unit}"
     else:
         [times] = (value for value in policy.values() if isinstance(value, tuple))
         words = f"check at ages of {listed(map(digits, times[:_LISTED]))} {unit}, and so on"
-    said = ("replace_after", "positives", "consecutive", "postponement", *_OF_A_GROUP)
+    said = ("replace_after", "positives", "consecutive", "postponement", *_GROUP_PARTS)
     clauses = [
         words,
-        *_response(result, unit),
-        *_of_a_group(result, unit),
-        *_other_parts(result, but=said),
+        *_describe_response(result, unit),
+        *_describe_group_tests(result, unit),
+        *_list_other_parts(result, but=said),
     ]
     return " ".join("; ".join(clauses).split()).replace(" ,", ",").replace(" ;", ";")
 
 
-def _equal_times(result: Result) -> bool:
-    """Checks go on at the last interval, so one time stands for equal intervals."""
+def _has_equal_intervals(result: Result) -> bool:
+    """Return whether a list of times has just one, which checks then repeat as their interval."""
     return len(result.policy.get("times", ())) == 1
 
 
-def _response(result: Result, unit: str) -> list[str]:
+def _describe_response(result: Result, unit: str) -> list[str]:
     settings = in_use(result.settings)
     if settings.get("replace_after") == 1:  # there is no inspection to respond to
         return []
@@ -68,7 +68,7 @@ def _response(result: Result, unit: str) -> list[str]:
     return clauses
 
 
-def _of_a_group(result: Result, unit: str) -> list[str]:
+def _describe_group_tests(result: Result, unit: str) -> list[str]:
     settings, clauses = in_use(result.settings), []
     if count := settings.get("partial_tests"):
         clauses.append(f"make {count} partial {'test' if count == 1 else 'tests'} in between")
@@ -79,7 +79,7 @@ def _of_a_group(result: Result, unit: str) -> list[str]:
     return clauses
 
 
-def _other_parts(result: Result, but: tuple[str, ...]) -> list[str]:
+def _list_other_parts(result: Result, but: tuple[str, ...]) -> list[str]:
     return [
         f"{name} = {brief(value, 6) if isinstance(value, float) else value}"
         for name, value in in_use(result.settings).items()

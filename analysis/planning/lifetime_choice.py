@@ -1,6 +1,5 @@
-"""Which of the fits to plan with."""
+"""The choice of the lifetime to plan with, among the families that are fitted to life data."""
 
-import math
 from dataclasses import dataclass
 
 from analysis.core.errors import NumericalLimitError
@@ -12,29 +11,44 @@ from analysis.lifetimes import Lifetime
 
 AIC_MARGIN = 2
 """Another family must beat the Weibull's AIC by more than this. A smaller gap means little."""
-_FAR_LOWER = 10
-"""A best interval goes as the root of the risk, so this is a factor of three in the advice."""
 
 
 @dataclass(frozen=True)
-class Choice:
+class FitChoice:
+    """The fit that is planned with, among the others."""
+
     used: Fit
     fits: tuple[Fit, ...]
-    """That of each family which has an estimate."""
+    """The fit of each family which has an estimate."""
     set_aside: Fit | None = None
     """The fit that suits the records best, if it cannot be planned with."""
 
     @property
     def weibull(self) -> Fit | None:
+        """The Weibull fit, if it has an estimate."""
         return next((each for each in self.fits if each.family == "weibull"), None)
+
+    @property
+    def rival(self) -> Fit | None:
+        """The best fit that is clearly better than the one that is used, and was not set aside.
+
+        A fit whose mean life lies far past the records comes last, since it gives no policy.
+        """
+        better = [
+            each
+            for each in self.fits
+            if each.aic < self.used.aic - AIC_MARGIN and each is not self.set_aside
+        ]
+        return min(better, key=lambda each: (each._rests_on_unseen_ages, each.aic), default=None)
 
 
 def choose_fit(
     data: LifeData, family: str = "auto", shape: float | None = None, delay: Lifetime | None = None
-) -> Choice:
-    """With "auto", the Weibull unless another single family is clearly better.
+) -> FitChoice:
+    """Fit each family, and choose one: with "auto", the Weibull unless another is clearly better.
 
-    If that fit `rests_on_unseen_ages`, it is set aside for the exponential.
+    "auto" never takes a mixture. It sets a fit aside for the exponential if its risk falls so far,
+    past the oldest age on record, as to set its mean life.
     """
     fits, refusals = {}, {}
     for name in FAMILIES:
@@ -44,28 +58,15 @@ def choose_fit(
             refusals[name] = error
     every, wanted = tuple(fits.values()), "weibull" if family == "auto" else family
     if shape:
-        return Choice(fit(data, wanted, shape=shape, delay=delay), every)
+        return FitChoice(fit(data, wanted, shape=shape, delay=delay), every)
     # The Weibull is refused with the reason, rather than passed over for a weaker family.
     if wanted in refusals:
         raise refusals[wanted]
     if family != "auto":
-        return Choice(fits[family], every)
+        return FitChoice(fits[family], every)
     best = min((each for each in every if each.family != MIXTURE), key=lambda each: each.aic)
     if best.aic >= fits["weibull"].aic - AIC_MARGIN:
         best = fits["weibull"]
-    if rests_on_unseen_ages(best) and "exponential" in fits:
-        return Choice(fits["exponential"], every, set_aside=best)
-    return Choice(best, every)
-
-
-def rests_on_unseen_ages(found: Fit) -> bool:
-    """Whether the fit's risk falls so far, past the greatest age on record, as to set its mean.
-
-    A long-run policy then follows from how the family happens to go on, and not from the records.
-    """
-    life, oldest = found.lifetime, found.data.oldest
-    mean = life.mean()
-    if mean == math.inf:
-        return True
-    goes_on_falling = mean > oldest and life.hazard(mean) < life.hazard(oldest)
-    return goes_on_falling and life.hazard(oldest) * mean > _FAR_LOWER
+    if best._rests_on_unseen_ages and "exponential" in fits:
+        return FitChoice(fits["exponential"], every, set_aside=best)
+    return FitChoice(best, every)

@@ -1,1 +1,1 @@
-"""The report on one asset: what its records and its study say."""
+"""BRIDGE: use analysis.reports.sections."""

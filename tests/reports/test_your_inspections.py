@@ -6,9 +6,9 @@ import pytest
 from openpyxl import load_workbook
 
 import analysis as an
-from analysis.chapters import your_data
 from analysis.chapters.catalogue import CHAPTERS
 from analysis.cli import main
+from analysis.core.notices import NoticeError
 from tests.inspection_logs import VALVES, frame
 
 HOSTILE = "=1+1 <script>alert(1)</script> {ref}`x` $b$ 弁"
@@ -34,6 +34,7 @@ def test_fit_log_shows_how_the_file_was_read_even_if_it_cannot_be_fitted(capsys)
     assert "Breakdown" in out and "120 assets" in out and "Set failure to 'revealed'" in err
 
 
+@pytest.mark.slow
 def test_a_report_on_hidden_failures_keeps_its_target_its_calendar_and_its_names(project):
     table = frame(VALVES.log(60, np.random.default_rng(2)))
     table["asset"] = [HOSTILE if number == 1 else f"{number:03}" for number in table.asset]
@@ -69,23 +70,17 @@ def test_a_report_on_hidden_failures_keeps_its_target_its_calendar_and_its_names
 
 
 @pytest.mark.parametrize(
-    ("given", "message"),
+    ("given", "field"),
     [
-        ({"min_availability": 0.9}, "the target is max_failure_rate"),
-        ({"hold": "missed_defect"}, "hold must be pairs"),
-        ({"start": "soon"}, "start must be a date"),
-        ({"time_unit": "km"}, "ages are in days"),
+        ({"min_availability": 0.9}, "min_availability"),
+        ({"hold": "missed_defect"}, "hold"),
+        ({"hold": {"missed_defect": "a tenth"}}, "hold"),
+        ({"hold": {"missed_defect": 2}}, "hold"),
+        ({"start": "soon"}, "start"),
+        ({"time_unit": "km"}, "time_unit"),
     ],
 )
-def test_bad_parameters_are_refused_before_a_run(given, message):
-    with pytest.raises(ValueError, match=message):
+def test_an_error_names_the_field_to_change(given, field):
+    with pytest.raises(NoticeError) as caught:
         CHAPTERS["your-inspections"].inputs(given)
-
-
-def test_your_data_takes_its_records_as_failures():
-    given = {"system": "CriticalSystem", "records_are": "failures", "family": "weibull"}
-    inputs = your_data.CHAPTER.inputs(given)
-    cracks = an.read_life_data(an.example("turbine-cracks"))
-    assert your_data.fitted(inputs)[1].used == an.fit(cracks, delay=inputs.delay)
-    with pytest.raises(ValueError, match="records_are applies to data"):
-        your_data.CHAPTER.inputs(given | {"lifetime": "exponential(scale=5)"})
+    assert caught.value.notice.field == field

@@ -1,1 +1,0 @@
-"""The report on a safety function: its answer, its tables and its figures."""

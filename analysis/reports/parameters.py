@@ -1,0 +1,131 @@
+"""The parameters that the reports share, and the checks on them."""
+
+import hashlib
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+
+from analysis.chapters.chapter import Inputs
+from analysis.core import checks
+from analysis.core.notices import Name, Notice, NoticeError, notices_of
+from analysis.inputs import parameters as read
+from analysis.inputs.dates import DATE_ORDERS
+from analysis.inputs.options import ReadOptions, format_pairs
+from analysis.inputs.parameters import Parameter, declared, optional
+from analysis.inputs.tables import MAX_BYTES
+from analysis.inputs.text_files import read_bytes, text_encoding
+from analysis.models.base import Model
+from analysis.models.quantities import TIME, Section
+
+NO_UNIT = "units of time"
+"""What a report calls the unit of time if neither the user nor the file names one."""
+TIME_UNIT = Parameter(
+    "time_unit",
+    None,
+    optional(read.unit),
+    "",
+    "The unit of every time; none takes the file's",
+    label="Unit of time",
+)
+ALLOWED_INTERVALS = Parameter(
+    "allowed_intervals",
+    None,
+    optional(read.intervals),
+    TIME,
+    "The intervals that a calendar allows, with spaces between them",
+    section=Section.LIMITS,
+)
+
+
+def declare_limits(models: Iterable[type[Model]]) -> tuple[Parameter, ...]:
+    """Declare the calendar, today's policy, and the targets that these models take."""
+    return (
+        ALLOWED_INTERVALS,
+        Parameter(
+            "current_interval",
+            None,
+            optional(read.positive),
+            TIME,
+            "Today's interval between inspections",
+            section=Section.LIMITS,
+        ),
+        Parameter(
+            "current_replace_after",
+            "inf",
+            read.number(checks.whole_or_infinite),
+            "",
+            "Today's number of intervals before replacement",
+            section=Section.LIMITS,
+        ),
+        *declared({target.name: None for model in models for target in model.targets}),
+    )
+
+
+def declare_file_options(columns: str, events: str) -> tuple[Parameter, ...]:
+    """Declare how a file is read. The arguments are the meanings of the two that they name."""
+    options: dict[str, tuple[checks.Check, str]] = {
+        "sheet": (_read_text, "The workbook's sheet"),
+        "columns": (_read_pairs, columns),
+        "events": (_read_pairs, events),
+        "encoding": (text_encoding, "A text file's encoding, such as windows-1251, if not Unicode"),
+        "decimal": (read.choice(".", ","), "The decimal mark, if the file does not show it"),
+        "date_order": (
+            read.choice(*DATE_ORDERS),
+            "The order of dates, if the file does not show it",
+        ),
+    }
+    return tuple(
+        Parameter(name, None, optional(check), "", meaning, section=Section.FILE)
+        for name, (check, meaning) in options.items()
+    )
+
+
+def _read_text(name: str, value: object) -> str:
+    if isinstance(value, bool) or not isinstance(value, str | int):
+        raise checks.refusal(name, value, "text")
+    return str(value)
+
+
+def _read_pairs(name: str, value: object) -> str:
+    """Check ``columns`` or ``events``, and return it as text. A mapping keeps each word whole."""
+    pairs = getattr(ReadOptions.of(**{name: value}), name)
+    return value if isinstance(value, str) else format_pairs(pairs)
+
+
+def declare_bootstrap(samples: int) -> tuple[Parameter, ...]:
+    """Declare the number of resamples, with this default, and their seed."""
+    meaning = "How many resamples measure the uncertainty"
+    count = read.count(19, 100_000)
+    return (
+        Parameter("samples", samples, count, "", meaning, label="Resamples", section=Section.MORE),
+        *declared({"seed": 0}),
+    )
+
+
+def hash_file(path: Path) -> bytes:
+    """Return a digest of a file's content, which tells a cache that the file has changed."""
+    return hashlib.sha256(read_bytes(path, MAX_BYTES)).digest()
+
+
+def settle_unit(inputs: Inputs, unit_of_the_file: str | None) -> str | None:
+    """Return the unit of time that the user or the file names, and refuse two that differ."""
+    given: str | None = inputs.time_unit
+    if given and unit_of_the_file and given != unit_of_the_file:
+        words = (Name("time_unit"), f" is {given!r}, but the data's ages are in {unit_of_the_file}")
+        raise NoticeError(Notice("unit-conflict", words, field="time_unit"))
+    return given or unit_of_the_file
+
+
+@contextmanager
+def blaming(field: str, instead_of: Mapping[str, str] | None = None) -> Iterator[None]:
+    """Lay an error at ``field`` if it has none. ``instead_of`` gives other fields new names."""
+    fields = {"": field, **(instead_of or {})}
+    try:
+        yield
+    except ValueError as error:
+        notices = notices_of(error)
+        if not any((notice.field or "") in fields for notice in notices):
+            raise
+        moved = (replace(each, field=fields.get(each.field or "", each.field)) for each in notices)
+        raise NoticeError(*moved) from None

@@ -1,0 +1,207 @@
+"""The parameters of the report on a safety function, and the way from them to its assessment."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from analysis.chapters.chapter import Chapter, Inputs, Preview
+from analysis.core import checks
+from analysis.core.notices import Name, Notice, NoticeError
+from analysis.inputs import parameters as read
+from analysis.inputs.parameter_files import parse_parameter_file
+from analysis.inputs.parameters import Parameter, declared, plain, unknown_parameter
+from analysis.models.safety.function import SafetyFunction, naming_the_group
+from analysis.models.safety.group import VotedGroup
+from analysis.models.safety.results import POLICY
+from analysis.planning.assessment import Assessment, assess
+from analysis.planning.case import renaming
+from analysis.reports.parameters import ALLOWED_INTERVALS, blaming
+
+MAX_GROUPS = 20
+_EXAMPLE = {
+    "sensors": {
+        "needed": 2,
+        "channels": 3,
+        "lifetime": "exponential(scale=1e6)",
+        "common_cause": 0.05,
+        "detected_rate": 4e-6,
+        "detected_common_cause": 0.02,
+        "repair_time": 24,
+    },
+    "logic": {"needed": 1, "channels": 1, "lifetime": "exponential(scale=1e8)"},
+    "valves": {
+        "needed": 1,
+        "channels": 2,
+        "lifetime": "weibull(scale=2.5e5, shape=2.5)",
+        "common_cause": 0.1,
+        "coverage": 0.95,
+        "partial_coverage": 0.6,
+        "repair_time": 24,
+        "bypass_time": 4,
+        "partial_tests": 3,
+        "staggered": True,
+    },
+}
+_SHARED_POLICY = {"interval": 8760, "partial_tests": 0, "staggered": False, "overhaul": 87600}
+_GROUP_PARAMETERS = {
+    quantity.name: Parameter.of(quantity, VotedGroup.defaults().get(quantity.name))
+    for quantity in (*VotedGroup.parameters, *VotedGroup.policy_parts)
+}
+_REQUIRED = {
+    "needed": "how many channels must work",
+    "channels": "how many channels there are",
+    "lifetime": "the lifetime of one channel",
+}
+
+
+def _read_groups(name: str, value: object) -> dict[str, dict[str, Any]]:
+    """Read each group's parameters, and any parts of its policy, as plain values."""
+    if isinstance(value, str):
+        with blaming(name):
+            value = parse_parameter_file(value.encode(), Path(name))
+    if not (isinstance(value, Mapping) and 0 < len(value) <= MAX_GROUPS):
+        allowed = f"1 to {MAX_GROUPS} names, each with its group's parameters indented under it"
+        raise checks.refusal(name, value, allowed)
+    groups: dict[str, dict[str, Any]] = {}
+    for group, given in value.items():
+        if not (str(group).strip() and isinstance(given, Mapping)):
+            allowed = f"names, each with parameters under it, such as {', '.join(_REQUIRED)}"
+            raise checks.refusal(name, {group: given}, allowed)
+        with naming_the_group(str(group)):
+            groups[str(group)] = {key: _read_group_value(key, given[key]) for key in given}
+    return groups
+
+
+def _read_group_value(name: str, value: object) -> Any:
+    if name not in _GROUP_PARAMETERS:
+        raise unknown_parameter(str(name), _GROUP_PARAMETERS.values())
+    with blaming(name):
+        return plain(_GROUP_PARAMETERS[name].read(name, value))
+
+
+def make_function(inputs: Inputs) -> SafetyFunction:
+    """Make the safety function from its groups' parameters."""
+    missing = [
+        Notice(
+            "missing",
+            f"group {group!r}: enter {meaning}",
+            field=f"groups.{group}.{name}",
+            remedy=f"The parameter is {name}",
+        )
+        for group, given in inputs.groups.items()
+        for name, meaning in _REQUIRED.items()
+        if name not in given
+    ]
+    if missing:
+        raise NoticeError(*missing)
+    groups = {}
+    for name, given in inputs.groups.items():
+        with naming_the_group(name):
+            groups[name] = VotedGroup(**{key: given[key] for key in given if key not in POLICY})
+    return SafetyFunction(groups=groups)
+
+
+def make_policy(inputs: Inputs) -> dict[str, Any]:
+    """Return each part of the policy by group: the group's own, or else the shared one."""
+    return {
+        part: {
+            name: _GROUP_PARAMETERS[part].read(part, given.get(part, getattr(inputs, part)))
+            for name, given in inputs.groups.items()
+        }
+        for part in POLICY
+    }
+
+
+def make_assessment(inputs: Inputs) -> Assessment:
+    """Assess the function under its policy, against the target and at the allowed intervals."""
+    function, policy = make_function(inputs), make_policy(inputs)
+    return assess(function, policy, inputs.max_pfd, inputs.allowed_intervals)
+
+
+def has_example_lifetimes(inputs: Inputs) -> bool:
+    """Return whether the groups have the example's names and its invented lifetimes."""
+
+    def lifetimes(groups: Mapping[str, Mapping[str, Any]]) -> dict[str, str]:
+        return {name: given["lifetime"] for name, given in groups.items()}
+
+    return lifetimes(inputs.groups) == lifetimes(_read_groups("groups", _EXAMPLE))
+
+
+def list_default_times(inputs: Inputs) -> list[str]:
+    """List the times of the shared policy that the user did not give, and some group takes."""
+    return [
+        part
+        for part in ("interval", "overhaul")
+        if part not in inputs.given and any(part not in given for given in inputs.groups.values())
+    ]
+
+
+def _check(inputs: Inputs) -> None:
+    if inputs.time_unit != "hours" and (parts := list_default_times(inputs)):
+        problem = f" in {inputs.time_unit}: its default is in hours"
+        raise NoticeError(
+            *(Notice("missing", ("give ", Name(part), problem), field=part) for part in parts)
+        )
+    function, policy = make_function(inputs), make_policy(inputs)
+    for name, given in inputs.groups.items():
+        # A value by group is refused at the group's own field, and one for all at the shared field.
+        own_policy = {
+            part: {name: policy[part][name]} if part in given else policy[part][name]
+            for part in POLICY
+        }
+        _check_overhaul(inputs, name, policy["overhaul"][name])
+        SafetyFunction(groups={name: function.groups[name]}).evaluate(**own_policy)
+    if inputs.allowed_intervals:
+        fields = {f"groups.{name}.interval": "allowed_intervals" for name in inputs.groups}
+        with renaming(fields | {"interval": "allowed_intervals"}, otherwise="allowed_intervals"):
+            function.optimize(**policy | {"interval": inputs.allowed_intervals})
+
+
+def _check_overhaul(inputs: Inputs, group: str, overhaul: float) -> None:
+    """Refuse an overhaul that is shorter than an interval which the user left at its default."""
+    own = inputs.groups[group]
+    if "interval" not in own and overhaul < inputs.interval == _SHARED_POLICY["interval"]:
+        allowed = ("at least the ", Name("interval"), f", {inputs.interval:g}")
+        with naming_the_group(group, shared=set(POLICY) - own.keys()):
+            raise checks.refusal("overhaul", overhaul, *allowed)
+
+
+def _preview(inputs: Inputs) -> Preview:
+    with blaming("groups"):
+        assessment = make_assessment(inputs)
+    basis = "The example’s failure rates are made up." if has_example_lifetimes(inputs) else ""
+    return Preview(assessment, inputs.time_unit, basis)
+
+
+[_CYCLES] = declared({"cycles": 100_000})
+CHAPTER = Chapter(
+    "safety-functions",
+    "The probability of failure on demand of your own safety function, and its SIL band",
+    (
+        Parameter(
+            "groups",
+            _EXAMPLE,
+            _read_groups,
+            "",
+            f"Each group by name, with {', '.join(_REQUIRED)}, and any other of its inputs",
+            each=tuple(_GROUP_PARAMETERS.values()),
+        ),
+        *declared({"time_unit": "hours"}),
+        *(
+            Parameter.of(
+                part,
+                _SHARED_POLICY[part.name],
+                meaning=f"{part.meaning}, unless a group has its own",
+            )
+            for part in VotedGroup.policy_parts
+        ),
+        *declared({"max_pfd": 1e-3}),
+        ALLOWED_INTERVALS,
+        *declared({"seed": 0}),
+        replace(_CYCLES, read=read.count(100, 100_000_000)),
+    ),
+    _check,
+    is_report=True,
+    glance=_preview,
+)

@@ -1,0 +1,78 @@
+"""The sections of the reports. Each function returns a `Section`, which the notebook then shows."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+from matplotlib.axes import Axes
+
+from analysis.display.tables import table
+from analysis.display.text import say
+
+if TYPE_CHECKING:
+    from analysis.display.page import Page
+
+
+@dataclass(frozen=True)
+class Table:
+    """A table of text. ``highlight`` is the first cell of a row that is to stand out."""
+
+    caption: str
+    headings: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    highlight: str | None = None
+
+
+@dataclass(frozen=True)
+class Figure:
+    """A figure, by one of its axes. Its curves are recorded under ``id``."""
+
+    id: str
+    axes: Axes
+    caption: str
+
+
+@dataclass(frozen=True)
+class Download:
+    """A spreadsheet that the build writes and links to. Its first line holds the headings."""
+
+    name: str
+    lines: list[list[str | float]]
+
+
+Block = str | Table | Figure | Download
+"""A string is a paragraph of Markdown."""
+
+
+@dataclass
+class Section:
+    """A part of a report: what it shows, the numbers that it records, and what it concludes."""
+
+    blocks: list[Block] = field(default_factory=list)
+    results: dict[str, tuple[float, str]] = field(default_factory=dict)
+    """The value and the description of each row for ``results.csv``, by id."""
+    findings: list[str] = field(default_factory=list)
+    """Paragraphs for the answer that heads the report."""
+
+    def add(self, *blocks: Block) -> None:
+        """Append blocks, but no empty paragraph."""
+        self.blocks += [block for block in blocks if block]
+
+    def record(self, id: str, value: float, description: str) -> None:
+        """Keep a number for ``results.csv``."""
+        self.results[id] = (value, description)
+
+    def show(self, page: "Page") -> None:
+        """Record the section's numbers on a page, and display its blocks."""
+        for id, (value, description) in self.results.items():
+            page.record(id, value, description)
+        for block in self.blocks:
+            match block:
+                case Table():
+                    table(block.caption, block.headings, block.rows, highlight=block.highlight)
+                case Figure():
+                    page.figure(block.id, block.axes, block.caption)
+                case Download():
+                    page.offer(block.name, block.lines)
+                case str():
+                    say(block)

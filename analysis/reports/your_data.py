@@ -1,0 +1,305 @@
+"""The parameters of the report on life data, and the way from them to its study."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import lru_cache
+from pathlib import Path
+
+from analysis.chapters.chapter import Chapter, Inputs, Preview, build_system
+from analysis.core.notices import Fix, Name, Notice, NoticeError, notices_of
+from analysis.fitting.families import FAMILIES
+from analysis.fitting.maximise import NoEstimateError
+from analysis.inputs import parameters as read
+from analysis.inputs.examples import example
+from analysis.inputs.life_tables import read_life_table
+from analysis.inputs.options import ReadOptions
+from analysis.inputs.parameters import Parameter, declared, optional
+from analysis.inputs.records.reading import Reading
+from analysis.inputs.register_headings import held_by
+from analysis.inputs.units import DAYS
+from analysis.lifetimes import Lifetime
+from analysis.models.catalogue import MODELS
+from analysis.models.quantities import INTERVAL, TIME, Section
+from analysis.planning.case import Case, advise, renaming
+from analysis.planning.lifetime_choice import FitChoice, choose_fit
+from analysis.planning.study import RECORDS_ARE_OF_DEFECTS, Study, study_case
+from analysis.reports import _bridge
+from analysis.reports import parameters as shared
+
+AGES_OF_DEFECTS = Notice(
+    "records-are-of-defects",
+    RECORDS_ARE_OF_DEFECTS,
+    field="records_are",
+    remedy="For ages at failure, set records_are to failures.",
+    fixes=(Fix("They are ages at failure", "records_are", "failures"),),
+)
+_DEFAULT_MODEL = "PeriodicChecks"
+_ILLUSTRATIVE = {
+    "inspection_cost": 500,
+    "replacement_cost": 5000,
+    "downtime_cost": 100,
+    "failure_cost": 50000,
+    "delay": "exponential(scale=200)",
+    "false_positive": 0,
+    "missed_defect": 0,
+    "missed_failure": 0,
+    "lost_life_cost": 0,
+    "inspect_at_replacement": False,
+    "downtime_if_working": 0.5,
+    "downtime_if_failed": 3,
+    "schedule": "calendar",
+    "renew": "on_failure",
+}
+"""The example's inputs. Any other parameter of a model has the model's own default."""
+_FILE_OPTIONS = shared.declare_file_options(
+    columns="Headings by role: time=Hours run, event=State",
+    events="What statuses mean: Intact=survived, *=failed",
+)
+
+
+def declare_assumed() -> tuple[Parameter, ...]:
+    """Declare every model's parameters but the fitted one. Those with no default start empty."""
+    defaults: dict[str, object] = dict(_ILLUSTRATIVE)
+    for model in MODELS.values():
+        for parameter in model.parameters:
+            if parameter.name != model.fitted:
+                defaults.setdefault(parameter.name, model.defaults().get(parameter.name))
+    return tuple(
+        parameter.as_optional() if parameter.default is None else parameter
+        for parameter in declared(defaults, above_zero=("inspection_cost",))
+    )
+
+
+def _declare_held() -> tuple[Parameter, ...]:
+    """Declare ``hold_`` before each part of any model's policy, the interval aside."""
+    parts = {name: part for model in MODELS.values() for name, part in held_by(model).items()}
+    return tuple(
+        Parameter.of(
+            part,
+            name=name,
+            meaning=f"Held fixed: {part.meaning}",
+            label=f"Hold: {part.label.lower()}",
+            # Most voted groups need an overhaul, so the form must not fold it away.
+            section=Section.EQUIPMENT if part.name == "overhaul" else Section.MORE,
+        ).as_optional()
+        for name, part in parts.items()
+        if part.name != INTERVAL.name
+    )
+
+
+def read_records(inputs: Inputs) -> Reading:
+    """Read the user's file, or else the example. The last reading is kept."""
+    path = inputs.data or example("turbine-cracks")
+    date_unit = inputs.time_unit if inputs.time_unit in DAYS else "days"
+    with shared.blaming("data"):
+        reading = _read(
+            path, shared.hash_file(path), ReadOptions.among(inputs, date_unit=date_unit)
+        )
+    return reading if inputs.data else replace(reading, unit="days")
+
+
+@lru_cache(maxsize=1)
+def _read(path: Path, digest: bytes, options: ReadOptions) -> Reading:
+    reading: Reading = _bridge.call(read_life_table, path, options)
+    return reading
+
+
+def fit_records(inputs: Inputs) -> FitChoice:
+    """Fit each family to the records, and choose one. The last choice is kept."""
+    reading = read_records(inputs)
+    with shared.blaming("data"):
+        try:
+            return _choose_fit(reading.data, inputs.family, inputs.shape, _known_delay(inputs))
+        except NoEstimateError as error:
+            [notice] = notices_of(error)
+            words = (notice.words,) if isinstance(notice.words, str) else notice.words
+            raise NoticeError(replace(notice, words=(*words, f". {reading.account}"))) from None
+
+
+_choose_fit = lru_cache(maxsize=1)(choose_fit)
+
+
+def _known_delay(inputs: Inputs) -> Lifetime | None:
+    """Return the delay, if the ages on record include it."""
+    has_a_delay = MODELS[inputs.system].fitted == "defect"
+    return inputs.delay if has_a_delay and inputs.records_are == "failures" else None
+
+
+def find_unit(inputs: Inputs) -> str | None:
+    """Return the unit of time that the user or the file names."""
+    return shared.settle_unit(inputs, None if inputs.lifetime else read_records(inputs).unit)
+
+
+def make_case(inputs: Inputs) -> Case:
+    """Make the asset's case, with the lifetime that is given or fitted."""
+    model = MODELS[inputs.system]
+    lifetime = inputs.lifetime or fit_records(inputs).used.lifetime
+    with _naming_fields(inputs):
+        system = build_system(model, inputs, **{model.fitted: lifetime})
+        return Case.from_values(system, vars(inputs))
+
+
+def make_study(inputs: Inputs) -> Study:
+    """Find the best policy, with its uncertainty if the lifetime is fitted."""
+    fit = None if inputs.lifetime else fit_records(inputs).used
+    with _naming_fields(inputs):
+        return study_case(make_case(inputs), fit, samples=inputs.samples, seed=inputs.seed)
+
+
+@contextmanager
+def _naming_fields(inputs: Inputs) -> Iterator[None]:
+    """Make a model's error name the report's own parameters, such as ``hold_overhaul``."""
+    model = MODELS[inputs.system]
+    held = {part.name: name for name, part in held_by(model).items() if part.name != INTERVAL.name}
+    source = "lifetime" if inputs.lifetime else "family"
+    with shared.blaming("system", instead_of={model.fitted: source}), renaming(held):
+        yield
+
+
+def list_doubts(inputs: Inputs) -> list[Notice]:
+    """List the signs that the records were misread, from the file and from the fit."""
+    choice = fit_records(inputs)
+    return [*_bridge.notices(read_records(inputs)), *(choice.weibull or choice.used).notices]
+
+
+def _check(inputs: Inputs) -> None:
+    if not inputs.given:
+        return  # the example is sound, and a build need not wait for its fit
+    if inputs.data and inputs.lifetime:
+        words = ("give ", Name("data"), " or ", Name("lifetime"), ", not both")
+        raise NoticeError(Notice("conflict", words, field="lifetime"))
+    if inputs.lifetime and _known_delay(inputs):
+        problem = " applies to data. A lifetime that is given is the age at a defect"
+        raise NoticeError(Notice("conflict", (Name("records_are"), problem), field="records_are"))
+    model = MODELS[inputs.system]
+    missing = [
+        Notice("missing", (Name(name), f" must be given for a {inputs.system}"), field=name)
+        for name in (parameter.name for parameter in model.parameters)
+        if name != model.fitted and name not in model.defaults() and getattr(inputs, name) is None
+    ]
+    if missing:
+        raise NoticeError(*missing)
+    find_unit(inputs)
+    with _naming_fields(inputs):
+        make_case(inputs).check()
+
+
+def _warn(inputs: Inputs) -> list[Notice]:
+    if inputs.lifetime:
+        return [
+            Notice("no-effect", (Name(name), " has no effect, since the lifetime is given."), name)
+            for name in (*(option.name for option in _FILE_OPTIONS), "shape")
+            if getattr(inputs, name)
+        ]
+    return list_doubts(inputs) if inputs.data else []
+
+
+def _preview(inputs: Inputs) -> Preview:
+    case, unit = make_case(inputs), find_unit(inputs) or shared.NO_UNIT
+    with _naming_fields(inputs):
+        advice = advise(case)
+    if inputs.lifetime:
+        return Preview(advice, unit)
+    choice = fit_records(inputs)
+    has_a_defect = case.system.fitted == "defect"
+    what = "age at a defect" if has_a_defect else "lifetime"
+    basis = f"The fitted {what} is {choice.used.lifetime:.4g}. The report says how sure that is."
+    cautions = list((choice.weibull or choice.used).notices)
+    if choice.rival is not None:
+        words = (
+            f"Another fit is clearly better: {choice.rival.lifetime:.4g}. The report says what its "
+            "policy would be."
+        )
+        cautions.append(Notice("better-fit", words, field="shape" if inputs.shape else "family"))
+    if has_a_defect and not choice.used.delay:
+        cautions.append(AGES_OF_DEFECTS)
+    return Preview(advice, unit, basis, cautions)
+
+
+def _list_idle(given: Mapping[str, object]) -> set[str]:
+    model = MODELS.get(str(given.get("system")), MODELS[_DEFAULT_MODEL])
+    idle = {parameter.name for parameter in (*declare_assumed(), *_declare_held())}
+    idle |= {target.name for other in MODELS.values() for target in other.targets}
+    idle -= {each.name for each in (*model.parameters, *model.targets)} | held_by(model).keys()
+    if "hold_replace_after" in idle:
+        idle.add("current_replace_after")
+    if model.fitted != "defect":
+        idle.add("records_are")
+    if given.get("data"):
+        return idle | {"lifetime"}
+    if given.get("lifetime"):
+        idle |= {"records_are", "family", "shape", "samples", "seed"}
+    return idle | {option.name for option in _FILE_OPTIONS}
+
+
+def declare_chapter() -> Chapter:
+    """Declare the report, with the parameters of every model in the catalogue."""
+    parameters = (
+        Parameter(
+            "data",
+            None,
+            optional(read.file_path),
+            "",
+            "A text file or a workbook; none is the turbine-part example",
+        ),
+        Parameter(
+            "lifetime",
+            None,
+            optional(read.lifetime),
+            TIME,
+            "A lifetime to use instead of data, such as weibull(scale=2000, shape=1.5)",
+        ),
+        Parameter(
+            "system",
+            _DEFAULT_MODEL,
+            read.choice(*MODELS),
+            "",
+            f"One of {', '.join(MODELS)}",
+            label="Kind of system",
+        ),
+        Parameter(
+            "records_are",
+            "defects",
+            read.choice("defects", "failures"),
+            "",
+            "For a system with a delay: whether the ages are those at defects or at failures",
+        ),
+        shared.TIME_UNIT,
+        *declare_assumed(),
+        *shared.declare_limits(MODELS.values()),
+        *_declare_held(),
+        Parameter(
+            "family",
+            "auto",
+            read.choice("auto", *FAMILIES),
+            "",
+            f"auto, or one of {', '.join(FAMILIES)}",
+            section=Section.MORE,
+        ),
+        Parameter(
+            "shape",
+            None,
+            optional(read.positive),
+            "",
+            "A shape to hold, if there are few failures",
+            section=Section.MORE,
+        ),
+        *_FILE_OPTIONS,
+        *shared.declare_bootstrap(samples=199),
+    )
+    return Chapter(
+        "your-data",
+        "A policy for your own equipment, from a spreadsheet of its records or a lifetime that "
+        "you type",
+        parameters,
+        _check,
+        _warn,
+        is_report=True,
+        glance=_preview,
+        idle=_list_idle,
+        time_unit=find_unit,
+    )
+
+
+CHAPTER = declare_chapter()

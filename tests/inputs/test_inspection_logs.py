@@ -8,6 +8,7 @@ import pytest
 
 import analysis as an
 from analysis.inputs.logs.reading import read_log_table
+from analysis.inputs.options import ReadOptions
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -34,6 +35,16 @@ def lives(source, **options):
         ", ".join(f"{row.age:g} {row.event}" for row in life.itertuples())
         for _, life in table.groupby(["asset", "life"])
     )
+
+
+def refusal(source):
+    with pytest.raises(ValueError) as caught:
+        lives(source)
+    return caught.value.notices
+
+
+def warning_codes(source):
+    return [notice.code for notice in read_log_table(source, ReadOptions()).notices]
 
 
 @pytest.fixture
@@ -101,34 +112,34 @@ def test_assets_and_lives_are_counted(saved):
 def test_a_plants_own_words():
     table = aged("1 Greased, 2 Greased, 3 Seized")
     assert lives(table, events={"greased": "ignore", "Seized": "failure"}) == "3 failure"
-    with pytest.raises(ValueError, match=r"'Greased' \(2 rows\), 'Seized' \(1 row\).*with events"):
-        lives(table)
+    assert [notice.fixes[0].key for notice in refusal(table)] == ["Greased", "Seized"]
 
 
 def test_nobody_is_advised_to_ignore_a_failure():
-    with pytest.raises(ValueError, match=r"'Failed=failure'.*a test that it failed is a positive"):
-        lives(aged("3 Failed"))
+    [notice] = refusal(aged("3 Failed"))
+    meanings = [fix.value for fix in notice.fixes]
+    assert meanings[0] == "failure" and "positive" in meanings and "ignore" not in meanings
 
 
 @pytest.mark.parametrize(
     ("table", "problem"),
     [
-        (aged("5 pass, 4 pass"), "oldest first"),
-        (aged("5 failure, 6 pass"), "only replaced may follow"),
-        (aged("5 removed, 6 pass"), "only replaced may follow"),
-        (aged("5 pass, 6 entry"), "entry must be the first row"),
-        (aged("5 defect, 6 false_alarm"), "does not recover"),
-        (aged("5 found_failed, 6 degraded"), "does not recover"),
-        (aged("5 pass, -6 pass"), "0 or more"),
-        (dated("9 pass, 5 pass"), "no row that says installed.*Add one"),
-        (dated("5 installed, 1 pass"), "before the asset's installation"),
-        (dated("1 installed, 5 installed"), "has a part already"),
-        (dated("1 installed, 5 defect, 5 false_alarm"), "at that very time"),
+        (aged("5 pass, 4 pass"), "age-falls"),
+        (aged("5 failure, 6 pass"), "row-after-the-end"),
+        (aged("5 removed, 6 pass"), "row-after-the-end"),
+        (aged("5 pass, 6 entry"), "late-entry-row"),
+        (aged("5 defect, 6 false_alarm"), "part-recovers"),
+        (aged("5 found_failed, 6 degraded"), "part-recovers"),
+        (aged("5 pass, -6 pass"), "impossible-time"),
+        (dated("9 pass, 5 pass"), "no-installation"),
+        (dated("5 installed, 1 pass"), "before-installation"),
+        (dated("1 installed, 5 installed"), "installed-twice"),
+        (dated("1 installed, 5 defect, 5 false_alarm"), "findings-disagree"),
     ],
 )
 def test_a_contradiction_names_the_asset_and_the_row(table, problem):
-    with pytest.raises(ValueError, match=rf"row 1 \(asset 'A'.*{problem}"):
-        lives(table)
+    [notice] = refusal(table)
+    assert (notice.code, notice.row) == (problem, 1) and "'A'" in str(notice)
 
 
 @pytest.mark.parametrize(
@@ -156,7 +167,7 @@ def test_exports_and_reports(saved, text):
 
 def test_a_total_of_the_ages_is_no_asset_and_is_accounted_for(saved):
     path = saved("Asset,Age,Event\nA,10,\nB,20,failure\nTotal,30,\n")
-    reading = read_log_table(path, events={"blank": "in_service"})
+    reading = read_log_table(path, ReadOptions.of(events={"blank": "in_service"}))
     assert reading.log.names == ("A", "B")
     assert "Totals, rules and repeated headings are left out (1)" in reading.source
 
@@ -189,36 +200,35 @@ def test_a_day_is_that_of_the_plant(as_text):
 @pytest.mark.parametrize(
     ("text", "problem"),
     [
-        (PLAIN + ",2021-02-01,pass\n", "row 6.*the asset is needed"),
-        (PLAIN + "B,,failure\n", "row 6.*a date is needed"),
-        (PLAIN + "B,2021-02-01,\n", "row 6.*'blank'"),
-        (PLAIN + "B,,Total loss\n", "row 6.*not known"),
-        (PLAIN + "B,2201-02-01,pass\n", "row 6.*give the true date"),
-        ("Asset,Age,Event\nA,10 h,pass\n", "row 2.*not a number"),
-        ("Asset,Age,Event,Result\nA,1,Visit,pass\nA,2,failure,\n", "'Result' completes"),
-        ("Asset,2021-01-01,2021-02-01\nA,pass,pass\n", "one row for each event"),
-        ("Tag,Equipment,Age,Event\nA,X,1,pass\nA,Y,2,pass\n", "'Tag' or 'Equipment'"),
+        (PLAIN + ",2021-02-01,pass\n", ("missing-asset", 6)),
+        (PLAIN + "B,,failure\n", ("missing-time", 6)),
+        (PLAIN + "B,2021-02-01,\n", ("unknown-word", 6)),
+        (PLAIN + "B,,Total loss\n", ("unknown-word", 6)),
+        (PLAIN + "B,2201-02-01,pass\n", ("impossible-time", 6)),
+        ("Asset,Age,Event\nA,10 h,pass\n", ("bad-cell", 2)),
+        ("Asset,Age,Event,Result\nA,1,Visit,pass\nA,2,failure,\n", ("unknown-word", 2)),
+        ("Asset,2021-01-01,2021-02-01\nA,pass,pass\n", ("several-columns", None)),
+        ("Tag,Equipment,Age,Event\nA,X,1,pass\nA,Y,2,pass\n", ("several-columns", None)),
     ],
 )
 def test_a_refusal_says_what_to_mend(saved, text, problem):
-    with pytest.raises(ValueError, match=problem):
-        lives(saved(text))
+    [notice] = refusal(saved(text))
+    assert (notice.code, notice.row) == problem
 
 
 @pytest.mark.parametrize(
-    ("heading", "cells", "doubt"),
+    ("heading", "cells", "code"),
     [
-        ("WO status", ["Closed", "Cancelled"], "'Cancelled' of a row that is read as work done"),
-        ("Status", ["COMP", "WAPPR"], "'WAPPR' of a row"),
-        ("Site", ["North", "South"], "tell apart several parts"),
-        ("Action", ["", "Replaced"], "holds events too"),
-        ("Date", ["2021-03-01", "2021-01-01"], "dates run backwards"),
+        ("WO status", ["Closed", "Cancelled"], "work-not-done"),
+        ("Status", ["COMP", "WAPPR"], "work-not-done"),
+        ("Site", ["North", "South"], "components"),
+        ("Action", ["Greased", "Replaced"], "more-events"),
+        ("Date", ["2021-03-01", "2021-01-01"], "dates-run-back"),
     ],
 )
-def test_a_column_that_may_change_the_meaning(heading, cells, doubt):
+def test_a_column_that_may_change_the_meaning(heading, cells, code):
     table = aged("5 pass, 9 pass").assign(**{heading: cells})
-    with pytest.warns(UserWarning, match=doubt):
-        lives(table)
+    assert warning_codes(table) == [code]
     assert lives(table, columns={"ignore": heading}) == "5 pass, 9 pass, 9 in_service"
 
 
@@ -229,19 +239,20 @@ def test_a_parts_number_may_change_at_its_renewal(serials):
 
 
 @pytest.mark.parametrize(
-    ("table", "doubt"),
+    ("table", "code"),
     [
-        (aged("5 replaced, 7 pass, 9 replaced, 11 pass"), "own meter"),
-        (aged("5 replaced, 9 failure").rename(columns={"age": "Hour meter"}), "own meter"),
-        (aged("5 in_service, 9 failure"), "watched for longer"),
+        (aged("5 replaced, 7 pass, 9 replaced, 11 pass"), "meter-readings"),
+        (aged("5 replaced, 9 failure").rename(columns={"age": "Hour meter"}), "meter-readings"),
+        (aged("5 in_service, 9 failure"), "record-goes-on"),
         (
             aged("1 defect, 2 pass, 3 defect, 4 pass, 5 defect, 6 pass"),
-            "follows a confirmed defect",
+            "pass-after-defect",
         ),
-        (dated("1 installed, 5 pass, 5 pass"), "a second inspection"),
-        (dated("1 installed, 5 replaced, 5 replaced"), "counted once"),
+        (dated("1 installed, 5 pass, 5 pass"), "repeated-inspection"),
+        (dated("1 installed, 5 replaced, 5 replaced"), "repeated-row"),
     ],
 )
-def test_rows_that_may_mean_something_else(table, doubt):
-    with pytest.warns(UserWarning, match=doubt):
+def test_rows_that_may_mean_something_else(table, code):
+    assert warning_codes(table) == [code]
+    with pytest.warns(UserWarning):
         lives(table)

@@ -1,6 +1,5 @@
-"""An inspection log from a table.
+"""An inspection log from a table, in one pass that `reading` leads.
 
-`layout` finds the columns, `reports` leaves out what is no record, `events` reads the words, `rows`
-puts the rows in order, and `lives` follows each asset through them. `doubts` says what may have
-been misread.
+`layout` finds the columns, `events` reads their words, `rows` puts the events in order, and `lives`
+follows each asset through them. `unknown_words`, `unused_columns` and `misreadings` make notices.
 """

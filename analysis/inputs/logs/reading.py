@@ -3,7 +3,7 @@
 import math
 import os
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -11,57 +11,55 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from analysis.core import checks
+from analysis.core.notices import Name, Notice, NoticeError, sentences
 from analysis.core.types import Mask
-from analysis.fitting.inspections.log import FINDINGS, Event, InspectionLog
-from analysis.inputs import dates, frames
-from analysis.inputs.columns import Table
+from analysis.fitting.inspections.log import FINDINGS, Event, InspectionLog, Lives
+from analysis.inputs import dates, frames, parameters
 from analysis.inputs.dates import DateLike
-from analysis.inputs.heading_rows import Familiar
-from analysis.inputs.life_tables import Columns, refuse_stray_cells
-from analysis.inputs.logs import doubts
-from analysis.inputs.logs.events import (
-    Meanings,
-    checked_meanings,
-    key_in_words,
-    read_events,
-)
+from analysis.inputs.logs import misreadings
+from analysis.inputs.logs.events import UNKNOWN, Vocabulary, list_events
 from analysis.inputs.logs.layout import ROLES, Layout, familiarity, find_layout
-from analysis.inputs.logs.lives import Window, follow
-from analysis.inputs.logs.reports import plain_layout
+from analysis.inputs.logs.lives import Window, follow_assets
+from analysis.inputs.logs.printouts import keep_records
 from analysis.inputs.logs.rows import (
     Rows,
-    examined_positives,
+    arrange_rows,
+    keep_counted,
+    mark_examined_positives,
+    mark_repeats,
+    mark_tests_of_new_parts,
     on_the_local_clock,
-    read_rows,
-    repeats,
-    tests_of_new_parts,
+    read_times,
 )
+from analysis.inputs.logs.unknown_words import ask_about_words
+from analysis.inputs.logs.unused_columns import check_unused_columns
+from analysis.inputs.options import Columns, ReadOptions, parse_pairs
 from analysis.inputs.records import numbers
-from analysis.inputs.records.layout import checked_columns
 from analysis.inputs.records.reading import ColumnUse
-from analysis.inputs.tables import TableSource, read_table
+from analysis.inputs.tables import TableSource, read_table, unused_option
 from analysis.inputs.units import DAYS
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_MEANINGS = {
-    "asset": "the place where one part after another serves",
-    "event": "what was found or done",
-    "age": "the age of the present part",
-    "date": "when it happened",
-}
-
 
 @dataclass(frozen=True)
 class LogReading:
+    """A log, and how its file was understood."""
+
     log: InspectionLog
     source: str
     """A few sentences on the file, its spelling, and the rows that were left out."""
     columns: tuple[ColumnUse, ...]
     words: tuple[tuple[str, str, int], ...]
-    """Each word of the event column, its meaning, and its number of rows."""
-    warnings: tuple[str, ...]
+    """Each word of the events and the actions, its meaning, and its number of rows."""
+    notices: tuple[Notice, ...]
+    sheet: str | None
+    sheets: tuple[str, ...]
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return sentences(self.notices)
 
 
 def read_inspection_log(
@@ -69,7 +67,7 @@ def read_inspection_log(
     *,
     start: DateLike | None = None,
     end: DateLike | None = None,
-    events: Mapping[str, str] | None = None,
+    events: Mapping[str, str | Sequence[str]] | None = None,
     sheet: str | None = None,
     columns: Columns | None = None,
     decimal: str | None = None,
@@ -77,11 +75,10 @@ def read_inspection_log(
     date_unit: str = "days",
     encoding: str | None = None,
 ) -> InspectionLog:
-    """A log of inspections and failures, with an asset, an event, and an age or a date in each row.
+    """Read a log of inspections and failures: an asset, an event, and an age or a date in each row.
 
-    Rows that contradict each other give a ``ValueError``, which names the asset and the row. What
-    may have been misread gives a ``UserWarning``. Totals and repeated headings are left out, an
-    asset may be named on its first row alone, and times are read on their own zone's clock.
+    Totals and repeated headings are left out, an asset may be named on its first row alone, and
+    times are read on their own zone's clock.
 
     Parameters
     ----------
@@ -91,13 +88,37 @@ def read_inspection_log(
         The first and the last day that a log by date covers, such as ``"2021-01-01"``. A part that
         was installed before ``start`` enters then. By default the log ends on its last date.
     events
-        What the log's own words mean: ``{"Breakdown": "failure", "Greased": "ignore"}``. The word
-        ``"blank"`` stands for an empty cell, and ``"*"`` for every word that is not known.
+        What the log's own words mean: ``{"Seized": "failure+replaced", "Greased": "ignore"}``. The
+        word ``"blank"`` stands for an empty cell, and ``"*"`` for every word that is not known.
+    sheet
+        The name of the log's sheet in a workbook.
     columns
         Headings by role, where they are not the usual ones. The roles are ``"asset"``,
-        ``"event"``, ``"age"``, ``"date"`` and ``"ignore"``.
-    sheet, decimal, date_order, date_unit, encoding
-        As for `read_life_data`.
+        ``"component"``, ``"event"``, ``"action"``, ``"age"``, ``"date"`` and ``"ignore"``.
+        The first two and the last may each have a list of headings.
+    decimal
+        The decimal mark of the ages, ``"."`` or ``","``.
+    date_order
+        ``"day-first"`` or ``"month-first"``, for dates such as 03/04/2021.
+    date_unit
+        The unit of the ages that come from dates, such as ``"days"`` or ``"years"``.
+    encoding
+        The encoding of a text file that is not in Unicode.
+
+    Returns
+    -------
+    InspectionLog
+        The lives of the parts, for `fit_inspections`.
+
+    Raises
+    ------
+    ValueError
+        If a word is not known, or rows contradict each other. The message names the row.
+
+    Warns
+    -----
+    UserWarning
+        For each thing that may have been misread, such as an unused column of components.
 
     Examples
     --------
@@ -117,8 +138,7 @@ def read_inspection_log(
     """
     if not (isinstance(path, str | os.PathLike) or frames.is_frame(path)):
         raise checks.refusal("path", path, "a file's path or a pandas DataFrame")
-    reading = read_log_table(
-        path if frames.is_frame(path) else Path(path),
+    options = ReadOptions.of(
         start=start,
         end=end,
         events=events,
@@ -129,163 +149,164 @@ def read_inspection_log(
         date_unit=date_unit,
         encoding=encoding,
     )
+    reading = read_log_table(path if frames.is_frame(path) else Path(path), options)
     for warning in reading.warnings:
         warnings.warn(warning, UserWarning, stacklevel=2)
     return reading.log
 
 
 def read_log_table(
-    path: TableSource,
-    *,
-    start: DateLike | None = None,
-    end: DateLike | None = None,
-    events: Mapping[str, str] | None = None,
-    sheet: str | None = None,
-    columns: Columns | None = None,
-    decimal: str | None = None,
-    date_order: str | None = None,
-    date_unit: str = "days",
-    encoding: str | None = None,
+    source: TableSource, options: ReadOptions | None = None, **old: object
 ) -> LogReading:
-    """As `read_inspection_log`, with how the file was understood. Its warnings are not raised."""
-    named, meanings = checked_columns(columns, ROLES), checked_meanings(events)
-    if decimal is not None:
-        checks.one_of("decimal", decimal, (".", ","))
-    if date_order is not None:
-        checks.one_of("date_order", date_order, dates.DATE_ORDERS)
-    checks.one_of("date_unit", date_unit, DAYS)
-    given_headings = {heading for role in named for heading in named[role] if not heading.isdigit()}
-
-    def known(text: str) -> Familiar:
-        return Familiar.YES if text.lower() in given_headings else familiarity(text)
-
-    table = read_table(path, known, sheet, encoding)
-    refuse_stray_cells(table)
-    layout, changes = plain_layout(find_layout(table, named, meanings))
-    reader = _Reader(layout.table, layout, meanings)
+    """Read a log as `read_inspection_log` does, but return its notices and raise no warning."""
+    options = options or ReadOptions.of(**old)  # BRIDGE
+    vocabulary = Vocabulary(options.events)
+    checks.one_of("date_unit", options.date_unit, DAYS)
+    table = read_table(source, familiarity, options)
+    table.refuse_stray_cells()
+    layout, changes = keep_records(find_layout(table, options, vocabulary))
+    reader = _Reader(layout, options, vocabulary)
     reader.account += changes
-    if "date" in reader.layout.roles:
-        return reader.by_date(start, end, date_order, date_unit)
-    for name, value in {"start": start, "end": end, "date_order": date_order}.items():
-        if value is not None:
-            reader.warnings.append(f"{table.name} is read by age, so {name} does not apply to it.")
-    return reader.by_age(decimal)
+    return reader.read()
+
+
+def read_hold(name: str, value: object) -> dict[str, float] | None:
+    """Read the values at which a fit holds its parameters, from pairs as text or from a mapping."""
+    if value is None:
+        return None
+    example = "missed_defect=0.1, delay_scale=60"
+    pairs = value.items() if isinstance(value, Mapping) else parse_pairs(name, value, example)
+    held: dict[str, float] = {}
+    for key, given in pairs:
+        try:
+            number = parameters.number(checks.finite)(key, given)
+        except NoticeError as error:
+            raise NoticeError(replace(error.notice, field=name)) from None
+        if held.setdefault(key, number) != number:
+            raise NoticeError(Notice("given-twice", (Name(name), f" gives {key!r} twice"), name))
+    return held or None
 
 
 class _Reader:
-    """It gathers the account and the warnings as it goes."""
+    """Takes a log from its cells to its lives, and gathers the account and the notices."""
 
-    def __init__(self, table: Table, layout: Layout, meanings: Meanings) -> None:
-        self.table, self.meanings = table, meanings
-        self.events = read_events(layout.roles["event"], meanings, layout.unused)
-        self.account = [f"{table.name} was read as {table.how}."]
-        self.warnings = list(table.warnings)
-        self.layout = layout
-        if layout.roles.keys() >= {"age", "date"}:
+    def __init__(self, layout: Layout, options: ReadOptions, vocabulary: Vocabulary) -> None:
+        self.table, self.options, self.vocabulary = layout.table, options, vocabulary
+        self.account = [f"{self.table.name} was read as {self.table.how}."]
+        self.notices = list(self.table.notices)
+        roles = layout.roles
+        self.said = [vocabulary.read_events(roles["event"])]
+        if "action" in roles:
+            self.said.append(vocabulary.read_actions(roles["action"], beside=roles["event"]))
+        self.position, self.event = list_events(*self.said)
+        if roles.keys() >= {"age", "date"}:
             # Dates give ages only if the log says when the parts were installed.
-            spare = "age" if Event.INSTALLED in self.events else "date"
-            roles = {role: column for role, column in layout.roles.items() if role != spare}
-            self.layout = replace(layout, roles=roles)
+            spare = "age" if Event.INSTALLED in self.event else "date"
+            roles = {role: column for role, column in roles.items() if role != spare}
+        self.layout = replace(layout, roles=roles)
+        self.date_order = options.date_order
 
-    def by_age(self, decimal: str | None) -> LogReading:
-        if decimal is None:
-            decimal, found = numbers.settle_decimal([self.layout.when])
-            self.warnings += found
-        if decimal == ",":
-            self.account.append("Decimals follow a comma.")
-        rows = read_rows(self.layout, self.events, decimal, None)
-        return self._reading(rows, Window(), numbers.unit_of(self.layout.when))
+    def read(self) -> LogReading:
+        every = self._read_rows()
+        if every.says(UNKNOWN).any():
+            raise NoticeError(*ask_about_words(every, self.said, self.vocabulary))
+        rows, window = keep_counted(every), Window()
+        if rows.by_date:
+            rows, window = self._cut_to_window(rows)
+        self.notices += check_unused_columns(rows, every, self.vocabulary)
+        self.notices += misreadings.check_ignored_words(every, self.said[0], window)
+        self.notices += misreadings.check_repeats(rows)
+        self.notices += misreadings.check_names(rows)
+        # A part can be inspected twice at one time, but it fails or is replaced only once.
+        rows = rows.take(~mark_repeats(rows) | rows.says(*FINDINGS))
+        why = "A pass that tests a new part is left out"
+        rows = self._leave_out(rows, mark_tests_of_new_parts(rows), why)
+        why = "A positive is one inspection with its examination"
+        rows = self._leave_out(rows, mark_examined_positives(rows), why)
+        try:
+            lives = follow_assets(rows, window)
+        except NoticeError as error:  # a column that was misjudged may be the cause
+            raise NoticeError(*error.notices, *self.notices) from None
+        self.notices += misreadings.check_rows(rows, lives.usual_interval * window.unit, window)
+        return LogReading(
+            log=self._make_log(rows, lives, window),
+            source=" ".join(self.account),
+            columns=self._describe_columns(),
+            words=tuple(word for said in self.said for word in said.summarize()),
+            notices=tuple(self.notices),
+            sheet=self.table.sheet,
+            sheets=self.table.sheets,
+        )
 
-    def by_date(
-        self, start: DateLike | None, end: DateLike | None, order: str | None, unit: str
-    ) -> LogReading:
-        order = order or dates.date_order([self.layout.when])
-        if order:
-            self.account.append(f"Dates are {order}.")
-        rows = read_rows(self.layout, self.events, ".", order)
+    def _read_rows(self) -> Rows:
+        decimal = self.options.decimal
+        if "date" in self.layout.roles:
+            self.date_order = self.date_order or dates.date_order([self.layout.when])
+            if self.date_order:
+                self.account.append(f"Dates are {self.date_order}.")
+        else:
+            for name in ("start", "end", "date_order"):
+                if getattr(self.options, name) is not None:
+                    self.notices.append(unused_option(name, f"{self.table.name} is read by age"))
+            if decimal is None:
+                decimal, doubts = numbers.settle_decimal([self.layout.when])
+                self.notices += [
+                    d if isinstance(d, Notice) else Notice("decimal", d) for d in doubts
+                ]  # BRIDGE
+            if decimal == ",":
+                self.account.append("Decimals follow a comma.")
+        needed = np.isin(np.arange(len(self.table.rows)), self.position[self.event >= 0])
+        times = read_times(self.layout, needed, decimal or ".", self.date_order)
+        return arrange_rows(self.layout, self.position, self.event, times[self.position])
+
+    def _cut_to_window(self, rows: Rows) -> tuple[Rows, Window]:
+        start, end = self.options.start, self.options.end
         first, last = -math.inf, rows.time.max()
         if start is not None:
-            first = dates.given_day("start", on_the_local_clock(start), order)
+            first = dates.given_day("start", on_the_local_clock(start), self.date_order)
         if end is not None:
-            last = dates.given_day("end", on_the_local_clock(end), order)
+            last = dates.given_day("end", on_the_local_clock(end), self.date_order)
+        until = dates.as_text(last)
         if first >= last:
-            raise ValueError(
-                f"start, {dates.as_text(first)}, must be before the end, {dates.as_text(last)}"
-            )
+            problem = (Name("start"), f", {dates.as_text(first)}, must be before the end, {until}")
+            raise NoticeError(Notice("start-after-end", problem, field="start"))
         since = "each asset's installation" if start is None else dates.as_text(first)
-        self.account.append(f"The log runs from {since} to {dates.as_text(last)}.")
-        rows = self._without(rows, rows.day > last, "Rows after the end are left out")
+        self.account.append(f"The log runs from {since} to {until}.")
+        rows = self._leave_out(rows, rows.day > last, "Rows after the end are left out")
         if not rows.event.size:
-            raise ValueError(f"{self.table.name} has no row before the end, {dates.as_text(last)}")
-        if early := np.sum((rows.time < first) & (rows.event != Event.INSTALLED)):
+            message = f"{self.table.name} has no row before the end, {until}"
+            raise NoticeError(Notice("no-rows", message, field="end"))
+        if early := np.sum((rows.time < first) & ~rows.says(Event.INSTALLED)):
             self.account.append(f"Rows before the start serve only to date the parts ({early:,}).")
-        return self._reading(rows, Window(first, last, DAYS[unit]), unit)
+        return rows, Window(first, last, DAYS[self.options.date_unit])
 
-    def _without(self, rows: Rows, unwanted: Mask, why: str) -> Rows:
+    def _leave_out(self, rows: Rows, unwanted: Mask, why: str) -> Rows:
         if unwanted.any():
             self.account.append(f"{why} ({unwanted.sum():,}).")
         return rows.take(~unwanted)
 
-    def _reading(self, rows: Rows, window: Window, unit: str | None) -> LogReading:
-        repeated = repeats(rows)
-        # A part can be inspected twice at one time, but it fails or is replaced only once.
-        is_inspection = np.isin(rows.event, FINDINGS)
-        for some, reading in (
-            (repeated & is_inspection, "is read as a second inspection"),
-            (repeated & ~is_inspection, "is counted once"),
-        ):
-            if some.any():
-                self.warnings.append(
-                    f"{rows.place(int(some.argmax()))}: this repeats another row, and {reading}. "
-                    f"That is so of {some.sum():,} in all. Remove any that is only a copy."
-                )
-        rows = rows.take(~repeated | is_inspection)
-        why = "A pass that tests a new part is left out"
-        rows = self._without(rows, tests_of_new_parts(rows), why)
-        why = "A positive is one inspection with its examination"
-        rows = self._without(rows, examined_positives(rows), why)
-        self.warnings += doubts.of_columns(self.layout, rows, self.meanings)
-        self.warnings += doubts.of_names(rows)
-        try:
-            lives = follow(rows, window)
-        except ValueError as error:  # a column that was misjudged may be the cause
-            sentences = [f"{error}.", *self.warnings] if self.warnings else [str(error)]
-            raise ValueError(" ".join(sentences)) from None
-
-        usual = lives.usual_interval * window.unit
-        self.warnings += doubts.of_sequels(rows, usual)
-        self.warnings += doubts.of_meters(rows)
-        self.warnings += doubts.of_records_that_go_on(rows, window.end)
-        if rows.by_date:
-            self.warnings += doubts.of_dates(rows, usual, window.start, window.end)
+    def _make_log(self, rows: Rows, lives: Lives, window: Window) -> InspectionLog:
         present, asset = np.unique(lives.asset, return_inverse=True)
-        in_window = rows.time >= window.start
         first_seen = [
             (event, rows.place(int(seen.argmax())))
             for event in (Event.FAILURE, Event.FOUND_FAILED)
-            if (seen := (rows.event == event) & in_window).any()
+            if (seen := rows.says(event) & (rows.time >= window.start)).any()
         ]
-        log = InspectionLog(
+        return InspectionLog(
             names=tuple(np.array(rows.names, dtype=object)[present]),
-            unit=unit,
+            unit=self.options.date_unit if rows.by_date else numbers.unit_of(self.layout.when),
             end=dates.moment_of(window.end) if rows.by_date else None,
             _lives=replace(lives, asset=asset),
             _first_seen=tuple(first_seen),
         )
-        return LogReading(
-            log=log,
-            source=" ".join(self.account),
-            columns=self._columns(),
-            words=tuple(key_in_words(self.layout.roles["event"], self.events)),
-            warnings=tuple(self.warnings),
-        )
 
-    def _columns(self) -> tuple[ColumnUse, ...]:
+    def _describe_columns(self) -> tuple[ColumnUse, ...]:
         roles = {column: role for role, column in self.layout.roles.items()}
+        roles |= dict.fromkeys(self.layout.components, "component")
         uses = []
         for column in self.table.columns:
             if column in roles:
-                uses.append(ColumnUse(column.name, roles[column], _MEANINGS[roles[column]]))
+                uses.append(ColumnUse(column.name, roles[column], ROLES[roles[column]].lower()))
             elif column in self.layout.ignored:
                 uses.append(ColumnUse(column.name, None, "ignored, as asked"))
             elif any(column.texts):

@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from analysis.core.notices import Notice, NoticeError
 from analysis.core.types import Mask
-from analysis.inputs.cells import BLANK
 from analysis.inputs.columns import Column, text_of
-from analysis.inputs.logs.layout import Layout
-from analysis.inputs.records.headings import unit_named
-from analysis.inputs.records.words import folded
+from analysis.inputs.headings import unit_named
+from analysis.inputs.logs.layout import Layout, mark_blank
+from analysis.inputs.words import folded
 
 _SUM = r"(?:(?:sub)?totals?|totaux|totale|totaal|sum|summe|gesamt\w*|razem|итого|всего)"
 _TOTAL = re.compile(rf"(?:.* )?{_SUM}(?: (?:for|of) .*)?")
@@ -20,14 +20,16 @@ _FOOTER = re.compile(
 _RULE = re.compile(r"[-=_+|*` ]*")
 
 
-def plain_layout(layout: Layout) -> tuple[Layout, list[str]]:
-    """The records alone, each with its asset, and a sentence on each thing that was changed."""
+def keep_records(layout: Layout) -> tuple[Layout, list[str]]:
+    """Return the records alone, each with its asset, and a sentence on each change."""
     table, asset, account = layout.table, layout.roles["asset"], []
-    no_event = _is_blank(layout.roles["event"])
-    no_time = _is_blank(layout.when)
-    kept = ~_is_no_record(layout, no_event, no_time)
+    no_event = mark_blank(layout.roles["event"])
+    if "action" in layout.roles:
+        no_event &= mark_blank(layout.roles["action"])
+    no_time = mark_blank(layout.when)
+    kept = ~_mark_totals_and_rules(layout, no_event, no_time)
     if not kept.any():
-        raise ValueError(f"{table.name} has no records under its headings")
+        raise NoticeError(Notice("no-rows", f"{table.name} has no records under its headings"))
     if not kept.all():
         account.append(f"Totals, rules and repeated headings are left out ({(~kept).sum():,}).")
     unit = folded(layout.when.text_at(0))
@@ -37,7 +39,7 @@ def plain_layout(layout: Layout) -> tuple[Layout, list[str]]:
         headings[layout.when.index] += f" ({unit})"
         table, kept[0] = replace(table, headings=headings), False
 
-    rows, named = table.rows, kept & ~_is_blank(asset)
+    rows, named = table.rows, kept & ~mark_blank(asset)
     if _heads_its_rows(asset, named, kept):
         account.append("A row with no asset is about the one above it.")
         above = np.maximum.accumulate(np.where(named, np.arange(named.size), 0))
@@ -51,19 +53,12 @@ def plain_layout(layout: Layout) -> tuple[Layout, list[str]]:
     positions = np.flatnonzero(kept).tolist()
     numbers = [table.numbers[position] for position in positions]
     rows = [rows[position] for position in positions]
-    table = replace(table, numbers=numbers, rows=rows, covered=())
-    roles = {role: table.columns[column.index] for role, column in layout.roles.items()}
-    ignored = [table.columns[column.index] for column in layout.ignored]
-    return Layout(table, roles, ignored), account
+    return layout.for_table(replace(table, numbers=numbers, rows=rows, covered=())), account
 
 
-def _is_blank(column: Column) -> Mask:
-    return np.array([text.lower() in BLANK for text in column.texts])[column.codes]
-
-
-def _is_no_record(layout: Layout, no_event: Mask, no_time: Mask) -> Mask:
+def _mark_totals_and_rules(layout: Layout, no_event: Mask, no_time: Mask) -> Mask:
     asset, event, when = layout.roles["asset"], layout.roles["event"], layout.when
-    found = _repeats_heading(event) & _repeats_heading(when)
+    found = _mark_repeated_heading(event) & _mark_repeated_heading(when)
     no_word = np.array([not any(map(str.isalpha, text)) for text in event.texts])[event.codes]
     is_undated = np.array([not any(map(str.isdigit, text)) for text in when.texts])[when.codes]
     # A total may add up the ages, or count the events.
@@ -77,13 +72,13 @@ def _is_no_record(layout: Layout, no_event: Mask, no_time: Mask) -> Mask:
     return found
 
 
-def _repeats_heading(column: Column) -> Mask:
+def _mark_repeated_heading(column: Column) -> Mask:
     repeats = [bool(text) and text == column.heading for text in column.texts]
     return np.array(repeats)[column.codes]
 
 
 def _heads_its_rows(asset: Column, named: Mask, kept: Mask) -> bool:
-    """Whether each name is given once, and most have nameless rows below, as no slip would give."""
+    """Return whether each name is given once, and most have nameless rows below them."""
     is_named = named[kept]
     heads = np.sum(is_named[:-1] & ~is_named[1:])
     names = np.unique(asset.codes[named]).size

@@ -207,7 +207,7 @@ def test_a_day_is_that_of_the_plant(as_text):
         (PLAIN + "B,2201-02-01,pass\n", ("impossible-time", 6)),
         ("Asset,Age,Event\nA,10 h,pass\n", ("bad-cell", 2)),
         ("Asset,Age,Event,Result\nA,1,Visit,pass\nA,2,failure,\n", ("unknown-word", 2)),
-        ("Asset,2021-01-01,2021-02-01\nA,pass,pass\n", ("several-columns", None)),
+        ("Asset,2021-01-01,2021-02-01\nA,pass,pass\n", ("missing-column", None)),
         ("Tag,Equipment,Age,Event\nA,X,1,pass\nA,Y,2,pass\n", ("several-columns", None)),
     ],
 )

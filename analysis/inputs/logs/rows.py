@@ -60,12 +60,12 @@ class Rows:
     @property
     def is_first(self) -> Mask:
         """Which rows are the first of their asset."""
-        return np.diff(self.asset, prepend=-1) != 0
+        return np.not_equal(np.diff(self.asset, prepend=-1), 0)
 
     @property
     def is_last(self) -> Mask:
         """Which rows are the last of their asset."""
-        return np.diff(self.asset, append=-1) != 0
+        return np.not_equal(np.diff(self.asset, append=-1), 0)
 
     @property
     def wait(self) -> Array:
@@ -158,8 +158,8 @@ def keep_counted(rows: Rows) -> Rows:
     rows = rows.take(rows.event >= 0)
     layout = rows.layout
     if not rows.event.size:
-        problem = (f"{layout.table.name}: ", Name("events"), " says to ignore every row")
-        raise NoticeError(Notice("no-rows", problem, field="events"))
+        words = (f"{layout.table.name}: ", Name("events"), " says to ignore every row")
+        raise NoticeError(Notice("no-rows", words, field="events"))
     counted = np.isin(np.arange(len(layout.table.rows)), rows.position)
     asset = layout.roles["asset"]
     asset.require(~(mark_blank(asset) & counted), "the asset is needed here", "missing-asset")
@@ -211,7 +211,8 @@ def _assign_assets(
     layout: Layout, position: Indices, counts: Mask
 ) -> tuple[tuple[str | int, ...], Indices, Indices]:
     """Return the assets' names in a natural order, and each pair of an event and its asset."""
-    whole, parts = [layout.roles["asset"]], []
+    whole = [layout.roles["asset"]]
+    parts: list[Column] = []
     for column in layout.components:
         is_sometimes_blank = mark_blank(column)[position[counts]].any()
         (parts if is_sometimes_blank else whole).append(column)

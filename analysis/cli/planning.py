@@ -1,23 +1,73 @@
 """The command that plans a register of assets."""
 
-from argparse import Namespace
-from dataclasses import replace
+import time
+from argparse import ArgumentParser, Namespace
+from collections.abc import Iterable, Iterator
+from pathlib import Path
 
-from analysis.cli.book import progress, table_file, warn
+from analysis.cli.arguments import add_table_arguments
+from analysis.core import checks
+from analysis.core.notices import Notice, NoticeError
+from analysis.core.progress import Reporter, is_watched
 from analysis.display import plans
-from analysis.inputs.registers import register_columns
-from analysis.publishing.plan_files import write_plan
+from analysis.inputs.options import ReadOptions
+from analysis.inputs.registers import read_register
+from analysis.planning.register import Planned, plan_assets
+from analysis.publishing.files import check_writable
+from analysis.publishing.table_files import SUFFIXES, write_table
+
+_PROGRESS_EVERY = 5.0
+"""The seconds between lines of progress, where there is no bar."""
 
 
-def plan_register(options: Namespace) -> int:
+def add_plan_command(command: ArgumentParser) -> None:
+    """Add the arguments of ``plan``."""
+    command.set_defaults(command=plan_register)
+    add = command.add_argument
+    add("table", type=Path, metavar="TABLE")
+    add("--out", type=Path, required=True, metavar="FILE", help="a .csv, .tsv or .xlsx")
+    add("--columns", metavar="PAIRS", help="headings by name: 'model=Kind, ignore=Delay'")
+    add("--jobs", type=int, metavar="N", help="local processes (default: one a core)")
+    add("--scheduler", metavar="ADDRESS", help="use this running Dask cluster")
+    add_table_arguments(command)
+
+
+def plan_register(options: Namespace, reporter: Reporter) -> int:
+    """Write the plan of a register. Its bad rows are raised once the plan is written."""
     if options.scheduler is not None and options.jobs is not None:
-        warn("--jobs has no effect: the cluster's workers do the work.")
-    columns = register_columns("--columns", options.columns)
-    file = replace(table_file(options.table, options), columns=columns)
-    register, planned = write_plan(file, options.out, progress, options.jobs, options.scheduler)
-    progress(f"The plan is at {options.out}")
-    if total := plans.total_saving(register, planned):
-        print(total)
-    if errors := plans.errors(register, planned):
-        raise ValueError(errors)
+        reporter.warning("--jobs has no effect: the cluster's workers do the work.")
+    out = options.out
+    checks.one_of("the ending of --out", out.suffix.lower(), SUFFIXES)
+    check_writable(out.parent)
+    if out.is_dir() or (out.exists() and options.table.exists() and out.samefile(options.table)):
+        words = f"--out must be a file other than the register, not {out}"
+        raise NoticeError(Notice("bad-output", words))
+
+    register = read_register(options.table, ReadOptions.among(options))
+    unit = f" Results are in {register.unit}." if register.unit else ""
+    reporter.progress(f"{register.name} was read as {register.how}.{unit}")
+    for notice in register.notices:
+        reporter.warning(notice)
+    if register.unused:
+        reporter.progress(f"Copied, but not used: {', '.join(map(repr, register.unused))}")
+
+    answers = plan_assets(register.assets, options.jobs, options.scheduler)
+    planned = list(answers if is_watched() else _log(answers, len(register.assets), reporter))
+    for notice in plans.list_warnings(register, planned):
+        reporter.warning(notice)
+    write_table(out, plans.make_table(register, planned))
+    reporter.progress(f"The plan is at {out}")
+    for line in plans.summarize(register, planned):
+        reporter.result(line)
+    if error := plans.collect_faults(register, planned):
+        raise error
     return 0
+
+
+def _log(answers: Iterable[Planned], total: int, reporter: Reporter) -> Iterator[Planned]:
+    reported = time.monotonic()
+    for done, answer in enumerate(answers, 1):
+        if time.monotonic() > reported + _PROGRESS_EVERY:
+            reported = time.monotonic()
+            reporter.progress(f"{done:,} of {total:,} assets")
+        yield answer

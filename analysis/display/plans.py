@@ -1,27 +1,28 @@
-"""A plan as a table: the register's own columns, then the results."""
+"""A plan as a table of the register's own columns and the results, and what is said of it."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
-from analysis.display.policies import advice
+from analysis.core.notices import Notice, NoticeError
+from analysis.display import policies
 from analysis.display.text import digits, per, percent
 from analysis.inputs import register_headings as names
 from analysis.inputs.registers import Register
 from analysis.models.quantities import COST_RATE
-from analysis.planning.decision import Decision
+from analysis.planning.case import CAVEAT, Advice
 from analysis.planning.register import Planned
 
 MAX_TIMES = 2_000
 """About as many as a spreadsheet's cell can hold."""
-_MOST_WARNINGS = 5
-"""So many rows' warnings are repeated outside the plan."""
+_MOST_WARNINGS, _MOST_FAULTS = 5, 50
+"""So many rows' warnings, and so many rows' faults, are printed. The plan has them all."""
 
 
-def plan_table(register: Register, plans: Sequence[Planned]) -> list[list[object]]:
-    """The headings, and a line for each asset. A cell with no result is empty text."""
-    results = [_results(planned, register.unit or "") for planned in plans]
+def make_table(register: Register, plans: Sequence[Planned]) -> list[list[object]]:
+    """Return the headings, and a line for each asset. A cell with no result is empty text."""
+    results = [_list_results(planned, register.unit or "") for planned in plans]
     found = dict.fromkeys(name for each in results for name in each)
-    further = sorted((name for name in found if name not in names.RESULTS), key=_place)
+    further = sorted((name for name in found if name not in names.RESULTS), key=_rank_column)
     if further and names.WARNING not in further:
         further.append(names.WARNING)
     added = [*names.RESULTS, *further]
@@ -32,79 +33,96 @@ def plan_table(register: Register, plans: Sequence[Planned]) -> list[list[object
     return lines
 
 
-def _place(name: str) -> int:
+def _rank_column(name: str) -> int:
     """The policy and its measures come first, then the rounding, then today."""
     order = (names.UNROUNDED, names.ROUNDING_COST, names.CURRENT, names.SAVING, names.WARNING)
     return next((place for place, start in enumerate(order, 1) if name.startswith(start)), 0)
 
 
-def _results(planned: Planned, unit: str) -> dict[str, object]:
-    decision = planned.decision
-    if decision is None or planned.advised is None:
-        return {"error": planned.error}
-    best = decision.best
-    results: dict[str, object] = {"policy": advice(planned.advised, unit), **best.measures}
+def _list_results(planned: Planned, unit: str) -> dict[str, object]:
+    advice = planned.advice
+    if advice is None or planned.advised is None:
+        return {"error": _join(planned.faults)}
+    best = advice.best
+    results: dict[str, object] = {"policy": policies.advice(planned.advised, unit), **best.measures}
     for name, value in best.policy.items():
-        if name in names.RESULTS or name in decision.options:
-            results[name] = _times(value) if isinstance(value, tuple) else value
-    if decision.allowed_intervals:
+        if name in names.RESULTS or name in advice.options:
+            results[name] = _spell_times(value) if isinstance(value, tuple) else value
+    if advice.allowed_intervals:
         results["interval"] = best.first_inspection
-        results[names.UNROUNDED] = decision.unrounded.first_inspection
-        results[names.ROUNDING_COST] = decision.rounding_cost
-    if decision.today is not None:
-        for name, value in decision.system.headline(decision.today).items():
+        results[names.UNROUNDED] = advice.unrounded.first_inspection
+        results[names.ROUNDING_COST] = advice.rounding_cost
+    if advice.today is not None:
+        for name, value in advice.system.headline(advice.today).items():
             results[names.CURRENT + name] = value
-        if _has_a_saving(decision):
-            results[names.SAVING] = decision.saving
+        if _has_a_saving(advice):
+            results[names.SAVING] = advice.saving
     if planned.warnings:
-        results[names.WARNING] = "; ".join(planned.warnings)
+        results[names.WARNING] = _join(planned.warnings)
     return results
 
 
-def _has_a_saving(decision: Decision) -> bool:
+def _has_a_saving(advice: Advice) -> bool:
     """A saving is a cost per unit time, so that a plant can add them up."""
-    return decision.today is not None and decision.system.minimises == COST_RATE
+    return advice.today is not None and advice.system.minimises == COST_RATE
 
 
-def _times(times: tuple[float, ...]) -> str:
+def _spell_times(times: tuple[float, ...]) -> str:
     listed = " ".join(f"{time:.8g}" for time in times[:MAX_TIMES])
     return f"{listed} ... ({len(times):,} in all)" if len(times) > MAX_TIMES else listed
 
 
-def row_warnings(register: Register, plans: Sequence[Planned]) -> list[str]:
-    lines = [
-        f"row {number}: {'; '.join(planned.warnings)}"
-        for number, planned in zip(register.numbers, plans, strict=True)
-        if planned.warnings
-    ]
-    if len(lines) > _MOST_WARNINGS:
-        more = f"{len(lines):,} rows have a warning: see the plan's column {names.WARNING}"
-        return [*lines[:_MOST_WARNINGS], more]
-    return lines
+def _join(notices: Iterable[Notice]) -> str:
+    return "; ".join(str(notice).removesuffix(".") for notice in notices)
 
 
-def errors(register: Register, plans: Sequence[Planned]) -> str:
-    """A sentence; empty if every row is planned."""
-    bad = [
-        (number, each) for number, each in zip(register.numbers, plans, strict=True) if each.error
-    ]
-    if not bad:
-        return ""
-    number, first = bad[0]
-    return f"rows with an error: {len(bad):,}. The first is row {number}: {first.error}"
+def list_warnings(register: Register, plans: Sequence[Planned]) -> list[Notice]:
+    """Return the warnings of the first few rows that have any, each with its row and tag."""
+    rows = [pair for pair in zip(register.assets, plans, strict=True) if pair[1].warnings]
+    notices = [asset.locate(n) for asset, each in rows[:_MOST_WARNINGS] for n in each.warnings]
+    if len(rows) > _MOST_WARNINGS:
+        words = f"{len(rows):,} rows have a warning: see the plan's column {names.WARNING}"
+        notices.append(Notice("more-warnings", words))
+    return notices
 
 
-def total_saving(register: Register, plans: Sequence[Planned]) -> str:
-    """A sentence; empty if no row compares a cost per unit time with today's."""
-    compared = [each.decision for each in plans if each.decision and _has_a_saving(each.decision)]
+def collect_faults(register: Register, plans: Sequence[Planned]) -> NoticeError | None:
+    """Return an error that lists the bad rows, and has a notice for every fault of each."""
+    rows = [pair for pair in zip(register.assets, plans, strict=True) if pair[1].faults]
+    if not rows:
+        return None
+    lines = [f"rows with an error: {len(rows):,} of {len(plans):,}."]
+    for asset, each in rows[:_MOST_FAULTS]:
+        lines.append(f"  {asset.locate(Notice('bad-row', _join(each.faults)))}")
+    if len(rows) > _MOST_FAULTS:
+        lines.append(f"  and {len(rows) - _MOST_FAULTS:,} more: see the plan's column error")
+    error = NoticeError("\n".join(lines))
+    error.notices = tuple(asset.locate(fault) for asset, each in rows for fault in each.faults)
+    if len(rows) == len(plans):
+        error.notices += (Notice("no-row-planned", "No row could be planned."),)
+    return error
+
+
+def summarize(register: Register, plans: Sequence[Planned]) -> list[str]:
+    """Return a sentence on the total saving, if there is one, and each model's caveat."""
+    advised = [each.advice for each in plans if each.advice]
+    caveats = {
+        type(advice.system).__name__: notice
+        for advice in advised
+        for notice in advice.notices
+        if notice.code == CAVEAT
+    }
+    lines = [f"For each {model}: {caveat}" for model, caveat in caveats.items()]
+    compared = [advice for advice in advised if _has_a_saving(advice)]
     if not compared:
-        return ""
+        return lines
     planned = math.fsum(each.system.loss(each.best) for each in compared)
     saving = math.fsum(each.saving or 0.0 for each in compared)
     today = planned + saving
     share = f" ({percent(saving / today)})" if today else ""
-    return (
+    total = (
         f"Total saving: {digits(saving, 6)} {per(register.unit or '')}{share}, from "
         f"{digits(today, 6)} today to {digits(planned, 6)}, over {len(compared):,} of "
         f"{len(plans):,} assets."
     )
+    return [total, *lines]

@@ -1,53 +1,58 @@
 """Tables whose columns are parameters: asset registers, and lists of scenarios."""
 
-import math
 import re
 from collections.abc import Callable, Collection, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from analysis.core.notices import Name, Notice, NoticeError, notices_of, sentences
 from analysis.inputs import cells, units
-from analysis.inputs.columns import STRAY, UNSAVED, Table, text_of
+from analysis.inputs.columns import STRAY, Column, Table, text_of
 from analysis.inputs.heading_rows import Familiar
-from analysis.inputs.parameters import lifetime, listed_numbers
+from analysis.inputs.options import IGNORE, ReadOptions
+from analysis.inputs.parameter_cells import TEXT, TIMES, find_own_mark, query_ambiguous, read_cell
+from analysis.inputs.parameters import lifetime
 from analysis.inputs.tables import read_table
 from analysis.inputs.workbooks.sheets import MAX_COLUMNS
-from analysis.inputs.workbooks.values import Percent, Unsaved
+from analysis.models.quantities import COST
 
-TEXT = "text"
-"""The unit of a column that is never read as numbers."""
-TIMES = "list of each time"
-"""That of a column whose cells may hold several times."""
+__all__ = ["TEXT"]  # BRIDGE: import it from parameter_cells
+
+JOINT = " | "
+"""What joins the cells that lie past the last heading to the last cell."""
+_CURRENCY_SIGNS = {"eur": "€", "gbp": "£", "jpy": "¥", "usd": "$", "cad": "$", "aud": "$"}
 
 
 @dataclass(frozen=True)
-class TableFile:
-    """A table, and the options that settle what it may leave open."""
-
+class TableFile:  # BRIDGE
     path: Path
     sheet: str | None = None
     decimal: str | None = None
     encoding: str | None = None
-    columns: Sequence[tuple[str, str]] = ()
 
 
 @dataclass(frozen=True, slots=True)
 class Row:
+    """One row of a table of parameters."""
+
     number: int
     cells: list[object]
-    """Every cell as in the file, but for a parameter's number, which is read."""
+    """Every cell as in the file, except that a parameter's numbers are in their plain spelling."""
     values: dict[str, object]
     """The filled cells of the known columns, by name, in the units of their headings."""
-    faults: dict[str, str]
+    faults: dict[str, Notice]
     """Why a cell cannot be read, by name."""
-    stray: str
-    """Why the cells cannot be matched with their headings, if so."""
+    stray: Notice | None
+    """Set if the row has more cells than there are headings, so that none can be trusted."""
 
     @property
-    def problem(self) -> str:
-        """Why the row cannot be used, if that shows before its values are checked."""
-        return self.stray or "; ".join(self.faults.values())
+    def problems(self) -> tuple[Notice, ...]:
+        """Why the row cannot be used, as far as that shows before its values are checked."""
+        return (self.stray,) if self.stray else tuple(self.faults.values())
+
+    @property
+    def problem(self) -> str:  # BRIDGE
+        return "; ".join(sentences(self.problems))
 
 
 @dataclass(frozen=True)
@@ -60,13 +65,15 @@ class Scale:
     """1 for a time, and -1 for an amount per unit time."""
 
     def factor(self, unit: str) -> float:
-        """What turns the column's values into ``unit``."""
+        """Return the factor that turns the column's values into ``unit``."""
         ratio = units.ratio(self.unit, unit)
         if ratio is None:
-            raise ValueError(f"column {self.heading!r} cannot be converted to {unit}")
+            words = f"column {self.heading!r} cannot be converted to {unit}"
+            raise NoticeError(Notice("other-unit", words, column=self.heading))
         return ratio**self.power
 
     def convert(self, name: str, value: object, unit: str) -> object:
+        """Return a number, a list of times or a lifetime's text in ``unit``."""
         factor = self.factor(unit)
         if isinstance(value, float):
             return value * factor
@@ -79,108 +86,144 @@ class Scale:
 
 @dataclass(frozen=True)
 class ParameterTable:
+    """A table whose cells have been read, but not yet checked against any model."""
+
     headings: list[str]
-    columns: dict[str, int]
-    """Those of the known names."""
+    columns: dict[str, Column]
+    """The columns that have a known name, by that name."""
     scales: dict[str, Scale]
     rows: list[Row]
-    decimal: str | None
-    """The decimal mark, if it was given or a number shows it."""
     how: str
-    warnings: tuple[str, ...]
+    """How the table was read, in words."""
+    notices: tuple[Notice, ...]
+
+    @property
+    def warnings(self) -> tuple[str, ...]:  # BRIDGE
+        return sentences(self.notices)
 
     @property
     def unknown(self) -> list[str]:
-        return [h for c, h in enumerate(self.headings) if h and c not in self.columns.values()]
+        """The headings that have no known name."""
+        return [each for each in self.headings if each and name_of(each) not in self.columns]
 
 
 def name_of(heading: str) -> str:
+    """Return the parameter's name that a heading spells, such as "Inspection cost (£)"."""
     return re.sub(r"[\s_-]+", "_", re.sub(units.BRACKETS + "|%", "", heading).strip().lower())
 
 
-def read_rows(file: TableFile, kinds: Mapping[str, str]) -> ParameterTable:
-    """``kinds`` maps each name that a column may have to its parameter's unit, or to `TEXT`."""
-    table = read_table(file.path, familiar_among(kinds), file.sheet, file.encoding)
-    return parameter_table(table, kinds, file.decimal)
-
-
 def familiar_among(names: Collection[str]) -> Callable[[str], Familiar]:
+    """Return the test by which `read_table` finds a row of headings with these names."""
     return lambda heading: Familiar.YES if name_of(heading) in names else Familiar.NO
 
 
-def parameter_table(table: Table, kinds: Mapping[str, str], decimal: str | None) -> ParameterTable:
-    table, strays = squared(table)
-    columns = _columns(table, kinds)
-    headings = {name: table.headings[column] for name, column in columns.items()}
-    _refuse_mixed_money(
-        table, [headings[name] for name in columns if kinds[name].startswith("cost")]
-    )
-    numeric = [table.columns[columns[name]] for name in columns if kinds[name] not in (TEXT, TIMES)]
+def read_rows(file: TableFile, kinds: Mapping[str, str]) -> ParameterTable:  # BRIDGE
+    return read_parameter_table(file.path, kinds, ReadOptions.among(file))
+
+
+def read_parameter_table(
+    path: Path, kinds: Mapping[str, str], options: ReadOptions
+) -> ParameterTable:
+    """Read a file. ``kinds`` maps each known name to its parameter's unit, or to `TEXT`."""
+    table, strays = square(read_table(path, familiar_among(kinds), options))
+    return parse_table(table, strays, kinds, options.decimal)
+
+
+def parse_table(
+    table: Table,
+    strays: Collection[int],
+    kinds: Mapping[str, str],
+    decimal: str | None,
+    presumed: str | None = None,
+    optional: Collection[str] = (),
+) -> ParameterTable:
+    """Read the cells of a table that `square` gave.
+
+    The ``decimal`` mark holds for all cells. Without one, the mark is the ``presumed`` one or the
+    one that the numbers show. Lists and the ``optional`` columns have no say in that, and may show
+    their own, so that a doubt in one of them never refuses the table.
+    """
+    columns = _find_columns(table, kinds)
+    aside = [name for name in columns if kinds[name] == TIMES or name in optional]
+    numeric = [columns[name] for name in columns if kinds[name] != TEXT and name not in aside]
     shown = list(cells.marks_shown(numeric))
-    mark = decimal or cells.decimal_mark(numeric, shown)
+    mark = decimal or presumed or cells.decimal_mark(numeric, shown)
+    settled = mark if presumed or shown else None
+    own = {name: decimal or find_own_mark(columns[name], kinds[name], settled) for name in aside}
+    costs = [columns[name] for name in columns if kinds[name].startswith(COST)]
+    _refuse_mixed_money(table, costs)
 
     rows = []
     for number, row in zip(table.numbers, table.rows, strict=True):
-        values, faults = {}, {}
+        values, faults, copied = {}, {}, list(row)
         for name, column in columns.items():
-            if not text_of(row[column]):
+            cell = row[column.index]
+            if not text_of(cell):
                 continue
+            if kinds[name] != TEXT:
+                cell = copied[column.index] = query_ambiguous(cell, own.get(name, mark))
+            marks = (own[name] or ".", ".", ",") if name in own else (mark, ".")
             try:
-                row[column], values[name] = read_cell(
-                    row[column], kinds[name], headings[name], mark
+                copied[column.index], values[name] = read_cell(
+                    cell, kinds[name], column.heading, marks
                 )
             except ValueError as error:
-                faults[name] = f"{name}: {error}"
-        rows.append(Row(number, row, values, faults, strays.get(number, "")))
-    scales = {name: scale_of(headings[name], kinds[name]) for name in columns}
+                notice = notices_of(error)[0].prefixed(Name(name), ": ")
+                faults[name] = replace(notice, field=name, column=column.name, row=number)
+        stray = Notice("stray-cell", STRAY, row=number) if number in strays else None
+        rows.append(Row(number, copied, values, faults, stray))
+    scales = {name: _find_scale(column.heading, kinds[name]) for name, column in columns.items()}
     return ParameterTable(
         headings=table.headings,
         columns=columns,
         scales={name: scale for name, scale in scales.items() if scale},
         rows=rows,
-        decimal=mark if decimal or shown else None,
         how=f"{table.how}, and a comma before decimals" if mark == "," else table.how,
-        warnings=table.warnings,
+        notices=table.notices,
     )
 
 
-def scale_of(heading: str, kind: str) -> Scale | None:
+def _find_scale(heading: str, kind: str) -> Scale | None:
     unit = units.time_unit(heading) if kind.endswith("time") else None
     return Scale(heading, unit, -1 if "per" in kind else 1) if unit else None
 
 
-def _columns(table: Table, names: Collection[str]) -> dict[str, int]:
-    columns: dict[str, int] = {}
-    for column, heading in enumerate(table.headings):
-        name = name_of(heading)
+def _find_columns(table: Table, names: Collection[str]) -> dict[str, Column]:
+    columns: dict[str, Column] = {}
+    for column in table.columns:
+        name = name_of(column.heading)
         if name in columns:
-            other = table.headings[columns[name]]
-            raise ValueError(
-                f"{table.name}: {other!r} and {heading!r} both mean {name}: rename one"
-            )
+            raise NoticeError(name_repeated(name, columns[name], column))
         if name in names:
             columns[name] = column
     return columns
 
 
-def squared(table: Table) -> tuple[Table, dict[int, str]]:
-    """The table with a cell for each column in each row, and the rows that had too many."""
-    rows, problems = table.rows, {}
-    if table.delimiter:
-        rows = [[str(cell).lstrip(" ") for cell in row] for row in rows]
+def name_repeated(name: str, first: Column, second: Column) -> Notice:
+    """Return the notice on two columns that have the same name."""
+    fixes = [each.fix(IGNORE, f"Ignore {each.name}") for each in (first, second)]
+    problem = f"and {second.label} both mean {name}: rename one"
+    return first.notice("repeated-column", problem, fixes=fixes)
+
+
+def square(table: Table) -> tuple[Table, set[int]]:
+    """Give each row a cell for each column. Also return the numbers of rows that had too many."""
+    rows = [[cell.lstrip(" ") if type(cell) is str else cell for cell in row] for row in table.rows]
+    strays = set()
     if table.delimiter == ",":
-        rows = [_rejoined(row) for row in rows]
+        rows = [_rejoin_lifetimes(row) for row in rows]
         width = table.width
         for number, row in zip(table.numbers, rows, strict=True):
-            if stray := [str(cell) for cell in row[width:] if text_of(cell)]:
-                problems[number] = STRAY
-                row[width - 1 :] = [" | ".join([str(row[width - 1]), *stray])]
+            if extra := [str(cell) for cell in row[width:] if text_of(cell)]:
+                strays.add(number)
+                row[width - 1 :] = [JOINT.join([str(row[width - 1]), *extra])]
     width = max(_filled_length(table.headings), *map(_filled_length, rows))
     if width > MAX_COLUMNS:
-        raise ValueError(f"{table.name} has more than the limit of {MAX_COLUMNS:,} columns")
+        words = f"{table.name} has more than the limit of {MAX_COLUMNS:,} columns"
+        raise NoticeError(Notice("too-large", words))
     headings = (table.headings + [""] * width)[:width]
     rows = [(row + [""] * width)[:width] for row in rows]
-    return replace(table, headings=headings, rows=rows), problems
+    return replace(table, headings=headings, rows=rows), strays
 
 
 def _filled_length(row: Sequence[object]) -> int:
@@ -190,7 +233,7 @@ def _filled_length(row: Sequence[object]) -> int:
     return length
 
 
-def _rejoined(row: list[object]) -> list[object]:
+def _rejoin_lifetimes(row: list[object]) -> list[object]:
     """Mend the lifetimes that an unquoted comma has split."""
     joined: list[object] = []
     for cell in row:
@@ -202,52 +245,18 @@ def _rejoined(row: list[object]) -> list[object]:
     return joined
 
 
-def _refuse_mixed_money(table: Table, headings: list[str]) -> None:
-    found = {unit: heading for heading in headings if (unit := units.money_unit(heading))}
-    if len(found) > 1:
-        named = " and ".join(map(repr, found.values()))
-        raise ValueError(f"{table.name}: {named} are in different units: give all costs in one")
-
-
-def read_cell(cell: object, kind: str, heading: str, mark: str) -> tuple[object, object]:
-    """The cell as it is copied, and its value."""
-    text = text_of(cell)
-    if kind == TEXT or isinstance(cell, bool):
-        return cell, text
-    if isinstance(cell, Unsaved):
-        raise ValueError(UNSAVED)
-    if kind == TIMES:
-        return cell, _times(cell, mark)
-    if mark == "," and (grouped := re.search(r"scale\s*=\s*([1-9]\d{0,2}\.\d{3})(?![\de])", text)):
-        raise ValueError(
-            f"within a lifetime a point marks decimals, and {grouped[1]} may be meant as "
-            "thousands: leave the point out, or add a 0"
-        )
-    if kind == "probability" and isinstance(cell, Percent):
-        return cell, float(cell)
-    with suppress(ValueError):
-        if kind == "probability" and text.endswith("%"):
-            share = cells.number(text[:-1], mark) / 100
-            return (cell, text) if math.isnan(share) else (Percent(share), share)
-        if not math.isnan(found := cells.number(cell, mark)):
-            value = found / 100 if kind == "probability" and units.in_percent(heading) else found
-            return int(found) if found.is_integer() and abs(found) < 1e15 else found, value
-    return cell, text
-
-
-def _times(cell: object, mark: str) -> object:
-    """A tuple of numbers; or the text, if the cell stands for none."""
-    text = text_of(cell)
-    if text.lower() in cells.BLANK:
-        return text
-    if not isinstance(cell, str):
-        return (cells.number(cell, mark),)
-    items = listed_numbers(text)
-    # In a list, the mark that is not for decimals may part two numbers as well as thousands.
-    number = rf"\d+([{mark}]\d+)?"
-    if not all(re.fullmatch(number, item) for item in items):
-        raise ValueError(
-            f"write numbers with spaces between them and {mark!r} for decimals, such as "
-            f"30 91 182, not {text[:40]!r}"
-        )
-    return tuple(cells.number(item, mark) for item in items)
+def _refuse_mixed_money(table: Table, costs: list[Column]) -> None:
+    """Refuse costs whose headings, or whose cells' signs, name more than one unit of money."""
+    in_headings, in_cells = {}, {}
+    for column in costs:
+        if unit := units.money_unit(column.heading):
+            in_headings[unit] = f"{column.heading!r}"
+        for text in column.texts:
+            if sign := text.replace(cells.strip_currency(text), "").strip():
+                in_cells[sign] = f"{text!r} under {column.heading!r}"
+    signs = {_CURRENCY_SIGNS.get(unit, unit): place for unit, place in in_headings.items()}
+    for found in (in_headings, signs | in_cells):
+        if len(found) > 1:
+            named = " and ".join(found.values())
+            words = f"{table.name}: {named} are in different units: give all costs in one"
+            raise NoticeError(Notice("mixed-money", words))

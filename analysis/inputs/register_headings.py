@@ -9,8 +9,13 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import fields
 from difflib import get_close_matches
 
-from analysis.inputs.parameter_tables import TEXT, TIMES, name_of
-from analysis.inputs.vocabulary import vocabulary
+from analysis.core import checks
+from analysis.core.notices import Notice, NoticeError
+from analysis.inputs.columns import Column
+from analysis.inputs.options import IGNORE
+from analysis.inputs.parameter_cells import TEXT, TIMES
+from analysis.inputs.parameter_tables import name_of
+from analysis.inputs.parameters import known_parameters
 from analysis.models.base import Model
 from analysis.models.catalogue import MODELS
 from analysis.models.quantities import Quantity
@@ -40,7 +45,7 @@ ALWAYS_READ = (
     "min_availability",
     "max_failure_rate",
 )
-"""A value under one of these is a fault in a row whose model does not take it."""
+"""The names that release 0.1.0 read. A value under one is a fault if its row cannot take it."""
 RESULTS = (
     "policy",
     "error",
@@ -66,41 +71,47 @@ _MISSPELT = 0.88
 """How alike a heading and a name must be. Defects and defect are, and Repl. cost is not."""
 
 
-def kinds(models: Iterable[type[Model]]) -> dict[str, str]:
-    """The unit of each name that a plan depends on, in a register of these models."""
-    known = vocabulary()
+def column_kinds(models: Iterable[type[Model]]) -> dict[str, str]:
+    """Return each name that a register of these models may use, with the kind of its cells."""
+    known = known_parameters()
     found = {"asset": TEXT, "model": TEXT} | {name: known[name].unit for name in ALWAYS_READ}
     for model in models:
-        found |= {each.name: each.unit for each in (*model.parameters, *model.targets)}
-        found |= {name: part.unit for name, part in held_by(model).items()}
+        found |= {name: quantity.unit for name, quantity in taken_by(model).items()}
         found[ALLOWED] = TIMES
     return found
 
 
-def taken_by(model: type[Model]) -> set[str]:
-    inputs = (each.name for each in (*model.parameters, *model.targets))
-    return {"asset", "model", ALLOWED, *inputs, *held_by(model)}
+def kinds(models: Iterable[type[Model]]) -> dict[str, str]:  # BRIDGE
+    return column_kinds(models)
+
+
+def of_today(models: Iterable[type[Model]]) -> dict[str, str]:  # BRIDGE
+    return {}
+
+
+def taken_by(model: type[Model]) -> dict[str, Quantity]:
+    """Return a model's parameters, targets, held parts and today's parts, by their flat names."""
+    inputs = {each.name: each for each in (*model.parameters, *model.targets)}
+    held = held_by(model)
+    return inputs | held | {CURRENT + part.name: part for part in held.values()}
 
 
 def held_by(model: type[Model]) -> dict[str, Quantity]:
+    """Return the parts of a model's policy that may be held, by names such as ``hold_overhaul``."""
     return {HOLD + part.name: part for part in model.policy_parts if part.form != "times"}
 
 
-def of_today(models: Iterable[type[Model]]) -> dict[str, Quantity]:
-    return {CURRENT + part.name: part for model in models for part in held_by(model).values()}
-
-
-def stale_columns(headings: Sequence[str]) -> set[int]:
-    """A plan may come back as a register, with its errors put right. Its results are replaced."""
+def find_result_columns(headings: Sequence[str]) -> set[int]:
+    """Return where a plan that is given back as a register has its results. A register has none."""
     if not set(RESULTS) <= set(headings):
         return set()
-    stale = {column for column, heading in enumerate(headings) if heading in RESULTS}
+    results = {column for column, heading in enumerate(headings) if heading in RESULTS}
     start = headings.index(RESULTS[0])
     if WARNING in headings[start:]:
         further = _further_results()
         end = headings.index(WARNING, start)
-        stale.update(column for column in range(start, end + 1) if headings[column] in further)
-    return stale
+        results.update(column for column in range(start, end + 1) if headings[column] in further)
+    return results
 
 
 def _further_results() -> set[str]:
@@ -108,31 +119,37 @@ def _further_results() -> set[str]:
     for model in MODELS.values():
         results = {each.name for each in fields(model.result_type)}
         names |= results | {CURRENT + name for name in results}
-    return names - of_today(MODELS.values()).keys()
+    return names - column_kinds(MODELS.values()).keys()
 
 
-def doubts_on_unused(source: str, unused: Iterable[str], absent: Collection[str]) -> list[str]:
-    """A column that was meant as one of the ``absent`` names must not pass for a note."""
-    doubts = []
+def check_unused(unused: Iterable[Column], absent: Collection[str]) -> list[Notice]:
+    """Refuse an unused heading that misspells an ``absent`` name. Warn of one that may mean it."""
+    warnings = []
     results = {*RESULTS, *_further_results()}
-    parameters = [name for name in absent if not name.startswith((HOLD, CURRENT, ALLOWED))]
-    for heading in unused:
-        name = name_of(heading)
-        if heading.startswith(NOT_USED):
-            continue
-        if name.startswith("input_") and name.removeprefix("input_") in results:
+    known = known_parameters()
+    trade_names = {name: known[name].also_called for name in absent if name in known}
+    for column in unused:
+        name = name_of(column.heading)
+        is_set_aside = name.startswith("input_") and name.removeprefix("input_") in results
+        if is_set_aside or column.heading.startswith(NOT_USED):
             continue
         near = [] if name in results else get_close_matches(name, absent, 1, cutoff=_MISSPELT)
-        if near and not near[0].startswith(CURRENT):
-            raise ValueError(f"{source}: unknown column {heading!r}: did you mean {near[0]}?")
-        if not near and re.search("cost|availab|rate|prob|%", heading.lower()):
-            near = _sharing_a_word(name, parameters)
+        is_misspelt = bool(near) and not near[0].startswith(CURRENT)
+        near = near or checks.by_trade_name(name, trade_names)
+        if not near and re.search("cost|availab|rate|prob|%", column.heading.lower()):
+            near = _find_by_word(name, trade_names)
+        fixes = [column.fix(each, f"Read it as {each}") for each in near]
+        fixes.append(column.fix(IGNORE, "Ignore it"))
+        if is_misspelt:
+            problem = f"is not known: did you mean {near[0]}?"
+            raise NoticeError(column.notice("misspelt-column", problem, fixes=fixes))
         if near:
-            doubts.append(f"{heading!r} is not used. If it is {' or '.join(near)}, rename it.")
-    return doubts
+            problem = f"is not used. If it is {' or '.join(near)}, rename it."
+            warnings.append(column.notice("unused-column", problem, fixes=fixes))
+    return warnings
 
 
-def _sharing_a_word(heading: str, names: Iterable[str]) -> list[str]:
-    """The names with a word that starts like one of the heading's, which may be cut short."""
+def _find_by_word(heading: str, names: Iterable[str]) -> list[str]:
+    """Return the names with a word that starts like a word, perhaps cut short, of the heading."""
     stems = tuple(set(re.findall("[a-z]{4,}", heading)) - {"cost", "time", "rate"})
     return [name for name in sorted(names) if any(w.startswith(stems) for w in name.split("_"))]

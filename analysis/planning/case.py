@@ -11,8 +11,10 @@ from analysis.core.notices import Name, Notice, NoticeError, notices_of
 from analysis.core.records import FrozenMap
 from analysis.inputs.register_headings import ALLOWED, CURRENT, HOLD
 from analysis.models.base import Model, is_list
+from analysis.models.delay_time import DelayTimeSystem
 from analysis.models.results import Result
 from analysis.models.targets import Target
+from analysis.numerics.search import TIE
 from analysis.planning.policies import allowed_list
 from analysis.planning.rounding import rounded
 
@@ -38,7 +40,8 @@ class Case:
     held
         Parts of the policy that are fixed, as ``optimize`` takes them.
     allowed_intervals
-        The intervals that a calendar allows.
+        The intervals that a calendar allows. Replacement alone, with no inspections, is then also
+        allowed at any whole multiple of one.
     today
         The parts of today's policy that were given, as ``evaluate`` takes them.
     """
@@ -125,7 +128,8 @@ class Case:
         """Return the best allowed policy that meets the target, or else the one nearest to it."""
         if self.allowed_intervals is None:
             return self._search(self.options)
-        return self._search(self.options | {"interval": self.allowed_intervals})
+        listed = self._search(self.options | {"interval": self.allowed_intervals})
+        return self._try_replacement_alone(listed, self.allowed_intervals)
 
     def with_system(self, system: Model) -> "Case":
         """Return the same question about another system, such as one with a refitted lifetime."""
@@ -141,6 +145,27 @@ class Case:
         """The flat name, such as ``hold_positives``, of each part of the policy that is limited."""
         names = {name: HOLD + name for name in self.held}
         return names | {"interval": ALLOWED} if self.allowed_intervals else names
+
+    def _try_replacement_alone(self, listed: Result, steps: tuple[float, ...]) -> Result:
+        """Return replacement alone at a multiple of a step, if it beats the ``listed`` policy."""
+        system, target, held = self.system, self.target, self.held.get("replace_after")
+        if not isinstance(system, DelayTimeSystem):
+            return listed
+        if held is not None and 1 not in system.choices({"replace_after": held})["replace_after"]:
+            return listed
+
+        def shortfall(result: Result) -> float:
+            return max(target.shortfall(result), 0.0) if target else 0.0
+
+        rival = math.inf if shortfall(listed) else system.loss(listed)
+        age = system._best_replacement_age(steps, target, rival)
+        if age is None:
+            return listed
+        count = math.inf if age == math.inf and held is None else 1
+        alone = system.evaluate(**listed.policy | {"interval": age, "replace_after": count})
+        if shortfall(listed) or shortfall(alone):
+            return alone if shortfall(alone) < shortfall(listed) * (1 - TIE) else listed
+        return alone if system.loss(alone) < rival * (1 - TIE) else listed
 
     def _search(self, options: Mapping[str, Any]) -> Result:
         try:
@@ -237,12 +262,12 @@ class Advice:
         if target is not None and not target.is_met_by(self.best):
             notices.append(self._missed(target))
         if target is not None and self.today is not None and not target.is_met_by(self.today):
-            words = ("Today’s policy misses ", Name(target.name), f"={target.value:.12g}.")
+            words = ("Today’s policy misses ", Name(target.name), f" of {target.value:.12g}.")
             notices.append(Notice(TODAY_MISSES_TARGET, words, field=CURRENT + "interval"))
         return tuple(notices)
 
     def _missed(self, target: Target) -> Notice:
-        named = (Name(target.name), f"={target.value:.12g} cannot be met")
+        named = (Name(target.name), f" of {target.value:.12g} cannot be met")
         reached = self.best.measures[target.measure]
         shown = f"{reached:.8g}"
         if target.is_minimum and shown == "1":
@@ -281,6 +306,9 @@ def advise(case: Case) -> Advice:
         elif case.allowed_intervals and unrounded.first_inspection < math.inf:
             options["interval"] = case.allowed_intervals
             best = case.optimize()
+            if best.first_inspection not in case.allowed_intervals:  # it is replacement alone
+                options["interval"] = (best.first_inspection,)
+                options["replace_after"] = best.settings["replace_after"]
     return Advice(
         system=case.system,
         options=FrozenMap(options),

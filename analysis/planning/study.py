@@ -292,8 +292,10 @@ def _check_today(system: Model, today: PolicyLike) -> Mapping[str, Any]:
         today = {"interval": today}
     if not isinstance(today, Mapping):
         raise checks.refusal("today", today, "an interval, a result, or the arguments of evaluate")
-    with renaming({}, otherwise="today"):
+    try:
         system.choices(today)
+    except NoticeError as error:
+        raise NoticeError(replace(error.notice.prefixed("today: "), field="today")) from None
     return dict(today)
 
 

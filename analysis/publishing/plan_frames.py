@@ -8,7 +8,9 @@ from typing import TYPE_CHECKING
 from analysis.core import checks
 from analysis.display import plans
 from analysis.inputs.frames import is_frame
+from analysis.inputs.options import Columns, ReadOptions
 from analysis.inputs.registers import read_register
+from analysis.inputs.units import in_percent
 from analysis.inputs.workbooks.values import Percent, value_of
 from analysis.planning.register import plan_assets
 
@@ -27,11 +29,9 @@ def plan(
     sheet: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    columns: Columns | str | None = None,
 ) -> "pd.DataFrame":
-    """The best policy for each asset of a register, as ``inspection-book plan`` gives it.
-
-    The plan has the register's columns, and then the results. A row that cannot be planned has its
-    faults under ``error``, and raises a warning.
+    """Find the best policy for each asset of a register, as ``inspection-book plan`` does.
 
     Parameters
     ----------
@@ -41,6 +41,20 @@ def plan(
         The number of local processes, or the address of a Dask scheduler to use instead.
     sheet, decimal, encoding
         What a file may leave open, as for `read_life_data`.
+    columns
+        The heading to read as each name, or to ignore:
+        ``{"inspection_cost": "Test cost", "ignore": ["Delay", "Renew"]}``.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The register's columns, and then the results. A row that cannot be planned has its faults
+        under ``error``, and raises a warning.
+
+    Raises
+    ------
+    ValueError
+        If the table as a whole cannot be read, as when a heading is misspelt.
 
     Examples
     --------
@@ -58,23 +72,25 @@ def plan(
         source = Path(source).expanduser()
     elif not is_frame(source):
         raise checks.refusal("frame_or_path", source, "a DataFrame, or the path of a file")
-    if decimal is not None:
-        checks.one_of("decimal", decimal, (".", ","))
-    register = read_register(source, sheet, decimal, encoding)
+    options = ReadOptions.of(sheet=sheet, decimal=decimal, encoding=encoding, columns=columns)
+    register = read_register(source, options)
     planned = list(plan_assets(register.assets, jobs, scheduler))
-    doubts = [*register.warnings, *plans.row_warnings(register, planned)]
-    for doubt in filter(None, [*doubts, plans.errors(register, planned)]):
-        warnings.warn(doubt, UserWarning, stacklevel=2)
+    notices = [*register.notices, *plans.list_warnings(register, planned)]
+    for notice in filter(None, [*notices, plans.collect_faults(register, planned)]):
+        warnings.warn(str(notice), UserWarning, stacklevel=2)
 
-    headings, *lines = plans.plan_table(register, planned)
-    rows = [list(map(_value, headings, line)) for line in lines]
+    headings, *lines = plans.make_table(register, planned)
+    rows = [list(map(_convert_cell, headings, line)) for line in lines]
     table = pd.DataFrame(rows, columns=headings)
     if not isinstance(source, Path) and len(source) == len(table):
         table.index = source.index.set_names([None] * source.index.nlevels)
     return table
 
 
-def _value(heading: object, cell: object) -> object:
+def _convert_cell(heading: object, cell: object) -> object:
     if cell == "" and heading not in _WORDS:
         return float("nan")
-    return float(cell) if isinstance(cell, Percent) else value_of(cell)
+    cell = value_of(cell)
+    if isinstance(cell, Percent):  # a frame has no formats, so its heading must tell the truth
+        return float(str(cell)[:-1]) if in_percent(str(heading)) else float(cell)
+    return cell

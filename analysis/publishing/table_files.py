@@ -3,19 +3,17 @@
 import csv
 import io
 import math
-import os
 import re
 import tempfile
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
+from analysis.inputs.parameter_cells import escape_formula
 from analysis.inputs.workbooks.values import Formatted, Percent
-from analysis.publishing.disks import naming_a_full_disk
+from analysis.publishing.files import naming_a_full_disk, write_whole
 
 SUFFIXES = (".csv", ".tsv", ".xlsx")
 Lines = Iterable[Sequence[object]]
-_SIGNED_NUMBER = re.compile(r"[-+]\d[\d.,]*([eE][-+]?\d+)?%?")
-_FORMULA_START = re.compile(r"\s*[-=+@]|[\t\r]")
 _TAG = re.compile(r"0\d|.*\d[-/ ]\d|[A-Za-z].*\d$")
 """A leading zero, digits in groups, or letters before digits."""
 
@@ -28,40 +26,27 @@ _MAX_WIDTH = 60
 
 
 def write_table(out: Path, lines: Lines, sheet: str = "plan") -> None:
-    """The first line is the headings, and the suffix of ``out`` gives the format."""
+    """Write the lines, whose first is the headings, in the format that the suffix names."""
     suffix = out.suffix.lower()
-    partial = out.with_name(f".{os.getpid()}-{out.name}")
     # Nothing is on the disk until every line is known, so a run that is killed leaves no litter.
     with naming_a_full_disk(Path(tempfile.gettempdir())):
         content = _as_workbook(lines, sheet) if suffix == ".xlsx" else _as_text(lines, suffix)
-    with naming_a_full_disk(out.parent):
-        out.parent.mkdir(parents=True, exist_ok=True)
-        try:
-            partial.write_bytes(content)
-            partial.replace(out)
-        except PermissionError:
-            raise OSError(f"cannot write {out}: if a spreadsheet has it open, close it") from None
-        finally:
-            partial.unlink(missing_ok=True)
+    write_whole(out, content)
 
 
-def _inert_text(cell: object) -> str:
-    """A leading apostrophe keeps a spreadsheet from running the text as a formula."""
-    text = str(cell).upper() if isinstance(cell, bool) else str(cell)
-    if _FORMULA_START.match(text) and not _SIGNED_NUMBER.fullmatch(text):
-        return f"'{text}"
-    return text
+def _spell_cell(cell: object) -> str:
+    return escape_formula(str(cell).upper() if isinstance(cell, bool) else str(cell))
 
 
 def _as_text(lines: Lines, suffix: str) -> bytes:
     text = io.StringIO()
     writer = csv.writer(text, delimiter="\t" if suffix == ".tsv" else ",")
-    writer.writerows([_inert_text(cell) for cell in line] for line in lines)
+    writer.writerows([_spell_cell(cell) for cell in line] for line in lines)
     return text.getvalue().encode("utf-8")
 
 
 def _is_a_tag(cell: Formatted) -> bool:
-    """Whether a number shows as more than its value, as 00042 and PV-042 do."""
+    """Return whether a number shows as more than its value, as 00042 and PV-042 do."""
     return isinstance(cell.value, int | float) and bool(_TAG.match(str(cell)))
 
 
@@ -84,8 +69,8 @@ def _as_workbook(lines: Lines, title: str) -> bytes:
     sheet.freeze_panes = "A2"
     sheet.auto_filter.ref = f"A1:{get_column_letter(len(rows[0]))}{len(rows)}"
 
-    def inert(value: object, heading: bool) -> object:
-        """The cell to write. Text is marked as text, so that it is never run as a formula."""
+    def make_cell(value: object, heading: bool) -> object:
+        """Return the cell to write. Text is marked as such, so it is never run as a formula."""
         if isinstance(value, Percent):
             cell = WriteOnlyCell(sheet, float(value))
             cell.number_format = "0.0###%"
@@ -106,7 +91,7 @@ def _as_workbook(lines: Lines, title: str) -> bytes:
         return cell
 
     for row in rows:
-        sheet.append([inert(value, heading=row is rows[0]) for value in row])
+        sheet.append([make_cell(value, heading=row is rows[0]) for value in row])
     content = io.BytesIO()
     book.save(content)
     return content.getvalue()

@@ -28,7 +28,8 @@ def register(tmp_path, monkeypatch):
 
 def test_each_row_gets_its_policy_or_its_error(tmp_path, capsys):
     assert main(["plan", "in.csv", "--out", "out.csv"]) == 2
-    assert "rows with an error: 2. The first is row 5: lifetime" in capsys.readouterr().err
+    listed = capsys.readouterr().err.splitlines()[-2:]
+    assert [line.split(":")[0].strip() for line in listed] == ["row 5 (bad)", "row 7 (odd)"]
     rows = list(csv.DictReader((tmp_path / "out.csv").read_text().splitlines()))
     assert [row["Asset"] for row in rows] == ["'=1+1", "bad", "'@valve", "odd", "list"]
     assert [bool(row["error"]) for row in rows] == [False, True, False, True, False]

@@ -99,7 +99,7 @@ def test_a_row_that_cannot_be_split_or_read_spoils_no_other(plan):
     assert "comma unquoted" in rows[0]["error"] and rows[0]["downtime_cost"] == "1200 | 48"
     assert [row["error"] for row in rows[1:]] == ["", "this row names no model"]
     [row], _ = plan(HEAD.replace(",", ";") + "\nA;PeriodicChecks;exponential(scale=20.000);1,5;1")
-    assert "may be meant as thousands" in row["error"]
+    assert row["error"] and row["lifetime"] == "exponential(scale=20.000?)"
 
 
 def test_a_column_that_looks_like_an_input_gets_a_warning(plan):

@@ -165,7 +165,7 @@ def one_of(name: str, value: T, options: Collection[str]) -> T:
 
 
 def numbers(name: str, values: ArrayLike) -> Array:
-    """Any array of real numbers, as floats."""
+    """Check any array of real numbers, and return it as floats."""
     try:
         if np.asarray(values).dtype.kind in "iufO":
             return np.asarray(values, dtype=float)
@@ -175,6 +175,7 @@ def numbers(name: str, values: ArrayLike) -> Array:
 
 
 def times(name: str, values: ArrayLike) -> Array:
+    """Check an array of finite times, each 0 or more."""
     array = numbers(name, values)
     bad = ~((array >= 0) & (array < np.inf))
     if bad.any():
@@ -183,7 +184,7 @@ def times(name: str, values: ArrayLike) -> Array:
 
 
 def schedule(name: str, values: ArrayLike, most: int) -> Array:
-    """Up to ``most`` times, each later than the one before, and the first above 0."""
+    """Check up to ``most`` times, each later than the one before, and the first above 0."""
     array = times(name, values)
     if array.ndim != 1 or array.size == 0:
         raise refusal(name, values, f"a list of 1 to {most:,} times")
@@ -196,7 +197,7 @@ def schedule(name: str, values: ArrayLike, most: int) -> Array:
 
 
 def schedule_or_never(name: str, values: ArrayLike, most: int) -> tuple[float, ...]:
-    """A `schedule`, or ``[math.inf]``."""
+    """Check a `schedule`, or ``[math.inf]``."""
     if numbers(name, values).tolist() == [math.inf]:
         return (math.inf,)
     return tuple(schedule(name, values, most).tolist())

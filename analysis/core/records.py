@@ -22,7 +22,7 @@ _MOST_LISTED = 5
 
 
 def in_use(values: Mapping[str, V]) -> dict[str, V]:
-    """The values, less those of options that are not in use."""
+    """Return the values, less those of options that are not in use."""
     return {
         name: value
         for name, value in values.items()
@@ -70,7 +70,7 @@ class Record:
 
 
 def html_table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    """A table for a notebook. The first cell of each row names it."""
+    """Return a table for a notebook. The first cell of each row names the row."""
     head = "".join(f'<th scope="col">{escape(heading)}</th>' for heading in headings)
     lines = []
     for name, *values in rows:
@@ -97,7 +97,7 @@ def _as_html(value: object) -> str:
 
 
 def brief_text(value: object) -> str:
-    """A value in a table: a number to six digits, and the start of a long list."""
+    """Return a value as a table shows it: a number to six digits, or the start of a long list."""
     if isinstance(value, tuple):
         start = ", ".join(map(brief_text, value[:_MOST_LISTED]))
         return f"{start}, … ({len(value)} in all)" if len(value) > _MOST_LISTED else start

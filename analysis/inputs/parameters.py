@@ -146,14 +146,14 @@ def unknown_parameter(name: str, known: Iterable[Parameter | Quantity]) -> Notic
 
 
 def plain(value: Any) -> Any:
-    """A parameter's value in a form that JSON and papermill carry, and that reads back the same."""
+    """Return a value in a form that JSON and papermill carry, and that reads back the same."""
     if isinstance(value, Lifetime | Path) or value == math.inf:
         return str(value)
     return as_text(value) if isinstance(value, tuple) else value
 
 
 def as_text(value: Any) -> str:
-    """A parameter's value as one would type it."""
+    """Return a parameter's value as one would type it."""
     if isinstance(value, bool):
         return str(value).lower()
     if isinstance(value, Path):
@@ -168,7 +168,7 @@ def as_text(value: Any) -> str:
 
 
 def number(check: Callable[..., Any], **limits: float) -> Check:
-    """One of the `checks` on numbers, for a value that may be text."""
+    """Turn one of the `checks` on numbers into one that also reads text."""
 
     def read(name: str, value: object) -> Any:
         if isinstance(value, str):
@@ -207,7 +207,7 @@ def within(least: float, most: float) -> Check:
 
 @dataclass(frozen=True)
 class optional:
-    """As ``check``, but None, or the text "none" or "", stands for no value."""
+    """A reader for which None, or the text "none" or "", stands for no value."""
 
     check: Check
 
@@ -223,7 +223,7 @@ def flag(name: str, value: object) -> bool:
 
 
 class choice:
-    """One of the ``options``, in any letter case."""
+    """A reader of one of the ``options``, in any letter case."""
 
     def __init__(self, *options: str) -> None:
         self.options = options
@@ -240,14 +240,14 @@ def file_path(name: str, value: object) -> Path:
 
 
 def date(name: str, value: object) -> str:
-    """A date's text. Whether the day or the month is first is settled with the file's own dates."""
+    """Read a date as text. Whether day or month is first is settled with the file's own dates."""
     if isinstance(value, bool) or not isinstance(value, str | int | datetime.date):
         raise checks.refusal(name, value, "a date, such as 2021-03-04")
     return str(value)
 
 
 def intervals(name: str, value: object) -> tuple[float, ...]:
-    """A list of intervals, or its text: numbers with spaces between them."""
+    """Read a list of intervals, or its text: numbers with spaces between them."""
     items: Iterable[object] = [value]
     if isinstance(value, str):
         items = listed_numbers(value, name)
@@ -260,7 +260,7 @@ def intervals(name: str, value: object) -> tuple[float, ...]:
 
 
 def listed_numbers(text: str, name: str | None = None) -> list[str]:
-    """The numbers in a list, as they are written.
+    """Split a list into its numbers, as they are written. An error is at the field ``name``.
 
     >>> listed_numbers("30 91,5  182"), listed_numbers("[30, 91]"), listed_numbers("30;91")
     (['30', '91,5', '182'], ['30', '91'], ['30', '91'])
@@ -273,7 +273,7 @@ def listed_numbers(text: str, name: str | None = None) -> list[str]:
 
 
 def unit(name: str, value: object) -> str:
-    """A unit's name. It is put into prose and on axes, so it may hold no markup."""
+    """Read a unit's name. The name is put into prose and on axes, so it may hold no markup."""
     if isinstance(value, str):
         text = unicodedata.normalize("NFC", " ".join(value.split()))
         if len(text) <= 24 and re.fullmatch(r"[^\W_]+([ -][^\W_]+)*", text) and not text.isdigit():

@@ -1,4 +1,4 @@
-"""What every lifetime can do."""
+"""The interface that every lifetime has."""
 
 import math
 from abc import ABC, abstractmethod
@@ -14,13 +14,13 @@ from analysis.core.types import Array, Seed
 
 Size = int | tuple[int, ...]
 _FLOAT_BITS = 63
-"""Those of a float besides its sign."""
+"""The bits of a float, besides its sign."""
 
 
 def _on_ages(
     formula: Callable[[Array], Array], t: ArrayLike, *, before_zero: float, at_infinity: float
 ) -> float | Array:
-    """A formula that holds for finite ages from 0 up, with the given values outside those."""
+    """Apply a formula that holds for finite ages from 0 up, with given values outside those."""
     ages = np.asarray(t, dtype=float)
     with np.errstate(all="ignore"):
         values = formula(ages)
@@ -43,7 +43,18 @@ class Lifetime(ABC):
     @overload
     def sf(self, t: ArrayLike) -> Array: ...
     def sf(self, t: ArrayLike) -> float | Array:
-        """The probability of lasting beyond age ``t``."""
+        """Compute the survival function, or reliability.
+
+        Parameters
+        ----------
+        t
+            An age, or an array of ages.
+
+        Returns
+        -------
+        float or numpy.ndarray
+            The probability of lasting beyond each age.
+        """
         return _on_ages(self._sf, t, before_zero=1, at_infinity=0)
 
     @overload
@@ -51,7 +62,18 @@ class Lifetime(ABC):
     @overload
     def cdf(self, t: ArrayLike) -> Array: ...
     def cdf(self, t: ArrayLike) -> float | Array:
-        """The probability of ending by age ``t``."""
+        """Compute the cumulative distribution function.
+
+        Parameters
+        ----------
+        t
+            An age, or an array of ages.
+
+        Returns
+        -------
+        float or numpy.ndarray
+            The probability of ending by each age.
+        """
         return _on_ages(self._cdf, t, before_zero=0, at_infinity=1)
 
     @overload
@@ -59,7 +81,18 @@ class Lifetime(ABC):
     @overload
     def pdf(self, t: ArrayLike) -> Array: ...
     def pdf(self, t: ArrayLike) -> float | Array:
-        """The density at age ``t``, per unit time."""
+        """Compute the probability density.
+
+        Parameters
+        ----------
+        t
+            An age, or an array of ages.
+
+        Returns
+        -------
+        float or numpy.ndarray
+            The density at each age, per unit time.
+        """
         return _on_ages(self._pdf, t, before_zero=0, at_infinity=0)
 
     @overload
@@ -67,7 +100,18 @@ class Lifetime(ABC):
     @overload
     def hazard(self, t: ArrayLike) -> Array: ...
     def hazard(self, t: ArrayLike) -> float | Array:
-        """The rate of ending at age ``t`` among those that have lasted, per unit time."""
+        """Compute the hazard rate: the density over the survival function.
+
+        Parameters
+        ----------
+        t
+            An age, or an array of ages.
+
+        Returns
+        -------
+        float or numpy.ndarray
+            The rate of ending at each age among those that have lasted, per unit time.
+        """
         return _on_ages(self._hazard, t, before_zero=0, at_infinity=math.nan)
 
     @overload
@@ -75,7 +119,18 @@ class Lifetime(ABC):
     @overload
     def ppf(self, q: ArrayLike) -> Array: ...
     def ppf(self, q: ArrayLike) -> float | Array:
-        """The age by which a share ``q`` has ended: the inverse of `cdf`."""
+        """Compute a quantile: the inverse of `cdf`.
+
+        Parameters
+        ----------
+        q
+            A probability, or an array of probabilities.
+
+        Returns
+        -------
+        float or numpy.ndarray
+            The age by which that share has ended. ``ppf(0.1)`` is the B10 life.
+        """
         return _on_shares(self._ppf, q)
 
     @overload
@@ -83,26 +138,67 @@ class Lifetime(ABC):
     @overload
     def isf(self, q: ArrayLike) -> Array: ...
     def isf(self, q: ArrayLike) -> float | Array:
-        """The age that a share ``q`` outlasts: the inverse of `sf`."""
+        """Compute the inverse of `sf`, which keeps its digits far in the tail.
+
+        Parameters
+        ----------
+        q
+            A probability, or an array of probabilities.
+
+        Returns
+        -------
+        float or numpy.ndarray
+            The age that this share outlasts.
+        """
         return _on_shares(self._isf, q)
 
     @abstractmethod
     def mean(self) -> float:
-        """The expected lifetime."""
+        """Compute the expected lifetime.
+
+        Returns
+        -------
+        float
+            The mean, which may be infinite.
+        """
 
     @overload
     def rvs(self, size: None = None, random_state: Seed = None) -> float: ...
     @overload
     def rvs(self, size: Size, random_state: Seed = None) -> Array: ...
     def rvs(self, size: Size | None = None, random_state: Seed = None) -> float | Array:
-        """Random lifetimes. ``random_state`` is a seed or a NumPy generator."""
+        """Draw random lifetimes.
+
+        Parameters
+        ----------
+        size
+            How many to draw, or the shape of the array. None draws one.
+        random_state
+            A seed or a NumPy generator.
+
+        Returns
+        -------
+        float or numpy.ndarray
+            The lifetimes.
+        """
         rng = checks.generator("random_state", random_state)
         if size is None:
             return float(self._draw(rng, 1)[0])
         return self._draw(rng, size)
 
     def stretched(self, factor: float) -> "Lifetime":
-        """The lifetime of something that lasts ``factor`` times as long."""
+        """Scale the lifetime, as for a change of unit.
+
+        Parameters
+        ----------
+        factor
+            How many times as long the new lifetime is.
+
+        Returns
+        -------
+        Lifetime
+            A lifetime of the same shape.
+        """
         return self._stretched(checks.positive("factor", factor))
 
     def _stretched(self, factor: float) -> "Lifetime":
@@ -142,7 +238,7 @@ class Lifetime(ABC):
         return self._quantile(1 - q, q)
 
     def _quantile(self, below: Array, above: Array) -> Array:
-        """The age with these shares below and above it. The smaller keeps its digits."""
+        """Return the age with these shares below and above it. The smaller keeps its digits."""
         # Positive floats sort like their bit patterns, so halving those needs no bracket or scale.
         low = np.zeros(below.shape, dtype=np.int64)
         high = np.full(below.shape, np.finfo(float).max).view(np.int64)
@@ -156,11 +252,11 @@ class Lifetime(ABC):
         return np.where(below == 0, 0, ages)
 
     def _partial_mean(self, t: Array) -> Array | None:
-        """E[X; X ≤ t], if it has a closed form."""
+        """Return E[X; X ≤ t], if it has a closed form."""
         return None
 
     def _areas(self, t: Array, sf: Array, cdf: Array) -> tuple[Array, Array] | None:
-        """The integrals of ``sf`` and of ``cdf`` from 0 to ``t``, if they have a closed form."""
+        """Return the integrals of ``sf`` and ``cdf`` from 0 to ``t``, if in closed form."""
         partial = self._partial_mean(t)
         if partial is None:
             return None

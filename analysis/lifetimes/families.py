@@ -1,4 +1,4 @@
-"""The parametric families."""
+"""The parametric families of lifetimes."""
 
 import math
 from dataclasses import asdict, dataclass, fields
@@ -17,7 +17,7 @@ _SERIES_BELOW = 2e-3
 _UNDERFLOW = 1e-280
 """A survival below this is about to lose its digits."""
 _FRACTION_TERMS = 40
-"""Of the continued fraction for a gamma's hazard: ample where the survival underflows."""
+"""The terms of the continued fraction for a gamma's hazard: ample where survival underflows."""
 _SLOW_GAMMA_AGE = 1.2
 """Below about this age over scale, SciPy's survival is 70 times slower for a shape under 1."""
 _TINY_GAMMA_SHAPE = 1e-3
@@ -25,7 +25,7 @@ _TINY_GAMMA_SHAPE = 1e-3
 _LOG_TIME_STEP = 0.125
 """The step of the trapezium rule for Hjorth's mean."""
 _TAIL = 40
-"""That rule starts at exp(-40) of the shortest time scale, and ends at 40 times that of wear."""
+"""Hjorth's mean is summed from exp(-40) of the shortest time scale to 40 times that of wear."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,8 +56,17 @@ def _exp(power: float) -> float:
 
 @dataclass(frozen=True, kw_only=True)
 class Weibull(Family):
-    """Survival exp(-(t / scale) ** shape). The hazard rises if ``shape`` is above 1.
+    """The Weibull distribution, with survival exp(-(t / scale) ** shape).
 
+    Parameters
+    ----------
+    scale
+        The characteristic life η: the age by which 63.2% have failed.
+    shape
+        The shape β. The hazard rises if it is above 1, and falls if it is below.
+
+    Examples
+    --------
     >>> round(Weibull(scale=600, shape=2.5).mean(), 2)
     532.36
     """
@@ -104,8 +113,15 @@ class Weibull(Family):
 
 @dataclass(frozen=True, kw_only=True)
 class Exponential(Family):
-    """Survival exp(-t / scale): a constant hazard, and a mean of ``scale``.
+    """The exponential distribution, with survival exp(-t / scale) and a constant hazard.
 
+    Parameters
+    ----------
+    scale
+        The mean life: one over the failure rate.
+
+    Examples
+    --------
     >>> Exponential(scale=40).hazard(100)
     0.025
     """
@@ -148,8 +164,17 @@ class Exponential(Family):
 
 @dataclass(frozen=True, kw_only=True)
 class Gamma(Family):
-    """Density proportional to t ** (shape - 1) * exp(-t / scale).
+    """The gamma distribution, with a density proportional to t ** (shape - 1) * exp(-t / scale).
 
+    Parameters
+    ----------
+    scale
+        The scale, in units of time. The mean is ``scale * shape``.
+    shape
+        The shape. The hazard rises if it is above 1, and falls if it is below.
+
+    Examples
+    --------
     >>> Gamma(scale=100, shape=2).mean()
     200.0
     """
@@ -223,8 +248,17 @@ class Gamma(Family):
 
 @dataclass(frozen=True, kw_only=True)
 class LogNormal(Family):
-    """The lifetime's natural logarithm is normal, with mean ``mu`` and deviation ``sigma``.
+    """The log-normal distribution: the lifetime's natural logarithm is normal.
 
+    Parameters
+    ----------
+    mu
+        The mean of the logarithm. The median life is ``exp(mu)``.
+    sigma
+        The standard deviation of the logarithm.
+
+    Examples
+    --------
     >>> LogNormal(mu=0, sigma=1).ppf(0.5)
     1.0
     """
@@ -276,10 +310,22 @@ class LogNormal(Family):
 
 @dataclass(frozen=True, kw_only=True)
 class Hjorth(Family):
-    """Hazard ``delta * t + theta / (1 + gamma * t)``: a bathtub if 0 < delta < theta * gamma.
+    """Hjorth's distribution, with the hazard ``delta * t + theta / (1 + gamma * t)``.
 
-    The survival function is that of Rodrigues Dias (2006), eq. 3.3.
+    The hazard is a bathtub if 0 < delta < theta * gamma. The survival function is that of Rodrigues
+    Dias (2006), eq. 3.3.
 
+    Parameters
+    ----------
+    delta
+        The rise of the hazard through wear, per unit time squared.
+    gamma
+        How quickly the hazard of early failure fades, per unit time.
+    theta
+        The hazard at age 0, per unit time.
+
+    Examples
+    --------
     >>> Hjorth(delta=0.01, gamma=1, theta=1).hazard(1)
     0.51
     """

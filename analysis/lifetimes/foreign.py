@@ -28,6 +28,8 @@ _ROUNDING = 1e-12
 
 @dataclass(frozen=True)
 class Foreign(Lifetime):
+    """A frozen SciPy distribution, as a lifetime."""
+
     distribution: Any
 
     def __repr__(self) -> str:
@@ -98,7 +100,7 @@ class RandomVariable(Foreign):
 
 @dataclass(frozen=True, repr=False)
 class Stretched(Foreign):
-    """One of the above, for something that lasts ``factor`` times as long."""
+    """A SciPy distribution, for something that lasts ``factor`` times as long."""
 
     distribution: Foreign
     factor: float
@@ -151,7 +153,7 @@ def _from_text(name: str, text: str) -> Lifetime:
 
 
 def as_lifetime(name: str, value: Any) -> Lifetime:
-    """The argument ``name`` as a `Lifetime`, or an error that says why it is not one."""
+    """Return the argument ``name`` as a `Lifetime`, or say why it is not one."""
     if isinstance(value, Lifetime):
         return value
     if isinstance(value, str):
@@ -177,7 +179,7 @@ def as_lifetime(name: str, value: Any) -> Lifetime:
 
 
 def with_finite_mean(name: str, value: Any) -> Lifetime:
-    """As `as_lifetime`, for the models: a long-run rate needs a finite mean."""
+    """Return a model's argument as a `Lifetime`. A long-run rate needs its mean to be finite."""
     lifetime = as_lifetime(name, value)
     if not 0 < lifetime.mean() < math.inf:
         raise checks.refusal(name, lifetime, "a distribution with a finite mean")

@@ -16,13 +16,22 @@ from analysis.lifetimes.foreign import LifetimeLike, as_lifetime
 _SUM_TOLERANCE = 1e-9
 """Weights may miss a sum of 1 by this much, as thirds that were typed out do."""
 _ROUNDING = 1e-15
-"""Weights that miss it by no more than this are kept as given, so that they print as given."""
+"""Weights whose sum is this near to 1 are kept as given, so that they print as given."""
 
 
 @dataclass(frozen=True, init=False)
 class Mixture(Lifetime):
-    """Each item follows one of ``components``, with the probabilities ``weights``.
+    """A population of several kinds, such as weak and strong components.
 
+    Parameters
+    ----------
+    components
+        The lifetime of each kind.
+    weights
+        The share of the population that is of each kind. The shares sum to 1.
+
+    Examples
+    --------
     >>> from analysis import Weibull
     >>> weak, strong = Weibull(scale=150, shape=5.5), Weibull(scale=600, shape=2.5)
     >>> print(Mixture([weak, strong], weights=[0.13, 0.87]))
@@ -52,14 +61,14 @@ class Mixture(Lifetime):
         return format(self, "")
 
     def __format__(self, spec: str) -> str:
-        parts = leaves(self, empty_too=True)
+        parts = unmixed_parts(self, empty_too=True)
         return " + ".join(f"{number_text(share, spec)}*{part:{spec}}" for share, part in parts)
 
     def mean(self) -> float:
-        return sum(share * part.mean() for share, part in leaves(self))
+        return sum(share * part.mean() for share, part in unmixed_parts(self))
 
     def _blend(self, value: Callable[[Lifetime], Array]) -> Array:
-        return np.asarray(sum(share * value(part) for share, part in leaves(self)))
+        return np.asarray(sum(share * value(part) for share, part in unmixed_parts(self)))
 
     def _sf(self, t: Array) -> Array:
         return np.minimum(self._blend(lambda part: part._sf(t)), 1)
@@ -72,7 +81,7 @@ class Mixture(Lifetime):
 
     def _log_shares(self, t: Array) -> Array:
         """A row for each part: the log of the share of all items that are of it, and survive."""
-        return np.array([math.log(share) + part._log_sf(t) for share, part in leaves(self)])
+        return np.array([math.log(share) + part._log_sf(t) for share, part in unmixed_parts(self)])
 
     def _stretched(self, factor: float) -> "Mixture":
         return Mixture([part._stretched(factor) for part in self.components], self.weights)
@@ -84,7 +93,7 @@ class Mixture(Lifetime):
         # Averaging over the survivors' shares still works where the survival has underflowed.
         logs = self._log_shares(t)
         surviving = np.exp(logs - logs.max(axis=0))
-        rates = np.array([part._hazard(t) for _, part in leaves(self)])
+        rates = np.array([part._hazard(t) for _, part in unmixed_parts(self)])
         weighted = np.where(surviving > 0, surviving * rates, 0)
         return np.asarray(weighted.sum(axis=0) / surviving.sum(axis=0))
 
@@ -97,16 +106,16 @@ class Mixture(Lifetime):
         return draws
 
 
-def leaves(lifetime: Lifetime, empty_too: bool = False) -> list[tuple[float, Lifetime]]:
-    """The unmixed lifetimes inside ``lifetime``, each with its share.
+def unmixed_parts(lifetime: Lifetime, empty_too: bool = False) -> list[tuple[float, Lifetime]]:
+    """Return the unmixed lifetimes inside ``lifetime``, each with its share.
 
-    Those whose share is 0 are left out, unless ``empty_too``.
+    Lifetimes whose share is 0 are left out, unless ``empty_too``.
     """
     if not isinstance(lifetime, Mixture):
         return [(1.0, lifetime)]
     return [
         (weight * share, leaf)
         for weight, part in zip(lifetime.weights, lifetime.components, strict=True)
-        for share, leaf in leaves(part, empty_too)
+        for share, leaf in unmixed_parts(part, empty_too)
         if empty_too or weight * share > 0
     ]

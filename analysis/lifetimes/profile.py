@@ -1,4 +1,4 @@
-"""The lie of a lifetime's land: where it is sharp, where it is smooth and where it ends.
+"""A lifetime's numerical profile: where it is sharp, where it is smooth and where it ends.
 
 The integrals, sums and searches take all their scales from here, which is why the unit of time
 does not matter to them.
@@ -11,10 +11,11 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from analysis.core.errors import NumericalLimitError
+from analysis.core.notices import Notice
 from analysis.core.types import Array
 from analysis.lifetimes.base import Lifetime
 from analysis.lifetimes.foreign import Foreign
-from analysis.lifetimes.mixture import leaves
+from analysis.lifetimes.mixture import unmixed_parts
 from analysis.numerics.summation import NEGLIGIBLE, Terms, decay_steps, few_terms
 
 _NODES, _WEIGHTS = legendre.leggauss(20)
@@ -27,8 +28,12 @@ _MAY_HIDE = 12
 """In an interval of so many times its bulk, a peak may be narrower than the gaps between points."""
 
 
+def _beyond_the_methods(lifetime: Lifetime, problem: str) -> NumericalLimitError:
+    return NumericalLimitError(Notice("extreme-lifetime", f"{lifetime} {problem}"))
+
+
 class _Part:
-    """One unmixed lifetime."""
+    """The profile of one unmixed lifetime."""
 
     def __init__(self, lifetime: Lifetime) -> None:
         self.lifetime = lifetime
@@ -36,7 +41,7 @@ class _Part:
             self.quantiles = np.concatenate([lifetime._ppf(_HEAD), lifetime._isf(_TAIL[::-1])])
         self.early, self.median, self.late = self.quantiles[_TAIL.size - 1 :][:3].tolist()
         if not 0 < self.early < self.late * (1 - 1e-7):
-            raise NumericalLimitError(f"{lifetime} is too narrow or too wide to compute with")
+            raise _beyond_the_methods(lifetime, "is too narrow or too wide to compute with")
         self.support = (0.0, math.inf)
         if isinstance(lifetime, Foreign):
             self.support = lifetime.support()
@@ -56,7 +61,7 @@ class _Part:
             done = (left < NEGLIGIBLE) & (area < 100 * NEGLIGIBLE * mean)
             if done.any() and left[-1] * ages[-1] < 1e-20 * mean:
                 return float(ages[done.argmax()])
-        raise NumericalLimitError(f"the tail of {self.lifetime} is too heavy to sum")
+        raise _beyond_the_methods(self.lifetime, "has a tail that is too heavy to sum")
 
     @cached_property
     def edges(self) -> Array:
@@ -68,7 +73,7 @@ class _Part:
         low, high = found[0][:-1], found[0][1:]
         while low.size:
             if sum(map(len, found)) > _MAX_PANELS:
-                raise NumericalLimitError(f"the density of {self.lifetime} is too rough")
+                raise _beyond_the_methods(self.lifetime, "has a density that is too rough")
             rough = self._rough(low, high)
             low, high = low[rough], high[rough]
             found.append(middle := (low + high) / 2)
@@ -127,12 +132,12 @@ class _Part:
 
 
 class Profile:
-    """What the numerical methods need to know of a lifetime. Get one from `profile`."""
+    """The scales of a lifetime that the numerical methods need. Get one from `profile`."""
 
     def __init__(self, lifetime: Lifetime) -> None:
         self.lifetime = lifetime
         self.mean = lifetime.mean()
-        self._shares, parts = zip(*leaves(lifetime), strict=True)
+        self._shares, parts = zip(*unmixed_parts(lifetime), strict=True)
         self._parts = [_Part(part) for part in parts]
         self.reach = max(part.reach for part in self._parts)
         """An age beyond which neither probability nor expected time is left."""
@@ -206,7 +211,7 @@ def profile(lifetime: Lifetime) -> Profile:
 
 
 def finite_density(lifetime: Lifetime, ages: Array) -> Array:
-    """The density, with 0 where a node has been rounded on to a pole."""
+    """Return the density, with 0 where a node has been rounded on to a pole."""
     with np.errstate(all="ignore"):
         density = lifetime._pdf(ages)
     return np.where(density < math.inf, density, 0.0)

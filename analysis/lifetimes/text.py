@@ -24,8 +24,26 @@ _EXAMPLE = "weibull(scale=600, shape=2.5)"
 
 
 def parse_lifetime(text: str) -> Lifetime:
-    """The lifetime that ``text`` describes: one family, or a sum of them with their shares.
+    """Read a lifetime from its text form. The text is parsed, and never evaluated.
 
+    Parameters
+    ----------
+    text
+        One family with its named values, or a sum of families with their shares. Case and spaces do
+        not matter.
+
+    Returns
+    -------
+    Lifetime
+        The family, or a `Mixture`.
+
+    Raises
+    ------
+    ValueError
+        If the text describes no lifetime.
+
+    Examples
+    --------
     >>> parse_lifetime("weibull(scale=600, shape=2.5)")
     Weibull(scale=600.0, shape=2.5)
     >>> parse_lifetime("0.25*exponential(scale=4) + 0.75*gamma(scale=10, shape=2)").mean()
@@ -60,7 +78,7 @@ def parse_lifetime(text: str) -> Lifetime:
 
 
 def family_fields() -> dict[str, list[str]]:
-    """The names of each family's numbers."""
+    """Return the names of each family's parameters."""
     return {name: [field.name for field in fields(family)] for name, family in _FAMILIES.items()}
 
 

@@ -1,12 +1,9 @@
-"""What every model says of itself, and can do. Nothing outside this folder needs to know more."""
+"""The interface that every model has. Code outside this folder needs to know no more."""
 
-import inspect
 import math
-import re
-import textwrap
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import MISSING, Field, fields
+from dataclasses import MISSING, Field, fields, replace
 from itertools import product
 from typing import TYPE_CHECKING, Any, ClassVar, TypeVar, dataclass_transform
 
@@ -17,13 +14,14 @@ from analysis.core.errors import NumericalLimitError
 from analysis.core.notices import Name, Notice, NoticeError
 from analysis.core.progress import with_progress
 from analysis.lifetimes import Lifetime
+from analysis.lifetimes.profile import Profile, profile
 from analysis.models.quantities import (
     COST_RATE,
     INTERVAL,
-    PROBABILITY,
     Quantity,
     declare,
     declared_in,
+    with_parameters_section,
 )
 from analysis.models.results import Policy, Result
 from analysis.models.targets import Target
@@ -43,7 +41,7 @@ class Subclassable:
     """A class whose fast searches must not pass over the formulas of a user's subclass."""
 
     def _overrides(self, *methods: str) -> bool:
-        """Whether a user's subclass has its own version of any of these methods."""
+        """Tell whether a user's subclass has its own version of any of these methods."""
         for method in methods:
             owners = [each for each in type(self).__mro__ if method in vars(each)]
             if owners and not owners[0].__module__.startswith("analysis.models."):
@@ -79,9 +77,9 @@ class Model(Subclassable, ABC):
     """
 
     summary: ClassVar[str]
-    """What is assumed, in a sentence or two."""
+    """The model's assumptions, in a sentence or two."""
     caveat: ClassVar[str] = ""
-    """What must be said with any advice that rests on it."""
+    """A warning to give with any advice that rests on the model."""
     parameters: ClassVar[tuple[Quantity, ...]] = ()
     """The declaration of each field. A model whose fields are plain lists them here itself."""
     fitted: ClassVar[str] = "lifetime"
@@ -89,13 +87,13 @@ class Model(Subclassable, ABC):
     policy_parts: ClassVar[tuple[Quantity, ...]] = (INTERVAL,)
     """The arguments of `evaluate`. `optimize` holds any that it is given, but a list of times."""
     minimises: ClassVar[Quantity] = COST_RATE
-    """What `loss` gives."""
+    """The measure that `loss` returns."""
     risk: ClassVar[Quantity]
     """The measure of harm that is shown beside the loss."""
     targets: ClassVar[tuple[Quantity, ...]] = ()
     """The limits that `optimize` takes."""
     result_type: ClassVar[type[Result]]
-    """What `optimize` returns."""
+    """The class of the result that `optimize` returns."""
 
     __dataclass_fields__: ClassVar[dict[str, Field[Any]]]
 
@@ -104,7 +102,7 @@ class Model(Subclassable, ABC):
         if declared := declared_in(cls):
             listed = {parameter.name: parameter for parameter in cls.parameters}
             cls.parameters = tuple((listed | declared).values())
-            cls.__doc__ = _with_parameters_section(cls.__doc__, cls.parameters)
+            cls.__doc__ = with_parameters_section(cls.__doc__, cls.parameters)
 
     def __post_init__(self) -> None:
         for parameter in self.parameters:
@@ -113,57 +111,176 @@ class Model(Subclassable, ABC):
 
     @abstractmethod
     def evaluate(self, *args: Any, **policy: Any) -> Result:
-        """What one policy gives."""
+        """Compute the measures of one policy.
+
+        Parameters
+        ----------
+        *args, **policy
+            The parts of the policy, which each model lists in `policy_parts`.
+
+        Returns
+        -------
+        Result
+            The policy and its measures.
+        """
 
     @abstractmethod
     def optimize(self, *args: Any, **options: Any) -> Result:
-        """The policy with the least `loss`, with parts of it held, and within any target."""
+        """Find the policy with the least `loss`.
+
+        Parameters
+        ----------
+        *args, **options
+            Any of the `policy_parts`, each as a value to hold or a list to choose from, and any one
+            of the `targets`.
+
+        Returns
+        -------
+        Result
+            The best policy that meets the target, and its measures.
+
+        Raises
+        ------
+        TargetError
+            If no policy meets the target. Its ``best`` is the result that comes nearest.
+        """
 
     @abstractmethod
     def simulate(self, *args: Any, **policy: Any) -> Result:
-        """What `evaluate` gives, estimated from the rules alone."""
+        """Estimate what `evaluate` computes, by playing the policy from its rules alone.
+
+        Parameters
+        ----------
+        *args, **policy
+            The parts of the policy, the number of ``cycles``, and a ``seed``.
+
+        Returns
+        -------
+        Result
+            The estimates, with their standard errors in ``stderr``.
+        """
 
     def loss(self, result: Result) -> float:
-        """What `optimize` makes least."""
+        """Return the measure that `optimize` minimises.
+
+        Parameters
+        ----------
+        result
+            A result of this model.
+
+        Returns
+        -------
+        float
+            The value of the quantity `minimises`, which is usually the cost per unit time.
+        """
         return float(getattr(result, self.minimises.name))
 
     def headline(self, result: Result) -> dict[str, float]:
-        """The measures by which a result is compared with another, in a report or a plan."""
+        """Select the measures by which a report or a plan compares results.
+
+        Parameters
+        ----------
+        result
+            A result of this model.
+
+        Returns
+        -------
+        dict
+            The costs and the risks that the result has, by name.
+        """
         wanted = (*_USUAL_MEASURES, self.minimises.name, self.risk.name)
         return {name: result.measures[name] for name in wanted if name in result.measures}
 
     def renewal_age(self, result: Result) -> float:
-        """The greatest age that an item can reach under a result's policy."""
+        """Return the greatest age that an item can reach under a result's policy.
+
+        Parameters
+        ----------
+        result
+            A result of this model.
+
+        Returns
+        -------
+        float
+            The age, which is infinite if the policy never renews a working item.
+        """
         return math.inf
 
     def preference(self, result: Result) -> tuple[float, ...]:
-        """What settles a tie in `loss`, with less as better. Otherwise the first listed wins."""
+        """Return the criteria that settle a tie in `loss`.
+
+        Parameters
+        ----------
+        result
+            A result of this model.
+
+        Returns
+        -------
+        tuple of float
+            The criteria in order, with less as better. If they tie too, the first listed wins.
+        """
         return ()
 
     def obstacle(self, nearest: Result) -> str:
-        """A sentence on what keeps a result from a target, if the model can tell."""
+        """Explain what keeps a result from a target.
+
+        Parameters
+        ----------
+        nearest
+            The result that comes nearest to the target.
+
+        Returns
+        -------
+        str
+            A sentence with no full stop, or an empty string if the model cannot tell.
+        """
         return ""
 
     def refined(self) -> Result | None:
-        """The best of a freer kind of policy than `optimize` searches, if the model has one."""
+        """Find the best policy of a freer kind than `optimize` searches.
+
+        Returns
+        -------
+        Result or None
+            The best result at unequal intervals, say. None if the model has no freer policy.
+        """
         return None
 
     @classmethod
     def defaults(cls) -> dict[str, object]:
-        """Those of the parameters that need not be given."""
+        """List the parameters that need not be given.
+
+        Returns
+        -------
+        dict
+            The default of each, by name.
+        """
         return {field.name: field.default for field in fields(cls) if field.default is not MISSING}
 
     @property
     def life(self) -> Lifetime:
-        """The parameter that is `fitted`."""
+        """The lifetime that life data is fitted to: the parameter named by `fitted`."""
         lifetime: Lifetime = getattr(self, self.fitted)
         return lifetime
 
     def sweep(self, **policy: Any) -> "pd.DataFrame":
-        """`evaluate` for every combination of the arguments, any of which may be a list.
+        """Evaluate every combination of some parts of a policy.
 
-        There is a row for each combination, with the last argument changing fastest, and a column
-        for each field of the result.
+        Parameters
+        ----------
+        **policy
+            The arguments of `evaluate`, any of which may be a list.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each combination, with the last argument changing fastest, and a column for
+            each field of the result.
+
+        Raises
+        ------
+        NumericalLimitError
+            If the lists make more than a million policies.
 
         Examples
         --------
@@ -185,7 +302,23 @@ class Model(Subclassable, ABC):
         return pd.DataFrame(self._evaluate_grid(self.choices(policy)))
 
     def target_among(self, options: Mapping[str, object]) -> Target | None:
-        """The target among some options of `optimize`, checked. There is one at most."""
+        """Pick out and check the target among the options of `optimize`.
+
+        Parameters
+        ----------
+        options
+            Values by name. A target's name starts with ``min_`` or ``max_``, and None is no target.
+
+        Returns
+        -------
+        Target or None
+            The one target, if any is given.
+
+        Raises
+        ------
+        ValueError
+            If there are two targets, or one that the model does not take.
+        """
         taken = {target.name: target for target in self.targets}
         found = None
         for name, value in options.items():
@@ -207,13 +340,34 @@ class Model(Subclassable, ABC):
         target: Target | None = None,
         loss: Callable[[Outcome], float] | None = None,
     ) -> Outcome:
-        """What a model's `optimize` is made of: the best ``search`` among the ``held`` values.
+        """Run a search for each combination of held values, and return the best result.
 
-        Each of those is one value, a list to choose from, or None. ``search`` is given one value
-        of each, and returns the best result that meets the ``target``, or else the nearest.
+        A model's `optimize` is usually one call of this method.
+
+        Parameters
+        ----------
+        search
+            Takes one value of each held part, by name. Returns the best result that meets the
+            target, or else the nearest.
+        held
+            For each part of the policy: one value, a list to choose from, or None if it is free.
+        target
+            The target that the result must meet, if any.
+        loss
+            What to minimise, if not the model's own `loss`.
+
+        Returns
+        -------
+        Result
+            The result with the least loss, of those that meet the target.
+
+        Raises
+        ------
+        TargetError
+            If no policy meets the target. Its ``best`` is the result that comes nearest.
         """
         choices = self.choices(held)
-        results = [search(**each) for each in _combinations(choices, "policies")]
+        results = [search(**each) for each in _combinations(choices)]
         return self.best_of(results, target, loss, is_listed=len(results) > 1)
 
     def best_of(
@@ -223,7 +377,29 @@ class Model(Subclassable, ABC):
         loss: Callable[[Outcome], float] | None = None,
         is_listed: bool = False,
     ) -> Outcome:
-        """The result with the least loss, of those that meet the ``target``."""
+        """Choose the result with the least loss, of those that meet a target.
+
+        Parameters
+        ----------
+        results
+            The results to choose from.
+        target
+            The target that the result must meet, if any.
+        loss
+            What to minimise, if not the model's own `loss`.
+        is_listed
+            Whether the user listed the policies, which the error then says.
+
+        Returns
+        -------
+        Result
+            The best of the results. `preference` settles a tie.
+
+        Raises
+        ------
+        TargetError
+            If no policy meets the target. Its ``best`` is the result that comes nearest.
+        """
         measure = loss or self.loss
         if target is not None:
             nearest = min(results, key=target.shortfall)
@@ -231,10 +407,28 @@ class Model(Subclassable, ABC):
                 among = "listed policy" if is_listed else "policy"
                 raise target.out_of_reach(nearest, among, self.obstacle(nearest))
             results = [result for result in results if target.is_met_by(result)]
-        return preferred(results, lambda result: (measure(result), *self.preference(result)))
+        return pick_least(results, lambda result: (measure(result), *self.preference(result)))
 
     def choices(self, policy: Mapping[str, object]) -> dict[str, list[Any]]:
-        """Each of some parts of a policy, as a list of values."""
+        """Turn each part of a policy into a list of values.
+
+        Parameters
+        ----------
+        policy
+            Some parts of a policy by name, each one value or a list.
+
+        Returns
+        -------
+        dict
+            A list for each part.
+
+        Raises
+        ------
+        ValueError
+            If a name is no part of the policy, or a list is empty.
+        NumericalLimitError
+            If the lists make more than a million policies.
+        """
         parts = {part.name: part for part in self.policy_parts}
         choices = {}
         for name, value in policy.items():
@@ -247,33 +441,23 @@ class Model(Subclassable, ABC):
             raise NumericalLimitError(Notice("too-many", words, field=longest))
         return choices
 
+    def _profile(self, name: str | None = None) -> Profile:
+        """Return the profile of a lifetime parameter, by default the one that is `fitted`."""
+        name = name or self.fitted
+        try:
+            return profile(getattr(self, name))
+        except NumericalLimitError as error:
+            raise NumericalLimitError(replace(error.notice, field=name)) from None
+
     def _evaluate_grid(self, choices: dict[str, list[Any]]) -> Mapping[str, Any]:
-        """The columns of a `sweep`. A model may know a quicker way than one policy at a time."""
-        results = [self.evaluate(**each) for each in _combinations(choices, "policies")]
+        """Return the columns of a `sweep`. A model may override this with a quicker way."""
+        results = [self.evaluate(**each) for each in _combinations(choices)]
         names = [field.name for field in fields(results[0])]
         return {name: [getattr(result, name) for result in results] for name in names}
 
 
-def _with_parameters_section(docstring: str | None, parameters: Iterable[Quantity]) -> str | None:
-    """Return a model's docstring, with a Parameters section before any other section."""
-    if docstring is None:
-        return None
-    text = inspect.cleandoc(docstring)
-    if "Parameters\n---" in text:
-        return docstring
-    lines = ["Parameters", "----------"]
-    for parameter in parameters:
-        heading = f"{parameter.name} : {parameter.allowed}" if parameter.allowed else parameter.name
-        description = f"{parameter.meaning}."
-        if parameter.unit not in ("", PROBABILITY):
-            description += f" Unit: {parameter.unit}."
-        lines += [heading, textwrap.indent(textwrap.fill(description, 88), "    ")]
-    summary, *sections = re.split(r"\n\n(?=[\w ]+\n---)", text)
-    return "\n\n".join([summary, "\n".join(lines), *sections])
-
-
-def preferred(items: list[Item], merits: Callable[[Item], tuple[float, ...]]) -> Item:
-    """The item with the least first merit. Each further merit settles the ties that are left."""
+def pick_least(items: list[Item], merits: Callable[[Item], tuple[float, ...]]) -> Item:
+    """Return the item with the least first merit. Each further merit settles the ties left."""
     for place in range(len(merits(items[0]))):
         least = min(merits(item)[place] for item in items)
         items = [item for item in items if merits(item)[place] <= least * (1 + TIE)]
@@ -281,6 +465,7 @@ def preferred(items: list[Item], merits: Callable[[Item], tuple[float, ...]]) ->
 
 
 def is_list(value: object) -> bool:
+    """Tell whether a value is a list of values, and not one value."""
     if isinstance(value, np.ndarray):
         return value.ndim > 0
     return isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping)
@@ -296,9 +481,9 @@ def _as_list(part: Quantity, value: Any) -> list[Any]:
     return [values] if is_one_schedule else values
 
 
-def _combinations(choices: Mapping[str, list[Any]], what: str) -> Iterable[Policy]:
+def _combinations(choices: Mapping[str, list[Any]]) -> Iterable[Policy]:
     policies = [dict(zip(choices, each, strict=True)) for each in product(*choices.values())]
-    return with_progress(policies, len(policies), what)
+    return with_progress(policies, len(policies), "policies")
 
 
 def unknown_part(name: str, parts: Iterable[Quantity]) -> NoticeError:
@@ -317,7 +502,7 @@ def when_to_inspect(interval: object, **schedule: object) -> None:
 
 
 def checked_interval(interval: object, can_watch: Callable[[], bool]) -> float:
-    """An interval of 0 is continuous watching, which is a policy only where that is harmless."""
+    """Check an interval. An interval of 0 is continuous watching, if ``can_watch`` allows it."""
     if interval == 0 and not isinstance(interval, bool) and can_watch():
         return 0.0
     return checks.positive_or_infinite("interval", interval)

@@ -10,7 +10,6 @@ from numpy.typing import ArrayLike
 from analysis.core import checks
 from analysis.core.types import Array, Held, Seed
 from analysis.lifetimes import LifetimeLike
-from analysis.lifetimes.profile import profile
 from analysis.models import quantities as q
 from analysis.models.base import Model, when_to_inspect
 from analysis.models.quantities import declare
@@ -37,9 +36,9 @@ class CheckingResult(Result):
     policy_fields = ("times",)
 
     times: tuple[float, ...]
-    """After the last, checks go on at the last interval. ``(math.inf,)`` is never to check."""
+    """The ages at the checks, which then go on at the last interval. ``(math.inf,)`` is never."""
     cycle_cost: float
-    """The expected cost."""
+    """The expected cost up to the first positive check."""
     inspections: float
     """The expected number of checks."""
     downtime: float
@@ -105,10 +104,21 @@ class CheckingSchedule(Model):
     def evaluate(
         self, *, times: ArrayLike | None = None, interval: float | None = None
     ) -> CheckingResult:
-        """The measures of checking at ``times``, and from then on at the last interval.
+        """Compute the measures of checking at some times, and then at the last interval.
 
         A list that just stopped would leave a late failure hidden for ever, at an infinite cost.
-        So ``interval=T`` is the same as ``times=[T]``.
+
+        Parameters
+        ----------
+        times
+            The ages at the checks, increasing. ``[math.inf]`` is never to check.
+        interval
+            Equal intervals instead: ``interval=T`` is the same as ``times=[T]``.
+
+        Returns
+        -------
+        CheckingResult
+            The times and their measures.
         """
         when_to_inspect(interval, times=times)
         if interval is not None:
@@ -130,11 +140,20 @@ class CheckingSchedule(Model):
         )
 
     def optimize(self, *, interval: Held = None) -> CheckingResult:
-        """The times with the least expected cost, listed until the rest no longer matter.
+        """Find the times with the least expected cost.
 
-        With perfect checks this is the global optimum, for any lifetime. With errors or a checking
-        time it is a local one, among schedules whose checks do not overlap. A list as ``interval``
-        gives the best of those equal intervals instead.
+        With perfect checks the answer is the global optimum, for any lifetime. With errors or a
+        checking time it is a local one, among schedules whose checks do not overlap.
+
+        Parameters
+        ----------
+        interval
+            If given, the checks are at this equal interval, or at the best of a list of them.
+
+        Returns
+        -------
+        CheckingResult
+            The best times, listed until the rest no longer matter, and their measures.
         """
 
         def search(interval: float | None) -> CheckingResult:
@@ -148,7 +167,22 @@ class CheckingSchedule(Model):
     def simulate(
         self, *, times: ArrayLike, cycles: int = 100_000, seed: Seed = 0
     ) -> CheckingEstimate:
-        """Estimate what `evaluate` computes by playing out ``cycles`` lives."""
+        """Estimate what `evaluate` computes, by playing the checks from their rules.
+
+        Parameters
+        ----------
+        times
+            The ages at the checks, after which they go on at the last interval.
+        cycles
+            How many cycles to simulate.
+        seed
+            A seed or a NumPy generator. With None, each call gives other numbers.
+
+        Returns
+        -------
+        CheckingEstimate
+            The estimated measures, with their standard errors.
+        """
         listed = tuple(checks.schedule("times", times, MAX_CHECKS).tolist())
         last_gap = float(np.diff(listed, prepend=0.0)[-1])
         schedule = Schedule(last_gap, ages=listed)
@@ -168,7 +202,7 @@ class CheckingSchedule(Model):
 
     @property
     def _checks(self) -> ImperfectChecks:
-        life = profile(self.life)
+        life = self._profile()
         return ImperfectChecks(life, self.false_positive, self.missed_failure, self.checking_time)
 
     def _best_times(self) -> Array:
@@ -178,7 +212,7 @@ class CheckingSchedule(Model):
             raise checks.refusal("inspection_cost", 0, "above 0 for some schedule to be best")
         check_price = self.inspection_cost / self.downtime_cost
         if not (self.false_positive or self.missed_failure):
-            times = best_times(profile(self.life), check_price)
+            times = best_times(self._profile(), check_price)
             if np.diff(times).min(initial=math.inf) >= self.checking_time:
                 return times
         return self._checks.best_times(check_price, self.lost_life_cost / self.downtime_cost)

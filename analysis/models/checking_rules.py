@@ -1,7 +1,6 @@
 """The four ways to choose checking times that Kaio and Osaki (1988) compare.
 
-Each takes a `CheckingSchedule`, and lists times up to the first by which a share ``until`` of items
-has failed. Only Kaio and Osaki's takes account of missed failures and of checking time.
+Only Kaio and Osaki's own takes account of missed failures and of checking time.
 """
 
 import math
@@ -27,7 +26,7 @@ from analysis.solvers.check_times import (
 _MOST_FAILED = 1 - 1e-11
 _BISECTIONS = 200
 """More than a float has digits for, so the bisection ends when it can go no further."""
-_NUDGE = 1e-4
+_LOG_HAZARD_STEP = 1e-4
 """A step in the logarithm of a hazard that moves the cost by far more than rounding."""
 _GROWS, _FALLS, _HOLDS = 1, -1, 0
 """What becomes of the intervals of Barlow's recurrence."""
@@ -41,7 +40,7 @@ class _Problem(NamedTuple):
     """The age at which to stop."""
 
 
-def _read(system: CheckingSchedule, until: float) -> _Problem:
+def _prepare_problem(system: CheckingSchedule, until: float) -> _Problem:
     if not isinstance(system, CheckingSchedule):
         raise checks.refusal("system", system, "a CheckingSchedule")
     if checks.level("until", until) > _MOST_FAILED:
@@ -53,21 +52,40 @@ def _read(system: CheckingSchedule, until: float) -> _Problem:
     return _Problem(system.life, ratio, system.life.ppf(until))
 
 
-def _through(times: Array, end: float) -> Array:
-    """The times up to the first that reaches ``end``, but for rounding."""
+def _cut_at(times: Array, end: float) -> Array:
+    """Return the times up to the first that reaches ``end``, but for rounding."""
     return times[: np.searchsorted(times, end * (1 - 1e-12)) + 1]
 
 
 def barlow_times(
     system: CheckingSchedule, *, first: float | None = None, until: float = 0.999
 ) -> Array:
-    """Barlow's recurrence (eq. 1.2), run forward from the ``first`` time.
+    """Choose checking times by Barlow's recurrence, run forward from the first.
 
-    By default that is found by bisection: too late if the intervals ever grow, too early if they
-    fall to 0. This needs a log-concave density, and loses digits at every step.
-    `CheckingSchedule.optimize` does neither.
+    The recurrence is eq. 1.2 of Kaio and Osaki (1988). It needs a log-concave density, and loses
+    digits at every step. `CheckingSchedule.optimize` has neither fault.
+
+    Parameters
+    ----------
+    system
+        The item and its costs.
+    first
+        The age at the first check. By default it is found by bisection: it is too late if the
+        intervals ever grow, and too early if they fall to 0.
+    until
+        The list ends at the first time by which this share of items has failed.
+
+    Returns
+    -------
+    numpy.ndarray
+        The ages at the checks.
+
+    Raises
+    ------
+    NumericalLimitError
+        If the intervals grow, or fall to 0, before the list ends.
     """
-    lifetime, ratio, end = _read(system, until)
+    lifetime, ratio, end = _prepare_problem(system, until)
 
     def shoot(start: float, stop: float) -> tuple[list[float], int]:
         times = [0.0, start]
@@ -104,13 +122,28 @@ def barlow_times(
 
 
 def kaio_osaki_times(system: CheckingSchedule, *, until: float = 0.999) -> Array:
-    """Checks at a density that goes as the root of the hazard (eqs. 2.2, 2.3 and 4.5)."""
-    _, ratio, end = _read(system, until)
+    """Choose checking times at a density that goes as the root of the hazard.
+
+    The density is that of Kaio and Osaki (1988), eqs. 2.2, 2.3 and 4.5.
+
+    Parameters
+    ----------
+    system
+        The item and its costs. Its ``missed_failure`` and ``checking_time`` are allowed for.
+    until
+        The list ends at the first time by which this share of items has failed.
+
+    Returns
+    -------
+    numpy.ndarray
+        The ages at the checks.
+    """
+    _, ratio, end = _prepare_problem(system, until)
     life = profile(system.life)
     lag = system.checking_time
     ratio *= (1 - system.missed_failure) / (1 + system.missed_failure)
     ages, counts = check_density(life, ratio, lag)
-    times = _through(by_density(ages, counts), end)
+    times = _cut_at(by_density(ages, counts), end)
     panel = np.searchsorted(counts, np.arange(1, times.size + 1)) - 1
     low, high = ages[panel], ages[panel + 1]
     for _ in range(45):  # enough halvings to take each panel down to rounding
@@ -119,19 +152,34 @@ def kaio_osaki_times(system: CheckingSchedule, *, until: float = 0.999) -> Array
         low = np.where(short, times, low)
         high = np.where(short, high, times)
         times = (low + high) / 2
-    return _through(np.append(times, ages[-1]), end)
+    return _cut_at(np.append(times, ages[-1]), end)
 
 
 def munford_shahani_times(
     system: CheckingSchedule, *, chance: float | None = None, until: float = 0.999
 ) -> Array:
-    """Checks between which a working item always has the same ``chance`` of failing (eq. 2.5).
+    """Choose checking times between which a working item has a constant chance of failing.
 
-    By default it is the chance with the least cost (eq. 2.6).
+    The rule is Munford and Shahani's, as in Kaio and Osaki (1988), eq. 2.5.
+
+    Parameters
+    ----------
+    system
+        The item and its costs.
+    chance
+        The chance of failing between two checks. By default it is the one with the least cost (eq.
+        2.6).
+    until
+        The list ends at the first time by which this share of items has failed.
+
+    Returns
+    -------
+    numpy.ndarray
+        The ages at the checks.
     """
     from scipy.optimize import minimize_scalar  # too slow an import for every user of the package
 
-    lifetime, ratio, end = _read(system, until)
+    lifetime, ratio, end = _prepare_problem(system, until)
 
     def survivors(hazard: float, least: float) -> Array:
         count = -math.log(least) / hazard
@@ -148,27 +196,43 @@ def munford_shahani_times(
         bounds = min(guess - 2.5, 0), min(guess + 3, 3.4)
         found = minimize_scalar(cost, bounds=bounds, method="bounded", options={"xatol": 1e-6}).x
         # The vertex of a wider parabola is free of the rounding noise at the bottom.
-        before, at, after = (cost(found + step) for step in (-_NUDGE, 0, _NUDGE))
+        before, at, after = (
+            cost(found + step) for step in (-_LOG_HAZARD_STEP, 0, _LOG_HAZARD_STEP)
+        )
         bend = before - 2 * at + after
         if bend > 0:
-            found += _NUDGE * np.clip((before - after) / (2 * bend), -1, 1)
+            found += _LOG_HAZARD_STEP * np.clip((before - after) / (2 * bend), -1, 1)
         hazard = math.exp(found)
     else:
         hazard = -math.log1p(-checks.level("chance", chance))
-    return _through(np.unique(lifetime.isf(survivors(hazard, 1 - until))), end)
+    return _cut_at(np.unique(lifetime.isf(survivors(hazard, 1 - until))), end)
 
 
 def nakagawa_yasui_times(
     system: CheckingSchedule, *, shrink: float | None = None, until: float = 0.999
 ) -> Array:
-    """Barlow's recurrence, run backward from a last check at the ``until`` quantile.
+    """Choose checking times by Barlow's recurrence, run backward from the last.
 
-    It takes the interval after that check to be shorter than the one before by ``shrink``, the
-    paper's d. That must be below the cost ratio, and is by default half of it.
+    The rule is Nakagawa and Yasui's, as in Kaio and Osaki (1988).
+
+    Parameters
+    ----------
+    system
+        The item and its costs.
+    shrink
+        How much shorter the interval after the last check is than the one before it (the paper's
+        d). It must be below ``inspection_cost / downtime_cost``, and is by default half of that.
+    until
+        The last check is at the age by which this share of items has failed.
+
+    Returns
+    -------
+    numpy.ndarray
+        The ages at the checks.
     """
     from scipy.optimize import brentq  # too slow an import for every user of the package
 
-    lifetime, ratio, end = _read(system, until)
+    lifetime, ratio, end = _prepare_problem(system, until)
     shrink = ratio / 2 if shrink is None else checks.positive("shrink", shrink)
     if shrink >= ratio:
         allowed = ("below ", Name("inspection_cost"), " / ", Name("downtime_cost"), f", {ratio:g}")

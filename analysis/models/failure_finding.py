@@ -10,7 +10,6 @@ from numpy.typing import ArrayLike
 from analysis.core import checks
 from analysis.core.types import Array, Held, Seed
 from analysis.lifetimes import LifetimeLike
-from analysis.lifetimes.profile import profile
 from analysis.models import quantities as q
 from analysis.models.base import Model, checked_interval
 from analysis.models.quantities import declare
@@ -23,7 +22,7 @@ from analysis.solvers.intervals import PAST_THE_END, Search
 from analysis.solvers.point_availability import PointAvailability
 
 _NO_UPTIME = 1e-300
-"""Less uptime than this cannot be divided by."""
+"""An uptime below this is too small to divide by."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,7 +30,7 @@ class FailureFindingResult(Result):
     """An interval for `FailureFinding`, and what it gives."""
 
     interval: float
-    """Infinite means never test; 0, watch continuously."""
+    """The time between tests. Infinite means never test; 0, watch continuously."""
     availability: float
     """The long-run share of the time in which the item would work if called on."""
 
@@ -89,19 +88,49 @@ class FailureFinding(Model):
     result_type = FailureFindingResult
 
     def evaluate(self, *, interval: float) -> FailureFindingResult:
-        """The long-run availability at one interval."""
-        interval = self._checked(checked_interval(interval, lambda: self._can_watch))
-        return FailureFindingResult(interval=interval, availability=1 / (1 + self._odds(interval)))
+        """Compute the long-run availability at one interval.
+
+        Parameters
+        ----------
+        interval
+            The time between tests. Infinity is never to test. 0 is continuous watching, which is
+            allowed only if a passed test takes no time.
+
+        Returns
+        -------
+        FailureFindingResult
+            The interval and its availability.
+        """
+        interval = self._check_interval(checked_interval(interval, lambda: self._can_watch))
+        return FailureFindingResult(
+            interval=interval, availability=1 / (1 + self._downtime_ratio(interval))
+        )
 
     def optimize(
         self, *, interval: Held = None, min_availability: float | None = None
     ) -> FailureFindingResult:
-        """The interval with the greatest availability.
+        """Find the interval with the greatest availability.
 
-        If a passed test takes no time, that may be the shortest there is: 0 by age, and
-        ``downtime_if_failed`` by calendar. A list as ``interval`` is a set to choose from, less any
-        that a repair does not fit into. A `TargetError` says if even the best falls short of
-        ``min_availability``.
+        If a passed test takes no time, the best may be the shortest there is: 0 by age, and
+        ``downtime_if_failed`` by calendar.
+
+        Parameters
+        ----------
+        interval
+            An interval to hold, or a list to choose from. By default every interval is searched.
+            Listed intervals that a repair does not fit into are left out.
+        min_availability
+            The availability that the best interval must reach.
+
+        Returns
+        -------
+        FailureFindingResult
+            The best interval and its availability.
+
+        Raises
+        ------
+        TargetError
+            If no policy meets the target. Its ``best`` is the result that comes nearest.
         """
         target = self.target_among({"min_availability": min_availability})
         if interval is not None:
@@ -118,7 +147,23 @@ class FailureFinding(Model):
         return self.choose(search, {"interval": interval}, target)
 
     def longest_interval(self, *, min_availability: float) -> FailureFindingResult:
-        """The fewest tests that still reach ``min_availability``."""
+        """Find the longest interval that still reaches an availability.
+
+        Parameters
+        ----------
+        min_availability
+            The availability to reach.
+
+        Returns
+        -------
+        FailureFindingResult
+            The interval and its availability.
+
+        Raises
+        ------
+        TargetError
+            If no policy meets the target. Its ``best`` is the result that comes nearest.
+        """
         from scipy.optimize import brentq  # too slow an import for every user of the package
 
         target = checks.probability("min_availability", min_availability)
@@ -143,12 +188,24 @@ class FailureFinding(Model):
         return self.evaluate(interval=max(edge * (1 - 1e-10), interval))
 
     def availability_at(self, times: ArrayLike, *, interval: float) -> Array:
-        """The probability that the item, new at time 0, would work at each time.
+        """Compute the probability that the item would work at each of some times.
 
-        At the very start of a test it still counts as in service.
+        At the very start of a test, the item still counts as in service.
+
+        Parameters
+        ----------
+        times
+            The times since the item was new.
+        interval
+            The time between tests.
+
+        Returns
+        -------
+        numpy.ndarray
+            The probabilities, in the shape of ``times``.
         """
         moments = checks.times("times", times)
-        interval = self._checked(checks.positive_or_infinite("interval", interval))
+        interval = self._check_interval(checks.positive_or_infinite("interval", interval))
         if interval >= moments.max(initial=0):
             return np.asarray(self.life.sf(moments))
         point = PointAvailability(
@@ -160,8 +217,23 @@ class FailureFinding(Model):
     def simulate(
         self, *, interval: float, cycles: int = 100_000, seed: Seed = 0
     ) -> FailureFindingEstimate:
-        """Estimate what `evaluate` computes by playing out ``cycles`` renewals."""
-        interval = self._checked(checks.positive("interval", interval))
+        """Estimate what `evaluate` computes, by playing the tests from their rules.
+
+        Parameters
+        ----------
+        interval
+            The time between tests.
+        cycles
+            How many cycles to simulate.
+        seed
+            A seed or a NumPy generator. With None, each call gives other numbers.
+
+        Returns
+        -------
+        FailureFindingEstimate
+            The estimated availability, with its standard error.
+        """
+        interval = self._check_interval(checks.positive("interval", interval))
         ratios = {"availability": ("uptime", "length")}
         hidden = ("uptime", "length")
         found = estimate(self.rules(interval).cycles, cycles, seed, ratios, hidden)
@@ -174,14 +246,38 @@ class FailureFinding(Model):
         return result.first_inspection if self.renew == "always" else math.inf
 
     def allows(self, interval: float) -> bool:
-        """On a calendar, a repair must fit into the interval, and a test must not fill it."""
+        """Tell whether an interval can be used.
+
+        On a calendar, a repair must fit into the interval, and a test must not fill it.
+
+        Parameters
+        ----------
+        interval
+            The time between tests.
+
+        Returns
+        -------
+        bool
+            True for any interval if the schedule is by age.
+        """
         interval = checks.positive_or_infinite("interval", interval)
         if self.schedule == "age":
             return True
         return interval > self.downtime_if_working and interval >= self.downtime_if_failed
 
     def rules(self, interval: float) -> Tests:
-        """What a simulation plays."""
+        """Return the rules that a simulation plays.
+
+        Parameters
+        ----------
+        interval
+            The time between tests.
+
+        Returns
+        -------
+        Tests
+            The item, its downtimes and its schedule.
+        """
         return Tests(
             self.life,
             self.downtime_if_working,
@@ -193,6 +289,7 @@ class FailureFinding(Model):
 
     @property
     def _shortest(self) -> float:
+        """The lower bound of the intervals that the schedule allows."""
         if self.schedule == "age":
             return 0.0
         return max(self.downtime_if_working, self.downtime_if_failed)
@@ -201,15 +298,15 @@ class FailureFinding(Model):
     def _can_watch(self) -> bool:
         return self._shortest == 0 and self.downtime_if_working == 0
 
-    def _checked(self, interval: float) -> float:
+    def _check_interval(self, interval: float) -> float:
         if interval > 0 and not self.allows(interval):
             allowed = f"above the longer downtime, {self._shortest:g}, on a calendar"
             raise checks.refusal("interval", interval, allowed, code="too-short")
         return interval
 
-    def _odds(self, interval: float) -> float:
-        """Downtime over uptime, which keeps its digits when the availability is nearly 1."""
-        life = profile(self.life)
+    def _downtime_ratio(self, interval: float) -> float:
+        """Return downtime over uptime, which keeps its digits at an availability near 1."""
+        life = self._profile()
         test, repair = self.downtime_if_working, self.downtime_if_failed
         if interval == math.inf:
             return math.inf
@@ -235,7 +332,7 @@ class FailureFinding(Model):
     @property
     def _search(self) -> Search:
         """A search of the interval's excess over the shortest."""
-        life = profile(self.life)
+        life = self._profile()
         briefest = min(self.downtime_if_working, self.downtime_if_failed)
 
         def floor(excess: Array) -> Array:
@@ -250,9 +347,9 @@ class FailureFinding(Model):
             return 0.0  # watching loses only the repairs, and every interval loses those
         rival = math.inf
         if self._can_watch or (shortest > 0 and self.allows(shortest)):
-            rival = self._odds(shortest)
+            rival = self._downtime_ratio(shortest)
         if rival == 0:
             return shortest
-        samples = Samples(one_curve(lambda excess: (self._odds(shortest + excess), 0.0)))
+        samples = Samples(one_curve(lambda excess: (self._downtime_ratio(shortest + excess), 0.0)))
         found = self._search.best(samples, rival)
         return shortest + found.x if found else shortest

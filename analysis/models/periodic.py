@@ -13,7 +13,6 @@ from analysis.core.errors import NumericalLimitError
 from analysis.core.notices import Notice
 from analysis.core.types import Array, Held, Seed
 from analysis.lifetimes import LifetimeLike
-from analysis.lifetimes.profile import profile
 from analysis.models import quantities as q
 from analysis.models.base import Model, checked_interval
 from analysis.models.quantities import declare
@@ -93,9 +92,21 @@ class PeriodicChecks(Model):
     result_type = PeriodicResult
 
     def evaluate(self, *, interval: float) -> PeriodicResult:
-        """The measures of one period (eqs. 1.2 and 2.1 of the paper)."""
+        """Compute the measures of one period, by Rodrigues Dias (2006), eqs. 1.2 and 2.1.
+
+        Parameters
+        ----------
+        interval
+            The time between checks. Infinity is never to check. 0 is continuous watching, which is
+            allowed only if checks are free.
+
+        Returns
+        -------
+        PeriodicResult
+            The period and its measures.
+        """
         interval = checked_interval(interval, lambda: self.inspection_cost == 0)
-        life = profile(self.life)
+        life = self._profile()
         if interval == 0:
             count, wait = math.inf, 0.0
         elif interval == math.inf:
@@ -125,11 +136,26 @@ class PeriodicChecks(Model):
         objective: Objective = "cost_rate",
         min_availability: float | None = None,
     ) -> PeriodicResult:
-        """The period with the least cost per unit time, or per cycle.
+        """Find the period with the least cost.
 
-        It is infinite if checking does not pay, and 0 if checks are free. A list of periods as
-        ``interval`` is a set to choose from. With ``min_availability``, only periods that reach it
-        count.
+        Parameters
+        ----------
+        interval
+            An interval to hold, or a list to choose from. By default every interval is searched.
+        objective
+            ``"cost_rate"`` minimises the cost per unit time, and ``"cycle_cost"`` that of a cycle.
+        min_availability
+            If given, only periods that reach this availability count.
+
+        Returns
+        -------
+        PeriodicResult
+            The best period, which is infinite if checking does not pay, and 0 if checks are free.
+
+        Raises
+        ------
+        TargetError
+            If no policy meets the target. Its ``best`` is the result that comes nearest.
         """
         checks.one_of("objective", objective, ("cost_rate", "cycle_cost"))
         target = self.target_among({"min_availability": min_availability})
@@ -148,7 +174,22 @@ class PeriodicChecks(Model):
     def simulate(
         self, *, interval: float, cycles: int = 100_000, seed: Seed = 0
     ) -> PeriodicEstimate:
-        """Estimate what `evaluate` computes by playing out ``cycles`` lives."""
+        """Estimate what `evaluate` computes, by playing the checks from their rules.
+
+        Parameters
+        ----------
+        interval
+            The time between checks.
+        cycles
+            How many cycles to simulate.
+        seed
+            A seed or a NumPy generator. With None, each call gives other numbers.
+
+        Returns
+        -------
+        PeriodicEstimate
+            The estimated measures, with their standard errors.
+        """
         interval = checks.positive("interval", interval)
         rules = Checks(self.life, Schedule(interval))
 
@@ -175,7 +216,7 @@ class PeriodicChecks(Model):
             result = self.evaluate(interval=interval)
             return max(target.shortfall(result), 0) if target else 0, loss(result)
 
-        life = profile(self.life)
+        life = self._profile()
         grid = Search([life], _FAR_PAST_THE_END * life.reach, np.zeros_like).grid.tolist()
         ranks = [rank(interval) for interval in grid]
         dips = [i for i in range(1, len(grid) - 1) if ranks[i - 1] > ranks[i] <= ranks[i + 1]]
@@ -192,15 +233,15 @@ class PeriodicChecks(Model):
         return best
 
     def _best_interval(self, objective: Objective, target: Target | None) -> float:
-        """The best that meets the target, or else the nearest."""
-        life, cost = profile(self.life), attrgetter(objective)
+        """Return the cheapest interval that meets the target, or else the one nearest to it."""
+        life, cost = self._profile(), attrgetter(objective)
 
         def cost_and_risk(interval: float) -> tuple[float, float]:
             result = self.evaluate(interval=interval)
             return cost(result), result.downtime / result.cycle_length
 
         def floor(intervals: Array) -> Array:
-            return self._floor(objective, intervals)
+            return self._bound_cost(objective, intervals)
 
         curves = one_curve(cost_and_risk)
         samples = Samples(curves)
@@ -223,9 +264,9 @@ class PeriodicChecks(Model):
         search = Search([life], longest, floor)
         return search.best_within(samples, target.allowance * INSIDE, safest.interval).x
 
-    def _floor(self, objective: Objective, intervals: Array) -> Array:
-        """A lower bound on the cost, from the downtime before the first check alone."""
-        life = profile(self.life)
+    def _bound_cost(self, objective: Objective, intervals: Array) -> Array:
+        """Return a lower bound on the cost, from the downtime before the first check alone."""
+        life = self._profile()
         wait = life.curves(intervals)[3]
         rest = self.downtime_cost * wait + self.replacement_cost
         if objective == "cycle_cost":

@@ -1,4 +1,4 @@
-"""What a `ProtectionSystem` returns."""
+"""The results of a `ProtectionSystem`."""
 
 from dataclasses import dataclass
 
@@ -8,7 +8,7 @@ from analysis.models.results import Ages, Periodic, Phases, Simulated
 
 @dataclass(frozen=True, kw_only=True)
 class ProtectionMeasures(Record):
-    """A cycle ends at each replacement."""
+    """The measures of a policy for a `ProtectionSystem`. A cycle ends at each replacement."""
 
     cost_rate: float
     """The long-run cost per unit time."""
@@ -19,21 +19,21 @@ class ProtectionMeasures(Record):
     inspections: float
     """The expected number of inspections charged in a cycle."""
     confirmations: float
-    """The same for confirming tests."""
+    """The expected number of confirming tests in a cycle."""
     downtime: float
     """The expected time spent failed in a cycle."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Response(Record):
-    """What a positive inspection leads to."""
+    """The response to a positive inspection."""
 
     positives: int
     """How many positives condemn the component, L."""
     consecutive: bool
-    """Whether they must come in a row."""
+    """Whether the positives must come in a row."""
     postponement: float
-    """The time from then to its replacement, τ."""
+    """The time from condemning the component to replacing it, τ."""
 
 
 @dataclass(frozen=True, kw_only=True)

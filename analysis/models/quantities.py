@@ -4,6 +4,10 @@ A model declares each parameter once, at its field, with `declare`. The checks, 
 text, the form, the register's headings, the docstring and the manual all come from there.
 """
 
+import inspect
+import re
+import textwrap
+from collections.abc import Iterable
 from dataclasses import KW_ONLY, MISSING, Field, dataclass, field, replace
 from enum import StrEnum
 from functools import partial
@@ -85,7 +89,23 @@ class Quantity:
         return getattr(self.check, "allowed", by_form.get(self.form, ""))
 
     def checked(self, value: object) -> object:
-        """Return a value in its plain type, or refuse it."""
+        """Check a value of this quantity.
+
+        Parameters
+        ----------
+        value
+            The value, which is not text unless it is a lifetime or a choice.
+
+        Returns
+        -------
+        object
+            The value in its plain type, such as a float or a `Lifetime`.
+
+        Raises
+        ------
+        ValueError
+            If the value is not allowed.
+        """
         if value is None and self.is_optional:
             return None
         return self.check(self.name, value)
@@ -175,6 +195,24 @@ def declared_in(model: type) -> dict[str, Quantity]:
         for name, value in vars(model).items()
         if isinstance(value, Field) and Quantity in value.metadata
     }
+
+
+def with_parameters_section(docstring: str | None, parameters: Iterable[Quantity]) -> str | None:
+    """Return a model's docstring, with a Parameters section before any other section."""
+    if docstring is None:
+        return None
+    text = inspect.cleandoc(docstring)
+    if "Parameters\n---" in text:
+        return docstring
+    lines = ["Parameters", "----------"]
+    for parameter in parameters:
+        heading = f"{parameter.name} : {parameter.allowed}" if parameter.allowed else parameter.name
+        description = f"{parameter.meaning}."
+        if parameter.unit not in ("", PROBABILITY):
+            description += f" Unit: {parameter.unit}."
+        lines += [heading, textwrap.indent(textwrap.fill(description, 88), "    ")]
+    summary, *sections = re.split(r"\n\n(?=[\w ]+\n---)", text)
+    return "\n\n".join([summary, "\n".join(lines), *sections])
 
 
 # The parameters that several models share.

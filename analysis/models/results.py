@@ -1,4 +1,4 @@
-"""What every model's result can do, and the parts that several share."""
+"""The interface of every model's result, and the fields that several results share."""
 
 import math
 from dataclasses import dataclass
@@ -12,10 +12,10 @@ Policy: TypeAlias = dict[str, Any]
 
 @dataclass(frozen=True, kw_only=True)
 class Result(Record):
-    """A policy, and what it gives."""
+    """A policy and its measures."""
 
     policy_fields: ClassVar[tuple[str, ...]] = ("interval",)
-    """The first of them says when the inspections are: an interval, or a list of times."""
+    """The fields that make the policy. The first is an interval, or a list of times."""
 
     @property
     def policy(self) -> Policy:
@@ -24,12 +24,12 @@ class Result(Record):
 
     @property
     def settings(self) -> Policy:
-        """The policy, but for when its inspections are."""
+        """The parts of the policy other than the times of its inspections."""
         return {name: getattr(self, name) for name in self.policy_fields[1:]}
 
     @property
     def measures(self) -> dict[str, float]:
-        """What the policy gives, by name."""
+        """The costs, risks and counts under the policy, by name."""
         return {
             name: value
             for name, value in vars(self).items()
@@ -44,11 +44,22 @@ class Result(Record):
 
     @property
     def has_interval(self) -> bool:
-        """False if the policy is to do nothing, or to watch continuously."""
+        """Whether the policy inspects at intervals, as against never or continuously."""
         return 0 < self.first_inspection < math.inf
 
     def policy_at(self, first_inspection: float) -> Policy:
-        """The policy, with all its intervals stretched so that the first is this long."""
+        """Stretch all the policy's intervals by one factor.
+
+        Parameters
+        ----------
+        first_inspection
+            The time that the first interval is to have.
+
+        Returns
+        -------
+        dict
+            The stretched policy, as keyword arguments for ``evaluate``.
+        """
         name = self.policy_fields[0]
         when = self.policy[name]
         if isinstance(when, tuple) and self.has_interval:
@@ -59,6 +70,8 @@ class Result(Record):
 
 @dataclass(frozen=True, kw_only=True)
 class Periodic(Result):
+    """A policy of equal intervals, with a planned replacement."""
+
     policy_fields: ClassVar[tuple[str, ...]] = ("interval", "replace_after")
 
     interval: float
@@ -69,6 +82,8 @@ class Periodic(Result):
 
 @dataclass(frozen=True, kw_only=True)
 class Ages(Result):
+    """A policy of inspections at any ages."""
+
     policy_fields: ClassVar[tuple[str, ...]] = ("ages",)
 
     ages: tuple[float, ...]
@@ -80,16 +95,24 @@ class Ages(Result):
 
 @dataclass(frozen=True, kw_only=True)
 class Phases(Record):
+    """Two phases of inspections, each at its own interval."""
+
     first_count: int
+    """The number of intervals in the first phase, M₁."""
     first_interval: float
+    """The time between inspections in the first phase, T₁."""
     second_count: int
-    """0 if a second phase does not pay."""
+    """The number of intervals in the second phase, M₂. It is 0 if a second phase does not pay."""
     second_interval: float
+    """The time between inspections in the second phase, T₂."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Simulated(Record):
+    """What a simulation adds to a result."""
+
     cycles: int
+    """The number of cycles that were simulated."""
     stderr: FrozenMap[float]
     """The standard error of each estimate, by name."""
 

@@ -10,13 +10,15 @@ from analysis.models.results import Result
 
 @dataclass(frozen=True)
 class Target:
+    """A bound on one measure of a result, such as ``min_availability=0.99``."""
+
     name: str
     """``max_`` and the name of a measure, or ``min_`` and that of one which is at most 1."""
     value: float
 
     @property
     def measure(self) -> str:
-        """The field of a result that it limits."""
+        """The field of a result that the target limits."""
         return self.name.partition("_")[2]
 
     @property
@@ -25,16 +27,19 @@ class Target:
 
     @property
     def allowance(self) -> float:
-        """How much downtime, or how many failures, it allows."""
+        """The unavailability, failure rate or PFD that the target allows."""
         return 1 - self.value if self.is_minimum else self.value
 
     def excess(self, reached: float) -> float:
-        """How far a measure is past the target, as a share of the allowance; 0 or less if met."""
+        """Return how far a measure misses the target, as a share of the allowance.
+
+        The excess is 0 or less if the target is met.
+        """
         beyond = self.value - reached if self.is_minimum else reached - self.value
         return beyond / self.allowance if self.allowance else beyond
 
     def shortfall(self, result: Result | None) -> float:
-        """The `excess` of a result. A policy that cannot be used, which is None, misses by far."""
+        """Return the `excess` of a result. None, a policy that cannot be used, misses by far."""
         if result is None:
             return math.inf
         if self.allowance == 0 and result.first_inspection > 0:
@@ -46,7 +51,7 @@ class Target:
         return self.shortfall(result) <= 0
 
     def allowing(self, factor: float) -> "Target":
-        """The target that allows ``factor`` times as much."""
+        """Return the target that allows ``factor`` times as much."""
         allowance = factor * self.allowance
         return replace(self, value=max(1 - allowance, 0.0) if self.is_minimum else allowance)
 

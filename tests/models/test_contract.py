@@ -140,6 +140,7 @@ def test_a_target_holds_among_a_list(system, best):
 @pytest.mark.parametrize(
     ("call", "field"),
     [
+        (lambda: CONTACTOR.simulate(interval=30, cycles=10**10), "cycles"),
         (lambda: SENSORS.simulate(interval=30, cycles=10**10), "cycles"),
         (lambda: CONTACTOR.sweep(interval=range(1, 2001), replace_after=range(1, 601)), "interval"),
         (lambda: CONTACTOR.evaluate(ages=range(1, 2002)), "ages"),
@@ -153,6 +154,13 @@ def test_a_target_holds_among_a_list(system, best):
 def test_too_many_of_anything_is_a_numerical_limit(call, field):
     with refused("too-many", field, an.NumericalLimitError):
         call()
+
+
+@pytest.mark.parametrize("name", ["PeriodicChecks", "CheckingSchedule", "FailureFinding"])
+def test_a_lifetime_beyond_the_methods_is_refused_at_its_field(name):
+    system = EXAMPLES[name]
+    with refused("extreme-lifetime", system.fitted, an.NumericalLimitError):
+        replace(system, **{system.fitted: "weibull(scale=9, shape=1e9)"}).optimize()
 
 
 def test_simulation_agrees(system, best):

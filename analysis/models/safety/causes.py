@@ -14,7 +14,7 @@ _WITHOUT: dict[str, dict[str, Any]] = {
     "untested": {"no_test": 0.0},
     "common_cause": {"common": 0.0},
 }
-"""What switches each cause off, from the last to be switched on."""
+"""The changes to a group that switch each cause off, from the last to be switched on."""
 MEANINGS = {
     "independent": "hidden failures of single channels",
     "common_cause": "hidden failures with a common cause",
@@ -34,7 +34,7 @@ _REMEDIES = {
 
 
 def contributions(groups: Sequence[Group]) -> FrozenMap[float]:
-    """The rise in the mean PFD as each cause is switched on, in the order of `MEANINGS`."""
+    """Return the rise in the mean PFD as each cause is switched on, in the order of `MEANINGS`."""
     rises, pfd = {}, Series(groups).mean()
     for cause, switch in _WITHOUT.items():
         groups = [replace(group, **switch) for group in groups]
@@ -44,8 +44,8 @@ def contributions(groups: Sequence[Group]) -> FrozenMap[float]:
     return FrozenMap({cause: rises[cause] for cause in MEANINGS})
 
 
-def floor(groups: Sequence[Group]) -> float:
-    """The mean PFD if tests found at once all that they can find, and took no time."""
+def least_possible_pfd(groups: Sequence[Group]) -> float:
+    """Return the mean PFD if tests found at once all that they can find, and took no time."""
     untestable = [
         replace(
             group,

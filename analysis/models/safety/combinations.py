@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache, partial
 
-from analysis.models.base import preferred
+from analysis.models.base import pick_least
 from analysis.models.results import Policy
 from analysis.models.safety.results import VotedResult
 from analysis.solvers.pfd.means import Series
@@ -17,7 +17,11 @@ Options = dict[str, list[VotedResult]]
 def cheapest_combination(
     options: Options, limit: float, series: Callable[[ByGroup, float], Series]
 ) -> ByGroup | None:
-    """``series`` gives the PFD of some groups under their policies, until a given time."""
+    """Choose one option for each group, at the least cost with a PFD of at most ``limit``.
+
+    ``series`` gives the PFD of some groups under their policies, until a given time. The answer is
+    None if no combination keeps to the limit.
+    """
 
     @cache
     def option(name: str, result: VotedResult, span: float) -> Option:
@@ -40,11 +44,11 @@ def cheapest_combination(
             cost = math.fsum(each.cost for each in chosen)
             frequency = math.fsum(each.frequency for each in chosen)
             found.append(((cost, frequency, exact(some, span, places)), policies(some, places)))
-    return preferred(found, lambda each: each[0])[1] if found else None
+    return pick_least(found, lambda each: each[0])[1] if found else None
 
 
 def _by_longest_overhaul(options: Options) -> Iterator[tuple[float, Options]]:
-    """The combinations, in sets that share the time over which their mean is taken.
+    """Yield the combinations, in sets that share the time over which their mean is taken.
 
     In each set, one group is the first to have that longest overhaul.
     """

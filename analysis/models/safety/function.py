@@ -17,7 +17,7 @@ from analysis.models.base import Subclassable, is_list, unknown_part
 from analysis.models.results import Policy
 from analysis.models.safety import causes
 from analysis.models.safety.combinations import ByGroup, Options, cheapest_combination
-from analysis.models.safety.group import VotedGroup, simulated
+from analysis.models.safety.group import VotedGroup, simulate_groups
 from analysis.models.safety.policies import refuse_an_interval
 from analysis.models.safety.results import (
     POLICY,
@@ -93,11 +93,16 @@ def _changing_notices(change: Callable[[Notice], Notice]) -> Iterator[None]:
 
 @dataclass(frozen=True, kw_only=True)
 class SafetyFunction(Subclassable):
-    """Independent voted groups, any one of which fails the function.
+    """Independent voted groups in series: the function fails if any one group does.
 
-    Its methods are those of a `VotedGroup`. Each part of a policy is one value for all the groups,
+    The methods are those of a `VotedGroup`. Each part of a policy is one value for all the groups,
     or a mapping by group, and a group that is left out takes the default. Every group needs a
     finite ``overhaul``. All start new, and the mean is over the longest overhaul.
+
+    Parameters
+    ----------
+    groups
+        Each `VotedGroup` by its name, such as ``"sensors"``.
 
     Examples
     --------
@@ -126,15 +131,44 @@ class SafetyFunction(Subclassable):
         object.__setattr__(self, "groups", FrozenMap(groups))
 
     def evaluate(self, **policy: Any) -> FunctionResult:
-        """The mean PFD, and each group's own result."""
+        """Compute the function's mean PFD, and each group's own result.
+
+        Parameters
+        ----------
+        **policy
+            ``interval``, ``overhaul``, ``partial_tests`` and ``staggered``, as for
+            `VotedGroup.evaluate`. Each is one value, or a mapping by group.
+
+        Returns
+        -------
+        FunctionResult
+            The policy, its mean PFD, its SIL band and its cost per unit time.
+        """
         return self._result(self._policies(policy), policy)
 
     def optimize(self, *, max_pfd: float | None = None, **policy: Any) -> FunctionResult:
-        """The cheapest policy whose PFD is at most ``max_pfd``.
+        """Find the cheapest of the listed policies that meets a PFD target.
 
-        A value is held, and a list is a set from which each group chooses. The ``interval`` must be
-        given. Of policies that cost the same, the one with the fewest proof tests wins, and then
-        the one with the least PFD. A `TargetError` names the group and the cause in the way.
+        Of policies that cost the same, the one with the fewest proof tests wins, and then the one
+        with the least PFD.
+
+        Parameters
+        ----------
+        max_pfd
+            The greatest mean PFD allowed, if any.
+        **policy
+            As for `evaluate`. A value is held, and a list is a set from which each group chooses.
+            The ``interval`` must be given.
+
+        Returns
+        -------
+        FunctionResult
+            The best policy and its measures.
+
+        Raises
+        ------
+        TargetError
+            If no policy meets the target. The message names the group and the causes in the way.
         """
         if policy.get("interval") is None:
             remedy = (
@@ -147,8 +181,8 @@ class SafetyFunction(Subclassable):
         for name, given in self._by_group(policy).items():
             with naming_the_group(name, _shared_parts(policy)):
                 group = self.groups[name]
-                _needs_an_overhaul(*group.choices(given).get("overhaul", [math.inf]))
-                usable = map(group._policies.with_tests, group._usable(given))
+                _require_an_overhaul(*group.choices(given).get("overhaul", [math.inf]))
+                usable = map(group._policy_checks.check_whole, group._usable_policies(given))
                 options[name] = [_evaluate_group(group, each) for each in usable]
         # A part that the groups choose may differ between them.
         shape: dict[str, Any] = {
@@ -170,7 +204,25 @@ class SafetyFunction(Subclassable):
         raise self._out_of_reach(target, nearest, "listed policy")
 
     def longest_interval(self, *, max_pfd: float, **policy: Any) -> FunctionResult:
-        """The result at the longest interval, shared by all the groups, that meets ``max_pfd``."""
+        """Find the longest interval, shared by all the groups, that meets a PFD target.
+
+        Parameters
+        ----------
+        max_pfd
+            The greatest mean PFD allowed.
+        **policy
+            The parts of the policy other than the interval, as for `evaluate`.
+
+        Returns
+        -------
+        FunctionResult
+            The policy at that interval, and its measures.
+
+        Raises
+        ------
+        TargetError
+            If no policy meets the target. Its ``best`` is the result that comes nearest.
+        """
         target = Target("max_pfd", checks.probability("max_pfd", max_pfd))
         refuse_an_interval(policy)
         self._refuse_overrides("longest_interval")
@@ -181,43 +233,95 @@ class SafetyFunction(Subclassable):
 
         longest = min(each["overhaul"] for each in settings.values())
         groups = self._series(self._policies(policy | {"interval": longest})).groups
-        search = IntervalSearch(lambda t: self._series(at(t)).mean(), groups, causes.floor(groups))
+        search = IntervalSearch(
+            lambda t: self._series(at(t)).mean(), groups, causes.least_possible_pfd(groups)
+        )
         result = self.evaluate(interval=search.best(Prices(), target.value), **policy)
         if not target.is_met_by(result):
             raise self._out_of_reach(target, result, "shared interval")
         return result
 
     def simulate(self, *, cycles: int = 100_000, seed: Seed = 0, **policy: Any) -> FunctionEstimate:
-        """Estimate what `evaluate` computes, by playing the longest overhaul ``cycles`` times."""
+        """Estimate what `evaluate` computes, by playing the tests from their rules.
+
+        Parameters
+        ----------
+        cycles
+            How many times to simulate the longest overhaul.
+        seed
+            A seed or a NumPy generator. With None, each call gives other numbers.
+        **policy
+            The parts of the policy, as for `evaluate`.
+
+        Returns
+        -------
+        FunctionEstimate
+            The estimated PFD and cost, with their standard errors.
+        """
         policies = self._policies(policy)
         rules = [self.groups[name].rules(each) for name, each in policies.items()]
-        found = simulated(rules, cycles, seed)
+        found = simulate_groups(rules, cycles, seed)
         groups = {
-            name: self.groups[name]._estimate(each, found, str(number))
+            name: self.groups[name]._estimate_from(each, found, str(number))
             for number, (name, each) in enumerate(policies.items(), 1)
         }
         cost_error = math.hypot(*(each.stderr["cost_rate"] for each in groups.values()))
         return FunctionEstimate(
-            **_fields(groups, found["0"], policy),
+            **_result_fields(groups, found["0"], policy),
             cycles=found["cycles"],
             stderr=FrozenMap({"pfd": found["stderr"]["0"], "cost_rate": cost_error}),
         )
 
     def pfd_at(self, times: ArrayLike, **policy: Any) -> Array:
-        """The PFD at each time from new, just before any test, repair or overhaul at that time."""
+        """Compute the PFD at each of some times, just before any test, repair or overhaul then.
+
+        Parameters
+        ----------
+        times
+            The times since every channel was new.
+        **policy
+            The parts of the policy, as for `evaluate`.
+
+        Returns
+        -------
+        numpy.ndarray
+            The probability of failure on a demand at each time.
+        """
         return self._series(self._policies(policy)).at(checks.times("times", times))
 
     def simplified_pfd(self, **policy: Any) -> float:
-        """The sum of what the simplified formulas give for each group."""
+        """Approximate the mean PFD by the simplified formulas of IEC 61508-6, Annex B.
+
+        Parameters
+        ----------
+        **policy
+            The parts of the policy, as for `evaluate`.
+
+        Returns
+        -------
+        float
+            The sum of `VotedGroup.simplified_pfd` over the groups.
+        """
         policies = self._policies(policy)
         return sum(self.groups[name].simplified_pfd(**each) for name, each in policies.items())
 
     def contributions(self, **policy: Any) -> FrozenMap[float]:
-        """The rise in the PFD as each cause is switched on in all the groups."""
+        """Compute the rise in the mean PFD as each cause is switched on in all the groups.
+
+        Parameters
+        ----------
+        **policy
+            The parts of the policy, as for `evaluate`.
+
+        Returns
+        -------
+        Mapping
+            The rises, by the causes of `VotedGroup.contributions`. They add up to the mean PFD.
+        """
         return causes.contributions(self._series(self._policies(policy)).groups)
 
     def _by_group(self, policy: Mapping[str, Any]) -> ByGroup:
-        """What is given for each group, unchecked."""
+        """Return the parts of a policy that each group is given, unchecked."""
         given: ByGroup = {name: {} for name in self.groups}
         for part, value in policy.items():
             if part not in POLICY:
@@ -232,22 +336,25 @@ class SafetyFunction(Subclassable):
         return given
 
     def _policies(self, policy: Mapping[str, Any], needs_interval: bool = True) -> ByGroup:
+        """Return each group's policy, checked and with its defaults."""
         policies = {}
         for name, given in self._by_group(policy).items():
             with naming_the_group(name, _shared_parts(policy)):
-                _needs_an_overhaul(given.get("overhaul", math.inf))
-                allowed = self.groups[name]._policies
-                check = allowed.with_tests if needs_interval else allowed.settings
+                _require_an_overhaul(given.get("overhaul", math.inf))
+                allowed = self.groups[name]._policy_checks
+                check = allowed.check_whole if needs_interval else allowed.check
                 policies[name] = check(given)
         return policies
 
     def _series(self, policies: ByGroup, until: float | None = None) -> Series:
-        return Series([self.groups[name]._tested(each) for name, each in policies.items()], until)
+        return Series(
+            [self.groups[name]._under_policy(each) for name, each in policies.items()], until
+        )
 
     def _result(self, policies: ByGroup, given: Mapping[str, Any]) -> FunctionResult:
         pfd = self._series(policies).mean()
         groups = {name: _evaluate_group(self.groups[name], each) for name, each in policies.items()}
-        return FunctionResult(**_fields(groups, pfd, given))
+        return FunctionResult(**_result_fields(groups, pfd, given))
 
     def _out_of_reach(self, target: Target, nearest: FunctionResult, among: str) -> TargetError:
         name, worst = max(nearest.groups.items(), key=lambda pair: pair[1].pfd)
@@ -275,15 +382,15 @@ def _evaluate_group(group: VotedGroup, policy: Policy) -> VotedResult:
     return result
 
 
-def _needs_an_overhaul(*overhauls: object) -> None:
+def _require_an_overhaul(*overhauls: object) -> None:
     if any(isinstance(each, float) and each == math.inf for each in overhauls):
         raise checks.refusal("overhaul", math.inf, "finite in a safety function")
 
 
-def _fields(
+def _result_fields(
     groups: Mapping[str, VotedResult], pfd: float, given: Mapping[str, Any]
 ) -> dict[str, Any]:
-    """Those of a result. A part of its policy is by group if it was ``given`` so."""
+    """Return the fields of a result. A part of its policy is by group if it was ``given`` so."""
     policy = {}
     for part in POLICY:
         values = {name: result.policy[part] for name, result in groups.items()}

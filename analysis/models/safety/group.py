@@ -1,4 +1,4 @@
-"""N like channels, of which K must work."""
+"""A voted group: N like channels, of which K must work."""
 
 import math
 from collections.abc import Iterable, Mapping
@@ -18,7 +18,7 @@ from analysis.models.base import Model
 from analysis.models.quantities import declare
 from analysis.models.results import Policy, Result
 from analysis.models.safety import causes, simplified
-from analysis.models.safety.policies import PARTS, Policies, refuse_an_interval
+from analysis.models.safety.policies import PARTS, PolicyChecks, refuse_an_interval
 from analysis.models.safety.results import VotedEstimate, VotedResult, measures_of
 from analysis.models.targets import Target
 from analysis.simulation.estimates import MAX_CYCLES, estimate
@@ -173,12 +173,31 @@ class VotedGroup(Model):
         staggered: bool = False,
         overhaul: float = math.inf,
     ) -> VotedResult:
-        """The mean PFD between two overhauls, or in the long run if there are none."""
+        """Compute the mean PFD between two overhauls, or in the long run if there are none.
+
+        Parameters
+        ----------
+        interval
+            The time between a channel's proof tests. It must be longer than a bypass and a repair
+            together, and at most the ``overhaul``.
+        partial_tests
+            How many partial tests come evenly between two proof tests.
+        staggered
+            Whether the channels take turns: channel i of N is first tested at i/N of the interval.
+        overhaul
+            The mission time, after which every channel is renewed. It must be finite unless the
+            lifetime is exponential and the coverage is 1.
+
+        Returns
+        -------
+        VotedResult
+            The policy, its mean PFD, its SIL band and its cost per unit time.
+        """
         settings = {"partial_tests": partial_tests, "staggered": staggered, "overhaul": overhaul}
-        policy = self._policies.settings({"interval": interval, **settings})
+        policy = self._policy_checks.check({"interval": interval, **settings})
         is_neglected = policy["interval"] == math.inf
-        pfd = 1.0 if is_neglected else Series([self._tested(policy)]).mean()
-        return VotedResult(**self._fields(policy, pfd))
+        pfd = 1.0 if is_neglected else Series([self._under_policy(policy)]).mean()
+        return VotedResult(**self._result_fields(policy, pfd))
 
     def optimize(
         self,
@@ -189,62 +208,149 @@ class VotedGroup(Model):
         overhaul: float | Iterable[float] = math.inf,
         max_pfd: float | None = None,
     ) -> VotedResult:
-        """The cheapest policy whose PFD is at most ``max_pfd``, over every interval.
+        """Find the cheapest policy that meets a PFD target.
 
-        A value given for any part of the policy is held, and a list is a set to choose from. Of
-        policies that cost the same, the one with the longest interval wins. So with no costs, this
-        is `longest_interval`. A `TargetError` names the cause that puts a target out of reach.
+        Of policies that cost the same, the one with the longest interval wins. So with no costs,
+        the answer is that of `longest_interval`.
+
+        Parameters
+        ----------
+        interval
+            An interval to hold, or a list to choose from. By default every interval is searched.
+        partial_tests, staggered, overhaul
+            As for `evaluate`. Each is a value to hold, or a list to choose from.
+        max_pfd
+            The greatest mean PFD allowed, if any.
+
+        Returns
+        -------
+        VotedResult
+            The best policy and its measures.
+
+        Raises
+        ------
+        TargetError
+            If no policy meets the target. The message names the causes in the way.
         """
         target = self.target_among({"max_pfd": max_pfd})
         held = {"partial_tests": partial_tests, "staggered": staggered, "overhaul": overhaul}
         if interval is not None:
             results = [
-                self.evaluate(**each) for each in self._usable(held | {"interval": interval})
+                self.evaluate(**each)
+                for each in self._usable_policies(held | {"interval": interval})
             ]
         else:
             self._refuse_overrides("optimize")
             results = [
-                self._searched(each, target, self._prices(each)) for each in self._usable(held)
+                self._search_intervals(each, target, self._prices(each))
+                for each in self._usable_policies(held)
             ]
         return self.best_of(results, target, is_listed=interval is not None and len(results) > 1)
 
     def longest_interval(self, *, max_pfd: float, **policy: Any) -> VotedResult:
-        """The result at the longest interval whose PFD is at most ``max_pfd``.
+        """Find the longest interval that meets a PFD target.
 
-        The rest of the ``policy`` is as for `evaluate`. With an overhaul the PFD need not rise with
-        the interval, so some shorter intervals may miss the target.
+        With an overhaul the PFD need not rise with the interval, so some shorter intervals may miss
+        the target.
+
+        Parameters
+        ----------
+        max_pfd
+            The greatest mean PFD allowed.
+        **policy
+            The parts of the policy other than the interval, as for `evaluate`.
+
+        Returns
+        -------
+        VotedResult
+            The policy at that interval, and its measures.
+
+        Raises
+        ------
+        TargetError
+            If no policy meets the target. Its ``best`` is the result that comes nearest.
         """
         target = Target("max_pfd", checks.probability("max_pfd", max_pfd))
         refuse_an_interval(policy)
         self._refuse_overrides("longest_interval")
         return self.best_of(
-            [self._searched(self._policies.settings(policy), target, Prices())], target
+            [self._search_intervals(self._policy_checks.check(policy), target, Prices())], target
         )
 
     def simulate(self, *, cycles: int = 100_000, seed: Seed = 0, **policy: Any) -> VotedEstimate:
-        """Estimate what `evaluate` computes, by playing ``cycles`` spans between overhauls."""
-        policy = self._policies.with_tests(policy)
-        found = simulated([self.rules(policy)], cycles, seed)
-        return self._estimate(policy, found, "1")
+        """Estimate what `evaluate` computes, by playing the tests from their rules.
+
+        Parameters
+        ----------
+        cycles
+            How many spans between overhauls to simulate.
+        seed
+            A seed or a NumPy generator. With None, each call gives other numbers.
+        **policy
+            The parts of the policy, as for `evaluate`.
+
+        Returns
+        -------
+        VotedEstimate
+            The estimated PFD and cost, with their standard errors.
+        """
+        policy = self._policy_checks.check_whole(policy)
+        found = simulate_groups([self.rules(policy)], cycles, seed)
+        return self._estimate_from(policy, found, "1")
 
     def pfd_at(self, times: ArrayLike, **policy: Any) -> Array:
-        """The PFD at each time from new, just before any test, repair or overhaul at that time."""
-        return Series([self._tested(self._policies.with_tests(policy))]).at(
+        """Compute the PFD at each of some times, just before any test, repair or overhaul then.
+
+        Parameters
+        ----------
+        times
+            The times since every channel was new.
+        **policy
+            The parts of the policy, as for `evaluate`.
+
+        Returns
+        -------
+        numpy.ndarray
+            The probability of failure on a demand at each time.
+        """
+        return Series([self._under_policy(self._policy_checks.check_whole(policy))]).at(
             checks.times("times", times)
         )
 
     def simplified_pfd(self, **policy: Any) -> float:
-        """What the simplified formulas give, for comparison. Under wear it can be too low."""
-        group = self._tested(self._policies.with_tests(policy))
+        """Approximate the mean PFD by the simplified formulas of IEC 61508-6, Annex B.
+
+        The value is for comparison only. With redundancy and wear, it is too low.
+
+        Parameters
+        ----------
+        **policy
+            The parts of the policy, as for `evaluate`.
+
+        Returns
+        -------
+        float
+            The approximate PFD, which is not capped at 1.
+        """
+        group = self._under_policy(self._policy_checks.check_whole(policy))
         return simplified.simplified_pfd(group, self.detected_rate, self.detected_common_cause)
 
     def contributions(self, **policy: Any) -> FrozenMap[float]:
-        """The rise in the PFD as each cause is switched on. They add up to the PFD.
+        """Compute the rise in the mean PFD as each cause is switched on.
 
-        In order, the causes are ``independent`` and ``common_cause`` failures that tests find,
-        ``untested`` ones, ``detected`` ones, and the ``bypass``.
+        Parameters
+        ----------
+        **policy
+            The parts of the policy, as for `evaluate`.
+
+        Returns
+        -------
+        Mapping
+            The rises, which add up to the mean PFD. In order, the causes are ``independent`` and
+            ``common_cause`` failures that tests find, ``untested`` failures, ``detected`` failures,
+            and the ``bypass``.
         """
-        return causes.contributions([self._tested(self._policies.with_tests(policy))])
+        return causes.contributions([self._under_policy(self._policy_checks.check_whole(policy))])
 
     def renewal_age(self, result: Result) -> float:
         return float(result.policy["overhaul"])
@@ -258,7 +364,18 @@ class VotedGroup(Model):
         return f"Of that, {causes.describe_main_causes(self.contributions(**nearest.policy))}"
 
     def rules(self, policy: Policy) -> GroupRules:
-        """What a simulation plays."""
+        """Return the rules that a simulation plays.
+
+        Parameters
+        ----------
+        policy
+            Every part of the policy, by name.
+
+        Returns
+        -------
+        GroupRules
+            The group's parameters and its calendar.
+        """
         values: dict[str, Any] = vars(self) | policy
         values["detected_repair_time"] = self._detected_repair_time
         return GroupRules(**{each.name: values[each.name] for each in fields(GroupRules)})
@@ -268,13 +385,14 @@ class VotedGroup(Model):
         return self.repair_time if self.detected_repair_time is None else self.detected_repair_time
 
     @property
-    def _policies(self) -> Policies:
-        return Policies(self.life, self.coverage, self.bypass_time + self.repair_time)
+    def _policy_checks(self) -> PolicyChecks:
+        return PolicyChecks(self.life, self.coverage, self.bypass_time + self.repair_time)
 
-    def _usable(self, held: Mapping[str, object]) -> list[Policy]:
-        return self._policies.usable(self.choices(held))
+    def _usable_policies(self, held: Mapping[str, object]) -> list[Policy]:
+        return self._policy_checks.list_usable(self.choices(held))
 
-    def _tested(self, policy: Policy) -> Group:
+    def _under_policy(self, policy: Policy) -> Group:
+        """Return the group under a policy, in the form that the solvers take."""
         calendar = Calendar(
             channels=self.channels,
             bypass_time=self.bypass_time,
@@ -301,19 +419,21 @@ class VotedGroup(Model):
         tests = self.inspection_cost + settings["partial_tests"] * self.partial_cost
         return Prices(tests=tests, downtime=self.downtime_cost)
 
-    def _fields(self, policy: Policy, pfd: float) -> dict[str, Any]:
+    def _result_fields(self, policy: Policy, pfd: float) -> dict[str, Any]:
         cost = float(self._prices(policy).at(policy["interval"], pfd))
         cost += self.replacement_cost / policy["overhaul"]
         return {**policy, **measures_of(pfd), "cost_rate": cost}
 
-    def _estimate(self, policy: Policy, found: Mapping[str, Any], key: str) -> VotedEstimate:
+    def _estimate_from(self, policy: Policy, found: Mapping[str, Any], key: str) -> VotedEstimate:
         error = found["stderr"][key]
         stderr = FrozenMap({"pfd": error, "cost_rate": self.downtime_cost * error})
-        values = self._fields(policy, found[key])
+        values = self._result_fields(policy, found[key])
         return VotedEstimate(**values, cycles=found["cycles"], stderr=stderr)
 
-    def _searched(self, settings: Policy, target: Target | None, prices: Prices) -> VotedResult:
-        """The best interval with these settings, or else the one that comes nearest the target."""
+    def _search_intervals(
+        self, settings: Policy, target: Target | None, prices: Prices
+    ) -> VotedResult:
+        """Return the best result with these settings, or else the one nearest to the target."""
         limit = 1.0 if target is None else target.value
         if not (prices.tests or prices.downtime):
             prices = Prices()
@@ -322,19 +442,24 @@ class VotedGroup(Model):
             return self.evaluate(interval=math.inf, **settings)  # no test repays its cost
 
         def pfd(interval: float) -> float:
-            return Series([self._tested(settings | {"interval": interval})]).mean()
+            return Series([self._under_policy(settings | {"interval": interval})]).mean()
 
         overhaul = settings["overhaul"]
         some_interval = self.life.mean() if overhaul == math.inf else overhaul
-        group = self._tested(settings | {"interval": some_interval})
-        interval = IntervalSearch(pfd, [group], causes.floor([group])).best(prices, limit)
+        group = self._under_policy(settings | {"interval": some_interval})
+        interval = IntervalSearch(pfd, [group], causes.least_possible_pfd([group])).best(
+            prices, limit
+        )
         if can_neglect and prices.at(interval, pfd(interval)) >= prices.downtime:
             interval = math.inf
         return self.evaluate(interval=interval, **settings)
 
 
-def simulated(groups: list[GroupRules], cycles: int, seed: Seed) -> dict[str, Any]:
-    """As `estimate` gives it. The function's PFD is under "0", and its groups' from "1" up."""
+def simulate_groups(groups: list[GroupRules], cycles: int, seed: Seed) -> dict[str, Any]:
+    """Simulate groups in series, and return what `estimate` does.
+
+    The PFD of them all is under the key "0", and those of the groups are under "1" and up.
+    """
     check_work(groups, checks.Count(2, MAX_CYCLES)("cycles", cycles))
 
     def play(rng: np.random.Generator, count: int) -> dict[str, Array]:

@@ -42,14 +42,16 @@ DEFAULTS = {"partial_tests": 0, "staggered": False, "overhaul": math.inf}
 
 
 @dataclass(frozen=True)
-class Policies:
+class PolicyChecks:
+    """The checks that the parts of a policy fit each other, and fit a group."""
+
     life: Lifetime
     coverage: float
-    busy: float
+    out_of_service: float
     """The bypass time and the repair time together."""
 
-    def settings(self, given: Mapping[str, object]) -> Policy:
-        """The parts that are given, and the defaults of all but the interval, checked."""
+    def check(self, given: Mapping[str, object]) -> Policy:
+        """Check the parts that are given, and add the defaults of all but the interval."""
         policy: Policy = dict(DEFAULTS)
         for name, value in given.items():
             if name not in PARTS:
@@ -58,30 +60,35 @@ class Policies:
         overhaul = policy["overhaul"]
         self._check_overhaul(overhaul)
         name = "interval" if "interval" in policy else "overhaul"
-        if policy[name] <= self.busy:
-            both = (Name("bypass_time"), " and ", Name("repair_time"), f" together, {self.busy:g}")
+        if policy[name] <= self.out_of_service:
+            both = (
+                Name("bypass_time"),
+                " and ",
+                Name("repair_time"),
+                f" together, {self.out_of_service:g}",
+            )
             raise checks.refusal(name, policy[name], "longer than ", *both, code="too-short")
         if policy[name] > overhaul:
             allowed = ("at most the ", Name("overhaul"), f", {overhaul:g}")
             raise checks.refusal(name, policy[name], *allowed, code="too-long")
         return policy
 
-    def with_tests(self, given: Mapping[str, object]) -> Policy:
-        """A whole policy, whose interval is finite."""
+    def check_whole(self, given: Mapping[str, object]) -> Policy:
+        """Check a whole policy, whose interval must be finite."""
         if "interval" not in given:
             raise checks.missing("interval")
         checks.positive("interval", given["interval"])
-        return self.settings(given)
+        return self.check(given)
 
-    def usable(self, choices: Mapping[str, list[Any]]) -> list[Policy]:
-        """The combinations of the listed values, less those whose parts do not fit each other."""
+    def list_usable(self, choices: Mapping[str, list[Any]]) -> list[Policy]:
+        """List the combinations of some values, less those whose parts do not fit each other."""
         checked = {name: [*map(PARTS[name].checked, values)] for name, values in choices.items()}
         for overhaul in checked.get("overhaul", ()):
             self._check_overhaul(overhaul)
         usable, refusals = [], []
         for values in product(*checked.values()):
             try:
-                usable.append(self.settings(dict(zip(checked, values, strict=True))))
+                usable.append(self.check(dict(zip(checked, values, strict=True))))
             except ValueError as error:
                 refusals.append(error)
         if not usable:

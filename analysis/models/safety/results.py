@@ -1,4 +1,4 @@
-"""What a voted group, or a safety function, gives under a policy."""
+"""The results of a voted group, and of a safety function."""
 
 import math
 from collections.abc import Mapping
@@ -14,6 +14,7 @@ BAND_TOPS = {4: 1e-4, 3: 1e-3, 2: 1e-2, 1: 0.1}
 
 
 def measures_of(pfd: float) -> dict[str, Any]:
+    """Return the fields of a result that follow from its PFD."""
     return {
         "pfd": pfd,
         "risk_reduction": 1 / pfd if pfd else math.inf,
@@ -30,17 +31,19 @@ class VotedResult(Result):
     interval: float
     """The time between a channel's proof tests."""
     partial_tests: int
-    """How many come between two proof tests."""
+    """The number of partial tests between two proof tests."""
     staggered: bool
+    """Whether the channels take turns to be tested."""
     overhaul: float
-    """The time between renewals of all the channels."""
+    """The mission time, after which every channel is renewed."""
     pfd: float
     """The mean probability of failure on demand."""
     risk_reduction: float
-    """One over the PFD."""
+    """The risk reduction factor: one over the PFD."""
     sil: int
-    """The band of the PFD, from 0 to 4. That is only one part of a claim to the level."""
+    """The SIL band of the PFD, from 0 to 4. The band is only one part of a claim to the level."""
     cost_rate: float
+    """The cost per unit time of the tests, the overhauls and the downtime."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,15 +58,21 @@ class FunctionResult(Result):
     policy_fields: ClassVar[tuple[str, ...]] = POLICY
 
     interval: float | FrozenMap[float]
+    """The time between a channel's proof tests."""
     partial_tests: int | FrozenMap[int]
+    """The number of partial tests between two proof tests."""
     staggered: bool | FrozenMap[bool]
+    """Whether a group's channels take turns to be tested."""
     overhaul: float | FrozenMap[float]
+    """The mission time, after which every channel of a group is renewed."""
     pfd: float
-    """The mean over the longest overhaul."""
+    """The mean probability of failure on demand, over the longest overhaul."""
     risk_reduction: float
+    """The risk reduction factor: one over the PFD."""
     sil: int
+    """The SIL band of the PFD, from 0 to 4. The band is only one part of a claim to the level."""
     cost_rate: float
-    """The sum of the groups'."""
+    """The sum of the groups' costs per unit time."""
     groups: Mapping[str, VotedResult]
     """Each group's own result, over its own overhaul."""
 

@@ -8,9 +8,10 @@ from analysis.solvers.pfd.voting import Group
 
 
 def simplified_pfd(group: Group, detected_rate: float, detected_common_cause: float) -> float:
-    """They take the hidden failures' rate as constant, at its mean between overhauls.
+    """Return the PFD of a group by the simplified formulas.
 
-    They ignore bypasses, staggering and ``repair_all``, and are not capped at 1.
+    The formulas take the hidden failures' rate as constant, at its mean between overhauls. They
+    ignore bypasses, staggering and ``repair_all``, and are not capped at 1.
     """
     calendar = group.calendar
     channels, interval, repair = calendar.channels, calendar.interval, calendar.repair_time

@@ -38,7 +38,7 @@ def test_the_mean_and_the_time_above_its_band_are_those_of_its_moments():
     assert pfds.mean() == pytest.approx(found.result.pfd, rel=1e-6)
     worse = found.share_above_band
     assert 0 < worse == pytest.approx(np.mean(pfds >= 1e-2), abs=1e-4)
-    assert found.through_time()[1].max() >= pfds.max()
+    assert found.trace_through_time()[1].max() >= pfds.max()
 
 
 def test_simulation_agrees():

@@ -15,7 +15,7 @@ from analysis.chapters.chapter import Chapter
 from analysis.core import checks
 from analysis.core.sources import ROOT
 
-_HOMES = ("analysis.papers", "analysis.reports")
+_HOMES: tuple[str, ...] = ("analysis.papers", "analysis.reports")
 _HOMES = ("analysis.chapters", *filter(find_spec, _HOMES))  # BRIDGE
 
 

@@ -13,8 +13,8 @@ import surpyval
 from reliability.Fitters import Fit_Weibull_Mixture
 
 import analysis as an
-from analysis.papers.railway_contactors import records
 from benchmarks.timing import Comparison, agree, seconds
+from tests import railway
 from tests.life_data import plain_log_likelihood
 
 _MILLION = """
@@ -30,7 +30,7 @@ print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / unit)
 
 
 def _ours(ages: np.ndarray) -> an.Lifetime:
-    return an.fit(records.with_survivors(ages), "weibull-mixture").lifetime
+    return an.fit(railway.with_survivors(ages), "weibull-mixture").lifetime
 
 
 def _mixture(values: Any, weights: Any) -> an.Lifetime:
@@ -40,7 +40,7 @@ def _mixture(values: Any, weights: Any) -> an.Lifetime:
 def _reliability(ages: np.ndarray) -> an.Lifetime:
     f = Fit_Weibull_Mixture(
         failures=ages,
-        right_censored=[records.OVERHAUL] * records.SURVIVORS,
+        right_censored=[railway.OVERHAUL] * railway.SURVIVORS,
         show_probability_plot=False,
         print_results=False,
     )
@@ -50,22 +50,22 @@ def _reliability(ages: np.ndarray) -> an.Lifetime:
 
 
 def _surpyval(ages: np.ndarray) -> an.Lifetime:
-    data, model = records.with_survivors(ages), surpyval.MixtureModel(dist=surpyval.Weibull, m=2)
+    data, model = railway.with_survivors(ages), surpyval.MixtureModel(dist=surpyval.Weibull, m=2)
     model.fit(x=data.lower, c=1 * (data.upper == np.inf), n=data.count.astype(int))
     return _mixture(model.params, model.w)
 
 
 def _race(fitter: Callable[[np.ndarray], an.Lifetime]) -> tuple[float, np.ndarray]:
     """The mean time over 20 seeds, and each log-likelihood: NaN for a spike, which is no fit."""
-    fitter(records.synthetic_ages(20))
+    fitter(railway.synthetic_ages(20))
     elapsed, heights = 0.0, []
-    for ages in map(records.synthetic_ages, range(20)):
+    for ages in map(railway.synthetic_ages, range(20)):
         start = time.perf_counter()
         lifetime = fitter(ages)
         elapsed += time.perf_counter() - start
         spike = max(part.shape for part in lifetime.components) > 1e4
         heights.append(
-            np.nan if spike else plain_log_likelihood(lifetime, records.with_survivors(ages))
+            np.nan if spike else plain_log_likelihood(lifetime, railway.with_survivors(ages))
         )
     return elapsed / 20, np.array(heights)
 

@@ -8,9 +8,8 @@ import numpy as np
 import analysis as an
 from analysis.chapters.catalogue import CHAPTERS
 from analysis.chapters.chapter import build_system
-from analysis.papers.cases import cases
-from analysis.papers.railway_contactors.policies import TABLE_4
 from benchmarks.timing import Comparison, agree, in_turns
+from tests.railway import table4_systems
 from tests.reference.railway_sums import PrintedSums
 from tests.systems import CONTACTOR, VALVE
 
@@ -43,7 +42,7 @@ def run() -> Iterator[Comparison]:
     what = "CriticalSystem.sweep over 500 intervals, for each"
     yield Comparison(what, time / intervals.size, SUMS, yardstick, 1000)
 
-    yardstick, *rows = in_turns(sums, *(s.optimize for s in cases(CONTACTOR, TABLE_4).values()))
+    yardstick, *rows = in_turns(sums, *(s.optimize for s in table4_systems().values()))
     what = "CriticalSystem.optimize, slowest row of Table 4"
     yield Comparison(what, max(rows), SUMS, yardstick, 5)
 

@@ -16,8 +16,6 @@ class Claim(NamedTuple):
     wording: str
     evidence: str
     holds: bool
-    otherwise: str = "no"
-    """The verdict if the claim fails. A claim that something may happen is only "not seen"."""
     untested: str = ""
     """Why the evidence is no test of the claim, if it is not. The paper's inputs may be missing, or
     the run's inputs may leave only one outcome possible."""

@@ -1,7 +1,7 @@
 """The book's one figure style, and the numbers behind a figure."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from io import BytesIO
 from typing import TYPE_CHECKING, TypedDict, Unpack, overload
 
@@ -19,7 +19,7 @@ from numpy.typing import ArrayLike
 
 from analysis.core.types import Array
 from analysis.display.tables import caption_html
-from analysis.ledger.results import Series
+from analysis.ledger.results import Series, as_series
 
 if TYPE_CHECKING:
     from matplotlib.typing import RcKeyType
@@ -41,14 +41,6 @@ _HEIGHT = 3.6
 _DPI = 240
 _SHOWN_DPI = 112
 """A figure is shown at about half the size of its image, which keeps it sharp on fine screens."""
-_RECORDED_DIGITS = 9
-"""Well past the baseline's tolerance, and short of the digits that differ between platforms."""
-# A grid of intervals reaches past its marks by these factors.
-_BEFORE_FIRST_MARK = 3
-_PAST_LAST_MARK = 1.25
-# The ratio of its longest interval to its shortest.
-_USUAL_SPAN = 40
-_WIDEST_LINEAR_SPAN = 120
 _STYLE: "dict[RcKeyType, object]" = {
     "axes.prop_cycle": cycler(color=COLOURS) + cycler(linestyle=DASHES),
     "axes.spines.top": False,
@@ -76,6 +68,8 @@ class SharedAxes(TypedDict, total=False):
 
 
 class Pen(TypedDict):
+    """How a curve is drawn."""
+
     color: str
     linestyle: LineStyleType
 
@@ -100,7 +94,7 @@ def panels(
 def panels(
     rows: int = 1, columns: int = 1, *, height: float = _HEIGHT, **shared: Unpack[SharedAxes]
 ) -> Axes | list[Axes]:
-    """The axes of a new figure: one, or a list of them."""
+    """Start a figure in the book's style, and give its axes: one, or a list of them."""
     _use_style()
     figure = Figure(figsize=(_WIDTH, height))
     axes: list[Axes] = figure.subplots(rows, columns, squeeze=False, **shared).ravel().tolist()
@@ -108,7 +102,7 @@ def panels(
 
 
 def pen(index: int) -> Pen:
-    """The colour and dashes of the nth curve."""
+    """Give the colour and dashes of the nth curve."""
     return {"color": COLOURS[index % len(COLOURS)], "linestyle": DASHES[index % len(DASHES)]}
 
 
@@ -130,22 +124,6 @@ def dot(
         )
 
 
-def interval_grid(axes: Axes, marks: Iterable[float], longest: float, count: int = 140) -> Array:
-    """Intervals to plot a curve at, up to ``longest`` or past the last of ``marks``.
-
-    The axis is set to match. It turns logarithmic if a mark would be lost against its left end.
-    """
-    shown = [mark for mark in marks if 0 < mark < math.inf]
-    high = max(longest, _PAST_LAST_MARK * max(shown, default=0))
-    low = min(high / _USUAL_SPAN, min(shown, default=high) / _BEFORE_FIRST_MARK)
-    if low < high / _WIDEST_LINEAR_SPAN:
-        axes.set(xscale="log", xlim=(low, high))
-        return np.geomspace(low, high, count)
-    axes.set_xlim(0, high)
-    # The points crowd to the left, where a cost rate bends most.
-    return np.asarray(np.linspace(low**0.5, high**0.5, count) ** 2)
-
-
 def legend_below(axes: Axes, columns: int = 3) -> None:
     """Put the legend under the figure, where it hides no curve whatever the inputs."""
     handles, labels = axes.get_legend_handles_labels()
@@ -165,7 +143,8 @@ def plain_log_ticks(axes: Axes) -> None:
             axis.set_minor_formatter(NullFormatter())
 
 
-def show(figure: Figure, caption: str) -> None:
+def show(figure: Figure, caption: str, source: str = "") -> None:
+    """Show a figure and its caption. ``source`` is the paper's name for it, if it has one."""
     for axes in figure.axes:
         plain_log_ticks(axes)
     png = BytesIO()
@@ -175,29 +154,25 @@ def show(figure: Figure, caption: str) -> None:
 
         plt.close(figure)
     display(Image(png.getvalue(), width=round(figure.get_figwidth() * _SHOWN_DPI)))
-    display(HTML(caption_html(caption)))
+    display(HTML(caption_html(caption, source)))
 
 
-def drawn(figure: Figure) -> dict[str, Series]:
-    """The coordinates of everything plotted, read back from the figure itself."""
+def read_points(figure: Figure) -> dict[str, Series]:
+    """Read the coordinates of everything plotted back from the figure itself."""
     found = {}
     for panel, axes in enumerate(figure.axes, 1):
-        for number, (label, points) in enumerate(_artists(axes), 1):
+        for number, (label, points) in enumerate(_list_artists(axes), 1):
             name = f"{panel}.{number}"
             if not label.startswith("_"):  # Matplotlib's own labels start so
                 name = f"{name} {label}".rstrip()
             values: Array = np.ma.asarray(points, dtype=float).filled(np.nan)
             for axis, column in zip("xyz", values.T, strict=False):
-                found[f"{name} {axis}"] = [_recorded(value) for value in column]
+                found[f"{name} {axis}"] = as_series(column)
     return found
 
 
-def _recorded(value: float) -> float | None:
-    return float(f"{value:.{_RECORDED_DIGITS}g}") if math.isfinite(value) else None
-
-
-def _artists(axes: Axes) -> Iterator[tuple[str, ArrayLike]]:
-    """The label of each thing plotted, and its points, one to a row."""
+def _list_artists(axes: Axes) -> Iterator[tuple[str, ArrayLike]]:
+    """Give the label of each thing plotted, and its points, one to a row."""
     for line in axes.lines:
         yield str(line.get_label()), line.get_xydata()
     for collection in axes.collections:
@@ -210,10 +185,10 @@ def _artists(axes: Axes) -> Iterator[tuple[str, ArrayLike]]:
         if colours is not None:
             yield label, colours.reshape(-1, 1)
     if axes.patches:
-        yield "shapes", np.concatenate([_corners(patch) for patch in axes.patches])
+        yield "shapes", np.concatenate([_read_corners(patch) for patch in axes.patches])
     for image in axes.images:
         yield str(image.get_label()), np.ma.asarray(image.get_array()).reshape(-1, 1)
 
 
-def _corners(patch: Patch) -> Array:
+def _read_corners(patch: Patch) -> Array:
     return patch.get_patch_transform().transform(patch.get_path().vertices)

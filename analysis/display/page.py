@@ -12,9 +12,9 @@ from analysis.catalogue import find_chapter
 from analysis.core import progress
 from analysis.display import figures, tables, totals
 from analysis.display.claims import Claim
-from analysis.display.explore.markup import as_html
-from analysis.display.explore.scene import Scene
-from analysis.display.tables import MARKS, Markup, table
+from analysis.display.explore import Scene
+from analysis.display.explore_html import render_scene
+from analysis.display.tables import Markup, table
 from analysis.display.text import digits, fixed, flowed, listed, literal, say
 from analysis.inputs.parameters import Parameter, as_text
 from analysis.ledger.published import read_published
@@ -26,7 +26,6 @@ from analysis.ledger.results import (
     Figures,
     Recorded,
     Result,
-    Status,
 )
 from analysis.ledger.verdicts import Ledger
 from analysis.models import results
@@ -51,12 +50,43 @@ _MEASURES = {
     "failure_probability": "Chance of ending in failure",
 }
 Check = tuple[str, str, float, float, float]
+"""A measure's id, its name, its exact value, its simulated value, and the standard error."""
 _AGREE = 4
 """Standard errors within which a simulation agrees. Chance alone passes it once in 16,000."""
 
 
 class Page:
-    """``namespace`` is the notebook's ``globals()``, where papermill has put the parameters."""
+    """A chapter's notebook while it runs: its inputs, and the results and figures that it records.
+
+    Parameters
+    ----------
+    chapter
+        The chapter's name, such as ``"railway-contactors"``.
+    namespace
+        The notebook's ``globals()``, where papermill has put the parameters.
+
+    Attributes
+    ----------
+    inputs
+        The checked value of each parameter, as an attribute.
+    given
+        The names of the parameters that the user gave, even at their default values.
+    changed
+        The parameters whose values are not their defaults.
+    ledger
+        The results so far, and the paper's printed numbers.
+    record
+        Records a number without showing it: the ledger's method of that name.
+    has_papers_inputs
+        False if the run changes any input on which a printed number rests.
+    whose
+        "the paper’s" or "this run’s", for a caption.
+
+    Raises
+    ------
+    ValueError
+        If the chapter is unknown, or a parameter's value is not allowed.
+    """
 
     def __init__(self, chapter: str, namespace: Mapping[str, object]) -> None:
         self.chapter = find_chapter(chapter)
@@ -70,7 +100,6 @@ class Page:
         self.ledger = Ledger(chapter, read_published(chapter), void)
         self.record = self.ledger.record
         self.has_papers_inputs = not void
-        """False if the run changes any input on which a printed number rests."""
         self.whose = THE_PAPERS if self.has_papers_inputs else "this run’s"
         self._figures: Figures = {}
         self._downloads: Downloads = {}
@@ -91,44 +120,100 @@ class Page:
         return any(parameter.name in names for parameter in self.changed)
 
     def compare(self, id: str, value: float, ours: str | None = None, **evidence: Any) -> Markup:
-        """Record a number, and give the table cell that shows it beside the printed one."""
-        return tables.beside_printed(ours or digits(value), self.record(id, value, **evidence))
+        """Record a number, and give the table cell that shows it beside the printed one.
+
+        Parameters
+        ----------
+        id
+            The name of the number in ``results.csv``.
+        value
+            The number that we compute, in the paper's unit.
+        ours
+            The number as the cell shows it. By default it has four significant digits.
+        **evidence
+            Any of ``quantity``, ``causes``, ``fitted``, ``tried``, ``trivial`` and ``note``, as
+            `Ledger.record` takes them.
+
+        Returns
+        -------
+        Markup
+            The cell, as HTML.
+        """
+        return tables.Comparison(ours or digits(value), self.record(id, value, **evidence))
 
     def optimum(self, best: results.Result) -> None:
-        """Record the chapter's headline policy."""
+        """Record the chapter's headline policy, under ids that start with ``optimum.``.
+
+        Parameters
+        ----------
+        best
+            The result of the policy.
+        """
         values = best.policy | best.measures
         for name, quantity in _OPTIMUM.items():
             if name in values:
                 self.record(f"optimum.{name}", values[name], quantity)
 
-    def figure(self, id: str, axes: Axes, caption: str) -> None:
-        """Show the figure that holds ``axes``, and record what is drawn in it."""
+    def figure(self, id: str, axes: Axes, caption: str, *, source: str = "") -> None:
+        """Show a figure, and record what is drawn in it.
+
+        Parameters
+        ----------
+        id
+            The name of the figure in the baseline.
+        axes
+            Any of the figure's axes.
+        caption
+            The caption, as plain text.
+        source
+            The paper's name for the figure, such as "Figure 2", if it has one.
+        """
         figure = axes.get_figure(root=True)
         assert figure is not None
-        self._figures[id] = figures.drawn(figure)
-        figures.show(figure, caption)
+        self._figures[id] = figures.read_points(figure)
+        figures.show(figure, caption, source)
 
     def explore(self, scene: Scene) -> None:
-        """Show the chapter's figure with sliders, and record every setting of them."""
+        """Show the chapter's figure with sliders, and record every setting of them.
+
+        Parameters
+        ----------
+        scene
+            The sliders, and what each setting shows.
+        """
         self._figures["explore"] = scene.recorded()
-        display(HTML(as_html("explore", scene)))
+        display(HTML(render_scene("explore", scene)))
 
     def offer(self, name: str, lines: list[list[str | float]]) -> None:
-        """Have the build write a table as a spreadsheet, and link to it after this cell."""
+        """Have the build write a table as a spreadsheet, and link to it after this cell.
+
+        Parameters
+        ----------
+        name
+            The name of the spreadsheet, without an extension.
+        lines
+            The headings, and then each row.
+        """
         self._downloads[name] = lines
         display({"text/html": ""}, raw=True, metadata={OFFER_KEY: name})
 
     def claims(self, claims: Iterable[Claim], whose: str | None = None) -> None:
         """Record and show whether each of a paper's claims holds.
 
-        ``whose`` names the inputs on which they were tested, if those are not the page's own.
+        Parameters
+        ----------
+        claims
+            Each claim, with the outcome of its test.
+        whose
+            Whose inputs the claims were tested on, if those are not the page's own. A claim is
+            crossed only on "the paper’s".
         """
         whose = whose or self.whose
         rows = []
         for claim in claims:
             self.ledger.claim(claim.id, claim.wording, claim.holds, claim.untested)
             evidence = f"{claim.untested} {claim.evidence}".strip()
-            rows.append([claim.wording, _verdict_on(claim, whose), evidence])
+            rows.append([claim.wording, _judge_claim(claim, whose), evidence])
         caption = f"The paper’s claims, in our words, against the results for {whose} inputs."
         if rows:
             table(caption, ["Claim", "Holds", "Evidence"], rows)
@@ -138,7 +223,24 @@ class Page:
     def agreement(
         self, exact: results.Result, simulated: results.Simulated, id: str = "", label: str = ""
     ) -> list[Check]:
-        """The rows for `simulation` from a model's result and its estimate."""
+        """Pair each measure of a result with its simulated estimate.
+
+        Parameters
+        ----------
+        exact
+            A policy's result.
+        simulated
+            The estimate for the same policy.
+        id
+            What to put before each measure's id, if the page simulates several policies.
+        label
+            What to put before each measure's name in that case.
+
+        Returns
+        -------
+        list of tuple
+            The rows for `simulation`. A measure that is 0 in both is left out.
+        """
         return [
             (
                 id + name,
@@ -152,7 +254,16 @@ class Page:
         ]
 
     def simulation(self, checks: Sequence[Check], of: str = "cycles") -> None:
-        """Show exact values against simulated ones: id, name, exact, simulated, standard error."""
+        """Record and show exact values against simulated ones, and say whether they agree.
+
+        Parameters
+        ----------
+        checks
+            For each measure: its id, its name, its exact value, its simulated value, and the
+            standard error of that.
+        of
+            What the parameter ``cycles`` counts, for the caption.
+        """
         rows, apart, widest = [], [], 0.0
         for id, name, exact, simulated, error in checks:
             self.record(f"simulation.{id}", simulated, f"Simulated: {name}")
@@ -180,18 +291,20 @@ class Page:
     def differences(self, notes: Mapping[str, str] | None = None) -> None:
         """Show each printed number that we do not reproduce, with the evidence.
 
-        Each of the ``notes`` is shown if a printed number whose id starts with its key applies.
+        Parameters
+        ----------
+        notes
+            Paragraphs of Markdown. Each is shown if a printed number whose id starts with its key
+            applies to the run.
         """
-        judged = [result for result in self.ledger.results.values() if result.status in MARKS]
-        say(
-            *(
-                note
-                for start, note in (notes or {}).items()
-                if any(r.id.startswith(start) for r in judged)
-            )
-        )
-        agreed = (Status.REPRODUCED, Status.CONSISTENT)
-        rows = [_difference(result) for result in judged if result.status not in agreed]
+        judged = [result for result in self.ledger.select() if result.is_judged]
+        applying = [
+            note
+            for start, note in (notes or {}).items()
+            if any(result.id.startswith(start) for result in judged)
+        ]
+        say(*applying)
+        rows = [_tabulate_difference(result) for result in judged if result.is_different]
         if rows:
             headings = ["Where", "Printed", "Ours", "Verdict", "Evidence"]
             caption = f"The {len(rows)} printed numbers that we do not reproduce, one by one."
@@ -202,31 +315,39 @@ class Page:
             say("No printed number applies to this run’s inputs, so there is none to differ from.")
 
     def finish(self, *paragraphs: str, banner_last: bool = False) -> None:
-        """Hand over the results, and the answer that heads the page."""
+        """Hand over the results, and the answer that heads the page. Every chapter ends with this.
+
+        Parameters
+        ----------
+        *paragraphs
+            The answer, in Markdown.
+        banner_last
+            Whether the list of changed parameters follows the answer. By default it comes first.
+        """
         answer = "\n\n".join(map(flowed, paragraphs))
         parts = [
-            self._banner(),
+            self._write_banner(),
             f"```{{admonition}} The answer\n:class: tip\n{answer}\n```",
         ]
         if banner_last:
             parts.reverse()
         glue("answer", Markdown("\n\n".join(parts)), display=False)
-        glue("verdicts", Markdown(self._verdicts()), display=False)
+        glue("verdicts", Markdown(self._write_verdicts()), display=False)
         recorded = Recorded(list(self.ledger.results.values()), self._figures, self._downloads)
         display({"text/html": ""}, raw=True, metadata={OUTPUT_KEY: recorded.to_json()})
 
-    def _banner(self) -> str:
+    def _write_banner(self) -> str:
         if not self.changed:
             return ""
-        lines = [_change(each, getattr(self.inputs, each.name)) for each in self.changed]
+        lines = [_describe_change(each, getattr(self.inputs, each.name)) for each in self.changed]
         return "\n".join(
             ["```{admonition} Rerun with other parameters\n:class: attention", *lines, "```"]
         )
 
-    def _verdicts(self) -> str:
+    def _write_verdicts(self) -> str:
         if not self.ledger.published:
             return ""
-        judged = [result for result in self.ledger.results.values() if result.status in MARKS]
+        judged = [result for result in self.ledger.select() if result.is_judged]
         total = len(self.ledger.published)
         void = total - len(judged)
         if not judged:
@@ -236,10 +357,27 @@ class Page:
 
 
 def open_page(chapter: str, namespace: dict[str, object]) -> Page:
-    """The `Page` of a notebook whose cells on show use the parameters, and pyplot, directly.
+    """Open the page of a notebook whose cells on show use the parameters, and pyplot, directly.
 
-    Each parameter in ``namespace`` is replaced by its checked value, since papermill may have put
-    text there for a number. A figure is then shown by `Page.figure` alone, in the book's style.
+    A figure is then shown by `Page.figure` alone, in the book's style.
+
+    Parameters
+    ----------
+    chapter
+        The chapter's name, such as ``"railway-contactors"``.
+    namespace
+        The notebook's ``globals()``. Each parameter in it is replaced by its checked value, since
+        papermill may have put text there for a number.
+
+    Returns
+    -------
+    Page
+        The page, which records the chapter's results.
+
+    Raises
+    ------
+    ValueError
+        If the chapter is unknown, or a parameter's value is not allowed.
     """
     page = Page(chapter, namespace)
     namespace.update(vars(page.inputs))
@@ -247,15 +385,15 @@ def open_page(chapter: str, namespace: dict[str, object]) -> Page:
     return page
 
 
-def _change(parameter: Parameter, value: object) -> str:
+def _describe_change(parameter: Parameter, value: object) -> str:
     start = f"- `{parameter.name}` is **{literal(as_text(value))}**"
     if isinstance(value, Mapping):  # its text gives only the names in it
         return f"{start}, as described below"
     return f"{start}, not {literal(as_text(parameter.default))}"
 
 
-def _verdict_on(claim: Claim, whose: str) -> Markup:
-    """Only the paper's own inputs can show a claim to be false."""
+def _judge_claim(claim: Claim, whose: str) -> Markup:
+    """Make the cell of a claim's verdict. Only the paper's own inputs can show it to be false."""
     if claim.untested:
         kind, text = "unavailable", "?&nbsp;untested"
     elif claim.holds:
@@ -263,16 +401,16 @@ def _verdict_on(claim: Claim, whose: str) -> Markup:
     elif whose != THE_PAPERS:
         kind, text = "unavailable", "not&nbsp;here"
     else:
-        kind, text = "differs", f"✗&nbsp;{claim.otherwise}"
+        kind, text = "differs", "✗&nbsp;no"
     return Markup(f'<span class="verdict {kind}">{text}</span>')
 
 
 def anchor(result: Result) -> str:
-    """The HTML id of a result's row in its chapter's table of differences."""
+    """Give the HTML id of a result's row in its chapter's table of differences."""
     return "evidence-" + result.id.replace(".", "-")
 
 
-def _difference(result: Result) -> list[str]:
+def _tabulate_difference(result: Result) -> list[str]:
     where = f"{result.source}: {result.quantity}"
     ours = "—"
     if result.computed is not None:
@@ -280,7 +418,7 @@ def _difference(result: Result) -> list[str]:
         ours = fixed(result.computed, decimals + 1)
     return [
         Markup(f'<span id="{anchor(result)}">{escape(where)}</span>'),
-        tables.printed_text(result),
+        tables.format_printed(result.published),
         ours,
         tables.verdict(result.status),
         result.note,

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from html import escape, unescape
+from typing import Self
 
 from IPython.display import HTML, display
 from myst_nb import glue
@@ -30,27 +31,36 @@ class Markup(str):
 
 
 def verdict(status: Status) -> Markup:
+    """Make the cell that names a printed number's verdict, with its mark."""
     if status not in MARKS:
         return Markup("—")
     return Markup(f'<span class="verdict {status}">{MARKS[status]}&nbsp;{status}</span>')
 
 
-def beside_printed(ours: str, result: Result) -> Markup:
-    """Our value, and after it the paper's with the mark of its verdict, if that applies."""
-    if result.status not in MARKS:
-        return Markup(f'<span class="ours">{escape(ours)}</span>')
-    mark = MARKS[result.status]
-    if result.is_trivial:
-        mark += "&nbsp;trivial"
-    return Markup(
-        f'<span class="ours">{escape(ours)}</span> '
-        f'<span class="printed verdict {result.status}" title="{result.status}">'
-        f"({printed_text(result)}&nbsp;{mark})</span>"
-    )
+class Comparison(Markup):
+    """A cell with our value, and after it the paper's and its verdict's mark, if that applies."""
+
+    status: Status
+    printed_width: int
+    """The characters that the paper's value takes, with its mark and brackets; 0 if it has none."""
+
+    def __new__(cls, ours: str, result: Result) -> Self:
+        html, printed = f'<span class="ours">{escape(ours)}</span>', ""
+        if result.is_judged:
+            mark = MARKS[result.status] + ("\u00a0trivial" if result.is_trivial else "")
+            printed = f"({format_printed(result.published)}\u00a0{mark})"
+            html += (
+                f' <span class="printed verdict {result.status}" title="{result.status}">'
+                f"{printed}</span>"
+            )
+        cell = super().__new__(cls, html)
+        cell.status, cell.printed_width = result.status, len(printed)
+        return cell
 
 
-def printed_text(result: Result) -> str:
-    return result.published.replace("-", "−").replace("inf", "∞")
+def format_printed(published: str) -> str:
+    """Write a paper's number with the book's signs for minus and infinity."""
+    return published.replace("-", "−").replace("inf", "∞")
 
 
 def table(
@@ -58,6 +68,7 @@ def table(
     headings: Sequence[str],
     rows: Iterable[Sequence[str]],
     *,
+    source: str = "",
     groups: Sequence[tuple[str, int]] = (),
     highlight: str | None = None,
     folded: bool = False,
@@ -65,6 +76,7 @@ def table(
 ) -> None:
     """Show a table. ``highlight`` is the first cell of a row to stand out.
 
+    ``source`` is the paper's name for the table, such as "Table 4".
     ``groups`` are headings above the headings, each with the number of columns that it spans.
     With ``glue_as``, the table is shown where the page glues that name, and not here.
     """
@@ -76,21 +88,22 @@ def table(
     ]
     stacked = _is_mostly_prose(columns)
 
-    def line(cells: Sequence[str], tag: str) -> str:
+    def write_row(cells: Sequence[str], tag: str) -> str:
         pairs = zip(columns, cells, strict=True)
-        inner = "".join(column.cell_html(cell, tag, stacked) for column, cell in pairs)
+        inner = "".join(column.write_cell(cell, tag, stacked) for column, cell in pairs)
         return f'<tr class="base">{inner}</tr>' if cells[0] == highlight else f"<tr>{inner}</tr>"
 
-    head = _groups_html(groups) + line(headings, "th")
-    body = "\n".join(line(row, "td") for row in rows)
+    head = _write_groups(groups) + write_row(headings, "th")
+    body = "\n".join(write_row(row, "td") for row in rows)
     classes = "results stacked" if stacked else "results"
     grid = f'<table class="{classes}"><thead>{head}</thead>\n<tbody>{body}</tbody></table>'
     scrolling = f'<div class="scroll" tabindex="0">{grid}</div>'
-    caption += _key_to_marks(body)
+    caption += _explain_marks(rows)
     if folded:
-        html = HTML(f"<details><summary>{_titled(caption)}</summary>{scrolling}</details>")
+        summary = _credit(source) + flowed(escape(caption))
+        html = HTML(f"<details><summary>{summary}</summary>{scrolling}</details>")
     else:
-        html = HTML(caption_html(caption) + scrolling)
+        html = HTML(caption_html(caption, source) + scrolling)
     if glue_as:
         glue(glue_as, html, display=False)
     else:
@@ -101,18 +114,18 @@ def table(
 class _Column:
     heading: str
     kind: str
-    """Its class in the style sheet: number, word or prose."""
+    """The column's class in the style sheet: number, word or prose."""
     printed_width: int
-    """The characters that its longest bracketed value takes; 0 if it has none."""
+    """The characters that the longest bracketed value takes; 0 if it has none."""
 
     @classmethod
     def of(cls, heading: str, cells: list[str]) -> "_Column":
-        return cls(heading, _kind(cells), _printed_width(cells))
+        return cls(heading, _classify(cells), max(map(_measure_printed, cells), default=0))
 
-    def cell_html(self, cell: str, tag: str, stacked: bool) -> str:
+    def write_cell(self, cell: str, tag: str, stacked: bool) -> str:
         classes = self.kind
         lines_up = tag == "td" or len(cell) < _SHORT_HEADING
-        if self.printed_width and lines_up and 'class="printed' not in cell:
+        if self.printed_width and lines_up and not _measure_printed(cell):
             classes += " bare"  # it leaves room for the brackets that its neighbours have
         attributes = f'class="{classes}"'
         if self.printed_width:
@@ -124,49 +137,40 @@ class _Column:
 
 
 def _is_mostly_prose(columns: list[_Column]) -> bool:
-    """On a phone, each row of such a table becomes a paragraph."""
+    """Tell whether each row of a table should become a paragraph on a phone."""
     kinds = [column.kind for column in columns]
     return kinds.count("prose") > 1 or (kinds[-1] == "prose" and len(kinds) > 2)
 
 
-def _groups_html(groups: Sequence[tuple[str, int]]) -> str:
+def _write_groups(groups: Sequence[tuple[str, int]]) -> str:
     if not groups:
         return ""
     cells = "".join(f'<th colspan="{span}">{escape(name)}</th>' for name, span in groups)
     return f'<tr class="groups">{cells}</tr>'
 
 
-def _key_to_marks(body: str) -> str:
-    """The sentence that ends a caption, if the table's HTML has any of the paper's values."""
-    used = [
-        f"{mark}\u00a0{status}"
-        for status, mark in MARKS.items()
-        if f"printed verdict {status}" in body
-    ]
+def _explain_marks(rows: list[list[str]]) -> str:
+    """Write the sentence that ends a caption, if the table has any of the paper's values."""
+    statuses = {cell.status for row in rows for cell in row if isinstance(cell, Comparison)}
+    used = [f"{mark}\u00a0{status}" for status, mark in MARKS.items() if status in statuses]
     return f" In brackets, the paper’s value: {', '.join(used)}." if used else ""
 
 
-def caption_html(caption: str) -> str:
-    return f'<p class="legend">{_titled(caption)}</p>'
+def caption_html(caption: str, source: str = "") -> str:
+    """Write a caption as HTML. ``source`` is the paper's name for the table or figure."""
+    return f'<p class="legend">{_credit(source)}{flowed(escape(caption))}</p>'
 
 
-def _titled(caption: str) -> str:
-    """An opening such as "Table 4." is the paper's number for it."""
-    opening = r"^((?:Table|Figure)s? [\w.]+?(?: (?:and|to) \w+)?\.) "
-    return re.sub(opening, r"<strong>After the paper’s \1</strong> ", flowed(escape(caption)))
+def _credit(source: str) -> str:
+    return f"<strong>After the paper’s {escape(source)}.</strong> " if source else ""
 
 
-def _plain(cell: str) -> str:
-    return unescape(re.sub("<[^>]*>", "", cell))
+def _measure_printed(cell: str) -> int:
+    return cell.printed_width if isinstance(cell, Comparison) else 0
 
 
-def _printed_width(cells: list[str]) -> int:
-    brackets = (re.search(r'<span class="printed.*', cell) for cell in cells)
-    return max((len(_plain(found[0])) for found in brackets if found), default=0)
-
-
-def _kind(cells: list[str]) -> str:
-    if all(_NUMERIC.fullmatch(cell) or 'class="ours"' in cell for cell in cells):
+def _classify(cells: list[str]) -> str:
+    if all(isinstance(cell, Comparison) or _NUMERIC.fullmatch(cell) for cell in cells):
         return "number"
-    longest = max(len(_plain(cell)) for cell in cells)
+    longest = max(len(unescape(re.sub("<[^>]*>", "", cell))) for cell in cells)
     return "prose" if longest > _LONGEST_WORD else "word"

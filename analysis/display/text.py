@@ -9,7 +9,14 @@ from analysis.models.quantities import COST_PER_TIME, Quantity
 
 
 def say(*paragraphs: str) -> None:
-    """Show computed prose, written in Markdown."""
+    """Show computed prose in a notebook.
+
+    Parameters
+    ----------
+    *paragraphs
+        Each paragraph, in Markdown. Its line breaks and indentation are dropped, and an empty one
+        is left out. Pass any text from a user through `literal` first.
+    """
     from IPython.display import Markdown, display  # the command uses the rest of this module
 
     if any(paragraphs):
@@ -17,18 +24,29 @@ def say(*paragraphs: str) -> None:
 
 
 def flowed(text: str) -> str:
-    """Text as one line, in which a setting such as M = 2 is never broken."""
+    """Join a text into one line, in which a setting such as M = 2 is never broken."""
     setting = r"(?<![\w$\\])([MTLpxyαβδσ][₁₂]?|r′) = (?=[\d∞])"
     return re.sub(setting, "\\1\u00a0=\u00a0", re.sub(r"[ \n]+", " ", text).strip())
 
 
 def literal(text: object) -> str:
-    """Markdown that shows ``text`` as it is: no markup, role or directive in it takes effect."""
+    """Escape a text, so that no markup, role or directive in it takes effect.
+
+    Parameters
+    ----------
+    text
+        A user's text, or any value. Each run of white space becomes one space.
+
+    Returns
+    -------
+    str
+        Markdown that shows the text as it is.
+    """
     return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", " ".join(str(text).split()))
 
 
 def digits(value: float, count: int = 4) -> str:
-    """A number to ``count`` significant digits, with no exponent unless it is extreme.
+    """Write a number to ``count`` significant digits, with no exponent unless it is extreme.
 
     >>> digits(180.913), digits(0.0069708), digits(27718.7), digits(-0.5, 2), digits(3e-12, 2)
     ('180.9', '0.006971', '27,719', '−0.50', '3.0e−12')
@@ -44,12 +62,12 @@ def digits(value: float, count: int = 4) -> str:
 
 
 def fixed(value: float, decimals: int) -> str:
-    """A number to so many decimals."""
+    """Write a number to so many decimals."""
     return digits(value) if math.isinf(value) else f"{value:z,.{decimals}f}".replace("-", "−")
 
 
 def brief(value: float, count: int = 4) -> str:
-    """As `digits`, without trailing zeros: for inputs and counts.
+    """Write an input or a count to ``count`` significant digits, without trailing zeros.
 
     >>> brief(0.025), brief(2), brief(100)
     ('0.025', '2', '100')
@@ -59,7 +77,7 @@ def brief(value: float, count: int = 4) -> str:
 
 
 def exactly(value: float, count: int = 4) -> str:
-    """As `digits`, but a number that has been rounded already is not rounded again.
+    """Write a number to ``count`` significant digits, or more if it has been rounded already.
 
     >>> exactly(5.559, 3), exactly(5.5591234567, 3), exactly(90)
     ('5.559', '5.56', '90.00')
@@ -69,11 +87,13 @@ def exactly(value: float, count: int = 4) -> str:
 
 
 def percent(share: float, decimals: int = 1) -> str:
+    """Write a share as a percentage."""
     return fixed(100 * share, decimals) + "%"
 
 
 def per(unit: str) -> str:
-    """
+    """Write the words for a rate in some unit of time.
+
     >>> per("years"), per("km"), per("widgets")
     ('per year', 'per km', 'per unit time')
     """
@@ -82,14 +102,15 @@ def per(unit: str) -> str:
 
 
 def measure_title(measure: Quantity, unit: str) -> str:
-    """What to call a measure on an axis or in a heading."""
+    """Name a measure for an axis or a heading."""
     if measure.unit == COST_PER_TIME:
         return f"{measure.meaning} {per(unit)}"
     return measure.meaning
 
 
 def listed(items: Iterable[str]) -> str:
-    """
+    """Join some items as a sentence lists them.
+
     >>> listed(["1", "7", "8"])
     '1, 7 and 8'
     """
@@ -98,7 +119,7 @@ def listed(items: Iterable[str]) -> str:
 
 
 def policy_label(interval: float, replace_after: float) -> str:
-    """An (M, T) policy in a few characters, for a legend or a table."""
+    """Write an (M, T) policy in a few characters, for a legend or a table."""
     if interval == math.inf:
         return "no maintenance"
     if interval == 0:
@@ -107,7 +128,7 @@ def policy_label(interval: float, replace_after: float) -> str:
 
 
 def policy_in_words(interval: float, replace_after: float, unit: str) -> str:
-    """An (M, T) policy as an instruction."""
+    """Write an (M, T) policy as an instruction."""
     if interval == math.inf:
         return "do no maintenance"
     if interval == 0:

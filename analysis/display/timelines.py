@@ -26,6 +26,8 @@ _STATES = {
 
 @dataclass(frozen=True)
 class Story:
+    """What happens to one component, as a sketch shows it."""
+
     title: str
     states: Sequence[tuple[str, float]]
     """Each state, and the time at which it ends."""
@@ -33,10 +35,9 @@ class Story:
     """The time of each inspection or other event, and a word for it."""
 
 
-def timelines(stories: Sequence[Story], ticks: Sequence[str], xlabel: str = "Age") -> Axes:
-    """One bar for each story. ``ticks`` label the times 0, 1, 2, …"""
+def draw_timelines(stories: Sequence[Story], ticks: Sequence[str], xlabel: str = "Age") -> Axes:
+    """Draw a bar for each story. ``ticks`` label the times 0, 1, 2, …"""
     axes = panels(height=1.0 + 0.85 * len(stories))
-    assert isinstance(axes, Axes)
     seen: set[str] = set()
     for row, story in enumerate(stories):
         start = 0.0

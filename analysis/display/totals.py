@@ -4,17 +4,17 @@ from collections import Counter
 from collections.abc import Iterable
 
 from analysis.display.text import listed
-from analysis.ledger.results import Result, Status
+from analysis.ledger.results import Result
 
 KINDS = ("reproduced", "trivial", "consistent", "explained", "differs", "unavailable")
 """The statuses, with the trivial matches counted apart from the others."""
 
 
 def tally(results: Iterable[Result]) -> Counter[str]:
-    """How many have a verdict of each of the `KINDS`, and how many explained ones are fitted."""
+    """Count the verdicts of each of the `KINDS`, and the explained ones that are fitted."""
     counts: Counter[str] = Counter()
     for result in results:
-        if result.status != Status.NEW:
+        if result.is_judged:
             counts["trivial" if result.is_trivial else result.status.value] += 1
         if result.is_fitted:
             counts["fitted"] += 1
@@ -22,6 +22,7 @@ def tally(results: Iterable[Result]) -> Counter[str]:
 
 
 def in_words(results: Iterable[Result]) -> str:
+    """Write the totals of some results' verdicts as a phrase."""
     counts = tally(results)
     parts = []
     for kind in KINDS:

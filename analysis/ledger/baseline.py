@@ -21,16 +21,18 @@ _FIGURES = ".figures.json"
 
 
 def chapters_on_record(folder: Path) -> list[str]:
+    """List the chapters that have a baseline in the folder."""
     return sorted(path.stem for path in folder.glob("*.csv"))
 
 
-def _files(folder: Path, chapter: str) -> tuple[Path, Path]:
-    """That of a chapter's results, and that of its figures."""
+def _locate_files(folder: Path, chapter: str) -> tuple[Path, Path]:
+    """Give the paths of a chapter's stored results, and of its stored figures."""
     return folder / f"{chapter}.csv", folder / f"{chapter}{_FIGURES}"
 
 
 def read_baseline(folder: Path, chapter: str) -> Recorded:
-    results, figures = _files(folder, chapter)
+    """Read a chapter's stored record, which is empty if it has none."""
+    results, figures = _locate_files(folder, chapter)
     try:
         drawn = json.loads(figures.read_text(encoding="utf-8-sig")) if figures.exists() else {}
     except ValueError as error:
@@ -40,7 +42,7 @@ def read_baseline(folder: Path, chapter: str) -> Recorded:
 
 def write_baseline(folder: Path, chapter: str, recorded: Recorded) -> None:
     """Store a chapter's record, or remove it if there is nothing to store."""
-    results, figures = _files(folder, chapter)
+    results, figures = _locate_files(folder, chapter)
     if not (recorded.results or recorded.figures):
         results.unlink(missing_ok=True)
         figures.unlink(missing_ok=True)
@@ -54,36 +56,36 @@ def write_baseline(folder: Path, chapter: str, recorded: Recorded) -> None:
 
 
 def changes(old: Recorded, new: Recorded) -> list[str]:
-    """One line for each result or series that moved, came or went: its id, was, and is."""
+    """Write a line for each result or series that moved, came or went: its id, was, and is."""
     before = {result.id: result for result in old.results}
     after = {result.id: result for result in new.results}
     lines: list[str] = []
     for id in before | after:
-        lines += _result_changes(id, before.get(id), after.get(id))
-    lines += _figure_changes(old.figures, new.figures)
+        lines += _compare_result(id, before.get(id), after.get(id))
+    lines += _compare_figures(old.figures, new.figures)
     return lines
 
 
-def _close(old: float | None, new: float | None, floor: float) -> bool:
+def _is_close(old: float | None, new: float | None, floor: float) -> bool:
     if old is None or new is None:
         return old is new
     return math.isclose(old, new, rel_tol=RELATIVE, abs_tol=floor)
 
 
-def _shown(value: float | None) -> str:
+def _format_value(value: float | None) -> str:
     return "no value" if value is None else f"{value:.10g}"
 
 
-def _shown_result(result: Result | None) -> str:
-    return "missing" if result is None else _shown(result.computed)
+def _format_result(result: Result | None) -> str:
+    return "missing" if result is None else _format_value(result.computed)
 
 
-def _shown_size(items: Sized | None, noun: str) -> str:
+def _format_size(items: Sized | None, noun: str) -> str:
     return "missing" if items is None else f"{len(items)} {noun}"
 
 
-def _result_changes(id: str, old: Result | None, new: Result | None) -> Iterator[str]:
-    values = f"{id}: {_shown_result(old)} -> {_shown_result(new)}"
+def _compare_result(id: str, old: Result | None, new: Result | None) -> Iterator[str]:
+    values = f"{id}: {_format_result(old)} -> {_format_result(new)}"
     if old is None or new is None:
         yield values
         return
@@ -95,34 +97,27 @@ def _result_changes(id: str, old: Result | None, new: Result | None) -> Iterator
     floor = ABSOLUTE
     if old.published:
         floor = max(floor, _SHARE_OF_LAST_DIGIT * last_digit(old.published))
-    if others or not _close(old.computed, new.computed, floor):
+    if others or not _is_close(old.computed, new.computed, floor):
         yield "; ".join([values, *others])
 
 
-def _figure_changes(old: Figures, new: Figures) -> Iterator[str]:
+def _compare_figures(old: Figures, new: Figures) -> Iterator[str]:
     for name in old | new:
         before, after = old.get(name), new.get(name)
         if before is None or after is None:
-            yield f"{name}: {_shown_size(before, 'series')} -> {_shown_size(after, 'series')}"
+            yield f"{name}: {_format_size(before, 'series')} -> {_format_size(after, 'series')}"
             continue
         for label in before | after:
-            yield from _series_changes(f"{name} [{label}]", before.get(label), after.get(label))
+            yield from _compare_series(f"{name} [{label}]", before.get(label), after.get(label))
 
 
-def _series_changes(name: str, old: Series | None, new: Series | None) -> Iterator[str]:
+def _compare_series(name: str, old: Series | None, new: Series | None) -> Iterator[str]:
     if old is None or new is None or len(old) != len(new):
-        yield f"{name}: {_shown_size(old, 'points')} -> {_shown_size(new, 'points')}"
+        yield f"{name}: {_format_size(old, 'points')} -> {_format_size(new, 'points')}"
         return
     floor = _SHARE_OF_CURVE * max((abs(value) for value in old if value is not None), default=0)
-    moved = [index for index in range(len(old)) if not _close(old[index], new[index], floor)]
+    moved = [index for index in range(len(old)) if not _is_close(old[index], new[index], floor)]
     if moved:
-        furthest = max(moved, key=lambda index: abs(_height(old[index]) - _height(new[index])))
-        yield (
-            f"{name} point {furthest}: {_shown(old[furthest])} -> {_shown(new[furthest])} "
-            f"({len(moved)} of {len(old)} points moved)"
-        )
-
-
-def _height(point: float | None) -> float:
-    """A gap counts as 0."""
-    return 0.0 if point is None else point
+        furthest = max(moved, key=lambda index: abs((old[index] or 0) - (new[index] or 0)))
+        was, now = _format_value(old[furthest]), _format_value(new[furthest])
+        yield f"{name} point {furthest}: {was} -> {now} ({len(moved)} of {len(old)} points moved)"

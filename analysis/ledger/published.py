@@ -8,13 +8,15 @@ from analysis.core.sources import ROOT
 
 
 def last_digit(printed: str) -> float:
-    """The size of one unit of the last printed digit; 0 for infinity."""
+    """Give the size of one unit of the last printed digit, or 0 for infinity."""
     exponent = Decimal(printed).as_tuple().exponent
     return 10.0**exponent if isinstance(exponent, int) else 0.0
 
 
 @dataclass(frozen=True)
 class Published:
+    """A number that a paper prints as a result: one row of ``data/published/CHAPTER.csv``."""
+
     id: str
     source: str
     quantity: str
@@ -30,13 +32,13 @@ class Published:
         return last_digit(self.published)
 
     def matches(self, computed: float) -> bool:
-        """Whether ``computed`` lies within half a unit of the last printed digit."""
+        """Tell whether ``computed`` lies within half a unit of the last printed digit."""
         half = self.last_digit / 2 * (1 + 1e-9)  # a binary float may lie a hair past an exact tie
         return computed == self.value or abs(computed - self.value) <= half
 
 
 def read_published(chapter: str) -> dict[str, Published]:
-    """A paper's printed results by id. A chapter with no paper has none."""
+    """Read a paper's printed results, by id. A chapter with no paper has none."""
     path = ROOT / "data" / "published" / f"{chapter}.csv"
     if not path.exists():
         return {}

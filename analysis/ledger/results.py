@@ -1,6 +1,7 @@
 """The results that a chapter records, and their stored form, ``results.csv``."""
 
 import csv
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from enum import StrEnum
@@ -84,6 +85,8 @@ class Result:
         )
 
 
+_RECORDED_DIGITS = 9
+"""Of a plotted number: well past the baseline's tolerance, and short of where platforms differ."""
 COLUMNS = ["chapter", "id", "source", "quantity", "published", "computed", "status", "note"]
 GIVEN_KEY = "_given_parameters"
 """The notebook variable in which a run lists the names of the parameters that the user gave."""
@@ -100,6 +103,8 @@ Downloads = dict[str, list[list[str | float]]]
 
 
 class RecordedJson(TypedDict):
+    """What a chapter recorded, as the metadata of a notebook holds it."""
+
     results: list[dict[str, str]]
     figures: Figures
     downloads: NotRequired[Downloads]
@@ -114,13 +119,22 @@ class Recorded:
     downloads: Downloads = field(default_factory=dict)
 
     def to_json(self) -> RecordedJson:
+        """Give the record in the form that a notebook's metadata can hold."""
         rows = [result.row() for result in self.results]
         return {"results": rows, "figures": self.figures, "downloads": self.downloads}
 
     @classmethod
     def from_json(cls, data: RecordedJson) -> "Recorded":
+        """Read a record from a notebook's metadata."""
         results = [Result.from_row(row) for row in data["results"]]
         return cls(results, data["figures"], data.get("downloads", {}))
+
+
+def as_series(values: Iterable[float]) -> Series:
+    """Round some plotted coordinates to the digits that go on record."""
+    return [
+        float(f"{value:.{_RECORDED_DIGITS}g}") if math.isfinite(value) else None for value in values
+    ]
 
 
 def write_results(path: Path, results: Iterable[Result]) -> None:

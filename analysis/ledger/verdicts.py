@@ -36,6 +36,10 @@ class Ledger:
         """Tell whether the paper prints a value for ``id``, from this run's inputs."""
         return id in self.published and not id.startswith(self._void)
 
+    def select(self, start: str = "", end: str | tuple[str, ...] = "") -> list[Result]:
+        """List the results so far whose ids have this ``start``, and this ``end`` or ends."""
+        return [r for r in self.results.values() if r.id.startswith(start) and r.id.endswith(end)]
+
     def record(
         self,
         id: str,

@@ -1,1 +1,1 @@
-"""Each paper's parameters and cases, and any formula as printed that the models correct."""
+"""A folder for each paper: its parameters in ``__init__.py``, and its results and figures."""

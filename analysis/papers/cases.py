@@ -1,15 +1,15 @@
-"""A paper's table of cases, as changes around a base case that the reader may have moved."""
+"""The table of cases of either delay-time paper: how they differ, and the trends claimed."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import replace
-from typing import TypeVar
+import math
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from typing import NamedTuple
 
-from analysis.lifetimes import Lifetime, Mixture, Weibull
+from analysis.display.claims import Claim
+from analysis.display.text import policy_label
+from analysis.lifetimes import Lifetime, Mixture
 from analysis.models.base import Model
+from analysis.models.results import Result
 
-System = TypeVar("System", bound=Model)
-Change = Callable[[Model], dict[str, object] | None]
-"""From a system, the parameters to replace; None if the change means nothing for it."""
 _SYMBOLS = {
     "false_positive": "α",
     "missed_defect": "β",
@@ -18,41 +18,14 @@ _SYMBOLS = {
     "failure_cost": "failure cost",
     "inspection_cost": "inspection cost",
 }
+Policies = Sequence[Result]
+"""The best policies of some cases, in order."""
+NO_INSPECTIONS = "None of the policies compared makes periodic inspections."
+SAME_CASES = "With these inputs, two of the cases compared are the same."
 
 
-def vary(system: System, *changes: Change) -> System | None:
-    for change in changes:
-        values = change(system)
-        if values is None:
-            return None
-        system = replace(system, **values)
-    return system
-
-
-def cases(base: System, table: Mapping[str, tuple[Change, ...]]) -> dict[str, System]:
-    """The rows of ``table`` that mean something for ``base``."""
-    rows = {name: vary(base, *changes) for name, changes in table.items()}
-    return {name: system for name, system in rows.items() if system is not None}
-
-
-def setting(**values: object) -> Change:
-    return lambda system: values
-
-
-def times(name: str, factor: float) -> Change:
-    """Multiply a cost, or stretch a lifetime."""
-
-    def change(system: Model) -> dict[str, object] | None:
-        value = getattr(system, name)
-        if not isinstance(value, Lifetime):
-            return {name: value * factor}
-        return {name: value.stretched(factor)}
-
-    return change
-
-
-def weak_and_strong(lifetime: Lifetime) -> tuple[float, Lifetime, Lifetime] | None:
-    """The weak share, the weak part and the strong part, of a mixture of two."""
+def split_weak_and_strong(lifetime: Lifetime) -> tuple[float, Lifetime, Lifetime] | None:
+    """Split a mixture of two into the weak share, the weak part and the strong part."""
     if not isinstance(lifetime, Mixture) or len(lifetime.components) != 2:
         return None
     (weak, share), (strong, _) = sorted(
@@ -61,17 +34,19 @@ def weak_and_strong(lifetime: Lifetime) -> tuple[float, Lifetime, Lifetime] | No
     return share, weak, strong
 
 
-def departures(base: Model, system: Model) -> str:
-    """How a case of a delay-time model differs from its base case, in the papers' symbols."""
-    before = _in_symbols(base)
-    changed = {name: value for name, value in _in_symbols(system).items() if value != before[name]}
+def describe_changes(base: Model, system: Model) -> str:
+    """Say how a case differs from its base case, in the papers' symbols."""
+    before = _name_by_symbol(base)
+    changed = {
+        name: value for name, value in _name_by_symbol(system).items() if value != before[name]
+    }
     return ", ".join(f"{name} = {value:.6g}" for name, value in changed.items())
 
 
-def _in_symbols(system: Model) -> dict[str, float]:
+def _name_by_symbol(system: Model) -> dict[str, float]:
     given = vars(system)
     values = {"δ": getattr(system.life, "shape", 0.0)}
-    if parts := weak_and_strong(system.life):
+    if parts := split_weak_and_strong(system.life):
         share, weak, _ = parts
         values = {"p": share, "weak shape": getattr(weak, "shape", 0.0)}
     symbols = dict(_SYMBOLS)
@@ -81,22 +56,76 @@ def _in_symbols(system: Model) -> dict[str, float]:
     return values | {"mean delay": given["delay"].mean()}
 
 
-def weak_share(share: float) -> Change:
-    def change(system: Model) -> dict[str, object] | None:
-        parts = weak_and_strong(system.life)
-        return {"defect": Mixture(parts[1:], [share, 1 - share])} if parts else None
-
-    return change
+def label_of(result: Result) -> str:
+    """Write a result's M and T in a few characters."""
+    return policy_label(result.policy["interval"], result.policy["replace_after"])
 
 
-def weak_shape(shape: float) -> Change:
-    def change(system: Model) -> dict[str, object] | None:
-        parts = weak_and_strong(system.life)
-        if not parts:
-            return None
-        share, weak, strong = parts
-        if not isinstance(weak, Weibull):
-            return None
-        return {"defect": Mixture([replace(weak, shape=shape), strong], [share, 1 - share])}
+def inspects(result: Result) -> bool:
+    """Tell whether a policy makes periodic inspections that can change what happens."""
+    return result.has_interval and result.policy["replace_after"] > 1
 
-    return change
+
+def intervals(policies: Policies) -> list[float]:
+    """List each policy's interval, T."""
+    return [each.policy["interval"] for each in policies]
+
+
+def counts(policies: Policies) -> list[float]:
+    """List each policy's M. No maintenance is written with M = ∞, but here it counts as 0."""
+    return [
+        0 if each.policy["interval"] == math.inf else each.policy["replace_after"]
+        for each in policies
+    ]
+
+
+def ages(policies: Policies) -> list[float]:
+    """List each policy's age of replacement, MT. Continuous watching has no such age."""
+    return [
+        each.policy["interval"] * each.policy["replace_after"] if each.has_interval else math.inf
+        for each in policies
+    ]
+
+
+def case_name(case: str, starred: Collection[str] = ()) -> str:
+    """Name a row of a paper's table of cases, with a star if it is among the ``starred``."""
+    return "Base" if case == "base" else f"Case {case}" + "*" * (case in starred)
+
+
+class Trend(NamedTuple):
+    """A claim about the best policies of some rows of a paper's table."""
+
+    id: str
+    wording: str
+    cases: tuple[str, ...]
+    test: Callable[[Policies], bool]
+    quote: Callable[[Result], str] = label_of
+    """Gives what the evidence says of each case."""
+    needs_inspections: bool = True
+    """Whether the claim is untested if none of its cases has periodic inspections."""
+
+    def judge(
+        self,
+        systems: Mapping[str, Model],
+        optima: Mapping[str, Result],
+        starred: Collection[str] = (),
+    ) -> Claim:
+        """Test the claim. The ``starred`` cases have values that we chose, and so test nothing."""
+        policies = [optima[case] for case in self.cases]
+        evidence = " ".join(
+            f"{case_name(case, starred)}: {self.quote(optima[case])}." for case in self.cases
+        )
+        holds = self.test(policies)
+        untested = ""
+        if len({systems[case] for case in self.cases}) < len(self.cases):
+            untested = SAME_CASES
+        elif self.needs_inspections and not any(map(inspects, policies)):
+            untested = NO_INSPECTIONS
+        elif any(case in starred for case in self.cases):
+            untested = f"On values that we chose, it {'holds' if holds else 'does not hold'}."
+        return Claim(self.id, self.wording, evidence, holds, untested=untested)
+
+
+def keep_solved(trends: Iterable[Trend], optima: Mapping[str, Result]) -> list[Trend]:
+    """Keep the trends all of whose cases have a best policy."""
+    return [trend for trend in trends if all(case in optima for case in trend.cases)]

@@ -1,4 +1,4 @@
-// Figures with sliders. Python has drawn every frame, in analysis/display/explore: this picks one.
+// Figures with sliders. Python has drawn every frame, in display/explore.py: this picks one.
 document.addEventListener("DOMContentLoaded", () => {
   for (const figure of document.querySelectorAll(".explore")) {
     const frames = JSON.parse(figure.querySelector("script").textContent);

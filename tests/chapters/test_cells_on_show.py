@@ -42,9 +42,12 @@ def nodes(some_cells, kind):
 
 
 def assigned(some_cells):
-    return {node.id for node in nodes(some_cells, ast.Name) if isinstance(node.ctx, ast.Store)}
+    names = {node.id for node in nodes(some_cells, ast.Name) if isinstance(node.ctx, ast.Store)}
+    names |= {node.name for node in nodes(some_cells, ast.FunctionDef)}
+    return names | {node.asname or node.name for node in nodes(some_cells, ast.alias)}
 
 
+@pytest.mark.slow
 @chapters
 def test_pasted_into_an_empty_python_they_give_the_chapters_answer(name, tmp_path, monkeypatch):
     monkeypatch.setenv("MPLBACKEND", "agg")

@@ -5,7 +5,7 @@ from markdown_it import MarkdownIt
 
 from analysis.display import tables
 from analysis.display.claims import Claim
-from analysis.display.figures import drawn, panels
+from analysis.display.figures import panels, read_points
 from analysis.display.page import Page
 from analysis.display.text import digits, literal
 
@@ -15,7 +15,7 @@ def test_everything_plotted_is_read_back():
     axes.plot([1, 2], [3, math.inf], label="curve")
     axes.scatter([5], [6])
     axes.bar([7], [8], width=2)
-    found = drawn(axes.figure)
+    found = read_points(axes.figure)
     assert found["1.1 curve y"] == [3, None]
     assert found["1.2 x"] == [5]
     assert max(found["1.3 shapes x"]) == max(found["1.3 shapes y"]) == 8

@@ -12,16 +12,14 @@ import analysis as an
 from analysis.catalogue import CHAPTERS
 from analysis.chapters.chapter import build_system
 from analysis.core.sources import ROOT
-from analysis.display.chapters import (
-    checking_schedules,
-    isolation_valve,
-    railway_contactors,
-    safety_valve,
-)
-from analysis.display.chapters.periodic_checks import explore as periodic_checks
-from analysis.display.explore.markup import as_html
+from analysis.display.explore_html import render_scene
 from analysis.ledger.baseline import changes
 from analysis.ledger.results import Recorded
+from analysis.papers.checking_schedules import perfect as checking_schedules
+from analysis.papers.isolation_valve import overview as isolation_valve
+from analysis.papers.periodic_checks import overview as periodic_checks
+from analysis.papers.railway_contactors import overview as railway_contactors
+from analysis.papers.safety_valve import overview as safety_valve
 
 STATIC = ROOT / "book" / "_static"
 
@@ -41,17 +39,17 @@ ITEM = an.CheckingSchedule(
 # second one to its right end.
 CASES = {
     "railway-contactors": (
-        lambda: railway_contactors.scene(CONTACTOR, "days"),
+        lambda: railway_contactors.make_scene(CONTACTOR, "days"),
         CONTACTOR,
         {"false_positive": 0.3, "missed_defect": 0.8},
     ),
     "isolation-valve": (
-        lambda: isolation_valve.scene(ISOLATION, "years"),
+        lambda: isolation_valve.make_scene(ISOLATION, "years"),
         ISOLATION,
         {"false_positive": 0.15, "missed_failure": 0.6},
     ),
     "safety-valve": (
-        lambda: safety_valve.scene(SAFETY, 8760, "hours"),
+        lambda: safety_valve.make_scene(SAFETY, 8760, "hours"),
         SAFETY,
         {
             "downtime_if_working": 16,
@@ -60,12 +58,12 @@ CASES = {
         },
     ),
     "checking-schedules": (
-        lambda: checking_schedules.scene(ITEM, 0.999, "hours"),
+        lambda: checking_schedules.make_scene(ITEM, 0.999, "hours"),
         ITEM,
         {"inspection_cost": 30},
     ),
     "periodic-checks": (
-        lambda: periodic_checks.scene(PERIODIC, "hours"),
+        lambda: periodic_checks.make_scene(PERIODIC, "hours"),
         PERIODIC,
         {"inspection_cost": 10, "lifetime": an.Weibull(scale=1000 / math.gamma(1.2), shape=5)},
     ),
@@ -86,7 +84,7 @@ def show(browser, tmp_path):
         path = tmp_path / "figure.html"
         path.write_text(
             f'<meta charset="utf-8"><link rel="stylesheet" href="{STATIC.as_uri()}/explore.css">'
-            f'<script src="{STATIC.as_uri()}/explore.js"></script>{as_html("explore", scene)}',
+            f'<script src="{STATIC.as_uri()}/explore.js"></script>{render_scene("explore", scene)}',
             encoding="utf-8",
         )
         size = {"width": 400, "height": 900}
@@ -137,7 +135,7 @@ def test_the_keyboard_moves_the_curve_and_shows_the_models_optimum(show, name):
 @pytest.mark.parametrize("name", CASES)
 def test_a_figure_is_small_and_all_of_it_is_in_the_baseline(name):
     static = sum(path.stat().st_size for path in STATIC.glob("explore.*"))
-    assert static + len(as_html("explore", scene_of(name)).encode()) < 300_000
+    assert static + len(render_scene("explore", scene_of(name)).encode()) < 300_000
     path = ROOT / "data" / "baseline" / f"{name}.figures.json"
     old = {"explore": json.loads(path.read_text(encoding="utf-8"))["explore"]}
     assert changes(Recorded([], old), Recorded([], {"explore": scene_of(name).recorded()})) == []
@@ -173,7 +171,7 @@ def test_without_javascript_it_is_a_still_figure_of_the_runs_own_values(show):
 
 def test_a_unit_is_shown_as_text(show):
     unit = '</script><kbd>"&amp;'
-    page = show(checking_schedules.scene(ITEM, 0.999, unit))
+    page = show(checking_schedules.make_scene(ITEM, 0.999, unit))
     page.get_by_role("slider").press("End")
     expect(page.locator("dd").first).to_have_text(f"259.9 {unit}")
     expect(page.locator(".explore-title").first).to_contain_text(unit)
@@ -189,7 +187,7 @@ def test_a_setting_past_the_limits_is_blank_and_says_so(show, monkeypatch):
         return optimize(item)
 
     monkeypatch.setattr(an.CheckingSchedule, "optimize", limited)
-    page = show(checking_schedules.scene(ITEM, 0.999, "hours"))
+    page = show(checking_schedules.make_scene(ITEM, 0.999, "hours"))
     note = page.get_by_text("past the limits")
     expect(note).to_be_hidden()
     page.get_by_role("slider").press("Home")
@@ -204,10 +202,10 @@ def test_a_rerun_in_which_nothing_pays_starts_at_its_own_values_and_prints_still
     project.shorten(
         "import analysis as an\n"
         "from analysis.chapters.chapter import build_system\n"
-        "from analysis.display.chapters.railway_contactors import scene\n"
+        "from analysis.papers.railway_contactors.overview import make_scene\n"
         "from analysis.display.page import open_page\n"
         "page = open_page('railway-contactors', globals())\n"
-        "page.explore(scene(build_system(an.CriticalSystem, page.inputs), time_unit))\n"
+        "page.explore(make_scene(build_system(an.CriticalSystem, page.inputs), time_unit))\n"
         "page.finish('No answer.')"
     )
     flags = ["-p", "failure_cost", "0.1", "-p", "false_positive", "0.03"]

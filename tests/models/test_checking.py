@@ -7,7 +7,8 @@ from scipy import optimize, stats
 from scipy.integrate import quad
 
 import analysis as an
-from analysis.papers import checking_schedules as paper
+from analysis.papers.checking_schedules.arithmetic import truncated_cost
+from tests.reference import kaio_osaki as paper
 from tests.refusals import refused
 from tests.systems import CONTACTOR, assert_agrees, log_uniform, random_lifetime
 
@@ -32,7 +33,7 @@ def test_the_cost_is_the_papers_sum_of_integrals():
         for k, end in enumerate(times[1:], 1)
     )
     assert ITEM.evaluate(times=times[1:4]).cycle_cost == pytest.approx(expected, rel=1e-10)
-    assert paper.truncated_cost(ITEM, times[1:]) == pytest.approx(expected, rel=1e-10)
+    assert truncated_cost(ITEM, times[1:]) == pytest.approx(expected, rel=1e-10)
 
 
 def test_an_exponential_life_is_checked_periodically():

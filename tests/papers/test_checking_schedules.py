@@ -14,8 +14,8 @@ from scipy.optimize import brentq, minimize
 import analysis as an
 from analysis.core.sources import ROOT
 from analysis.ledger.published import Published, read_published
-from analysis.papers import checking_schedules as paper
-from analysis.papers.checking_schedules import causes, table_one
+from analysis.papers.checking_schedules import arithmetic, imperfect
+from tests.reference import kaio_osaki as paper
 
 ITEM = an.CheckingSchedule(
     lifetime=an.Gamma(scale=100, shape=2), inspection_cost=20, downtime_cost=1
@@ -51,16 +51,16 @@ def accepted(shown):
 
 @pytest.fixture(scope="module")
 def rebuilt(accepted):
-    return causes.rebuild(ITEM, accepted, UNTIL, PUBLISHED)
+    return arithmetic.rebuild(ITEM, accepted, UNTIL, PUBLISHED)
 
 
 def misses(column, times):
-    pairs = zip(table_one.printed_times(PUBLISHED, column), times, strict=True)
+    pairs = zip(arithmetic.list_printed_times(PUBLISHED, column), times, strict=True)
     return [printed.id for printed, time in pairs if not printed.matches(time)]
 
 
 def test_the_stepped_search_finds_what_trying_every_step_finds(accepted):
-    firsts = causes.barlow_start(ITEM, 18) - 0.001 * np.arange(20_000)
+    firsts = arithmetic.barlow_start(ITEM, 18) - 0.001 * np.arange(20_000)
     before, now, passed = np.zeros(firsts.size), firsts, []
     while firsts.size:
         gap = (LIFE.cdf(now) - LIFE.cdf(before)) / LIFE.pdf(now) - 20
@@ -69,17 +69,17 @@ def test_the_stepped_search_finds_what_trying_every_step_finds(accepted):
         passed.extend(firsts[allowed & ended])
         going = allowed & ~ended
         firsts, before, now = firsts[going], now[going], (now + gap)[going]
-    smallest, largest = causes.stepped_barlow(ITEM, accepted, UNTIL, 18)
+    smallest, largest = arithmetic.stepped_barlow(ITEM, accepted, UNTIL, 18)
     assert [smallest[0], largest[0]] == pytest.approx([min(passed), max(passed)], abs=1e-9)
 
 
 def test_with_many_steps_simpsons_rule_gives_the_exact_values():
     start = brentq(lambda end: quad(LIFE.cdf, 0, end)[0] - 20, 1, 500)
-    assert causes.barlow_start(ITEM, 2000) == pytest.approx(start, rel=1e-10)
+    assert arithmetic.barlow_start(ITEM, 2000) == pytest.approx(start, rel=1e-10)
     times = an.kaio_osaki_times(ITEM)
-    assert causes.kaio_osaki_time(ITEM, 5, 200_000) == pytest.approx(times[4], rel=1e-7)
-    assert causes.simpson_cost(ITEM, times, 2000) == pytest.approx(
-        paper.truncated_cost(ITEM, times), rel=1e-10
+    assert arithmetic.kaio_osaki_time(ITEM, 5, 200_000) == pytest.approx(times[4], rel=1e-7)
+    assert arithmetic.simpson_cost(ITEM, times, 2000) == pytest.approx(
+        arithmetic.truncated_cost(ITEM, times), rel=1e-10
     )
 
 
@@ -100,7 +100,7 @@ def test_the_causes_give_the_foot_of_the_table_but_for_two_costs(rebuilt):
 
 @pytest.mark.parametrize("steps", [steps for steps in range(4, 42, 2) if steps != 18])
 def test_no_other_start_gives_half_of_barlows_times(accepted, steps):
-    smallest, _ = causes.stepped_barlow(ITEM, accepted, UNTIL, steps)
+    smallest, _ = arithmetic.stepped_barlow(ITEM, accepted, UNTIL, steps)
     assert len(misses("b_low", smallest)) > smallest.size / 2
 
 
@@ -109,32 +109,36 @@ def test_no_other_number_of_steps_gives_any_cost(rebuilt):
         steps
         for steps in range(2, 42, 2)
         for column, times in rebuilt.times.items()
-        if PUBLISHED[f"table1.{column}.cost"].matches(causes.simpson_cost(ITEM, times, steps))
+        if PUBLISHED[f"table1.{column}.cost"].matches(arithmetic.simpson_cost(ITEM, times, steps))
     }
-    assert fitting == {causes.COST_STEPS}
+    assert fitting == {arithmetic.COST_STEPS}
 
 
 def test_a_time_with_another_cause_matches_as_seldom_as_the_chapter_says(rebuilt):
     real = rebuilt.kaio_osaki[6]
     made_up = [Published("", "", "", f"{real.time + shift / 1000:.3f}") for shift in range(-22, 23)]
-    matched = [each.matches(causes.nearest_simpson_time(ITEM, 7, each).time) for each in made_up]
+    matched = [
+        each.matches(arithmetic.nearest_simpson_time(ITEM, 7, each).time) for each in made_up
+    ]
     assert np.mean(matched) == pytest.approx(real.luck, rel=0.3)
 
 
 def test_one_chance_fits_times_that_were_made_from_one_but_not_the_printed_ones():
     times = LIFE.isf((1 - 0.3757) ** np.arange(1, 16))
-    least, greatest = causes.chances_that_fit(
+    least, greatest = arithmetic.chances_that_fit(
         ITEM, [Published("", "", "", f"{time:.3f}") for time in times]
     )
     assert least < 0.3757 < greatest
-    least, greatest = causes.chances_that_fit(ITEM, table_one.printed_times(PUBLISHED, "ms"))
+    least, greatest = arithmetic.chances_that_fit(
+        ITEM, arithmetic.list_printed_times(PUBLISHED, "ms")
+    )
     assert least > greatest
 
 
 def test_rounding_moves_the_backward_recurrence_only_a_little():
     exact = an.nakagawa_yasui_times(ITEM, shrink=10)
-    assert causes.time_before_last(ITEM, exact[-1], 10) == pytest.approx(exact[-2], rel=1e-10)
-    assert causes.rounded_backward(ITEM, exact[-1], exact[-2]) == pytest.approx(exact, abs=0.01)
+    assert arithmetic.time_before_last(ITEM, exact[-1], 10) == pytest.approx(exact[-2], rel=1e-10)
+    assert arithmetic.rounded_backward(ITEM, exact[-1], exact[-2]) == pytest.approx(exact, abs=0.01)
 
 
 def test_eq_3_10_is_the_sum_that_it_stands_for():
@@ -149,7 +153,7 @@ def test_eq_4_3_has_its_closed_form_for_an_exponential_life():
     slow = replace(ERRING, false_positive=0, checking_time=10)
     overlap = 20 * (1 - math.exp(-0.05)) + 10 * math.exp(-0.05)
     expected = math.sqrt(2 * 20 * 1.2 / 0.8) * overlap + 20 * 0.2 / 0.8 + 10
-    assert paper.approximate_cost(slow) == pytest.approx(expected, rel=1e-8)
+    assert imperfect.approximate_cost(slow) == pytest.approx(expected, rel=1e-8)
 
 
 @pytest.mark.parametrize(("x", "y"), [(80, 50), (5, 300)])
@@ -164,7 +168,7 @@ def test_the_chapters_formulas_agree_with_the_model_and_the_paper(shown, x, y):
 
 @pytest.mark.parametrize("false_positive", [0, 0.1, 0.4])
 @pytest.mark.parametrize("printed", [False, True])
-def test_the_chapters_search_agrees_with_newtons_method(shown, false_positive, printed):
+def test_the_chapters_search_agrees_with_the_root_of_the_slope(shown, false_positive, printed):
     system = replace(ERRING, false_positive=false_positive, lost_life_cost=1)
     found = shown["best_pair"](shown["papers_costs" if printed else "exact_costs"], system)
     assert found == pytest.approx(paper.best_pair(system, printed=printed), rel=3e-7)

@@ -1,6 +1,5 @@
 """A claim that cannot fail on a run's inputs is untested, in every chapter."""
 
-import importlib
 import math
 from types import SimpleNamespace
 
@@ -8,10 +7,10 @@ import pytest
 
 from analysis.display.claims import falls, never_rises, rises
 from analysis.ledger.results import Qualifier
-from analysis.papers.trends import ages, counts
+from analysis.papers.cases import ages, counts
+from analysis.papers.railway_contactors import claims as railway
 from tests.notebooks import run_cells
 
-railway = importlib.import_module("analysis.display.chapters.railway_contactors.claims")
 INF = math.inf
 CELLS = {
     "railway-contactors": (

@@ -1,20 +1,12 @@
-import nbformat
-
 import analysis as an
-from analysis.core.sources import ROOT
-from analysis.display.chapters import open_problems as show
 from analysis.display.page import Page
-from tests.systems import CONTACTOR
+from analysis.papers.open_problems import overview, richer_policies
+from tests.notebooks import run_cells
+from tests.systems import CONTACTOR, VALVE
 
 
-def run_cells(*starts):
-    """Run the cells that describe the systems, and then those that begin with ``starts``."""
-    cells = nbformat.read(ROOT / "book" / "open-problems.ipynb", as_version=4).cells
-    names = {}
-    for start in ("defect = ", "import math", "systems = ", *starts):
-        [cell] = [cell for cell in cells if cell.source.startswith(start)]
-        exec(cell.source, names)
-    return names
+def run_after_the_systems(*markers):
+    return run_cells("open-problems", "systems = ", *markers)
 
 
 def test_a_search_for_a_postponement_that_is_past_its_limits_is_left_out(capsys, monkeypatch):
@@ -24,7 +16,7 @@ def test_a_search_for_a_postponement_that_is_past_its_limits_is_left_out(capsys,
         return self.evaluate(interval=1, replace_after=4)
 
     monkeypatch.setattr(an.ProtectionSystem, "optimize", optimize)
-    names = run_cells("steady = ")
+    names = run_after_the_systems("steady = ")
     assert list(names["postponed"]) == ["base", "warned"]
     assert "The case 'noisy' is left out" in capsys.readouterr().out
 
@@ -32,10 +24,10 @@ def test_a_search_for_a_postponement_that_is_past_its_limits_is_left_out(capsys,
 def test_a_test_that_never_pays_is_not_said_to_break_even_at_0(monkeypatch):
     shown = []
     monkeypatch.setattr(
-        show.redesigns, "table", lambda caption, headings, rows, groups: shown.extend(rows)
+        richer_policies, "table", lambda caption, headings, rows, groups: shown.extend(rows)
     )
     worth = {"contactor": {"confirming": 0.0, "perfect": 0.25}}
-    show.better_tests(Page("open-problems", {}), {"contactor": CONTACTOR}, worth)
+    richer_policies.show_better_tests(Page("open-problems", {}), {"contactor": CONTACTOR}, worth)
     assert shown[0][2:] == ["none found", "0.25"]
 
 
@@ -46,11 +38,11 @@ def test_a_case_of_waiting_that_is_past_its_limits_is_a_blank_in_the_grid(monkey
         return self.evaluate(interval=1, replace_after=4, positives=positives)
 
     monkeypatch.setattr(an.ProtectionSystem, "optimize", optimize)
-    names = run_cells("def cost_ratio")
+    names = run_after_the_systems("def cost_ratio")
     shown = []
     monkeypatch.setattr(Page, "figure", lambda page, id, axes, text: shown.extend([axes, text]))
     page = Page("open-problems", {"inspection_cost": 0.05})
-    show.second_positive(page, names["two_in_a_row"], names["two_in_all"])
+    richer_policies.show_second_positive(page, names["two_in_a_row"], names["two_in_all"])
     axes, caption = shown
     assert len(axes.texts) == 4 * 5 - 1
     assert "A blank marks" in caption
@@ -63,6 +55,24 @@ def test_a_break_even_price_that_cannot_be_searched_for_is_left_out(capsys, monk
         return self.evaluate(interval=1, replace_after=4)
 
     monkeypatch.setattr(an.ProtectionSystem, "optimize", optimize)
-    names = run_cells("def break_even", "perfect = ")
+    names = run_after_the_systems("def break_even", "perfect = ")
     assert list(names["worth"]) == ["contactor"]
     assert "The valve is left out: the work is past its limit" in capsys.readouterr().out
+
+
+def test_the_headline_is_the_cheapest_policy_of_any_kind_for_each_system():
+    valve_plain, valve_richer = (VALVE.evaluate(interval=t, replace_after=4) for t in (4, 1.6))
+    contactor = CONTACTOR.evaluate(interval=181, replace_after=2)
+    policies = {
+        "paper": {"valve": valve_plain, "contactor": contactor},
+        "postponed": {"valve": valve_richer},
+    }
+    page = Page("open-problems", {})
+    overview.record_headline(page, policies)
+    assert {result.id: result.computed for result in page.ledger.select()} == {
+        "optimum.cost_rate": valve_richer.cost_rate,
+        "optimum.saving": 1 - valve_richer.cost_rate / valve_plain.cost_rate,
+        "optimum.availability": valve_richer.availability,
+        "optimum.contactor_cost_rate": contactor.cost_rate,
+        "optimum.contactor_saving": 0,
+    }

@@ -8,7 +8,7 @@ from scipy.optimize import brentq
 
 import analysis as an
 from analysis.ledger.published import read_published
-from analysis.papers import periodic_checks as paper
+from analysis.papers.periodic_checks import error_tables as paper
 
 PRINTED = read_published("periodic-checks")
 BATHTUB = an.Hjorth(delta=0.01, gamma=1, theta=1)

@@ -7,27 +7,26 @@ import numpy as np
 import pytest
 
 import analysis as an
-from analysis.display.page import Page
 from analysis.ledger.published import read_published
-from analysis.papers import safety_valve as paper
+from analysis.papers.safety_valve import YEAR, example, overview, renewal_tables
 from tests.notebooks import run_cells
 
 PRINTED = read_published("safety-valve")
-VALVE = an.FailureFinding(lifetime=paper.VALVE_LIFE, downtime_if_working=8, downtime_if_failed=16)
+VALVE = an.FailureFinding(lifetime=example.VALVE_LIFE, downtime_if_working=8, downtime_if_failed=16)
 
 
 def test_the_implied_shape_is_the_only_one_of_three_decimals_that_gives_the_printed_mean():
     mean = PRINTED["valve.exponential.scale"]
     shapes = [n / 1000 for n in range(100, 3000)]
     fitting = [shape for shape in shapes if mean.matches(4.399 * math.gamma(1 + 1 / shape))]
-    assert fitting == [paper.implied_shape()]
+    assert fitting == [example.implied_shape()]
 
 
 @pytest.mark.parametrize("schedule", ["age", "calendar"])
 def test_the_implied_shape_gives_the_yearly_availability_and_the_implied_scale_does_not(schedule):
     valve = replace(VALVE, schedule=schedule)
-    readings = [valve, paper.with_implied_shape(valve), paper.with_implied_scale(valve)]
-    yearly = [reading.evaluate(interval=paper.YEAR).availability for reading in readings]
+    readings = [valve, example.with_implied_shape(valve), example.with_implied_scale(valve)]
+    yearly = [reading.evaluate(interval=YEAR).availability for reading in readings]
     printed = PRINTED[f"valve.yearly.{schedule}"]
     assert [printed.matches(each) for each in yearly] == [False, True, False]
     assert readings[2].life.mean() == pytest.approx(4.735 * 8760)
@@ -35,7 +34,7 @@ def test_the_implied_shape_gives_the_yearly_availability_and_the_implied_scale_d
 
 def test_with_repairs_alone_a_failure_costs_its_repair_and_half_an_interval():
     mean = VALVE.life.mean()
-    found = paper.with_repairs_alone(VALVE).evaluate(interval=8).availability
+    found = example.with_repairs_alone(VALVE).evaluate(interval=8).availability
     assert 1 - found == pytest.approx(12 / (mean + 12), rel=1e-3)
 
 
@@ -46,13 +45,13 @@ def test_the_list_entry_is_what_a_search_of_every_hour_finds(renew, first):
     fails = 1 - np.exp(-hours / 8000)
     availability = 8000 * fails / (hours + 8 + 8 * fails)
     system = replace(VALVE, lifetime=an.Exponential(scale=8000), renew=renew)
-    entry = paper.list_entry(system, system.optimize().interval)
+    entry = renewal_tables.find_list_entry(system, system.optimize().interval)
     assert entry.position == availability.argmax() + 1
     assert entry.best_hour == hours[availability.argmax()]
 
 
 def test_the_share_working_before_the_first_test_is_the_survival_function():
-    share, error = paper.simulated_at(VALVE, 5000, interval=paper.YEAR, items=20_000, seed=1)
+    share, error = overview.simulate_moment(VALVE, 5000, interval=YEAR, items=20_000, seed=1)
     assert share == pytest.approx(math.exp(-((5000 / 38535.24) ** 0.855)), abs=4 * error)
     assert error == pytest.approx(math.sqrt(share * (1 - share) / 20_000), rel=0.01)
 
@@ -81,11 +80,10 @@ def test_the_tables_follow_the_lifetime_unless_their_scale_is_given(given, scale
 @pytest.mark.parametrize(
     ("given", "is_called_a_default"), [({}, True), ({"current_interval": 8760}, False)]
 )
-def test_a_value_that_was_given_is_not_called_a_default(given, is_called_a_default, monkeypatch):
-    answers = []
-    monkeypatch.setattr(Page, "finish", lambda page, answer: answers.append(answer))
-    run_cells("safety-valve", "answer(page", time_unit="days", **given)
-    assert ("`current_interval`" in answers[0]) == is_called_a_default
+def test_a_value_that_was_given_is_not_called_a_default(given, is_called_a_default):
+    names = run_cells("safety-valve", time_unit="days", **given)
+    answer = overview.write_answer(names["page"], names["best"], names["today"])
+    assert ("`current_interval`" in answer) == is_called_a_default
 
 
 @pytest.mark.slow

@@ -1,67 +1,206 @@
-"""The formulas that Kaio and Osaki (1988) give for imperfect checks, in sections 3 and 4."""
+"""Imperfect checks: the tables, figure and sentences for the paper's sections 3 and 4."""
 
 import math
+from collections.abc import Mapping, Sequence
 from itertools import pairwise
 
 import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
 from scipy.integrate import quad
 
-from analysis.models.checking import CheckingSchedule
-from analysis.numerics.descent import local_minimum
+from analysis.display.figures import legend_below
+from analysis.display.page import Page
+from analysis.display.tables import table
+from analysis.display.text import brief, digits, literal, percent, say
+from analysis.models.checking import CheckingEstimate, CheckingResult, CheckingSchedule
+
+SlowCases = Mapping[tuple[str, float], tuple[CheckingSchedule, CheckingResult, CheckingResult]]
+"""By the lifetime's family and the size of a check: the system, the rule's result, and the best."""
+_TERMS = {
+    "inspections": "Checks (3.9)",
+    "lost_life": "Life lost (3.10)",
+    "downtime": "Downtime (3.11)",
+}
+_SHARED_INPUTS = ("inspection_cost", "downtime_cost", "mean_life", "missed_failure")
+_ERROR_INPUTS = (*_SHARED_INPUTS, "false_positive", "lost_life_cost")
+_SLOW_INPUTS = (*_SHARED_INPUTS, "weibull_shape", "checking_time")
+_AS_GOOD_AS_ZERO = 0.01
+"""An interval below this share of the other has run to the end of the search."""
+_SLIGHT = 0.001
+"""An extra cost below this share would show as 0.0% or 0.1%."""
+_READING = "Eq. 3.10 is read with the factor a(1 − a), which our copy garbles."
 
 
-def printed_terms(system: CheckingSchedule, first: float, period: float) -> dict[str, float]:
-    """The three costs of eqs. 3.9 to 3.11, for an exponential lifetime.
+def _name_inputs(page: Page, inputs: Sequence[str]) -> str:
+    """Say whose inputs a section has. They are never the paper's, since our copy gives none."""
+    if page.changes_any(*inputs):
+        return "this run’s inputs"
+    return "our own example"
 
-    Our copy has (1 - a)(1 - a) in eq. 3.10, where the factor must be a(1 - a). The term is the sum,
-    over i, of i periods times the chance of a false alarm i periods after the first check.
-    Eq. 3.11 has the same sum for a failure.
+
+def compare_costs(
+    page: Page,
+    erring: CheckingSchedule,
+    exact: Sequence[float],
+    printed: Sequence[float],
+    simulated: CheckingEstimate,
+) -> None:
+    """Show the three costs at the best policy, which is the one that was ``simulated``."""
+    prices = (erring.inspection_cost, erring.lost_life_cost, erring.downtime_cost)
+    rows = []
+    for (name, words), ours, theirs, price in zip(
+        _TERMS.items(), exact, printed, prices, strict=True
+    ):
+        note = _READING if name == "lost_life" else ""
+        page.record(f"errors.exact.{name}", ours, f"Section 3, exact cost: {words}")
+        page.record(
+            f"errors.printed.{name}", theirs, f"Section 3, cost as printed: {words}", note=note
+        )
+        seen = digits(price * getattr(simulated, name))
+        error = digits(price * simulated.stderr[name], 1)
+        rows.append([words, digits(ours), f"{seen} ± {error}", digits(theirs)])
+    first, second = simulated.times
+    table(
+        f"""The three costs for {_name_inputs(page, _ERROR_INPUTS)}, with a mean life of
+        {brief(erring.life.mean())} {page.inputs.time_unit}. They are at the best policy,
+        x = {digits(first)} and y = {digits(second - first)}. The ± is one standard error.""",
+        ["Cost, and the paper’s equation", "Exact", "Simulated", "By the paper’s formula"],
+        rows,
+    )
+    if min(printed) < 0:
+        say("For these inputs, the slips in the paper’s formulas take a cost below 0.")
+    # A false alarm throws away one mean life on average.
+    alarms = erring.evaluate(times=simulated.times).lost_life / erring.life.mean()
+    if alarms > 0.5:
+        say(
+            f"""**This policy ends in a false alarm for {percent(alarms, 0)} of items.** The model
+            charges only for the life thrown away, and an alarm stops all further costs. If a
+            working item is worth more than that to you, raise `lost_life_cost`."""
+        )
+
+
+def price_papers_policy(
+    page: Page,
+    best_pair: Sequence[float],
+    papers_pair: Sequence[float],
+    cost_ratio: float,
+    mended_ratio: float,
+) -> None:
+    """Say what it costs to follow eq. 3.12. Each pair is a first interval and a period.
+
+    The ratios are of true costs to the least. ``mended_ratio`` has eq. 3.10 replaced by the truth.
     """
-    mean, a, b = system.life.mean(), system.false_positive, system.missed_failure
-    early, later = math.exp(-first / mean), math.exp(-period / mean)
-    ends = 1 - (1 - a) * later
-    left = mean - first - a * (1 - a) * early * later * period / ends**2
-    late_failure = (1 - a) * early * (1 - later) / ends
-    found_at = first + (late_failure / ends + b / (1 - b)) * period
-    return {
-        "inspections": system.inspection_cost * (early / ends + 1 / (1 - b)),
-        "lost_life": system.lost_life_cost * a * early * left / ends,
-        "downtime": system.downtime_cost * (1 - early + late_failure) * (found_at - mean),
-    }
+    start = "Section 3, best interval"
+    for name, ours, theirs in zip(("first", "period"), best_pair, papers_pair, strict=True):
+        page.record(f"errors.{name}", ours, f"{start}: {name}")
+        page.record(f"errors.printed_{name}", theirs, f"{start}: printed {name}", note=_READING)
+    page.record(
+        "errors.cost_ratio",
+        cost_ratio,
+        "Section 3, true cost of the printed optimum over the least",
+        note=_READING,
+    )
+    page.record(
+        "errors.mended_cost_ratio",
+        mended_ratio,
+        "The same, with the exact cost of the life lost in place of eq. 3.10",
+        note="This is not the paper’s formula. It shows what eqs. 3.9 and 3.11 alone do.",
+    )
+    say(
+        f"""By our search, the paper’s total (eq. 3.12) {_describe_minimum(page, *papers_pair)}.
+        **That policy really costs {_format_excess(cost_ratio)} more than the best.** If the
+        exact cost of the life lost stands in for eq. 3.10, the other two equations lead to a policy
+        that costs {_format_excess(mended_ratio)} more than the best."""
+    )
 
 
-def exact_terms(system: CheckingSchedule, first: float, period: float) -> dict[str, float]:
-    """The true values of the costs that `printed_terms` gives."""
-    result = system.evaluate(times=[first, first + period])
-    return {
-        "inspections": system.inspection_cost * result.inspections,
-        "lost_life": system.lost_life_cost * result.lost_life,
-        "downtime": system.downtime_cost * result.downtime,
-    }
+def _format_excess(ratio: float) -> str:
+    return f"under {percent(_SLIGHT)}" if ratio - 1 < _SLIGHT else percent(ratio - 1)
 
 
-def best_pair(
-    system: CheckingSchedule, printed: bool = False, exact_lost_life: bool = False
-) -> tuple[float, float]:
-    """The first interval and the period with the least cost, exact or by eq. 3.12.
+def _describe_minimum(page: Page, first: float, period: float) -> str:
+    unit = literal(page.inputs.time_unit)
+    if first < _AS_GOOD_AS_ZERO * period:
+        return f"is least with x close to 0, and y = {digits(period)} {unit}"
+    if period < _AS_GOOD_AS_ZERO * first:
+        return f"is least with y close to 0, and x = {digits(first)} {unit}"
+    return f"is least at x = {digits(first)} and y = {digits(period)} {unit}"
 
-    With ``exact_lost_life``, the exact cost of the life lost stands in for eq. 3.10.
-    """
 
-    def cost(pair: list[float]) -> float:
-        terms = (printed_terms if printed else exact_terms)(system, *pair)
-        if exact_lost_life:
-            terms["lost_life"] = exact_terms(system, *pair)["lost_life"]
-        return sum(terms.values())
+def show_errors_figure(page: Page, panels: Sequence[Axes], pairs: pd.DataFrame) -> None:
+    """Finish the figure of the best x and y, by each formula, for each chance of error."""
+    legend_below(panels[0], columns=2)
+    page.figure(
+        "errors",
+        panels[0],
+        f"""The best first interval x and period y against each chance of error, for
+        {_name_inputs(page, _ERROR_INPUTS)}. The other chance is held, at
+        b = {brief(page.inputs.missed_failure)} in the upper panel and
+        a = {brief(page.inputs.false_positive)} in the lower.""",
+    )
 
-    guess = math.sqrt(2 * system.inspection_cost / system.downtime_cost * system.life.mean())
-    scale = sum(exact_terms(system, guess, guess).values())
-    first, period = local_minimum(lambda x: cost(x) / scale, [guess, guess])
-    return first, period
+    def span(error: str, formula: str) -> str:
+        curve = pairs[(pairs["varied"] == error) & (pairs["formula"] == formula)]
+        periods = [
+            "almost 0" if y < _AS_GOOD_AS_ZERO * x else digits(y, 3)
+            for x, y in zip(curve["x"], curve["y"], strict=True)
+        ]
+        return f"from {periods[0]} to {periods[-1]}"
+
+    say(
+        f"""As false alarms grow likelier, the best period goes {span("false_positive", "exact")}
+        {literal(page.inputs.time_unit)}, while the paper’s formulas take it
+        {span("false_positive", "paper")}. As more failures are missed, the best period goes
+        {span("missed_failure", "exact")}."""
+    )
+
+
+def show_slow_checks(page: Page, cases: SlowCases) -> None:
+    """Record and show the rule of section 4 against the best schedule that we find."""
+    rows, formula_errors, extra_costs = [], [], []
+    for (family, share), (system, by_rule, least) in cases.items():
+        formula = approximate_cost(system)
+        costs = {"formula": formula, "true": by_rule.cycle_cost, "least": least.cycle_cost}
+        for name, cost in costs.items():
+            page.record(f"slow.{family}.{share}.{name}", cost, f"Section 4, {family}, {name} cost")
+        formula_errors.append(formula / by_rule.cycle_cost - 1)
+        extra_costs.append(by_rule.cycle_cost / least.cycle_cost - 1)
+        rows.append(
+            [
+                family.capitalize(),
+                brief(system.inspection_cost),
+                brief(system.checking_time),
+                digits(by_rule.cycle_cost),
+                percent(formula_errors[-1]),
+                percent(extra_costs[-1], 2),
+            ]
+        )
+    inputs = page.inputs
+    table(
+        f"""The rule of section 4, for {_name_inputs(page, _SLOW_INPUTS)}. Both lifetimes have a
+        mean of {brief(inputs.mean_life)} {inputs.time_unit}, and the Weibull’s shape is
+        {brief(inputs.weibull_shape)}. The extra cost is over the best schedule that a local search
+        finds.""",
+        [
+            "Lifetime",
+            "Cost of a check",
+            f"Its time ({inputs.time_unit})",
+            "True cost",
+            "Error of eq. 4.3",
+            "Extra cost",
+        ],
+        rows,
+    )
+    say(
+        f"""The paper’s estimate of the cost is out by up to
+        {percent(max(map(abs, formula_errors)))}. Its schedule costs at most
+        {percent(max(extra_costs))} more than the best that we found."""
+    )
 
 
 def approximate_cost(system: CheckingSchedule) -> float:
-    """Eq. 4.3 at the density of eq. 4.5."""
+    """Compute eq. 4.3 at the density of eq. 4.5."""
     life, b, lag = system.life, system.missed_failure, system.checking_time
     edges = np.unique([0, lag, *life.ppf([0.01, 0.5, 0.99]), life.isf(1e-24)])
     overlap = sum(

@@ -1,75 +1,294 @@
-"""The columns of Table I of Kaio and Osaki (1988), and the rows at its foot."""
+"""Table I: our times and costs beside the printed ones, and the causes of the differences."""
 
+import math
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from itertools import zip_longest
+from typing import TypedDict
 
 import numpy as np
 
 from analysis.core.types import Array
-from analysis.ledger.published import Published
-from analysis.lifetimes.profile import profile
-from analysis.models.checking import CheckingSchedule
+from analysis.display.page import Page
+from analysis.display.tables import table
+from analysis.display.text import brief, digits, fixed, listed, percent, say
+from analysis.models.checking import CheckingResult, CheckingSchedule
+from analysis.papers.checking_schedules.arithmetic import (
+    BARLOW_STEPS,
+    CHANCE_DECIMALS,
+    COST_DECIMALS,
+    COST_STEPS,
+    SEARCH_STEP,
+    TIME_DECIMALS,
+    barlow_start,
+    chances_that_fit,
+    compute_feet,
+    list_printed_times,
+    rebuild,
+    rounded_backward,
+    stepped_barlow,
+    time_before_last,
+)
+from analysis.papers.checking_schedules.perfect import COLUMNS, RULES
 
-COLUMNS = {
-    "b_low": "Barlow, smallest t₁",
-    "b_high": "Barlow, largest t₁",
-    "ko": "Kaio–Osaki",
-    "ms": "Munford–Shahani",
-    "ny": "Nakagawa–Yasui",
-}
-"""Each column's part in the ids of the results, and its heading."""
-TIME_DECIMALS = 3
-COST_DECIMALS = 4
-# The table gives its relative errors in these units.
-_COST_ERROR_UNIT = 1e-8
-_TIME_ERROR_UNIT = 1e-6
-
-
-class Foot(NamedTuple):
-    """The three rows under a column of times."""
-
-    cost: float
-    cost_error: float
-    time_error: float
-
-
-def printed_times(published: Mapping[str, Published], column: str) -> list[Published]:
-    """The times that the table prints in one column, in order."""
-    start = f"table1.{column}.t"
-    return [each for id, each in published.items() if id.removeprefix(start).isdigit()]
+_MOST_ROWS = 25
+_DIGITS = 6
+"""As many as the paper prints."""
 
 
-def truncated_cost(system: CheckingSchedule, times: Sequence[float] | Array) -> float:
-    """Eq. 1.1 with the failures after the last time left out, as in Table I."""
-    ages = np.append(0.0, times)
-    _, cdf, _, dead = profile(system.life).curves(ages)
-    waits = np.diff(dead) - np.diff(ages) * cdf[:-1]
-    return float(
-        system.inspection_cost * np.diff(cdf) @ np.arange(1, ages.size)
-        + system.downtime_cost * waits.sum()
-    )
+class TableOne:
+    """Table I for one run. ``schedules`` has the times by heading; Barlow's may be missing."""
 
+    def __init__(self, page: Page, item: CheckingSchedule, schedules: Mapping[str, Array]) -> None:
+        self._page = page
+        self._schedules = {id: schedules[name] for id, name in COLUMNS.items() if name in schedules}
+        self._feet = compute_feet(item, self._schedules)
+        self._evidence = None
+        if page.ledger.applies("table1.b_low.t1"):
+            self._evidence = Evidence(page, item, self._schedules)
 
-def cost_error(cost: float, reference: float) -> float:
-    """The relative error of a cost, in the table's unit."""
-    return (cost / reference - 1) / _COST_ERROR_UNIT
+    def show_times(self, best: CheckingResult) -> None:
+        """Record and show each column's times, beside the optimum's."""
+        page = self._page
+        longest = max(times.size for times in self._schedules.values())
+        optimum = [digits(time, _DIGITS) for time in best.times[: min(longest, _MOST_ROWS)]]
+        barlow = {
+            COLUMNS[id]: self._compare_column(id) for id in self._schedules if id not in RULES
+        }
+        rules = {COLUMNS[id]: self._compare_column(id) for id in RULES}
+        which = f"first {_MOST_ROWS} checks" if longest > _MOST_ROWS else "checks"
+        start = f"The times of the {which} in {page.inputs.time_unit}"
+        start += f", for {page.whose} inputs"
+        what = "the optimum, and Barlow’s algorithm" if barlow else "the optimum"
+        _tabulate_times(f"{start}: {what}.", {"Optimum": optimum} | barlow, folded=False)
+        _tabulate_times(f"{start}: the three approximate rules.", rules, folded=bool(barlow))
+        self._say_how_close()
 
+    def _compare_column(self, column: str) -> list[str]:
+        cells: list[str] = []
+        for index, time in enumerate(self._schedules[column][:_MOST_ROWS]):
+            id = f"table1.{column}.t{index + 1}"
+            has_grounds = self._page.ledger.applies(id)
+            grounds = (
+                self._evidence.explain_time(column, index) if self._evidence and has_grounds else {}
+            )
+            quantity = f"{COLUMNS[column]}, time {index + 1}"
+            text = digits(time, _DIGITS)
+            cells.append(self._page.compare(id, time, text, quantity=quantity, **grounds))
+        return cells
 
-def time_error(times: Array, reference: Array) -> float:
-    """The sum of the relative errors of the times that both schedules have, in the table's unit."""
-    shared = min(times.size, reference.size)
-    return float(np.abs(times[:shared] / reference[:shared] - 1).sum() / _TIME_ERROR_UNIT)
+    def _say_how_close(self) -> None:
+        ledger = self._page.ledger
+        gaps = [
+            abs(time / printed.value - 1)
+            for column, times in self._schedules.items()
+            for time, printed in zip(
+                times, list_printed_times(ledger.published, column), strict=False
+            )
+            if ledger.applies(printed.id)
+        ]
+        if gaps:
+            say(
+                f"""All {len(gaps)} printed times are within {percent(max(gaps), 2)} of ours, and
+                half are within {percent(float(np.median(gaps)), 2)}. But a time counts as
+                reproduced only if all its {_DIGITS} digits match.
+                [Where we differ](#checking-schedules-differences) traces the last digits."""
+            )
 
-
-def feet(system: CheckingSchedule, schedules: Mapping[str, Array]) -> dict[str, Foot]:
-    """The foot of each column. The errors are against the first."""
-    costs = {column: truncated_cost(system, times) for column, times in schedules.items()}
-    first = next(iter(schedules))
-    return {
-        column: Foot(
-            costs[column],
-            cost_error(costs[column], costs[first]),
-            time_error(times, schedules[first]),
+    def show_costs(self, best: CheckingResult) -> None:
+        """Record and show the rows at the foot of the table."""
+        page = self._page
+        rows = []
+        for column, foot in self._feet.items():
+            rows.append([COLUMNS[column]])
+            for name, value in foot._asdict().items():
+                grounds = self._evidence.explain_foot(column, name) if self._evidence else {}
+                id = f"table1.{column}.{name}"
+                rows[-1].append(page.compare(id, value, digits(value, _DIGITS), **grounds))
+        table(
+            f"""The costs up to the last listed check, for {page.whose} inputs. The errors
+            are relative to the first row, in the paper’s units: 1% is 1,000,000 for the cost, and
+            10,000 for the times.""",
+            ["Schedule", "Cost", "Error of the cost", "Summed errors of the times"],
+            rows,
+            source="Table I",
         )
-        for column, times in schedules.items()
-    }
+        lowest = min(foot.cost for foot in self._feet.values())
+        if lowest < best.cycle_cost:
+            say(
+                f"""The lowest of these costs, {digits(lowest, _DIGITS)}, is too good to be true. No
+                schedule can really cost less than {digits(best.cycle_cost, _DIGITS)}."""
+            )
+
+    def show_differences(self) -> None:
+        """Give the account of each cause, and each number that we do not reproduce."""
+        self._page.differences(self._evidence.describe_causes() if self._evidence else None)
+
+
+def _tabulate_times(caption: str, columns: Mapping[str, Sequence[str]], folded: bool) -> None:
+    rows = zip_longest(*columns.values(), fillvalue="")
+    numbered = [[str(number), *row] for number, row in enumerate(rows, 1)]
+    table(caption, ["Check", *columns], numbered, folded=folded, source="Table I")
+
+
+class Grounds(TypedDict, total=False):
+    """What the ledger is told of one number."""
+
+    causes: dict[str, float]
+    fitted: dict[str, float]
+    tried: str
+    trivial: str
+
+
+class Evidence:
+    """The causes, for a run with Table I's inputs. ``schedules`` are ours, by column."""
+
+    def __init__(self, page: Page, item: CheckingSchedule, schedules: Mapping[str, Array]) -> None:
+        self._item = item
+        self._schedules = schedules
+        self._until: float = page.inputs.until
+        self._shrink: float = page.inputs.shrink * item.inspection_cost / item.downtime_cost
+        self._published = page.ledger.published
+        self._printed = {column: list_printed_times(self._published, column) for column in COLUMNS}
+        self._accepted = (schedules["b_low"][0], schedules["b_high"][0])
+        self._rebuilt = rebuild(item, self._accepted, self._until, self._published)
+
+    def explain_time(self, column: str, index: int) -> Grounds:
+        """Give the cause for one time of a column, counted from 0."""
+        if column == "ny":
+            return self._explain_nakagawa_yasui(index)
+        time = self._rebuilt.times[column][index]
+        if column == "ko":
+            steps = self._rebuilt.kaio_osaki[index].steps
+            return {"fitted": {f"Simpson’s rule in {steps} steps, chosen for this time,": time}}
+        if column == "ms":
+            cause = f"taking p = {self._rebuilt.chance}, read from the first printed time,"
+            return {"fitted": {cause: time}, "tried": self._describe_one_chance()}
+        cause = (
+            f"searching in steps of {SEARCH_STEP}, from a start found by Simpson’s rule in "
+            f"{BARLOW_STEPS} steps (a number chosen to fit),"
+        )
+        return {"fitted": {cause: time}}
+
+    def _explain_nakagawa_yasui(self, index: int) -> Grounds:
+        times = self._rebuilt.times["ny"]
+        if index == times.size - 1:
+            return {"trivial": "It is the value from which the rule starts."}
+        if index == times.size - 2:  # the cause of the others takes this one from the table
+            time = time_before_last(self._item, times[-1], self._shrink)
+            return {"causes": {"rounding the last time before it is used": time}}
+        cause = (
+            f"working back from the printed time {times.size - 1}, and rounding each time to "
+            f"{TIME_DECIMALS} decimals,"
+        )
+        return {"fitted": {cause: times[index]}}
+
+    def explain_foot(self, column: str, row: str) -> Grounds:
+        """Give the cause for one of the rows at the foot of a column."""
+        if column == "b_low" and row != "cost":
+            return {"trivial": "The errors are measured from this column, so its own are 0."}
+        cause = {
+            "cost": f"Simpson’s rule in {COST_STEPS} steps (a number chosen to fit), between the "
+            "times from the fitted causes,",
+            "cost_error": f"rounding the costs from the fitted causes to {COST_DECIMALS} decimals",
+            "time_error": f"rounding the times from the fitted causes to {TIME_DECIMALS} decimals",
+        }[row]
+        return {"fitted": {cause: getattr(self._rebuilt.feet[column], row)}}
+
+    def describe_causes(self) -> dict[str, str]:
+        """Write an account of each cause, by the start of the ids that it bears on."""
+        return {
+            "table1": """All the printed numbers are in Table I. The paper does not say how it
+                computed them, so we looked for arithmetic that gives its digits. Each cause below
+                takes some setting from the printed values, and so counts as *fitted*.""",
+            "table1.b_": self._describe_barlow(),
+            "table1.ko": self._describe_kaio_osaki(),
+            "table1.ms": self._describe_munford_shahani(),
+            "table1.ny": self._describe_nakagawa_yasui(),
+            "table1.b_low.cost": self._describe_costs(),
+            "table1.b_low.cost_error": self._describe_errors(),
+            "table1.ny.t14": """**The trivial matches.** The first row’s two errors are 0 by
+                definition, and Nakagawa and Yasui’s last time is the age from which their rule
+                starts. These test none of the four methods, so we count them apart.""",
+        }
+
+    def _count_matches(self, column: str, times: Array) -> int:
+        pairs = zip(self._printed[column], times, strict=False)
+        return sum(printed.matches(time) for printed, time in pairs)
+
+    def _count_barlow_matches(self, steps: int) -> int:
+        smallest, largest = stepped_barlow(self._item, self._accepted, self._until, steps)
+        return self._count_matches("b_low", smallest) + self._count_matches("b_high", largest)
+
+    def _describe_barlow(self) -> str:
+        count = len(self._printed["b_low"]) + len(self._printed["b_high"])
+        fewer, more = BARLOW_STEPS - 2, BARLOW_STEPS + 2
+        return f"""**Barlow.** The algorithm starts from the age by which the expected cost of
+            downtime equals that of a check. {{term}}`Simpson's rule` in {BARLOW_STEPS} steps puts
+            that age at {fixed(barlow_start(self._item, BARLOW_STEPS), 7)}. We step down from
+            there by {SEARCH_STEP}, and keep the smallest and the largest first time that the
+            algorithm accepts. That gives {self._count_barlow_matches(BARLOW_STEPS)} of the {count}
+            printed times. We fitted the {BARLOW_STEPS}: with {fewer} steps
+            {self._count_barlow_matches(fewer)} of the times match, and with {more} steps
+            {self._count_barlow_matches(more)} do."""
+
+    def _describe_kaio_osaki(self) -> str:
+        found = self._rebuilt.kaio_osaki
+        luck = math.fsum(each.luck for each in found) / len(found)
+        return f"""**Kaio and Osaki.** Each time needs an integral of the rate of checking.
+            Simpson’s rule gives {self._count_matches("ko", self._rebuilt.times["ko"])} of the
+            {len(found)} printed times, if its steps number
+            {listed(str(each.steps) for each in found)}. We chose each of these numbers for its own
+            time. The evidence is that they rise regularly, and that luck would supply such a number
+            for only about 1 time in {1 / luck:.0f}."""
+
+    def _describe_one_chance(self) -> str:
+        least, greatest = chances_that_fit(self._item, self._printed["ms"])
+        if least <= greatest:
+            return f"Any p from {least:.8f} to {greatest:.8f} gives the whole column."
+        return (
+            f"No one p gives the whole column: one time needs at least {least:.8f}, and another "
+            f"at most {greatest:.8f}."
+        )
+
+    def _describe_munford_shahani(self) -> str:
+        cheapest = self._item.life.cdf(self._schedules["ms"][0])
+        return f"""**Munford and Shahani.** Their cost, the paper’s eq. 2.6, is least at
+            p = {digits(cheapest, 5)}. The first printed time implies p = {self._rebuilt.chance},
+            to {CHANCE_DECIMALS} decimals, and that gives
+            {self._count_matches("ms", self._rebuilt.times["ms"])} of the {len(self._printed["ms"])}
+            times. {self._describe_one_chance()}"""
+
+    def _describe_nakagawa_yasui(self) -> str:
+        times, ours = self._rebuilt.times["ny"], self._schedules["ny"]
+        from_ours = rounded_backward(self._item, ours[-1], ours[-2])
+        return f"""**Nakagawa and Yasui.** We work backward from the last two times, and round each
+            time to {TIME_DECIMALS} decimals before we use it. That gives
+            {self._count_matches("ny", times[:-2])} of the {times.size - 2} earlier times. But it
+            needs the last time but one as printed, {brief(times[-2], 6)}, for which we have no
+            cause. Ours, {brief(ours[-2], 6)}, gives
+            {self._count_matches("ny", from_ours[:-2]) or "none"} of them."""
+
+    def _count_foot_matches(self, row: str, columns: list[str]) -> int:
+        feet = self._rebuilt.feet
+        return sum(
+            self._published[f"table1.{column}.{row}"].matches(getattr(feet[column], row))
+            for column in columns
+        )
+
+    def _describe_costs(self) -> str:
+        gaps = [
+            foot.cost - self._published[f"table1.{column}.cost"].value
+            for column, foot in self._rebuilt.feet.items()
+        ]
+        return f"""**The costs.** We take the times that these causes give, and use Simpson’s rule
+            in {COST_STEPS} steps between each check and the next. We fitted the {COST_STEPS}. That
+            gives {self._count_foot_matches("cost", [*COLUMNS])} of the {len(COLUMNS)} costs, and
+            misses none by more than {digits(np.abs(gaps).max(), 1)}."""
+
+    def _describe_errors(self) -> str:
+        others = [*COLUMNS][1:]
+        return f"""**The rows of errors.** We round those times and costs of ours to the table’s
+            decimals, and work out the errors from them. That gives
+            {self._count_foot_matches("time_error", others)} of the {len(others)} errors of the
+            times, and {self._count_foot_matches("cost_error", others)} of the {len(others)} errors
+            of the cost."""

@@ -1,1 +1,0 @@
-"""The tables, figures and sentences of each chapter, made from what its notebook computes."""

@@ -1,1 +1,0 @@
-"""Figures with sliders. Every setting is worked out here, and the browser only picks one."""

@@ -1,0 +1,117 @@
+"""What Kaio and Osaki (1988) claim in words, each tested under the conditions it is made for."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from analysis.display.claims import Claim
+from analysis.display.page import Page
+from analysis.display.text import digits, listed, percent, say
+from analysis.models.checking import CheckingResult, CheckingSchedule
+from analysis.papers.checking_schedules.imperfect import SlowCases
+from analysis.papers.checking_schedules.perfect import COLUMNS, RULES, sort_by_cost
+
+_LITTLE = 0.01
+"""The paper says that the differences are not significant. This is our reading of that."""
+_TIE = 1e-9
+_SEARCH_ERROR = 1e-6
+"""A relative difference below this may be the error of a search."""
+
+
+def show_claims(
+    page: Page,
+    best: CheckingResult,
+    whole: Mapping[str, float],
+    saving: float,
+    pairs: pd.DataFrame,
+    slow: SlowCases,
+) -> None:
+    """Test and show every claim.
+
+    ``saving`` is the share of the cost that free times save over a first interval and a period.
+    ``pairs`` has the best x and y for each chance of error that is varied.
+    """
+    reason = "The paper makes this claim for the inputs of Table I."
+    page.claims(
+        claim.untested_if(not page.has_papers_inputs, reason)
+        for claim in _test_three_rules(best, whole)
+    )
+    system, by_rule, _ = slow["exponential", 1]
+    general = [
+        _test_first_then_period(saving).untested_if(
+            page.inputs.missed_failure == 0,
+            "If no failure is missed, an item that passes is as good as new, so this cannot fail.",
+        ),
+        _test_first_longer(pairs),
+        _test_settling(by_rule).untested_if(
+            not _can_settle(system, by_rule),
+            "This run has no checking time, or too few checks beyond it.",
+        ),
+    ]
+    say("The claims about imperfect checks are general ones, made for any exponential life.")
+    # Our copy has no inputs for imperfect checks, so no run tests these on the paper's.
+    page.claims(general, whose="this run’s" if page.changed else "our example’s")
+
+
+def _test_three_rules(best: CheckingResult, whole: Mapping[str, float]) -> list[Claim]:
+    costs = {COLUMNS[rule]: whole[COLUMNS[rule]] for rule in RULES}
+    spread = max(costs.values()) / best.cycle_cost - 1
+    return [
+        Claim(
+            "rules_close",
+            f"The three rules differ little from the optimum: by under {percent(_LITTLE, 0)}, say.",
+            f"With every item counted, they cost up to {percent(spread, 2)} more.",
+            spread < _LITTLE,
+        ),
+        Claim(
+            "ny_best",
+            "Nakagawa and Yasui’s is the best of the three.",
+            f"With every item counted, the order is {listed(sort_by_cost(costs))}.",
+            costs[COLUMNS["ny"]] <= min(costs.values()) * (1 + _TIE),
+        ),
+    ]
+
+
+def _test_first_then_period(saving: float) -> Claim:
+    holds = saving <= _SEARCH_ERROR
+    return Claim(
+        "first_then_period",
+        "With errors, a first interval and then a fixed period is the best schedule.",
+        f"A search in which every time is free saves {'nothing' if holds else percent(saving, 3)}.",
+        holds,
+    )
+
+
+def _test_first_longer(pairs: pd.DataFrame) -> Claim:
+    # With no missed failures, an item that has passed a check is as good as new, and x equals y.
+    exact = pairs[(pairs["formula"] == "exact") & (pairs["missed_failure"] > 0)]
+    ratios = exact["x"] / exact["y"]
+    return Claim(
+        "first_longer",
+        "If failures can be missed, the first interval is longer than the period.",
+        f"In the figure’s cases with b above 0, the best x is from {digits(ratios.min(), 3)} to "
+        f"{digits(ratios.max(), 3)} times the best y.",
+        bool(ratios.min() > 1 + _SEARCH_ERROR),
+    )
+
+
+def _can_settle(system: CheckingSchedule, by_rule: CheckingResult) -> bool:
+    """Tell whether the rule lists enough checks, after a checking time, to see it settle."""
+    later = [time for time in by_rule.times[:-1] if time >= system.checking_time]
+    return system.checking_time > 0 and len(later) > 2
+
+
+def _test_settling(by_rule: CheckingResult) -> Claim:
+    gaps = np.diff(by_rule.times, prepend=0)
+    holds = (
+        gaps.size > 2
+        and gaps[0] < gaps[1] * (1 - _SEARCH_ERROR)
+        and abs(gaps[-2] / gaps[-3] - 1) < _SEARCH_ERROR
+    )
+    return Claim(
+        "settles",
+        "With a checking time and an exponential life, the rule’s intervals grow and then settle.",
+        f"They begin {listed(map(digits, gaps[:3]))}.",
+        bool(holds),
+    )

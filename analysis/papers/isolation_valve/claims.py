@@ -1,0 +1,213 @@
+"""The paper's claims on how the best policy moves from case to case."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+from analysis.display.claims import Claim, falls, rises
+from analysis.display.page import Page
+from analysis.display.text import brief, digits, listed
+from analysis.models.protection_results import ProtectionResult
+from analysis.models.results import Result
+from analysis.papers.cases import (
+    SAME_CASES,
+    Policies,
+    Trend,
+    ages,
+    counts,
+    inspects,
+    intervals,
+    keep_solved,
+)
+from analysis.papers.isolation_valve.table_two import (
+    BASE,
+    DOWNTIME_CASES,
+    OUR_CHOICE,
+    Optima,
+    Systems,
+)
+from analysis.papers.isolation_valve.waiting import ByPositives
+
+
+def _quote_interval(result: Result) -> str:
+    return f"T = {brief(result.policy['interval'])}"
+
+
+def _quote_availability(result: Result) -> str:
+    return f"availability {brief(result.measures['availability'])}"
+
+
+def _quote_cost(result: Result) -> str:
+    return f"cost {brief(result.measures['cost_rate'])}"
+
+
+def _relaxes(policies: Policies) -> bool:
+    return rises(intervals(policies)) and falls(counts(policies)) and falls(ages(policies))
+
+
+def _lengthens_interval(policies: Policies) -> bool:
+    return rises(intervals(policies))
+
+
+def _shortens_interval(policies: Policies) -> bool:
+    return falls(intervals(policies))
+
+
+def _loses_availability(policies: Policies) -> bool:
+    return rises(1 - each.measures["availability"] for each in policies)
+
+
+def _ends_cheapest(policies: Policies) -> bool:
+    *others, last = (each.measures["cost_rate"] for each in policies)
+    return last < min(others)
+
+
+_OF_THE_BEST = (
+    Trend(
+        "shape",
+        "A less predictable defect calls for shorter intervals. The most predictable calls for "
+        "replacement by age alone.",
+        ("1", "3"),
+        lambda policies: _lengthens_interval(policies) and counts(policies)[-1] == 1,
+    ),
+    Trend("false_positive", "As α grows, T grows while M and MT fall.", ("11", "12"), _relaxes),
+    Trend("missed_defect", "As β₁ grows, T grows while M and MT fall.", ("7", "8"), _relaxes),
+    Trend("missed_failure", "As β₂ grows, T grows while M and MT fall.", ("9", "10"), _relaxes),
+    Trend(
+        "delay",
+        "A longer delay lengthens T and leaves M as it is.",
+        ("4", "2", "5"),
+        lambda policies: _lengthens_interval(policies) and len(set(counts(policies))) == 1,
+    ),
+    Trend(
+        "inspection_cost",
+        "Inspecting pays over a range of inspection costs. We try half and double.",
+        ("13", "2", "14"),
+        lambda policies: all(map(inspects, policies)),
+    ),
+    Trend(
+        "downtime_cost",
+        "Dearer downtime means shorter intervals and earlier replacement.",
+        DOWNTIME_CASES,
+        lambda policies: _shortens_interval(policies) and falls(ages(policies)),
+    ),
+    Trend(
+        "availability_false_positive",
+        "The best policy’s availability falls as α grows.",
+        ("11", "12"),
+        _loses_availability,
+        _quote_availability,
+    ),
+    Trend(
+        "availability_missed_failure",
+        "The best policy’s availability falls as β₂ grows.",
+        ("9", "10"),
+        _loses_availability,
+        _quote_availability,
+    ),
+    Trend(
+        "availability_missed_defect",
+        "The best policy’s availability rises at first as β₁ grows.",
+        ("7", "2"),
+        lambda policies: _loses_availability(policies[::-1]),
+        _quote_availability,
+    ),
+    Trend(
+        "availability_inspection_cost",
+        "The best policy’s availability falls as inspections get dearer.",
+        ("13", "2", "14"),
+        _loses_availability,
+        _quote_availability,
+    ),
+    Trend(
+        "alpha_matters_most",
+        "Of the three errors, removing false alarms saves the most.",
+        ("7", "9", "11"),
+        _ends_cheapest,
+        _quote_cost,
+    ),
+    Trend(
+        "perfect_inspection",
+        "Even perfect inspection leaves replacement by age worthwhile: M is finite.",
+        ("6",),
+        lambda policies: ages(policies)[0] < math.inf,
+    ),
+)
+
+
+_OF_INSPECTION_ALONE = (
+    Trend(
+        "pure_false_positive",
+        "With inspection alone, T grows with α.",
+        ("11", "12"),
+        _lengthens_interval,
+        _quote_interval,
+    ),
+    Trend(
+        "pure_missed_defect",
+        "With inspection alone, T falls as β₁ grows.",
+        ("7", "8"),
+        _shortens_interval,
+        _quote_interval,
+    ),
+    Trend(
+        "pure_missed_failure",
+        "With inspection alone, T falls as β₂ grows.",
+        ("9", "10"),
+        _shortens_interval,
+        _quote_interval,
+    ),
+)
+
+
+_NEED_FINITE_M = ("false_positive", "missed_defect", "missed_failure", "delay", "downtime_cost")
+"""The claims that speak of M or of the age MT."""
+
+
+def show_claims(
+    page: Page,
+    systems: Systems,
+    optima: Optima,
+    pure: Optima,
+    repeated: ByPositives,
+    postponing: Mapping[float, Sequence[float]],
+) -> None:
+    """Test and show every claim. ``postponing`` holds the curves of Figure 6, by β₂."""
+    found = [_judge(trend, systems, optima) for trend in keep_solved(_OF_THE_BEST, optima)]
+    found += [_judge(trend, systems, pure) for trend in keep_solved(_OF_INSPECTION_ALONE, pure)]
+    if BASE in repeated:
+        found.append(_test_repeating(repeated[BASE]))
+    found.append(_test_postponing(postponing))
+    page.claims(found)
+
+
+def _judge(trend: Trend, systems: Systems, optima: Optima) -> Claim:
+    """Test a trend, under the conditions that this paper adds."""
+    claim = trend.judge(systems, optima, starred=OUR_CHOICE)
+    policies = [optima[case] for case in trend.cases]
+    if not all(each.has_interval for each in policies):
+        return claim._replace(untested="Maintenance does not pay in every case compared.")
+    if trend.id in _NEED_FINITE_M and math.inf in counts(policies):
+        return claim._replace(untested="The claim is made for policies with a finite M.")
+    # An error that the base case never makes cannot be removed.
+    removes_nothing = any(systems[case] == systems[BASE] for case in trend.cases)
+    return claim.untested_if(trend.id == "alpha_matters_most" and removes_nothing, SAME_CASES)
+
+
+def _test_repeating(by_positives: Sequence[ProtectionResult]) -> Claim:
+    steps = intervals(by_positives)
+    spans = [result.positives * result.interval for result in by_positives]
+    evidence = f"T is {listed(map(digits, steps))}. LT is {listed(map(digits, spans))}."
+    holds = falls(steps) and rises(spans)
+    return Claim("repeated", "As L grows, T falls, but LT grows.", evidence, holds)
+
+
+def _test_postponing(postponing: Mapping[float, Sequence[float]]) -> Claim:
+    growth = {missed: costs[-1] - costs[0] for missed, costs in postponing.items()}
+    changes = (f"{digits(rise, 3)} at β₂ = {brief(missed)}" for missed, rise in growth.items())
+    evidence = f"Across Figure 6, the cost changes by {listed(changes)}."
+    holds = growth[0] > max(0, *(rise for missed, rise in growth.items() if missed > 0))
+    claim = Claim(
+        "postponement", "Postponing raises the cost fastest when β₂ = 0.", evidence, holds
+    )
+    is_flat = not all(growth.values())
+    return claim.untested_if(is_flat, "Inspection does not pay on every curve of Figure 6.")

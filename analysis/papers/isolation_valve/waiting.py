@@ -1,0 +1,118 @@
+"""The paper's two ways of waiting before a replacement: its Table IV and Figure 6."""
+
+import math
+from collections.abc import Iterable, Sequence
+
+from matplotlib.axes import Axes
+
+from analysis.display.figures import legend_below
+from analysis.display.page import Page
+from analysis.display.tables import table
+from analysis.display.text import digits, fixed, listed, per, say
+from analysis.models.protection import ProtectionSystem
+from analysis.models.protection_results import ProtectionResult
+from analysis.papers.isolation_valve.table_two import Optima, Systems, describe_case, extra_percent
+
+ByPositives = dict[str, list[ProtectionResult]]
+"""For each case, the best policy at L = 1, 2, …"""
+
+
+def show_table4(page: Page, systems: Systems, repeated: Sequence[Optima]) -> ByPositives:
+    """Show the cases in which inspection alone pays at every L, and return them."""
+    shown = {
+        case: [optima[case] for optima in repeated]
+        for case in repeated[0]
+        if all(case in optima and optima[case].has_interval for optima in repeated)
+    }
+    if not shown:
+        say("With these inputs, no case has a best interval at every L, so there is no Table IV.")
+        return shown
+    rows = [
+        _make_row(page, systems, case, result, results[0])
+        for case, results in shown.items()
+        for result in results
+    ]
+    unit = page.inputs.time_unit
+    caption = f"""Replacement at the Lth positive, around {page.whose} base case with
+    α = 0. The paper’s text names the changes of delay, and the other cases are our choice."""
+    if len(shown) < len(repeated[0]):
+        caption += " A case is left out if, at some L, it has no best interval."
+    headings = ["Change", "L", f"T ({unit})", f"Cost {per(unit)}", "Availability", "Extra cost (%)"]
+    table(caption, headings, rows, source="Table IV")
+
+    cheapest = [min(results, key=lambda result: result.cost_rate) for results in shown.values()]
+    page.record("text.best_positives", max(result.positives for result in cheapest))
+    extras = [
+        extra_percent(second.cost_rate, first.cost_rate) for first, second, *_ in shown.values()
+    ]
+    say(
+        f"""Against acting on the first positive, waiting for a second changes the cost by between
+        {_format_change(min(extras))} and {_format_change(max(extras))}."""
+    )
+    return shown
+
+
+def _format_change(per_cent: float) -> str:
+    return f"{per_cent:+.1f}%".replace("-", "−")
+
+
+def _make_row(
+    page: Page, systems: Systems, case: str, result: ProtectionResult, first: ProtectionResult
+) -> list[str]:
+    count = result.positives
+    quantity = f"Table IV rebuilt, case {case}, cost at L = {count}"
+    page.record(f"table4.case{case}.l{count}", result.cost_rate, quantity)
+    extra = extra_percent(result.cost_rate, first.cost_rate)
+    cell = fixed(extra, 1)
+    id = f"text.repeated.case{case}"
+    if count == 2 and id in page.ledger.published:
+        causes = _try_other_readings(systems[case], first) if page.ledger.applies(id) else {}
+        cell = page.compare(id, extra, cell, causes=causes)
+    return [
+        describe_case(systems, case) if count == 1 else "",
+        str(count),
+        digits(result.interval),
+        digits(result.cost_rate),
+        fixed(result.availability, 4),
+        cell,
+    ]
+
+
+def _try_other_readings(system: ProtectionSystem, first: ProtectionResult) -> dict[str, float]:
+    """Give the extra cost of L = 2, in per cent, for each other thing that the paper may mean."""
+    rivals = {
+        "asking for the two positives in a row": system.optimize(
+            replace_after=math.inf, positives=2, consecutive=True
+        ),
+        "keeping the interval that is best for one positive": system.evaluate(
+            interval=first.interval, positives=2
+        ),
+    }
+    return {
+        reading: extra_percent(result.cost_rate, first.cost_rate)
+        for reading, result in rivals.items()
+    }
+
+
+def show_figure6(page: Page, axes: Axes, intervals: Iterable[float]) -> None:
+    """Finish and caption Figure 6, whose curves hold T at the ``intervals``."""
+    axes.set_ylabel(f"Cost {per(page.inputs.time_unit)}")
+    legend_below(axes)
+    caption = f"""The cost of postponing, for {page.whose} base case with α = 0. Each
+    curve holds T at its best for τ = 0."""
+    if math.inf in intervals:
+        caption += " A curve is flat if inspection does not pay, since nothing is then postponed."
+    page.figure("figure6", axes, caption, source="Figure 6")
+
+
+def say_best_postponements(page: Page, optima: Optima) -> None:
+    """Record the longest best postponement, and say in which cases one pays."""
+    if not optima:
+        return
+    page.record("text.best_postponement", max(result.postponement for result in optima.values()))
+    paying = [
+        f"case {case} (τ = {digits(result.postponement, 3)} {page.inputs.time_unit})"
+        for case, result in optima.items()
+        if result.postponement > 0
+    ]
+    say(f"Postponing pays in {listed(paying) if paying else f'none of these {len(optima)} cases'}.")

@@ -1,0 +1,114 @@
+"""The paper's claims, each tested on its own cases."""
+
+from collections.abc import Mapping
+
+from analysis.display.claims import Claim, rises
+from analysis.display.page import THE_PAPERS, Page
+from analysis.display.text import fixed
+from analysis.papers.periodic_checks.error_tables import (
+    HIDDEN_TIME_ERRORS,
+    TABLE_DECIMALS,
+    Errors,
+    WeibullCase,
+    describe_case,
+)
+
+# The paper's first claim is for these shapes, up to this cost ratio, with this error in per cent.
+_MILD_SHAPES = (2, 3, 4)
+_MILD_RATIO = 0.05
+_MILD_ERROR = 0.1
+# The paper says only "nearly optimal". These limits, in per cent, are ours.
+_NEARLY_OPTIMAL_COST = 2
+_NEARLY_EXACT = 1
+
+
+def show_claims(
+    page: Page,
+    table31: Mapping[WeibullCase, Errors],
+    table41: Mapping[float, Errors],
+    longer: Mapping[float, float],
+) -> None:
+    """Test and show every claim.
+
+    ``longer`` is the per cent by which the best period per unit time passes that per cycle.
+    """
+    # Every claim is tested on the paper's own cases, whatever the run's item.
+    page.claims(
+        [
+            _test_mild_wear(table31),
+            *_test_constant_hazard([table31[1, ratio] for ratio in table41]),
+            _test_nearly_optimal(table31),
+            _test_corrected_rules(table41),
+            _test_objective_matters(list(longer.values())),
+        ],
+        whose=THE_PAPERS,
+    )
+
+
+def _test_mild_wear(table31: Mapping[WeibullCase, Errors]) -> Claim:
+    largest = max(
+        abs(errors["q1"])
+        for (shape, ratio), errors in table31.items()
+        if shape in _MILD_SHAPES and ratio <= _MILD_RATIO
+    )
+    return Claim(
+        "mild_wear",
+        "For shapes 2 to 4 and r′ up to 0.05, the rule’s period is within about 0.1%.",
+        f"The largest error is {fixed(largest, 2)}%, which rounds to {fixed(largest, 1)}%.",
+        round(largest, TABLE_DECIMALS) <= _MILD_ERROR,
+    )
+
+
+def _test_constant_hazard(by_ratio: list[Errors]) -> list[Claim]:
+    in_period = [errors["q1"] for errors in by_ratio]
+    least_q3 = min(errors["q3"] for errors in by_ratio)
+    return [
+        Claim(
+            "constant_hazard",
+            "For a constant hazard, the error in the rule’s period grows with r′.",
+            f"It goes from {fixed(in_period[0], 1)}% to {fixed(in_period[-1], 1)}%.",
+            rises(in_period),
+        ),
+        Claim(
+            "half_a_period",
+            "For a constant hazard, a failure stays hidden for more than half a period on average.",
+            f"The least Q3 is {fixed(least_q3, 1)}%.",
+            least_q3 > 0,
+        ),
+    ]
+
+
+def _test_nearly_optimal(table31: Mapping[WeibullCase, Errors]) -> Claim:
+    worst = max(table31, key=lambda case: table31[case]["q2"])
+    within = sum(errors["q2"] < _NEARLY_OPTIMAL_COST for errors in table31.values())
+    return Claim(
+        "nearly_optimal",
+        f"The rule U1 is nearly optimal in cost: within {_NEARLY_OPTIMAL_COST}%, say, in every "
+        "case of Table 3.1.",
+        f"The rule meets our limit in {within} of the {len(table31)} cases. At "
+        f"{describe_case(worst)} it costs {fixed(table31[worst]['q2'], 1)}% more than the best.",
+        within == len(table31),
+        untested="The paper claims this for a wide range of cases, not for all, and sets no limit.",
+    )
+
+
+def _test_corrected_rules(table41: Mapping[float, Errors]) -> Claim:
+    in_period = max(abs(errors["q4"]) for errors in table41.values())
+    in_time = max(abs(errors[q]) for errors in table41.values() for q in HIDDEN_TIME_ERRORS)
+    return Claim(
+        "corrected_rules",
+        "For a constant hazard, U2 and the three formulas for the hidden time are nearly exact: "
+        f"within {_NEARLY_EXACT}%, say.",
+        f"U2 is within {fixed(in_period, 2)}%, and the formulas within {fixed(in_time, 2)}%.",
+        max(in_period, in_time) < _NEARLY_EXACT,
+    )
+
+
+def _test_objective_matters(longer: list[float]) -> Claim:
+    return Claim(
+        "objective_matters",
+        "The best period per unit time is longer than that per cycle, the more so as r′ grows.",
+        f"For a constant hazard it is longer by {fixed(longer[0], 1)}% at the least r′, and by "
+        f"{fixed(longer[-1], 1)}% at the greatest.",
+        rises([0, *longer]),
+    )

@@ -1,0 +1,142 @@
+"""What the paper says in words. Each claim is tested under the renewal that it was made for."""
+
+import math
+from collections.abc import Mapping
+
+from analysis.display.claims import Claim
+from analysis.display.page import Page
+from analysis.display.text import digits, listed
+from analysis.models.failure_finding import FailureFindingResult
+from analysis.papers.safety_valve.overview import Policy, TableCase, format_availability
+
+_FIFTH_DECIMAL = 1e-5
+# The paper says "not sensitive" and "the same". These shares are our reading of its words.
+_HARDLY = 0.1
+_THE_SAME = 0.02
+_AT_FLOOR = 1e-3
+"""A best interval within this share of the repair time is held there by the repair."""
+
+
+def show_claims(
+    page: Page,
+    optima: Mapping[Policy, FailureFindingResult],
+    table_optima: Mapping[TableCase, FailureFindingResult],
+    shape_optima: Mapping[tuple[str, float], FailureFindingResult],
+    leads: Mapping[int, float],
+) -> None:
+    """Test and show every claim.
+
+    ``leads`` is how far the schedule by age is ahead, at multiples of the downtimes.
+    """
+    inputs, unit = page.inputs, page.inputs.time_unit
+    at_one_scale = [
+        best.interval
+        for (renew, shape, schedule), best in table_optima.items()
+        if renew == "on_failure" and shape >= 1 and schedule == "age"
+    ]
+    at_one_mean = [
+        best.interval
+        for (renew, shape), best in shape_optima.items()
+        if renew == "on_failure" and shape >= 1
+    ]
+    schedules = [_test_schedules_alike(optima), _test_calendar_longer(table_optima, unit)]
+    is_one_policy = inputs.downtime_if_working == inputs.downtime_if_failed
+    reason = "With equal downtimes, the two schedules are one policy."
+    is_at_floor = inputs.schedule == "calendar" and math.isclose(
+        max(at_one_mean), inputs.downtime_if_failed, rel_tol=_AT_FLOOR
+    )
+    found = [
+        *(claim.untested_if(is_one_policy, reason) for claim in schedules),
+        _test_age_better(leads),
+        _test_renewal_harms(table_optima, unit),
+        _test_close_together(
+            "shape_in_tables",
+            "With renewal on failure and one scale, shapes from 1 to 4 hardly move the best "
+            "interval.",
+            at_one_scale,
+            _HARDLY,
+            unit,
+        ),
+        _test_close_together(
+            "shape_at_one_mean",
+            "With renewal on failure and one mean life, shapes from 1 to 10 give the same "
+            "best interval.",
+            at_one_mean,
+            _THE_SAME,
+            unit,
+        ).untested_if(is_at_floor, "Each interval is the shortest that holds a repair."),
+    ]
+    reason = "A passed test takes no time, so it is best to test as often as possible."
+    page.claims(claim.untested_if(inputs.downtime_if_working == 0, reason) for claim in found)
+
+
+def _test_schedules_alike(optima: Mapping[Policy, FailureFindingResult]) -> Claim:
+    by_age, by_calendar = optima["on_failure", "age"], optima["on_failure", "calendar"]
+    gap = abs(by_age.availability - by_calendar.availability)
+    claim = Claim(
+        "schedules_alike",
+        "With renewal on failure, the two schedules’ best availabilities differ only from the "
+        "sixth decimal.",
+        f"They differ by {digits(gap, 2)}.",
+        gap < _FIFTH_DECIMAL,
+    )
+    is_near_one = 1 - min(by_age.availability, by_calendar.availability) < _FIFTH_DECIMAL
+    return claim.untested_if(is_near_one, "Both availabilities are 1 to five decimals.")
+
+
+def _test_calendar_longer(optima: Mapping[TableCase, FailureFindingResult], unit: str) -> Claim:
+    excesses = [
+        best.interval - optima[renew, shape, "age"].interval
+        for (renew, shape, schedule), best in optima.items()
+        if renew == "on_failure" and schedule == "calendar"
+    ]
+    return Claim(
+        "calendar_longer",
+        "With renewal on failure, the best interval is longer by calendar than by age.",
+        f"In Table 2, the interval by calendar less that by age is "
+        f"{_describe_range(excesses, 2)} {unit}.",
+        min(excesses) > 0,
+    )
+
+
+def _test_age_better(leads: Mapping[int, float]) -> Claim:
+    return Claim(
+        "age_better",
+        "With long downtimes, the schedule by age is the better.",
+        f"At multiples that we chose, {listed(map(str, leads))} times the valve’s downtimes, "
+        "the availability by age less that by calendar is "
+        f"{listed(digits(lead, 2) for lead in leads.values())}.",
+        max(leads.values()) > 0,
+        untested="Our copy lacks the downtimes for which the paper says this.",
+    )
+
+
+def _test_renewal_harms(optima: Mapping[TableCase, FailureFindingResult], unit: str) -> Claim:
+    always, on_failure = optima["always", 0.5, "age"], optima["on_failure", 0.5, "age"]
+    return Claim(
+        "renewal_harms",
+        "For β below 1, renewing at every test means shorter intervals and lower availability.",
+        f"At β = 0.5 by age, the interval is {digits(always.interval)} against "
+        f"{digits(on_failure.interval)} {unit}, and the availability "
+        f"{format_availability(always.availability, 4)} against "
+        f"{format_availability(on_failure.availability, 4)}.",
+        always.interval < on_failure.interval and always.availability < on_failure.availability,
+    )
+
+
+def _test_close_together(
+    id: str, wording: str, intervals: list[float], share: float, unit: str
+) -> Claim:
+    spread = _describe_range(intervals, 4)
+    evidence = f"The intervals are {spread} {unit}. We allow a spread of {share:.0%}."
+    return Claim(id, wording, evidence, max(intervals) <= (1 + share) * min(intervals))
+
+
+def _describe_range(values: list[float], significant: int) -> str:
+    """Write the range of some values, or one value if its ends read the same.
+
+    >>> _describe_range([8.2, 8.04, 9.1], 2), _describe_range([2, 2.007], 2)
+    ('8.0 to 9.1', '2.0')
+    """
+    least, most = digits(min(values), significant), digits(max(values), significant)
+    return least if least == most else f"{least} to {most}"

@@ -7,6 +7,7 @@ on Windows, and it also happens when the other program is killed.
 
 import _thread
 import os
+import signal
 import sys
 import threading
 
@@ -26,9 +27,13 @@ def supervise() -> int:
     requests, events = os.dup(sys.stdin.fileno()), os.dup(sys.stdout.fileno())
     os.dup2(os.open(os.devnull, os.O_RDONLY), sys.stdin.fileno())
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
-    threading.Thread(target=_interrupt_when_closed, args=(requests,), daemon=True).start()
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job would ignore it
     with os.fdopen(events, "w", encoding="utf-8") as stream:
-        return main(reporter=JsonReporter(stream))
+        try:
+            threading.Thread(target=_interrupt_when_closed, args=(requests,), daemon=True).start()
+            return main(reporter=JsonReporter(stream))
+        except KeyboardInterrupt:  # it came before the command had begun
+            return 128 + signal.SIGINT
 
 
 if __name__ == "__main__":

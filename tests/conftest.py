@@ -27,9 +27,10 @@ class Project:
         self.temp.mkdir()
         self.out = self.cwd / "_build"
 
-    def start(self, *arguments):
+    def start(self, *arguments, module="analysis"):
         return subprocess.Popen(
-            [sys.executable, "-m", "analysis", *arguments],
+            [sys.executable, "-m", module, *arguments],
+            stdin=subprocess.PIPE,
             cwd=self.cwd,
             env=os.environ | {"PYTHONPATH": str(self.root), "TMPDIR": str(self.temp)},
             stdout=subprocess.PIPE,
@@ -47,12 +48,12 @@ class Project:
         assert old in text
         (self.root / name).write_text(text.replace(old, new), encoding="utf-8")
 
-    def shorten(self, *sources):
+    def shorten(self, *sources, text=""):
         """Cut the railway chapter down to its parameters and the given cells."""
         path = self.root / "book" / "railway-contactors.ipynb"
         notebook = nbformat.read(path, as_version=4)
         notebook.cells = [
-            nbformat.v4.new_markdown_cell("# A short chapter"),
+            nbformat.v4.new_markdown_cell(f"# A short chapter\n\n{text}"),
             next(c for c in notebook.cells if "parameters" in c.metadata.get("tags", ())),
             *map(nbformat.v4.new_code_cell, sources),
         ]

@@ -13,7 +13,6 @@ from typing import Any, NoReturn
 
 from analysis.core.notices import Notice, notices_of
 from analysis.core.progress import Reporter
-from analysis.publishing.files import WriteError
 from analysis.publishing.output import STOPS
 from analysis.publishing.processes import BuildError
 
@@ -96,11 +95,9 @@ def main(arguments: Sequence[str] | None = None, reporter: Reporter | None = Non
     except ValueError as error:
         reporter.error(error, notices_of(error))
         return 2
-    except (BuildError, WriteError) as error:
-        reporter.error(error, [error.notice])
-        return 1
-    except OSError as error:
-        reporter.error(error, [Notice("failed", str(error))])
+    except (BuildError, OSError) as error:
+        notices = [cause for cause in error.args if isinstance(cause, Notice)]
+        reporter.error(error, notices or [Notice("failed", str(error))])
         return 1
     finally:
         for number, handler in handlers.items():

@@ -7,14 +7,18 @@ from pathlib import Path
 from analysis.catalogue import CHAPTERS, find_chapter
 from analysis.cli.arguments import add_table_arguments
 from analysis.core.progress import Reporter
+from analysis.core.sources import BUNDLED, ROOT
 from analysis.inputs.parameter_tables import TableFile
 from analysis.inputs.parameters import as_text
+from analysis.ledger.baseline import changes, chapters_on_record, read_baseline, write_baseline
+from analysis.ledger.published import read_published
 from analysis.ledger.results import Recorded
-from analysis.publishing import regression, requests
 from analysis.publishing.book import TIMEOUT, publish
+from analysis.publishing.files import check_writable
+from analysis.publishing.requests import Request, one_chapter, whole_book
 from analysis.publishing.scenarios import with_scenarios
-from analysis.publishing.single_file import check_destination, write_single_file
 
+_BASELINE = ROOT / "data" / "baseline"
 progress, warn = Reporter().progress, Reporter().warning  # BRIDGE
 
 
@@ -59,13 +63,13 @@ def _add_file_argument(command: ArgumentParser, holding: str) -> None:
 
 
 def _publish(
-    request: requests.Request, options: Namespace, reporter: Reporter, strict: bool = False
+    request: Request, options: Namespace, reporter: Reporter, strict: bool = False
 ) -> dict[str, Recorded]:
-    of_runs = (warning for run in request.runs for warning in run.warnings)
-    for warning in dict.fromkeys([*request.warnings, *of_runs]):
-        reporter.warning(warning)
-    recorded = publish(request, options.out, reporter.progress, options.timeout, strict)
+    single_file = vars(options).get("single_file")
+    recorded = publish(request, options.out, reporter, options.timeout, strict, single_file)
     reporter.progress(f"The book is at {options.out / 'html' / 'index.html'}")
+    if single_file:
+        reporter.progress(f"The report, as one file, is at {single_file}")
     return recorded
 
 
@@ -76,7 +80,7 @@ def add_build_command(command: ArgumentParser) -> None:
 
 
 def build(options: Namespace, reporter: Reporter) -> int:
-    _publish(requests.whole_book(options.files), options, reporter)
+    _publish(whole_book(options.files), options, reporter)
     return 0
 
 
@@ -103,19 +107,15 @@ def add_rerun_command(command: ArgumentParser) -> None:
 def rerun(options: Namespace, reporter: Reporter) -> int:
     chapter = (options.chapter, options.parameters, options.files)
     if options.scenarios:
-        base = requests.one_chapter(*chapter)
-        request = with_scenarios(base, table_file(options.scenarios, options), reporter.progress)
+        base = one_chapter(*chapter)
+        request = with_scenarios(base, table_file(options.scenarios, options), reporter)
     else:
         flags = {name: getattr(options, name) for name in ("sheet", "decimal", "encoding")}
         given = {name: value for name, value in flags.items() if value is not None}
-        request = requests.one_chapter(*chapter, table_flags=given)
+        request = one_chapter(*chapter, table_flags=given)
     if options.single_file:
-        inputs = [*map(Path, request.files), *(path for run in request.runs for path in run.data)]
-        check_destination(options.single_file, options.out, inputs)
+        _check_single_file(options.single_file, options.out, request)
     recorded = _publish(request, options, reporter)
-    if options.single_file:
-        write_single_file(options.single_file, options.out)
-        reporter.progress(f"The report, as one file, is at {options.single_file}")
     for run in request.runs:
         if run.scenario:
             reporter.result(f"{run.page}: {run.title}")
@@ -126,6 +126,20 @@ def rerun(options: Namespace, reporter: Reporter) -> int:
             elif result.id == "advised.interval":  # it is rounded already, to keep its target
                 reporter.result(f"{indent}{result.id} = {result.computed:.12g}")
     return 0
+
+
+def _check_single_file(file: Path, out: Path, request: Request) -> None:
+    """Refuse, before any work is done, a ``file`` that could not or should not be written."""
+    check_writable(file.parent)
+    inputs = [*map(Path, request.files), *(path for run in request.runs for path in run.data)]
+    if file.exists() and any(file.samefile(each) for each in inputs):
+        raise ValueError(f"--single-file must not be {file}, which this run reads")
+    if (file.exists() and not file.is_file()) or out.resolve().is_relative_to(file.resolve()):
+        raise ValueError(f"--single-file must be a file, such as report.html, not {file}")
+    if file.suffix.lower() not in (".html", ".htm"):
+        raise ValueError(f"--single-file must end in .html for a browser to open it, not {file}")
+    if file.resolve().is_relative_to((out / "html").resolve()):
+        raise ValueError(f"--single-file must be outside {out / 'html'}, which holds the book")
 
 
 def add_params_command(command: ArgumentParser) -> None:
@@ -155,31 +169,34 @@ def add_check_command(command: ArgumentParser) -> None:
 
 
 def check(options: Namespace, reporter: Reporter) -> int:
-    if options.accept:
-        regression.check_acceptable()
-    request = requests.one_chapter(options.chapter) if options.chapter else requests.whole_book()
-    old = regression.on_record(options.chapter)
-    new = _publish(request, options, reporter, strict=True)
-    moved, unjudged = regression.moved(old, new), regression.unjudged(new)
-    for chapter, lines in moved.items():
-        for line in lines:
-            reporter.result(f"{chapter} {line}")
-    for result in unjudged:
-        reporter.result(f"{result}: published, but the chapter gives it no verdict")
-    count = sum(map(len, moved.values()))
+    if options.accept and BUNDLED:
+        raise ValueError("--accept writes to data/baseline, so it needs a checkout of the project")
+    request = one_chapter(options.chapter) if options.chapter else whole_book()
+    # A chapter that is on record but has left the book is a change too.
+    names = [options.chapter] if options.chapter else [*CHAPTERS, *chapters_on_record(_BASELINE)]
+    old = {name: read_baseline(_BASELINE, name) for name in names}
+    new = {name: Recorded() for name in old} | _publish(request, options, reporter, strict=True)
+
+    moved = {name: changes(old[name], new[name]) for name in old}
+    lines = [f"{name} {change}" for name in moved for change in moved[name]]
+    unjudged = [
+        f"{run.chapter} {id}: published, but the chapter gives it no verdict"
+        for run in request.runs
+        for id in sorted(read_published(run.chapter).keys() - {r.id for r in new[run.page].results})
+    ]
+    for line in (*lines, *unjudged):
+        reporter.result(line)
     if options.accept and not unjudged:
-        for chapter in moved:
-            regression.accept(chapter, new)
-        reporter.result(f"Changes accepted: {count}. Give the reason in the commit.")
-    elif moved or unjudged:
-        reporter.result(
-            f"Changes from the baseline: {count}. If they are right, run check --accept."
-        )
+        for name in moved:
+            if moved[name]:
+                write_baseline(_BASELINE, name, new[name])
+        reporter.result(f"Changes accepted: {len(lines)}. Give the reason in the commit.")
+        return 0
+    if lines or unjudged:
+        advice = "If they are right, run check --accept."
+        reporter.result(f"Changes from the baseline: {len(lines)}. {advice}")
         return 1
-    else:
-        results = sum(len(chapter.results) for chapter in new.values())
-        figures = sum(len(chapter.figures) for chapter in new.values())
-        reporter.result(
-            f"Nothing moved: {results} results and {figures} figures match the baseline."
-        )
+    results = sum(len(chapter.results) for chapter in new.values())
+    figures = sum(len(chapter.figures) for chapter in new.values())
+    reporter.result(f"Nothing moved: {results} results and {figures} figures match the baseline.")
     return 0

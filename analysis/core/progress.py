@@ -5,7 +5,7 @@ import sys
 import threading
 import time
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass, fields
 from typing import Any, TextIO, TypeVar
 
 from analysis.core.notices import Fix, Name, Notice
@@ -19,8 +19,8 @@ _silent = threading.Event()
 class Reporter:
     """Prints a command's results to standard output, and all else to standard error."""
 
-    def progress(self, text: str) -> None:
-        """Say how far the work has got."""
+    def progress(self, text: str, share: float | None = None) -> None:
+        """Say how far the work has got. ``share`` is the part that is done, from 0 to 1."""
         print(text, file=sys.stderr, flush=True)
 
     def warning(self, notice: Notice | str) -> None:
@@ -36,30 +36,6 @@ class Reporter:
         print(f"inspection-book: {error}", file=sys.stderr, flush=True)
 
 
-class JsonReporter(Reporter):
-    """Writes each report as a line of JSON, for another process to give to `read_event`."""
-
-    def __init__(self, stream: TextIO) -> None:
-        self._stream = stream
-
-    def progress(self, text: str) -> None:
-        self._write("progress", text)
-
-    def warning(self, notice: Notice | str) -> None:
-        notice = Notice("warning", notice) if isinstance(notice, str) else notice
-        self._write("warning", str(notice), [notice])
-
-    def result(self, text: str) -> None:
-        self._write("result", text)
-
-    def error(self, error: object, notices: Sequence[Notice]) -> None:
-        self._write("error", str(error), notices)
-
-    def _write(self, kind: str, text: str, notices: Sequence[Notice] = ()) -> None:
-        event = {"kind": kind, "text": text, "notices": [_encode(each) for each in notices]}
-        print(json.dumps(event), file=self._stream, flush=True)
-
-
 @dataclass(frozen=True)
 class Event:
     """One report of a `JsonReporter`. Its ``kind`` is progress, warning, result or error."""
@@ -67,24 +43,51 @@ class Event:
     kind: str
     text: str
     notices: tuple[Notice, ...] = ()
+    share: float | None = None
+
+
+class JsonReporter(Reporter):
+    """Writes each report as a line of JSON, for another process to give to `read_event`."""
+
+    def __init__(self, stream: TextIO) -> None:
+        self._stream = stream
+
+    def progress(self, text: str, share: float | None = None) -> None:
+        self._write(Event("progress", text, share=share))
+
+    def warning(self, notice: Notice | str) -> None:
+        notice = Notice("warning", notice) if isinstance(notice, str) else notice
+        self._write(Event("warning", str(notice), (notice,)))
+
+    def result(self, text: str) -> None:
+        self._write(Event("result", text))
+
+    def error(self, error: object, notices: Sequence[Notice]) -> None:
+        self._write(Event("error", str(error), tuple(notices)))
+
+    def _write(self, event: Event) -> None:
+        encoded = vars(event) | {"notices": [_encode(notice) for notice in event.notices]}
+        print(json.dumps(encoded), file=self._stream, flush=True)
 
 
 def read_event(line: str | bytes) -> Event:
     """Return the event in one line that a `JsonReporter` wrote."""
-    event = json.loads(line)
-    return Event(event["kind"], event["text"], tuple(map(_decode, event["notices"])))
+    encoded = json.loads(line)
+    notices = tuple(map(_decode, encoded.pop("notices")))
+    return Event(**encoded, notices=notices)
 
 
 def _encode(notice: Notice) -> dict[str, Any]:
     pieces = [notice.words] if isinstance(notice.words, str) else notice.words
     words = [{"text": piece, "is_name": isinstance(piece, Name)} for piece in pieces]
-    return asdict(notice) | {"words": words}
+    encoded = {field.name: getattr(notice, field.name) for field in fields(Notice)}
+    return encoded | {"words": words, "fixes": [vars(fix) for fix in notice.fixes]}
 
 
-def _decode(fields: dict[str, Any]) -> Notice:
-    words = tuple(Name(w["text"]) if w["is_name"] else w["text"] for w in fields["words"])
-    fixes = tuple(Fix(**fix) for fix in fields["fixes"])
-    return Notice(**fields | {"words": words, "fixes": fixes})
+def _decode(encoded: dict[str, Any]) -> Notice:
+    words = [Name(w["text"]) if w["is_name"] else w["text"] for w in encoded.pop("words")]
+    fixes = [Fix(**fix) for fix in encoded.pop("fixes")]
+    return Notice(**encoded, words=tuple(words), fixes=tuple(fixes))
 
 
 def silence() -> None:

@@ -1,6 +1,8 @@
 """Where the book's notebooks and data are, and what is installed to build it."""
 
+import json
 import platform
+import subprocess
 from contextlib import suppress
 from importlib import metadata
 from pathlib import Path
@@ -14,9 +16,25 @@ ROOT = _PACKAGE / "_bundle" if BUNDLED else _PACKAGE.parent
 
 
 def versions() -> dict[str, str]:
-    """Those of Python and of the packages that compute and render."""
+    """Return the versions of Python and of the packages that compute and render."""
     found = {"python": platform.python_version()}
     for name in ("inspection-book", "numpy", "scipy", "matplotlib", "papermill", "jupyter-book"):
         with suppress(metadata.PackageNotFoundError):
             found[name] = metadata.version(name)
     return found
+
+
+def find_commit() -> str | None:
+    """Return the project's commit, with ``-dirty`` if files have changed; or None if unknown."""
+    if BUNDLED:
+        origin = metadata.distribution("inspection-book").read_text("direct_url.json") or "{}"
+        commit: str | None = json.loads(origin).get("vcs_info", {}).get("commit_id")
+        return commit
+    if not (ROOT / ".git").exists():
+        return None
+    command = ["git", "describe", "--always", "--dirty", "--abbrev=40", "--exclude=*"]
+    try:
+        described = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
+    except OSError:  # git is not installed
+        return None
+    return described.stdout.strip() or None

@@ -1,146 +1,214 @@
-"""Executing the notebooks in a staging folder, and rendering them there."""
+"""Building the book: its notebooks are executed in a staging folder, and rendered there."""
 
 import json
 import shutil
-import tempfile
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import yaml
 
 from analysis.catalogue import CHAPTERS, SLOWEST
 from analysis.core.notices import Notice
+from analysis.core.progress import Reporter
 from analysis.core.sources import ROOT
-from analysis.ledger.results import OUTPUT_KEY, Recorded, write_results
-from analysis.publishing import pages, scenarios
-from analysis.publishing.files import check_writable, naming_a_full_disk
-from analysis.publishing.output import deliver
-from analysis.publishing.processes import BuildError, Progress, run_jobs
-from analysis.publishing.provenance import describe_run
-from analysis.publishing.requests import Request, Run
+from analysis.ledger.results import COLUMNS, OFFER_KEY, OUTPUT_KEY, Recorded, write_results
+from analysis.publishing.files import naming_a_full_disk
+from analysis.publishing.output import deliver, reserve
+from analysis.publishing.processes import BuildError, Worker, execute_notebooks, finish_rendering
+from analysis.publishing.requests import Request, Run, describe_request
+from analysis.publishing.scenarios import write_front_page, write_title
 from analysis.publishing.table_files import write_table
 
 TIMEOUT = 600
 """The seconds that one cell may take."""
+_EXAMPLE_TAG = "example"
+"""A cell with this tag is about the book's own example, and has no place in a user's report."""
+_RESULTS_FILES = ("results.xlsx", "results.csv")
 
 
 def publish(
-    request: Request, out: Path, progress: Progress, timeout: int = TIMEOUT, strict: bool = False
+    request: Request,
+    out: Path,
+    reporter: Reporter,
+    timeout: int = TIMEOUT,
+    strict: bool = False,
+    single_file: Path | None = None,
 ) -> dict[str, Recorded]:
-    """Build the book into ``out``, which is not touched unless all goes well.
+    """Build the book into ``out``, and return what each page recorded.
 
-    With ``strict``, a warning in a notebook is an error.
+    The last output stays unless all goes well. With ``strict``, any warning of a notebook or of
+    Sphinx is an error. The report is also written to ``single_file``, if that is given.
     """
-    check_writable(out)
+    for warning in request.all_warnings:
+        reporter.warning(warning)
     with (
-        tempfile.TemporaryDirectory(
-            prefix="inspection-book-", ignore_cleanup_errors=True
-        ) as folder,
-        naming_a_full_disk(Path(folder).parent),
+        reserve(out, reporter),
+        TemporaryDirectory(prefix="inspection-book-", ignore_cleanup_errors=True) as folder,
     ):
-        stage, scratch, finished = (Path(folder, name) for name in ("stage", "scratch", "out"))
-        scratch.mkdir()
-        _stage(request, stage)
-        (finished / "notebooks").mkdir(parents=True)
-
-        def execute(runs: list[Run]) -> None:
-            jobs = {}
-            for run in runs:
-                notebook = {
-                    "path": f"{run.page}.ipynb",
-                    "parameters": run.injected(run.parameters),
-                    "shown": run.injected(run.shown),
-                    "keep_in": str(finished / "notebooks"),
-                    "timeout": timeout,
-                    "strict": strict,
-                }
-                jobs[run.page] = {"notebook": notebook}
-            run_jobs(jobs, stage / "book", scratch, progress)
-
-        execute(sorted(request.runs, key=lambda run: (*SLOWEST, run.chapter).index(run.chapter)))
-        recorded = {
-            run.page: _recorded(stage / "book" / f"{run.page}.ipynb") for run in request.runs
-        }
-        results = [replace(r, chapter=page) for page in recorded for r in recorded[page].results]
-        write_results(finished / "results.csv", results)
-        shutil.copy(finished / "results.csv", stage)
-        for each in request.runs:
-            _write_downloads(each, recorded[each.page], stage, finished)
-        offering = [f"{page}.ipynb" for page in recorded]
-        if request.whole_book:
-            tallied = {"results": "../results.csv"}
-            execute([Run("scoreboard", tallied, tallied, tallied)])
-            offering += ["scoreboard.ipynb", "intro.md"]
-        elif request.runs[0].scenario:
-            front = scenarios.comparison(request.runs, recorded)
-            (stage / "book" / "scenarios.md").write_text(front, encoding="utf-8")
-            offering.append("scenarios.md")
-        for name in offering:
-            pages.add_downloads(stage / "book" / name)
-        run_jobs({"rendering": {}}, stage, scratch, progress)
-
-        (stage / "_build" / "html").rename(finished / "html")
-        data = {str(path): path.read_bytes() for each in request.runs for path in each.data}
-        run = describe_run(request.runs, request.files | data)
-        (finished / "run.json").write_text(json.dumps(run, indent=2) + "\n", encoding="utf-8")
+        with naming_a_full_disk(Path(folder).parent):
+            recorded, flaws = _build(request, Path(folder), reporter, timeout, strict)
         with naming_a_full_disk(out):
-            aside = deliver(finished, out)
+            aside = deliver(Path(folder, "finished"), out)
+        for flaw in flaws:
+            reporter.warning(Notice("rendering", f"a page may have a flaw: {flaw}"))
         if aside:
-            progress(f"files that were in the way, and not this command's, are now in {aside}")
+            reporter.progress(f"Files in the way, and not this command's, are now in {aside}")
+        if single_file:
+            from analysis.publishing.single_file import write_single_file  # a slow import
+
+            write_single_file(single_file, out)
     return recorded
 
 
-def _write_downloads(run: Run, recorded: Recorded, stage: Path, finished: Path) -> None:
-    for name, lines in recorded.downloads.items():
-        stem = f"{name}-{run.scenario}" if run.scenario else name
-        files = [f"{stem}.xlsx", f"{stem}.csv"]
-        for file in files:
-            write_table(finished / file, lines, sheet=name)
-            shutil.copy(finished / file, stage)
-        pages.link_to_offer(stage / "book" / f"{run.page}.ipynb", name, files)
+def _build(
+    request: Request, folder: Path, reporter: Reporter, timeout: int, strict: bool
+) -> tuple[dict[str, Recorded], list[str]]:
+    """Make the output in ``folder / "finished"``. Return the results, and Sphinx's warnings."""
+    stage, scratch, finished = folder / "stage", folder / "scratch", folder / "finished"
+    pages = stage / "book"
+    _stage(request, stage)
+    (finished / "notebooks").mkdir(parents=True)
+
+    def execute(runs: list[Run]) -> None:
+        settings = {"keep_in": str(finished / "notebooks"), "timeout": timeout, "strict": strict}
+        jobs = {run.page: run.notebook_job() | settings for run in runs}
+        execute_notebooks(jobs, pages, scratch, reporter)
+
+    with ExitStack() as cleanup:
+        scenarios = [f"book/{run.page}" for run in request.runs if run.scenario]
+        job = {"scenarios": scenarios}
+        renderer = Worker("sphinx_worker.py", job, stage, scratch / "rendering")
+        cleanup.callback(renderer.stop)
+
+        execute(sorted(request.runs, key=lambda run: (*SLOWEST, run.chapter).index(run.chapter)))
+        recorded = {run.page: _read_recorded(pages / f"{run.page}.ipynb") for run in request.runs}
+        _write_results(recorded, finished)
+        for run in request.runs:
+            _write_offers(run, recorded[run.page], pages, finished)
+        for table in (*finished.glob("*.csv"), *finished.glob("*.xlsx")):
+            shutil.copy(table, stage)  # where the pages link to it
+        if request.whole_book:
+            tallied = {"results": "../results.csv"}
+            execute([Run("scoreboard", tallied, given=("results",))])
+            _link_downloads(pages / "scoreboard.ipynb")
+            _link_downloads(pages / "intro.md")
+        elif scenarios:
+            write_front_page(pages / "scenarios.md", request.runs, recorded)
+            _link_downloads(pages / "scenarios.md")
+        for page in recorded:
+            _link_downloads(pages / f"{page}.ipynb")
+        warnings = finish_rendering(renderer, reporter)
+
+    if strict and warnings:
+        raise BuildError(Notice("rendering", "rendering failed: " + "\n".join(warnings)))
+    (stage / "_build" / "html").rename(finished / "html")
+    record = json.dumps(describe_request(request), indent=2)
+    (finished / "run.json").write_text(record + "\n", encoding="utf-8")
+    return recorded, warnings
 
 
 def _stage(request: Request, stage: Path) -> None:
+    """Copy the book's sources to ``stage``, with a page and a table of contents for each run."""
     for name in ("book", "docs") if request.whole_book else ("book",):
-        shutil.copytree(
-            ROOT / name,
-            stage / name,
-            ignore=shutil.ignore_patterns(".*", "_build"),
-            copy_function=shutil.copyfile,
-        )
-    config = _load(ROOT / "_config.yml")
+        ignore = shutil.ignore_patterns(".*", "_build")
+        shutil.copytree(ROOT / name, stage / name, ignore=ignore, copy_function=shutil.copyfile)
+    for run in request.runs:
+        path = stage / "book" / f"{run.page}.ipynb"
+        shutil.copyfile(ROOT / "book" / f"{run.chapter}.ipynb", path)
+        with _edit_cells(path) as cells:
+            if CHAPTERS[run.chapter].is_report and (run.given or run.scenario):
+                _fold_into_report(cells)
+            if run.scenario:
+                write_title(cells[0], run.title)
+
+    config = yaml.safe_load((ROOT / "_config.yml").read_bytes())
     config["execute"]["execute_notebooks"] = "off"
-    contents = _load(ROOT / "_toc.yml")
-    for name in {run.chapter for run in request.runs if run.given}:
-        if CHAPTERS[name].is_report:
-            pages.as_a_report(stage / "book" / f"{name}.ipynb")
-    glossary = {"file": "book/glossary"}
+    contents = yaml.safe_load((ROOT / "_toc.yml").read_bytes())
     if not request.whole_book:
-        root = f"book/{request.runs[0].chapter}"
-        contents = {"format": "jb-book", "root": root, "chapters": [glossary]}
-    if request.runs[0].scenario:
-        for run in request.runs:
-            scenarios.copy_notebook(run, stage / "book")
-        contents["root"] = "book/scenarios"
-        contents["chapters"] = [*({"file": f"book/{run.page}"} for run in request.runs), glossary]
-        config["sphinx"]["config"]["extensions"].append("analysis.publishing.titles")
-        # Every scenario cites the same paper.
-        config["sphinx"]["config"]["suppress_warnings"] = [
-            "bibtex.duplicate_citation",
-            "bibtex.duplicate_label",
-        ]
+        front = ["scenarios"] if request.runs[0].scenario else []
+        root, *others = [*front, *(run.page for run in request.runs), "glossary"]
+        chapters = [{"file": f"book/{page}"} for page in others]
+        contents = {"format": "jb-book", "root": f"book/{root}", "chapters": chapters}
     for name, content in (("_config.yml", config), ("_toc.yml", contents)):
         (stage / name).write_text(yaml.safe_dump(content), encoding="utf-8")
 
 
-def _load(path: Path) -> Any:
-    return yaml.safe_load(path.read_text(encoding="utf-8"))
+@contextmanager
+def _edit_cells(path: Path) -> Iterator[list[Any]]:
+    """Give a notebook's list of cells, and save it afterwards."""
+    notebook = json.loads(path.read_bytes())
+    yield notebook["cells"]
+    path.write_text(json.dumps(notebook), encoding="utf-8")
 
 
-def _recorded(path: Path) -> Recorded:
-    for cell in reversed(json.loads(path.read_text(encoding="utf-8"))["cells"]):
-        for output in cell.get("outputs", ()):
-            if OUTPUT_KEY in output.get("metadata", ()):
-                return Recorded.from_json(output["metadata"][OUTPUT_KEY])
-    raise BuildError(Notice("failed", f"{path.stem} failed: no cell calls page.finish()"))
+def _fold_into_report(cells: list[Any]) -> None:
+    """Fold all of a notebook's code, and drop what is said of the example."""
+    for cell in list(cells):
+        tags = cell["metadata"].setdefault("tags", [])
+        is_folded = any(tag.startswith(("hide-", "remove-")) for tag in tags)
+        if _EXAMPLE_TAG in tags:
+            cells.remove(cell)
+        elif cell["cell_type"] == "code" and not is_folded:
+            tags.append("hide-input")
+
+
+def _output_metadata(cell: Any, key: str) -> list[Any]:
+    """Return what a cell's outputs carry under ``key``."""
+    carried = [output.get("metadata", {}) for output in cell.get("outputs", ())]
+    return [metadata[key] for metadata in carried if key in metadata]
+
+
+def _read_recorded(path: Path) -> Recorded:
+    for cell in reversed(json.loads(path.read_bytes())["cells"]):
+        if found := _output_metadata(cell, OUTPUT_KEY):
+            return Recorded.from_json(found[0])
+    words = f"{path.stem} failed: no cell calls page.finish(), so it has no results"
+    raise BuildError(Notice("no-results", words))
+
+
+def _write_results(recorded: dict[str, Recorded], finished: Path) -> None:
+    """Write every result as CSV for programs, and as a workbook for people."""
+    results = [replace(r, chapter=page) for page in recorded for r in recorded[page].results]
+    write_results(finished / "results.csv", results)
+    lines: list[list[Any]] = [COLUMNS]
+    for result in results:
+        number = {} if result.computed is None else {"computed": result.computed}
+        lines.append(list((result.row() | number).values()))
+    write_table(finished / "results.xlsx", lines, sheet="results")
+
+
+def _write_offers(run: Run, recorded: Recorded, pages: Path, finished: Path) -> None:
+    """Write the tables that a page offers, and link to each after the cell that offered it."""
+    for name, lines in recorded.downloads.items():
+        stem = f"{name}-{run.scenario}" if run.scenario else name
+        files = (f"{stem}.xlsx", f"{stem}.csv")
+        for file in files:
+            write_table(finished / file, lines, sheet=name)
+        with _edit_cells(pages / f"{run.page}.ipynb") as cells:
+            offers = [name in _output_metadata(cell, OFFER_KEY) for cell in cells]
+            links = _markdown_cell(name, f"Download the whole list as {_links_to(files)}.")
+            cells.insert(offers.index(True) + 1, links)
+
+
+def _link_downloads(path: Path) -> None:
+    """End a page with links to the run's results and, if it is a notebook, to itself."""
+    results = _links_to(_RESULTS_FILES)
+    if path.suffix == ".md":
+        with path.open("a", encoding="utf-8") as page:
+            page.write(f"\nDownload every number that these pages compute, as {results}.\n")
+        return
+    with _edit_cells(path) as cells:
+        text = f"Download {{download}}`this notebook <{path.name}>`, or its numbers as {results}."
+        cells.append(_markdown_cell("downloads", text))
+
+
+def _links_to(files: tuple[str, ...]) -> str:
+    return " or ".join(f"{{download}}`{file} <../{file}>`" for file in files)
+
+
+def _markdown_cell(id: str, text: str) -> dict[str, object]:
+    return {"cell_type": "markdown", "id": id, "metadata": {}, "source": text}

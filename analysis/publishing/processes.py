@@ -1,94 +1,42 @@
-"""Running workers side by side, so that none outlives the command."""
+"""Running the notebooks and Sphinx in child processes, none of which outlives the command."""
 
 import json
 import os
-import re
 import subprocess
 import sys
 import time
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
-import analysis
 from analysis.core.notices import Notice
-from analysis.core.orphans import kill_descendants
+from analysis.core.progress import Reporter
+from analysis.core.workers import kill_descendants
 
-Progress = Callable[[str], None]
+Progress = Callable[[str], None]  # BRIDGE
 Job = Mapping[str, object]
-"""What a worker is to do, as JSON."""
-_QUIET = 5
-"""The seconds between reports on long work."""
-_POLL = 0.02
-"""The seconds between looks at the workers."""
-_MOST_COMPLAINTS = 10
-"""The lines of a log that are given as the cause of a failure."""
+"""The arguments of a worker's script, which get there as JSON."""
+NOTEBOOKS_SHARE = 0.8
+"""About how much of a run's time goes on its notebooks."""
+_REPORT_SECONDS = 5
+_POLL_SECONDS = 0.02
 
 
 class BuildError(RuntimeError):
-    """A notebook failed, or the book did not render. The ``notice`` says why."""
-
-    def __init__(self, notice: Notice) -> None:
-        super().__init__(notice)
-        self.notice = notice
+    """A notebook failed, or the book did not render. The argument is a `Notice`."""
 
 
-def cores() -> int:
+def count_cores() -> int:
+    """Return the number of cores that this process may use."""
     if hasattr(os, "sched_getaffinity"):  # a container may be allowed fewer than there are
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1
 
 
-class _Worker:
-    def __init__(self, job: Job, folder: Path, scratch: Path, share: int) -> None:
-        scratch.mkdir()
-        self._log = scratch / "log"
-        self._cause = scratch / "cause"
-        self.started = time.monotonic()
-        with self._log.open("wb") as log:
-            self.process = subprocess.Popen(
-                [sys.executable, "-P", "-m", "analysis.publishing.worker"],
-                stdin=subprocess.PIPE,
-                stdout=log,
-                stderr=log,
-                cwd=folder,
-                env=_environment(scratch, share),
-            )
-        message = {**job, "cause": str(self._cause), "parent": os.getpid()}
-        assert self.process.stdin
-        with self.process.stdin as pipe:
-            pipe.write(json.dumps(message).encode())
-
-    def _logged(self) -> str:
-        return self._log.read_text(encoding="utf-8", errors="replace")
-
-    def place(self) -> str:
-        """How far it has got."""
-        cells = re.findall(r"^at (cell \d+ of \d+)$", self._logged(), re.MULTILINE)
-        return cells[-1] if cells else "working"
-
-    def cause(self) -> str:
-        """Why it failed: in its own words, or else from its log."""
-        if self._cause.exists():
-            return self._cause.read_text(encoding="utf-8")
-        log = re.sub(r"\x1b\[[0-9;]*m", "", self._logged())  # without its colours
-        lines = [line for line in log.splitlines() if line.strip()]
-        complaints = [line for line in lines if re.search("(WARNING|ERROR|CRITICAL):", line)]
-        if complaints:
-            return "\n".join(complaints[:_MOST_COMPLAINTS])
-        if lines:
-            return lines[-1]
-        return f"exit status {self.process.returncode}"
-
-    def stop(self) -> None:
-        if self.process.poll() is None:
-            kill_descendants(self.process.pid)
-            self.process.kill()
-        self.process.wait()
-
-
 def child_environment() -> dict[str, str]:
-    """For any Python that works for this one."""
-    package = Path(analysis.__file__).resolve().parents[1]
+    """Return the environment for any Python that works for this one."""
+    package = Path(__file__).resolve().parents[2]
     inherited = [str(Path(p).resolve()) for p in os.getenv("PYTHONPATH", "").split(os.pathsep) if p]
     # The kernel must import this very package, even where it is not the installed one.
     paths = inherited if package.name == "site-packages" else [str(package), *inherited]
@@ -101,39 +49,113 @@ def child_environment() -> dict[str, str]:
     }
 
 
-def _environment(scratch: Path, share: int) -> dict[str, str]:
-    """For a worker that may use ``share`` of the cores."""
-    return child_environment() | {
-        "IPYTHONDIR": str(scratch),
-        "JUPYTER_RUNTIME_DIR": str(scratch),
-        "TMPDIR": str(scratch),
-        "LOKY_MAX_CPU_COUNT": str(share),
-    }
+class Worker:
+    """A running ``script`` of this folder, which has ``scratch`` for its temporary files.
+
+    The script adds lines of JSON to a file of events: its place, its warnings and its error.
+    """
+
+    def __init__(self, script: str, job: Job, folder: Path, scratch: Path, cores: int = 1) -> None:
+        scratch.mkdir(parents=True)
+        self._log, self._events = scratch / "log", scratch / "events"
+        self._events.touch()
+        self.started = time.monotonic()
+        temporary = dict.fromkeys(("IPYTHONDIR", "JUPYTER_RUNTIME_DIR", "TMPDIR"), str(scratch))
+        with self._log.open("wb") as log:
+            self._process = subprocess.Popen(
+                [sys.executable, "-P", Path(__file__).with_name(script)],
+                bufsize=0,
+                stdin=subprocess.PIPE,
+                stdout=log,
+                stderr=log,
+                cwd=folder,
+                env=child_environment() | temporary | {"LOKY_MAX_CPU_COUNT": str(cores)},
+            )
+        self.send({**job, "events": str(self._events)})
+
+    def send(self, message: object) -> None:
+        """Write a line of JSON to the script's standard input."""
+        assert self._process.stdin
+        with suppress(OSError):  # the script has failed, which `has_finished` will report
+            self._process.stdin.write(json.dumps(message).encode() + b"\n")
+
+    def reported(self, kind: str) -> list[Any]:
+        """Return the values of the events of one kind so far."""
+        *whole_lines, _ = self._events.read_bytes().split(b"\n")
+        return [event[kind] for event in map(json.loads, whole_lines) if kind in event]
+
+    def has_finished(self, name: str) -> bool:
+        """Return whether the script has ended well. Raise a `BuildError` if it has failed."""
+        status = self._process.poll()
+        if not status:
+            return status == 0
+        logged = self._log.read_text(encoding="utf-8", errors="replace").strip().splitlines()
+        crash = ("crashed", logged[-1] if logged else f"exit status {status}")
+        code, cause = next(iter(self.reported("error")), crash)
+        raise BuildError(Notice(code, f"{name} failed: {cause}"))
+
+    def stop(self) -> None:
+        """End the script, and every process that it has started."""
+        if self._process.poll() is None:
+            kill_descendants(self._process.pid)
+            self._process.kill()
+        self._process.communicate()
 
 
-def run_jobs(jobs: Mapping[str, Job], folder: Path, scratch: Path, progress: Progress) -> None:
-    """Run the named jobs in ``folder``, one to a core. The first failure stops them all."""
-    waiting = list(jobs.items())
-    running: dict[str, _Worker] = {}
-    reported = time.monotonic()
+def execute_notebooks(
+    jobs: Mapping[str, Job], folder: Path, scratch: Path, reporter: Reporter
+) -> None:
+    """Execute the named notebooks in ``folder``, one to a core. The first failure stops all."""
+    waiting = list(jobs)
+    running: dict[str, Worker] = {}
+    cores = count_cores()
+    cores_each = max(cores // len(jobs), 1)
+    last_report = time.monotonic()
+
+    def report(text: str) -> None:
+        done = len(jobs) - len(waiting) - len(running)
+        places = [_last_place(worker) for worker in running.values()]
+        begun = sum(cell / cells for cell, cells in places if cells)
+        reporter.progress(text, NOTEBOOKS_SHARE * (done + begun) / len(jobs))
+
     try:
         while waiting or running:
-            while waiting and len(running) < cores():
-                name, job = waiting.pop(0)
-                progress(f"{name}: started")
-                own_scratch = scratch / str(len(list(scratch.iterdir())))
-                share = max(cores() // len(jobs), 1)
-                running[name] = _Worker(job, folder, own_scratch, share)
-            time.sleep(_POLL)
-            if time.monotonic() > reported + _QUIET:
-                reported = time.monotonic()
-                progress("; ".join(f"{name}: {worker.place()}" for name, worker in running.items()))
+            while waiting and len(running) < cores:
+                name = waiting.pop(0)
+                script = "notebook_worker.py"
+                running[name] = Worker(script, jobs[name], folder, scratch / name, cores_each)
+                report(f"{name}: started")
+            time.sleep(_POLL_SECONDS)
+            if time.monotonic() > last_report + _REPORT_SECONDS:
+                last_report = time.monotonic()
+                report("; ".join(f"{name}: {_describe_place(running[name])}" for name in running))
             for name, worker in list(running.items()):
-                if worker.process.poll() is not None:
+                if worker.has_finished(name):
                     running.pop(name).stop()
-                    if worker.process.returncode:
-                        raise BuildError(Notice("failed", f"{name} failed: {worker.cause()}"))
-                    progress(f"{name}: done in {time.monotonic() - worker.started:.1f} s")
+                    report(f"{name}: done in {time.monotonic() - worker.started:.1f} s")
     finally:
         for worker in running.values():
             worker.stop()
+
+
+def _last_place(worker: Worker) -> tuple[int, int]:
+    """Return the number of the cell that is running and the count of cells, or two zeros."""
+    places = worker.reported("place")
+    cell, cells = places[-1] if places else (0, 0)
+    return cell, cells
+
+
+def _describe_place(worker: Worker) -> str:
+    cell, cells = _last_place(worker)
+    return f"cell {cell} of {cells}" if cells else "starting"
+
+
+def finish_rendering(renderer: Worker, reporter: Reporter) -> list[str]:
+    """Tell the waiting Sphinx that the pages are ready, wait for it, and return its warnings."""
+    reporter.progress("rendering: started", NOTEBOOKS_SHARE)
+    began = time.monotonic()
+    renderer.send("ready")
+    while not renderer.has_finished("rendering"):
+        time.sleep(_POLL_SECONDS)
+    reporter.progress(f"rendering: done in {time.monotonic() - began:.1f} s", 1.0)
+    return renderer.reported("warning")

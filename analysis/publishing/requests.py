@@ -1,17 +1,22 @@
-"""What the user asks to be run, checked in full before any kernel starts."""
+"""What the user asks to be run, checked in full before any kernel starts, and its ``run.json``."""
 
+import hashlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from analysis.catalogue import CHAPTERS, find_chapter
+from analysis.core.notices import Notice, NoticeError, notices_of
+from analysis.core.sources import find_commit, versions
 from analysis.inputs import tables
 from analysis.inputs.parameter_files import MAX_BYTES, parse_parameter_file
 from analysis.inputs.parameters import Parameter, file_path, optional, plain
 from analysis.inputs.text_files import read_bytes
 from analysis.inputs.workbooks import is_workbook
 from analysis.ledger.results import GIVEN_KEY
+
+FORMAT_VERSION = 1
 
 
 @dataclass(frozen=True)
@@ -21,15 +26,24 @@ class Run:
     chapter: str
     parameters: dict[str, Any]
     """Every parameter's value."""
-    changed: dict[str, Any]
-    """Those that are not at their defaults."""
-    given: dict[str, Any]
-    """Those that the user gave, whether or not they equal their defaults."""
+    given: tuple[str, ...] = ()
+    """The names of the parameters that the user gave, even at their default values."""
+    changed: dict[str, Any] = field(default_factory=dict)
+    """The values that are not their defaults."""
     data: tuple[Path, ...] = ()
-    """The files that it reads."""
+    """The files that the notebook reads."""
+    time_unit: str | None = None
+    warnings: tuple[Notice, ...] = ()
     scenario: int = 0
+    """The run's place among the scenarios, from 1; or 0 if it is not one."""
     title: str = ""
-    warnings: tuple[str, ...] = ()
+    varied: tuple[str, ...] = ()
+    """The names that the scenario's row sets, such as ``seed`` or ``groups.valves.coverage``."""
+
+    @property
+    def page(self) -> str:
+        """The name of the run's notebook and page."""
+        return f"{self.chapter}-{self.scenario}" if self.scenario else self.chapter
 
     @property
     def shown(self) -> dict[str, Any]:
@@ -37,46 +51,59 @@ class Run:
         names = {str(path): path.name for path in self.data}
         return {key: names.get(str(value), value) for key, value in self.parameters.items()}
 
-    def injected(self, values: Mapping[str, Any]) -> dict[str, Any]:
-        """Return what papermill sets in the notebook: the given ``values``, and their names."""
-        if not self.given:
-            return {}
-        return {name: values[name] for name in self.given} | {GIVEN_KEY: list(self.given)}
-
-    @property
-    def page(self) -> str:
-        return f"{self.chapter}-{self.scenario}" if self.scenario else self.chapter
+    def notebook_job(self) -> dict[str, object]:
+        """Return the notebook's path, and what papermill sets in it, truly and as published."""
+        names = {GIVEN_KEY: list(self.given)} if self.given else {}
+        return {
+            "path": f"{self.page}.ipynb",
+            "parameters": {name: self.parameters[name] for name in self.given} | names,
+            "shown": {name: self.shown[name] for name in self.given} | names,
+        }
 
 
 @dataclass(frozen=True)
 class Request:
+    """The runs that make one book."""
+
     runs: list[Run]
-    whole_book: bool
+    whole_book: bool = False
     files: dict[str, bytes] = field(default_factory=dict)
-    """The content of each file that was read for it."""
-    warnings: Sequence[str] = ()
-    """Those that belong to no one run."""
+    """The content of each file of parameters or scenarios that was read, by its path."""
+    warnings: Sequence[Notice] = ()
+    """The warnings that belong to no one run."""
+
+    @property
+    def all_warnings(self) -> list[Notice]:
+        """The warnings of the request and of its runs, once each."""
+        of_runs = [warning for run in self.runs for warning in run.warnings]
+        return list(dict.fromkeys([*self.warnings, *of_runs]))
 
 
 def plan_run(name: str, given: Mapping[str, object]) -> Run:
+    """Check the values that are ``given`` for a chapter, and return the run that they make."""
     chapter = find_chapter(name)
     try:
         inputs = chapter.inputs(given)
     except ValueError as error:
-        raise ValueError(f"{name}: {error}") from None
+        raise NoticeError(*(each.prefixed(f"{name}: ") for each in notices_of(error))) from None
     values = {key: plain(value) for key, value in vars(inputs).items()}
-    data = tuple(value for value in vars(inputs).values() if isinstance(value, Path))
-    changed = {p.name: values[p.name] for p in chapter.changed(inputs)}
-    checked = {key: value for key, value in values.items() if key in given}
-    return Run(name, values, changed, checked, data, warnings=tuple(chapter.warnings(inputs)))
+    return Run(
+        name,
+        values,
+        given=tuple(key for key in values if key in inputs.given),
+        changed={parameter.name: values[parameter.name] for parameter in chapter.changed(inputs)},
+        data=tuple(value for value in vars(inputs).values() if isinstance(value, Path)),
+        time_unit=chapter.time_unit(inputs),
+        warnings=chapter.notices(inputs),
+    )
 
 
 def whole_book(paths: Sequence[Path] = ()) -> Request:
-    """Every chapter, with parameters from files that list them by chapter."""
-    files = _read(paths)
+    """Request every chapter, with parameters from files that list them by chapter."""
+    files = {str(path): read_bytes(path, MAX_BYTES) for path in paths}
     given: dict[str, dict[str, Any]] = {name: {} for name in CHAPTERS}
     for path, content in files.items():
-        for name, values in _by_chapter(_parse(content, path), path).items():
+        for name, values in _check_chapters(_parse(content, path), path).items():
             given[name].update(values)
     return Request([plan_run(name, values) for name, values in given.items()], True, files)
 
@@ -87,17 +114,17 @@ def one_chapter(
     paths: Sequence[Path] = (),
     table_flags: Mapping[str, str] | None = None,
 ) -> Request:
-    """One chapter. As in papermill, later files override earlier ones, and pairs override all.
+    """Request one chapter. As in papermill, later files override earlier ones, and pairs all.
 
     ``table_flags``, such as ``sheet``, say how to read the chapter's data, and override the files.
     """
     find_chapter(name)
-    files = _read(paths)
+    files = {str(path): read_bytes(path, MAX_BYTES) for path in paths}
     given: dict[str, Any] = {}
     for path, content in files.items():
         values = _parse(content, path)
         if values.keys() & CHAPTERS:
-            chapters = _by_chapter(values, path)
+            chapters = _check_chapters(values, path)
             if name not in chapters:
                 raise ValueError(f"{path} has no parameters for {name}")
             values = chapters[name]
@@ -106,40 +133,67 @@ def one_chapter(
     typed = [key for key, _ in pairs]
     warnings = []
     for flag, value in (table_flags or {}).items():
-        if reason := _why_idle(flag, given.get("data"), flag in typed):
-            warnings.append(f"--{flag} has no effect: {reason}.")
+        if reason := _explain_unused_flag(flag, given.get("data"), flag in typed):
+            words = f"--{flag} has no effect: {reason}."
+            warnings.append(Notice("option-not-used", words, field=flag))
         else:
             given[flag] = value
     return Request([plan_run(name, given)], False, files, warnings)
 
 
-def _why_idle(flag: str, data: object, overridden: bool) -> str | None:
+def _explain_unused_flag(flag: str, data: object, is_overridden: bool) -> str | None:
+    """Return why a flag for reading the ``data`` has no effect, or None if it has one."""
     path = optional(file_path)("data", data)
     if path is None:
         return "this run reads no table of yours"
-    if overridden:
+    if is_overridden:
         return f"-p {flag} overrides it"
     if flag == "sheet" and not is_workbook(read_bytes(path, tables.MAX_BYTES)):
         return f"{path.name} is not a workbook"
     return None
 
 
-def _read(paths: Sequence[Path]) -> dict[str, bytes]:
-    return {str(path): read_bytes(path, MAX_BYTES) for path in paths}
+def _check_chapters(values: dict[str, Any], path: str) -> dict[str, dict[str, Any]]:
+    """Return a file's ``values`` if they are parameters under the names of chapters."""
+    for name, parameters in values.items():
+        if parameters and not isinstance(parameters, dict):
+            raise ValueError(
+                f"{path}: expected a chapter's name with its parameters indented under it, "
+                f"not {name[:60]!r} with a value"
+            )
+        try:
+            find_chapter(name)
+        except ValueError as error:
+            raise ValueError(f"{path}: {error}") from None
+    return {name: parameters or {} for name, parameters in values.items()}
+
+
+def describe_request(request: Request) -> dict[str, object]:
+    """Return the content of ``run.json``: all that the runs were made from."""
+    data = {str(path): path.read_bytes() for run in request.runs for path in run.data}
+    inputs = request.files | data
+    return {
+        "format_version": FORMAT_VERSION,
+        "parameters": {run.page: run.parameters for run in request.runs},
+        "given": {run.page: list(run.given) for run in request.runs},
+        "versions": versions(),
+        "commit": find_commit(),
+        "inputs": {name: hashlib.sha256(content).hexdigest() for name, content in inputs.items()},
+    }
 
 
 def _parse(content: bytes, path: str) -> dict[str, Any]:
     """Return the values in a parameter file, or those that were given to a recorded run.
 
-    A ``run.json`` lists every value. One that the user did not give is kept only if the default
-    has changed since, so that the run is repeated exactly and a default is still called one.
+    A ``run.json`` lists every value. One that the user did not give is kept only if it is not
+    today's default. So the run is repeated exactly, and a default is still called one.
     """
     found = parse_parameter_file(content, Path(path))
     if "format_version" not in found or not isinstance(found.get("parameters"), dict):
         return found
-    recorded = _by_chapter(found["parameters"], path)
+    recorded = _check_chapters(found["parameters"], path)
+    given = found.get("given")  # releases up to 0.2.0 did not record it
     for name, values in recorded.items():
-        given: object = found.get("given")  # releases up to 0.2.0 did not record it
         names = given.get(name, ()) if isinstance(given, dict) else ()
         for parameter in CHAPTERS[name].parameters:
             key = parameter.name
@@ -154,17 +208,3 @@ def _is_default(parameter: Parameter, value: object) -> bool:
     except ValueError:  # it is refused when the run is planned, with the chapter's name
         return False
     return bool(checked == parameter.read(parameter.name, parameter.default))
-
-
-def _by_chapter(values: dict[str, Any], path: str) -> dict[str, dict[str, Any]]:
-    for name, parameters in values.items():
-        if parameters and not isinstance(parameters, dict):
-            raise ValueError(
-                f"{path}: expected a chapter's name with its parameters indented under it, "
-                f"not {name[:60]!r} with a value"
-            )
-        try:
-            find_chapter(name)
-        except ValueError as error:
-            raise ValueError(f"{path}: {error}") from None
-    return {name: parameters or {} for name, parameters in values.items()}

@@ -1,12 +1,12 @@
 """Rerunning a chapter from Python."""
 
 import os
-import sys
 import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from analysis.core.progress import is_watched
+from analysis.core.notices import Notice
+from analysis.core.progress import Reporter, is_watched
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -17,7 +17,27 @@ def rerun(
 ) -> "pd.DataFrame":
     """Build one chapter with other parameters, as ``inspection-book rerun`` does.
 
-    The small book goes to the folder ``out``, and its ``results.csv`` is returned.
+    Parameters
+    ----------
+    chapter
+        The chapter's name, such as ``"your-data"``.
+    out
+        The output folder. The small book replaces the last one there.
+    **parameters
+        Values for the chapter's parameters, which ``inspection-book params CHAPTER`` lists with
+        their meanings and units.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The rows of ``results.csv``. The column ``computed`` holds numbers, and the others text.
+
+    Raises
+    ------
+    ValueError
+        If the chapter or a parameter is unknown, or a value is not allowed. Nothing is run.
+    RuntimeError
+        If the notebook fails. The last output stays whole.
 
     Examples
     --------
@@ -33,17 +53,20 @@ def rerun(
     from analysis.publishing.book import publish
     from analysis.publishing.requests import Request, plan_run
 
-    run = plan_run(chapter, parameters)
-    for warning in run.warnings:
-        warnings.warn(warning, UserWarning, stacklevel=2)
     folder = Path(out).expanduser()
-    publish(Request([run], whole_book=False), folder, _progress)
+    publish(Request([plan_run(chapter, parameters)]), folder, _PythonReporter())
     # Read as text, since a printed 0.10 is not 0.1.
     results = pd.read_csv(folder / "results.csv", dtype=str, keep_default_na=False)
     results["computed"] = [float(text or "nan") for text in results["computed"]]
     return results
 
 
-def _progress(message: str) -> None:
-    if is_watched():
-        print(message, file=sys.stderr, flush=True)
+class _PythonReporter(Reporter):
+    """Shows progress only where someone watches, and gives warnings as Python's own."""
+
+    def progress(self, text: str, share: float | None = None) -> None:
+        if is_watched():
+            super().progress(text)
+
+    def warning(self, notice: Notice | str) -> None:
+        warnings.warn(str(notice), UserWarning, stacklevel=4)  # the line that called `rerun`

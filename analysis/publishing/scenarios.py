@@ -1,75 +1,109 @@
 """One chapter run once for each row of a table, and the page that compares the runs."""
 
-import json
 import math
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from analysis.catalogue import find_chapter
 from analysis.core.checks import suggestion
+from analysis.core.notices import Notice, NoticeError, notices_of
+from analysis.core.progress import Reporter
 from analysis.display.text import brief, literal
 from analysis.inputs.columns import text_of
-from analysis.inputs.parameter_tables import TEXT, ParameterTable, Row, TableFile, read_rows
-from analysis.inputs.parameters import as_text
-from analysis.inputs.records.words import TOTAL, folded
+from analysis.inputs.parameter_tables import (
+    TEXT,
+    ParameterTable,
+    Row,
+    TableFile,
+    name_of,
+    read_rows,
+)
+from analysis.inputs.parameters import Parameter, as_text
 from analysis.inputs.tables import MAX_BYTES
 from analysis.inputs.text_files import read_bytes
+from analysis.inputs.words import TOTAL, folded
 from analysis.ledger.results import Recorded
-from analysis.publishing.processes import Progress
 from analysis.publishing.requests import Request, Run, plan_run
 
 MAX_SCENARIOS = 200
 _TITLES = ("scenario", "name")
 _NOTES = ("note", "notes", "comment", "comments", "remarks", "description")
-_LISTED = 10
+_ROWS_LISTED = 10
 
 
-def with_scenarios(base: Request, file: TableFile, progress: Progress) -> Request:
-    """A run for each row. A cell overrides the base run's value, and an empty one leaves it."""
+class _BadRowsError(NoticeError):
+    """Some rows cannot be run. The message has a line for each of the first few."""
+
+    def __str__(self) -> str:
+        lines = [str(notice) for notice in self.notices[:_ROWS_LISTED]]
+        if len(self.notices) > _ROWS_LISTED:
+            lines.append(f"and {len(self.notices) - _ROWS_LISTED} more")
+        return "\n".join(lines)
+
+
+def with_scenarios(base: Request, file: TableFile, reporter: Reporter) -> Request:
+    """Request a run for each row. A cell overrides the base run's value, unless it is empty."""
     [run], path = base.runs, file.path
-    kinds = {p.name: p.unit for p in find_chapter(run.chapter).parameters}
+    parameters = _list_parameters(run)
+    kinds = {name_of(key): parameter.unit for key, parameter in parameters.items()}
     kinds |= dict.fromkeys([*_TITLES, *_NOTES, *kinds.keys() & {"data", "sheet", "encoding"}], TEXT)
     table = read_rows(file, kinds)
     for heading in table.unknown:
-        raise ValueError(f"{path.name}: unknown column {heading!r}: {suggestion(heading, kinds)}")
+        words = f"{path.name}: unknown column {heading!r}: {suggestion(heading, kinds)}"
+        raise NoticeError(Notice("unknown-column", words, column=heading))
     if len(table.rows) > MAX_SCENARIOS:
-        raise ValueError(
-            f"{path.name} has {len(table.rows):,} rows, past the limit of {MAX_SCENARIOS}"
-        )
-    doubts = [*table.warnings, *_judge_totals(path, table)]
+        words = f"{path.name} has {len(table.rows):,} rows, past the limit of {MAX_SCENARIOS}"
+        raise NoticeError(Notice("too-many", words))
+    warnings = [*(Notice("warning", each) for each in table.warnings), *_check_totals(path, table)]
+    given = {name: run.parameters[name] for name in run.given}
     runs, errors = [], []
     for index, row in enumerate(table.rows, 1):
         title = next((row.values[n] for n in _TITLES if n in row.values), f"Scenario {index}")
         try:
-            planned = plan_run(run.chapter, run.given | _values(run, table, row))
-            runs.append(replace(planned, scenario=index, title=str(title)))
+            values = _read_row(run, table, row)
+            planned = plan_run(run.chapter, given | values)
+            runs.append(replace(planned, scenario=index, title=str(title), varied=tuple(values)))
         except ValueError as error:
-            errors.append(f"{path.name}, row {row.number}: {error}")
+            for notice in notices_of(error):
+                placed = notice.prefixed(f"{path.name}, row {row.number}: ")
+                errors.append(replace(placed, row=row.number))
     if errors:
-        more = [f"and {len(errors) - _LISTED} more rows"] * (len(errors) > _LISTED)
-        raise ValueError("\n".join(errors[:_LISTED] + more))
-    progress(f"{path.name} was read as {table.how}.")
-    return Request(runs, False, base.files | {str(path): read_bytes(path, MAX_BYTES)}, doubts)
+        raise _BadRowsError(*errors)
+    reporter.progress(f"{path.name} was read as {table.how}.")
+    return Request(runs, False, base.files | {str(path): read_bytes(path, MAX_BYTES)}, warnings)
 
 
-def _judge_totals(path: Path, table: ParameterTable) -> list[str]:
+def _list_parameters(run: Run) -> dict[str, Parameter]:
+    """Return what a column may set, by name: a parameter, or one value of one of its groups."""
+    found = {}
+    for parameter in find_chapter(run.chapter).parameters:
+        found[parameter.name] = parameter
+        if parameter.each:
+            found |= parameter.group_fields(run.parameters[parameter.name])
+    return found
+
+
+def _check_totals(path: Path, table: ParameterTable) -> list[Notice]:
     """Refuse a row that is called a total and is one. Warn of a row that is either."""
-    doubts = []
+    warnings = []
     for index, row in enumerate(table.rows):
         labels = [folded(str(row.values[n])) for n in (*_TITLES, *_NOTES) if n in row.values]
         is_called_so = any(TOTAL.fullmatch(label.removeprefix("grand ")) for label in labels)
         adds_up = _adds_up(row, table.rows[:index])
         where = f"{path.name}, row {row.number} ({text_of(row.cells[0])[:40]!r})"
         if is_called_so and adds_up:
-            raise ValueError(f"{where}: this is the total of the rows above it: remove it")
+            words = f"{where}: this is the total of the rows above it: remove it"
+            raise NoticeError(Notice("total-row", words, row=row.number))
         if is_called_so or (adds_up and row is table.rows[-1]):
-            doubts.append(f"{where} may be a total, but runs as a scenario. If it is, remove it.")
-    return doubts
+            words = f"{where} may be a total, but runs as a scenario. If it is, remove it."
+            warnings.append(Notice("maybe-total-row", words, row=row.number))
+    return warnings
 
 
 def _adds_up(row: Row, above: list[Row]) -> bool:
-    """Whether each of the row's numbers is the sum of those above it."""
+    """Return whether each of the row's numbers is the sum of those above it."""
     numbers = {name: value for name, value in row.values.items() if isinstance(value, float)}
     terms = 0
     for name, value in numbers.items():
@@ -80,61 +114,79 @@ def _adds_up(row: Row, above: list[Row]) -> bool:
     return terms > 1
 
 
-def _values(run: Run, table: ParameterTable, row: Row) -> dict[str, object]:
-    """A row's parameters, in the run's unit of time."""
+def _read_row(run: Run, table: ParameterTable, row: Row) -> dict[str, object]:
+    """Return the values that a row gives, by name, in the run's unit of time."""
     if row.problem or not row.values:
         raise ValueError(row.problem or "no cell is under a parameter's name")
-    values = {name: value for name, value in row.values.items() if name in run.parameters}
-    for name in values.keys() & table.scales.keys():
-        # A chapter with two systems has a unit for each, under that system's prefix.
-        own = max((n for n in run.parameters if _gives_unit(n, name)), key=len)
-        unit = values.get(own, run.parameters[own])
-        if unit is None:
-            raise ValueError(f"column {table.scales[name].heading!r} names a unit, so set {own}")
-        values[name] = table.scales[name].convert(name, values[name], str(unit))
+    values = {}
+    for key in _list_parameters(run):
+        name = name_of(key)
+        if name not in row.values:
+            continue
+        values[key] = row.values[name]
+        if scale := table.scales.get(name):
+            # A chapter with two systems has a unit for each, under that system's prefix.
+            own = max((other for other in run.parameters if _is_unit_of(other, key)), key=len)
+            unit = row.values.get(own, run.parameters[own])
+            if unit is None:
+                raise ValueError(f"column {scale.heading!r} names a unit, so set {own}")
+            values[key] = scale.convert(key, values[key], str(unit))
     return values
 
 
-def _gives_unit(parameter: str, name: str) -> bool:
+def _is_unit_of(parameter: str, name: str) -> bool:
     return parameter.endswith("time_unit") and name.startswith(parameter.removesuffix("time_unit"))
 
 
-def copy_notebook(run: Run, folder: Path) -> None:
-    """Give a scenario its own notebook, under its own title and with labels of its own."""
-    text = (folder / f"{run.chapter}.ipynb").read_text(encoding="utf-8")
-    for mark in "(#":
-        text = text.replace(f"{mark}{run.chapter}-", f"{mark}{run.page}-")
-    notebook = json.loads(text)
-    first = notebook["cells"][0]
-    first["source"] = f"# {literal(run.title)}\n" + "".join(first["source"]).partition("\n")[2]
-    (folder / f"{run.page}.ipynb").write_text(json.dumps(notebook), encoding="utf-8")
+def write_title(first_cell: Any, title: str) -> None:
+    """Replace the heading that opens a notebook's first cell with a scenario's ``title``."""
+    rest = "".join(first_cell["source"]).partition("\n")[2]
+    first_cell["source"] = f"# {literal(title)}\n{rest}"
 
 
-def comparison(runs: list[Run], recorded: Mapping[str, Recorded]) -> str:
-    """The front page, as Markdown."""
-    headlines = [_headline(recorded[run.page]) for run in runs]
-    measures = list(dict.fromkeys(name for headline in headlines for name in headline))
-    results = [[brief(h[n], 5) if n in h else "—" for n in measures] for h in headlines]
-    units = {run.parameters.get("time_unit") for run in runs}
-    unit = f" Times are in {literal(*units)}." if len(units) == 1 and None not in units else ""
-    parts = [
-        f"# Scenarios\n\nThe headline results of each run of `{runs[0].chapter}`.{unit}",
-        _table(runs, [*map(_title, measures)], results),
-    ]
-    if changed := [name for name in runs[0].parameters if any(name in r.changed for r in runs)]:
-        inputs = [[literal(as_text(run.shown[name])) for name in changed] for run in runs]
-        parts += [
-            "These are the inputs that some run changes from the chapter's defaults.",
-            _table(runs, [f"`{name}`" for name in changed], inputs),
-        ]
-    return "\n\n".join(parts) + "\n"
+def write_front_page(path: Path, runs: list[Run], recorded: Mapping[str, Recorded]) -> None:
+    """Write the Markdown page that compares the runs' results and inputs."""
+    headlines = [_pick_headline(recorded[run.page]) for run in runs]
+    results = {
+        _heading_for(name): [brief(each[name], 5) if name in each else "—" for each in headlines]
+        for name in dict.fromkeys(name for headline in headlines for name in headline)
+    }
+    opening = f"# Scenarios\n\nThe headline results of each run of `{runs[0].chapter}`."
+    for name in [name for name in runs[0].parameters if name.endswith("time_unit")]:
+        units = [run.time_unit if name == "time_unit" else run.parameters[name] for run in runs]
+        if len(set(units)) > 1:
+            results[_heading_for(name)] = [literal(unit or "—") for unit in units]
+        elif units[0]:
+            times = _heading_for(name.replace("time_unit", "times"))
+            opening += f" {times} are in {literal(units[0])}."
+    parts = [opening, _markdown_table(runs, results)]
+    if inputs := _list_changed_inputs(runs):
+        parts.append("These are the inputs that some run changes from the chapter's defaults.")
+        parts.append(_markdown_table(runs, inputs))
+    path.write_text("\n\n".join(parts) + "\n", encoding="utf-8")
 
 
-def _title(name: str) -> str:
+def _list_changed_inputs(runs: list[Run]) -> dict[str, list[str]]:
+    """Return the columns of the table of inputs. A group's value has a column of its own."""
+    varied = dict.fromkeys(key for run in runs for key in run.varied)
+    columns = {}
+    for name in runs[0].parameters:
+        of_groups = [key for key in varied if key.startswith(f"{name}.")]
+        for key in of_groups:
+            group, _, part = key.removeprefix(f"{name}.").rpartition(".")
+            values = [run.parameters[name].get(group, {}).get(part, "—") for run in runs]
+            columns[literal(key)] = [literal(as_text(value)) for value in values]
+        if not of_groups and any(name in run.changed for run in runs):
+            columns[f"`{name}`"] = [literal(as_text(run.shown[name])) for run in runs]
+    return columns
+
+
+def _heading_for(name: str) -> str:
     return name.upper() if name in ("pfd", "sil") else name.replace("_", " ").capitalize()
 
 
-def _headline(recorded: Recorded) -> dict[str, float]:
+def _pick_headline(recorded: Recorded) -> dict[str, float]:
+    """Return the results that describe a run's best policy, by name."""
     values = {r.id: r.computed for r in recorded.results if r.computed is not None}
     if "advised.interval" in values:  # rounded so that it keeps its target
         values["optimum.interval"] = values["advised.interval"]
@@ -142,8 +194,7 @@ def _headline(recorded: Recorded) -> dict[str, float]:
     return {id.removeprefix("optimum."): value for id, value in best.items()}
 
 
-def _table(runs: list[Run], headings: list[str], cells: list[list[str]]) -> str:
-    rows = [["Scenario", *headings], ["---"] * (1 + len(headings))]
-    for run, row in zip(runs, cells, strict=True):
-        rows.append([f"[{literal(run.title)}]({run.page}.ipynb)", *row])
+def _markdown_table(runs: list[Run], columns: dict[str, list[str]]) -> str:
+    columns = {"Scenario": [f"[{literal(run.title)}]({run.page}.ipynb)" for run in runs]} | columns
+    rows = [columns, ["---"] * len(columns), *zip(*columns.values(), strict=True)]
     return "\n".join(f"| {' | '.join(row)} |" for row in rows)

@@ -4,6 +4,8 @@ The pages' articles follow one another, under the book's own styles. The theme's
 and buttons are left out, with their scripts.
 """
 
+import base64
+import io
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -12,17 +14,11 @@ from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
 from bs4 import BeautifulSoup, Tag
+from PIL import Image
 
+from analysis.core.notices import Notice, NoticeError
 from analysis.core.sources import ROOT
-from analysis.publishing.embedding import (
-    data_address,
-    image_address,
-    is_local,
-    locate,
-    script_element,
-    style_element,
-)
-from analysis.publishing.files import check_writable, write_whole
+from analysis.publishing.files import write_whole
 
 _FRAME = """<!DOCTYPE html>
 <html lang="en" data-theme="light">
@@ -61,13 +57,24 @@ a.download::before, p.admonition-title::after {{ content: none !important; }}
 </html>
 """
 _MATHJAX = "_static/mathjax/tex-svg-full.js"
-"""This build draws its own letters and holds every extension, so it has nothing to fetch."""
+"""This bundle draws its own letters and holds every extension, so it has nothing to fetch."""
 # As in the book, only what is marked as maths is typeset. MathJax's menu would fetch more code.
 _MATHJAX_OPTIONS = """window.MathJax = {options: {
   ignoreHtmlClass: "bd-container", processHtmlClass: "math", enableMenu: false
 }, svg: {fontCache: "global"}};"""
 _NAMING_IDS = ("for", "list", "headers", "aria-labelledby", "aria-describedby", "aria-controls")
 """The attributes, other than links, that refer to elements by id."""
+_MEDIA_TYPES = {
+    ".csv": "text/csv;charset=utf-8",
+    ".jpg": "image/jpeg",
+    ".png": "image/png",
+    ".svg": "image/svg+xml",
+    ".xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+}
+"""The media types, listed here since the standard library's vary from one machine to the next."""
+_IMPORT = re.compile(r"""@import\s+["']([^"']+)["'];?""")
+_URL = re.compile(r"""url\(["']?([\w./-]+)["']?\)""")
+_SOURCE_MAP = re.compile(r"/\*# sourceMappingURL=\S+\s*\*/")
 
 
 @dataclass(frozen=True)
@@ -76,7 +83,7 @@ class _Page:
     document: BeautifulSoup
     article: Tag
     prefix: str
-    """What goes before each of its ids, since two pages may use the same one."""
+    """The prefix of each of the page's ids, since two pages may use the same one."""
 
     @property
     def top(self) -> str:
@@ -84,7 +91,7 @@ class _Page:
 
 
 def single_file(out: Path) -> str:
-    """The text of one HTML file that holds the report in ``out``, a rerun's output folder."""
+    """Return one HTML page that holds the whole report in ``out``, a rerun's output folder."""
     site = (out / "html").resolve()
     pages = _read_pages(site)
     for page in pages.values():
@@ -94,42 +101,31 @@ def single_file(out: Path) -> str:
         _rename_ids(page)
         _embed_files(page, pages, site)
     return _FRAME.format(
-        title=escape(_title(next(iter(pages.values())))),
-        styles="\n".join(_styles(pages.values(), site)),
-        contents=_contents(pages.values()),
+        title=escape(_read_title(next(iter(pages.values())))),
+        styles="\n".join(_embed_styles(pages.values(), site)),
+        contents=_list_contents(pages.values()),
         articles="\n".join(str(page.article) for page in pages.values()),
-        scripts="\n".join([*_own_scripts(pages.values(), site), *_maths(pages.values(), site)]),
+        scripts="\n".join(
+            [*_embed_own_scripts(pages.values(), site), *_embed_mathjax(pages.values(), site)]
+        ),
     )
 
 
-def check_destination(file: Path, out: Path, inputs: Iterable[Path]) -> None:
-    """Refuse, before any work is done, a ``file`` that could not or should not be written."""
-    check_writable(file.parent)
-    if file.exists() and any(file.samefile(each) for each in inputs):
-        raise ValueError(f"--single-file must not be {file}, which this run reads")
-    if (file.exists() and not file.is_file()) or out.resolve().is_relative_to(file.resolve()):
-        raise ValueError(f"--single-file must be a file, such as report.html, not {file}")
-    if file.suffix.lower() not in (".html", ".htm"):
-        raise ValueError(f"--single-file must end in .html for a browser to open it, not {file}")
-    if file.resolve().is_relative_to((out / "html").resolve()):
-        raise ValueError(f"--single-file must be outside {out / 'html'}, which holds the book")
-
-
 def write_single_file(file: Path, out: Path) -> None:
-    """Write ``file`` whole, or leave it as it was."""
+    """Write the report in ``out`` to ``file``, whole or not at all."""
     write_whole(file, single_file(out).encode("utf-8"))
 
 
 def _read_pages(site: Path) -> dict[Path, _Page]:
-    """The pages in reading order: the index forwards to the first, and each names the next."""
+    """Read the pages in order: the index forwards to the first, and each names the next."""
     path = site / "index.html"
     forward = path.is_file() and re.search(r'url=([^"]+)', path.read_text(encoding="utf-8"))
     if not forward:
-        raise ValueError(f"{site.parent.name} holds no finished report")
+        raise NoticeError(Notice("no-report", f"{site.parent.name} holds no finished report"))
     pages: dict[Path, _Page] = {}
     address = forward[1]
     while True:
-        path = locate(address, path, site)
+        path = _locate(address, path, site)
         document = BeautifulSoup(path.read_text(encoding="utf-8"), "html.parser")
         [article] = document.select("article.bd-article")
         pages[path] = _Page(path, document, article, prefix=f"{path.stem}--" if pages else "")
@@ -142,12 +138,12 @@ def _read_pages(site: Path) -> dict[Path, _Page]:
 def _drop_notebook(page: _Page) -> None:
     """Take the notebook out of a page's last line, since it would hold each figure again."""
     for line in page.article.select('p:has(> a.download[href$=".ipynb"])'):
-        if page.prefix:  # a scenario: the first page offers results.csv, and once is enough
+        if page.prefix:  # a scenario: the first page offers the results, and once is enough
             line.decompose()
         else:
-            results = line.select("a.download")[-1].extract()
+            results = list(line.select("a.download")[1].self_and_next_siblings)
             line.clear()
-            line.extend(["Download this report’s numbers in ", results, "."])
+            line.extend(["Download this report’s numbers as ", *results])
 
 
 def _rename_ids(page: _Page) -> None:
@@ -161,68 +157,118 @@ def _rename_ids(page: _Page) -> None:
 def _embed_files(page: _Page, pages: dict[Path, _Page], site: Path) -> None:
     for image in page.article.select("img[src]"):
         if not str(image["src"]).startswith("data:"):
-            image["src"] = image_address(locate(str(image["src"]), page.path, site))
+            image["src"] = _image_as_url(_locate(str(image["src"]), page.path, site))
     for link in page.article.select("a[href]"):
         address = str(link["href"])
-        if not is_local(address):
+        if not _is_local(address):
             continue
-        target = locate(address, page.path, site)
+        target = _locate(address, page.path, site)
         if target in pages:
             place = unquote(urlsplit(address).fragment)
             link["href"] = "#" + (pages[target].prefix + place if place else pages[target].top)
         elif link.has_attr("download"):
-            link["href"], link["download"] = data_address(target), target.name
+            link["href"], link["download"] = _file_as_url(target), target.name
         else:  # a figure's link to itself, which a browser would not follow to embedded data
             link.unwrap()
 
 
-def _title(page: _Page) -> str:
+def _read_title(page: _Page) -> str:
     return page.article.select("h1")[0].get_text()
 
 
-def _contents(pages: Iterable[_Page]) -> str:
-    """A list of the pages, and of the first one's sections."""
+def _list_contents(pages: Iterable[_Page]) -> str:
+    """Return a list of the pages, and of the first one's sections, as HTML."""
     items: list[str] = []
     for page in pages:
         sections = [] if items else page.article.select("section[id]:has(> h2)")
         below = "".join(
-            f"<li>{_link(str(section['id']), section.select('h2')[0].get_text())}</li>"
+            f"<li>{_link_to(str(section['id']), section.select('h2')[0].get_text())}</li>"
             for section in sections
         )
-        items.append(f"<li>{_link(page.top, _title(page))}<ul>{below}</ul></li>")
+        items.append(f"<li>{_link_to(page.top, _read_title(page))}<ul>{below}</ul></li>")
     return f"<ul>{''.join(items)}</ul>"
 
 
-def _link(place: str, text: str) -> str:
+def _link_to(place: str, text: str) -> str:
     return f'<a href="#{escape(place)}">{escape(text)}</a>'
 
 
-def _styles(pages: Iterable[_Page], site: Path) -> list[str]:
+def _embed_styles(pages: Iterable[_Page], site: Path) -> list[str]:
     sheets = {
-        locate(str(link["href"]), page.path, site): None
+        _locate(str(link["href"]), page.path, site): None
         for page in pages
         for link in page.document.select("link[rel=stylesheet]:not([href*=fontawesome])")
     }
-    return [style_element(path, site) for path in sheets]
+    return [_style_element(path, site) for path in sheets]
 
 
-def _own_scripts(pages: Iterable[_Page], site: Path) -> list[str]:
-    """Those of ``book/_static``, once each. They run when every article is in place."""
+def _embed_own_scripts(pages: Iterable[_Page], site: Path) -> list[str]:
+    """Embed each script of ``book/_static`` once, to run when every article is in place."""
     own = {site / "_static" / path.name for path in (ROOT / "book" / "_static").glob("*.js")}
     kinds = {
-        locate(str(script["src"]), page.path, site): str(script.get("type", "text/javascript"))
+        _locate(str(script["src"]), page.path, site): str(script.get("type", "text/javascript"))
         for page in pages
         for script in page.document.select("script[src]")
     }
     return [
-        script_element(path.read_text(encoding="utf-8"), kind)
+        _script_element(path.read_text(encoding="utf-8"), kind)
         for path, kind in kinds.items()
         if path in own
     ]
 
 
-def _maths(pages: Iterable[_Page], site: Path) -> list[str]:
+def _embed_mathjax(pages: Iterable[_Page], site: Path) -> list[str]:
     if not any(page.article.select_one(".math") for page in pages):
         return []
     code = (site / _MATHJAX).read_text(encoding="utf-8")
-    return [script_element(_MATHJAX_OPTIONS), script_element(code)]
+    return [_script_element(_MATHJAX_OPTIONS), _script_element(code)]
+
+
+def _is_local(address: str) -> bool:
+    parts = urlsplit(address)
+    return not (parts.scheme or parts.netloc)
+
+
+def _locate(address: str, source: Path, site: Path) -> Path:
+    """Return the file that ``source`` means by ``address``, which must be within ``site``."""
+    relative = unquote(urlsplit(address).path)
+    path = (source.parent / relative).resolve() if relative else source
+    if not (_is_local(address) and path.is_relative_to(site) and path.is_file()):
+        words = f"{source.name} needs {address}, which is not in the report: rerun it"
+        raise NoticeError(Notice("incomplete-report", words))
+    return path
+
+
+def _file_as_url(path: Path) -> str:
+    return _data_url(path.read_bytes(), _MEDIA_TYPES.get(path.suffix, "application/octet-stream"))
+
+
+def _image_as_url(path: Path) -> str:
+    """Return a data URL. A PNG becomes a lossless WebP: the same pixels in a third of the bytes."""
+    if path.suffix != ".png":
+        return _file_as_url(path)
+    content = io.BytesIO()
+    with Image.open(path) as image:
+        image.save(content, "webp", lossless=True, method=1)  # higher ones gain little, slowly
+    return _data_url(content.getvalue(), "image/webp")
+
+
+def _data_url(content: bytes, media_type: str) -> str:
+    return f"data:{media_type};base64,{base64.b64encode(content).decode()}"
+
+
+def _style_element(path: Path, site: Path) -> str:
+    return "<style>" + _read_styles(path, site).replace("</", r"<\/") + "</style>"
+
+
+def _read_styles(path: Path, site: Path) -> str:
+    """Return a style sheet, with the images and other sheets that it names put into it."""
+    text = _SOURCE_MAP.sub("", path.read_text(encoding="utf-8-sig"))
+    text = _URL.sub(lambda found: f'url("{_file_as_url(_locate(found[1], path, site))}")', text)
+    return _IMPORT.sub(lambda found: _read_styles(_locate(found[1], path, site), site), text)
+
+
+def _script_element(code: str, kind: str = "text/javascript") -> str:
+    # Even in a string, either of these would change where a browser ends the element.
+    inert = re.sub(r"<(?=/script|!--)", r"\\x3C", code, flags=re.IGNORECASE)
+    return f'<script type="{kind}">{inert}</script>'

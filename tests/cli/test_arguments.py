@@ -7,7 +7,6 @@ from analysis.catalogue import CHAPTERS
 from analysis.cli import main
 from analysis.ledger.results import GIVEN_KEY
 from analysis.publishing import requests
-from analysis.publishing.provenance import describe_run
 
 RERUN = "rerun railway-contactors "
 
@@ -64,13 +63,13 @@ def test_a_default_that_was_given_is_known_as_given_also_in_a_repeat(tmp_path, m
     pairs = [("table_scale", "8000"), ("seed", "3")]
     [run] = requests.one_chapter("safety-valve", pairs).runs
     assert run.changed == {"seed": 3}
-    assert sorted(run.injected(run.parameters)[GIVEN_KEY]) == ["seed", "table_scale"]
+    assert sorted(run.notebook_job()["parameters"][GIVEN_KEY]) == ["seed", "table_scale"]
 
-    record = describe_run([run], {})
+    record = requests.describe_request(requests.Request([run]))
     (tmp_path / "run.json").write_text(json.dumps(record))
     assert requests.one_chapter("safety-valve", paths=[tmp_path / "run.json"]).runs == [run]
 
     del record["given"]  # as release 0.2.0 wrote it
     (tmp_path / "run.json").write_text(json.dumps(record))
     [old] = requests.one_chapter("safety-valve", paths=[tmp_path / "run.json"]).runs
-    assert (old.given, old.parameters) == ({"seed": 3}, run.parameters)
+    assert (old.given, old.parameters) == (("seed",), run.parameters)

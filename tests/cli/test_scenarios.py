@@ -3,13 +3,16 @@ import csv
 import pytest
 
 from analysis.cli import main
+from analysis.core.progress import Reporter
 from analysis.inputs.parameter_tables import TableFile
+from analysis.ledger.results import Recorded
 from analysis.publishing.requests import one_chapter
-from analysis.publishing.scenarios import with_scenarios
+from analysis.publishing.scenarios import with_scenarios, write_front_page
 
 TABLE = "Scenario;downtime_cost;Inspection cost\n<i>Dear</i> | [x];80;\nCheap checks;;0,25\n"
 
 
+@pytest.mark.slow
 def test_each_row_gets_a_page_and_the_front_page_compares_them(project):
     (project.cwd / "cases.csv").write_text(TABLE)
     done = project.run(
@@ -41,7 +44,9 @@ def test_every_row_is_checked_before_any_runs(tmp_path, monkeypatch, capsys):
 def test_a_unit_in_a_heading_is_converted_to_that_of_the_run(tmp_path):
     def changes(chapter, text):
         (tmp_path / "cases.csv").write_text(text)
-        request = with_scenarios(one_chapter(chapter), TableFile(tmp_path / "cases.csv"), print)
+        request = with_scenarios(
+            one_chapter(chapter), TableFile(tmp_path / "cases.csv"), Reporter()
+        )
         return request.runs[0].changed
 
     text = "current_interval (days),downtime_if_working (min),Notes\n100,30,any"
@@ -54,31 +59,47 @@ def test_a_unit_in_a_heading_is_converted_to_that_of_the_run(tmp_path):
         changes("your-data", "current_interval (days)\n100")
 
 
-def test_two_runs_into_one_folder_leave_one_whole_book(project):
-    costs = ("80", "5")
-    runs = [
-        project.start("rerun", "periodic-checks", "-p", "downtime_cost", cost) for cost in costs
-    ]
-    for run in runs:
-        run.communicate(timeout=300)
-    assert [run.returncode for run in runs] == [0, 0]
-    last = costs[float(project.results()["optimum.interval"]["computed"]) > 10]
-    assert f"is <strong>{last}</strong>" in project.page("periodic-checks")
-    assert not list(project.out.glob("displaced*"))
-
-
 def test_a_total_does_not_pass_for_a_scenario(tmp_path):
     def request(last_row):
         (tmp_path / "cases.csv").write_text(f"Scenario,downtime_cost\nA,10\nB,30\n{last_row}\n")
         base = one_chapter("periodic-checks")
-        return with_scenarios(base, TableFile(tmp_path / "cases.csv"), print)
+        return with_scenarios(base, TableFile(tmp_path / "cases.csv"), Reporter())
 
-    with pytest.raises(ValueError, match=r"row 4 .* the total of the rows above"):
+    with pytest.raises(ValueError) as refusal:
         request("Total,40")
-    assert "may be a total" in request("Yhteensä,40").warnings[0]
+    assert (refusal.value.notice.code, refusal.value.notice.row) == ("total-row", 4)
+    assert [each.code for each in request("Yhteensä,40").warnings] == ["maybe-total-row"]
     assert not request("Total loss,50").warnings
 
 
 def test_a_flag_with_nothing_to_apply_to_is_warned_of():
     request = one_chapter("periodic-checks", table_flags={"decimal": ","})
-    assert request.warnings == ["--decimal has no effect: this run reads no table of yours."]
+    assert [(each.code, each.field) for each in request.warnings] == [
+        ("option-not-used", "decimal")
+    ]
+
+
+def front_page(tmp_path, chapter, table, pairs=()):
+    (tmp_path / "cases.csv").write_text(table)
+    base = one_chapter(chapter, pairs)
+    runs = with_scenarios(base, TableFile(tmp_path / "cases.csv"), Reporter()).runs
+    write_front_page(tmp_path / "front.md", runs, {run.page: Recorded() for run in runs})
+    return runs, (tmp_path / "front.md").read_text(encoding="utf-8").replace("\\", "")
+
+
+def test_a_column_sets_one_value_of_one_group(tmp_path):
+    groups = "{Main valve: {needed: 1, channels: 1, lifetime: 'exponential(scale=1e6)'}}"
+    table = "groups.Main valve.coverage (%),Groups.main valve.repair_time (days)\n80,\n,2\n"
+    runs, text = front_page(tmp_path, "safety-functions", table, [("groups", groups)])
+    first, second = (run.parameters["groups"]["Main valve"] for run in runs)
+    assert (first["coverage"], second["repair_time"]) == (0.8, 48)
+    assert "repair_time" not in first and "coverage" not in second
+    assert "| groups.Main valve.coverage | groups.Main valve.repair_time |" in text
+    assert "| 0.8 | — |" in text and "| — | 48 |" in text
+
+
+def test_the_front_page_names_the_unit_of_time(tmp_path):
+    _, text = front_page(tmp_path, "your-data", "downtime_cost\n80\n5\n")
+    assert "Times are in days." in text  # the records' own
+    _, text = front_page(tmp_path, "open-problems", "time_unit,seed\nweeks,1\nyears,1\n")
+    assert "Contactor times are in days." in text and "| Time unit |" in text

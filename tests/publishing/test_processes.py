@@ -5,6 +5,7 @@ import os
 import re
 import subprocess
 import sys
+from functools import partial
 from pathlib import Path
 
 import psutil
@@ -13,13 +14,21 @@ from distributed import Client
 
 import analysis as an
 from analysis.cli import main
+from analysis.core import cluster
 from analysis.core.workers import parallel_map
 from tests.life_data import CRACKS
 from tests.waiting import wait_for
 
+pytestmark = pytest.mark.slow
 HEADINGS = "model;defect;delay;inspection_cost;replacement_cost;downtime_cost\n"
 ROW = "ProtectionSystem;weibull(scale=10, shape=3);exponential(scale=1);0.05;1;5\n"
 PLAN = ["plan", "in.csv", "--out", "out.csv"]
+WITHOUT_THE_PACKAGE = """
+import sys
+from dask.__main__ import main
+sys.modules["analysis"] = None
+main()
+"""
 
 
 class Processes:
@@ -36,16 +45,18 @@ class Processes:
         self.started.append(process)
         return process
 
-    def dask(self, *arguments):
+    def dask(self, *arguments, has_package=True):
         local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-        return self.start("dask", *arguments, *local)
+        if has_package:
+            return self.start("dask", *arguments, *local)
+        return self.start("without_the_package", *arguments, *local)
 
     def scheduler(self):
-        process = self.dask("scheduler", "--port", "0")
+        process = self.dask("scheduler", "--port", "0", has_package=False)
         return process, wait_for(lambda: re.search(r"Scheduler at: +(\S+)\n", process.log()))[1]
 
-    def worker(self, address):
-        process = self.dask("worker", address, "--no-nanny", "--nthreads", "1")
+    def worker(self, address, **options):
+        process = self.dask("worker", address, "--no-nanny", "--nthreads", "1", **options)
         wait_for(lambda: "Registered to" in process.log())
         return process
 
@@ -55,6 +66,7 @@ def processes(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "in.csv").write_text(HEADINGS + 300 * ROW)
     (tmp_path / "out.csv").write_text("the last plan")
+    (tmp_path / "without_the_package.py").write_text(WITHOUT_THE_PACKAGE)
     started = Processes(tmp_path)
     yield started
     for process in started.started:
@@ -84,6 +96,36 @@ def test_workers_end_when_the_plan_is_killed(processes, tmp_path):
     plan.wait()
     wait_for(lambda: all(map(has_ended, children)))
     assert (tmp_path / "out.csv").read_text() == "the last plan"
+
+
+def test_a_killed_worker_gives_one_line_and_the_last_plan_stays(processes, tmp_path):
+    (tmp_path / "in.csv").write_text(HEADINGS + 20_000 * ROW)
+    plan = processes.start("analysis", *PLAN, "--jobs", "2")
+
+    def workers():
+        children = psutil.Process(plan.pid).children()
+        return [child for child in children if "--process-name" in child.cmdline()]
+
+    worker = wait_for(workers)[0]
+    wait_for(lambda: worker.cpu_times().user > 0.3)
+    worker.kill()
+    assert plan.wait(timeout=120) == 1
+    assert plan.log().splitlines()[-1].startswith("inspection-book: a worker process ended")
+    assert "Traceback" not in plan.log()
+    assert (tmp_path / "out.csv").read_text() == "the last plan"
+
+
+def test_a_worker_without_the_package_is_named_and_no_wait_is_endless(processes, monkeypatch):
+    _, address = processes.scheduler()
+    worker = processes.worker(address, has_package=False)
+    with pytest.raises(ValueError, match="install this version of inspection-book"):
+        an.fit(CRACKS).bootstrap(5, scheduler=address)
+    assert worker.poll() is None
+
+    monkeypatch.setattr(cluster, "_REJOIN_SECONDS", 0)
+    monkeypatch.setattr(cluster, "_POLL_SECONDS", 0.1)
+    with pytest.raises(ConnectionError, match="no worker has joined"):
+        list(cluster.run_on_cluster([partial(os._exit, 1)], address))
 
 
 def test_a_cluster_of_one_thread_does_the_work_and_gives_the_same_results(processes):

@@ -14,6 +14,7 @@ from playwright.sync_api import expect
 from analysis.cli import main
 from analysis.publishing.single_file import single_file, write_single_file
 
+pytestmark = pytest.mark.slow
 NAME = r"Zebra</title></script><kbd>b &amp; \(x\) {0} 弁"
 A4_TEXT_WIDTH = 680
 """In pixels: 210 mm, less two margins of 15 mm."""
@@ -34,8 +35,10 @@ axes = plt.subplots(figsize=(14, 2))[1]
 axes.plot([0, 1], [0, failure_cost])
 page.figure("line", axes, "A line.")
 page.offer("due", [["asset", "cost"], ["P-1", failure_cost]])
+say("See [the costs](#costs), {ref}`them <costs>` and {eq}`rate`.")
 page.finish("Done.")
 """
+LABELLED = "(costs)=\n## Costs\n\n$$c = 1$$ (rate)"
 SCRIPT = """addEventListener("input", ({target}) => {
   target.nextElementSibling.append("<!--<script></script>");
 });"""
@@ -50,14 +53,14 @@ CUT_OFF = """width => [...document.querySelectorAll("article :is(table, pre, img
 @pytest.fixture(scope="module")
 def built(shared_project):
     project = shared_project
-    project.shorten(CELL)
+    project.shorten(CELL, text=LABELLED)
     (project.root / "book" / "_static" / "added.js").write_text(SCRIPT)
     project.edit("_config.yml", "html_js_files: [", "html_js_files: [added.js, ")
     cases = f"Scenario,failure_cost\n{NAME},8\nPlain,9\n"
     (project.cwd / "cases.csv").write_text(cases, encoding="utf-8")
     options = ("--scenarios", project.cwd / "cases.csv", "--single-file", "new/report.html")
     done = project.run("rerun", "railway-contactors", *options)
-    assert done.returncode == 0, done.stderr
+    assert done.returncode == 0 and "Warning" not in done.stderr, done.stderr
     return project
 
 
@@ -111,13 +114,21 @@ def test_every_link_leads_to_one_place_in_the_file(report):
     expect(report.locator("dt:target")).to_be_in_viewport()
 
 
+def test_a_link_to_a_label_stays_within_its_own_scenario(report):
+    for number in (1, 2):
+        page = f"railway-contactors-{number}"
+        links = report.locator(f"#page--{page} p", has_text="See the costs").locator("a")
+        targets = [link.get_attribute("href") for link in links.all()]
+        assert targets == [f"#{page}--costs", f"#{page}--costs", f"#{page}--equation-rate"]
+
+
 def test_each_download_is_the_runs_own_file(report, built):
     saved = {}
     for link in report.locator("a[download]").all():
         with report.expect_download() as started:
             link.click()
         saved[started.value.suggested_filename] = started.value.path().read_bytes()
-    names = ["results.csv", "due-1.xlsx", "due-1.csv", "due-2.xlsx", "due-2.csv"]
+    names = ["results.csv", "results.xlsx", "due-1.xlsx", "due-1.csv", "due-2.xlsx", "due-2.csv"]
     assert saved == {name: (built.out / name).read_bytes() for name in names}
 
 

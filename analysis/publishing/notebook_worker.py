@@ -1,18 +1,20 @@
-"""A child process that executes one notebook or renders the book.
+"""A script that executes one notebook, in its current folder.
 
-It reads its job as JSON from standard input, works in its current folder, and on failure leaves
-the cause in the file that the job names. It ends when its parent does.
+The first line of standard input is its job, as JSON, and it ends when that pipe closes. Its place
+and any error go to the job's file of events. It imports nothing of the package, which would only
+delay the kernel's start.
 """
 
+import gc
 import json
 import logging
 import os
 import re
 import sys
+import threading
+from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING
-
-from analysis.core.orphans import end_with, kill_descendants
+from typing import TYPE_CHECKING, NoReturn
 
 if TYPE_CHECKING:
     from jupyter_client.manager import AsyncKernelManager
@@ -23,6 +25,8 @@ _INJECTED = "injected-parameters"
 # The characters of a failed cell's first line, and of its error, that a message quotes.
 _QUOTED_SOURCE = 60
 _QUOTED_ERROR = 500
+# Collecting garbage as often as usual takes a fifth of the time of the imports.
+_LAUNCH = "import gc; gc.set_threshold(50_000); from ipykernel.kernelapp import main; main()"
 # What the kernel's own machinery has deprecated is not the book's fault, and must not kill it.
 _STRICT = (
     "import warnings; warnings.simplefilter('error', UserWarning); "
@@ -31,15 +35,16 @@ _STRICT = (
 )
 
 
-def _execute(
+def execute(
     path: str,
     parameters: dict[str, object],
     shown: dict[str, object],
     keep_in: str,
     timeout: int,
     strict: bool,
-) -> str | None:
-    """Run the notebook in place, and return the cause if it fails.
+    events: str,
+) -> int:
+    """Run the notebook in place, and return the exit status.
 
     The copy in the folder ``keep_in`` has the true parameters, and the one to publish has those
     that may be ``shown``.
@@ -48,14 +53,22 @@ def _execute(
     import papermill
     from nbclient.exceptions import CellTimeoutError, DeadKernelError
 
-    total = len(nbformat.read(path, as_version=4).cells)
+    total = len(json.loads(Path(path).read_bytes())["cells"])
     if parameters:
         total += 1  # the injected cell
     started: dict[int, NotebookNode] = {}
 
+    def report(**event: object) -> None:
+        with Path(events).open("a", encoding="utf-8") as file:
+            print(json.dumps(event), file=file)
+
     def begin(cell: "NotebookNode", cell_index: int) -> None:
         started[cell_index] = cell
-        print(f"at cell {cell_index + 1} of {total}", flush=True)
+        report(place=(cell_index + 1, total))
+
+    def fail(code: str, cause: str) -> int:
+        report(error=(code, _describe_failure(started, cause)))
+        return 1
 
     logging.getLogger("papermill").setLevel(logging.CRITICAL)
     try:
@@ -65,32 +78,33 @@ def _execute(
             parameters,
             progress_bar=False,
             execution_timeout=timeout,
+            iopub_timeout=timeout,  # on a busy machine, a cell's output can come well after its end
             kernel_manager_class=_kernel_manager_class(strict),
             shutdown_kernel="immediate",
             on_cell_execute=begin,
         )
     except papermill.PapermillExecutionError as error:
-        return _describe_failure(started, f"{error.ename}: {error.evalue}")
+        return fail("cell-failed", f"{error.ename}: {error.evalue}")
     except CellTimeoutError:
-        cause = f"still running after {timeout} s, the limit that --timeout sets"
-        return _describe_failure(started, cause)
+        return fail("timeout", f"still running after {timeout} s, the limit that --timeout sets")
     except DeadKernelError:
-        return _describe_failure(started, "the kernel died")
+        return fail("kernel-died", "the kernel died")
 
     _tidy(notebook)
     nbformat.write(notebook, Path(keep_in, path))
     if shown != parameters:
         _show_parameters(notebook, shown)
     nbformat.write(notebook, path)
-    return None
+    return 0
 
 
 def _kernel_manager_class(strict: bool) -> "type[AsyncKernelManager]":
+    """Return the class that starts the kernel. With ``strict``, its warnings are errors."""
     import zmq
     from jupyter_client.kernelspec import KernelSpec
     from jupyter_client.manager import AsyncKernelManager
 
-    command = [sys.executable, "-P", "-m", "ipykernel_launcher", "-f", "{connection_file}"]
+    command = [sys.executable, "-P", "-c", _LAUNCH, "-f", "{connection_file}"]
     command.append("--HistoryManager.enabled=False")
     if strict:
         command.append(f"--IPKernelApp.exec_lines={_STRICT}")
@@ -136,6 +150,7 @@ def _tidy(notebook: "NotebookNode") -> None:
 
 
 def _show_parameters(notebook: "NotebookNode", shown: dict[str, object]) -> None:
+    """Rewrite the injected cell with the values that may be published."""
     from papermill.translators import PythonTranslator
 
     for cell in notebook.cells:
@@ -144,7 +159,7 @@ def _show_parameters(notebook: "NotebookNode", shown: dict[str, object]) -> None
 
 
 def _describe_failure(started: "dict[int, NotebookNode]", cause: str) -> str:
-    """``started`` holds the cells that were begun, by index. The last of them failed."""
+    """Name the last of the ``started`` cells, which failed, and give the ``cause`` in one line."""
     index = max(started)
     number = index + 1
     if any(_INJECTED in _tags(cell) for cell in started.values()):
@@ -154,24 +169,26 @@ def _describe_failure(started: "dict[int, NotebookNode]", cause: str) -> str:
     return f"cell {number} ({first_line[:_QUOTED_SOURCE]}): {cause[:_QUOTED_ERROR]}"
 
 
-def _render() -> None:
-    from jupyter_book.cli.main import main
+def _exit(status: int) -> NoReturn:
+    """End this process at once, with the kernel and all that the kernel has started."""
+    import psutil
 
-    main(["build", ".", "-W", "--keep-going", "--nitpick", "-q"])
+    for child in psutil.Process().children(recursive=True):
+        with suppress(psutil.Error):
+            child.kill()
+    os._exit(status)
 
 
-def main() -> None:
-    job = json.loads(sys.stdin.buffer.read())
-    end_with(job["parent"])
-    try:
-        if "notebook" not in job:
-            _render()
-        elif cause := _execute(**job["notebook"]):
-            Path(job["cause"]).write_text(cause, encoding="utf-8")
-            sys.exit(1)
-    finally:
-        kill_descendants(os.getpid())
+def _exit_when_closed(pipe: int) -> None:
+    os.read(pipe, 1)
+    _exit(1)
 
 
 if __name__ == "__main__":
-    main()
+    gc.set_threshold(200_000)
+    job = json.loads(sys.stdin.readline())
+    # On Windows, a pending read of standard input itself would block the loading of libraries.
+    pipe = os.dup(sys.stdin.fileno())
+    os.dup2(os.open(os.devnull, os.O_RDONLY), sys.stdin.fileno())
+    threading.Thread(target=_exit_when_closed, args=(pipe,), daemon=True).start()
+    _exit(execute(**job))

@@ -8,7 +8,7 @@ from analysis.catalogue import CHAPTERS, find_chapter
 from analysis.cli.arguments import add_table_arguments
 from analysis.core.progress import Reporter
 from analysis.core.sources import BUNDLED, ROOT
-from analysis.inputs.parameter_tables import TableFile
+from analysis.inputs.options import ReadOptions
 from analysis.inputs.parameters import as_text
 from analysis.ledger.baseline import changes, chapters_on_record, read_baseline, write_baseline
 from analysis.ledger.published import read_published
@@ -19,11 +19,7 @@ from analysis.publishing.requests import Request, one_chapter, whole_book
 from analysis.publishing.scenarios import with_scenarios
 
 _BASELINE = ROOT / "data" / "baseline"
-progress, warn = Reporter().progress, Reporter().warning  # BRIDGE
-
-
-def table_file(path: Path, options: Namespace) -> TableFile:  # BRIDGE
-    return TableFile(path, options.sheet, options.decimal, options.encoding)
+warn = Reporter().warning  # BRIDGE
 
 
 def _add_output_arguments(command: ArgumentParser) -> None:
@@ -108,7 +104,7 @@ def rerun(options: Namespace, reporter: Reporter) -> int:
     chapter = (options.chapter, options.parameters, options.files)
     if options.scenarios:
         base = one_chapter(*chapter)
-        request = with_scenarios(base, table_file(options.scenarios, options), reporter)
+        request = with_scenarios(base, options.scenarios, ReadOptions.among(options), reporter)
     else:
         flags = {name: getattr(options, name) for name in ("sheet", "decimal", "encoding")}
         given = {name: value for name, value in flags.items() if value is not None}

@@ -8,18 +8,13 @@ from typing import Any
 
 from analysis.catalogue import find_chapter
 from analysis.core.checks import suggestion
-from analysis.core.notices import Notice, NoticeError, notices_of
+from analysis.core.notices import Name, Notice, NoticeError, notices_of
 from analysis.core.progress import Reporter
 from analysis.display.text import brief, literal
 from analysis.inputs.columns import text_of
-from analysis.inputs.parameter_tables import (
-    TEXT,
-    ParameterTable,
-    Row,
-    TableFile,
-    name_of,
-    read_rows,
-)
+from analysis.inputs.options import ReadOptions
+from analysis.inputs.parameter_cells import TEXT
+from analysis.inputs.parameter_tables import ParameterTable, Row, name_of, read_parameter_table
 from analysis.inputs.parameters import Parameter, as_text
 from analysis.inputs.tables import MAX_BYTES
 from analysis.inputs.text_files import read_bytes
@@ -43,20 +38,20 @@ class _BadRowsError(NoticeError):
         return "\n".join(lines)
 
 
-def with_scenarios(base: Request, file: TableFile, reporter: Reporter) -> Request:
+def with_scenarios(base: Request, path: Path, options: ReadOptions, reporter: Reporter) -> Request:
     """Request a run for each row. A cell overrides the base run's value, unless it is empty."""
-    [run], path = base.runs, file.path
+    [run] = base.runs
     parameters = _list_parameters(run)
     kinds = {name_of(key): parameter.unit for key, parameter in parameters.items()}
     kinds |= dict.fromkeys([*_TITLES, *_NOTES, *kinds.keys() & {"data", "sheet", "encoding"}], TEXT)
-    table = read_rows(file, kinds)
+    table = read_parameter_table(path, kinds, options)
     for heading in table.unknown:
         words = f"{path.name}: unknown column {heading!r}: {suggestion(heading, kinds)}"
         raise NoticeError(Notice("unknown-column", words, column=heading))
     if len(table.rows) > MAX_SCENARIOS:
         words = f"{path.name} has {len(table.rows):,} rows, past the limit of {MAX_SCENARIOS}"
         raise NoticeError(Notice("too-many", words))
-    warnings = [*(Notice("warning", each) for each in table.warnings), *_check_totals(path, table)]
+    warnings = [*table.notices, *_check_totals(path, table)]
     given = {name: run.parameters[name] for name in run.given}
     runs, errors = [], []
     for index, row in enumerate(table.rows, 1):
@@ -116,8 +111,10 @@ def _adds_up(row: Row, above: list[Row]) -> bool:
 
 def _read_row(run: Run, table: ParameterTable, row: Row) -> dict[str, object]:
     """Return the values that a row gives, by name, in the run's unit of time."""
-    if row.problem or not row.values:
-        raise ValueError(row.problem or "no cell is under a parameter's name")
+    if row.problems:
+        raise NoticeError(*row.problems)
+    if not row.values:
+        raise NoticeError(Notice("empty-row", "no cell is under a parameter's name"))
     values = {}
     for key in _list_parameters(run):
         name = name_of(key)
@@ -129,7 +126,8 @@ def _read_row(run: Run, table: ParameterTable, row: Row) -> dict[str, object]:
             own = max((other for other in run.parameters if _is_unit_of(other, key)), key=len)
             unit = row.values.get(own, run.parameters[own])
             if unit is None:
-                raise ValueError(f"column {scale.heading!r} names a unit, so set {own}")
+                words = (f"column {scale.heading!r} names a unit, so set ", Name(own))
+                raise NoticeError(Notice("no-unit", words, field=own, column=scale.heading))
             values[key] = scale.convert(key, values[key], str(unit))
     return values
 

@@ -42,6 +42,7 @@ class _Warnings(io.TextIOBase):
 
 def _make_labels_local(pages: Collection[str], app: Any, tree: Any) -> None:
     """Put a page's name before its labels and its links to them, since its copies have them too."""
+    from docutils.nodes import make_id, math_block
     from sphinx.addnodes import pending_xref
 
     page = app.env.docname
@@ -53,6 +54,10 @@ def _make_labels_local(pages: Collection[str], app: Any, tree: Any) -> None:
         for label in [label for label, place in labels.items() if place[0] == page]:
             renamed[label] = f"{Path(page).name}-{label}"
             labels[renamed[label]] = labels.pop(label)
+    for equation in tree.findall(math_block):
+        if equation.get("label") in renamed:  # a link finds an equation by an id made of its label
+            equation["label"] = renamed[equation["label"]]
+            equation["ids"].append(make_id(f"equation-{equation['label']}"))
     for link in tree.findall(pending_xref):
         if link["reftype"] in ("myst", "ref", "numref", "eq", "any"):
             link["reftarget"] = renamed.get(link["reftarget"], link["reftarget"])

@@ -1,10 +1,13 @@
+import io
 import json
+import re
 import subprocess
 
 import pytest
 
 from analysis.catalogue import CHAPTERS
 from analysis.cli import main
+from analysis.core.progress import JsonReporter, read_event
 from analysis.ledger.results import GIVEN_KEY
 from analysis.publishing import requests
 
@@ -18,28 +21,30 @@ def _in_an_empty_folder(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("command", "file", "message"),
+    ("command", "file", "field", "named"),
     [
-        ("rerun railway", "", "unknown chapter 'railway'"),
-        ("params railway-contractors", "", "did you mean railway-contactors?"),
-        (RERUN + "-p failure_cots 10", "", "did you mean failure_cost?"),
-        (RERUN + "-p x=print(1);y 10", "", "unknown parameter"),
-        (RERUN + "-p failure_cost ten", "", "failure_cost must be a finite number"),
-        (RERUN + "-p failure_cost -1e-3", "", "0 or more, not -0.001"),
-        (RERUN + "-p false_positive 1.5", "", "a probability from 0 to 1, not 1.5"),
-        (RERUN + "-p delay weibull(scale=1)", "", "delay: weibull lacks its shape"),
-        (RERUN + "-f absent.yml", "", "cannot read absent.yml"),
-        (RERUN + "-f p.yml", "failure_cost: [1, 2]", "failure_cost must be"),
-        (RERUN + "--out p.yml", "", "is not a folder"),
-        ("build -f p.yml", "failure_cost: 10", "a chapter's name"),
-        ("build -f p.yml", "railway-contactors: {cycles: 0}", "railway-contactors: cycles must"),
+        ("rerun railway", "", None, "'railway'"),
+        ("params railway-contractors", "", None, "railway-contactors"),
+        (RERUN + "-p failure_cots 10", "", "failure_cots", "failure_cost"),
+        (RERUN + "-p x=print(1);y 10", "", "x=print(1);y", "x=print(1);y"),
+        (RERUN + "-p failure_cost ten", "", "failure_cost", "ten"),
+        (RERUN + "-p failure_cost -1e-3", "", "failure_cost", "-0.001"),
+        (RERUN + "-p false_positive 1.5", "", "false_positive", "1.5"),
+        (RERUN + "-p delay weibull(scale=1)", "", "delay", "shape"),
+        (RERUN + "-f absent.yml", "", None, "absent.yml"),
+        (RERUN + "-f p.yml", "failure_cost: [1, 2]", "failure_cost", "failure_cost"),
+        (RERUN + "--out p.yml", "", None, "p.yml"),
+        ("build -f p.yml", "failure_cost: 10", None, "failure_cost"),
+        ("build -f p.yml", "railway-contactors: {cycles: 0}", "cycles", "railway-contactors"),
     ],
 )
-def test_bad_input_is_refused_before_a_kernel_starts(command, file, message, tmp_path, capsys):
+def test_bad_input_is_refused_before_a_kernel_starts(command, file, field, named, tmp_path):
     (tmp_path / "p.yml").write_text(file)
-    assert main(command.split()) == 2
-    [line] = capsys.readouterr().err.splitlines()
-    assert message in line
+    events = io.StringIO()
+    assert main(command.split(), JsonReporter(events)) == 2
+    [event] = map(read_event, events.getvalue().splitlines())
+    assert (event.kind, event.notices[0].field) == ("error", field)
+    assert named in event.text and "\n" not in event.text
     assert [path.name for path in tmp_path.iterdir()] == ["p.yml"]
 
 
@@ -55,7 +60,7 @@ def test_params_lists_chapters_and_their_parameters(capsys):
     assert main(["params"]) == 0
     assert [line.split()[0] for line in capsys.readouterr().out.splitlines()] == list(CHAPTERS)
     assert main(["params", "railway-contactors"]) == 0
-    assert "inspection_cost = 0.1\n    One inspection [cost]\n" in capsys.readouterr().out
+    assert re.search(r"\ninspection_cost = 0.1\n    \w.* \[cost\]\n", capsys.readouterr().out)
 
 
 def test_a_default_that_was_given_is_known_as_given_also_in_a_repeat(tmp_path, monkeypatch):

@@ -4,7 +4,7 @@ import pytest
 
 from analysis.cli import main
 from analysis.core.progress import Reporter
-from analysis.inputs.parameter_tables import TableFile
+from analysis.inputs.options import ReadOptions
 from analysis.ledger.results import Recorded
 from analysis.publishing.requests import one_chapter
 from analysis.publishing.scenarios import with_scenarios, write_front_page
@@ -37,15 +37,14 @@ def test_every_row_is_checked_before_any_runs(tmp_path, monkeypatch, capsys):
     (tmp_path / "cases.csv").write_text(TABLE + "Bad;-1;\nWorse;;x\n")
     assert main(["rerun", "periodic-checks", "--scenarios", "cases.csv"]) == 2
     first, second = capsys.readouterr().err.splitlines()
-    assert "cases.csv, row 4: periodic-checks: downtime_cost must be" in first
-    assert "row 5" in second
+    assert "row 4" in first and "downtime_cost" in first and "row 5" in second
 
 
 def test_a_unit_in_a_heading_is_converted_to_that_of_the_run(tmp_path):
     def changes(chapter, text):
         (tmp_path / "cases.csv").write_text(text)
         request = with_scenarios(
-            one_chapter(chapter), TableFile(tmp_path / "cases.csv"), Reporter()
+            one_chapter(chapter), tmp_path / "cases.csv", ReadOptions(), Reporter()
         )
         return request.runs[0].changed
 
@@ -55,15 +54,16 @@ def test_a_unit_in_a_heading_is_converted_to_that_of_the_run(tmp_path):
     )
     text = "contactor_delay (weeks)\nexponential(scale=2)"
     assert changes("open-problems", text) == {"contactor_delay": "exponential(scale=14)"}
-    with pytest.raises(ValueError, match="set time_unit"):
+    with pytest.raises(ValueError) as refusal:
         changes("your-data", "current_interval (days)\n100")
+    assert (refusal.value.notice.code, refusal.value.notice.field) == ("no-unit", "time_unit")
 
 
 def test_a_total_does_not_pass_for_a_scenario(tmp_path):
     def request(last_row):
         (tmp_path / "cases.csv").write_text(f"Scenario,downtime_cost\nA,10\nB,30\n{last_row}\n")
         base = one_chapter("periodic-checks")
-        return with_scenarios(base, TableFile(tmp_path / "cases.csv"), Reporter())
+        return with_scenarios(base, tmp_path / "cases.csv", ReadOptions(), Reporter())
 
     with pytest.raises(ValueError) as refusal:
         request("Total,40")
@@ -82,7 +82,7 @@ def test_a_flag_with_nothing_to_apply_to_is_warned_of():
 def front_page(tmp_path, chapter, table, pairs=()):
     (tmp_path / "cases.csv").write_text(table)
     base = one_chapter(chapter, pairs)
-    runs = with_scenarios(base, TableFile(tmp_path / "cases.csv"), Reporter()).runs
+    runs = with_scenarios(base, tmp_path / "cases.csv", ReadOptions(), Reporter()).runs
     write_front_page(tmp_path / "front.md", runs, {run.page: Recorded() for run in runs})
     return runs, (tmp_path / "front.md").read_text(encoding="utf-8").replace("\\", "")
 

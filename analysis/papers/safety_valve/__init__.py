@@ -44,7 +44,8 @@ CHAPTER = Chapter(
             8000,
             read.optional(read.positive),
             "time",
-            "The Weibull scale in Tables 1 and 2. If not given, it follows a new lifetime or unit",
+            "The Weibull scale in Tables 1 and 2. It follows the lifetime if it is None, or if a "
+            "rerun changes the lifetime or the unit and leaves this out",
             ("table", "text"),
             label="Scale in Tables 1 and 2",
             section=Section.MORE,

@@ -7,10 +7,13 @@ import pandas as pd
 import pytest
 
 import analysis as an
+from analysis.chapters.chapter import Chapter, build_system
 from analysis.core.sources import ROOT
+from analysis.inputs import parameters as read
 from analysis.models import quantities as q
 from analysis.models.catalogue import MODELS
 from analysis.reports import your_data
+from tests.models.toy_of_0_2_0 import OilChange
 from tests.refusals import refused
 from tools import declarations
 
@@ -82,3 +85,17 @@ def test_a_new_parameter_reaches_a_register(chapter):
     ]
     plan = an.plan(pd.DataFrame(rows), jobs=1)
     assert plan.interval[0] == pytest.approx(plan.interval[1], rel=1e-5)
+
+
+def test_a_chapter_and_a_model_in_the_style_of_release_0_2_0_keep_working():
+    parameters = (
+        read.Parameter("oil_life", "exponential(scale=9)", read.lifetime, "time", "Oil turns bad"),
+        read.Parameter("change_cost", 10, read.positive, "cost", "One change", ("table",)),
+        read.Parameter("wear_cost", 1, read.within(0, 5), "cost per unit time", "Wear", (), ()),
+    )
+    inputs = Chapter("oil", "Oil changes", parameters).inputs({"change_cost": "2.5"})
+    assert build_system(OilChange, inputs) == OilChange(
+        oil_life=an.Exponential(scale=9), change_cost=2.5, wear_cost=1
+    )
+    assert parameters[1].label == OilChange.parameters[1].label == "Change cost"
+    assert parameters[1].section == q.Section.EQUIPMENT

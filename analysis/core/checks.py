@@ -29,6 +29,8 @@ def refusal(name: str, value: object, *allowed: str, code: str = "not-allowed") 
     ``allowed`` says what the value must be. It comes in pieces if it holds a `Name`.
     """
     shown = repr(value.item() if isinstance(value, np.generic) else value)
+    if isinstance(value, float):
+        shown = shown.removesuffix(".0")
     if len(shown) > 80:
         shown = shown[:77] + "..."
     words = (Name(name), " must be ", *allowed, f", not {shown}")

@@ -14,6 +14,7 @@ from analysis.core.checks import Check
 from analysis.core.notices import Notice, NoticeError
 from analysis.lifetimes import Lifetime
 from analysis.lifetimes.foreign import with_finite_mean
+from analysis.models.base import is_list
 from analysis.models.catalogue import MODELS
 from analysis.models.quantities import Quantity, Section, label_from
 
@@ -246,12 +247,12 @@ def date(name: str, value: object) -> str:
     return str(value)
 
 
-def intervals(name: str, value: object) -> tuple[float, ...]:
+def intervals(name: str, value: Any) -> tuple[float, ...]:
     """Read a list of intervals, or its text: numbers with spaces between them."""
     items: Iterable[object] = [value]
     if isinstance(value, str):
         items = listed_numbers(value, name)
-    elif isinstance(value, Iterable):
+    elif is_list(value):
         items = value
     found = tuple(positive(name, item) for item in items)
     if not found:

@@ -61,7 +61,7 @@ def test_the_wording_on_a_form():
     ] == [
         "Lifetime: enter the scale of the weibull distribution",
         "Lifetime: write the shape with a point for decimals and no commas, not '2,5'",
-        "Lifetime: shape must be a finite number above 0, not -2.0",
+        "Lifetime: shape must be a finite number above 0, not -2",
         "Lifetime: weibull has no 'eta': did you mean scale?",
         "Chance of a false alarm must be a probability from 0 to 1, not 2",
         "Cost of an inspection must be given",

@@ -18,7 +18,7 @@ from analysis.models.results import Policy
 from analysis.models.safety import causes
 from analysis.models.safety.combinations import ByGroup, Options, cheapest_combination
 from analysis.models.safety.group import VotedGroup, simulate_groups
-from analysis.models.safety.policies import refuse_an_interval
+from analysis.models.safety.policies import needs_an_overhaul, refuse_an_interval
 from analysis.models.safety.results import (
     POLICY,
     FunctionEstimate,
@@ -31,6 +31,7 @@ from analysis.solvers.pfd.intervals import IntervalSearch, Prices
 from analysis.solvers.pfd.means import Series
 
 _SAFER = 1 - 1e-6
+"""A combination counts as safer than another if its PFD is at most this share of the other's."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -384,7 +385,7 @@ def _evaluate_group(group: VotedGroup, policy: Policy) -> VotedResult:
 
 def _require_an_overhaul(*overhauls: object) -> None:
     if any(isinstance(each, float) and each == math.inf for each in overhauls):
-        raise checks.refusal("overhaul", math.inf, "finite in a safety function")
+        raise needs_an_overhaul("a safety function's mean is taken over the longest overhaul")
 
 
 def _result_fields(

@@ -100,11 +100,15 @@ class PolicyChecks:
             if self.life._cumulative_hazard(np.array([overhaul]))[0] == math.inf:
                 raise checks.refusal("overhaul", overhaul, "an age that the lifetime can reach")
         elif not isinstance(self.life, Exponential):
-            reason = "since only an exponential lifetime has a long run without one"
-            raise checks.refusal("overhaul", overhaul, f"finite, {reason}")
+            raise needs_an_overhaul("only an exponential lifetime has a long run without one")
         elif self.coverage < 1:
-            reason = "since with a coverage below 1 some failures stay until the overhaul"
-            raise checks.refusal("overhaul", overhaul, f"finite, {reason}")
+            raise needs_an_overhaul("with a coverage below 1 some failures stay until then")
+
+
+def needs_an_overhaul(reason: str) -> NoticeError:
+    """Return the error for an overhaul that is left out, or infinite, where one is needed."""
+    words = (Name("overhaul"), f" must be given a finite time, since {reason}")
+    return NoticeError(Notice("not-allowed", words, field="overhaul"))
 
 
 def refuse_an_interval(policy: Mapping[str, object]) -> None:

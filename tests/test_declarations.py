@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import analysis as an
+from analysis.catalogue import CHAPTERS
 from analysis.chapters.chapter import Chapter, build_system
 from analysis.core.sources import ROOT
 from analysis.inputs import parameters as read
@@ -45,8 +46,8 @@ def chapter(monkeypatch):
     return your_data.declare_chapter()
 
 
-def test_the_manual_is_up_to_date():
-    assert list(declarations.find_stale([])) == [], "run python -m tools.declarations"
+def test_the_manual_and_the_parameters_cells_are_up_to_date():
+    assert list(declarations.find_stale(CHAPTERS)) == [], "run python -m tools.declarations"
 
 
 def test_a_new_parameter_reaches_the_docstring_and_the_manual():

@@ -5,7 +5,7 @@ import math
 import nbformat
 import pytest
 
-from analysis.chapters.catalogue import CHAPTERS
+from analysis.catalogue import CHAPTERS
 from analysis.core.sources import ROOT
 
 

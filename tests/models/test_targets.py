@@ -56,6 +56,7 @@ def test_a_target_that_is_met_anyway_changes_nothing():
     assert CONTACTOR.optimize(max_failure_rate=1) == CONTACTOR.optimize()
 
 
+@pytest.mark.slow
 def test_a_target_out_of_reach_says_what_can_be_reached():
     tested = an.FailureFinding(
         lifetime=an.Exponential(scale=8000), downtime_if_working=8, downtime_if_failed=16

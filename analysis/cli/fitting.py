@@ -1,20 +1,38 @@
 """The command that fits a file of life data."""
 
 import json
-from argparse import Namespace
+from argparse import ArgumentParser, Namespace
 from collections.abc import Sequence
 from dataclasses import asdict
+from pathlib import Path
 from typing import Any
 
-from analysis.cli.book import warn
+from analysis.cli.arguments import add_table_arguments
+from analysis.core.progress import Reporter
 from analysis.fitting.families import FAMILIES
 from analysis.fitting.fits import Fit, fit
 from analysis.fitting.maximise import NoEstimateError
-from analysis.inputs.life_tables import named_columns, named_events, read_life_table
-from analysis.inputs.records.reading import ColumnUse, Reading
+from analysis.inputs.columns import ColumnUse
+from analysis.inputs.dates import DATE_ORDERS
+from analysis.inputs.life_tables import Reading, read_life_table
+from analysis.inputs.options import ReadOptions
 
 
-def _plain(found: Fit) -> dict[str, Any]:
+def add_fit_command(command: ArgumentParser) -> None:
+    """Add the arguments of ``inspection-book fit``."""
+    command.set_defaults(command=fit_file)
+    add = command.add_argument
+    add("file", type=Path, metavar="FILE")
+    add("--family", choices=FAMILIES, help="fit this one alone")
+    add("--shape", type=float, help="hold the shape of a Weibull or a gamma")
+    add("--json", action="store_true", help="print JSON")
+    add("--columns", metavar="PAIRS", help="headings by role: 'time=Hours, event=State'")
+    add("--events", metavar="PAIRS", help="what statuses mean: 'Intact=survived, *=failed'")
+    add("--date-order", choices=DATE_ORDERS, help="for dates such as 03/04/2021")
+    add_table_arguments(command)
+
+
+def _fit_as_json(found: Fit) -> dict[str, Any]:
     return {
         "family": found.family,
         "lifetime": str(found.lifetime),
@@ -25,7 +43,7 @@ def _plain(found: Fit) -> dict[str, Any]:
     }
 
 
-def _plain_reading(reading: Reading) -> dict[str, Any]:
+def _reading_as_json(reading: Reading) -> dict[str, Any]:
     return {
         "exact": reading.data.exact,
         "intervals": reading.data.intervals,
@@ -38,6 +56,7 @@ def _plain_reading(reading: Reading) -> dict[str, Any]:
 
 
 def print_columns(columns: Sequence[ColumnUse]) -> None:
+    """Print each column's name, role and meaning."""
     width = min(max(len(column.heading) for column in columns), 30)
     for column in columns:
         role = column.role or "not used"
@@ -50,20 +69,11 @@ def _print_reading(reading: Reading) -> None:
     print(f"\n{reading.counts}")
 
 
-def fit_file(options: Namespace) -> int:
-    columns = named_columns("--columns", options.columns) if options.columns else None
-    events = named_events("--events", options.events) if options.events else None
-    reading = read_life_table(
-        options.file,
-        sheet=options.sheet,
-        columns=columns,
-        decimal=options.decimal,
-        date_order=options.date_order,
-        events=events,
-        encoding=options.encoding,
-    )
-    for warning in reading.warnings:
-        warn(warning)
+def fit_file(options: Namespace, reporter: Reporter) -> int:
+    """Fit one family or all of them to a file, and print the fits in order of AIC."""
+    reading = read_life_table(options.file, ReadOptions.among(options))
+    for notice in reading.notices:
+        reporter.warning(notice)
     families = [options.family or "weibull"] if options.family or options.shape else [*FAMILIES]
     fits, refused = [], {}
     for family in families:
@@ -78,14 +88,14 @@ def fit_file(options: Namespace) -> int:
     # All families are fitted to the same records, so one of them speaks for the rest.
     judged = next((found for found in fits if found.family == "weibull"), fits[0])
     for warning in judged.warnings:
-        warn(warning)
+        reporter.warning(warning)
 
     if options.json:
         if len(families) == 1:
-            body = _plain(fits[0])
+            body = _fit_as_json(fits[0])
         else:
-            body = {"fits": [_plain(found) for found in fits], "refused": refused}
-        body["data"] = _plain_reading(reading)
+            body = {"fits": [_fit_as_json(found) for found in fits], "refused": refused}
+        body["data"] = _reading_as_json(reading)
         body["warnings"] = [*reading.warnings, *judged.warnings]
         print(json.dumps(body, indent=2))
         return 0

@@ -23,7 +23,7 @@ _DITTO = {'"', "''", "〃", "”", "„", "ditto", "Ditto"}
 
 
 def text_of(cell: object) -> str:
-    """A cell as text, without the spaces and invisible marks that editors leave."""
+    """Return a cell as text, without the spaces and invisible marks that editors leave."""
     text = str(cell)
     if not text.isascii():
         text = unicodedata.normalize("NFC", re.sub("[\u200b-\u200f\ufeff]", "", text))
@@ -32,15 +32,17 @@ def text_of(cell: object) -> str:
 
 @dataclass(frozen=True)
 class Table:
+    """The rows under a file's headings, as cells that have not yet been given any meaning."""
+
     name: str
     headings: list[str]
-    """One for each column, which is "" where the file has none."""
+    """Each column's heading, which is "" where the file has none."""
     numbers: list[int]
     """Each row's number in the file."""
     rows: list[list[object]]
     """The rows that hold anything. One may be shorter than the headings, or longer."""
     how: str
-    """How it was read, in words."""
+    """How the file was read, in words."""
     delimiter: str = ""
     epoch: datetime.datetime = EPOCH_1900
     """The day from which a date that is a bare number counts."""
@@ -107,7 +109,7 @@ class Table:
 
 @dataclass(frozen=True, eq=False)
 class Column:
-    """Work on a column is done once for each distinct cell, which makes long tables quick."""
+    """One column of a table. Work is done once for each distinct cell, so long tables are quick."""
 
     table: Table
     index: int
@@ -124,7 +126,7 @@ class Column:
 
     @property
     def label(self) -> str:
-        """What a message calls it."""
+        """What a message calls the column."""
         return f"column {self.name!r}" if self.heading else f"column {self.name}"
 
     @property
@@ -154,7 +156,7 @@ class Column:
         return [cell for _, cell in seen], np.array(codes)
 
     def convert(self, read: Callable[[object], float], needed: Mask | bool = True) -> Array:
-        """A number for each row. A ``needed`` cell that ``read`` refuses is named in the error."""
+        """Return a number for each row. A ``needed`` cell that ``read`` refuses is an error."""
         values = []
         for code, cell in enumerate(self.cells):
             try:
@@ -166,14 +168,20 @@ class Column:
                 values.append(np.nan)
         return np.array(values, dtype=float)[self.codes]
 
+    @property
+    def is_filled(self) -> bool:
+        """Whether any cell holds anything."""
+        return len(self.cells) > 3 or any(self.texts)
+
     def first_with(self, code: int) -> int:
-        """The position of the first row that holds this one of the `cells`."""
+        """Return the position of the first row that holds this one of the `cells`."""
         return int(np.argmax(self.codes == code))
 
     def text_at(self, position: int) -> str:
         return self.texts[int(self.codes[position])]
 
     def place(self, position: int) -> str:
+        """Return the words that start a message on a cell: its file, row, column and content."""
         content = self.text_at(position)
         shown = repr(content[:60]) if content else "empty"
         return f"{self.table.name}, row {self.table.numbers[position]}, {self.label} ({shown})"
@@ -218,3 +226,14 @@ class Column:
     def fix(self, role: str, label: str) -> Fix:
         """Return the fix that gives the column a role."""
         return Fix(label, "columns", role, self.name)
+
+
+@dataclass(frozen=True)
+class ColumnUse:
+    """What a reader made of one column."""
+
+    heading: str
+    """The column's `Column.name`."""
+    role: str | None
+    """None for a column that is not used."""
+    meaning: str

@@ -7,11 +7,28 @@ from analysis.core.sources import ROOT
 
 
 def example(name: str) -> Path:
-    """The path of a data file that comes with the book, named with or without its ending.
+    """Return the path of a data file that comes with the book.
 
     ``turbine-cracks`` is real: 167 parts, inspected eight times (Nelson, 1982). Files with
     ``synthetic`` in their names are made up.
 
+    Parameters
+    ----------
+    name
+        The file's name, with or without its ending.
+
+    Returns
+    -------
+    pathlib.Path
+        Where the file is installed.
+
+    Raises
+    ------
+    ValueError
+        If there is no such file. The message suggests the nearest name.
+
+    Examples
+    --------
     >>> example("turbine-cracks").name
     'turbine-cracks.csv'
     """

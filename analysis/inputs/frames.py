@@ -86,7 +86,7 @@ def _index_columns(frame: "pd.DataFrame") -> list["pd.Index"]:
     """Return the levels of the index that say something which no column does."""
 
     def repeats_a_column(level: "pd.Index") -> bool:
-        namesakes = [column for label, column in frame.items() if label == level.name]
+        namesakes = [column for label, column in frame.items() if level.name in (label, None)]
         return any(_cells(column) == _cells(level) for column in namesakes)
 
     levels = [frame.index.get_level_values(depth) for depth in range(frame.index.nlevels)]

@@ -89,6 +89,13 @@ class Heading:
         return self.has(words.CAUSE) or (self.has(words.FAILING) and self.has(words.KIND))
 
     @property
+    def names_an_asset(self) -> bool:
+        """Whether the heading names single assets, as Pump ID does, and not groups, as Lot ID."""
+        rest = words.IDENTITY.sub("", self.text)
+        is_a_group = words.HARMLESS.search(rest.replace("name", "")) or self.has(words.TEST_SETUP)
+        return self.has(words.IDENTITY, words.SUBJECT) and not (is_a_group or self.has(words.KIND))
+
+    @property
     def is_harmless(self) -> bool:
         """Whether the heading plainly names an id, a label, a cost, a note or a test condition."""
         if self.has(words.CENSORING, words.TRUNCATION, words.SURVIVING):

@@ -162,6 +162,11 @@ def format_pairs(pairs: Iterable[tuple[str, str]]) -> str:
     return ", ".join(f"{_quote(key)}={_quote(value)}" for key, value in pairs)
 
 
+def describe_fix(fix: Fix) -> str:
+    """Return what to type for a fix of ``columns`` or ``events``, such as 'ignore=Site'."""
+    return repr(apply_fix("", fix))
+
+
 def _quote(text: str) -> str:
     if text and text == text.strip() and not re.search('[,="]', text):
         return text

@@ -1,7 +1,7 @@
 """The words that headings and statuses are made of, in the commoner languages.
 
-These only spare people an option or a warning. A column whose words are unknown is judged from its
-cells, and gets the benefit of no doubt.
+The lists only spare people an option or a warning. A column whose words are unknown is judged from
+its cells, and gets the benefit of no doubt.
 """
 
 import re
@@ -14,7 +14,7 @@ _WORD_BREAK = re.compile(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z][a-z])(?=[A-Z][a-z])"
 
 
 def folded(text: str) -> str:
-    """Words alone, in lower case and without accents.
+    """Return a text's words alone, in lower case and without accents.
 
     >>> folded("Durée_(h)"), folded("RunTimeToFailure")
     ('duree h', 'run time to failure')
@@ -26,7 +26,7 @@ def folded(text: str) -> str:
 
 
 def any_of(listed: str) -> Words:
-    """A pattern for folded text. In the list, _ is a space and * is the rest of a word."""
+    """Make a pattern for folded text. In the list, _ is a space and * is the rest of a word."""
     options = []
     for word in listed.split():
         start = r"\w*" if word.startswith("*") else ""
@@ -42,6 +42,13 @@ TIME = any_of("""
     *zeit *dauer alter temps duree tiempo edad duracion vida tempo durata eta idade *tijd *duur
     czas wiek *tid время наработка возраст
 """)
+LIFE = any_of("""
+    life lifetime lifespan ttf tbf survival futime follow followup operating operation operational
+    run running service use usage total test elapsed meter odometer to at until since new end
+    betrieb* lauf* fonctionnement vie marche operacion funcionamiento servicio vida esercizio
+""")
+"""Words that say of a time that it is the item's own life."""
+AGE = any_of("age alter edad eta idade wiek leeftijd возраст")
 UNITS = {
     "seconds": any_of("s sec secs second seconds sekunden secondes segundos secondi"),
     "minutes": any_of("min mins minute minutes minuten minutos minuti минуты"),
@@ -76,7 +83,7 @@ FAILING = any_of("""
 """)
 FAILURES = any_of("fail* *ausfall* ausgefallen panne* defaill* fallo* falla* falha* guast* отказ*")
 CAUSE = any_of("mode modes cause mechanism *ursache causa modo oorzaak")
-"""Only a failure has one of these."""
+"""Words for what only a failure has."""
 KIND = any_of("reason code type *grund art ausfallart raison motif motivo tipo причина")
 NEGATION = any_of("no not non none nil kein* nicht aucun* sans pas sin ningun* nessun* geen нет")
 COUNT = any_of("""
@@ -106,6 +113,8 @@ SUBJECT = any_of("""
 """)
 """What the records are of. Alone, or before "number", such a word heads a label."""
 IDENTITY = any_of("id tag serial sn s_n serien* serie matricul* barcode")
+TEST_SETUP = any_of("case run test sample probe rank index row")
+"""The subjects that may as well name a group of items as one asset."""
 HARMLESS = any_of("""
     id ids tag serial sn s_n ref reference name label barcode wo ticket work_order subset
     *kennung *kennzeichen serien* bezeichnung *name identif* serie matricul* nom nome naam
@@ -163,13 +172,13 @@ CENSORED = any_of("""
     en_service en_marche censurado suspendido en_servicio censurato in_servizio in_funzione
     suspenso em_operação em_serviço in_bedrijf gecensureerd i_drift в_работе
 """)
-"""These mark a survivor wherever they stand."""
+"""Words that mark a survivor wherever they stand."""
 PLANNED = any_of("""
     planned scheduled prevent* pm geplant planmäßig vorbeugend* planifie* programad* programmat*
 """)
-"""These say of a removal that it was no failure."""
+"""Words that say of a removal that it was no failure."""
 SOUND = any_of("""
     s c rc right running working operating operational good ok pass passed intact alive active
     planned preventive intakt läuft
 """)
-"""These mark a survivor in a status, but may mean something else in another column."""
+"""Words that mark a survivor in a status, but may mean something else in another column."""

@@ -1,19 +1,28 @@
 import datetime
 import json
 import math
+import re
 
 import numpy as np
 import pytest
 
 import analysis as an
 from analysis.cli import main
+from analysis.core.notices import NoticeError
 from analysis.inputs import tables
 from analysis.inputs.life_tables import read_life_table
+from analysis.inputs.options import ReadOptions
 from tests.life_data import CRACKS, workbook
 
 INF = math.inf
 CLEAN = an.LifeData(lower=[1250.5, 870, 15400], upper=[1250.5, INF, 15400])
 DATED = an.LifeData(lower=[31, 59, 0], upper=[59, INF, 14])
+
+
+def refusal(read, *arguments, **options):
+    with pytest.raises(NoticeError) as caught:
+        read(*arguments, **options)
+    return caught.value.notice
 
 
 @pytest.fixture
@@ -67,40 +76,61 @@ def test_dates_in_any_one_form(read, form):
 
 def test_what_is_ambiguous_is_settled_by_an_option(read):
     dates, numbers = "installed,failed\n01/01/2021,03/04/2021", "time;n\n1,234;1"
-    with pytest.raises(ValueError, match="Set date_order"):
-        read(dates)
+    fixes = refusal(read, dates).fixes
+    assert [(fix.label[-5:], fix.value) for fix in fixes] == [
+        ("April", "day-first"),
+        ("March", "month-first"),
+    ]
     assert read(dates, date_order="day-first").lower == 92
     assert read(dates, date_order="month-first").lower == 62
-    with pytest.raises(ValueError, match="Set decimal"):
-        read(numbers)
+    assert refusal(read, numbers).code == "which-decimal"
     assert (read(numbers, decimal=",").lower, read(numbers, decimal=".").lower) == (1.234, 1234)
 
 
 @pytest.mark.parametrize(
-    ("text", "message"),
+    ("text", "code", "column", "row"),
     [
-        ("Title\n\ntime,status\n5,F\n\nabc,F", r"row 6, column 'time' \('abc'\): not a number"),
-        ("time,status\n5,maybe", r"row 2, column 'status' \('maybe'\)"),
-        ("time,status\n5,F\n,S", r"row 3, column 'time' \(empty\)"),
-        ("time\n5\n0", r"row 3, column 'time' \('0'\): an event at age 0"),
-        ("time,status\n1,250,F", "more cells than headings"),
-        ("time,Kaputt\n5,yes\n6,no", "'Kaputt' looks like a status"),
-        ("time,age\n5,6", "could serve the same purpose"),
-        ("lower (days),upper (hours)\n1,2", "mixes units"),
-        ("installed,failed\n2021-05-01,2020-05-01", "before the installation"),
-        ("installed,failed\n2021-05-01,", "no later date"),
-        ("installed,failed\n13/01/2021,01/13/2022", "not a date in the order day-first"),
-        ("installed,removed,Reason\n2021-05-01,2022-05-01,failed", "needs a status column"),
-        ("120,1\n130,0", "no headings"),
-        ("120,1\n130", "no headings"),
-        ("Title\na,b\n1,2", "needs lower and upper"),
-        ("a,b\n1,2", "needs lower and upper"),
-        ("", "is empty"),
+        ("Title\n\ntime,status\n5,F\n\nabc,F", "bad-cell", "time", 6),
+        ("time,status\n5,maybe", "unknown-status", "status", 2),
+        ("time,status\n5,F\n,S", "empty-cell", "time", 3),
+        ("time\n5\n0", "bad-record", "time", 3),
+        ("time,status\n1,250,F", "stray-cell", "3", 2),
+        ("time,Kaputt\n5,yes\n6,no", "may-be-status", "Kaputt", None),
+        ("time,age\n5,6", "which-column", "time", None),
+        ("lower (days),upper (hours)\n1,2", "mixed-units", None, None),
+        ("installed,failed\n2021-05-01,2020-05-01", "bad-cell", "failed", 2),
+        ("installed,failed\n2021-05-01,", "no-end-date", "installed", 2),
+        ("installed,failed\n13/01/2021,01/13/2022", "bad-cell", "failed", 2),
+        ("installed,removed,Reason\n2021-05-01,2022-05-01,failed", "no-status", None, None),
+        ("120,1\n130,0", "no-headings", None, None),
+        ("120,1\n130", "no-headings", None, None),
+        ("Title\na,b\n1,2", "no-ages", None, None),
+        ("a,b\n1,2", "no-ages", None, None),
+        ("", "no-rows", None, None),
     ],
 )
-def test_a_bad_table_is_explained(read, text, message):
-    with pytest.raises(ValueError, match=message):
-        read(text)
+def test_a_bad_table_is_explained(read, text, code, column, row):
+    notice = refusal(read, text)
+    assert (notice.code, notice.column, notice.row) == (code, column, row)
+
+
+def test_a_refusal_in_full(read):
+    assert str(refusal(read, "time,status\n5,maybe")) == (
+        "f.csv, row 2, column 'status' ('maybe'): not a status that is known, such as F or S. Give "
+        "each word its meaning with events, as in 'maybe=survived' or 'maybe=failed', or set "
+        "columns to 'ignore=status'."
+    )
+
+
+def test_every_awkward_status_is_settled_by_its_own_fix(tmp_path):
+    found = ["Worn, bearing pitted", "Vib >= 7 mm/s", "Vib < 7 mm/s", "Didn't lift", "x y" * 30, ""]
+    rows = [["Hours", "Status"], *([10 + n, word] for n, word in enumerate(found))]
+    path, options = workbook(tmp_path / "f.xlsx", Data=rows), ReadOptions()
+    with pytest.raises(NoticeError) as caught:
+        read_life_table(path, options)
+    for n, notice in enumerate(caught.value.notices):
+        options = options.fixed(notice.fixes[n % 2])
+    assert read_life_table(path, options).data.upper.tolist() == [10, INF, 12, INF, 14, INF]
 
 
 def test_a_workbook_is_read_from_the_sheet_with_the_table(tmp_path):
@@ -113,18 +143,19 @@ def test_a_workbook_is_read_from_the_sheet_with_the_table(tmp_path):
         [None, "870", "S"],
         [None, 15400, "F"],
     ]
-    reading = read_life_table(workbook(tmp_path / "a.xlsx", Notes=[["Read me"]], Data=rows))
+    reading = read_life_table(
+        workbook(tmp_path / "a.xlsx", Notes=[["Read me"]], Data=rows), ReadOptions()
+    )
     assert (reading.data, reading.unit) == (CLEAN, "hours")
     assert "sheet 'Data', headings in row 3, skipping 1 empty row" in reading.account
     assert "2 failed at known ages, 0 within intervals, and 1 survived" in reading.account
 
     broken = [["lower", "upper"], [1, "#DIV/0!"]]
     path = workbook(tmp_path / "b.xlsx", One=rows, Two=broken)
-    with pytest.raises(ValueError, match="Set sheet"):
-        an.read_life_data(path)
+    assert [fix.value for fix in refusal(an.read_life_data, path).fixes] == ["One", "Two"]
     assert an.read_life_data(path, sheet="one") == CLEAN
-    with pytest.raises(ValueError, match="row 2, column 'upper'"):
-        an.read_life_data(path, sheet="Two")
+    notice = refusal(an.read_life_data, path, sheet="Two")
+    assert (notice.column, notice.row) == ("upper", 2)
 
 
 def test_a_table_past_a_limit_is_refused(read, monkeypatch):
@@ -161,7 +192,7 @@ def test_the_fit_command(capsys):
 @pytest.mark.parametrize("rows", ["5,\n8,\n20,", "5\n8\n20", "5, \n8,\n20,  "])
 def test_an_empty_status_column_is_warned_of(read, heading, rows):
     text, failures = f"Hours,{heading}\n{rows}", an.LifeData(lower=[5, 8, 20], upper=[5, 8, 20])
-    with pytest.warns(UserWarning, match="is empty, so every row is read as a failure"):
+    with pytest.warns(UserWarning, match=re.escape(heading)):
         assert read(text) == failures
     assert read(text, columns={"ignore": heading}) == failures
 

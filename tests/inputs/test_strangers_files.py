@@ -9,6 +9,9 @@ import pytest
 
 import analysis as an
 from analysis.cli import main
+from analysis.core.notices import NoticeError
+from analysis.inputs.life_tables import read_life_table
+from analysis.inputs.options import ReadOptions
 from tests.life_data import times
 
 RECORDS = Path(__file__).with_name("records")
@@ -83,6 +86,25 @@ def test_an_option_settles_each_kind_of_doubt(name, options):
     assert_right_fit(f"first/{name}", data)
 
 
+def notices_on(name, options):
+    try:
+        return read_life_table(RECORDS / name, options).notices
+    except NoticeError as error:
+        return error.notices
+
+
+@pytest.mark.slow
+def test_every_fix_settles_its_notice_and_no_notice_quotes_an_option():
+    tried = 0
+    for name in (name for name, case in CASES.items() if case["outcome"] != "fit"):
+        for notice in notices_on(name, ReadOptions()):
+            assert notice.code != "refused" and "columns to" not in notice.labelled({})
+            for fix in notice.fixes:
+                assert notice not in notices_on(name, ReadOptions().fixed(fix)), fix
+                tried += 1
+    assert tried > 100
+
+
 @pytest.mark.parametrize("ignore", ["Condition", ["condition"]])
 def test_ignore_settles_a_doubt_the_other_way(ignore):
     data, said = read("first/status-other-words.csv", columns={"ignore": ignore})
@@ -115,15 +137,14 @@ def test_the_command_warns_on_stderr_and_in_its_json(capsys):
 @pytest.mark.parametrize(
     ("data", "sign"),
     [
-        (times([45_000, 45_010, 45_030, 45_045]), "almost one age"),
-        (times([1e-9, 1e-3, 1e4, 1e12]), "factors of millions"),
-        (times(range(1, 1501)), "None of the 1,500 items is a survivor"),
-        (times([100, 300, 700, *[1000] * 5]), "exactly the greatest age"),
+        (times([45_000, 45_010, 45_030, 45_045]), "shape-too-high"),
+        (times([1e-9, 1e-3, 1e4, 1e12]), "shape-too-low"),
+        (times(range(1, 1501)), "no-survivors"),
+        (times([100, 300, 700, *[1000] * 5]), "failures-at-the-end"),
     ],
 )
 def test_a_fit_that_is_a_sign_of_misreading_says_so(data, sign):
-    [warning] = an.fit(data).warnings
-    assert sign in warning
+    assert [notice.code for notice in an.fit(data)._notices] == [sign]
 
 
 def test_an_ordinary_fit_and_a_held_shape_raise_no_doubt():

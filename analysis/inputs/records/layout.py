@@ -1,4 +1,4 @@
-"""Which column has which role.
+"""Which column of a table of life data has which role.
 
 A role comes from the user, else from a standard heading, else from a heading's words when the
 cells bear them out.
@@ -9,34 +9,56 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from analysis.core import checks
-from analysis.inputs.columns import Column, Table, text_of
+from analysis.core.notices import Fix, Notice, NoticeError
+from analysis.inputs import cells, words
+from analysis.inputs.columns import Column, Table
 from analysis.inputs.dates import holds_dates, holds_years
-from analysis.inputs.records import numbers, statuses, words
-from analysis.inputs.records.headings import STANDARD, Heading, parse_heading
+from analysis.inputs.headings import Heading, parse_heading
+from analysis.inputs.options import IGNORE as IGNORE  # BRIDGE
+from analysis.inputs.options import SHARED_ROLES, ReadOptions, describe_fix
+from analysis.inputs.records import statuses
 from analysis.inputs.records.statuses import Events, Status
 
-IGNORE = "ignore"
+ROLES = {
+    "time": "age",
+    "event": "status: failed or not",
+    "censored": "censored: yes for a survivor",
+    "asset": "asset, with several rows each",
+    "count": "count of items",
+    "entry": "age or date when records began",
+    "lower": "lower bound of the age",
+    "upper": "upper bound of the age",
+    "last_good": "last seen good",
+    "survivor_time": "age of survivors",
+    "installed": "date installed",
+    "failed": "date failed",
+    "removed": "date removed or last seen",
+}
+"""Each role that a column of life data may have, with its label in plain words."""
 STATUS_ROLES = ("event", "censored")
 LAYOUTS = {
     "bounds": ("lower", "upper"),
     "dates": ("installed", "last_good", "failed", "removed"),
     "times": ("time", "last_good", "survivor_time"),
 }
-"""The roles of each layout, besides a status, a count and an entry age, which any may have."""
-Named = Mapping[str, Sequence[str]]
+"""The roles of each layout, besides a status, an asset, a count and an entry age."""
 Candidates = dict[str, list[Column]]
 
 
 @dataclass
 class Layout:
+    """The roles of a table's columns."""
+
     table: Table
     kind: str
+    """One of the `LAYOUTS`."""
     roles: dict[str, Column]
     named: list[Column]
     """The columns whose roles the user gave, the ignored ones too."""
     ignored: list[Column]
-    warnings: list[str] = field(default_factory=list)
+    assets: list[Column]
+    """The columns that together name each row's asset, if the user gave any."""
+    notices: list[Notice] = field(default_factory=list)
 
     @property
     def status_role(self) -> str | None:
@@ -45,103 +67,146 @@ class Layout:
     @property
     def unused(self) -> list[Column]:
         """The columns that hold something, have no role, and are not ignored."""
-        taken = [*self.roles.values(), *self.ignored]
-        return [c for c in _filled(self.table) if c not in taken]
+        taken = [*self.roles.values(), *self.ignored, *self.assets]
+        return [column for column in self.table.columns if column not in taken and column.is_filled]
 
 
-def checked_columns(
-    columns: Mapping[str, str | Sequence[str]] | None, roles: Iterable[str] = STANDARD
-) -> dict[str, list[str]]:
-    """The headings that the user gave for each of the roles."""
-    if not isinstance(columns, Mapping | None):
-        raise checks.refusal("columns", columns, "a mapping, such as {'time': 'Hours run'}")
-    named = {}
-    for role, given in (columns or {}).items():
-        role = "event" if role == "status" else role
-        if role not in (*roles, IGNORE):
-            advice = checks.suggestion(str(role), [*roles, IGNORE])
-            raise ValueError(f"columns has no role {role!r}: {advice}")
-        headings = given if isinstance(given, list | tuple | set) else [given]
-        if len(headings) != 1 and role != IGNORE:
-            raise checks.refusal(f"the role {role} in columns", given, "one heading")
-        named[role] = [text_of(heading).lower() for heading in headings]
-    return named
+def checked_columns(columns: object, roles: Iterable[str]) -> dict[str, list[str]]:  # BRIDGE
+    named = ReadOptions.of(columns=columns).headings_by_role(list(roles))
+    return {role: [name.lower() for name in names] for role, names in named.items()}
 
 
-def find_layout(table: Table, named: Named, events: Events) -> Layout:
-    given = {role: columns_named(table, headings) for role, headings in named.items()}
+def columns_named(table: Table, headings: Sequence[str]) -> list[Column]:  # BRIDGE
+    return [column for heading in headings for column in table.columns_named(heading)]
+
+
+def find_layout(table: Table, named: Mapping[str, Sequence[str]], events: Events) -> Layout:
+    """Give the columns their roles. ``named`` has the names of those whose roles the user gave."""
+    given: Candidates = {}
+    notices = []
+    for role, names in named.items():
+        given[role] = [column for name in names for column in table.columns_named(name)]
+        if role not in SHARED_ROLES and len(given[role]) > 1:
+            notices.append(_ask_which(dict.fromkeys(given[role], role), " The first is used."))
+            given[role] = given[role][:1]
     spoken_for = [column for columns in given.values() for column in columns]
-    ignored = given.pop(IGNORE, [])
-    given = {role: columns[:1] for role, columns in given.items()}
+    ignored, assets = given.pop(IGNORE, []), given.pop("asset", [])
     free = [column for column in table.columns if column not in spoken_for]
 
-    found = _by_standard_headings(free) | given
-    kind = _kind(found, given)
+    found = _match_standard_headings(free) | given
+    kind = _choose_kind(found, given)
     if kind is None:
-        found = _by_words([c for c in free if c in _filled(table)], found) | given
-        kind = _kind(found, given)
+        found = _match_words([column for column in free if column.is_filled], found) | given
+        kind = _choose_kind(found, given)
     if kind is None:
-        raise _no_layout(table)
+        raise NoticeError(_ask_layout(table, [c for c in free if c.is_filled], found))
 
-    layout = Layout(table, kind, {}, spoken_for, ignored)
+    layout = Layout(table, kind, {}, spoken_for, ignored, assets, notices)
     for role in (*LAYOUTS[kind], "count", "entry"):
         columns = [c for c in found.get(role, []) if role in given or _suits(kind, role, c)]
         if columns:
-            layout.roles[role] = _the_only(columns)
-    if named_status := [role for role in STATUS_ROLES if role in given]:
-        layout.roles[named_status[0]] = _the_only([given[role][0] for role in named_status])
+            layout.roles[role] = _require_one(dict.fromkeys(columns, role))
+    if named_status := {given[role][0]: role for role in STATUS_ROLES if role in given}:
+        column = _require_one(named_status)
+        layout.roles[named_status[column]] = column
     else:
         _add_status(layout, events)
     _add_likely_roles(layout)
     for role, (column,) in given.items():
         if role not in layout.roles:
-            layout.warnings.append(
-                f"{table.name}: {column.label} is named as {role}, but a table with "
-                f"{LAYOUTS[kind][0]} has no use for that role."
+            problem = (
+                f"is named as {role}, but a table with {LAYOUTS[kind][0]} has no use for that."
             )
+            notices.append(column.notice("role-not-used", problem))
     return layout
 
 
-def _filled(table: Table) -> list[Column]:
-    return [c for c in table.columns if len(c.cells) > 3 or any(c.texts)]
+def offer_role(column: Column, role: str) -> Fix:
+    """Return the fix that gives a column a role, labelled to suit the column's cells."""
+    name = f"“{column.name}”"
+    if role in STATUS_ROLES and statuses.are_flags(statuses.distinct_words(column)):
+        meaning = "a failure" if role == "event" else "a survivor"
+        return column.fix(role, f"In {name}, 1 or yes is {meaning}")
+    if role in STATUS_ROLES:
+        return column.fix(role, f"{name} says which items failed")
+    if role == "last_good":
+        return column.fix(role, f"{name} says when the item was last seen good")
+    return column.fix(role, f"Ignore {name}" if role == IGNORE else f"{name} is the {ROLES[role]}")
 
 
 def _heading(column: Column) -> Heading:
     return parse_heading(column.heading)
 
 
-def columns_named(table: Table, headings: Sequence[str]) -> list[Column]:
-    return [column for heading in headings for column in table.columns_named(heading)]
+def _require_one(candidates: Mapping[Column, str]) -> Column:
+    if len(candidates) > 1:
+        raise NoticeError(_ask_which(candidates))
+    return next(iter(candidates))
 
 
-def _the_only(columns: list[Column]) -> Column:
-    if len(columns) > 1:
-        names = " and ".join(repr(column.name) for column in columns)
-        raise ValueError(
-            f"{columns[0].table.name}: {names} could serve the same purpose: choose with columns"
-        )
-    return columns[0]
-
-
-def _no_layout(table: Table) -> ValueError:
-    headings = [heading for heading in table.headings if heading]
-    if not headings:
-        return ValueError(
-            f"{table.name} has no headings that say what its columns are: add some, or name the "
-            "columns by number with columns, as in 'time=1, event=2'"
-        )
-    hint = " If they look garbled, set encoding." if "garbled" in table.how else ""
-    return ValueError(
-        f"{table.name} needs lower and upper, or time, or installed and failed among its "
-        f"headings, which are {headings[:12]}: name them with columns.{hint}"
+def _ask_which(candidates: Mapping[Column, str], outcome: str = "") -> Notice:
+    first = next(iter(candidates))
+    names = " and ".join(repr(column.name) for column in candidates)
+    fixes = tuple(offer_role(column, role) for column, role in candidates.items())
+    return Notice(
+        "which-column",
+        f"{first.table.name}: {names} could serve the same purpose.{outcome}",
+        column=first.name,
+        remedy=f"Set columns to {' or '.join(map(describe_fix, fixes[:3]))}.",
+        fixes=fixes,
     )
 
 
-def _by_standard_headings(columns: list[Column]) -> Candidates:
+def _ask_layout(table: Table, free: list[Column], found: Candidates) -> Notice:
+    """Return the refusal of a table in which no ages were found."""
+    dated = [column for column in free if holds_dates(column) or holds_years(column)][:4]
+    numeric = [column for column in free if cells.mostly_numbers(column) and column not in dated]
+    fixes = [offer_role(column, "time") for column in numeric[:4] if _may_be_ages(column)]
+    headings = [heading for heading in table.headings if heading]
+    if not headings:
+        problem = f"{table.name} has no headings that say what its columns are."
+        remedy = "Add some, or name the columns by number with columns, as in 'time=1, event=2'."
+        return Notice("no-headings", problem, remedy=remedy, fixes=tuple(fixes))
+    if dated:
+        kind = "calendar years" if all(map(holds_years, dated)) else "dates"
+        problem = (
+            f"{table.name} has no ages, but {kind} in {', '.join(repr(c.name) for c in dated)}. "
+            "Ages can be worked out from when each item was installed, and when it failed or was "
+            "removed. For an item still in service, give the date of the records as its removal."
+        )
+        starts = found.get("installed", [])
+        roles = ("failed", "removed") if starts else ("installed",)
+        fixes = [offer_role(c, role) for c in dated if c not in starts for role in roles] + fixes
+        remedy = "Name those columns with columns, as installed, failed and removed."
+        return Notice("dates-not-ages", problem, None, dated[0].name, None, remedy, tuple(fixes))
+    problem = (
+        f"{table.name} needs lower and upper, or time, or installed and failed among its headings, "
+        f"which are {headings[:12]}."
+    )
+    hint = " If they look garbled, set encoding." if table.encoding_is_guessed else ""
+    return Notice("no-ages", problem, remedy=f"Name them with columns.{hint}", fixes=tuple(fixes))
+
+
+def _may_be_ages(column: Column) -> bool:
+    return not (_heading(column).is_harmless or statuses.are_flags(statuses.distinct_words(column)))
+
+
+def _holds_calendar_years(column: Column) -> bool:
+    """Whether numbers such as 1978 are surely years of the calendar, and not ages in some unit."""
+    unit = _heading(column).any_unit
+    if unit not in (None, "years") or not holds_years(column):
+        return False
+    has_others = any(holds_years(other) for other in column.table.columns if other is not column)
+    return unit == "years" or (not _heading(column).is_timed and (has_others or "" in column.texts))
+
+
+def _match_standard_headings(columns: list[Column]) -> Candidates:
     found: Candidates = {}
     for column in columns:
         role = _heading(column).role
         if role in ("lower", "upper") and holds_dates(column):
+            continue
+        if role == "time" and _holds_calendar_years(column):
             continue
         if role == "failed" and statuses.are_flags(statuses.distinct_words(column)):
             continue  # it says whether, and not when
@@ -150,8 +215,8 @@ def _by_standard_headings(columns: list[Column]) -> Candidates:
     return found
 
 
-def _kind(found: Candidates, given: Candidates) -> str | None:
-    """The layout that the columns allow. Of several, the one that the user has named most of."""
+def _choose_kind(found: Candidates, given: Candidates) -> str | None:
+    """Return the layout that the columns allow. Of several, take the one most fully named."""
     possible = []
     if found.get("lower") and found.get("upper"):
         possible.append("bounds")
@@ -168,18 +233,19 @@ def _suits(kind: str, role: str, column: Column) -> bool:
     if role == "count":
         return not _heading(column).is_harmless  # as Frequency (Hz) is
     if role == "last_good" and kind == "times":
-        return numbers.mostly_numbers(column) and not holds_dates(column)
+        return cells.mostly_numbers(column) and not holds_dates(column)
     return True
 
 
-def _by_words(columns: list[Column], standard: Candidates) -> Candidates:
-    """The candidates for the roles that make a layout, when no standard headings do."""
-    if len(columns) == 1 and len(_filled(columns[0].table)) == 1:
+def _match_words(columns: list[Column], standard: Candidates) -> Candidates:
+    """Return the candidates for the roles that make a layout, when no standard headings do."""
+    if len(columns) == 1 and sum(c.is_filled for c in columns[0].table.columns) == 1:
         _refuse_split_column(columns[0])
         return {"time": columns}
     columns = [column for column in columns if not _heading(column).is_harmless]
     dated = [column for column in columns if holds_dates(column) or holds_years(column)]
-    numeric = [c for c in columns if numbers.mostly_numbers(c) and not holds_dates(c)]
+    numeric = [c for c in columns if cells.mostly_numbers(c) and not holds_dates(c)]
+    numeric = [column for column in numeric if not _holds_calendar_years(column)]
 
     def having(among: list[Column], test: Callable[[Heading], bool]) -> list[Column]:
         return [column for column in among if test(_heading(column))]
@@ -205,7 +271,9 @@ def _by_words(columns: list[Column], standard: Candidates) -> Candidates:
         "installed": having(dated, lambda h: h.has(words.INSTALLED, words.LOWER)),
         "failed": having(dated, lambda h: h.has(words.FAILING) and not h.has(words.REMOVED)),
         "removed": having(dated, lambda h: h.has(words.REMOVED, words.UPPER)),
-        "time": [] if starts and ends else having(numeric, is_age) or _lone_ages(columns, numeric),
+        "time": []
+        if starts and ends
+        else having(numeric, is_age) or _find_lone_ages(columns, numeric),
     }
     if len(found["time"]) > 1:
         found["time"] = having(found["time"], lambda h: h.has(words.FAILING)) or found["time"]
@@ -214,13 +282,13 @@ def _by_words(columns: list[Column], standard: Candidates) -> Candidates:
 
 def _refuse_split_column(column: Column) -> None:
     if (not column.heading or "," in column.heading) and any("," in t for t in column.texts):
-        name = column.table.name
-        raise ValueError(f"{name} has commas but no headings that say what they separate")
+        problem = f"{column.table.name} has commas but no headings that say what they separate"
+        raise NoticeError(Notice("no-headings", problem))
 
 
 def _are_intervals(start: Column, end: Column) -> bool:
     """A start and an end may also be a meter's readings, or the span for which an item was seen."""
-    first, last = numbers.numbers_in(start), numbers.numbers_in(end)
+    first, last = cells.numbers_in(start), cells.numbers_in(end)
     if first is None or last is None:
         return False
     has_open_bound = not np.isfinite(first + last).all()
@@ -228,7 +296,7 @@ def _are_intervals(start: Column, end: Column) -> bool:
     return has_open_bound or (follow_on.size > 0 and bool(follow_on.mean() > 0.5))
 
 
-def _lone_ages(columns: list[Column], numeric: list[Column]) -> list[Column]:
+def _find_lone_ages(columns: list[Column], numeric: list[Column]) -> list[Column]:
     """The one column of numbers beside a status holds the ages, whatever its heading."""
     flagged = [c for c in columns if _heading(c).role in STATUS_ROLES or _says_status(c)]
     others = [c for c in numeric if c not in flagged and not _heading(c).has(words.COUNT)]
@@ -240,7 +308,7 @@ def _says_status(column: Column) -> bool:
     heading, found = _heading(column), statuses.distinct_words(column)
     if statuses.lists_failure_modes(column):
         return True
-    meanings = {statuses.meaning_of(word) for word in found}
+    meanings = {statuses.look_up_status(word) for word in found}
     if not found or None in meanings or statuses.are_flags(found) or heading.has(words.TRUNCATION):
         return False
     if heading.is_harmless:
@@ -252,12 +320,15 @@ def _says_status(column: Column) -> bool:
     return is_spelt_out and len(meanings) > 1 and bool(meanings & {Status.FAILED, Status.BETWEEN})
 
 
-def _status_role(column: Column, events: Events) -> str | None:
-    """Event or censored, if the column is a status."""
+def _find_status_role(column: Column, events: Events) -> str | None:
+    """Return event or censored if the column is a status, and else None."""
     heading, found = _heading(column), statuses.distinct_words(column)
     if heading.role in STATUS_ROLES:
-        return heading.role
-    if heading.role == "failed" and None not in statuses.key_to(column, "event", {}).values():
+        return None if holds_dates(column) or holds_years(column) else heading.role
+    if (
+        heading.role == "failed"
+        and None not in statuses.interpret_words(column, "event", {}).values()
+    ):
         return "event"
     if events.keys() - {"*", ""} and events.keys() - {"*"} <= found:
         return "event"
@@ -274,13 +345,13 @@ def _status_role(column: Column, events: Events) -> str | None:
 
 
 def _add_status(layout: Layout, events: Events) -> None:
-    """The likeliest status. Any other is held against it later, with the unused columns."""
-    roles = {column: _status_role(column, events) for column in layout.unused}
+    """Add the likeliest status. Any other is compared with it later, as an unused column."""
+    roles = {column: _find_status_role(column, events) for column in layout.unused}
     candidates = {column: role for column, role in roles.items() if role}
     standard = [c for c in candidates if _heading(c).role in (*STATUS_ROLES, "failed")]
 
     def is_readable(column: Column) -> bool:
-        return None not in statuses.key_to(column, candidates[column], events).values()
+        return None not in statuses.interpret_words(column, candidates[column], events).values()
 
     readable = [column for column in candidates if is_readable(column)]
     if layout.kind == "bounds":  # bounds make a record without one, so flags must be named
@@ -288,7 +359,8 @@ def _add_status(layout: Layout, events: Events) -> None:
         chosen.sort(key=lambda column: -len(statuses.distinct_words(column)))
         chosen.sort(key=lambda column: not _heading(column).has(words.CENSORING))
     elif standard:
-        chosen = [_the_only([column for column in standard if column in readable] or standard)]
+        likeliest = [column for column in standard if column in readable] or standard
+        chosen = [_require_one({column: candidates[column] for column in likeliest})]
     elif layout.kind == "dates" and not needs_status(layout):
         chosen = []
     else:
@@ -303,7 +375,7 @@ def _add_empty_status(layout: Layout) -> None:
     """An empty status says something once the user has given a meaning to a blank."""
     for column in layout.table.columns:
         role = _heading(column).role
-        if role in STATUS_ROLES and column not in layout.named:
+        if role in STATUS_ROLES and column not in layout.named and not column.is_filled:
             layout.roles[role] = column
             return
 
@@ -316,7 +388,7 @@ def needs_status(layout: Layout) -> bool:
 
 
 def _add_likely_roles(layout: Layout) -> None:
-    """Ages whose headings are not standard, but whose words and cells leave no real doubt."""
+    """Add ages whose headings are not standard, but whose words and cells leave no doubt."""
     age_column = layout.roles.get("time") or layout.roles.get("lower")
     for column in layout.unused:
         heading = _heading(column)
@@ -330,7 +402,7 @@ def _add_likely_roles(layout: Layout) -> None:
         if not (is_last_good or heading.has(words.TRUNCATION, words.ENTRY, words.SURVIVING)):
             continue
         assert age_column is not None
-        values, ages = numbers.numbers_in(column), numbers.numbers_in(age_column)
+        values, ages = cells.numbers_in(column), cells.numbers_in(age_column)
         if values is None or ages is None:
             continue
         if heading.has(words.SURVIVING):

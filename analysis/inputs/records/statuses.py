@@ -2,31 +2,44 @@
 
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 from enum import IntEnum
 
 import numpy as np
 from numpy.typing import NDArray
 
 from analysis.core import checks
+from analysis.core.notices import Fix, Name, Notice, NoticeError
+from analysis.inputs import words
 from analysis.inputs.cells import BLANK
 from analysis.inputs.columns import Column, text_of
-from analysis.inputs.records import words
-from analysis.inputs.records.headings import parse_heading
+from analysis.inputs.headings import parse_heading
+from analysis.inputs.options import Pairs, describe_fix
+from analysis.inputs.workbooks.values import Unsaved
 
 
 class Status(IntEnum):
+    """What one row says of its item."""
+
     FAILED = 0
     BEFORE = 1
-    """It failed at some time before the row's age."""
+    """The item failed at some time before the row's age."""
     BETWEEN = 2
-    """It failed between two ages."""
+    """The item failed between two ages."""
     SURVIVED = 3
 
 
 Statuses = NDArray[np.int_]
-Events = Mapping[str, Status]
-"""The user's own words for statuses. "" is an empty cell, and "*" any word that is not known."""
-EVENTS = {"failed": Status.FAILED, "before": Status.BEFORE, "survived": Status.SURVIVED}
+Events = Mapping[str, str]
+"""The meanings that the user gave to words. "" is an empty cell, and "*" any unknown word."""
+MEANINGS = {
+    "failed": Status.FAILED,
+    "before": Status.BEFORE,
+    "survived": Status.SURVIVED,
+    "replaced": Status.SURVIVED,
+}
+"""In an asset's history, a part that is replaced survived, and a new life starts."""
+_MOST_QUESTIONS = 6
 MOST_WORDS = 200
 """A column with more distinct cells than this is no status."""
 _LETTER_FLAGS = ({"t": True, "f": False}, {"v": True, "f": False}, {"s": True, "n": False})
@@ -34,36 +47,36 @@ _LETTER_FLAGS = ({"t": True, "f": False}, {"v": True, "f": False}, {"s": True, "
 
 
 def word_of(cell: object) -> str:
-    """A status in its plainest spelling: "" for a blank, and 1 for 1.00."""
+    """Return a status in its plainest spelling: "" for a blank, and 1 for 1.00."""
     text = text_of(cell).lower()
-    if text in BLANK and text != "none":
+    if text == "blank" or (text in BLANK and text != "none"):
         return ""
     if whole := re.fullmatch(r"(-?\d+)([.,]0*)?(e\+?0+)?", text):
         return whole[1]
-    return words.folded(text) or text
+    word = words.folded(text)
+    # Only their signs tell "Vib < 7" from "Vib >= 7", or "Test +" from "Test -".
+    return word + "".join(re.findall(r"[<>≤≥](?==? ?\d)| [-+]$", text)) if word else text
 
 
-def checked_events(events: Mapping[str, str] | None) -> dict[str, Status]:
-    if events is None:
-        return {}
-    if not isinstance(events, Mapping):
-        raise checks.refusal("events", events, "a mapping, such as {'Intact': 'survived'}")
-    found = {}
-    for word, meaning in events.items():
-        meaning = checks.one_of(f"the meaning of {word!r} in events", meaning, EVENTS)
-        found["" if word == "blank" else word_of(word)] = EVENTS[meaning]
-    return found
+def check_events(pairs: Pairs) -> dict[str, str]:
+    """Return the meaning that the option ``events`` gives to each word."""
+    for word, meaning in pairs:
+        if meaning not in MEANINGS:
+            advice = checks.suggestion(meaning, MEANINGS)
+            problem = f" gives {word!r} the unknown meaning {meaning!r}: {advice}"
+            raise NoticeError(Notice("unknown-meaning", (Name("events"), problem), "events"))
+    return {word_of(word): meaning for word, meaning in pairs}
 
 
-def flag_of(word: str) -> bool | None:
-    """Whether a word is a yes or a no; None if it is neither."""
+def _read_flag(word: str) -> bool | None:
+    """Return True for a yes, False for a no, and None for any other word."""
     if words.YES.fullmatch(word):
         return True
     return False if words.NO.fullmatch(word) else None
 
 
-def meaning_of(word: str) -> Status | None:
-    """What a word says under any heading. A yes or a no says nothing by itself."""
+def look_up_status(word: str) -> Status | None:
+    """Return what a word says under any heading. A yes or a no says nothing by itself."""
     for pattern, status in (
         (words.FAILED, Status.FAILED),
         (words.BEFORE, Status.BEFORE),
@@ -77,13 +90,13 @@ def meaning_of(word: str) -> Status | None:
 
 
 def distinct_words(column: Column) -> set[str]:
-    """Empty if there are too many for a status."""
+    """Return a column's words, or none if there are too many for a status."""
     return set(map(word_of, column.cells)) if len(column.cells) <= MOST_WORDS else set()
 
 
 def are_flags(found: set[str]) -> bool:
     letters = any(found == flags.keys() for flags in _LETTER_FLAGS)
-    return letters or (bool(found) and all(flag_of(word) is not None for word in found))
+    return letters or (bool(found) and all(_read_flag(word) is not None for word in found))
 
 
 def lists_failure_modes(column: Column) -> bool:
@@ -94,45 +107,62 @@ def lists_failure_modes(column: Column) -> bool:
     return heading.names_failure_modes and any(words.CENSORED.fullmatch(word) for word in found)
 
 
-def key_to(column: Column, role: str, events: Events) -> dict[str, Status | None]:
-    """The meaning of each of the column's words, or None. ``role`` is event or censored."""
+def interpret_words(column: Column, role: str, events: Events) -> dict[str, Status | None]:
+    """Return the status of each of a column's words, or None. ``role`` is event or censored."""
     found = set(map(word_of, column.cells))
     letters = next((flags for flags in _LETTER_FLAGS if found - {""} == flags.keys()), {})
     if "t" in found:
         letters = _LETTER_FLAGS[0]
-    otherwise = events.get("*", Status.FAILED if lists_failure_modes(column) else None)
+    given = {word: MEANINGS[meaning] for word, meaning in events.items()}
+    otherwise = given.get("*", Status.FAILED if lists_failure_modes(column) else None)
     key: dict[str, Status | None] = {}
     for word in sorted(found):
-        flag = letters.get(word, flag_of(word))
+        flag = letters.get(word, _read_flag(word))
         if word in events or not word:
-            key[word] = events.get(word)
+            key[word] = given.get(word)
         elif flag is not None:
             key[word] = Status.FAILED if flag == (role == "event") else Status.SURVIVED
         else:
-            meaning = meaning_of(word)
+            meaning = look_up_status(word)
             key[word] = otherwise if meaning is None else meaning
     return key
 
 
 def read_statuses(column: Column, role: str, events: Events) -> Statuses:
-    key = key_to(column, role, events)
+    """Return each row's status. Words that are not known are refused, each with its fixes."""
+    key = interpret_words(column, role, events)
+    if None not in key.values():
+        return np.array([key[word_of(cell)] for cell in column.cells], dtype=int)[column.codes]
+    unknown: dict[str, int] = {}
+    for code, cell in enumerate(column.cells):
+        if isinstance(cell, Unsaved):
+            raise column.error(column.first_with(code), "")
+        if key[word_of(cell)] is None and len(unknown) < _MOST_QUESTIONS:
+            unknown.setdefault(word_of(cell), code)
+    notices = [_ask_meaning(column, code) for code in unknown.values()]
+    failed, survived, *_, ignore = map(describe_fix, notices[0].fixes)
+    remedy = (
+        f"Give each word its meaning with events, as in {survived} or {failed}, or set columns to "
+        f"{ignore}."
+    )
+    raise NoticeError(*notices[:-1], replace(notices[-1], remedy=remedy))
 
-    def read(cell: object) -> Status:
-        status = key[word_of(cell)]
-        if status is None:
-            word = text_of(cell)[:30] or "blank"
-            raise ValueError(
-                f"not a status that is known, such as F or S. Give its meaning with events, as "
-                f"'{word}=survived' or '{word}=failed', or name the column with columns, as ignore"
-            )
-        return status
 
-    return column.convert(read).astype(int)
+def _ask_meaning(column: Column, code: int) -> Notice:
+    word = column.texts[code] or "blank"
+    fixes = [
+        Fix("The item failed", "events", "failed", word),
+        Fix("The item had not failed", "events", "survived", word),
+        Fix("The item failed at some earlier age", "events", "before", word),
+        column.fix("ignore", f"“{column.name}” is not a status"),
+    ]
+    problem = "not a status that is known, such as F or S"
+    return column.notice("unknown-status", problem, column.first_with(code), fixes=fixes)
 
 
-def key_in_words(column: Column, role: str, events: Events) -> str:
-    """Such as "'F' is a failure; 'S' is a survivor", for the account of the file."""
-    key = key_to(column, role, events)
+def describe_words(column: Column, role: str, events: Events) -> str:
+    """Say how a column's words were read, as in "'F' is a failure; 'S' is a survivor"."""
+    key = interpret_words(column, role, events)
     spellings = {word_of(text): text[:30] or "blank" for text in column.texts}
     meanings = {
         Status.FAILED: "a failure",

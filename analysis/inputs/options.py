@@ -182,7 +182,8 @@ def _unquote(text: str) -> str:
 def apply_fix(text: str, fix: Fix) -> str:
     """Return the text of the option ``fix.option`` once the fix is applied to it.
 
-    In ``columns`` and ``events``, the fix replaces only the pairs that it contradicts.
+    In ``columns`` and ``events``, the fix replaces only the pairs that it contradicts. An
+    empty role leaves the column to be judged from its heading and cells.
 
     >>> apply_fix("time=Age, ignore=Hours", Fix("Use Hours", "columns", "time", "Hours"))
     'time=Hours'
@@ -194,6 +195,8 @@ def apply_fix(text: str, fix: Fix) -> str:
         kept = [pair for pair in pairs if text_of(pair[0]).lower() != key]
         return format_pairs([*kept, (fix.key, fix.value)])
     kept = [pair for pair in pairs if text_of(pair[1]).lower() != key]
+    if not fix.value:
+        return format_pairs(kept)
     if fix.value not in SHARED_ROLES:
         kept = [pair for pair in kept if pair[0].lower() != fix.value]
     return format_pairs([*kept, (fix.value, fix.key)])

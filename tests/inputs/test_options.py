@@ -56,6 +56,7 @@ def test_text_and_mappings_give_equal_options():
         ("ignore=A", Fix("", "columns", "ignore", "B, C"), 'ignore=A, ignore="B, C"'),
         ("time=A, ignore=b", Fix("", "columns", "time", "B"), "time=B"),
         ("a=pass, b=pass", Fix("", "events", "defect", "A"), "b=pass, A=defect"),
+        ("time=A, ignore=B", Fix("", "columns", "", "B"), "time=A"),
         (".", Fix("", "decimal", ","), ","),
     ],
 )

@@ -61,9 +61,8 @@ def suspect_history(layout: Layout, records: Records) -> tuple[list[Column], lis
         if "entry" in layout.roles and not failed[rows.order][~rows.last].any():
             continue  # each row is one span of a life, and the spans are fitted rightly as they are
         # A pair of columns is one of several tries, so it must show more.
-        if _weigh_history(rows, age, failed, kind, has_readings) > _NEEDED[kind] + 3 * (
-            len(columns) - 1
-        ):
+        needed = _NEEDED[kind] + (3 if len(columns) > 1 else 0)
+        if _weigh_history(rows, age, failed, kind, has_readings) > needed:
             return columns, [_ask_if_history(columns, has_readings)]
     return [], []
 

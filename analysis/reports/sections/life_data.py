@@ -97,7 +97,13 @@ def compare_fits(inputs: Inputs, report: AssetReport) -> Section:
     section.add(Figure("fits", _plot_fits(fits[:_MOST_DRAWN], report.unit), caption))
 
     if choice.rival is not None:
-        section.findings.append(_describe_rival(section, choice.rival, choice.used, report))
+        sentences = [_name_rival(choice.rival, choice.used)]
+        if choice.rival._rests_on_unseen_ages:
+            sentences.append("Its mean life lies far beyond the records, so it gives no policy.")
+        else:
+            sentences += _plan_with_rival(section, choice.rival, report)
+            sentences.append(_offer_rival(choice.rival, inputs))
+        section.findings.append(" ".join(sentences))
     section.findings += _describe_falling_risk(choice)
     section.findings += _describe_unseen_ages(choice, report.unit)
     if choice.used.delay is not None:
@@ -120,39 +126,45 @@ def _plot_fits(fits: list[Fit], unit: str) -> Axes:
     return left
 
 
-def _describe_rival(section: Section, rival: Fit, used: Fit, report: AssetReport) -> str:
-    """Say that another fit is clearly better, and record what its policy would be."""
-    name, request = NAMES[rival.family], f"set `family` to `{rival.family}`"
+def _name_rival(rival: Fit, used: Fit) -> str:
+    name = NAMES[rival.family]
     if rival.family == used.family:
-        name, request = f"{name} whose shape is not held", "leave out `shape`"
-    article = "An" if name[0] in "aeiou" else "A"
-    sentences = [
-        f"**{article} {name} fits the records clearly better** than the {NAMES[used.family]} that "
-        f"is used: its AIC is lower by {fixed(used.aic - rival.aic, 1)}."
-    ]
-    if rival._rests_on_unseen_ages:
-        return f"{sentences[0]} Its mean life lies far beyond the records, so it gives no policy."
+        name += " whose shape is not held"
+    return (
+        f"**{'An' if name[0] in 'aeiou' else 'A'} {name} fits the records clearly better** than "
+        f"the {NAMES[used.family]} that is used: its AIC is lower by "
+        f"{fixed(used.aic - rival.aic, 1)}."
+    )
+
+
+def _plan_with_rival(section: Section, rival: Fit, report: AssetReport) -> list[str]:
+    """Record the policy under a better fit, and say how the recommended one would fare there."""
     study = report.study
     try:
         system = rival.apply_to(study.system)
         other = advise(replace(study.case, system=system, today=None))
     except ValueError as error:
-        return f"{sentences[0]} No policy could be found under it: {literal(error)}."
+        return [f"No policy could be found under it: {literal(error)}."]
     description = "Best interval under a fit that is clearly better"
     section.record("rival.interval", other.advised.first_inspection, description)
-    kept = evaluate_in(system, study.advised)
     if not other.meets_target:
-        sentences.append("**Under it, no policy would meet the target.**")
-    else:
-        sentences.append(f"Under it, the advice would be to {advice(other.advised, report.unit)}.")
-        if other.target and not other.target.is_met_by(kept):
-            sentences.append("**The recommended policy would then miss the target.**")
-        elif kept is not None and 0 < system.loss(other.best) < math.inf:
-            extra = max(system.loss(kept) / system.loss(other.best) - 1, 0)
-            sentences.append(f"The recommended policy would then be {percent(extra)} worse.")
+        return ["**Under it, no policy would meet the target.**"]
+    sentences = [f"Under it, the advice would be to {advice(other.advised, report.unit)}."]
+    kept = evaluate_in(system, study.advised)
+    if other.target and not other.target.is_met_by(kept):
+        sentences.append("**The recommended policy would then miss the target.**")
+    elif kept is not None and 0 < system.loss(other.best) < math.inf:
+        extra = max(system.loss(kept) / system.loss(other.best) - 1, 0)
+        sentences.append(f"The recommended policy would be {percent(extra)} worse than that.")
+    return sentences
+
+
+def _offer_rival(rival: Fit, inputs: Inputs) -> str:
+    sentence = f"To plan with it, set `family` to `{rival.family}`"
+    sentence += ", and leave out `shape`." if inputs.shape else "."
     if rival.family == MIXTURE:
-        sentences.append("A mixture’s five parameters are often poorly fixed by the records.")
-    return " ".join([*sentences, f"To plan with it, {request}."])
+        sentence += " Bear in mind that records often fix a mixture’s five parameters poorly."
+    return sentence
 
 
 def _describe_falling_risk(choice: FitChoice) -> list[str]:

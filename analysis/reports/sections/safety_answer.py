@@ -136,7 +136,7 @@ def _describe_causes(assessment: Assessment) -> str:
         return ""
     cause = max(by_cause, key=lambda each: by_cause[each])
     sentence = (
-        f"The greatest cause is {causes.MEANINGS[cause]}, with "
+        f"At the given intervals, the greatest cause is {causes.MEANINGS[cause]}, with "
         f"{percent(by_cause[cause] / result.pfd, 0)} of the PFD."
     )
     if len(result.groups) == 1:

@@ -6,11 +6,10 @@ from types import SimpleNamespace
 from typing import TypeVar
 
 from analysis.core.notices import Notice
-from analysis.inputs.parameters import Parameter, read_values
-from analysis.inputs.vocabulary import declared
+from analysis.inputs.parameters import Parameter, declared, read_values
 from analysis.models.base import Model
 from analysis.planning.assessment import Assessment
-from analysis.planning.decision import Decision, decide
+from analysis.planning.case import Advice, Case, advise
 
 System = TypeVar("System", bound=Model)
 SIMULATION = declared({"seed": 0, "cycles": 1_000_000}, bears_on=())
@@ -41,7 +40,7 @@ class Preview:
         What the user should know of the inputs, besides what the ``outcome`` warns of.
     """
 
-    outcome: Decision | Assessment
+    outcome: Advice | Assessment
     unit: str
     basis: str = ""
     cautions: Sequence[Notice | str] = ()
@@ -177,8 +176,7 @@ def best_of_model(
 
     def preview(inputs: Inputs) -> Preview:
         system = build_system(model, inputs, **changes)
-        interval = vars(inputs).get("current_interval")
-        today = system.evaluate(interval=interval) if interval else None
-        return Preview(decide(system, {}, today=today), inputs.time_unit, basis)
+        case = Case.from_values(system, {"current_interval": vars(inputs).get("current_interval")})
+        return Preview(advise(case), inputs.time_unit, basis)
 
     return preview

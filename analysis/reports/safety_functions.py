@@ -11,7 +11,7 @@ from analysis.core.notices import Name, Notice, NoticeError
 from analysis.inputs import parameters as read
 from analysis.inputs.parameter_files import parse_parameter_file
 from analysis.inputs.parameters import Parameter, declared, plain, unknown_parameter
-from analysis.models.safety.function import SafetyFunction, naming_the_group
+from analysis.models.safety.function import SafetyFunction, naming_the_group, sharing
 from analysis.models.safety.group import VotedGroup
 from analysis.models.safety.results import POLICY
 from analysis.planning.assessment import Assessment, assess
@@ -144,14 +144,10 @@ def _check(inputs: Inputs) -> None:
             *(Notice("missing", ("give ", Name(part), problem), field=part) for part in parts)
         )
     function, policy = make_function(inputs), make_policy(inputs)
-    for name, given in inputs.groups.items():
-        # A value by group is refused at the group's own field, and one for all at the shared field.
-        own_policy = {
-            part: {name: policy[part][name]} if part in given else policy[part][name]
-            for part in POLICY
-        }
-        _check_overhaul(inputs, name, policy["overhaul"][name])
-        SafetyFunction(groups={name: function.groups[name]}).evaluate(**own_policy)
+    with sharing({name: set(POLICY) - given.keys() for name, given in inputs.groups.items()}):
+        for name in inputs.groups:
+            _check_overhaul(inputs, name, policy["overhaul"][name])
+        function.evaluate(**policy)
     if inputs.allowed_intervals:
         fields = {f"groups.{name}.interval": "allowed_intervals" for name in inputs.groups}
         with renaming(fields | {"interval": "allowed_intervals"}, otherwise="allowed_intervals"):
@@ -160,10 +156,10 @@ def _check(inputs: Inputs) -> None:
 
 def _check_overhaul(inputs: Inputs, group: str, overhaul: float) -> None:
     """Refuse an overhaul that is shorter than an interval which the user left at its default."""
-    own = inputs.groups[group]
-    if "interval" not in own and overhaul < inputs.interval == _SHARED_POLICY["interval"]:
+    is_shared = "interval" not in inputs.groups[group]
+    if is_shared and overhaul < inputs.interval == _SHARED_POLICY["interval"]:
         allowed = ("at least the ", Name("interval"), f", {inputs.interval:g}")
-        with naming_the_group(group, shared=set(POLICY) - own.keys()):
+        with naming_the_group(group):
             raise checks.refusal("overhaul", overhaul, *allowed)
 
 
@@ -184,7 +180,8 @@ CHAPTER = Chapter(
             _EXAMPLE,
             _read_groups,
             "",
-            f"Each group by name, with {', '.join(_REQUIRED)}, and any other of its inputs",
+            f"Each group by name, with {', '.join(_REQUIRED)}, and any other of its inputs. "
+            "The default is a made-up trip",
             each=tuple(_GROUP_PARAMETERS.values()),
         ),
         *declared({"time_unit": "hours"}),

@@ -13,9 +13,8 @@ from analysis.fitting.inspections.fits import InspectionFit, fit_inspections
 from analysis.fitting.inspections.log import InspectionLog
 from analysis.inputs import parameters as read
 from analysis.inputs.examples import example
-from analysis.inputs.logs.options import held_values
-from analysis.inputs.logs.reading import LogReading, read_log_table
-from analysis.inputs.options import ReadOptions, format_pairs, parse_pairs
+from analysis.inputs.logs.reading import LogReading, read_hold, read_log_table
+from analysis.inputs.options import ReadOptions, format_pairs
 from analysis.inputs.parameters import Parameter, declared, optional
 from analysis.inputs.units import DAYS
 from analysis.models.base import Model
@@ -24,7 +23,6 @@ from analysis.models.protection import ProtectionSystem
 from analysis.models.quantities import TIME, Section
 from analysis.planning.case import Case, advise
 from analysis.planning.study import Study, study_case
-from analysis.reports import _bridge
 from analysis.reports import parameters as shared
 
 ASSUMED = declared(
@@ -40,7 +38,6 @@ ASSUMED = declared(
 )
 """The inputs that a log cannot give."""
 _MODELS: dict[str, type[Model]] = {"revealed": CriticalSystem, "hidden": ProtectionSystem}
-_HOLD_EXAMPLE = "missed_defect=0.1, delay_scale=60"
 _FILE_OPTIONS = (
     Parameter(
         "start",
@@ -83,15 +80,14 @@ def read_log(inputs: Inputs) -> LogReading:
 
 @lru_cache(maxsize=1)
 def _read(path: Path, digest: bytes, options: ReadOptions) -> LogReading:
-    reading: LogReading = _bridge.call(read_log_table, path, options)
-    return reading
+    return read_log_table(path, options)
 
 
 def fit_log(inputs: Inputs) -> InspectionFit:
     """Fit the delay-time model to the log. The last fit is kept."""
     log = read_log(inputs).log
     families = (inputs.failure, inputs.defect, inputs.delay)
-    held = held_values("hold", inputs.hold) or {}
+    held = read_hold("hold", inputs.hold) or {}
     with shared.blaming("data", instead_of=dict.fromkeys(held, "hold")):
         return _fit(log, families, inputs.hold, inputs.earlier_interval)
 
@@ -100,7 +96,7 @@ def fit_log(inputs: Inputs) -> InspectionFit:
 def _fit(
     log: InspectionLog, families: tuple[str, str, str], hold: str | None, earlier: float | None
 ) -> InspectionFit:
-    return fit_inspections(log, *families, hold=held_values("hold", hold), earlier_interval=earlier)
+    return fit_inspections(log, *families, hold=read_hold("hold", hold), earlier_interval=earlier)
 
 
 def find_unit(inputs: Inputs) -> str | None:
@@ -126,12 +122,10 @@ def make_study(inputs: Inputs) -> Study:
 
 def _read_hold(name: str, value: object) -> str:
     """Check the parameters that are held, and return them as text."""
-    if isinstance(value, Mapping):
-        value = format_pairs((str(key), str(each)) for key, each in value.items())
-    keys = [key for key, _ in parse_pairs(name, value, _HOLD_EXAMPLE)]
-    with shared.blaming(name, instead_of=dict.fromkeys(keys, name)):
-        held_values(name, str(value))
-    return str(value)
+    held = read_hold(name, value) or {}
+    if isinstance(value, str):
+        return value
+    return format_pairs((key, str(number)) for key, number in held.items())
 
 
 def _check(inputs: Inputs) -> None:
@@ -148,7 +142,7 @@ def _check(inputs: Inputs) -> None:
 
 
 def _warn(inputs: Inputs) -> list[Notice]:
-    return [*_bridge.notices(read_log(inputs)), *fit_log(inputs).notices] if inputs.given else []
+    return [*read_log(inputs).notices, *fit_log(inputs).notices] if inputs.given else []
 
 
 def _preview(inputs: Inputs) -> Preview:
@@ -211,7 +205,7 @@ CHAPTER = Chapter(
             None,
             optional(_read_hold),
             "",
-            f"Parameters that are known: {_HOLD_EXAMPLE}",
+            "Parameters that are known: missed_defect=0.1, delay_scale=60",
             section=Section.MORE,
         ),
         Parameter(

@@ -174,6 +174,21 @@ def test_a_report_with_a_target_offers_nothing_that_breaks_it():
     assert results["target.confident_interval"] < 5.4
 
 
+def test_advice_to_replace_alone_is_shown_as_an_age():
+    _, report = report_on(allowed_intervals="7 14 30 91 182 365", current_interval=91, **PUMP)
+    best = report.study.best
+    assert best.replace_after == 1 and best.interval > 365
+    policy_words, calendar = answer.recommend(report).findings
+    assert policy_words.startswith(
+        f"**Replace at an age of {best.interval:,.0f} days, with no insp"
+    )
+    assert "whole multiple" in calendar
+    figure = policy.compare_policies(report).blocks[0].axes.figure
+    assert figure.axes[1].get_xlabel() == "Age at replacement (days)"
+    [today] = [line for line in figure.axes[0].lines if line.get_label() == "today"]
+    assert list(today.get_ydata()) == [report.study.today.cost_rate] * 2
+
+
 def test_a_report_says_that_the_risk_falls():
     section = life_data.compare_fits(*report_on(data=RECORDS / "first/early-failures-slow.csv"))
     assert any(text.startswith("**The risk falls with age") for text in section.findings)

@@ -9,6 +9,9 @@ import analysis as an
 from analysis.chapters.catalogue import CHAPTERS
 from analysis.cli import main
 from analysis.core.notices import NoticeError
+from analysis.reports import your_inspections
+from analysis.reports.sections.due import list_due
+from analysis.reports.sections.policy import AssetReport
 from tests.inspection_logs import VALVES, frame
 
 HOSTILE = "=1+1 <script>alert(1)</script> {ref}`x` $b$ 弁"
@@ -67,6 +70,22 @@ def test_a_report_on_hidden_failures_keeps_its_target_its_calendar_and_its_names
     as_text = pd.read_csv(project.out / "due.csv")
     assert as_text.failed_by_then.tolist() == pytest.approx(expected.failed_by_then.tolist())
     assert f"'{HOSTILE}" in as_text.asset.tolist()
+
+
+@pytest.mark.slow
+def test_where_the_advice_is_replacement_alone_no_inspection_falls_due():
+    given = {"inspection_cost": 4000, "allowed_intervals": "30 91", "samples": 19}
+    inputs = CHAPTERS["your-inspections"].inputs(given)
+    report = AssetReport(your_inspections.make_study(inputs), "days")
+    assert report.study.replaces_alone
+    section = list_due(your_inspections.fit_log(inputs), report)
+    headings, *rows = section.blocks[0].lines
+    due = pd.DataFrame(rows, columns=headings)
+    assert set(due.action) == {"replace"} and section.results["due.inspect"][0] == 0
+    planned = due[due.due_in > 0]
+    assert (planned.age + planned.due_in).tolist() == pytest.approx(
+        [report.study.best.interval] * len(planned)
+    )
 
 
 @pytest.mark.parametrize(

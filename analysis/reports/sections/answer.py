@@ -65,7 +65,8 @@ def _describe_policy(report: AssetReport) -> list[str]:
     if not study.meets_target and (obstacle := study.system.obstacle(study.best)):
         sentences.append(f"{literal(obstacle)}.")
     if study.best.first_inspection == math.inf:
-        sentences.append("With these costs, no inspection or replacement pays for itself.")
+        among = " at the allowed intervals" if study.allowed_intervals else ""
+        sentences.append(f"With these costs, no inspection or replacement{among} pays for itself.")
     if study.target is None:
         sentences.append(_describe_range_of_best(report))
     return sentences
@@ -131,8 +132,8 @@ def _describe_calendar(report: AssetReport) -> list[str]:
         return []
     allowed = listed(brief(interval, 8) for interval in study.allowed_intervals)
     sentences = [f"The allowed intervals are {allowed} {report.unit}."]
-    if study.replaces_alone and study.best.first_inspection not in study.allowed_intervals:
-        sentences.append("Replacement with no inspections may come at any whole multiple of one.")
+    if "replace_after" in study.best.policy and study.case.held.get("replace_after", 1) == 1:
+        sentences.append("Replacement with no inspections may come at any whole multiple of those.")
     at_any_interval = advice(study.advised_at_any_interval, report.unit)
     if study.target is not None and not study.target.is_met_by(study.unrounded):
         sentences.append("No other interval meets the target either.")

@@ -14,7 +14,7 @@ from analysis.fitting.inspections.expected import expected_and_seen
 from analysis.fitting.inspections.fits import InspectionFit
 from analysis.fitting.inspections.log import Event, InspectionLog
 from analysis.planning.study import WIDER
-from analysis.reports import _bridge, your_inspections
+from analysis.reports import your_inspections
 from analysis.reports.sections import Figure, Section, Table
 from analysis.reports.sections.inputs import tabulate_columns
 from analysis.reports.sections.policy import AssetReport
@@ -68,9 +68,7 @@ def describe_log(inputs: Inputs, unit: str) -> Section:
             f"{drawn}. The shade of the bar changes with each new part.",
         ),
     )
-    section.findings += [
-        f"**Check the log.** {literal(notice)}" for notice in _bridge.notices(reading)
-    ]
+    section.findings += [f"**Check the log.** {literal(notice)}" for notice in reading.notices]
     return section
 
 

@@ -12,10 +12,9 @@ from analysis.fitting.families import FAMILIES
 from analysis.fitting.maximise import NoEstimateError
 from analysis.inputs import parameters as read
 from analysis.inputs.examples import example
-from analysis.inputs.life_tables import read_life_table
+from analysis.inputs.life_tables import Reading, read_life_table
 from analysis.inputs.options import ReadOptions
 from analysis.inputs.parameters import Parameter, declared, optional
-from analysis.inputs.records.reading import Reading
 from analysis.inputs.register_headings import held_by
 from analysis.inputs.units import DAYS
 from analysis.lifetimes import Lifetime
@@ -24,7 +23,6 @@ from analysis.models.quantities import INTERVAL, TIME, Section
 from analysis.planning.case import Case, advise, renaming
 from analysis.planning.lifetime_choice import FitChoice, choose_fit
 from analysis.planning.study import RECORDS_ARE_OF_DEFECTS, Study, study_case
-from analysis.reports import _bridge
 from analysis.reports import parameters as shared
 
 AGES_OF_DEFECTS = Notice(
@@ -101,8 +99,7 @@ def read_records(inputs: Inputs) -> Reading:
 
 @lru_cache(maxsize=1)
 def _read(path: Path, digest: bytes, options: ReadOptions) -> Reading:
-    reading: Reading = _bridge.call(read_life_table, path, options)
-    return reading
+    return read_life_table(path, options)
 
 
 def fit_records(inputs: Inputs) -> FitChoice:
@@ -160,7 +157,7 @@ def _naming_fields(inputs: Inputs) -> Iterator[None]:
 def list_doubts(inputs: Inputs) -> list[Notice]:
     """List the signs that the records were misread, from the file and from the fit."""
     choice = fit_records(inputs)
-    return [*_bridge.notices(read_records(inputs)), *(choice.weibull or choice.used).notices]
+    return [*read_records(inputs).notices, *(choice.weibull or choice.used).notices]
 
 
 def _check(inputs: Inputs) -> None:

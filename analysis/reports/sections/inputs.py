@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from analysis.chapters.chapter import Inputs
 from analysis.display.text import listed, per
+from analysis.inputs.columns import ColumnUse
 from analysis.inputs.parameters import Parameter, as_text
-from analysis.inputs.records.reading import ColumnUse
 from analysis.models.quantities import COST_PER_TIME
 from analysis.reports.sections import Section, Table
 from analysis.reports.sections.policy import AssetReport

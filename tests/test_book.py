@@ -1,13 +1,23 @@
 """The whole book, as a reader's browser shows it with no network."""
 
+import io
+import json
 import os
+from functools import cache
 from pathlib import Path
 
 import pytest
+from bs4 import BeautifulSoup
 from playwright.sync_api import expect
 
+from analysis.catalogue import CHAPTERS
+from analysis.cli import main
+from analysis.core.progress import JsonReporter, read_event
 from analysis.core.sources import ROOT
+from analysis.publishing import book
 
+pytestmark = pytest.mark.slow
+TITLE = r"Zebra</title><kbd>b &amp; \(x\)"
 PAGES = sorted(
     path.relative_to(ROOT).with_suffix(".html").as_posix()
     for pattern in ("book/*.ipynb", "book/*.md", "docs/*.md")
@@ -16,24 +26,24 @@ PAGES = sorted(
 
 
 @pytest.fixture(scope="module")
-def html(browser, shared_project):
-    """A fresh build, unless BUILT_BOOK names the output folder of one."""
-    if built := os.getenv("BUILT_BOOK"):
-        return Path(built).resolve() / "html"
+def built(shared_project):
+    """The output folder of a fresh build, unless BUILT_BOOK names one."""
+    if folder := os.getenv("BUILT_BOOK"):
+        return Path(folder).resolve()
     done = shared_project.run("build")
-    assert done.returncode == 0, done.stderr
-    return shared_project.out / "html"
+    assert done.returncode == 0 and "Warning" not in done.stderr, done.stderr
+    return shared_project.out
 
 
 @pytest.fixture
-def visit(browser, html):
+def visit(browser, built):
     page, problems = browser.new_page(), []
     page.on("pageerror", lambda error: problems.append(str(error)))
     page.on("request", lambda sent: sent.url.startswith("http") and problems.append(sent.url))
 
     def open_page(name, width):
         page.set_viewport_size({"width": width, "height": 900})
-        page.goto((html / name).as_uri())
+        page.goto((built / "html" / name).as_uri())
         return page
 
     yield open_page
@@ -84,11 +94,54 @@ def test_search_finds_a_chapter_from_the_front_page(visit):
     expect(page.locator("#search-results")).to_contain_text("Railway contactors", timeout=20_000)
 
 
-def test_a_scenarios_name_is_text_in_every_title_menu_and_search_result(browser, project):
-    name = r"Zebra</title><kbd>b &amp; \(x\)"
-    (project.cwd / "cases.csv").write_text(f"Scenario,downtime_cost\n{name},80\nPlain,5\n")
-    done = project.run("rerun", "periodic-checks", "--scenarios", "cases.csv", "-p", "seed", "1")
-    assert done.returncode == 0, done.stderr
+@pytest.fixture(scope="module")
+def scenarios_of(built, tmp_path_factory):
+    """Makes two scenarios of a chapter, and their single file, and gives their folder.
+
+    All is real but the kernel: each cell gets the outputs that it has in the built book.
+    """
+
+    def reuse_outputs(jobs, folder, scratch, reporter):
+        for page in jobs:
+            executed = built / "notebooks" / f"{page.rpartition('-')[0]}.ipynb"
+            cells = {cell["id"]: cell for cell in json.loads(executed.read_bytes())["cells"]}
+            notebook = json.loads((folder / f"{page}.ipynb").read_bytes())
+            for cell in notebook["cells"]:
+                if cell["cell_type"] == "code":
+                    cell["outputs"] = cells[cell["id"]]["outputs"]
+            (folder / f"{page}.ipynb").write_text(json.dumps(notebook))
+
+    @cache
+    def make(chapter):
+        folder = tmp_path_factory.mktemp(chapter)
+        (folder / "cases.csv").write_text(f"Scenario,seed\n{TITLE},1\nPlain,2\n")
+        command = ["rerun", chapter, "--scenarios", "cases.csv", "--single-file", "report.html"]
+        stream = io.StringIO()
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setattr(book, "execute_notebooks", reuse_outputs)
+            patch.chdir(folder)
+            assert main(command, JsonReporter(stream)) == 0, stream.getvalue()
+        events = map(read_event, stream.getvalue().splitlines())
+        assert [event.text for event in events if event.kind == "warning"] == []
+        return folder
+
+    return make
+
+
+@pytest.mark.parametrize("chapter", CHAPTERS)
+def test_the_scenarios_of_every_chapter_render_and_make_one_file(scenarios_of, chapter):
+    text = (scenarios_of(chapter) / "report.html").read_text(encoding="utf-8")
+    report = BeautifulSoup(text, "html.parser")
+    assert [h1.text for h1 in report.select("h1")] == ["Scenarios", TITLE, "Plain", "Glossary"]
+    front = report.select_one("article")
+    assert "Times are in" in front.text
+    assert any(float(cell.text.replace(",", "")) > 0 for cell in front.table.select("td + td"))
+    ids = {f"#{element['id']}" for element in report.select("[id]")}
+    assert {link["href"] for link in report.select('a[href^="#"]')} <= ids
+
+
+def test_a_scenarios_name_is_text_in_every_title_menu_and_search_result(browser, scenarios_of):
+    site = scenarios_of("periodic-checks") / "_build" / "html"
     page = browser.new_page()
     for address, where in [
         ("book/periodic-checks-1.html", "article h1"),
@@ -97,10 +150,10 @@ def test_a_scenarios_name_is_text_in_every_title_menu_and_search_result(browser,
         ("book/scenarios.html", "article"),
         ("search.html?q=Zebra", "#search-results"),
     ]:
-        page.goto(f"{(project.out / 'html').as_uri()}/{address}")
+        page.goto(f"{site.as_uri()}/{address}")
         if "checks" in address:
             page.wait_for_selector("mjx-container")
-        expect(page.locator(where).last).to_contain_text(name, timeout=20_000)
+        expect(page.locator(where).last).to_contain_text(TITLE, timeout=20_000)
         assert page.locator("kbd", has_text="b &").count() == 0
-        assert page.title().startswith(name) == address.endswith("-1.html")
+        assert page.title().startswith(TITLE) == address.endswith("-1.html")
     page.close()

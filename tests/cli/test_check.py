@@ -4,6 +4,7 @@ import re
 
 import pytest
 
+pytestmark = pytest.mark.slow
 CHECK = ("check", "periodic-checks")
 NOTEBOOK = "book/periodic-checks.ipynb"
 

@@ -9,6 +9,8 @@ import pytest
 from analysis.publishing import requests
 from tests.systems import CONTACTOR
 
+pytestmark = pytest.mark.slow
+
 
 def test_a_rerun_recomputes_the_chapter_around_its_new_inputs(project):
     (project.cwd / "p {1}.yml").write_text("cycles: 1e4\nsamples: 10\n")

@@ -75,8 +75,11 @@ def files(tmp_path, monkeypatch):
     """The files that the commands name. Where a page shows one, it is made from that page."""
     monkeypatch.chdir(tmp_path)
     ages = an.Weibull(scale=2000, shape=1.5).rvs(40, 0).round().tolist()
-    records = [[min(age, 2000), "failed" if age < 2000 else "survived"] for age in ages]
-    workbook(tmp_path / "my-valves.xlsx", Synthetic=[["Age (days)", "Status"], *records])
+    records = [
+        [f"V-{number}", min(age, 2000), "failed" if age < 2000 else "survived"]
+        for number, age in enumerate(ages)
+    ]
+    workbook(tmp_path / "my-valves.xlsx", Synthetic=[["Tag", "Age (days)", "Status"], *records])
 
     text = an.example("pump-inspections-synthetic").read_text(encoding="utf-8")
     headings, *log = csv.reader(text.replace("Breakdown", "Seized").splitlines())
@@ -115,7 +118,7 @@ def test_a_documented_command_runs(command):
     assert [notice for notice in notices if notice.code in ("rendering", "option-not-used")] == []
 
 
-@pytest.mark.parametrize("command", [each for each in ELSEWHERE if "inspection-book" not in each])
+@pytest.mark.parametrize("command", [each for each in ELSEWHERE if re.match("make|python", each)])
 def test_a_target_or_benchmark_that_is_not_run_here_exists(command):
     program, *words = shlex.split(command)
     if program == "make":

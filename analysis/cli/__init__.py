@@ -54,8 +54,6 @@ def _parse(arguments: Sequence[str]) -> argparse.Namespace:
         command = commands.add_parser(name, help=summary, description=summary)
         if name in arguments[:1]:  # no command waits for the imports of the others
             function = f"add_{name.replace('-', '_')}_command"
-            if not hasattr(import_module(f"{__name__}.{module}"), function):  # BRIDGE
-                module = "arguments"
             getattr(import_module(f"{__name__}.{module}"), function)(command)
     return parser.parse_args(arguments)
 

@@ -19,7 +19,6 @@ from analysis.publishing.requests import Request, one_chapter, whole_book
 from analysis.publishing.scenarios import with_scenarios
 
 _BASELINE = ROOT / "data" / "baseline"
-warn = Reporter().warning  # BRIDGE
 
 
 def _add_output_arguments(command: ArgumentParser) -> None:

@@ -25,18 +25,18 @@ class Claim(NamedTuple):
         return self._replace(untested=reason) if condition else self
 
 
-def _differing_steps(values: Iterable[float]) -> list[tuple[float, float]]:
+def _list_differing_steps(values: Iterable[float]) -> list[tuple[float, float]]:
     return [(a, b) for a, b in pairwise(values) if not math.isclose(a, b, rel_tol=_SEARCH_ERROR)]
 
 
 def never_rises(values: Iterable[float]) -> bool:
     """Tell whether no value is above the one before it."""
-    return all(later < earlier for earlier, later in _differing_steps(values))
+    return all(later < earlier for earlier, later in _list_differing_steps(values))
 
 
 def falls(values: Iterable[float]) -> bool:
     """Tell whether the values never rise, and end lower than they start."""
-    steps = _differing_steps(values)
+    steps = _list_differing_steps(values)
     return bool(steps) and all(later < earlier for earlier, later in steps)
 
 

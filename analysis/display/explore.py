@@ -16,7 +16,7 @@ from analysis.display.text import brief, digits
 from analysis.ledger.results import Series, as_series
 
 _MOST_TICKS = 6
-"""As many labels as fit side by side on a phone."""
+"""The number of labels that fit side by side on a phone."""
 Value_co = TypeVar("Value_co", covariant=True)
 Found = TypeVar("Found")
 _SAME_STOP = 0.1

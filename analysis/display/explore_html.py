@@ -16,9 +16,9 @@ from analysis.display.tables import caption_html
 from analysis.display.text import brief, flowed
 
 _SIDE = 4000
-"""Of the plot, in SVG units. Whole numbers of them are finer than any screen's pixels."""
+"""The side of the plot in SVG units, which are finer than any screen's pixels."""
 _FAR_OUTSIDE = 20
-"""In sides. A point beyond this is drawn here, which keeps its number short."""
+"""A point more sides than this outside the plot is drawn here, which keeps its number short."""
 _POINTS = ("best", "mark", "dots")
 _PAST_LIMITS = "This setting is past the limits of the search."
 

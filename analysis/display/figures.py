@@ -7,8 +7,10 @@ from typing import TYPE_CHECKING, TypedDict, Unpack, overload
 
 import matplotlib as mpl
 import numpy as np
+import PIL.Image
 from IPython.display import HTML, Image, display
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.collections import PathCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
@@ -36,7 +38,7 @@ DASHES: tuple[LineStyleType, ...] = (
 )
 GREY = "#666666"
 _WIDTH = 5.2
-"""In inches. On a phone 400 pixels wide, this leaves the labels 10 pixels high."""
+"""A figure's width in inches. On a phone 400 pixels wide, the labels are then 10 pixels high."""
 _HEIGHT = 3.6
 _DPI = 240
 _SHOWN_DPI = 112
@@ -147,14 +149,23 @@ def show(figure: Figure, caption: str, source: str = "") -> None:
     """Show a figure and its caption. ``source`` is the paper's name for it, if it has one."""
     for axes in figure.axes:
         plain_log_ticks(axes)
-    png = BytesIO()
-    figure.savefig(png, format="png", dpi=_DPI, facecolor="white", metadata={"Software": None})
     if figure.canvas.manager is not None:
         import matplotlib.pyplot as plt  # loaded already, since it made the figure
 
         plt.close(figure)
-    display(Image(png.getvalue(), width=round(figure.get_figwidth() * _SHOWN_DPI)))
+    display(Image(_render_png(figure), width=round(figure.get_figwidth() * _SHOWN_DPI)))
     display(HTML(caption_html(caption, source)))
+
+
+def _render_png(figure: Figure) -> bytes:
+    """Draw a figure once. ``savefig`` gives the same pixels, but draws a laid-out figure twice."""
+    figure.set(dpi=_DPI, facecolor="white")
+    canvas = FigureCanvasAgg(figure)
+    canvas.draw()
+    png = BytesIO()
+    pixels = PIL.Image.fromarray(np.asarray(canvas.buffer_rgba()))
+    pixels.convert("RGB").save(png, "png", dpi=(_DPI, _DPI))
+    return png.getvalue()
 
 
 def read_points(figure: Figure) -> dict[str, Series]:

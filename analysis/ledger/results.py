@@ -86,7 +86,7 @@ class Result:
 
 
 _RECORDED_DIGITS = 9
-"""Of a plotted number: well past the baseline's tolerance, and short of where platforms differ."""
+"""The digits kept of a plotted number: past the tolerance, and short of where platforms differ."""
 COLUMNS = ["chapter", "id", "source", "quantity", "published", "computed", "status", "note"]
 GIVEN_KEY = "_given_parameters"
 """The notebook variable in which a run lists the names of the parameters that the user gave."""

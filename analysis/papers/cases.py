@@ -56,7 +56,7 @@ def _name_by_symbol(system: Model) -> dict[str, float]:
     return values | {"mean delay": given["delay"].mean()}
 
 
-def label_of(result: Result) -> str:
+def label_policy(result: Result) -> str:
     """Write a result's M and T in a few characters."""
     return policy_label(result.policy["interval"], result.policy["replace_after"])
 
@@ -87,7 +87,7 @@ def ages(policies: Policies) -> list[float]:
     ]
 
 
-def case_name(case: str, starred: Collection[str] = ()) -> str:
+def name_case(case: str, starred: Collection[str] = ()) -> str:
     """Name a row of a paper's table of cases, with a star if it is among the ``starred``."""
     return "Base" if case == "base" else f"Case {case}" + "*" * (case in starred)
 
@@ -99,7 +99,7 @@ class Trend(NamedTuple):
     wording: str
     cases: tuple[str, ...]
     test: Callable[[Policies], bool]
-    quote: Callable[[Result], str] = label_of
+    quote: Callable[[Result], str] = label_policy
     """Gives what the evidence says of each case."""
     needs_inspections: bool = True
     """Whether the claim is untested if none of its cases has periodic inspections."""
@@ -113,7 +113,7 @@ class Trend(NamedTuple):
         """Test the claim. The ``starred`` cases have values that we chose, and so test nothing."""
         policies = [optima[case] for case in self.cases]
         evidence = " ".join(
-            f"{case_name(case, starred)}: {self.quote(optima[case])}." for case in self.cases
+            f"{name_case(case, starred)}: {self.quote(optima[case])}." for case in self.cases
         )
         holds = self.test(policies)
         untested = ""

@@ -60,7 +60,7 @@ def misses(column, times):
 
 
 def test_the_stepped_search_finds_what_trying_every_step_finds(accepted):
-    firsts = arithmetic.barlow_start(ITEM, 18) - 0.001 * np.arange(20_000)
+    firsts = arithmetic.find_barlow_start(ITEM, 18) - 0.001 * np.arange(20_000)
     before, now, passed = np.zeros(firsts.size), firsts, []
     while firsts.size:
         gap = (LIFE.cdf(now) - LIFE.cdf(before)) / LIFE.pdf(now) - 20
@@ -69,16 +69,16 @@ def test_the_stepped_search_finds_what_trying_every_step_finds(accepted):
         passed.extend(firsts[allowed & ended])
         going = allowed & ~ended
         firsts, before, now = firsts[going], now[going], (now + gap)[going]
-    smallest, largest = arithmetic.stepped_barlow(ITEM, accepted, UNTIL, 18)
+    smallest, largest = arithmetic.search_barlow_in_steps(ITEM, accepted, UNTIL, 18)
     assert [smallest[0], largest[0]] == pytest.approx([min(passed), max(passed)], abs=1e-9)
 
 
 def test_with_many_steps_simpsons_rule_gives_the_exact_values():
     start = brentq(lambda end: quad(LIFE.cdf, 0, end)[0] - 20, 1, 500)
-    assert arithmetic.barlow_start(ITEM, 2000) == pytest.approx(start, rel=1e-10)
+    assert arithmetic.find_barlow_start(ITEM, 2000) == pytest.approx(start, rel=1e-10)
     times = an.kaio_osaki_times(ITEM)
-    assert arithmetic.kaio_osaki_time(ITEM, 5, 200_000) == pytest.approx(times[4], rel=1e-7)
-    assert arithmetic.simpson_cost(ITEM, times, 2000) == pytest.approx(
+    assert arithmetic.find_kaio_osaki_time(ITEM, 5, 200_000) == pytest.approx(times[4], rel=1e-7)
+    assert arithmetic.integrate_cost(ITEM, times, 2000) == pytest.approx(
         arithmetic.truncated_cost(ITEM, times), rel=1e-10
     )
 
@@ -100,7 +100,7 @@ def test_the_causes_give_the_foot_of_the_table_but_for_two_costs(rebuilt):
 
 @pytest.mark.parametrize("steps", [steps for steps in range(4, 42, 2) if steps != 18])
 def test_no_other_start_gives_half_of_barlows_times(accepted, steps):
-    smallest, _ = arithmetic.stepped_barlow(ITEM, accepted, UNTIL, steps)
+    smallest, _ = arithmetic.search_barlow_in_steps(ITEM, accepted, UNTIL, steps)
     assert len(misses("b_low", smallest)) > smallest.size / 2
 
 
@@ -109,7 +109,7 @@ def test_no_other_number_of_steps_gives_any_cost(rebuilt):
         steps
         for steps in range(2, 42, 2)
         for column, times in rebuilt.times.items()
-        if PUBLISHED[f"table1.{column}.cost"].matches(arithmetic.simpson_cost(ITEM, times, steps))
+        if PUBLISHED[f"table1.{column}.cost"].matches(arithmetic.integrate_cost(ITEM, times, steps))
     }
     assert fitting == {arithmetic.COST_STEPS}
 
@@ -118,18 +118,18 @@ def test_a_time_with_another_cause_matches_as_seldom_as_the_chapter_says(rebuilt
     real = rebuilt.kaio_osaki[6]
     made_up = [Published("", "", "", f"{real.time + shift / 1000:.3f}") for shift in range(-22, 23)]
     matched = [
-        each.matches(arithmetic.nearest_simpson_time(ITEM, 7, each).time) for each in made_up
+        each.matches(arithmetic.find_nearest_simpson_time(ITEM, 7, each).time) for each in made_up
     ]
     assert np.mean(matched) == pytest.approx(real.luck, rel=0.3)
 
 
 def test_one_chance_fits_times_that_were_made_from_one_but_not_the_printed_ones():
     times = LIFE.isf((1 - 0.3757) ** np.arange(1, 16))
-    least, greatest = arithmetic.chances_that_fit(
+    least, greatest = arithmetic.find_fitting_chances(
         ITEM, [Published("", "", "", f"{time:.3f}") for time in times]
     )
     assert least < 0.3757 < greatest
-    least, greatest = arithmetic.chances_that_fit(
+    least, greatest = arithmetic.find_fitting_chances(
         ITEM, arithmetic.list_printed_times(PUBLISHED, "ms")
     )
     assert least > greatest
@@ -137,8 +137,10 @@ def test_one_chance_fits_times_that_were_made_from_one_but_not_the_printed_ones(
 
 def test_rounding_moves_the_backward_recurrence_only_a_little():
     exact = an.nakagawa_yasui_times(ITEM, shrink=10)
-    assert arithmetic.time_before_last(ITEM, exact[-1], 10) == pytest.approx(exact[-2], rel=1e-10)
-    assert arithmetic.rounded_backward(ITEM, exact[-1], exact[-2]) == pytest.approx(exact, abs=0.01)
+    assert arithmetic.find_time_before_last(ITEM, exact[-1], 10) == pytest.approx(
+        exact[-2], rel=1e-10
+    )
+    assert arithmetic.recur_backward(ITEM, exact[-1], exact[-2]) == pytest.approx(exact, abs=0.01)
 
 
 def test_eq_3_10_is_the_sum_that_it_stands_for():

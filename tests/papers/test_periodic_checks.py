@@ -48,7 +48,7 @@ def matching(row, errors_at):
 
 @pytest.mark.parametrize("ratio", RATIOS)
 def test_with_the_true_mean_the_errors_are_the_closed_forms(ratio):
-    found = paper.errors_with_mean(case(an.Exponential(scale=7), ratio), ratio, 7)
+    found = paper.compute_errors_with_mean(case(an.Exponential(scale=7), ratio), ratio, 7)
     assert found == pytest.approx(exponential_errors(ratio), abs=1e-4)
 
 
@@ -59,14 +59,14 @@ def test_with_a_rounded_mean_the_errors_are_those_of_a_plain_sum_on_a_grid():
     checks = (np.exp(-0.005 * ages**2) / (1 + ages)).sum(axis=1)
     hidden = periods * checks - mean
     best = np.argmin((ratio * mean * checks + hidden) / (mean + hidden))
-    found = paper.errors_with_mean(case(BATHTUB, ratio), ratio, mean)
+    found = paper.compute_errors_with_mean(case(BATHTUB, ratio), ratio, mean)
     assert found["q3"] == pytest.approx(100 * (1 - periods[best] / 2 / hidden[best]), abs=0.002)
 
 
 @pytest.mark.parametrize("decimals", [1, 2, 3, 4])
 def test_only_two_decimals_of_hjorths_mean_give_the_printed_q2_and_q3(decimals):
     mean = round(BATHTUB.mean(), decimals)
-    found = matching("hjorth", lambda r: paper.errors_with_mean(case(BATHTUB, r), r, mean))
+    found = matching("hjorth", lambda r: paper.compute_errors_with_mean(case(BATHTUB, r), r, mean))
     wanted = {(ratio, name) for ratio in TABLE_32_RATIOS for name in ("q2", "q3")}
     assert (found == wanted) == (decimals == paper.MEAN_DECIMALS)
 
@@ -74,25 +74,29 @@ def test_only_two_decimals_of_hjorths_mean_give_the_printed_q2_and_q3(decimals):
 @pytest.mark.parametrize("ratio", TABLE_32_RATIOS)
 def test_the_rule_c1_gives_hjorths_printed_q1_with_either_mean(ratio):
     system, printed = case(BATHTUB, ratio), PRINTED[f"table32.hjorth.r{ratio}.q1"]
-    assert printed.matches(paper.q1_of_rule_c1(system, system.optimize()))
-    by_u1 = paper.errors_with_mean(system, ratio, paper.rounded_mean(system))["q1"]
+    assert printed.matches(paper.compute_q1_of_rule_c1(system, system.optimize()))
+    by_u1 = paper.compute_errors_with_mean(system, ratio, paper.round_mean(system))["q1"]
     assert printed.matches((100 + by_u1) * (1 - math.sqrt(ratio / 2)) - 100)
 
 
 def test_each_trial_for_the_lognormal_mends_one_cell_and_breaks_others():
     life = an.LogNormal(mu=0, sigma=1)
-    ours = matching("lognormal", lambda r: paper.errors_with_sigma(1, r))
-    mean = paper.rounded_mean(case(life, 0.05))
-    trials = [matching("lognormal", lambda r: paper.errors_with_mean(case(life, r), r, mean))]
+    ours = matching("lognormal", lambda r: paper.compute_errors_with_sigma(1, r))
+    mean = paper.round_mean(case(life, 0.05))
+    trials = [
+        matching("lognormal", lambda r: paper.compute_errors_with_mean(case(life, r), r, mean))
+    ]
     for sigma in paper.OTHER_SIGMAS:
-        trials.append(matching("lognormal", lambda r, s=sigma: paper.errors_with_sigma(s, r)))
+        trials.append(
+            matching("lognormal", lambda r, s=sigma: paper.compute_errors_with_sigma(s, r))
+        )
     assert [(len(trial - ours), len(ours - trial) > 1) for trial in trials] == [(1, True)] * 3
 
 
 @pytest.mark.parametrize("ratio", RATIOS)
 def test_the_rounded_table_gives_the_printed_q6_to_q8_and_no_negative_q4(ratio):
     system = case(an.Exponential(scale=1), ratio)
-    found = paper.errors_from_rounded_table(system, exponential_errors(ratio))
+    found = paper.rebuild_errors_from_table(system, exponential_errors(ratio))
     for name in ("q6", "q7", "q8"):
         assert PRINTED[f"table41.r{ratio}.{name}"].matches(found[name])
     assert found["q4"] > 0
@@ -102,7 +106,7 @@ def test_the_rounded_table_gives_the_printed_q6_to_q8_and_no_negative_q4(ratio):
 def test_without_the_rounding_it_gives_none_of_them(ratio, monkeypatch):
     monkeypatch.setattr(paper, "TABLE_DECIMALS", 12)
     system = case(an.Exponential(scale=1), ratio)
-    found = paper.errors_from_rounded_table(system, exponential_errors(ratio))
+    found = paper.rebuild_errors_from_table(system, exponential_errors(ratio))
     exact = system.optimize().downtime
     for rule, name in enumerate(("q6", "q7", "q8"), 1):
         error = 100 * (an.approximate_downtime(system, rule) / exact - 1)

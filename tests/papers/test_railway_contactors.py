@@ -7,7 +7,7 @@ import analysis as an
 from analysis.core.sources import ROOT
 from analysis.ledger.published import read_published
 from analysis.papers.railway_contactors import claims, costs, paper_fleet
-from analysis.papers.railway_contactors.reliability import printed_reliability
+from analysis.papers.railway_contactors.reliability import compute_product_form
 from tests.railway import synthetic_ages, table4_systems, with_survivors
 from tests.reference.railway_sums import PrintedSums
 from tests.systems import CONTACTOR
@@ -16,14 +16,14 @@ from tests.systems import CONTACTOR
 def test_the_product_form_repeats_the_printed_recursion():
     sums = PrintedSums()
     expected = sums.reliability(362 - 1e-9, 181) ** 2 * sums.reliability(200, 181)
-    found = printed_reliability(CONTACTOR, 2 * 362 + 200, interval=181, replace_after=2)
+    found = compute_product_form(CONTACTOR, 2 * 362 + 200, interval=181, replace_after=2)
     assert found == pytest.approx(expected, rel=1e-8)
 
 
 def test_the_product_form_is_exact_if_nothing_is_replaced_early():
     policy = {"interval": 383, "replace_after": 1}
     exact = CONTACTOR.reliability([500, 2000], **policy)
-    assert printed_reliability(CONTACTOR, [500, 2000], **policy) == pytest.approx(exact, rel=1e-9)
+    assert compute_product_form(CONTACTOR, [500, 2000], **policy) == pytest.approx(exact, rel=1e-9)
 
 
 def test_cases_follow_the_base_case():
@@ -49,6 +49,7 @@ def test_the_unrounded_estimates_leave_each_case_its_own_share_and_shape():
         assert costs.restore_digits(systems[case]) == replace(systems[case], defect=expected)
 
 
+@pytest.mark.slow
 def test_the_unrounded_estimates_mend_some_cells_and_break_far_more():
     printed = read_published("railway-contactors")
     systems = table4_systems()
@@ -85,4 +86,4 @@ def test_the_chance_of_arriving_good_agrees_with_drawing_parts_and_false_alarms(
     defect_at = CONTACTOR.life.rvs(parts, rng)
     first_alarm = rng.geometric(CONTACTOR.false_positive, parts)
     seen = [np.mean((defect_at > age) & (first_alarm >= j)) for j, age in enumerate(ages, 1)]
-    assert paper_fleet.good_on_arrival(CONTACTOR, ages) == pytest.approx(seen, abs=0.005)
+    assert paper_fleet.compute_chance_good(CONTACTOR, ages) == pytest.approx(seen, abs=0.005)

@@ -19,13 +19,13 @@ def test_the_implied_shape_is_the_only_one_of_three_decimals_that_gives_the_prin
     mean = PRINTED["valve.exponential.scale"]
     shapes = [n / 1000 for n in range(100, 3000)]
     fitting = [shape for shape in shapes if mean.matches(4.399 * math.gamma(1 + 1 / shape))]
-    assert fitting == [example.implied_shape()]
+    assert fitting == [example.fit_implied_shape()]
 
 
 @pytest.mark.parametrize("schedule", ["age", "calendar"])
 def test_the_implied_shape_gives_the_yearly_availability_and_the_implied_scale_does_not(schedule):
     valve = replace(VALVE, schedule=schedule)
-    readings = [valve, example.with_implied_shape(valve), example.with_implied_scale(valve)]
+    readings = [valve, example.assume_implied_shape(valve), example.assume_implied_scale(valve)]
     yearly = [reading.evaluate(interval=YEAR).availability for reading in readings]
     printed = PRINTED[f"valve.yearly.{schedule}"]
     assert [printed.matches(each) for each in yearly] == [False, True, False]
@@ -34,7 +34,7 @@ def test_the_implied_shape_gives_the_yearly_availability_and_the_implied_scale_d
 
 def test_with_repairs_alone_a_failure_costs_its_repair_and_half_an_interval():
     mean = VALVE.life.mean()
-    found = example.with_repairs_alone(VALVE).evaluate(interval=8).availability
+    found = example.assume_instant_tests(VALVE).evaluate(interval=8).availability
     assert 1 - found == pytest.approx(12 / (mean + 12), rel=1e-3)
 
 

@@ -60,12 +60,12 @@ def truncated_cost(system: CheckingSchedule, times: Sequence[float] | Array) -> 
     )
 
 
-def cost_error(cost: float, reference: float) -> float:
+def _compute_cost_error(cost: float, reference: float) -> float:
     """Compute the relative error of a cost, in the table's unit."""
     return (cost / reference - 1) / _COST_ERROR_UNIT
 
 
-def time_error(times: Array, reference: Array) -> float:
+def _compute_time_error(times: Array, reference: Array) -> float:
     """Sum the relative errors of the times that both schedules have, in the table's unit."""
     shared = min(times.size, reference.size)
     return float(np.abs(times[:shared] / reference[:shared] - 1).sum() / _TIME_ERROR_UNIT)
@@ -78,8 +78,8 @@ def compute_feet(system: CheckingSchedule, schedules: Mapping[str, Array]) -> di
     return {
         column: Foot(
             costs[column],
-            cost_error(costs[column], costs[first]),
-            time_error(times, schedules[first]),
+            _compute_cost_error(costs[column], costs[first]),
+            _compute_time_error(times, schedules[first]),
         )
         for column, times in schedules.items()
     }
@@ -90,7 +90,7 @@ def _integrate_by_simpson(function: Callable[[Array], Array], end: float, steps:
     return float(simpson(function(np.linspace(0, end, steps + 1)), dx=end / steps))
 
 
-def barlow_start(system: CheckingSchedule, steps: int) -> float:
+def find_barlow_start(system: CheckingSchedule, steps: int) -> float:
     """Find the first time from which Barlow's algorithm starts, by Simpson's rule.
 
     That time is the age by which the expected cost of downtime equals that of one check.
@@ -102,14 +102,14 @@ def barlow_start(system: CheckingSchedule, steps: int) -> float:
     )
 
 
-def stepped_barlow(
+def search_barlow_in_steps(
     system: CheckingSchedule, accepted: tuple[float, float], until: float, steps: int
 ) -> tuple[Array, Array]:
-    """Give the two extreme schedules that a search finds, stepping down from `barlow_start`.
+    """Give the two extreme schedules that a search finds, stepping down from `find_barlow_start`.
 
     ``accepted`` is the exact range of first times that the algorithm accepts.
     """
-    start = barlow_start(system, steps)
+    start = find_barlow_start(system, steps)
     smallest = start - SEARCH_STEP * math.floor((start - accepted[0]) / SEARCH_STEP)
     largest = start - SEARCH_STEP * math.ceil((start - accepted[1]) / SEARCH_STEP)
     return (
@@ -126,7 +126,7 @@ def _count_checks(system: CheckingSchedule, age: float, steps: int) -> float:
     )
 
 
-def kaio_osaki_time(system: CheckingSchedule, number: int, steps: int) -> float:
+def find_kaio_osaki_time(system: CheckingSchedule, number: int, steps: int) -> float:
     """Find the time of the check with this ``number``, with eq. 2.3 by Simpson's rule."""
     latest = system.life.mean()
     while _count_checks(system, latest, steps) < number:
@@ -143,15 +143,19 @@ class SimpsonTime(NamedTuple):
     """The chance that some even number of steps would match a time that had another cause."""
 
 
-def nearest_simpson_time(system: CheckingSchedule, number: int, printed: Published) -> SimpsonTime:
-    """Find the time nearest to a printed one, of those that `kaio_osaki_time` can give."""
+def find_nearest_simpson_time(
+    system: CheckingSchedule, number: int, printed: Published
+) -> SimpsonTime:
+    """Find the time nearest to a printed one, of those that `find_kaio_osaki_time` can give."""
     steps = min(_STEPS_TRIED, key=lambda n: abs(_count_checks(system, printed.value, n) - number))
-    time = kaio_osaki_time(system, number, steps)
-    spacing = abs(time - kaio_osaki_time(system, number, steps + 2))
+    time = find_kaio_osaki_time(system, number, steps)
+    spacing = abs(time - find_kaio_osaki_time(system, number, steps + 2))
     return SimpsonTime(steps, time, min(printed.last_digit / spacing, 1))
 
 
-def chances_that_fit(system: CheckingSchedule, printed: Sequence[Published]) -> tuple[float, float]:
+def find_fitting_chances(
+    system: CheckingSchedule, printed: Sequence[Published]
+) -> tuple[float, float]:
     """Find the least and greatest p for which eq. 2.5 gives every printed time.
 
     If the first exceeds the second, there is no such p.
@@ -164,7 +168,7 @@ def chances_that_fit(system: CheckingSchedule, printed: Sequence[Published]) -> 
     return float(least.max()), float(greatest.min())
 
 
-def rounded_backward(system: CheckingSchedule, last: float, before: float) -> Array:
+def recur_backward(system: CheckingSchedule, last: float, before: float) -> Array:
     """Run eq. 1.2 backward from the last two times, rounding each time before it is used."""
     life, ratio = system.life, system.inspection_cost / system.downtime_cost
     times = [round(last, TIME_DECIMALS), round(before, TIME_DECIMALS)]
@@ -177,7 +181,7 @@ def rounded_backward(system: CheckingSchedule, last: float, before: float) -> Ar
         times.append(earlier)
 
 
-def time_before_last(system: CheckingSchedule, last: float, shrink: float) -> float:
+def find_time_before_last(system: CheckingSchedule, last: float, shrink: float) -> float:
     """Take the first step of Nakagawa and Yasui's algorithm, whose d is ``shrink``."""
     life, ratio = system.life, system.inspection_cost / system.downtime_cost
 
@@ -187,7 +191,7 @@ def time_before_last(system: CheckingSchedule, last: float, shrink: float) -> fl
     return float(brentq(excess, 0, last))
 
 
-def simpson_cost(system: CheckingSchedule, times: Array, steps: int) -> float:
+def integrate_cost(system: CheckingSchedule, times: Array, steps: int) -> float:
     """Compute the cost of Table I by Simpson's rule, with so many ``steps`` between checks."""
     ages = np.linspace(np.append(0.0, times[:-1]), times, steps + 1)
     costs = system.inspection_cost * np.arange(1, times.size + 1)
@@ -212,10 +216,10 @@ def rebuild(
     until: float,
     published: Mapping[str, Published],
 ) -> Rebuilt:
-    """Apply every cause. ``accepted`` is as in `stepped_barlow`."""
-    smallest, largest = stepped_barlow(system, accepted, until, BARLOW_STEPS)
+    """Apply every cause. ``accepted`` is as in `search_barlow_in_steps`."""
+    smallest, largest = search_barlow_in_steps(system, accepted, until, BARLOW_STEPS)
     kaio_osaki = [
-        nearest_simpson_time(system, number, printed)
+        find_nearest_simpson_time(system, number, printed)
         for number, printed in enumerate(list_printed_times(published, "ko"), 1)
     ]
     chance = round(system.life.cdf(list_printed_times(published, "ms")[0].value), CHANCE_DECIMALS)
@@ -225,14 +229,16 @@ def rebuild(
         "b_high": largest,
         "ko": np.array([each.time for each in kaio_osaki]),
         "ms": munford_shahani_times(system, chance=chance, until=until),
-        "ny": rounded_backward(system, system.life.ppf(until), before_last),
+        "ny": recur_backward(system, system.life.ppf(until), before_last),
     }
-    costs = {column: simpson_cost(system, times[column], COST_STEPS) for column in times}
+    costs = {column: integrate_cost(system, times[column], COST_STEPS) for column in times}
     feet = {
         column: Foot(
             costs[column],
-            cost_error(round(costs[column], COST_DECIMALS), round(costs["b_low"], COST_DECIMALS)),
-            time_error(times[column].round(TIME_DECIMALS), smallest.round(TIME_DECIMALS)),
+            _compute_cost_error(
+                round(costs[column], COST_DECIMALS), round(costs["b_low"], COST_DECIMALS)
+            ),
+            _compute_time_error(times[column].round(TIME_DECIMALS), smallest.round(TIME_DECIMALS)),
         )
         for column in times
     }

@@ -19,20 +19,20 @@ from analysis.papers.checking_schedules.arithmetic import (
     COST_STEPS,
     SEARCH_STEP,
     TIME_DECIMALS,
-    barlow_start,
-    chances_that_fit,
     compute_feet,
+    find_barlow_start,
+    find_fitting_chances,
+    find_time_before_last,
     list_printed_times,
     rebuild,
-    rounded_backward,
-    stepped_barlow,
-    time_before_last,
+    recur_backward,
+    search_barlow_in_steps,
 )
 from analysis.papers.checking_schedules.perfect import COLUMNS, RULES
 
 _MOST_ROWS = 25
 _DIGITS = 6
-"""As many as the paper prints."""
+"""The significant digits that Table I prints."""
 
 
 class TableOne:
@@ -174,7 +174,7 @@ class Evidence:
         if index == times.size - 1:
             return {"trivial": "It is the value from which the rule starts."}
         if index == times.size - 2:  # the cause of the others takes this one from the table
-            time = time_before_last(self._item, times[-1], self._shrink)
+            time = find_time_before_last(self._item, times[-1], self._shrink)
             return {"causes": {"rounding the last time before it is used": time}}
         cause = (
             f"working back from the printed time {times.size - 1}, and rounding each time to "
@@ -216,7 +216,7 @@ class Evidence:
         return sum(printed.matches(time) for printed, time in pairs)
 
     def _count_barlow_matches(self, steps: int) -> int:
-        smallest, largest = stepped_barlow(self._item, self._accepted, self._until, steps)
+        smallest, largest = search_barlow_in_steps(self._item, self._accepted, self._until, steps)
         return self._count_matches("b_low", smallest) + self._count_matches("b_high", largest)
 
     def _describe_barlow(self) -> str:
@@ -224,7 +224,7 @@ class Evidence:
         fewer, more = BARLOW_STEPS - 2, BARLOW_STEPS + 2
         return f"""**Barlow.** The algorithm starts from the age by which the expected cost of
             downtime equals that of a check. {{term}}`Simpson's rule` in {BARLOW_STEPS} steps puts
-            that age at {fixed(barlow_start(self._item, BARLOW_STEPS), 7)}. We step down from
+            that age at {fixed(find_barlow_start(self._item, BARLOW_STEPS), 7)}. We step down from
             there by {SEARCH_STEP}, and keep the smallest and the largest first time that the
             algorithm accepts. That gives {self._count_barlow_matches(BARLOW_STEPS)} of the {count}
             printed times. We fitted the {BARLOW_STEPS}: with {fewer} steps
@@ -242,7 +242,7 @@ class Evidence:
             for only about 1 time in {1 / luck:.0f}."""
 
     def _describe_one_chance(self) -> str:
-        least, greatest = chances_that_fit(self._item, self._printed["ms"])
+        least, greatest = find_fitting_chances(self._item, self._printed["ms"])
         if least <= greatest:
             return f"Any p from {least:.8f} to {greatest:.8f} gives the whole column."
         return (
@@ -260,7 +260,7 @@ class Evidence:
 
     def _describe_nakagawa_yasui(self) -> str:
         times, ours = self._rebuilt.times["ny"], self._schedules["ny"]
-        from_ours = rounded_backward(self._item, ours[-1], ours[-2])
+        from_ours = recur_backward(self._item, ours[-1], ours[-2])
         return f"""**Nakagawa and Yasui.** We work backward from the last two times, and round each
             time to {TIME_DECIMALS} decimals before we use it. That gives
             {self._count_matches("ny", times[:-2])} of the {times.size - 2} earlier times. But it

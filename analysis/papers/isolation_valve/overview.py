@@ -28,7 +28,7 @@ from analysis.papers.error_sliders import make_errors_scene
 from analysis.papers.isolation_valve.table_two import extra_percent
 
 DOLLARS_PER_REPLACEMENT = 2_000
-"""In the example of Section III. One replacement is the paper's unit of cost."""
+"""The price of a replacement in the example of Section III, which is the paper's unit of cost."""
 _PRICES = ("inspection_cost", "replacement_cost", "downtime_cost", "time_unit")
 """While these keep their defaults, the costs convert to the dollars of that example."""
 _STORIES = (

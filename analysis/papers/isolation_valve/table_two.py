@@ -14,7 +14,7 @@ OUR_CHOICE = ("7", "8", "11", "12", "13", "14")
 DOWNTIME_CASES = ("15", "2", "16")
 """The cases of Table II whose results the prose quotes, from the cheapest downtime up."""
 TABLE_DECIMALS = 3
-"""Of the cost rates in Table II. Our copy lacks them, so this is fitted to the quoted results."""
+"""The decimals of Table II's costs. Our copy lacks the table, so this is fitted to the text."""
 Systems = Mapping[str, ProtectionSystem]
 Optima = Mapping[str, ProtectionResult]
 """By the paper's number for the case. One that is past the limits of the search is missing."""

@@ -37,7 +37,7 @@ TwoPhase = CriticalTwoPhase | ProtectionTwoPhase
 Free = CriticalAges | ProtectionAges
 _TESTS = {"confirming": "a confirming test", "perfect": "an inspection that never errs"}
 _MOST_LISTED = 12
-"""Of a longer list of ages, a sentence gives only the ends."""
+"""A sentence lists at most this many ages, and gives only the ends of a longer list."""
 
 
 def show_second_positive(page: Page, in_a_row: Ratios, in_all: Ratios) -> None:

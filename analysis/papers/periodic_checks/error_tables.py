@@ -33,7 +33,7 @@ OTHER_SIGMAS = (1.02, 1.05)
 _NEAR_THE_RULE = 1.25
 """The lifetimes of Table 3.2 have their best period well within this factor of the rule's."""
 _PERIOD_TOLERANCE = 1e-7
-"""As a share of the period. It is far finer than the one decimal of a printed error."""
+"""The search's error, as a share of the period: far finer than a printed error's decimal."""
 HIDDEN_TIME_ERRORS = ("q6", "q7", "q8")
 
 
@@ -108,7 +108,7 @@ def show_table32(
             name = f"Log-normal, σ = {brief(page.inputs.sigma)}"
             cells = _compare_lognormal(page, ratio, found, trials)
         rows.append([name, str(ratio), *cells])
-    chooser = "our" if page.ledger.applies(_lognormal_id(0.05, "q1")) else "this run’s"
+    chooser = "our" if page.ledger.applies(_make_lognormal_id(0.05, "q1")) else "this run’s"
     table(
         f"Errors of the rule U1 for two other lifetimes. The σ is {chooser} choice.",
         ["Lifetime", "r′", *_HEADINGS],
@@ -122,10 +122,10 @@ def show_table32(
 def _compare_hjorth(
     page: Page, system: PeriodicChecks, best: PeriodicResult, ratio: float, found: Errors
 ) -> list[Markup]:
-    mean = rounded_mean(system)
-    with_rounded_mean = errors_with_mean(system, ratio, mean)
+    mean = round_mean(system)
+    with_rounded_mean = compute_errors_with_mean(system, ratio, mean)
     rounding = f"rounding the mean life to {mean}, with the number of decimals fitted,"
-    causes = {"q1": {"the rule C1 in place of U1": q1_of_rule_c1(system, best)}}
+    causes = {"q1": {"the rule C1 in place of U1": compute_q1_of_rule_c1(system, best)}}
     return [
         page.compare(
             f"table32.hjorth.r{ratio}.{name}",
@@ -138,7 +138,7 @@ def _compare_hjorth(
     ]
 
 
-def _lognormal_id(ratio: float, name: str) -> str:
+def _make_lognormal_id(ratio: float, name: str) -> str:
     return f"table32.lognormal.r{ratio}.{name}"
 
 
@@ -147,13 +147,15 @@ def _try_lognormal_changes(
 ) -> dict[str, dict[float, Errors]]:
     """Give each change's errors at each ratio, or nothing if the run has its own σ."""
     ratios = [ratio for life, ratio in errors if life == "lognormal"]
-    if not page.ledger.applies(_lognormal_id(ratios[0], "q1")):
+    if not page.ledger.applies(_make_lognormal_id(ratios[0], "q1")):
         return {}
     system = systems["lognormal", ratios[0]]
-    mean = rounded_mean(system)
-    trials = {f"A mean rounded to {mean}": {r: errors_with_mean(system, r, mean) for r in ratios}}
+    mean = round_mean(system)
+    trials = {
+        f"A mean rounded to {mean}": {r: compute_errors_with_mean(system, r, mean) for r in ratios}
+    }
     for sigma in OTHER_SIGMAS:
-        trials[f"A σ of {sigma}"] = {r: errors_with_sigma(sigma, r) for r in ratios}
+        trials[f"A σ of {sigma}"] = {r: compute_errors_with_sigma(sigma, r) for r in ratios}
     return trials
 
 
@@ -166,7 +168,7 @@ def _compare_lognormal(
         tried = []
         for change, row in trials.items():
             misses = sum(
-                not page.ledger.published[_lognormal_id(r, q)].matches(outcome)
+                not page.ledger.published[_make_lognormal_id(r, q)].matches(outcome)
                 for r, outcomes in row.items()
                 for q, outcome in outcomes.items()
             )
@@ -174,7 +176,7 @@ def _compare_lognormal(
                 f"{change} gives {fixed(row[ratio][name], 2)}, and misses {misses} of the "
                 f"log-normal’s {len(row) * len(found)} cells."
             )
-        id = _lognormal_id(ratio, name)
+        id = _make_lognormal_id(ratio, name)
         cells.append(page.compare(id, value, fixed(value, 2), tried=" ".join(tried)))
     return cells
 
@@ -188,7 +190,7 @@ def show_table41(
     """Show Table 4.1: Q4 to Q8 at each cost ratio, for the cases of Table 3.1 whose shape is 1."""
     rows: dict[str, list[str]] = {name: [name.upper()] for name in _TABLE_41_DECIMALS}
     for ratio, found in errors.items():
-        rebuilt = errors_from_rounded_table(systems[1, ratio], table31[1, ratio])
+        rebuilt = rebuild_errors_from_table(systems[1, ratio], table31[1, ratio])
         for name, value in found.items():
             id = f"table41.r{ratio}.{name}"
             causes = {}
@@ -208,12 +210,12 @@ def show_table41(
     )
 
 
-def q1_of_rule_c1(system: PeriodicChecks, best: PeriodicResult) -> float:
+def compute_q1_of_rule_c1(system: PeriodicChecks, best: PeriodicResult) -> float:
     """Compute Q1 (eq. 3.4), with the rule per cycle in place of the rule per unit time."""
     return _excess_percent(approximate_period(system, "C1"), best.interval)
 
 
-def errors_with_mean(system: PeriodicChecks, ratio: float, mean: float) -> Errors:
+def compute_errors_with_mean(system: PeriodicChecks, ratio: float, mean: float) -> Errors:
     """Compute Q1 to Q3 at the cost ratio r′, with ``mean`` in place of the mean life throughout.
 
     Only the system's lifetime is used. The hidden time (eq. 1.2) is a small difference between
@@ -242,19 +244,19 @@ def errors_with_mean(system: PeriodicChecks, ratio: float, mean: float) -> Error
     }
 
 
-def rounded_mean(system: PeriodicChecks) -> float:
+def round_mean(system: PeriodicChecks) -> float:
     """Round a system's mean life as the paper seems to have done."""
     return round(system.life.mean(), MEAN_DECIMALS)
 
 
-def errors_with_sigma(sigma: float, ratio: float) -> Errors:
+def compute_errors_with_sigma(sigma: float, ratio: float) -> Errors:
     """Compute Q1 to Q3 at the cost ratio r′, for a log-normal lifetime with another σ."""
     life = LogNormal(mu=0, sigma=sigma)
     system = PeriodicChecks(lifetime=life, inspection_cost=ratio * life.mean(), downtime_cost=1)
-    return errors_with_mean(system, ratio, life.mean())
+    return compute_errors_with_mean(system, ratio, life.mean())
 
 
-def errors_from_rounded_table(system: PeriodicChecks, errors: Errors) -> Errors:
+def rebuild_errors_from_table(system: PeriodicChecks, errors: Errors) -> Errors:
     """Compute Q4 and Q6 to Q8, against an optimum worked back from Q1 and Q3 after rounding.
 
     ``errors`` holds our own Q1 and Q3 for the system. No printed value is used.
@@ -292,7 +294,7 @@ def show_differences(page: Page, hjorth: PeriodicChecks) -> None:
             local minimum, so it understates what the rule loses.""",
             "table32.hjorth": f"""**Hjorth’s lifetime.** The printed Q1 are those of the rule C1,
             though the Q2 beside them are those of U1. The printed Q3 follow if the mean life,
-            {digits(hjorth.life.mean(), 6)}, is rounded to {rounded_mean(hjorth)}. So small a
+            {digits(hjorth.life.mean(), 6)}, is rounded to {round_mean(hjorth)}. So small a
             change matters because the hidden time is the small difference between the length of a
             cycle and the mean life. We chose the number of decimals to match, so this cause is
             fitted.""",

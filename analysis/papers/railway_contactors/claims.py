@@ -18,12 +18,12 @@ from analysis.papers.cases import (
     Policies,
     Trend,
     ages,
-    case_name,
     counts,
     inspects,
     intervals,
     keep_solved,
-    label_of,
+    label_policy,
+    name_case,
     split_weak_and_strong,
 )
 from analysis.papers.railway_contactors.costs import (
@@ -182,7 +182,7 @@ def _test_reliable_of_four(best: CriticalResult, by_count: ByCount, unit: str) -
     safest = max(rivals, key=mtbf)
     evidence = (
         f"It gives a failure every {digits(mtbf(best))} {unit}. The most reliable of "
-        f"the others, {label_of(safest)}, gives one every {digits(mtbf(safest))}."
+        f"the others, {label_policy(safest)}, gives one every {digits(mtbf(safest))}."
     )
     wording = (
         "The cheapest policy is nearly the most reliable of those in Figure 4. "
@@ -195,7 +195,7 @@ def _test_reliable_of_four(best: CriticalResult, by_count: ByCount, unit: str) -
 def _test_early_replacement(systems: Systems, unit: str) -> Claim:
     """Look for an example. The paper says only that this may happen, so one bears it out."""
     base = systems["base"]
-    candidates = {f"{case_name(case)} of Table 4": system for case, system in systems.items()}
+    candidates = {f"{name_case(case)} of Table 4": system for case, system in systems.items()}
     if stronger := strengthen_strong_parts(base, _STRONGER):
         candidates[f"Our own case, whose strong parts last {_STRONGER} times as long"] = stronger
     tried = np.linspace(0.05, 1, 20) * base.mean_life

@@ -15,7 +15,7 @@ from analysis.ledger.published import Published
 from analysis.ledger.results import Status
 from analysis.lifetimes import Mixture, Weibull
 from analysis.models.critical import CriticalMeasures, CriticalResult, CriticalSystem
-from analysis.papers.cases import describe_changes, label_of, split_weak_and_strong
+from analysis.papers.cases import describe_changes, label_policy, split_weak_and_strong
 
 # The base case's weak and strong parts, with the digits of section 4 that it rounds off.
 _WEAK = Weibull(scale=150.4, shape=5.51)
@@ -60,7 +60,7 @@ def list_table4_cells(optima: Mapping[str, CriticalResult]) -> dict[str, float]:
 
 
 def restore_digits(system: CriticalSystem) -> CriticalSystem:
-    """Give a case of the paper's Table 4 section 4's estimates, where it has them rounded."""
+    """Put the unrounded estimates of section 4 into one of the paper's own cases of Table 4."""
     parts = split_weak_and_strong(system.life)
     assert parts is not None
     share, weak, _ = parts
@@ -76,7 +76,7 @@ def find_matches(cells: Mapping[str, float], published: Mapping[str, Published])
     return {id for id, value in cells.items() if published[id].matches(value)}
 
 
-def cost_heading(page: Page) -> str:
+def write_cost_heading(page: Page) -> str:
     """Write the heading of a column of costs, in the paper's units."""
     return f"Cost per {PER} {page.inputs.time_unit}"
 
@@ -109,8 +109,9 @@ def show_figure2(
         others = [p for _, p in curves.values() if p.replace_after != best.replace_after]
         rival = min(others, key=lambda policy: policy.cost_rate)
         say(
-            f"""The lowest point is at {label_of(best)}. The best that any other curve offers is
-            {label_of(rival)}, which costs {percent(rival.cost_rate / best.cost_rate - 1)} more."""
+            f"""The lowest point is at {label_policy(best)}. The best that any other curve offers is
+            {label_policy(rival)}, which costs {percent(rival.cost_rate / best.cost_rate - 1)}
+            more."""
         )
         system, _ = next(iter(curves.values()))
         if system.inspect_at_replacement and system.inspection_cost:
@@ -127,7 +128,7 @@ def _say_cost_without_last_inspection(page: Page, system: CriticalSystem) -> Non
     say(
         f"""As in the paper, these costs include an inspection at the planned replacement, even for
         M = 1. A maintainer could skip it, since the part is replaced anyway. The best policy would
-        then be {label_of(best)}, at a cost of {digits(PER * best.cost_rate)} per {PER}
+        then be {label_policy(best)}, at a cost of {digits(PER * best.cost_rate)} per {PER}
         {page.inputs.time_unit}. Replacement by age alone would cost
         {digits(PER * by_age.cost_rate)}."""
     )
@@ -166,7 +167,7 @@ def show_table4(page: Page, systems: Systems, optima: Optima) -> None:
     unit = page.inputs.time_unit
     table(
         f"The best policy in {page.whose} base case, and in each variation of it.",
-        ["Case", "Change from the base case", "M", f"T ({unit})", cost_heading(page)],
+        ["Case", "Change from the base case", "M", f"T ({unit})", write_cost_heading(page)],
         rows,
         highlight="base",
         source="Table 4",
@@ -241,7 +242,7 @@ def show_figure3(page: Page, axes: Axes, curves: Curves, base: CriticalSystem) -
             f"How {causes}inspection errors (α, β) move the cost. "
             f"Each label gives the change from {page.whose} base case."
         )
-    page.figure("figure3", axes, f"{shows}", source="Figure 3")
+    page.figure("figure3", axes, shows, source="Figure 3")
 
 
 def show_differences(page: Page, systems: Systems, optima: Optima) -> None:

@@ -7,7 +7,7 @@ from analysis.display.page import Page
 from analysis.display.text import brief, digits, listed, percent, policy_in_words
 from analysis.display.timelines import Story, draw_timelines
 from analysis.models.critical import CriticalAges, CriticalResult, CriticalSystem
-from analysis.papers.cases import label_of
+from analysis.papers.cases import label_policy
 from analysis.papers.error_sliders import make_errors_scene
 from analysis.papers.railway_contactors.costs import PER
 from analysis.papers.railway_contactors.paper_fleet import has_papers_parts
@@ -59,7 +59,7 @@ def write_answer(
     unit = page.inputs.time_unit
     advice = f"The cheapest policy is to **{policy_in_words(**best.policy, unit=unit)}**"
     if best.has_interval:
-        advice += f" ({label_of(best)})"
+        advice += f" ({label_policy(best)})"
     cost = f"""Where a replacement costs {brief(page.inputs.replacement_cost)}, that costs
         {digits(PER * best.cost_rate)} per {PER} {unit}"""
     rivals = {}

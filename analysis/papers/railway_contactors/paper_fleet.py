@@ -22,7 +22,7 @@ from analysis.fitting.fits import central
 from analysis.ledger.results import Status
 from analysis.ledger.verdicts import COVERAGE
 from analysis.models.critical import CriticalAges, CriticalResult, CriticalSystem
-from analysis.papers.cases import label_of
+from analysis.papers.cases import label_policy
 from analysis.papers.railway_contactors.costs import PER, Optima, mtbf
 
 DEFECTS = 392
@@ -47,7 +47,7 @@ _REACH = 2.2
 _BINS = 12
 
 
-def good_on_arrival(system: CriticalSystem, ages: Sequence[float]) -> Array:
+def compute_chance_good(system: CriticalSystem, ages: Sequence[float]) -> Array:
     """Give the chance, at each inspection age, that the part is in service and has no defect."""
     no_false_alarm = (1 - system.false_positive) ** np.arange(len(ages))
     return np.asarray(no_false_alarm * system.life.sf(ages))
@@ -58,7 +58,7 @@ def has_papers_parts(page: Page) -> bool:
     return not page.changes_any("defect", "time_unit")
 
 
-def _whose_costs(page: Page) -> str:
+def _name_costs(page: Page) -> str:
     whose = page.whose if has_papers_parts(page) else "the paper’s"
     return f"{whose} costs, errors and delay"
 
@@ -69,7 +69,7 @@ def say_whose_fleet(page: Page) -> None:
         say(
             f"""**From here to “Where we differ from the paper”, the page is about the paper’s
             trains, not this run’s equipment.** The records are synthetic stand-ins for the paper’s,
-            and times are in days. Policies are priced with {_whose_costs(page)}."""
+            and times are in days. Policies are priced with {_name_costs(page)}."""
         )
 
 
@@ -86,14 +86,14 @@ def show_railway_policy(
         "No maintenance": fleet.evaluate(interval=float("inf")),
     }
     table(
-        f"The railway’s own policy on the paper’s fleet, with {_whose_costs(page)}.",
+        f"The railway’s own policy on the paper’s fleet, with {_name_costs(page)}.",
         ["Policy", f"Cost per {PER} days", "Days that a part serves", "Days between failures"],
         [
             [name, *map(digits, (PER * p.cost_rate, p.cycle_length, mtbf(p)))]
             for name, p in policies.items()
         ],
     )
-    *inspected, reaching = good_on_arrival(fleet, railway.ages)
+    *inspected, reaching = compute_chance_good(fleet, railway.ages)
     condemned = fleet.false_positive * sum(inspected)
     for id, value, quantity in (
         ("false_alarms", condemned, "Share of parts that a false alarm removes"),
@@ -105,7 +105,7 @@ def show_railway_policy(
         sentences.append(
             f"""On these inputs the railway’s policy costs
             {digits(railway.cost_rate / cheapest.cost_rate, 3)} times as much as the cheapest
-            ({label_of(cheapest)})."""
+            ({label_policy(cheapest)})."""
         )
     if railway.failure_rate > 0 and cheapest.failure_rate > 0:
         sentences.append(
@@ -332,10 +332,12 @@ def show_policies_of_fits(page: Page, advice: Optima, real_costs: Mapping[str, f
         words = _LIFETIMES[name]
         for field, value in (policy.policy | {"extra_cost": extra[name]}).items():
             page.record(f"survivors.{name}.{field}", value, f"{words}: {field.replace('_', ' ')}")
-        rows.append([words, label_of(policy), digits(PER * policy.cost_rate), percent(extra[name])])
+        rows.append(
+            [words, label_policy(policy), digits(PER * policy.cost_rate), percent(extra[name])]
+        )
     table(
         "The best policy for the paper’s fleet under three lifetimes, the last two from the "
-        f"synthetic samples. It is priced with {_whose_costs(page)}.",
+        f"synthetic samples. It is priced with {_name_costs(page)}.",
         [
             "Age at defect",
             "Best policy",
@@ -346,6 +348,6 @@ def show_policies_of_fits(page: Page, advice: Optima, real_costs: Mapping[str, f
     )
     say(
         f"""With the survivors counted, the best policy for the paper’s fleet is
-        {label_of(advice["included"])}. If that lifetime is the right one, keeping to the policy of
-        the first row costs {percent(extra["base"])} more."""
+        {label_policy(advice["included"])}. If that lifetime is the right one, keeping to the
+        policy of the first row costs {percent(extra["base"])} more."""
     )

@@ -14,14 +14,14 @@ from analysis.display.page import Page
 from analysis.display.tables import table
 from analysis.display.text import digits, fixed, say
 from analysis.models.critical import CriticalEstimate, CriticalResult, CriticalSystem
-from analysis.papers.cases import label_of
+from analysis.papers.cases import label_policy
 from analysis.papers.railway_contactors.costs import (
     PER,
     ByCount,
     Curves,
     compare_interval,
-    cost_heading,
     mtbf,
+    write_cost_heading,
 )
 from analysis.simulation.delay_time import Schedule
 from analysis.simulation.estimates import estimate
@@ -39,7 +39,7 @@ _HEADROOM = 0.02
 _KEY = "Lines are exact, and rings are the paper’s product form."
 
 
-def printed_reliability(
+def compute_product_form(
     system: CriticalSystem, times: ArrayLike, *, interval: float, replace_after: float
 ) -> Array:
     """Compute the product form that ends the paper's section 3: R(kMT + s) = R(MT)^k R(s).
@@ -108,8 +108,8 @@ def show_figure4(
     drawn = [policy for policy in four if policy.has_interval]
     gaps = []
     for line, policy in zip(list(axes.lines), drawn, strict=True):
-        line.set_label(label_of(policy))
-        printed = printed_reliability(system, times, **policy.policy)
+        line.set_label(label_policy(policy))
+        printed = compute_product_form(system, times, **policy.policy)
         _draw_rings(axes, line, times[::_RING_EVERY], printed[::_RING_EVERY])
         gaps.append(printed - _read_points(line)[1])
     _finish_axes(axes, system, times)
@@ -149,7 +149,7 @@ def _tabulate_figure4(page: Page, system: CriticalSystem, four: Sequence[Critica
     unit = page.inputs.time_unit
     table(
         f"The cheapest policy for each M from 1 to 4, in {page.whose} base case.",
-        ["M", f"T ({unit})", cost_heading(page), f"Mean time between failures ({unit})"],
+        ["M", f"T ({unit})", write_cost_heading(page), f"Mean time between failures ({unit})"],
         [
             [
                 str(policy.replace_after),
@@ -168,7 +168,7 @@ def show_figure5(page: Page, panels: Sequence[Axes], held: Curves, reoptimised: 
         for line, (system, policy) in zip(list(axes.lines), curves.values(), strict=True):
             times = _read_points(line)[0]
             sparse = times[::_RING_EVERY]
-            _draw_rings(axes, line, sparse, printed_reliability(system, sparse, **policy.policy))
+            _draw_rings(axes, line, sparse, compute_product_form(system, sparse, **policy.policy))
         _finish_axes(axes, system, times)
     for system, policy in reoptimised.values():
         row = f"figure5.alpha{100 * system.false_positive:.0f}"
@@ -179,7 +179,7 @@ def show_figure5(page: Page, panels: Sequence[Axes], held: Curves, reoptimised: 
     sound, fixed_policy = next(iter(held.values()))
     base = f"{page.whose} base case"
     stock = base if sound.life == page.inputs.defect else f"{base} without its weak parts"
-    policies = "; ".join(label_of(policy) for _, policy in reoptimised.values())
+    policies = "; ".join(label_policy(policy) for _, policy in reoptimised.values())
     panels[0].set(title="(a) One policy for every α", xlabel="")
     panels[1].set(title="(b) The best policy for each α")
     legend_below(panels[0])
@@ -187,7 +187,7 @@ def show_figure5(page: Page, panels: Sequence[Axes], held: Curves, reoptimised: 
         "figure5",
         panels[0],
         f"Reliability at three chances of a false alarm, α. {_KEY} Panel (a) is {stock}, "
-        f"at {label_of(fixed_policy)}. Panel (b) is {base}, whose best policies are, in order: "
+        f"at {label_policy(fixed_policy)}. Panel (b) is {base}, whose best policies are, in order: "
         f"{policies}.",
         source="Figure 5",
     )
@@ -227,9 +227,9 @@ def show_simulation(
     page.record("reliability.exact", exact, "Reliability one interval beyond MT, exact")
     page.record("reliability.printed", printed, "Reliability one interval beyond MT, product form")
     say(
-        f"""The table is for {page.whose} base case under {label_of(checked)}, except for its last
-        row. That row follows a run of parts to the first failure. It is the reliability at
-        {digits(time)} {page.inputs.time_unit} under {label_of(example)}."""
+        f"""The table is for {page.whose} base case under {label_policy(checked)}, except for its
+        last row. That row follows a run of parts to the first failure. It is the reliability at
+        {digits(time)} {page.inputs.time_unit} under {label_policy(example)}."""
     )
     last_row = ("reliability", "Reliability beyond MT", exact, seen, error)
     page.simulation([*page.agreement(checked, simulated), last_row])

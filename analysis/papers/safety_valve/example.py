@@ -23,7 +23,7 @@ from analysis.papers.safety_valve.overview import (
 )
 
 Variation = tuple[str, str]
-"""Its name, "tripled" or "instant", and the value of ``schedule``."""
+"""A variation's name, "tripled" or "instant", and the value of ``schedule``."""
 _SCHEDULES = ("calendar", "age")
 _BEST_DECIMALS = 6
 """The paper’s two schedules differ only in the sixth."""
@@ -34,7 +34,7 @@ VALVE_LIFE = Weibull(scale=4.399 * YEAR, shape=0.855)
 EQUAL_MEAN_EXPONENTIAL = Exponential(scale=4.735 * YEAR)
 """The lifetime that section 4.1 gives as having the valve's mean."""
 _SHAPE_DECIMALS = 3
-"""As many as the paper prints."""
+"""The decimals to which the paper prints the valve's shape."""
 _ARRAY_INDEX = r"""**The tables’ intervals look like positions in a list.** At $\beta = 1$ renewal
     changes nothing, so the two tables describe one model. Yet they print different intervals for
     it. Suppose that a program tried each whole hour in turn, and reported the position of the best
@@ -141,8 +141,8 @@ def _try_misprint(
     """Give the fitted cause, with its value. There is none unless the printed number applies."""
     if not page.ledger.applies(id):
         return {}
-    cause = f"a shape of {implied_shape()}, fitted to the printed mean life,"
-    return {cause: measure(with_implied_shape(system))}
+    cause = f"a shape of {fit_implied_shape()}, fitted to the printed mean life,"
+    return {cause: measure(assume_implied_shape(system))}
 
 
 def _compare_today(
@@ -180,7 +180,7 @@ def _compare_tripled_interval(
 
 def _try_repairs_alone(valve: FailureFinding) -> dict[str, float]:
     """Give the cause for instant tests by age, with its value."""
-    system = with_repairs_alone(replace(valve, schedule="age"))
+    system = assume_instant_tests(replace(valve, schedule="age"))
     floor = system.downtime_if_failed
     cause = (
         "taking the test out of both downtimes, and assuming that no interval is shorter than "
@@ -209,7 +209,7 @@ def _record_asides(page: Page, by_calendar: FailureFinding, best: FailureFinding
 
 
 @cache
-def implied_shape() -> float:
+def fit_implied_shape() -> float:
     """Fit the Weibull shape that gives the printed mean life, to the paper's decimals."""
 
     def excess(shape: float) -> float:
@@ -219,18 +219,18 @@ def implied_shape() -> float:
     return round(float(brentq(excess, 0.1, 1)), _SHAPE_DECIMALS)
 
 
-def with_implied_shape(system: FailureFinding) -> FailureFinding:
+def assume_implied_shape(system: FailureFinding) -> FailureFinding:
     """Give the paper's valve as it would be if its printed shape is a misprint."""
-    return replace(system, lifetime=replace(VALVE_LIFE, shape=implied_shape()))
+    return replace(system, lifetime=replace(VALVE_LIFE, shape=fit_implied_shape()))
 
 
-def with_implied_scale(system: FailureFinding) -> FailureFinding:
+def assume_implied_scale(system: FailureFinding) -> FailureFinding:
     """Give the rival reading: the shape is right, and a smaller scale gives the printed mean."""
     scale = VALVE_LIFE.scale * EQUAL_MEAN_EXPONENTIAL.mean() / VALVE_LIFE.mean()
     return replace(system, lifetime=replace(VALVE_LIFE, scale=scale))
 
 
-def with_repairs_alone(system: FailureFinding) -> FailureFinding:
+def assume_instant_tests(system: FailureFinding) -> FailureFinding:
     """Give the valve as it would be if no test took any time, whether passed or failed."""
     repair = system.downtime_if_failed - system.downtime_if_working
     return replace(system, downtime_if_working=0, downtime_if_failed=repair)
@@ -259,13 +259,13 @@ def _describe_misprint(page: Page, valve: FailureFinding) -> str:
         for result in page.ledger.select("valve.")
         if result.is_fitted and result.id != "valve.exponential.scale"
     ]
-    rival = with_implied_scale(replace(valve, schedule="calendar"))
+    rival = assume_implied_scale(replace(valve, schedule="calendar"))
     yearly = rival.evaluate(interval=YEAR).availability
     return f"""**The valve’s shape looks like a misprint.** A scale of
         {digits(life.scale / YEAR)} years and a shape of {life.shape} give a mean life of
         {digits(life.mean() / YEAR)} years. Yet the paper’s exponential of the same mean has
         {digits(EQUAL_MEAN_EXPONENTIAL.mean() / YEAR)} years. The shape that gives that
-        mean is {implied_shape()}. We fitted it to that one number, and it then gives
+        mean is {fit_implied_shape()}. We fitted it to that one number, and it then gives
         {len(mended)} printed availabilities that the printed shape misses. Lowering the scale to
         get the same mean does not do as well: yearly tests by calendar then give
         {fixed(yearly, 5)}, where the paper prints
@@ -273,7 +273,7 @@ def _describe_misprint(page: Page, valve: FailureFinding) -> str:
 
 
 def _describe_instant_tests(page: Page, valve: FailureFinding) -> str:
-    by_age = with_repairs_alone(replace(valve, schedule="age"))
+    by_age = assume_instant_tests(replace(valve, schedule="age"))
     by_calendar = replace(by_age, schedule="calendar").optimize()
     at_floor = by_age.evaluate(interval=by_calendar.interval)
     return f"""**Instant tests.** The paper prints

@@ -43,7 +43,7 @@ _TEST = 0.1
 _REPAIR = 0.25
 _FAILURE = 1.6
 _MOMENT = 5.7
-"""In intervals: late enough for repairs to have happened, and clear of the tests."""
+"""The moment that is simulated, in intervals: after some repairs, and clear of the tests."""
 _CYCLES_PER_VALVE = 5
 """Following a valve to that moment takes several times the work of a cycle."""
 _TIMES = ("lifetime", "downtime_if_working", "downtime_if_failed", "current_interval")

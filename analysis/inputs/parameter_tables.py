@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from analysis.core.notices import Name, Notice, NoticeError, notices_of, sentences
+from analysis.core.notices import Name, Notice, NoticeError, notices_of
 from analysis.inputs import cells, units
 from analysis.inputs.columns import STRAY, Column, Table, text_of
 from analysis.inputs.heading_rows import Familiar
@@ -16,19 +16,9 @@ from analysis.inputs.tables import read_table
 from analysis.inputs.workbooks.sheets import MAX_COLUMNS
 from analysis.models.quantities import COST
 
-__all__ = ["TEXT"]  # BRIDGE: import it from parameter_cells
-
 JOINT = " | "
 """What joins the cells that lie past the last heading to the last cell."""
 _CURRENCY_SIGNS = {"eur": "€", "gbp": "£", "jpy": "¥", "usd": "$", "cad": "$", "aud": "$"}
-
-
-@dataclass(frozen=True)
-class TableFile:  # BRIDGE
-    path: Path
-    sheet: str | None = None
-    decimal: str | None = None
-    encoding: str | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,10 +39,6 @@ class Row:
     def problems(self) -> tuple[Notice, ...]:
         """Why the row cannot be used, as far as that shows before its values are checked."""
         return (self.stray,) if self.stray else tuple(self.faults.values())
-
-    @property
-    def problem(self) -> str:  # BRIDGE
-        return "; ".join(sentences(self.problems))
 
 
 @dataclass(frozen=True)
@@ -98,10 +84,6 @@ class ParameterTable:
     notices: tuple[Notice, ...]
 
     @property
-    def warnings(self) -> tuple[str, ...]:  # BRIDGE
-        return sentences(self.notices)
-
-    @property
     def unknown(self) -> list[str]:
         """The headings that have no known name."""
         return [each for each in self.headings if each and name_of(each) not in self.columns]
@@ -115,10 +97,6 @@ def name_of(heading: str) -> str:
 def familiar_among(names: Collection[str]) -> Callable[[str], Familiar]:
     """Return the test by which `read_table` finds a row of headings with these names."""
     return lambda heading: Familiar.YES if name_of(heading) in names else Familiar.NO
-
-
-def read_rows(file: TableFile, kinds: Mapping[str, str]) -> ParameterTable:  # BRIDGE
-    return read_parameter_table(file.path, kinds, ReadOptions.among(file))
 
 
 def read_parameter_table(

@@ -56,6 +56,9 @@ class Case:
         if self.allowed_intervals is not None and "interval" in self.held:
             words = ("give ", Name(ALLOWED), ", or hold the interval, but not both")
             raise NoticeError(Notice("conflict", words, field=ALLOWED))
+        object.__setattr__(self, "held", FrozenMap(self.held))
+        if self.today is not None:
+            object.__setattr__(self, "today", FrozenMap(self.today))
 
     @classmethod
     def from_values(cls, system: Model, values: Mapping[str, Any]) -> "Case":

@@ -4,7 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import cache, cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -36,77 +36,65 @@ class _Average(NamedTuple):
     """How far the target is missed: 0 or less if it is met."""
     loss: float
 
+    @property
+    def rank(self) -> tuple[float, float]:
+        """Less is better: meeting the target comes first, and then the loss."""
+        return max(self.shortfall, 0.0), self.loss
+
 
 @dataclass(frozen=True)
 class Refits:
-    """A case, and its system with each refit of the lifetime."""
+    """A case with its best policy, and its system with each refit of the lifetime."""
 
     case: Case
+    best: Result
     systems: Sequence[Model]
+
+    @cached_property
+    def advised(self) -> list[Result | None]:
+        """What the best policy gives in each refit, or None where it cannot be used."""
+        return [evaluate_in(system, self.best) for system in self.systems]
 
     def loss(self, result: Result) -> float:
         """Return what the case's search makes least."""
         objective = self.case.held.get("objective")
         return float(getattr(result, objective)) if objective else self.case.system.loss(result)
 
-    def find_best_on_average(self, best: Result, optima: Sequence[Result]) -> tuple[Result, float]:
+    def find_best_on_average(self, optima: Sequence[Result]) -> tuple[Result, float]:
         """Return the policy with the least mean loss, in the case's own system, and that mean."""
-        from scipy.optimize import minimize_scalar  # too slow an import for every user
+        average = cache(self._average)
+        candidates = [(self.best, self.best.first_inspection)]
+        for alike in _group_commonest([each for each in (self.best, *optima) if each.has_interval]):
+            policy, intervals = alike[0], sorted({each.first_inspection for each in alike})
+            if self._allows_multiples(policy) or not self._listed_intervals:
+                found = _minimize(partial(average, policy), policy, intervals, self.case.target)
+                intervals = self._snap(found) if self._listed_intervals else [found]
+            candidates += [(policy, interval) for interval in intervals]
+        chosen = min(candidates, key=lambda each: average(*each).rank)
+        return evaluate_in(self.case.system, *chosen) or chosen[0], average(*chosen).loss
 
-        tried: dict[tuple[Result, float | None], _Average] = {(best, None): self._average(best)}
-
-        def average(policy: Result, interval: float) -> _Average:
-            if (policy, interval) not in tried:
-                tried[policy, interval] = self._average(policy, interval)
-            return tried[policy, interval]
-
-        def penalised(log_stretch: float, policy: Result) -> float:
-            interval = policy.first_inspection * math.exp(log_stretch)
-            shortfall, loss = average(policy, interval)
-            return min(loss * (1 + _PENALTY * max(shortfall, 0.0)), _UNUSABLE)
-
-        for alike in _group_commonest([each for each in (best, *optima) if each.has_interval]):
-            policy = alike[0]
-            if self._listed_intervals:
-                for interval in sorted({each.first_inspection for each in alike}):
-                    average(policy, interval)
-                continue
-            logs = np.log([each.first_inspection / policy.first_inspection for each in alike])
-            bounds = (logs.min() - _MARGIN, logs.max() + _MARGIN)
-            shortest, longest = policy.first_inspection * np.exp(bounds)
-            if self.case.target and _target_binds(partial(average, policy), shortest, longest):
-                continue
-            minimize_scalar(penalised, bounds=bounds, args=(policy,), options={"xatol": _TOLERANCE})
-        chosen = min(tried, key=lambda each: (max(tried[each].shortfall, 0.0), tried[each].loss))
-        return evaluate_in(self.case.system, *chosen) or chosen[0], tried[chosen].loss
-
-    def find_confident(self, best: Result, target: Target, level: float) -> Result | None:
-        """Move ``best`` to the nearest interval that meets the target in ``level`` of refits."""
-        system = self.case.system
+    def find_confident(self, target: Target, level: float) -> Result | None:
+        """Return the best policy at the nearest interval that meets the target in enough refits."""
+        system, best, listed = self.case.system, self.best, self._listed_intervals
         enough = min(math.ceil(level * (len(self.systems) + 1) - 1e-9), len(self.systems))
 
         @cache
         def shortfall(interval: float) -> float:
-            own = target.shortfall(evaluate_in(system, best, interval))
-            others = [target.shortfall(evaluate_in(each, best, interval)) for each in self.systems]
-            return max(own, sorted(others)[enough - 1])
+            others = sorted(map(target.shortfall, self._evaluate(best, interval)))
+            return max(target.shortfall(evaluate_in(system, best, interval)), others[enough - 1])
 
         start = best.first_inspection
         if shortfall(start) <= 0:
             return best
         if not best.has_interval:
             return None
-        listed = self._listed_intervals
-        if not listed:
+        safe = None
+        if self._allows_multiples(best) or not listed:
             safe = _find_safe(shortfall, start, _SHORTER) or _find_safe(shortfall, start, _LONGER)
-            return None if safe is None else evaluate_in(system, best, safe)
-        replaces_alone = self.case.allowed_intervals and best.settings.get("replace_after") == 1
-        if replaces_alone and (age := _find_safe(shortfall, start, _SHORTER)):
-            below = [step * (age // step) for step in listed if step <= age]
-            above = [step * (age // step + 1) for step in listed if step <= age]
-            listed = [*listed, *below, *above]
-        nearest_first = sorted(listed, key=lambda each: abs(math.log(each / start)))
-        safe = next((each for each in nearest_first if shortfall(each) <= 0), None)
+        if listed:
+            allowed = [*listed, *(self._snap(safe) if safe else ())]
+            nearest_first = sorted(allowed, key=lambda each: abs(math.log(each / start)))
+            safe = next((each for each in nearest_first if shortfall(each) <= 0), None)
         return None if safe is None else evaluate_in(system, best, safe)
 
     @property
@@ -117,15 +105,51 @@ class Refits:
             return self.case.allowed_intervals or ()
         return self.case.system.choices({"interval": held})["interval"]
 
-    def _average(self, policy: Result, interval: float | None = None) -> _Average:
-        target, shortfalls, losses = self.case.target, [], []
-        for refit in self.systems:
-            result = evaluate_in(refit, policy, interval)
-            if result is None:
-                return _Average(math.inf, math.inf)
-            shortfalls.append(target.shortfall(result) if target else 0.0)
-            losses.append(self.loss(result))
-        return _Average(float(np.mean(shortfalls)), float(np.mean(losses)))
+    def _allows_multiples(self, policy: Result) -> bool:
+        return bool(self.case.allowed_intervals) and policy.settings.get("replace_after") == 1
+
+    def _snap(self, age: float) -> list[float]:
+        """Return the multiples of each allowed interval that lie on either side of an age."""
+        steps = self._listed_intervals
+        return sorted({step * max(age // step + side, 1) for step in steps for side in (0, 1)})
+
+    def _evaluate(self, policy: Result, interval: float) -> list[Result | None]:
+        if policy == self.best and interval == policy.first_inspection:
+            return self.advised
+        return [evaluate_in(system, policy, interval) for system in self.systems]
+
+    def _average(self, policy: Result, interval: float) -> _Average:
+        target, results = self.case.target, list(filter(None, self._evaluate(policy, interval)))
+        if len(results) < len(self.systems):
+            return _Average(math.inf, math.inf)
+        shortfall = np.mean([target.shortfall(result) for result in results]) if target else 0.0
+        return _Average(float(shortfall), float(np.mean([self.loss(each) for each in results])))
+
+
+def _minimize(
+    average: Callable[[float], _Average],
+    policy: Result,
+    intervals: Sequence[float],
+    target: Target | None,
+) -> float:
+    """Return the interval, near the refits' own ``intervals``, that is best on average."""
+    from scipy.optimize import minimize_scalar  # too slow an import for every user
+
+    tried: dict[float, _Average] = {}
+
+    def attempt(interval: float) -> _Average:
+        tried[interval] = average(interval)
+        return tried[interval]
+
+    def penalised(log_stretch: float) -> float:
+        shortfall, loss = attempt(policy.first_inspection * math.exp(log_stretch))
+        return min(loss * (1 + _PENALTY * max(shortfall, 0.0)), _UNUSABLE)
+
+    logs = np.log(np.divide(intervals, policy.first_inspection))
+    bounds = (logs.min() - _MARGIN, logs.max() + _MARGIN)
+    if not (target and _target_binds(attempt, *policy.first_inspection * np.exp(bounds))):
+        minimize_scalar(penalised, bounds=bounds, options={"xatol": _TOLERANCE})
+    return min(tried, key=lambda interval: tried[interval].rank)
 
 
 def _target_binds(average: Callable[[float], _Average], shortest: float, longest: float) -> bool:

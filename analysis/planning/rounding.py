@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 from analysis.core import checks
 from analysis.core.errors import TargetError
+from analysis.core.notices import Name, Notice, NoticeError
 from analysis.models.base import Model
 from analysis.models.results import Result
 from analysis.models.targets import Target
@@ -65,7 +66,8 @@ def near_optimal(
     check_system(system, best)
     ceiling = system.loss(best) * (1 + checks.positive("within", within))
     if unknown := sorted(other_targets.keys() - {target.name for target in system.targets}):
-        raise ValueError(f"a {type(system).__name__} takes no {unknown[0]}")
+        words = (f"a {type(system).__name__} takes no ", Name(unknown[0]))
+        raise NoticeError(Notice("not-taken", words, field=unknown[0]))
     targets = {"min_availability": min_availability, "max_failure_rate": max_failure_rate}
     target = system.target_among(targets | other_targets)
     interval = best.first_inspection

@@ -201,10 +201,8 @@ def study(
     if allowed_intervals is not None:
         case = replace(case, allowed_intervals=allowed_list("allowed_intervals", allowed_intervals))
     if today is not None:
-        case = replace(case, today=_check_today(system, today))
-    names = {HOLD + part.name: part.name for part in system.policy_parts}
-    names |= {CURRENT + part.name: f"today’s {part.name}" for part in system.policy_parts}
-    with renaming(names):
+        case = _with_today(case, today)
+    with renaming({HOLD + part.name: part.name for part in system.policy_parts}):
         return study_case(case, fit, samples=samples, seed=seed)
 
 
@@ -284,19 +282,22 @@ def _check_held(system: Model, parts: Mapping[str, Any]) -> dict[str, Any]:
     return held
 
 
-def _check_today(system: Model, today: PolicyLike) -> Mapping[str, Any]:
-    """Return the arguments of ``evaluate`` that ``today`` stands for."""
+def _with_today(case: Case, today: PolicyLike) -> Case:
+    """Return the case with today's policy, checked."""
     if isinstance(today, Result):
         today = today.policy
     elif isinstance(today, Real):
         today = {"interval": today}
     if not isinstance(today, Mapping):
         raise checks.refusal("today", today, "an interval, a result, or the arguments of evaluate")
+    case = replace(case, today=today)
     try:
-        system.choices(today)
+        case.system.choices(today)
+        with renaming({CURRENT + part.name: part.name for part in case.system.policy_parts}):
+            case.evaluate_today()
     except NoticeError as error:
-        raise NoticeError(replace(error.notice.prefixed("today: "), field="today")) from None
-    return dict(today)
+        raise type(error)(replace(error.notice.prefixed("today: "), field="today")) from None
+    return case
 
 
 def _find_room(advice: Advice, within: float) -> tuple[float, float] | None:

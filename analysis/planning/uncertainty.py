@@ -18,7 +18,7 @@ from analysis.lifetimes import LifetimeLike
 from analysis.models.base import Model
 from analysis.models.results import Result
 from analysis.planning.case import Case
-from analysis.planning.policies import check_system, evaluate_in
+from analysis.planning.policies import check_system
 from analysis.planning.robust_policy import Refits
 
 Bounds = FrozenMap[tuple[float, float]]
@@ -131,21 +131,19 @@ def measure_uncertainty(
         if progress:
             progress(len(optima))
 
-    refits = Refits(case, systems)
+    refits = Refits(case, best, systems)
     loss, target = refits.loss, case.target
-    robust, mean_loss = refits.find_best_on_average(best, optima)
+    robust, mean_loss = refits.find_best_on_average(optima)
     least_loss = float(np.mean([loss(optimum) for optimum in optima]))
     regret = mean_loss / least_loss - 1 if least_loss > 0 and mean_loss < np.inf else 0.0
 
     # Where a refit cannot be given the advised policy, its own best stands in.
-    advised = [
-        evaluate_in(each, best) or own for each, own in zip(systems, held_optima, strict=True)
-    ]
+    advised = [kept or own for kept, own in zip(refits.advised, held_optima, strict=True)]
     unreachable, miss_chance, confident = 0, None, None
     if target is not None:
         unreachable = sum(not target.is_met_by(optimum) for optimum in optima)
         miss_chance = float(np.mean([not target.is_met_by(result) for result in advised]))
-        confident = refits.find_confident(best, target, level)
+        confident = refits.find_confident(target, level)
 
     measures = list(case.system.headline(best))
     counts = [name for name in best.settings if name == "replace_after"]

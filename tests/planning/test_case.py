@@ -109,6 +109,11 @@ def test_a_study_of_replacement_alone_keeps_to_the_calendar_throughout():
     def refits_that_meet_it(age):
         return sum(s.evaluate(interval=age, replace_after=1).failure_rate <= 1e-4 for s in systems)
 
+    def mean_cost(age):
+        return np.mean([s.evaluate(interval=age, replace_after=1).cost_rate for s in systems])
+
+    robust = an.study(PUMP, fit, allowed_intervals=steps, samples=19).uncertainty.robust
+    assert robust.interval == min(range(91, 4000, 91), key=mean_cost)
     age = spread.confident.interval
     assert refits_that_meet_it(age) >= 18 > refits_that_meet_it(age + 91)
 

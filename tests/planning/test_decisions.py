@@ -6,6 +6,7 @@ import pytest
 
 import analysis as an
 from tests.life_data import CRACKS
+from tests.refusals import refused
 from tests.systems import CONTACTOR, VALVE
 
 LIVES = [an.Weibull(scale=scale, shape=3) for scale in (6, 8, 10, 12, 16)]
@@ -90,9 +91,13 @@ def test_arguments_of_the_wrong_kind_are_named():
         (lambda: an.sensitivities(found), "system"),
         (lambda: an.policy_uncertainty(item, found), "lifetimes"),
     ]:
-        with pytest.raises(ValueError, match=f"^{name} must be"):
+        with refused("not-allowed", name):
             call()
-    refits = found.bootstrap(5)
+
+
+@pytest.mark.slow
+def test_the_uncertainty_does_not_depend_on_the_workers():
+    item, refits = replace(CHECKS, inspection_cost=100), an.fit(CRACKS).bootstrap(5)
     assert an.policy_uncertainty(item, refits) == an.policy_uncertainty(
         item, refits.lifetimes, jobs=2
     )

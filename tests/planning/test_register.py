@@ -8,7 +8,11 @@ import pytest
 
 import analysis as an
 from analysis.cli import main
+from analysis.core.progress import Reporter
+from analysis.inputs.options import ReadOptions
 from analysis.inputs.register_headings import RESULTS
+from analysis.inputs.registers import read_register
+from analysis.planning.register import plan_asset
 from tests.systems import VALVE
 
 ROW = {"model": "ProtectionSystem"} | {
@@ -24,6 +28,12 @@ def planned(**cells):
         warnings.simplefilter("always")
         plan = an.plan(pd.DataFrame([ROW | cells]))
     return plan.iloc[0], " ".join(str(warning.message) for warning in caught)
+
+
+def notices_on(**cells):
+    [asset] = read_register(pd.DataFrame([ROW | cells]), ReadOptions()).assets
+    result = plan_asset(asset)
+    return [(notice.code, notice.field) for notice in (*result.faults, *result.warnings)]
 
 
 def test_a_register_without_the_new_columns_gets_none_in_its_plan():
@@ -69,19 +79,45 @@ def test_todays_policy_gives_its_measures_and_the_saving():
     ],
 )
 def test_a_today_that_cannot_be_read_warns_and_the_row_is_still_planned(cells):
-    row, said = planned(**cells)
+    row, _ = planned(**cells)
     assert (row.error, row.interval) == ("", VALVE.optimize().interval)
-    assert "today’s policy is not compared" in said
+    [(code, field)] = notices_on(**cells)
+    assert code == "today-not-compared" and field.startswith("current_")
     assert "saving" not in row
 
 
 def test_a_bad_row_lists_all_its_faults():
-    row, said = planned(
-        defect="wibble(3)", missed_defect=2, downtime_cost=None, allowed_intervals="1 soon"
-    )
-    for name in ("defect", "missed_defect", "downtime_cost", "allowed_intervals"):
-        assert name in row.error
-    assert "rows with an error: 1" in said
+    cells = {"defect": "wibble(3)", "missed_defect": 2, "downtime_cost": None}
+    cells["allowed_intervals"] = "1 soon"
+    assert {field for _, field in notices_on(**cells)} == set(cells)
+
+
+def test_a_target_that_the_calendar_misses_is_the_rows_fault():
+    found = notices_on(allowed_intervals="3 4", min_availability=0.999)
+    assert found == [("target-needs-other-interval", "allowed_intervals")]
+
+
+def test_the_command_reports_every_bad_row_with_its_tag(tmp_path):
+    class Recorder(Reporter):
+        def error(self, error, notices):
+            self.lines, self.notices = str(error).splitlines(), notices
+
+    rows = [{"Tag": f"V-{n}"} | ROW | {"missed_defect": 2} for n in range(60)]
+    pd.DataFrame(rows).to_csv(tmp_path / "in.csv", index=False)
+    recorder = Recorder()
+    assert main(["plan", str(tmp_path / "in.csv"), "--out", str(tmp_path / "p.csv")], recorder) == 2
+    *faults, last = recorder.notices
+    assert [(each.row, each.column) for each in faults] == [
+        (n + 2, "missed_defect") for n in range(60)
+    ]
+    assert last.code == "no-row-planned"
+    assert len(recorder.lines) == 52 and recorder.lines[50].startswith("  row 51 (V-49): ")
+
+
+def test_columns_may_be_read_under_other_names():
+    register = pd.DataFrame([ROW | {"Renew": "2031"}]).rename(columns={"delay": "P-F"})
+    plan = an.plan(register, columns={"delay": "P-F", "ignore": "Renew"})
+    assert plan.cost_rate[0] == VALVE.optimize().cost_rate
 
 
 def test_the_command_totals_the_saving_and_takes_its_plan_back(tmp_path, capsys):

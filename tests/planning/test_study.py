@@ -5,6 +5,7 @@ from dataclasses import FrozenInstanceError, replace
 import pytest
 
 import analysis as an
+from tests.refusals import refused
 from tests.systems import CONTACTOR, VALVE
 
 FIT = an.fit(an.read_life_data(an.example("turbine-cracks")))
@@ -43,21 +44,37 @@ def test_doing_nothing_beats_a_calendar_but_not_an_interval_that_is_held():
 def test_a_target_out_of_the_calendars_reach_is_warned_of():
     result = an.study(VALVE, allowed_intervals=[3, 4], min_availability=0.999)
     assert result.best.interval == 3
-    assert "cannot be met at the allowed intervals" in result.warnings[0]
+    [notice] = result.notices
+    assert notice.code == "target-needs-other-interval" and result.warnings == (str(notice),)
+
+
+def test_a_part_that_is_held_at_none_is_free():
+    assert an.study(CONTACTOR, replace_after=None).refined() == CONTACTOR.optimize_ages()
+    assert an.study(CONTACTOR, replace_after=3).refined() is None
+    assert an.study(VALVE, interval=1, postponement=None).options["postponement"] is None
+
+
+def test_a_list_of_ages_is_a_policy_for_today_and_cannot_be_held():
+    result = an.study(CONTACTOR, today={"ages": [100, 200]})
+    assert result.today == CONTACTOR.evaluate(ages=[100, 200])
+    with refused("cannot-hold", "ages"):
+        an.study(CONTACTOR, ages=[100, 200])
 
 
 @pytest.mark.parametrize(
-    ("arguments", "message"),
+    ("arguments", "code", "field"),
     [
-        ({"fit": 3}, "fit must be"),
-        ({"today": "yearly"}, "today must be"),
-        ({"today": {"intervall": 1}}, "today: .* did you mean interval"),
-        ({"max_failure_rate": 1}, "takes no max_failure_rate"),
-        ({"allowed_intervals": []}, "allowed_intervals must be"),
-        ({"allowed_intervals": [30, -1]}, "allowed_intervals must be"),
-        ({"allowed_intervals": [30], "interval": 7}, "not both"),
+        ({"fit": 3}, "not-allowed", "fit"),
+        ({"today": "yearly"}, "not-allowed", "today"),
+        ({"today": -1}, "not-allowed", "today"),
+        ({"today": {"intervall": 1}}, "unknown-parameter", "today"),
+        ({"replace_after": 2.5}, "not-allowed", "replace_after"),
+        ({"max_failure_rate": 1}, "not-taken", "max_failure_rate"),
+        ({"allowed_intervals": []}, "not-allowed", "allowed_intervals"),
+        ({"allowed_intervals": [30, -1]}, "not-allowed", "allowed_intervals"),
+        ({"allowed_intervals": [30], "interval": 7}, "conflict", "allowed_intervals"),
     ],
 )
-def test_bad_input_is_named(arguments, message):
-    with pytest.raises(ValueError, match=message):
-        an.study(PART, **arguments)
+def test_bad_input_is_named(arguments, code, field):
+    with refused(code, field):
+        an.study(VALVE, **arguments)

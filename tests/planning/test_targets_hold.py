@@ -10,8 +10,9 @@ from scipy.optimize import brentq
 
 import analysis as an
 from analysis.display.policies import advice
-from analysis.display.report.words import Report
 from analysis.planning.rounding import rounded_inwards
+from analysis.reports.sections.policy import AssetReport, describe_room_to_round
+from tests.refusals import refused
 from tests.systems import (
     VALVE,
     log_uniform,
@@ -58,7 +59,7 @@ def test_every_offered_interval_meets_the_target(make, seed):
         inside = np.geomspace(low or high / 1e3, min(high, 1e3 * found.best.interval), 25)
         offered += [low, high, *rounded_inwards(low, high), *inside[1:-1]]
     if found.best.has_interval:
-        words = advice(found.advised, "days") + Report(found, "days").room_to_round()
+        words = advice(found.advised, "days") + describe_room_to_round(AssetReport(found, "days"))
         printed = re.findall(r"(?:every|from|to|of|age of) ([\d,.]*\d)(?= days| to)", words)
         assert len(printed) >= 3
         offered += [float(number.replace(",", "")) for number in (printed[0], *printed[-2:])]
@@ -74,13 +75,14 @@ def test_every_offered_interval_meets_the_target(make, seed):
     ],
 )
 def test_a_model_that_takes_no_target_does_not_drop_one(system):
-    with pytest.raises(ValueError, match="takes no max_failure_rate"):
+    with refused("not-taken", "max_failure_rate"):
         an.near_optimal(system, system.optimize(), max_failure_rate=0.1)
 
 
 def test_a_best_policy_that_misses_the_target_is_not_given_room():
-    with pytest.raises(an.TargetError, match="give optimize the same target"):
+    with pytest.raises(an.TargetError) as caught:
         an.near_optimal(VALVE, VALVE.optimize(), min_availability=0.999)
+    assert caught.value.best == VALVE.optimize()
 
 
 def test_the_chance_of_a_miss_and_the_confident_interval_have_their_closed_form():

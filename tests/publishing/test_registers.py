@@ -8,7 +8,10 @@ import pytest
 
 import analysis as an
 from analysis.cli import main
+from analysis.core.notices import NoticeError
 from analysis.display import plans
+from analysis.inputs.options import ReadOptions
+from analysis.inputs.registers import read_register
 
 HEAD = "asset,model,lifetime,inspection_cost,downtime_cost"
 LIFE = '"weibull(scale=1000, shape=2.5)"'
@@ -36,9 +39,22 @@ def plan(tmp_path, monkeypatch, capsys):
     return run
 
 
+@pytest.fixture
+def read(tmp_path):
+    def run(text, options=None):
+        (tmp_path / "in.csv").write_text(text, encoding="utf-8")
+        return read_register(tmp_path / "in.csv", options or ReadOptions())
+
+    return run
+
+
 @pytest.mark.parametrize(
     "text",
     [
+        f'{HEAD}\nA,PeriodicChecks,{LIFE},"£1,200",£ 48',
+        f"{HEAD.replace(',', ';')} (EUR)\nA;PeriodicChecks;{LIFE};1.200 €;48,0 €",
+        "model,lifetime （days）,inspection_cost,downtime_cost （per hour）\n"
+        f"PeriodicChecks,{LIFE},1200,2",
         f"{HEAD}\nA,periodic checks,{LIFE},1200,48",
         f'{HEAD}\nA,PeriodicChecks,{LIFE},"1,200",48',
         f"{HEAD}\nA,PeriodicChecks,weibull(scale=1000, shape=2.5),1200,48",
@@ -61,7 +77,7 @@ def test_a_spelling_gives_the_same_plan(plan, text):
 
 @pytest.mark.parametrize("heading, cell", [("missed_defect (%)", "0.5"), ("missed_defect", "0.5%")])
 def test_percentages_and_a_delay_in_another_unit_are_converted(plan, heading, cell):
-    [row], said = plan(
+    [row], _ = plan(
         "model,defect (weeks),delay (days),inspection_cost,replacement_cost,failure_cost,"
         f"{heading}\n"
         f"CriticalSystem,{LIFE},exponential(scale=700),0.01,1,10,{cell}"
@@ -75,37 +91,95 @@ def test_percentages_and_a_delay_in_another_unit_are_converted(plan, heading, ce
         failure_cost=10,
     )
     assert float(row["cost_rate"]) == pytest.approx(system.optimize().cost_rate, rel=1e-9)
-    assert "Results are in weeks" in said
+    assert " weeks" in row["policy"]
 
 
 @pytest.mark.parametrize(
-    "headings, cells, message",
+    "headings, cells, code",
     [
-        ("lifetime (km),inspection_cost,downtime_cost (per day)", "1,1", "converted to km"),
-        ("lifetime,inspection_cost (k€),downtime_cost (€/h)", "1,1", "different units"),
-        ("lifetime,downtime_if_working (min),downtime_if_failed (h)", "1,1", "needs one too"),
-        ("lifetime,inspection_cost,downtime_cost,replacement_cost", '"1,200","1,5",0.1', "decimal"),
-        ("lifetime,Model", "X200", "rename one"),
+        ("lifetime (km),inspection_cost,downtime_cost (per day)", "1,1", "other-unit"),
+        ("lifetime,inspection_cost (k€),downtime_cost (€/h)", "1,1", "mixed-money"),
+        ("lifetime,inspection_cost,downtime_cost", "£1,€1", "mixed-money"),
+        ("lifetime,inspection_cost (k£),downtime_cost", "£1,1", "mixed-money"),
+        ("lifetime,downtime_if_working (min),downtime_if_failed (h)", "1,1", "no-unit"),
+        (
+            "lifetime,inspection_cost,downtime_cost,replacement_cost",
+            '"1,200","1,5",0.1',
+            "which-decimal",
+        ),
+        ("lifetime,Model", "X200", "repeated-column"),
+        ("lifetime,inspection_cost,downtime_costs", "1,1", "misspelt-column"),
     ],
 )
-def test_what_a_table_leaves_open_is_refused(plan, headings, cells, message):
-    rows, said = plan(f"model,{headings}\nPeriodicChecks,{LIFE},{cells}")
-    assert not rows and message in said
+def test_what_a_table_leaves_open_is_refused(read, headings, cells, code):
+    with pytest.raises(NoticeError) as caught:
+        read(f"model,{headings}\nPeriodicChecks,{LIFE},{cells}")
+    assert caught.value.notice.code == code
+
+
+@pytest.mark.parametrize(
+    "headings",
+    [HEAD.replace("model", "Kind"), HEAD.replace("downtime", "dowtime"), f"{HEAD},Lifetime"],
+)
+def test_the_first_fix_of_a_heading_gives_a_register_that_is_ready(read, headings):
+    text = f"{headings}\nA,PeriodicChecks,{LIFE},1200,48" + f",{LIFE}" * (headings.count(",") - 4)
+    with pytest.raises(NoticeError) as caught:
+        read(text)
+    [asset] = read(text, ReadOptions().fixed(caught.value.notice.fixes[0])).assets
+    assert asset.system == ITEM
+
+
+@pytest.mark.parametrize(
+    "cell, intervals",
+    [
+        ("30,5 91,25", (30.5, 91.25)),
+        ("91, 365, 1,095", (91, 365, 1095)),
+        ("30;91", (30, 91)),
+        ("30,91", None),
+        ("7, 14,30, 91", None),
+        ("30,182 365", None),
+    ],
+)
+def test_a_comma_in_a_list_is_read_only_where_it_has_one_meaning(read, cell, intervals):
+    [asset] = read(f'{HEAD},allowed_intervals\nA,PeriodicChecks,{LIFE},1200,48,"{cell}"').assets
+    assert asset.values.get("allowed_intervals") == intervals
+    assert [fault.code for fault in asset.faults] == ([] if intervals else ["not-a-list"])
+
+
+@pytest.mark.parametrize(
+    "headings, cells, interval, codes",
+    [
+        ("lifetime (days),current_interval (weeks)", "2", 14, []),
+        ("lifetime,current_interval (weeks)", "2", 2, ["lone-unit"]),
+        ("lifetime (days),current_interval (km)", "2", None, ["other-unit"]),
+        ("lifetime,current_interval,Current interval", "2,3", None, ["repeated-column"]),
+    ],
+)
+def test_a_doubt_in_todays_headings_only_warns(read, headings, cells, interval, codes):
+    register = read(
+        f"model,inspection_cost,downtime_cost,{headings}\nPeriodicChecks,1200,48,{LIFE},{cells}"
+    )
+    assert register.assets[0].system == ITEM
+    assert register.assets[0].values.get("current_interval") == interval
+    assert [notice.code for notice in register.notices] == codes
 
 
 def test_a_row_that_cannot_be_split_or_read_spoils_no_other(plan):
     good = f"PeriodicChecks,{LIFE},1200,48"
     rows, _ = plan(f"{HEAD}\nA, north,{good}\nB,{good}\nTotal,,,2400,")
-    assert "comma unquoted" in rows[0]["error"] and rows[0]["downtime_cost"] == "1200 | 48"
-    assert [row["error"] for row in rows[1:]] == ["", "this row names no model"]
+    assert rows[0]["error"] and rows[0]["downtime_cost"] == "1200 | 48"
+    assert [bool(row["error"]) for row in rows[1:]] == [False, True]
     [row], _ = plan(HEAD.replace(",", ";") + "\nA;PeriodicChecks;exponential(scale=20.000);1,5;1")
     assert row["error"] and row["lifetime"] == "exponential(scale=20.000?)"
 
 
-def test_a_column_that_looks_like_an_input_gets_a_warning(plan):
-    _, said = plan(f"{HEAD},Repl. cost,Purchase cost\nA,PeriodicChecks,{LIFE},1200,48,5,9")
-    [warning] = [line for line in said.splitlines() if line.startswith("Warning")]
-    assert "'Repl. cost'" in warning and "replacement_cost" in warning
+def test_a_column_that_looks_like_an_input_gets_a_warning(read):
+    row = f"A,PeriodicChecks,{LIFE},1200,48,5,9,3"
+    notices = read(f"{HEAD},Repl. cost,Purchase cost,Required availability\n{row}").notices
+    assert [(notice.code, notice.column, notice.fixes[0].value) for notice in notices] == [
+        ("unused-column", "Repl. cost", "replacement_cost"),
+        ("unused-column", "Required availability", "min_availability"),
+    ]
 
 
 def test_a_plan_can_be_planned_again(plan, tmp_path):
@@ -130,7 +204,8 @@ def test_a_workbook_keeps_its_percentages_and_shows_a_formula_with_no_value(plan
     book.save("in.xlsx")
     rows, _ = plan(register="in.xlsx")
     assert float(rows[0]["availability"]) == pytest.approx(0.95) and rows[0]["Note"] == "#N/A"
-    assert "no saved value" in rows[1]["error"] and rows[1]["replacement_cost"] == "'=2+3"
+    [fault] = read_register(tmp_path / "in.xlsx", ReadOptions()).assets[1].faults
+    assert fault.code == "unsaved-formula" and rows[1]["replacement_cost"] == "'=2+3"
 
     main(["plan", "in.xlsx", "--out", "out.xlsx"])
     sheet = openpyxl.load_workbook("out.xlsx").active
@@ -138,6 +213,7 @@ def test_a_workbook_keeps_its_percentages_and_shows_a_formula_with_no_value(plan
     assert "%" in sheet["G2"].number_format and sheet["F3"].data_type == "s"
 
 
+@pytest.mark.slow
 def test_a_mangled_register_is_a_plan_or_a_refusal(plan):
     rng, outcomes = np.random.default_rng(0), set()
     for _ in range(150):

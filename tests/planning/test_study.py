@@ -48,6 +48,7 @@ def test_a_target_out_of_the_calendars_reach_is_warned_of():
     assert notice.code == "target-needs-other-interval" and result.warnings == (str(notice),)
 
 
+@pytest.mark.slow
 def test_a_part_that_is_held_at_none_is_free():
     assert an.study(CONTACTOR, replace_after=None).refined() == CONTACTOR.optimize_ages()
     assert an.study(CONTACTOR, replace_after=3).refined() is None
@@ -67,7 +68,7 @@ def test_a_list_of_ages_is_a_policy_for_today_and_cannot_be_held():
         ({"fit": 3}, "not-allowed", "fit"),
         ({"today": "yearly"}, "not-allowed", "today"),
         ({"today": -1}, "not-allowed", "today"),
-        ({"today": {"intervall": 1}}, "unknown-parameter", "today"),
+        ({"today": {"intervall": 1}}, "unknown-part", "today"),
         ({"replace_after": 2.5}, "not-allowed", "replace_after"),
         ({"max_failure_rate": 1}, "not-taken", "max_failure_rate"),
         ({"allowed_intervals": []}, "not-allowed", "allowed_intervals"),

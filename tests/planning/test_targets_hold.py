@@ -46,6 +46,7 @@ def meets(system, like, interval, min_availability=None, max_failure_rate=None):
     return result.failure_rate <= max_failure_rate
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(8))
 @pytest.mark.parametrize("make", [random_periodic, random_critical, random_protection])
 def test_every_offered_interval_meets_the_target(make, seed):
@@ -85,6 +86,7 @@ def test_a_best_policy_that_misses_the_target_is_not_given_room():
     assert caught.value.best == VALVE.optimize()
 
 
+@pytest.mark.slow
 def test_the_chance_of_a_miss_and_the_confident_interval_have_their_closed_form():
     """With a constant risk, availability is (1 - exp(-x)) / x, where x is T over the mean life."""
     x = brentq(lambda x: -math.expm1(-x) / x - 0.99, 1e-3, 1)

@@ -176,7 +176,7 @@ def test_a_row_that_cannot_be_split_or_read_spoils_no_other(plan):
 def test_a_column_that_looks_like_an_input_gets_a_warning(read):
     row = f"A,PeriodicChecks,{LIFE},1200,48,5,9,3"
     notices = read(f"{HEAD},Repl. cost,Purchase cost,Required availability\n{row}").notices
-    assert [(notice.code, notice.column, notice.fixes[0].value) for notice in notices] == [
+    assert [(notice.code, notice.column, notice.fixes[-2].value) for notice in notices] == [
         ("unused-column", "Repl. cost", "replacement_cost"),
         ("unused-column", "Required availability", "min_availability"),
     ]

@@ -1,39 +1,148 @@
-"""What the page shows beside a form: the best policy in words, and the points of its curve."""
+"""What the page shows beside a form: the advice in words, and the points of its curve."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from analysis.chapters.chapter import Glance
-from analysis.display.policies import advice
-from analysis.display.text import digits, exactly, measure_title, per, percent
-from analysis.inputs.parameter_tables import name_of
-from analysis.inputs.registers import Register
+from analysis.core.notices import Notice, notices_of
+from analysis.display import policies
+from analysis.display.text import digits, exactly, listed, measure_title, per, percent
+from analysis.inputs.options import ReadOptions
+from analysis.inputs.registers import read_register
 from analysis.models.results import Result
-from analysis.models.safety.group import VotedGroup
 from analysis.planning.assessment import Assessment
-from analysis.planning.curves import curve_about
-from analysis.planning.decision import Decision
+from analysis.planning.case import Advice
+from analysis.planning.policies import evaluate_around
 from analysis.planning.register import plan_asset
+from analysis.web.forms import REGISTER, Form
 
-_ASSETS_SHOWN, _FAULTS_SHOWN = 3, 5
+Point = tuple[float, float]
+_ASSETS_SHOWN, _BAD_ROWS_SHOWN = 3, 200
 
 
-def of_a_chapter(glance: Glance) -> dict[str, Any]:
-    if isinstance(glance.outcome, Assessment):
-        answer = _of_a_function(glance.outcome, glance.unit)
+def answer(form: Form) -> dict[str, Any]:
+    """Return the answer for a form's values, or else the error and the fields that it concerns."""
+    try:
+        return _preview_register(form) if form.chapter is REGISTER else _preview_chapter(form)
+    except (ValueError, ArithmeticError) as error:
+        notices = notices_of(error)
+        errors = {key: form.word(each) for each in notices if (key := form.key_of(each))}
+        words = " ".join(_word_all(form, notices))
+        return {"error": words, "errors": errors, "field": next(iter(errors), None)}
+
+
+def _preview_chapter(form: Form) -> dict[str, Any]:
+    assert form.chapter.glance
+    data = {"data": form.file} if form.file else {}
+    preview = form.chapter.glance(form.chapter.inputs(form.given() | data))
+    outcome, unit = preview.outcome, preview.unit
+    if isinstance(outcome, Assessment):
+        shown = _describe_assessment(outcome, unit)
     else:
-        answer = _of_a_decision(glance.outcome, glance.unit)
-    answer["cautions"] += glance.cautions
-    return answer | {"basis": glance.basis, "unit": glance.unit, "per": per(glance.unit)}
+        shown = _describe_advice(outcome, unit)
+    return shown | {
+        "misses_target": not outcome.meets_target,
+        "cautions": _word_all(form, [*outcome.notices, *preview.cautions]),
+        "basis": preview.basis,
+        "unit": unit,
+        "per": per(unit),
+    }
+
+
+def _describe_advice(advice: Advice, unit: str) -> dict[str, Any]:
+    system, best, today = advice.system, advice.advised, advice.today
+    title, risk = measure_title(system.minimises, unit), system.risk
+    headline = _sentence(policies.advice(best, unit))
+    if not advice.meets_target:
+        headline = f"The target is missed. The nearest policy: {policies.advice(best, unit)}."
+    facts = [
+        [title, digits(system.loss(best))],
+        [risk.meaning, digits(best.measures[risk.name], 5)],
+    ]
+    if today is not None and advice.saving is not None and 0 < system.loss(today) < math.inf:
+        share = advice.saving / system.loss(today)
+        facts.append(["Against today", f"{percent(abs(share))} {'less' if share >= 0 else 'more'}"])
+
+    def point(result: Result) -> Point:
+        return result.first_inspection, system.loss(result)
+
+    marks = {"best": point(best)} | ({"today": point(today)} if today else {})
+    interval = "Interval" if "interval" in best.policy else "First interval"
+    curve = [point(result) for result in evaluate_around(system, advice.best)]
+    chart = _chart(f"{interval} ({unit})", title, curve, marks)
+    return {"headline": headline, "facts": facts, "chart": chart}
+
+
+def _describe_assessment(assessment: Assessment, unit: str) -> dict[str, Any]:
+    result, longest, chosen = assessment.result, assessment.longest, assessment.chosen
+    band = f"the band of SIL {result.sil}" if result.sil else "no SIL band"
+    headline = f"The mean PFD is {result.pfd:.2e}, in {band}."
+    if assessment.max_pfd is not None:
+        verdict = "meets" if assessment.meets_target else "misses"
+        headline += f" It {verdict} the target of {assessment.max_pfd:.2e}."
+    facts = [[f"PFD of {name}", f"{group.pfd:.2e}"] for name, group in result.groups.items()]
+    marks = {}
+    if longest and longest.meets_target:
+        interval = longest.result.first_inspection
+        facts.append(["Longest shared interval", f"{exactly(interval)} {unit}"])
+        marks["longest"] = (interval, longest.result.pfd)
+    if chosen:
+        title = "Best" if chosen.meets_target else "Nearest"
+        intervals = [
+            f"{name} every {exactly(group.interval)} {unit}"
+            for name, group in chosen.result.groups.items()
+        ]
+        facts.append([f"{title} allowed intervals", listed(intervals)])
+        facts.append(["PFD at those", f"{chosen.result.pfd:.2e}"])
+    curve = [(each.first_inspection, each.pfd) for each in assessment.sweep_shared_interval()]
+    chart = _chart(f"Interval shared by all groups ({unit})", "PFD", curve, marks)
+    return {"headline": headline, "facts": facts, "chart": chart}
+
+
+def _preview_register(form: Form) -> dict[str, Any]:
+    if form.file is None:
+        raise ValueError("Choose a register to plan.")
+    register = read_register(form.file, ReadOptions.of(**form.given()))
+    good = [asset for asset in register.assets if not asset.faults]
+    bad = [asset for asset in register.assets if asset.faults]
+    cautions = [
+        _sentence(str(asset.locate(Notice("bad-row", "; ".join(map(form.word, asset.faults))))))
+        for asset in bad[:_BAD_ROWS_SHOWN]
+    ]
+    if len(bad) > _BAD_ROWS_SHOWN:
+        cautions.append(f"{len(bad) - _BAD_ROWS_SHOWN:,} more rows have faults.")
+    if not good:
+        return {"error": "No row can be planned yet.", "cautions": cautions}
+    facts = []
+    for asset in good[:_ASSETS_SHOWN]:
+        planned = plan_asset(asset)
+        words = "; ".join(map(form.word, planned.faults))
+        if planned.advised:
+            words = policies.advice(planned.advised, register.unit or "")
+        facts.append([asset.tag or f"Row {asset.row}", _sentence(words)])
+    return {
+        "headline": f"{len(good):,} of {len(register.assets):,} rows are ready to plan.",
+        "basis": "These are the first few." if len(good) > _ASSETS_SHOWN else "",
+        "facts": facts,
+        "cautions": cautions,
+    }
+
+
+def _word_all(form: Form, notices: Iterable[Notice | str]) -> list[str]:
+    worded = [each if isinstance(each, str) else form.word_with_way_on(each) for each in notices]
+    return [_with_full_stop(words) for words in worded]
 
 
 def _sentence(words: str) -> str:
-    return f"{words[0].upper()}{words[1:]}."
+    return _with_full_stop(words[:1].upper() + words[1:])
 
 
-def _chart(x: str, y: str, points: Sequence[tuple[float, float]], marks: dict[str, Any]) -> Any:
-    def is_drawable(point: tuple[float, float]) -> bool:
+def _with_full_stop(words: str) -> str:
+    return words if words.endswith((".", "?")) else f"{words}."
+
+
+def _chart(x: str, y: str, points: Sequence[Point], marks: Mapping[str, Point]) -> dict[str, Any]:
+    def is_drawable(point: Point) -> bool:
         return 0 < point[0] < math.inf and math.isfinite(point[1])
 
     return {
@@ -41,81 +150,4 @@ def _chart(x: str, y: str, points: Sequence[tuple[float, float]], marks: dict[st
         "y": y,
         "points": [*filter(is_drawable, points)],
         "marks": {name: point for name, point in marks.items() if is_drawable(point)},
-    }
-
-
-def _of_a_decision(decision: Decision, unit: str) -> dict[str, Any]:
-    system, best, today = decision.system, decision.advised, decision.today
-    title, risk = measure_title(system.minimises, unit), system.risk
-    facts = [
-        [title, digits(system.loss(best))],
-        [risk.meaning, digits(best.measures[risk.name], 5)],
-    ]
-    if today is not None and 0 < system.loss(today) < math.inf:
-        saving = 1 - system.loss(best) / system.loss(today)
-        facts.append(
-            ["Against today", f"{percent(abs(saving))} {'less' if saving >= 0 else 'more'}"]
-        )
-    cautions = [system.caveat] if system.caveat else []
-    if decision.target and not decision.meets_target:
-        refusal = decision.target.out_of_reach(best, obstacle=system.obstacle(best))
-        cautions.append(f"{_sentence(str(refusal))} This policy comes nearest.")
-    elif decision.target and today and not decision.target.is_met_by(today):
-        cautions.append("Today’s policy misses the target.")
-
-    def point(result: Result) -> tuple[float, float]:
-        return result.first_inspection, system.loss(result)
-
-    marks = {"best": point(best)} | ({"today": point(today)} if today else {})
-    interval = "Interval" if "interval" in best.policy else "First interval"
-    curve = [point(result) for result in curve_about(system, decision.best)]
-    return {
-        "headline": _sentence(advice(best, unit)),
-        "facts": facts,
-        "cautions": cautions,
-        "chart": _chart(f"{interval} ({unit})", title, curve, marks),
-    }
-
-
-def _of_a_function(found: Assessment, unit: str) -> dict[str, Any]:
-    result, cautions, marks = found.result, [], {}
-    band = f"the band of SIL {result.sil}" if result.sil else "no SIL band"
-    facts = [[f"PFD of {name}", f"{own.pfd:.2e}"] for name, own in result.groups.items()]
-    headline = f"The mean PFD is {result.pfd:.2e}, in {band}."
-    if found.max_pfd is not None:
-        headline += f" It {'meets' if result.pfd <= found.max_pfd else 'misses'} the target."
-    if found.longest and found.longest.obstacle:
-        cautions.append(_sentence(found.longest.obstacle))
-    elif found.longest:
-        longest = found.longest.result
-        facts.append(["Longest shared interval", f"{exactly(longest.first_inspection)} {unit}"])
-        marks["longest"] = (longest.first_inspection, longest.pfd)
-    cautions.append(VotedGroup.caveat)
-    curve = [(each.first_inspection, each.pfd) for each in found.by_interval()]
-    return {
-        "headline": headline,
-        "facts": facts,
-        "cautions": cautions,
-        "chart": _chart(f"Interval shared by all groups ({unit})", "PFD", curve, marks),
-    }
-
-
-def of_a_register(register: Register) -> dict[str, Any]:
-    rows = list(zip(register.numbers, register.assets, strict=True))
-    faults = [f"Row {number}: {'; '.join(asset.faults)}." for number, asset in rows if asset.faults]
-    labels = {number: f"Row {number}" for number in register.numbers}
-    for place, heading in enumerate(register.headings):
-        if name_of(heading) == "asset":
-            named = zip(register.numbers, register.rows, strict=True)
-            labels |= {number: str(cells[place]) for number, cells in named if cells[place]}
-    facts = []
-    for number, asset in [row for row in rows if not row[1].faults][:_ASSETS_SHOWN]:
-        planned = plan_asset(asset)
-        words = advice(planned.advised, register.unit or "") if planned.advised else planned.error
-        facts.append([labels[number], _sentence(words)])
-    return {
-        "headline": f"{len(rows) - len(faults):,} of {len(rows):,} rows are ready to plan.",
-        "basis": "These are the first few." if len(rows) - len(faults) > _ASSETS_SHOWN else "",
-        "facts": facts,
-        "cautions": faults[:_FAULTS_SHOWN],
     }

@@ -1,41 +1,40 @@
 """A chapter's form: which fields it has for the values so far, and what is wrong with each."""
 
-import re
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from analysis.chapters import reports
-from analysis.chapters.catalogue import CHAPTERS, find_chapter
+from analysis.catalogue import CHAPTERS, find_chapter
 from analysis.chapters.chapter import Chapter
 from analysis.core import checks
+from analysis.core.notices import Fix, Notice, notices_of
+from analysis.inputs.options import apply_fix
 from analysis.inputs.parameters import Parameter, as_text
-from analysis.inputs.register_headings import HOLD
 from analysis.lifetimes import Lifetime
 from analysis.lifetimes.text import family_fields
 from analysis.models.catalogue import MODELS
+from analysis.models.quantities import Section
 
-_REGISTER_OPTIONS = ("sheet", "columns", "encoding", "decimal")
+_LIFE_DATA_PARAMETERS = {each.name: each for each in CHAPTERS["your-data"].parameters}
 REGISTER = Chapter(
     "register",
     "The best policy for each asset of a plant, from a table with a row for each",
-    tuple(
-        parameter
-        for parameter in reports.of_the_file("Headings by name: inspection_cost=Test cost", "")
-        if parameter.name in _REGISTER_OPTIONS
+    (
+        _LIFE_DATA_PARAMETERS["sheet"],
+        replace(
+            _LIFE_DATA_PARAMETERS["columns"], meaning="Headings by name: inspection_cost=Test cost"
+        ),
+        _LIFE_DATA_PARAMETERS["encoding"],
+        _LIFE_DATA_PARAMETERS["decimal"],
     ),
 )
-"""It has no notebook. Its run is the command ``plan``."""
+"""The form for a register. It has no notebook: its run is the command ``plan``."""
 TAKE_A_FILE = ("your-data", "your-inspections", REGISTER.name)
-_SECTIONS = {
-    "How the file is read": "sheet|columns|events|encoding|decimal|date_order|date_unit|start|end",
-    "Today, and your limits": "current_.*|allowed_intervals|min_.*|max_.*",
-    "More options": "hold(?!_overhaul).*|family|shape|earlier_interval|samples|seed|cycles",
-}
-_IN_WORDS = {
+_MODEL_LABELS = {
     "PeriodicChecks": "Hidden failure, checks at a fixed period",
     "CheckingSchedule": "Hidden failure, checks at any times",
     "FailureFinding": "Hidden failure, tests that take time",
@@ -43,25 +42,31 @@ _IN_WORDS = {
     "ProtectionSystem": "A defect, then a hidden failure",
     "VotedGroup": "Redundant channels that vote",
 }
-_MAIN = "The equipment and its costs"
-_MOST_GROUPS = 100
-_PLOTTED = 60
-Typed = dict[str, Any]
-"""What is in the form, by name: text, or for groups a list of names with their own `Typed`."""
+_FOLDED_SECTIONS = (Section.FILE, Section.MORE)
+_MAX_GROUPS = 100
+_DENSITY_POINTS = 60
 
 
-def page_named(name: object) -> Chapter:
+def find_page(name: object) -> Chapter:
+    """Return the chapter that a page's form is for."""
     return REGISTER if name == REGISTER.name else find_chapter(str(name))
-
-
-def pages() -> list[Chapter]:
-    return [*CHAPTERS.values(), REGISTER]
 
 
 @dataclass(frozen=True)
 class Form:
+    """A chapter's form as the user has filled it in.
+
+    Parameters
+    ----------
+    typed
+        The text of each field that was changed. Groups are a list, each with a ``name`` and its
+        own ``values``. A field's key is its name, or ``groups.0.coverage`` within a group.
+    file
+        The uploaded table, if any. A file is never a typed path.
+    """
+
     chapter: Chapter
-    typed: Typed
+    typed: dict[str, Any]
     file: Path | None = None
 
     def __post_init__(self) -> None:
@@ -73,71 +78,130 @@ class Form:
         for name, value in self.typed.items():
             if name not in known:
                 raise ValueError(f"the form has no field {name[:60]!r}")
-            _check_shape(known[name], value)
+            _check_structure(known[name], value)
 
     @property
     def parameters(self) -> list[Parameter]:
-        """Those that have a field. A file is only ever an upload, and never a typed path."""
+        """The parameters that have a field, which are those that the values so far put to use."""
         used = self.chapter.in_use({**self.typed, "data": self.file})
         return [each for each in used if each.form != "file"]
 
+    def with_fixes(self, fixes: Iterable[Fix]) -> "Form":
+        """Return the form with some answers about its file written into its fields, in order.
+
+        A field whose text is half typed is left as it is, and is marked as an error.
+        """
+        typed = dict(self.typed)
+        for fix in fixes:
+            with suppress(ValueError):
+                typed[fix.option] = apply_fix(typed.get(fix.option, ""), fix)
+        return replace(self, typed=typed)
+
     def given(self) -> dict[str, Any]:
-        """The values for a run: those in use that are not at their defaults."""
+        """Return the values for a run: those that were typed into the fields now in use."""
         values = {}
         for parameter in self.parameters:
-            value = self.typed.get(parameter.name, _typed_default(parameter))
-            if value != _typed_default(parameter):
-                values[parameter.name] = _as_groups(value) if parameter.each else value
+            value = self.typed.get(parameter.name)
+            is_left_empty = value == "" and parameter.default is None
+            if value is not None and not is_left_empty:
+                values[parameter.name] = _groups_by_name(value) if parameter.each else value
         return values
 
-    def describe(self) -> dict[str, Any]:
-        fields, errors, plots = [], {}, {}
+    def word(self, notice: Notice) -> str:
+        """Return a notice's sentence with the form's own labels, and no syntax of options."""
+        words = notice.labelled(self._labels)
+        may_open_with_a_file_name = self.key_of(notice) is None or notice.column is not None
+        return words if may_open_with_a_file_name else words[:1].upper() + words[1:]
+
+    def word_with_way_on(self, notice: Notice) -> str:
+        """Return a notice's sentence, and point to the field that settles it, if it has one."""
+        if not notice.remedy:
+            return self.word(notice)
+        options = dict.fromkeys([notice.field, *(fix.option for fix in notice.fixes)])
+        labels = [self._labels[name] for name in options if name in self._labels and name != "data"]
+        way_on = f"See {' or '.join(labels)}." if labels else notice.remedy
+        return f"{self.word(notice).removesuffix('.')}. {way_on}"
+
+    def key_of(self, notice: Notice) -> str | None:
+        """Return the key of the field that a notice concerns, or None if the form has none."""
+        keys: dict[str | None, str] = {}
         for parameter in self.parameters:
-            fields.append(_field(parameter))
-            if self._value(parameter) in parameter.options and self._value(parameter) in MODELS:
-                fields[-1]["meaning"] = MODELS[self._value(parameter)].summary
-            for key, (each, value) in self._leaves(parameter).items():
-                try:
-                    found = each.read(each.name, value)
-                except ValueError as error:
-                    errors[key] = str(error)
-                    continue
-                if isinstance(found, Lifetime):
-                    plots[key] = _density(found)
-        return {"fields": fields, "errors": errors, "plots": plots, "families": family_fields()}
+            keys[parameter.name] = parameter.name
+            for number, group in enumerate(self._groups(parameter)):
+                named, numbered = f"{parameter.name}.{group['name']}", f"{parameter.name}.{number}"
+                keys[named] = f"{numbered}.name"
+                keys |= {f"{named}.{e.name}": f"{numbered}.{e.name}" for e in parameter.each}
+        return keys.get(notice.field)
 
-    def field_for(self, message: str) -> str | None:
-        """The field that an error is about."""
-        keys = {each.name.removeprefix(HOLD): each.name for each in self.parameters}
-        for parameter in (each for each in self.parameters if each.each):
-            for number, group in enumerate(self._value(parameter)):
-                if f"group {group['name']!r}: " in message:
-                    keys = {e.name: f"{parameter.name}.{number}.{e.name}" for e in parameter.each}
-        named = re.findall(r"(\w+) must ", message) + re.findall(r"Set (\w+) to", message)
-        named += re.findall(r"\w+", message)[:2] + re.findall(r" in (hold)\b", message)
-        return next((keys[word] for word in named if word in keys), None)
-
-    def _value(self, parameter: Parameter) -> Any:
-        return self.typed.get(parameter.name, _typed_default(parameter))
-
-    def _leaves(self, parameter: Parameter) -> dict[str, tuple[Parameter, object]]:
-        """Each single field within a parameter's, by its key, with what is typed there."""
-        if not parameter.each:
-            return {parameter.name: (parameter, self._value(parameter))}
+    def describe(self) -> dict[str, Any]:
+        """Return the fields, the error in each, and how each lifetime and list was understood."""
+        errors, plots, lists = self._errors_in_group_names(), {}, {}
+        for key, (parameter, text) in self._texts().items():
+            try:
+                value = parameter.read(parameter.name, text)
+            except ValueError as error:
+                errors[key] = " ".join(map(self.word, notices_of(error)))
+                continue
+            if isinstance(value, Lifetime):
+                plots[key] = _density(value)
+            elif isinstance(value, tuple):
+                lists[key] = _describe_list(value)
         return {
-            f"{parameter.name}.{number}.{each.name}": (each, group["values"][each.name])
-            for number, group in enumerate(self._value(parameter))
-            for each in parameter.each
-            if group["values"].get(each.name, "").strip()
+            "fields": [_describe_field(each, self._value(each)) for each in self.parameters],
+            "values": self.typed,
+            "errors": errors,
+            "plots": plots,
+            "lists": lists,
+            "families": family_fields(),
         }
 
+    @property
+    def _labels(self) -> dict[Any, str]:
+        labels: dict[str, str] = {}
+        for parameter in self.chapter.parameters:
+            labels |= {each.name: f"“{each.label}”" for each in parameter.each}
+            labels[parameter.name] = f"“{parameter.label}”"
+        return labels
 
-def _check_shape(parameter: Parameter, value: Any) -> None:
+    def _value(self, parameter: Parameter) -> Any:
+        return self.typed.get(parameter.name, _default_text(parameter))
+
+    def _groups(self, parameter: Parameter) -> list[dict[str, Any]]:
+        return list(self._value(parameter)) if parameter.each else []
+
+    def _texts(self) -> dict[str, tuple[Parameter, str]]:
+        """Return each field's parameter and text by its key, but not a group's empty fields."""
+        texts = {}
+        for parameter in self.parameters:
+            if not parameter.each:
+                texts[parameter.name] = (parameter, self._value(parameter))
+            for number, group in enumerate(self._groups(parameter)):
+                for each in parameter.each:
+                    if text := group["values"].get(each.name, "").strip():
+                        texts[f"{parameter.name}.{number}.{each.name}"] = (each, text)
+        return texts
+
+    def _errors_in_group_names(self) -> dict[str, str]:
+        errors = {}
+        for parameter in self.parameters:
+            earlier_names = set()
+            for number, group in enumerate(self._groups(parameter)):
+                key, name = f"{parameter.name}.{number}.name", group["name"].strip()
+                if not name:
+                    errors[key] = "Give this group a name"
+                elif name in earlier_names:
+                    errors[key] = "Another group has this name. Give each its own"
+                earlier_names.add(name)
+        return errors
+
+
+def _check_structure(parameter: Parameter, value: Any) -> None:
+    """Refuse a value that the page's own script would never send."""
     if not parameter.each:
         if not isinstance(value, str):
             raise checks.refusal(parameter.name, value, "text")
         return
-    is_a_list = isinstance(value, list) and len(value) <= _MOST_GROUPS
+    is_a_list = isinstance(value, list) and len(value) <= _MAX_GROUPS
     if not (is_a_list and all(map(_is_a_group, value))):
         raise checks.refusal(parameter.name, value, "a list of names, each with its values")
 
@@ -151,13 +215,13 @@ def _is_a_group(group: Any) -> bool:
     )
 
 
-def _as_groups(listed: list[dict[str, Any]]) -> dict[str, dict[str, str]]:
+def _groups_by_name(listed: list[dict[str, Any]]) -> dict[str, dict[str, str]]:
     groups = {
         group["name"]: {key: text for key, text in group["values"].items() if text.strip()}
         for group in listed
     }
     if len(groups) < len(listed) or not all(map(str.strip, groups)):
-        raise ValueError("groups must each have a name of their own")
+        raise ValueError("Give each group a name of its own")
     return groups
 
 
@@ -165,7 +229,7 @@ def _text(value: object) -> str:
     return "" if value is None else as_text(value)
 
 
-def _typed_default(parameter: Parameter) -> Any:
+def _default_text(parameter: Parameter) -> Any:
     if not isinstance(parameter.default, Mapping):
         return _text(parameter.default)
     return [
@@ -174,23 +238,33 @@ def _typed_default(parameter: Parameter) -> Any:
     ]
 
 
-def _field(parameter: Parameter) -> dict[str, Any]:
-    sections = (title for title, names in _SECTIONS.items() if re.fullmatch(names, parameter.name))
+def _describe_field(parameter: Parameter, value: object = None) -> dict[str, Any]:
+    model = MODELS.get(str(value)) if value in parameter.options else None
     return {
         "name": parameter.name,
-        "meaning": parameter.meaning,
+        "label": parameter.label,
+        "meaning": model.summary if model else parameter.meaning,
         "unit": parameter.unit,
-        "default": _typed_default(parameter),
+        "default": _default_text(parameter),
         "form": parameter.form,
-        "options": [[each, _IN_WORDS.get(each, each)] for each in parameter.options],
-        "section": next(sections, _MAIN),
-        "each": [_field(each) for each in parameter.each],
+        "options": [[each, _MODEL_LABELS.get(each, each)] for each in parameter.options],
+        "section": parameter.section,
+        "is_folded": parameter.section in _FOLDED_SECTIONS,
+        "is_reading_option": parameter.section == Section.FILE,
+        "each": [_describe_field(each) for each in parameter.each],
     }
+
+
+def _describe_list(values: tuple[float, ...]) -> str:
+    *first, last = map(as_text, values)
+    if not first:
+        return f"Read as one value: {last}."
+    return f"Read as {len(values)} values: {', '.join(first)} and {last}."
 
 
 def _density(lifetime: Lifetime) -> dict[str, Any]:
     with np.errstate(all="ignore"):
-        ages = np.linspace(0, lifetime.ppf(0.99), _PLOTTED + 1)[1:]
+        ages = np.linspace(0, lifetime.ppf(0.99), _DENSITY_POINTS + 1)[1:]
         heights = lifetime.pdf(ages)
     shown = np.isfinite(ages) & np.isfinite(heights)
     return {"x": ages[shown].tolist(), "y": heights[shown].tolist(), "mean": lifetime.mean()}

@@ -2,6 +2,7 @@
 
 import json
 import secrets
+from http.client import responses
 from typing import Any
 
 from tornado.web import HTTPError, RequestHandler
@@ -11,7 +12,7 @@ _FORBIDDEN = "Open the address that inspection-book serve printed, with its toke
 
 
 class Refusal(HTTPError):
-    """An error whose words are for the user."""
+    """An HTTP error with a sentence for the user."""
 
     def __init__(self, status: int, words: str) -> None:
         super().__init__(status)
@@ -19,7 +20,7 @@ class Refusal(HTTPError):
 
 
 class Guarded(RequestHandler):
-    """Every handler is one of these, so no address answers a stranger."""
+    """The base of every handler. It refuses a request that lacks the token or is from elsewhere."""
 
     content_policy = _OWN_FILES_ONLY
 
@@ -59,7 +60,7 @@ class Guarded(RequestHandler):
     def write_error(self, status_code: int, **details: Any) -> None:
         error = details.get("exc_info", (None, None))[1]
         self.set_header("Content-Type", "text/plain; charset=utf-8")
-        self.finish(error.words if isinstance(error, Refusal) else self._reason)
+        self.finish(error.words if isinstance(error, Refusal) else responses[status_code])
 
     def posted(self) -> dict[str, Any]:
         try:

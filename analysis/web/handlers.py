@@ -1,7 +1,6 @@
-"""The addresses, and what each answers."""
+"""The routes of the local page, and the handler of each."""
 
 import asyncio
-import json
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass
@@ -12,6 +11,9 @@ import jinja2
 from tornado.http1connection import HTTP1Connection
 from tornado.web import StaticFileHandler, stream_request_body
 
+from analysis.catalogue import CHAPTERS
+from analysis.core import checks
+from analysis.core.notices import Fix
 from analysis.publishing.single_file import single_file
 from analysis.web import forms, runs, uploads
 from analysis.web.forms import Form
@@ -25,6 +27,13 @@ _TEMPLATES = jinja2.Environment(
     loader=jinja2.FileSystemLoader(_HERE / "templates"), autoescape=True
 )
 _TEMPLATES.globals["limit"] = uploads.MAX_BYTES
+_CONTENT_TYPES = {
+    ".css": "text/css",
+    ".html": "text/html",
+    ".js": "text/javascript",
+    ".svg": "image/svg+xml",
+}
+"""On Windows, Tornado would take these from the registry, which may call a script plain text."""
 _FOR_A_REPORT = "default-src 'self' 'unsafe-inline' data: blob:; frame-ancestors 'none'"
 
 
@@ -37,6 +46,7 @@ class Services:
 
 @contextmanager
 def _as_refusals() -> Iterator[None]:
+    """Turn bad input, or a failure to store something, into an HTTP error."""
     try:
         yield
     except ValueError as error:
@@ -45,7 +55,20 @@ def _as_refusals() -> Iterator[None]:
         raise Refusal(507, f"This could not be stored: {error.strerror}.") from None
 
 
+def _read_fixes(posted: Any) -> list[Fix]:
+    try:
+        fixes = [Fix(**each) for each in posted]
+    except TypeError:
+        raise checks.refusal("fixes", posted, "a list of answers about the file") from None
+    for fix in fixes:
+        if not all(isinstance(text, str) for text in (fix.option, fix.value, fix.key or "")):
+            raise checks.refusal("fixes", posted, "made of text")
+    return fixes
+
+
 class Handler(Guarded):
+    """The base of the handlers that use the uploads, the previews or the runs."""
+
     @property
     def services(self) -> Services:
         services: Services = self.settings["services"]
@@ -55,8 +78,9 @@ class Handler(Guarded):
         body = self.posted()
         with _as_refusals():
             upload = self.services.uploads.find(body["upload"]) if body.get("upload") else None
-            page = forms.page_named(body.get("page"))
-            return Form(page, body.get("values", {}), upload.path if upload else None), upload
+            page = forms.find_page(body.get("page"))
+            form = Form(page, body.get("values", {}), upload.path if upload else None)
+            return form.with_fixes(_read_fixes(body.get("fixes", []))), upload
 
 
 class NotFound(Guarded):
@@ -67,14 +91,13 @@ class NotFound(Guarded):
 
 class Home(Handler):
     def get(self) -> None:
-        pages = [page for page in forms.pages() if page is not forms.REGISTER]
-        self.write(_TEMPLATES.get_template("home.html").render(pages=pages))
+        self.write(_TEMPLATES.get_template("home.html").render(pages=CHAPTERS.values()))
 
 
 class FormPage(Handler):
     def get(self, name: str) -> None:
         try:
-            page = forms.page_named(name)
+            page = forms.find_page(name)
         except ValueError:
             raise Refusal(404, "There is no such chapter.") from None
         takes_a_file = page.name in forms.TAKE_A_FILE
@@ -90,7 +113,7 @@ class Fields(Handler):
 
 
 class Preview(Handler):
-    """The job is given up if the page stops waiting, as it does at the next keystroke."""
+    """Shows a file or an answer. The job is dropped if the page stops waiting for it."""
 
     _job: asyncio.Task[dict[str, Any]] | None = None
 
@@ -103,11 +126,7 @@ class Preview(Handler):
         self._job = asyncio.create_task(self.services.previews.ask(job))
         await asyncio.wait([self._job])
         if not self._job.cancelled():
-            reply = json.dumps(self._job.result())
-            if upload:  # its messages should call the file what the user does
-                reply = reply.replace(upload.path.name, json.dumps(upload.name)[1:-1])
-            self.set_header("Content-Type", "application/json")
-            self.write(reply)
+            self.write(self._job.result())
 
     def on_connection_close(self) -> None:
         if self._job:
@@ -116,7 +135,7 @@ class Preview(Handler):
 
 @stream_request_body
 class NewUpload(Handler):
-    """Its body is read only after the guard has passed it."""
+    """Stores a file. The body is read only after the guard has passed the request."""
 
     def prepare(self) -> None:
         super().prepare()
@@ -171,6 +190,9 @@ class Files(Guarded, StaticFileHandler):
         if "\0" in absolute_path or not Path(absolute_path).resolve().is_relative_to(root):
             raise Refusal(404, "There is no such page.")
         return super().validate_absolute_path(root, absolute_path)
+
+    def get_content_type(self) -> str:
+        return _CONTENT_TYPES.get(Path(self.path).suffix) or super().get_content_type()
 
 
 class RunFiles(Files):

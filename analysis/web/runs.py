@@ -3,20 +3,17 @@
 import asyncio
 import datetime
 import json
-import os
 import re
 import secrets
-import shlex
-import subprocess
-import sys
-from asyncio.subprocess import Process
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
-from analysis.core.orphans import kill_descendants
-from analysis.publishing.processes import child_environment
+from analysis.core.notices import Notice
+from analysis.core.progress import Event
+from analysis.publishing.files import write_whole
+from analysis.web.commands import command_line, run_command
 from analysis.web.forms import REGISTER, Form
 from analysis.web.uploads import Upload
 
@@ -25,33 +22,34 @@ ID = r"\d{8}-\d{6}-[0-9a-f]{6}"
 FORMAT_VERSION = 1
 PLAN = "plan.xlsx"
 _RECORD, _PARAMETERS, _OUT = "request.json", "parameters.json", "out"
+_SPREADSHEETS = ("due.xlsx", "results.xlsx", "results.csv")
 _ACTIVE = ("waiting", "running")
-_TIME_TO_STOP = 5
-_THE_COMMAND = (
-    "import sys; from analysis.core.orphans import end_with; from analysis.cli import main; "
-    "end_with(int(sys.argv[1])); sys.exit(main(sys.argv[2:]))"
-)
 
 
 @dataclass
 class Run:
+    """One run, as it is listed on the page and saved in its ``request.json``."""
+
     id: str
     page: str
     values: dict[str, Any]
-    """As they were typed, to fill the form again."""
+    """The form's values as they were typed, to fill it again."""
     upload: str | None
     file_name: str | None
     command: str
     started: str
     state: str = "waiting"
-    """Then running, and at last done, failed, cancelled or stopped."""
+    """First waiting, then running, and at last done, failed, cancelled or stopped."""
     message: str = ""
-    """Its progress, or why it failed."""
+    """The run's progress, why it failed, or the rows of a register that have no plan."""
+    share_done: float | None = None
     results: list[str] = field(default_factory=list)
     format_version: int = FORMAT_VERSION
 
 
 class Runs:
+    """The saved runs, and the queue of those that are under way."""
+
     def __init__(self, folder: Path) -> None:
         self._folder = folder
         self._slots = asyncio.Semaphore(AT_ONCE)
@@ -66,11 +64,13 @@ class Runs:
                     self._runs[run.id] = run
 
     def listed(self) -> list[dict[str, Any]]:
-        """The newest first."""
-        return [asdict(run) for run in sorted(self._runs.values(), key=lambda r: r.started)][::-1]
+        """Return the runs whose folders have not been deleted, the newest first."""
+        kept = [run for run in self._runs.values() if (self._folder / run.id / _RECORD).exists()]
+        kept.sort(key=lambda run: run.started, reverse=True)
+        return [asdict(run) | {"spreadsheets": self._find_spreadsheets(run)} for run in kept]
 
     def output(self, id: str) -> Path | None:
-        """The folder of a run that is done."""
+        """Return the output folder of a run, or None unless the run is done."""
         is_done = id in self._runs and self._runs[id].state == "done"
         return self._folder / id / _OUT if is_done else None
 
@@ -86,26 +86,27 @@ class Runs:
             raise ValueError("Choose a register to plan.")
         folder.mkdir(parents=True)
         if form.chapter is REGISTER:
-            shown = arguments = ["plan", str(form.file), *(f"--{k}={v}" for k, v in given.items())]
-            outputs = (folder / _OUT / PLAN, PLAN)
+            flags = [f"--{name}={value}" for name, value in given.items()]
+            shown = arguments = ["plan", str(form.file), *flags]
+            out, shown_out = folder / _OUT / PLAN, f"plan-{folder.name}.xlsx"
         else:
             given |= {"data": str(upload.path)} if upload else {}
             (folder / _PARAMETERS).write_text(json.dumps(given, indent=2), encoding="utf-8")
             arguments = ["rerun", form.chapter.name, "-f", str(folder / _PARAMETERS)]
             shown = _with_pairs(form.chapter.name, given) or arguments
-            outputs = (folder / _OUT, "report")
+            out, shown_out = folder / _OUT, f"report-{folder.name}"
         run = Run(
             id=folder.name,
             page=form.chapter.name,
             values=form.typed,
             upload=upload.id if upload else None,
             file_name=upload.name if upload else None,
-            command=shlex.join(["inspection-book", *shown, "--out", outputs[1]]),
+            command=command_line([*shown, "--out", shown_out]),
             started=now.isoformat(),
         )
         self._save(run)
         self._runs[run.id] = run
-        task = asyncio.create_task(self._execute(run, [*arguments, "--out", str(outputs[0])]))
+        task = asyncio.create_task(self._execute(run, form, [*arguments, "--out", str(out)]))
         self._tasks[run.id] = task
         task.add_done_callback(lambda _: self._tasks.pop(run.id))
         return run
@@ -124,65 +125,42 @@ class Runs:
     async def stop(self) -> None:
         await asyncio.gather(*(self.cancel(id, "stopped") for id in list(self._tasks)))
 
-    def _save(self, run: Run) -> None:
-        path = self._folder / run.id / _RECORD
-        partial = path.with_suffix(".partial")
-        partial.write_text(json.dumps(asdict(run), indent=2), encoding="utf-8")
-        partial.replace(path)
+    def _find_spreadsheets(self, run: Run) -> list[str]:
+        return [name for name in _SPREADSHEETS if (self._folder / run.id / _OUT / name).exists()]
 
-    async def _execute(self, run: Run, arguments: list[str]) -> None:
+    def _save(self, run: Run) -> None:
+        write_whole(self._folder / run.id / _RECORD, json.dumps(asdict(run), indent=2).encode())
+
+    async def _execute(self, run: Run, form: Form, arguments: list[str]) -> None:
+        errors: list[Notice] = []
+
+        def follow(event: Event) -> None:
+            if event.kind == "progress":
+                run.message, run.share_done = event.text, event.share
+            elif event.kind == "result":
+                run.results.append(event.text)
+            elif event.kind == "error":
+                errors.extend(event.notices)
+
         async with self._slots:
             run.state, run.message = "running", "starting"
             try:
-                status = await _follow(run, arguments)
+                status = await run_command(arguments, follow)
                 # A plan is written even if some of its rows have errors.
                 has_a_plan = (self._folder / run.id / _OUT / PLAN).exists()
-                run.state = "done" if status == 0 or has_a_plan else "failed"
-                if status == 0:
-                    run.message = ""
+                plans_nothing = any(error.code == "no-row-planned" for error in errors)
+                is_done = status == 0 or (has_a_plan and not plans_nothing)
+                run.state = "done" if is_done else "failed"
+                run.message = "\n".join(map(form.word, errors))
+                if status != 0 and not errors:
+                    run.message = "The run stopped. The window that serves this page says why."
                 self._save(run)
             except OSError as error:
                 run.state, run.message = "failed", str(error)
 
 
 def _with_pairs(chapter: str, given: dict[str, Any]) -> list[str] | None:
-    """The arguments with each value spelt out, if a command line can hold them all."""
+    """Return arguments that spell out each value, or None if a command line cannot hold one."""
     if not all(isinstance(value, str) and not value.startswith("-") for value in given.values()):
         return None
     return ["rerun", chapter, *(word for pair in given.items() for word in ("-p", *pair))]
-
-
-async def _follow(run: Run, arguments: list[str]) -> int:
-    """Run the command, keep its latest words as the run's message, and return its exit status."""
-    process = await asyncio.create_subprocess_exec(
-        *(sys.executable, "-P", "-c", _THE_COMMAND, str(os.getpid()), *arguments),
-        stdin=subprocess.DEVNULL,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.PIPE,
-        env=child_environment(),
-        limit=2**24,
-        start_new_session=True,  # Ctrl-C is the server's to handle
-    )
-    assert process.stdout and process.stderr
-    try:
-        async for line in process.stderr:
-            words = line.decode(errors="replace").strip()
-            if words and not words.startswith("Warning"):
-                run.message = words.removeprefix("inspection-book: ")
-        run.results = (await process.stdout.read()).decode(errors="replace").splitlines()
-        return await process.wait()
-    finally:
-        await _end(process)
-
-
-async def _end(process: Process) -> None:
-    """It is asked first, so that it clears away its temporary folder."""
-    if process.returncode is None:
-        with suppress(ProcessLookupError):
-            process.terminate()
-        try:
-            await asyncio.wait_for(process.communicate(), _TIME_TO_STOP)
-        except TimeoutError:
-            kill_descendants(process.pid)
-            process.kill()
-            await process.wait()

@@ -2,7 +2,6 @@
 
 import asyncio
 import logging
-import os
 import secrets
 import signal
 import socket
@@ -14,7 +13,8 @@ from pathlib import Path
 from tornado.httpserver import HTTPServer
 from tornado.web import Application
 
-from analysis.publishing.output import STOPS, check_writable
+from analysis.publishing.files import check_writable
+from analysis.publishing.output import STOPS
 from analysis.web.handlers import NotFound, Services, routes
 from analysis.web.previews import Previews
 from analysis.web.runs import Runs
@@ -38,9 +38,8 @@ async def _serve(port: int, out: Path, open_browser: bool, announce: Callable[[s
     try:
         listener = socket.create_server((LOOPBACK, port))
     except OSError as error:
-        why = os.strerror(error.errno or 0)
         raise ValueError(
-            f"cannot listen on port {port}: {why}. --port 0 takes a free one"
+            f"cannot listen on port {port}: {error.strerror}. --port 0 takes a free one"
         ) from None
     out.mkdir(mode=0o700, parents=True, exist_ok=True)
     port, token = listener.getsockname()[1], secrets.token_urlsafe(32)

@@ -1,4 +1,4 @@
-"""How a file was read: its first rows, each column's role, and any doubts."""
+"""How a file was read: its first rows, each column's role, and the questions that it raises."""
 
 from collections.abc import Callable, Mapping
 from contextlib import suppress
@@ -6,153 +6,176 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
-from analysis.chapters import your_data, your_inspections
 from analysis.chapters.chapter import Inputs
-from analysis.fitting.inspections.log import FINDINGS, Event
-from analysis.inputs import register_headings
+from analysis.core.notices import Fix, Notice, notices_of
+from analysis.inputs import headings, life_tables, registers
 from analysis.inputs.columns import Table, text_of
-from analysis.inputs.heading_rows import Known
 from analysis.inputs.logs import layout as log_layout
-from analysis.inputs.logs.events import known_events
+from analysis.inputs.logs.detection import looks_like_a_log
+from analysis.inputs.options import IGNORE, ReadOptions
 from analysis.inputs.parameter_tables import name_of
 from analysis.inputs.parameters import read_values
-from analysis.inputs.records import headings as life_headings
-from analysis.inputs.records.layout import IGNORE
-from analysis.inputs.registers import Register, is_familiar, read_register, register_columns
-from analysis.inputs.tables import read_table
+from analysis.inputs.register_headings import column_kinds
+from analysis.inputs.tables import list_sheets, read_table
 from analysis.models.catalogue import MODELS
+from analysis.reports.your_data import read_records
+from analysis.reports.your_inspections import read_log
 from analysis.web.forms import REGISTER, Form
-from analysis.web.questions import named_roles, questions_from, with_role
 
-_ROWS, _COLUMNS, _LETTERS = 6, 60, 60
-_LIFE_ROLES = {
-    "time": "age",
-    "event": "status (1 is a failure)",
-    "censored": "censored (1 is a survivor)",
-    "count": "count of items",
-    "entry": "age at entry",
-    "lower": "lower bound of the age",
-    "upper": "upper bound of the age",
-    "last_good": "last seen good",
-    "survivor_time": "age of survivors",
-    "installed": "date installed",
-    "failed": "date failed",
-    "removed": "date removed",
-}
+_ROWS_SHOWN, _COLUMNS_SHOWN, _LETTERS_SHOWN, _WORDS_SHOWN = 6, 60, 60, 20
 
 
 @dataclass(frozen=True)
-class _Understood:
+class _Summary:
+    """What a reader made of a file. ``roles`` has each column's role, by the column's name."""
+
     account: str = ""
     roles: Mapping[str, str | None] = field(default_factory=dict)
-    """By the column's name."""
-    doubts: tuple[str, ...] = ()
+    notices: tuple[Notice, ...] = ()
 
 
-def _life_data(inputs: Inputs) -> _Understood:
-    reading = your_data.reading_of(inputs)
+@dataclass(frozen=True)
+class _TableKind:
+    """How one kind of table is read. ``role_labels`` has the roles that a column may be given."""
+
+    familiarity: headings.Known
+    role_labels: Mapping[str, str]
+    summarise: Callable[[Inputs], _Summary]
+
+
+def _summarise_life_data(inputs: Inputs) -> _Summary:
+    reading = read_records(inputs)
     roles = {column.heading: column.role for column in reading.columns}
-    return _Understood(f"{reading.source} {reading.counts}", roles, reading.warnings)
+    return _Summary(f"{reading.source} {reading.counts}", roles, reading.notices)
 
 
-def _log(inputs: Inputs) -> _Understood:
-    reading = your_inspections.reading_of(inputs)
-    words = ", ".join(f"“{word}” is {meaning}" for word, meaning, _ in reading.words[:20])
+def _summarise_log(inputs: Inputs) -> _Summary:
+    reading = read_log(inputs)
+    words = ", ".join(
+        f"“{word}” is {meaning.replace('_', ' ').replace('+', ' and ')}"
+        for word, meaning, _ in reading.words[:_WORDS_SHOWN]
+    )
     account = f"{reading.source} It has {reading.log}. Of its events, {words}."
-    return _Understood(account, {c.heading: c.role for c in reading.columns}, reading.warnings)
+    roles = {column.heading: column.role for column in reading.columns}
+    return _Summary(account, roles, reading.notices)
 
 
-def register_of(inputs: Inputs) -> Register:
-    columns = register_columns("columns", inputs.columns)
-    return read_register(inputs.data, inputs.sheet, inputs.decimal, inputs.encoding, columns)
-
-
-def _register(inputs: Inputs) -> _Understood:
-    register = register_of(inputs)
-    used = [heading for heading in register.headings if heading not in register.unused]
-    roles = {heading: name_of(heading) for heading in used}
+def _summarise_register(inputs: Inputs) -> _Summary:
+    register = registers.read_register(inputs.data, ReadOptions.among(inputs))
+    roles = {each: name_of(each) for each in register.headings if each not in register.unused}
     account = f"{register.name} was read as {register.how}. It has {len(register.assets):,} assets."
-    return _Understood(account, roles, tuple(register.warnings))
+    # A fault that an option can settle, such as an unclear decimal mark, is asked about once.
+    fixable = {fault.fixes: fault for asset in register.assets for fault in asset.faults}
+    fixable.pop((), None)
+    return _Summary(account, roles, (*register.notices, *fixable.values()))
 
 
-def _register_roles() -> dict[str, str]:
-    models = MODELS.values()
-    names = [*register_headings.kinds(models), *register_headings.of_today(models)]
-    return {name: name for name in names}
-
-
-_KINDS: dict[str, tuple[Known, Mapping[str, str], Callable[[Inputs], _Understood]]] = {
-    "your-data": (life_headings.familiarity, _LIFE_ROLES, _life_data),
-    "your-inspections": (log_layout.familiarity, {role: role for role in log_layout.ROLES}, _log),
-    REGISTER.name: (is_familiar, _register_roles(), _register),
+_KINDS = {
+    "your-data": _TableKind(headings.familiarity, life_tables.ROLES, _summarise_life_data),
+    "your-inspections": _TableKind(log_layout.familiarity, log_layout.ROLES, _summarise_log),
+    REGISTER.name: _TableKind(
+        registers.is_familiar,
+        {name: name for name in column_kinds(MODELS.values())},
+        _summarise_register,
+    ),
 }
 
 
-def likely_page(path: Path) -> str:
-    """Which of the three kinds of table a file seems to be. The user can say otherwise."""
+def guess_page(path: Path) -> str:
+    """Return the page for the kind of table that a file seems to be. The user can say otherwise."""
     with suppress(ValueError):
-        table = read_table(path, is_familiar)
-        for column in table.columns:
+        for column in read_table(path, registers.is_familiar).columns:
             names = {name_of(text).replace("_", "") for text in column.texts[:20]}
             if names & set(map(str.lower, MODELS)):
                 return REGISTER.name
-        table = read_table(path, log_layout.familiarity)
-        layout = log_layout.find_layout(table, {}, {})
-        asset = layout.roles["asset"]
-        has_repeats = len(asset.cells) < len(asset.codes)
-        if has_repeats and known_events(layout.roles["event"]) & {*FINDINGS, Event.INSTALLED}:
+        if looks_like_a_log(read_table(path, log_layout.familiarity)):
             return "your-inspections"
     return "your-data"
 
 
-def loose_inputs(form: Form) -> Inputs:
-    """The options on how the file is read, whatever is wrong in the other fields."""
-    values, given = read_values(form.chapter.parameters, {}), form.given()
-    for parameter in form.parameters:
-        if parameter.name in given:
-            with suppress(ValueError):
-                values[parameter.name] = parameter.read(parameter.name, given[parameter.name])
-    return Inputs(**values | {"data": form.file})
-
-
-def view(form: Form) -> dict[str, Any]:
-    """If the file is refused, ``refused`` is true, and its rows are still shown if it has any."""
-    familiar, roles, understand = _KINDS[form.chapter.name]
-    roles = {**roles, IGNORE: "ignore it"}
-    inputs, refused = loose_inputs(form), False
-    try:
-        understood = understand(inputs)
-    except ValueError as error:
-        understood, refused = _Understood(doubts=(str(error),)), True
+def describe_sheet(form: Form) -> dict[str, Any]:
+    """Return how the form's file is read. A refused file still shows its rows, if it has any."""
+    kind, inputs = _KINDS[form.chapter.name], _read_valid_fields(form)
+    options = ReadOptions()
     table: Table | None = None
     with suppress(ValueError):
-        table = read_table(inputs.data, familiar, inputs.sheet, inputs.encoding)
-    columns = table.columns[:_COLUMNS] if table else []
-    names = [column.name for column in columns]
-    questions = [q for d in understood.doubts for q in questions_from(d, form.typed, names, roles)]
+        options = ReadOptions.among(inputs)
+        table = read_table(inputs.data, kind.familiarity, options)
+    try:
+        summary, refused = kind.summarise(inputs), False
+    except ValueError as error:
+        summary, refused = _Summary(notices=notices_of(error)), True
+
+    names = [column.name for column in table.columns[:_COLUMNS_SHOWN]] if table else []
+    rows = table.rows[:_ROWS_SHOWN] if table else []
     return {
         "refused": refused,
-        "account": understood.account,
-        "questions": [asdict(question) for question in questions],
-        "columns": [_menu(name, understood, roles, inputs.columns or "") for name in names],
-        "rows": [
-            [text_of(cell).removesuffix(" 00:00:00")[:_LETTERS] for cell in row[: len(columns)]]
-            for row in (table.rows[:_ROWS] if table else [])
-        ],
+        "account": summary.account,
+        "questions": [_ask(form, notice) for notice in summary.notices],
+        "sheets": _offer_sheets(inputs.data, table),
+        "columns": [_offer_roles(form, name, kind, summary, options) for name in names],
+        "rows": [[_show_cell(cell) for cell in row[: len(names)]] for row in rows],
     }
 
 
-def _menu(name: str, found: _Understood, roles: Mapping[str, str], columns: str) -> dict[str, Any]:
-    """Each option's value is the whole text that the field ``columns`` would then have."""
-    named = next(
-        (role for role, each in named_roles(columns) if each.lower() == name.lower()), None
-    )
-    role = found.roles.get(name)
-    first = "automatic" if named or not found.roles else roles.get(role or "", "not used")
-    options = [{"label": first, "value": with_role(columns, None, name), "chosen": not named}]
-    options += [
-        {"label": words, "value": with_role(columns, each, name), "chosen": each == named}
-        for each, words in roles.items()
-        if named or each != role
+def _read_valid_fields(form: Form) -> Inputs:
+    """Return the form's values, with the default for each bad one, so that the file still shows."""
+    values = read_values(form.chapter.parameters, {})
+    for parameter in form.parameters:
+        if parameter.name in form.typed:
+            with suppress(ValueError):
+                values[parameter.name] = parameter.read(parameter.name, form.typed[parameter.name])
+    return Inputs(**values | {"data": form.file})
+
+
+def _show_cell(cell: object) -> str:
+    return text_of(cell).removesuffix(" 00:00:00")[:_LETTERS_SHOWN]
+
+
+def _text_after(form: Form, fix: Fix) -> str:
+    """Return the text that the fix's field would have once the fix is applied."""
+    return str(form.with_fixes([fix]).typed.get(fix.option, ""))
+
+
+def _ask(form: Form, notice: Notice) -> dict[str, Any]:
+    answers = [
+        {"label": fix.label, "fix": asdict(fix), "sets": {fix.option: _text_after(form, fix)}}
+        for fix in notice.fixes
     ]
-    return {"heading": name, "is_used": bool(role or named) and named != IGNORE, "options": options}
+    text = form.word(notice) if answers else form.word_with_way_on(notice)
+    return {"code": notice.code, "text": text, "answers": answers}
+
+
+def _offer_sheets(path: Path, table: Table | None) -> list[dict[str, Any]]:
+    names, chosen = (table.sheets, table.sheet) if table else (list_sheets(path), None)
+    fixes = [Fix(name, "sheet", name) for name in names]
+    if len(fixes) > 1 and chosen is None:
+        fixes.insert(0, Fix("choose one", "sheet", ""))
+    return [
+        {"label": fix.label, "fix": asdict(fix), "chosen": fix.value == chosen} for fix in fixes
+    ]
+
+
+def _offer_roles(
+    form: Form, name: str, kind: _TableKind, summary: _Summary, options: ReadOptions
+) -> dict[str, Any]:
+    """Return a column's menu. The first option leaves its role to the reader."""
+    labels = {**kind.role_labels, IGNORE: "Ignore it"}
+    named = next((role for role, each in options.columns if each.lower() == name.lower()), "")
+    found = summary.roles.get(name)
+    first = "Automatic" if named or not summary.roles else labels.get(found or "", "Not used")
+    fixes = [Fix(first, "columns", "", name)]
+    fixes += [Fix(label, "columns", role, name) for role, label in labels.items() if label != first]
+    return {
+        "heading": name,
+        "is_used": bool(found or named) and named != IGNORE,
+        "options": [
+            {
+                "label": fix.label,
+                "fix": asdict(fix),
+                "value": _text_after(form, fix),
+                "chosen": fix.value == named,
+            }
+            for fix in fixes
+        ],
+    }

@@ -9,32 +9,19 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from analysis.core.orphans import end_with
-from analysis.web import answers, sheets
-from analysis.web.forms import REGISTER, Form, page_named
+from analysis.core.workers import end_with
+from analysis.web.answers import answer
+from analysis.web.forms import Form, find_page
+from analysis.web.sheets import describe_sheet, guess_page
 
 
-def _answer(form: Form) -> dict[str, Any]:
-    if form.chapter is REGISTER:
-        if form.file is None:
-            raise ValueError("Choose a register to plan.")
-        return answers.of_a_register(sheets.register_of(sheets.loose_inputs(form)))
-    inputs = form.chapter.inputs(form.given() | ({"data": form.file} if form.file else {}))
-    assert form.chapter.glance
-    return answers.of_a_chapter(form.chapter.glance(inputs))
-
-
-def work(job: dict[str, Any]) -> dict[str, Any]:
+def do_job(job: dict[str, Any]) -> dict[str, Any]:
+    """Do one job, whose ``task`` is ``kind``, ``sheet`` or ``answer``."""
     file = Path(job["file"]) if job["file"] else None
     if job["task"] == "kind" and file:
-        return {"page": sheets.likely_page(file)}
-    form = Form(page_named(job["page"]), job["values"], file)
-    if job["task"] == "sheet":
-        return sheets.view(form)
-    try:
-        return _answer(form)
-    except (ValueError, ArithmeticError) as error:
-        return {"error": str(error), "field": form.field_for(str(error))}
+        return {"page": guess_page(file)}
+    form = Form(find_page(job["page"]), job["values"], file)
+    return describe_sheet(form) if job["task"] == "sheet" else answer(form)
 
 
 def main() -> None:
@@ -46,7 +33,7 @@ def main() -> None:
     replies, sys.stdout = sys.stdout, sys.stderr
     for line in sys.stdin:
         try:
-            reply = json.dumps(work(json.loads(line)), allow_nan=False)
+            reply = json.dumps(do_job(json.loads(line)), allow_nan=False)
         except Exception as error:  # one odd job must not end the page's previews
             reply = json.dumps({"error": f"This could not be worked out: {error}"})
         print(reply, file=replies, flush=True)

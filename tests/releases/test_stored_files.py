@@ -12,7 +12,7 @@ import pandas as pd
 import pytest
 
 import analysis as an
-from analysis.chapters.catalogue import find_chapter
+from analysis.catalogue import find_chapter
 from analysis.publishing.requests import one_chapter
 from tests.releases import objects, surface
 from tests.releases.surface import FIRST, RELEASES, SECOND, pinned

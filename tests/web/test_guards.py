@@ -1,4 +1,5 @@
 import json
+import mimetypes
 import re
 
 import psutil
@@ -6,6 +7,8 @@ import pytest
 
 from analysis.cli import main
 from analysis.web import runs, uploads
+from analysis.web.commands import command_line
+from analysis.web.handlers import Files
 from tests.waiting import wait_for
 from tests.web.server import Server
 
@@ -70,15 +73,15 @@ def test_a_post_from_another_page_is_refused(server, headers):
     assert server.runs() == []
 
 
-def test_an_upload_is_limited_and_is_stored_under_a_name_of_ours(server):
+def test_an_upload_is_limited_and_its_name_cannot_leave_its_folder(server):
     too_long = server.as_the_page | {"Content-Length": str(uploads.MAX_BYTES + 1)}
     assert server.request("POST", "/api/uploads", headers=too_long)[0] == 413
     content = b"Age,Status\n" + 200_000 * b"123,F\n"
     found = server.post("/api/uploads?name=..%2F..%2Fa%00%24(b).sh", content)
     stored = [path for path in server.out.parent.rglob("*") if path.is_file()]
     folder = server.out / "uploads" / found["upload"]
-    assert sorted(stored) == [folder / "name.txt", folder / "table.dat"]
-    assert (folder / "table.dat").read_bytes() == content
+    table = folder / "file" / "_.._a$(b).sh"
+    assert sorted(stored) == [table, folder / "name.txt"] and table.read_bytes() == content
 
 
 @pytest.mark.parametrize("path", ["/api/fields", "/api/answer", "/api/sheet", "/api/runs"])
@@ -88,6 +91,9 @@ def test_no_field_reads_a_path(server, path, tmp_path):
         {"page": "your-data", "values": {"data": str(tmp_path / "table.csv")}},
         {"page": "your-data", "upload": str(tmp_path)},
         {"page": "your-data", "values": {"sheet": ["a"]}},
+        {"page": "your-data", "fixes": [{"label": "", "option": "data", "value": str(tmp_path)}]},
+        {"page": "your-data", "fixes": [{"label": "", "option": "columns", "value": 1}]},
+        {"page": "your-data", "fixes": 1},
         {"page": "../your-data"},
         [],
     ]:
@@ -117,15 +123,36 @@ def test_a_port_in_use_is_refused_with_a_way_out(server, tmp_path, capsys):
     assert "--port 0 takes a free one" in capsys.readouterr().err
 
 
+def test_a_script_keeps_its_type_whatever_the_system_calls_it(monkeypatch):
+    monkeypatch.setattr(mimetypes, "guess_type", lambda path: ("text/plain", None))
+    handler = Files.__new__(Files)
+    handler.path = handler.absolute_path = "form.js"
+    assert handler.get_content_type() == "text/javascript"
+
+
+@pytest.mark.parametrize(
+    ("word", "typed"),
+    [
+        (r"C:\runs\a.csv", r"C:\runs\a.csv"),
+        ("C:\\my runs\\", '"C:\\my runs\\\\"'),
+        ('"Vib >= 7" & more', '"""Vib >= 7"" & more"'),
+        ("5%PATH%", '"5"^%"PATH"^%'),
+    ],
+)
+def test_a_command_is_quoted_for_the_command_prompt(word, typed):
+    assert command_line([word], for_windows=True) == f"inspection-book {typed}"
+
+
+@pytest.mark.slow
 def test_runs_are_bounded_block_no_page_end_with_ctrl_c_and_outlast_a_restart(tmp_path):
     server = Server(tmp_path)
     server.post("/api/runs", {"page": "railway-contactors", "values": {"failure_cost": "-1"}})
     wait_for(lambda: server.runs()[0]["state"] == "failed")
-    assert "failure_cost must be" in server.runs()[0]["message"]
+    assert "“Cost of a failure” must be" in server.runs()[0]["message"]
     for _ in range(runs.AT_ONCE + runs.MAX_WAITING):
         server.post("/api/runs", SLOW)
     assert server.request("POST", "/api/runs", json.dumps(SLOW))[0] == 429
-    wait_for(lambda: any("started" in run["message"] for run in server.runs()))
+    wait_for(lambda: any(run["share_done"] is not None for run in server.runs()))
     assert [run["state"] for run in server.runs()].count("running") == runs.AT_ONCE
     assert "Inspect every" in server.post("/api/answer", {"page": "periodic-checks"})["headline"]
 

@@ -10,34 +10,13 @@ from playwright.sync_api import expect
 
 import analysis as an
 from analysis.core.sources import ROOT
+from analysis.inputs.life_tables import ROLES
+from analysis.web.uploads import safe_file_name
 from tests.life_data import workbook
+from tests.web.browsing import PATIENT, drop, question_on
 
 HOSTILE = "<img src=x onerror=alert(1)> '$(x)"
-PATIENT = {"timeout": 180_000}
-expect.set_options(timeout=60_000)
-_DROP = """([name, bytes]) => {
-    const dataTransfer = new DataTransfer();
-    dataTransfer.items.add(new File([new Uint8Array(bytes)], name));
-    document.body.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true }));
-}"""
-
-
-@pytest.fixture
-def page(browser, server):
-    page, problems = browser.new_page(viewport={"width": 400, "height": 800}), []
-    page.on("pageerror", lambda error: problems.append(str(error)))
-    page.on("dialog", lambda dialog: problems.append(dialog.message))
-    page.on("request", lambda r: r.url.startswith(server.origin) or problems.append(r.url))
-    page.goto(server.address)
-    yield page
-    assert page.evaluate("document.documentElement.scrollWidth") <= 400
-    page.close()
-    assert problems == []
-
-
-def drop(page, name, content):
-    page.evaluate(_DROP, [name, list(content)])
-    page.wait_for_url("**/form/**")
+pytestmark = pytest.mark.slow
 
 
 def test_from_a_dropped_workbook_to_the_report_that_the_command_gives(page, tmp_path, monkeypatch):
@@ -48,12 +27,12 @@ def test_from_a_dropped_workbook_to_the_report_that_the_command_gives(page, tmp_
     drop(page, f"{HOSTILE}.xlsx", (tmp_path / "valves.xlsx").read_bytes())
     assert "token" not in page.url
     expect(page.locator("#file-name")).to_have_text(f"{HOSTILE}.xlsx")
-    page.get_by_role("button", name="means survived").click()
-    expect(page.get_by_label("Role of the column Status").locator(":checked")).to_contain_text(
-        "status"
+    question_on(page, "Shelved").get_by_role("button", name="had not failed").click()
+    expect(page.get_by_label("Role of the column Status").locator(":checked")).to_have_text(
+        ROLES["event"]
     )
-    page.get_by_label(f"Role of the column {HOSTILE}").select_option(label="ignore it")
-    expect(page.locator("#columns")).to_have_value(f"ignore={HOSTILE}")
+    page.get_by_label(f"Role of the column {HOSTILE}").select_option(label="Ignore it")
+    expect(page.locator("#columns")).to_have_value(f'ignore="{HOSTILE}"')
     page.get_by_text("More options").click()
     page.fill("#samples", "19")
     page.fill("#downtime_cost", "400")
@@ -72,7 +51,7 @@ def test_from_a_dropped_workbook_to_the_report_that_the_command_gives(page, tmp_
     expect(run.locator(".state")).to_have_text("Done", **PATIENT)
     with page.expect_download() as download:
         run.get_by_text("results.csv").click()
-    by_command = (tmp_path / "report" / "results.csv").read_bytes()
+    by_command = (tmp_path / arguments[-1] / "results.csv").read_bytes()
     assert program == "inspection-book" and download.value.path().read_bytes() == by_command
     with page.expect_download(**PATIENT) as download:
         run.get_by_text("Save as one file").click()
@@ -80,6 +59,9 @@ def test_from_a_dropped_workbook_to_the_report_that_the_command_gives(page, tmp_
     with page.expect_popup() as popup:
         run.get_by_text("Open the report").click()
     expect(popup.value.locator(".admonition.tip")).to_contain_text(f"{best.interval:.3g} days")
+    expect(popup.value.locator("article.bd-article")).to_contain_text(
+        safe_file_name(f"{HOSTILE}.xlsx")
+    )
 
     page.get_by_text("Back to the defaults").click()
     expect(page.locator("#downtime_cost")).to_have_value("100")
@@ -91,10 +73,11 @@ def test_from_a_dropped_workbook_to_the_report_that_the_command_gives(page, tmp_
 def test_a_refused_file_says_why_and_builds_nothing(page, server):
     before = server.runs()
     drop(page, "notes.xlsx", b"PK\x03\x04 not a workbook")
-    expect(page.locator(".question.refused")).to_contain_text("cannot read notes.xlsx")
+    expect(page.locator(".question.refused")).to_contain_text("notes.xlsx")
     expect(page.locator("#answer")).to_contain_text("cannot be read yet")
     page.click("#build")
     expect(page.locator("#build")).not_to_have_attribute("aria-disabled", "true")
+    expect(page.locator("#not-built")).to_be_visible()
     assert server.runs() == before
 
 
@@ -149,5 +132,5 @@ def test_a_safety_functions_groups_can_be_changed(page, server):
     page.select_option("[id='groups.0.lifetime']", "exponential")
     page.fill("[id='groups.0.lifetime.scale']", "2e5")
     expect(page.locator(".headline")).to_have_text(
-        "The mean PFD is 2.16e-02, in the band of SIL 1. It misses the target."
+        "The mean PFD is 2.16e-02, in the band of SIL 1. It misses the target of 1.00e-03."
     )

@@ -1,5 +1,9 @@
 // What every part of the page uses. Text always goes in as text, and never as markup.
 
+export function byId(id) {
+  return document.getElementById(id);
+}
+
 export function element(tag, properties = {}, ...children) {
   const made = Object.assign(document.createElement(tag), properties);
   made.append(...children.filter(Boolean));
@@ -11,7 +15,7 @@ export function sentence(text) {
 }
 
 export function title(name) {
-  const words = name.replace(/[-_]/g, " ").replace("pfd", "PFD");
+  const words = name.replaceAll("-", " ");
   return words[0].toUpperCase() + words.slice(1);
 }
 
@@ -21,8 +25,8 @@ export function brief(number) {
   return number.toLocaleString("en", { maximumSignificantDigits: 4 });
 }
 
-export function trouble(words) {
-  const place = document.getElementById("trouble");
+export function showTrouble(words) {
+  const place = byId("trouble");
   place.textContent = words;
   place.hidden = !words;
 }
@@ -32,10 +36,10 @@ export async function ask(address, options = {}) {
   try {
     const response = await fetch(address, options);
     if (response.ok) return await response.json();
-    trouble(await response.text());
+    showTrouble(await response.text());
   } catch (error) {
     if (error.name === "AbortError") return null;
-    trouble("The server does not answer. Is inspection-book serve still running?");
+    showTrouble("The server does not answer. Is inspection-book serve still running?");
   }
   return null;
 }
@@ -53,17 +57,18 @@ export function forgetToken() {
 
 // Upload any file that is chosen or dropped, and then go to the address that `next` gives.
 export function acceptFiles(next) {
-  const input = document.getElementById("file");
+  const input = byId("file");
   const limit = Number(input?.dataset.limit);
 
   async function upload(file) {
     if (!file) return;
-    if (file.size > limit) return trouble(`A file may have at most ${limit / 1e6} MB here.`);
+    if (file.size > limit) return showTrouble(`A file may have at most ${limit / 1e6} MB here.`);
     document.body.setAttribute("aria-busy", "true");
     const address = `/api/uploads?name=${encodeURIComponent(file.name)}`;
     const reply = await ask(address, { method: "POST", body: file });
+    if (reply) location.assign(await next(reply));
     document.body.removeAttribute("aria-busy");
-    if (reply) location.assign(next(reply));
+    input.value = ""; // so that the same file can be chosen again, once it is corrected
   }
 
   if (!input) return;

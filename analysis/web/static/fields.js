@@ -1,6 +1,6 @@
 // The controls of a form. Each is made from a field that the server describes, its present text,
 // and a function to call with the new text.
-import { element, sentence, title } from "./common.js";
+import { element, sentence } from "./common.js";
 
 const AS_TEXT = "a mixture, or other text";
 const FIRST_VALUES = { shape: "2", sigma: "0.5" };
@@ -24,6 +24,8 @@ function lifetime(key, field, text, changed, families) {
   const values = { ...FIRST_VALUES, ...Object.fromEntries(pairs.map((pair) => pair.slice(1))) };
   const parts = element("div", { className: "parts" });
   let family = written in families ? written : text && AS_TEXT;
+  // The arrow keys pass through other families on their way, which must not cost a typed mixture.
+  let ownText = family === AS_TEXT ? text : null;
 
   function compose() {
     text = `${family}(${families[family].map((name) => `${name}=${values[name] ?? ""}`).join(", ")})`;
@@ -32,7 +34,7 @@ function lifetime(key, field, text, changed, families) {
 
   function showParts() {
     if (family === AS_TEXT) {
-      const whole = box(`${key}.text`, text, (typed) => changed((text = typed)), { ariaLabel: `${title(field.name)} as text` });
+      const whole = box(`${key}.text`, ownText ?? text, (typed) => changed((ownText = typed)), { ariaLabel: `${field.label} as text` });
       return parts.replaceChildren(whole);
     }
     parts.replaceChildren(
@@ -52,7 +54,7 @@ function lifetime(key, field, text, changed, families) {
     family = chosen;
     showParts();
     if (family in families) compose();
-    else changed(family && text);
+    else changed(family && (ownText ?? text));
   });
   showParts();
   return element("div", { className: "lifetime" }, select, parts, element("div", { id: `${key}.plot` }));
@@ -71,18 +73,29 @@ function unit(field) {
   return made;
 }
 
+function errorPlace(key) {
+  return element("p", { id: `${key}.error`, className: "error", role: "alert" });
+}
+
 function single(key, field, text, changed, families) {
   const usual = field.default && field.form === "text" ? ` Default: ${field.default}.` : "";
   const made = element("div", { className: "field" },
-    element("label", { htmlFor: key }, title(field.name), field.unit && unit(field)),
+    element("label", { htmlFor: key }, field.label, field.unit && unit(field)),
     control(key, field, text, changed, families),
-    element("p", { id: `${key}.error`, className: "error", role: "alert" }),
+    element("p", { id: `${key}.list`, className: "quiet echo" }),
+    errorPlace(key),
     element("p", { id: `${key}.meaning`, className: "quiet", textContent: sentence(field.meaning) + usual }),
   );
   for (const each of made.querySelectorAll("input, select")) {
     each.setAttribute("aria-describedby", `${key}.error ${key}.meaning`);
   }
   return made;
+}
+
+function newGroup(listed) {
+  let number = listed.length + 1;
+  while (listed.some((group) => group.name === `group ${number}`)) number++;
+  return { name: `group ${number}`, values: { needed: "1", channels: "1" } };
 }
 
 function groups(field, listed, changed, families) {
@@ -107,16 +120,16 @@ function groups(field, listed, changed, families) {
       (place < 3 || group.values[each.name] ? shown : folded).push(made);
     }
     const more = element("details", {}, element("summary", { textContent: "More about this group" }), ...folded);
+    name.setAttribute("aria-describedby", `${name.id}.error`);
     const label = element("label", { htmlFor: name.id, textContent: "Group" });
-    return element("fieldset", { className: "card" }, element("div", { className: "field" }, label, name), ...shown, more, remove);
+    return element("fieldset", { className: "card" }, element("div", { className: "field" }, label, name, errorPlace(name.id)), ...shown, more, remove);
   }
 
   function redraw(change) {
     change?.();
     const add = element("button", { id: field.name, type: "button", textContent: "Add a group" });
-    const blank = () => ({ name: `group ${listed.length + 1}`, values: { needed: "1", channels: "1" } });
-    add.addEventListener("click", () => redraw(() => listed.push(blank())));
-    whole.replaceChildren(...listed.map(card), element("p", { id: `${field.name}.error`, className: "error", role: "alert" }), add);
+    add.addEventListener("click", () => redraw(() => listed.push(newGroup(listed))));
+    whole.replaceChildren(...listed.map(card), errorPlace(field.name), add);
     if (change) {
       add.focus();
       update();

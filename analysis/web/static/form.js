@@ -1,63 +1,78 @@
-// A chapter's form. `values` holds all that has been typed, even in fields that are not now shown.
-import { curve, density } from "./charts.js";
-import { acceptFiles, ask, element, forgetToken, post, sentence, trouble } from "./common.js";
+// A chapter's form: it sends the draft to the server at each change, and shows what comes back.
+import { showAnswer } from "./answer.js";
+import { density } from "./charts.js";
+import { acceptFiles, ask, byId, element, forgetToken, post, sentence, showTrouble } from "./common.js";
+import { Draft } from "./draft.js";
 import { makeField } from "./fields.js";
 import { watchRuns } from "./runs.js";
 import { showSheet } from "./sheet.js";
 
-const FOLDED = ["How the file is read", "More options"];
-const PAUSE = 180; // milliseconds after a keystroke
-const byId = (id) => document.getElementById(id);
+const TYPING_PAUSE = 180; // milliseconds after a keystroke
+const PREVIEW_WAIT = 2000; // milliseconds for which Build waits for the answer
 const page = document.body.dataset.page;
 const query = new URLSearchParams(location.search);
 const upload = query.get("upload");
-const storageKey = `${page} ${upload}`;
+const draft = new Draft(page, upload, query.get("run"));
 const form = byId("fields");
 
-let values = JSON.parse(sessionStorage.getItem(storageKey)) ?? {};
-let layout = ""; // the names of the fields that are drawn
-let reading = null; // the options with which the file that is shown was read
-let isRefused = false;
-let waiting = new AbortController();
+let drawnFields = ""; // the names of the fields that are drawn
+let readingOptions = []; // the names of the fields that say how the file is read
+let sheet = null; // how the file was read
+let sheetOptions = null; // the options with which it was read
+let valuesBeforeReset = null;
+let requests = new AbortController();
 let timer;
-let latest = Promise.resolve();
+let latestRefresh = Promise.resolve();
 
-function change(more, redraw = false) {
-  Object.assign(values, more);
-  sessionStorage.setItem(storageKey, JSON.stringify(values));
-  if (redraw) layout = "";
-  waiting.abort();
+function change(changes, { redraw = false, pause = 0 } = {}) {
+  draft.update(changes);
+  if (redraw) drawnFields = "";
+  requests.abort();
   byId("answer").ariaBusy = "true";
+  byId("not-built").textContent = "";
   clearTimeout(timer);
-  timer = setTimeout(() => (latest = refresh()), redraw ? 0 : PAUSE);
+  timer = setTimeout(() => (latestRefresh = refresh()), pause);
+}
+
+function type(name, typed) {
+  offerUndo(null);
+  change({ values: { ...draft.values, [name]: typed } }, { pause: TYPING_PAUSE });
+}
+
+function applyFix(fix) {
+  offerUndo(null);
+  change({ fixes: [...draft.fixes, fix] });
 }
 
 function drawFields({ fields, families }) {
   const names = fields.map((field) => field.name).join();
-  if (names === layout) return;
-  layout = names;
+  if (names === drawnFields) return;
+  drawnFields = names;
   const focused = form.contains(document.activeElement) && document.activeElement.id;
   const opened = [...form.querySelectorAll(":scope > details[open]")].map((each) => each.dataset.section);
   const sections = new Map();
-  for (const field of fields) {
+  for (const field of [...fields].sort((a, b) => a.is_folded - b.is_folded)) {
     if (!sections.has(field.section)) {
-      const section = element("details", { open: !FOLDED.includes(field.section) || opened.includes(field.section) });
+      const section = element("details", { open: !field.is_folded || opened.includes(field.section) });
       section.dataset.section = field.section;
       section.append(element("summary", {}, element("h2", { textContent: field.section })));
       sections.set(field.section, section);
     }
-    const value = values[field.name] ?? field.default;
-    sections.get(field.section).append(makeField(field, value, (typed) => change({ [field.name]: typed }), families));
+    const value = draft.values[field.name] ?? field.default;
+    sections.get(field.section).append(makeField(field, value, (typed) => type(field.name, typed), families));
     if (value !== field.default) sections.get(field.section).open = true;
   }
-  const isFolded = (section) => FOLDED.includes(section.dataset.section);
-  form.replaceChildren(...[...sections.values()].sort((a, b) => isFolded(a) - isFolded(b)));
+  form.replaceChildren(...sections.values());
   if (focused) byId(focused)?.focus();
 }
 
+// Each element whose id is a field's key and then this ending, with that key.
+function placesFor(ending) {
+  return [...form.querySelectorAll(`[id$='${ending}']`)].map((place) => [place.id.slice(0, -ending.length), place]);
+}
+
 function showErrors(errors) {
-  for (const place of form.querySelectorAll(".error")) {
-    const key = place.id.replace(/\.error$/, "");
+  for (const [key, place] of placesFor(".error")) {
     place.textContent = errors[key] ? sentence(errors[key]) : "";
     byId(key).ariaInvalid = errors[key] ? "true" : null;
     let fold = errors[key] && place.closest("details");
@@ -65,25 +80,10 @@ function showErrors(errors) {
   }
 }
 
-function showPlots(plots) {
-  for (const place of form.querySelectorAll("[id$='.plot']")) {
-    const plot = plots[place.id.replace(/\.plot$/, "")];
-    place.replaceChildren(...(plot ? [density(plot)] : []));
-  }
-}
-
-function showAnswer({ headline, basis, facts = [], cautions = [], chart, error }) {
-  const terms = facts.flatMap(([name, value]) => [element("dt", { textContent: name }), element("dd", { textContent: value })]);
-  const parts = [
-    error ? element("p", { className: "error", textContent: sentence(error) }) : element("p", { className: "headline", textContent: headline }),
-    terms.length && element("dl", {}, ...terms),
-    chart?.points.length > 1 && curve(chart),
-    ...cautions.map((words) => element("p", { className: "caution", textContent: words })),
-    basis && element("p", { className: "quiet", textContent: basis }),
-  ];
-  byId("answer").replaceChildren(...parts.filter(Boolean));
-  byId("answer").ariaBusy = "false";
-  byId("glance").textContent = headline ?? "There is no answer yet.";
+// Show how each lifetime and each list was understood.
+function showEchoes({ plots, lists }) {
+  for (const [key, place] of placesFor(".plot")) place.replaceChildren(...(plots[key] ? [density(plots[key])] : []));
+  for (const [key, place] of placesFor(".list")) place.textContent = lists[key] ?? "";
 }
 
 // Once the unit of time is known, the labels name it.
@@ -94,41 +94,47 @@ function showUnits({ unit, per }) {
   }
 }
 
-async function refreshSheet(described, request, signal) {
-  const options = described.fields.filter((field) => field.section === FOLDED[0] || field.name === "time_unit");
-  const wanted = JSON.stringify(options.map((field) => values[field.name]));
-  if (wanted === reading) return true;
-  const sheet = await post("/api/sheet", request, signal);
-  if (!sheet) return false;
-  showSheet(sheet, (sets) => change(sets, true));
-  [reading, isRefused] = [wanted, sheet.refused];
+async function refreshSheet(request, signal) {
+  const options = JSON.stringify([...readingOptions, "time_unit"].map((name) => draft.values[name]));
+  if (options === sheetOptions) return true;
+  const reply = await post("/api/sheet", request, signal);
+  if (!reply) return false;
+  [sheet, sheetOptions] = [reply, options];
+  showSheet(sheet, applyFix);
   return true;
 }
 
-// Bring the page up to date with the values. Return whether a report can be built from them.
+// Bring the page up to date with the draft. Return whether a report can be built from it.
 async function refresh() {
   timer = null;
-  const { signal } = (waiting = new AbortController());
-  const request = { page, upload, values };
-  const described = await post("/api/fields", request, signal);
+  const { signal } = (requests = new AbortController());
+  const described = await post("/api/fields", { page, upload, values: draft.values, fixes: draft.fixes }, signal);
   if (!described) return false;
-  trouble("");
+  if (draft.fixes.length) {
+    draft.update({ values: described.values, fixes: [] });
+    drawnFields = "";
+    sheetOptions = null;
+  }
+  readingOptions = described.fields.filter((field) => field.is_reading_option).map((field) => field.name);
+  showTrouble("");
   drawFields(described);
   showErrors(described.errors);
-  showPlots(described.plots);
+  showEchoes(described);
+
+  const request = { page, upload, values: draft.values };
   if (upload) {
     byId("file-name").textContent = described.file_name;
-    if (!(await refreshSheet(described, request, signal))) return false;
+    if (!(await refreshSheet(request, signal))) return false;
   }
-  if (isRefused || Object.keys(described.errors).length) {
-    showAnswer({ error: isRefused ? "The file cannot be read yet: see above" : "Correct the marked fields to see the answer" });
+  if (sheet?.refused || Object.keys(described.errors).length) {
+    showAnswer({ error: sheet?.refused ? "The file cannot be read yet: see above" : "Correct the marked fields to see the answer" });
     return false;
   }
   const answer = await post("/api/answer", request, signal);
   if (!answer) return false;
   showAnswer(answer);
   showUnits(answer);
-  if (answer.field) showErrors({ [answer.field]: answer.error });
+  showErrors(answer.errors ?? {});
   return !answer.error || answer.is_slow;
 }
 
@@ -136,49 +142,83 @@ async function build() {
   byId("build").ariaDisabled = "true";
   if (timer) {
     clearTimeout(timer);
-    latest = refresh();
+    latestRefresh = refresh();
   }
   // A slow preview is no reason to wait: the run checks the values too.
-  const isReady = await Promise.race([latest, new Promise((resolve) => setTimeout(resolve, 2000, true))]);
-  if (isReady && (await post("/api/runs", { page, upload, values }))) {
+  const isReady = await Promise.race([latestRefresh, new Promise((resolve) => setTimeout(resolve, PREVIEW_WAIT, true))]);
+  if (isReady && (await post("/api/runs", { page, upload, values: draft.values, fixes: draft.fixes }))) {
     await watchRuns(page);
     byId("runs-title").focus();
-    byId("runs").querySelector("li").scrollIntoView({ block: "center" });
+    byId("runs").querySelector("li")?.scrollIntoView({ block: "center" });
   } else {
-    (form.querySelector("[aria-invalid]") ?? document.querySelector(".refused button"))?.focus();
+    const cause = form.querySelector("[aria-invalid]") ?? document.querySelector(".refused button");
+    byId("not-built").textContent = cause ? "Nothing was started. Put right what is marked first." : "Nothing was started. The message above says why.";
+    cause?.focus();
   }
   byId("build").ariaDisabled = null;
 }
 
-async function reopen(id) {
-  const run = (await ask("/api/runs"))?.runs.find((each) => each.id === id);
-  values = run?.values ?? values;
-  query.delete("run");
-  history.replaceState(null, "", `?${query}`);
+function offerUndo(values) {
+  valuesBeforeReset = values;
+  byId("undo").hidden = !values;
 }
 
-// What has been typed goes with the user to another file, but for how the old one was read.
-function withNewFile(reply) {
-  const own = [...form.querySelectorAll(`[data-section="${FOLDED[0]}"] [id]`)].map((each) => each.id);
-  const kept = Object.entries(values).filter(([name]) => !own.includes(name));
-  sessionStorage.setItem(`${page} ${reply.upload}`, JSON.stringify(Object.fromEntries(kept)));
+// The answers about the file stay: they are facts about it, and have no defaults to go back to.
+function reset() {
+  offerUndo(valuesBeforeReset ?? draft.values);
+  change({ values: draft.valuesWhere((name) => readingOptions.includes(name)) }, { redraw: true });
+}
+
+function undoReset() {
+  change({ values: valuesBeforeReset }, { redraw: true });
+  offerUndo(null);
+  byId("reset").focus();
+}
+
+// Whether another file is this one again, corrected: most of its headings are the same.
+async function isTheSameTable(newUpload) {
+  const headings = sheet?.columns?.map((column) => column.heading) ?? [];
+  const other = await post("/api/sheet", { page, upload: newUpload, values: draft.values });
+  const shared = other?.columns?.filter((column) => headings.includes(column.heading)) ?? [];
+  return shared.length > headings.length / 2;
+}
+
+// What has been typed goes with the user to another file. So do the answers about the old file,
+// if they suit the new one.
+async function addressWithFile(reply) {
+  const hasAnswers = readingOptions.some((name) => draft.values[name]);
+  const keepsAnswers = hasAnswers && (await isTheSameTable(reply.upload));
+  new Draft(page, reply.upload).update({
+    values: draft.valuesWhere((name) => keepsAnswers || !readingOptions.includes(name)),
+    note: keepsAnswers ? "This file has the last one’s headings, so your answers about that one are kept." : "",
+  });
   return `/form/${page}?upload=${reply.upload}`;
 }
 
-if (query.has("run")) await reopen(query.get("run"));
-forgetToken();
-acceptFiles(withNewFile);
-if (upload) {
+function offerKinds() {
+  const kind = byId("kind");
   byId("kind-label").hidden = false;
-  byId("kind").value = page;
-  byId("kind").addEventListener("change", () => location.assign(`/form/${byId("kind").value}?upload=${upload}`));
-  byId("sheet").replaceChildren(element("p", { className: "quiet", textContent: "Reading it…" }));
+  kind.value = page;
+  kind.addEventListener("change", () => location.assign(`/form/${kind.value}?upload=${upload}`));
+  // Back brings the page again with the menu as it was left.
+  addEventListener("pageshow", () => (kind.value = page));
+}
+
+if (query.has("run") && draft.isNew) {
+  const run = (await ask("/api/runs"))?.runs.find((each) => each.id === query.get("run"));
+  if (run) draft.update({ values: run.values });
+}
+forgetToken();
+acceptFiles(addressWithFile);
+if (upload) {
+  offerKinds();
+  byId("file-note").textContent = draft.note;
+  byId("first-rows").replaceChildren(element("p", { className: "quiet", textContent: "Reading it…" }));
 }
 form.addEventListener("submit", (event) => event.preventDefault());
 byId("build").addEventListener("click", () => byId("build").ariaDisabled || build());
-byId("reset").addEventListener("click", () => {
-  values = {};
-  change({}, true);
-});
-change({}, true);
+byId("reset").addEventListener("click", reset);
+byId("undo").addEventListener("click", undoReset);
+addEventListener("online", () => change({}));
+change({});
 watchRuns(page);

@@ -1,7 +1,7 @@
 // The list of runs. It is asked for again every second while any of them is under way.
-import { ask, element, post, sentence, title } from "./common.js";
+import { ask, byId, element, post, sentence, showTrouble, title } from "./common.js";
 
-const section = document.getElementById("runs");
+const section = byId("runs");
 const STATES = {
   waiting: "Waiting its turn",
   running: "Running",
@@ -12,6 +12,7 @@ const STATES = {
 };
 const items = new Map();
 let timer;
+let wasOffline = false;
 
 function isActive(run) {
   return run.state === "waiting" || run.state === "running";
@@ -41,7 +42,7 @@ function actions(run, page) {
   return [
     link(`${folder}/out/html/book/${run.page}.html`, "Open the report", { ...first, target: "_blank" }),
     link(`${folder}/report.html`, "Save as one file", { download: "" }),
-    link(`${folder}/out/results.csv`, "results.csv", { download: "" }),
+    ...run.spreadsheets.map((name) => link(`${folder}/out/${name}`, name, { download: "" })),
     reopen,
   ];
 }
@@ -50,12 +51,14 @@ function fill(item, run, page) {
   const hadFocus = item.contains(document.activeElement);
   const when = new Date(run.started).toLocaleString([], { dateStyle: "medium", timeStyle: "short" });
   const command = element("pre", { textContent: run.command });
+  const isPartly = run.state === "done" && run.message;
+  const state = isPartly ? { className: "state partly", textContent: "Done, but for some rows" } : { className: `state ${run.state}`, textContent: STATES[run.state] };
   item.dataset.state = run.state;
   item.replaceChildren(
     element("div", { className: "bar" },
       element("h3", { textContent: [title(run.page), run.file_name].filter(Boolean).join(": ") }),
       element("span", { className: "quiet", textContent: when }),
-      element("span", { className: `state ${run.state}`, textContent: STATES[run.state], role: "status" }),
+      element("span", { ...state, role: "status" }),
     ),
     ...(isActive(run) ? [element("progress", { ariaLabel: "Progress" })] : []),
     element("p", { className: isActive(run) ? "message quiet" : "message error" }),
@@ -69,9 +72,23 @@ function fill(item, run, page) {
 // Show the runs of one page, or all of them.
 export async function watchRuns(page) {
   const reply = await ask("/api/runs");
-  if (!reply) return;
-  const runs = reply.runs.filter((run) => !page || run.page === page);
+  if (reply) {
+    if (wasOffline) showTrouble("");
+    showRuns(reply.runs.filter((run) => !page || run.page === page), page);
+  }
+  wasOffline = !reply;
+  clearTimeout(timer);
+  // With no reply, the runs that were under way are asked for again.
+  if (section.querySelector("progress")) timer = setTimeout(() => watchRuns(page), 1000);
+}
+
+function showRuns(runs, page) {
   section.hidden = !runs.length;
+  for (const [id, item] of items) {
+    if (runs.some((run) => run.id === id)) continue;
+    item.remove();
+    items.delete(id);
+  }
   for (const run of [...runs].reverse()) {
     if (!items.has(run.id)) {
       items.set(run.id, element("li", { className: "card" }));
@@ -80,12 +97,6 @@ export async function watchRuns(page) {
     const item = items.get(run.id);
     if (item.dataset.state !== run.state) fill(item, run, page);
     item.querySelector(".message").textContent = run.message && sentence(run.message);
-    const [, cell, cells] = run.message.match(/cell (\d+) of (\d+)/) ?? [];
-    const bar = item.querySelector("progress");
-    // The rendering follows the cells, and takes about a quarter of the time.
-    if (bar && cell) bar.value = (0.75 * cell) / cells;
-    if (bar && run.message.startsWith("rendering")) bar.value = 0.85;
+    if (isActive(run) && run.share_done !== null) item.querySelector("progress").value = run.share_done;
   }
-  clearTimeout(timer);
-  if (runs.some(isActive)) timer = setTimeout(() => watchRuns(page), 1000);
 }

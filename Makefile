@@ -8,7 +8,7 @@ UV := uv==0.13.15
 install = $(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/python -c constraints.txt -e "$(1)" \
 	|| $(BIN)/python -m pip install --quiet -c constraints.txt -e "$(1)"
 
-.PHONY: book test lint check wheel bench lowest setup lock
+.PHONY: book test quick lint check wheel bench lowest setup lock
 
 book: $(READY)
 	$(BIN)/inspection-book build
@@ -16,11 +16,14 @@ book: $(READY)
 test: $(READY)
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --dist loadfile
 
+quick: $(READY)
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto -m "not slow"
+
 lint: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/lint-imports --no-cache
-	$(BIN)/mypy --strict analysis
+	$(BIN)/mypy --strict analysis tools
 
 check: $(READY)
 	$(BIN)/inspection-book check

@@ -71,7 +71,11 @@ def _summarise_register(inputs: Inputs) -> _Summary:
 
 
 _KINDS = {
-    "your-data": _TableKind(headings.familiarity, life_tables.ROLES, _summarise_life_data),
+    "your-data": _TableKind(
+        headings.familiarity,
+        {role: label.capitalize() for role, label in life_tables.ROLES.items()},
+        _summarise_life_data,
+    ),
     "your-inspections": _TableKind(log_layout.familiarity, log_layout.ROLES, _summarise_log),
     REGISTER.name: _TableKind(
         registers.is_familiar,

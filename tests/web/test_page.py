@@ -29,7 +29,7 @@ def test_from_a_dropped_workbook_to_the_report_that_the_command_gives(page, tmp_
     expect(page.locator("#file-name")).to_have_text(f"{HOSTILE}.xlsx")
     question_on(page, "Shelved").get_by_role("button", name="had not failed").click()
     expect(page.get_by_label("Role of the column Status").locator(":checked")).to_have_text(
-        ROLES["event"]
+        ROLES["event"].capitalize()
     )
     page.get_by_label(f"Role of the column {HOSTILE}").select_option(label="Ignore it")
     expect(page.locator("#columns")).to_have_value(f'ignore="{HOSTILE}"')

@@ -5,7 +5,6 @@ import pytest
 from playwright.sync_api import expect
 
 import analysis as an
-from analysis.inputs.life_tables import ROLES
 from analysis.inputs.logs.unknown_words import LABELS
 from tests.life_data import workbook
 from tests.web.browsing import PATIENT, drop, field, question_on
@@ -55,7 +54,7 @@ def test_an_awkward_status_of_life_data_is_settled_by_its_button(page):
     drop(page, "lives.csv", table.to_csv(index=False).encode())
     question_on(page, "Gap over").get_by_role("button", name="had not failed").click()
     expect(page.locator(".question.refused")).to_have_count(0)
-    expect(page.locator("#first-rows")).to_contain_text("2 survivors")
+    expect(page.locator("#first-rows")).to_contain_text("2 survived")
 
 
 def test_answers_outlast_a_corrected_file_and_the_defaults_but_not_another_file(page):
@@ -79,7 +78,7 @@ def test_the_second_of_two_columns_with_one_heading_can_be_the_age(page):
     ages = an.Weibull(scale=900, shape=2).rvs(30, 0).round()
     lines = [f"{10 + row},{age},F" for row, age in enumerate(ages)]
     drop(page, "lives.csv", "\n".join(["Hours,Hours,Status", *lines]).encode())
-    field(page, "role.1").select_option(label=ROLES["time"])
+    field(page, "role.1").select_option(label="Age")
     expect(page.locator("#answer")).to_contain_text(f"{an.fit(ages).lifetime:.4g}")
 
 

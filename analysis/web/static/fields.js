@@ -80,7 +80,7 @@ function errorPlace(key) {
 function single(key, field, text, changed, families) {
   const usual = field.default && field.form === "text" ? ` Default: ${field.default}.` : "";
   const made = element("div", { className: "field" },
-    element("label", { htmlFor: key }, field.label, field.unit && unit(field)),
+    element("label", { htmlFor: key }, field.label, !["", "cost"].includes(field.unit) && unit(field)),
     control(key, field, text, changed, families),
     element("p", { id: `${key}.list`, className: "quiet echo" }),
     errorPlace(key),

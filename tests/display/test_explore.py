@@ -21,6 +21,7 @@ from analysis.papers.periodic_checks import overview as periodic_checks
 from analysis.papers.railway_contactors import overview as railway_contactors
 from analysis.papers.safety_valve import overview as safety_valve
 
+pytestmark = pytest.mark.slow
 STATIC = ROOT / "book" / "_static"
 
 

@@ -1,10 +1,10 @@
 """The table of cases of either delay-time paper: how they differ, and the trends claimed."""
 
 import math
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import NamedTuple
 
-from analysis.display.claims import Claim
+from analysis.display.claims import Claim, falls, rises
 from analysis.display.text import policy_label
 from analysis.lifetimes import Lifetime, Mixture
 from analysis.models.base import Model
@@ -18,8 +18,6 @@ _SYMBOLS = {
     "failure_cost": "failure cost",
     "inspection_cost": "inspection cost",
 }
-Policies = Sequence[Result]
-"""The best policies of some cases, in order."""
 NO_INSPECTIONS = "None of the policies compared makes periodic inspections."
 SAME_CASES = "With these inputs, two of the cases compared are the same."
 
@@ -66,25 +64,30 @@ def inspects(result: Result) -> bool:
     return result.has_interval and result.policy["replace_after"] > 1
 
 
-def intervals(policies: Policies) -> list[float]:
-    """List each policy's interval, T."""
-    return [each.policy["interval"] for each in policies]
+class Policies:
+    """The best policies of some cases, in order, and what the papers' trends say of them."""
 
+    def __init__(self, results: Sequence[Result]) -> None:
+        self.results = results
+        self.intervals = [each.policy["interval"] for each in results]
+        self.counts = [
+            0 if each.policy["interval"] == math.inf else each.policy["replace_after"]
+            for each in results
+        ]
+        """Each policy's M. No maintenance is written with M = ∞, but here it counts as 0."""
+        self.ages = [
+            interval * count if 0 < interval < math.inf else math.inf
+            for interval, count in zip(self.intervals, self.counts, strict=True)
+        ]
+        """Each policy's age of replacement, MT. Continuous watching has no such age."""
 
-def counts(policies: Policies) -> list[float]:
-    """List each policy's M. No maintenance is written with M = ∞, but here it counts as 0."""
-    return [
-        0 if each.policy["interval"] == math.inf else each.policy["replace_after"]
-        for each in policies
-    ]
+    def lengthen_interval(self) -> bool:
+        """Tell whether the interval grows from case to case."""
+        return rises(self.intervals)
 
-
-def ages(policies: Policies) -> list[float]:
-    """List each policy's age of replacement, MT. Continuous watching has no such age."""
-    return [
-        each.policy["interval"] * each.policy["replace_after"] if each.has_interval else math.inf
-        for each in policies
-    ]
+    def shorten_interval(self) -> bool:
+        """Tell whether the interval shrinks from case to case."""
+        return falls(self.intervals)
 
 
 def name_case(case: str, starred: Collection[str] = ()) -> str:
@@ -104,6 +107,10 @@ class Trend(NamedTuple):
     needs_inspections: bool = True
     """Whether the claim is untested if none of its cases has periodic inspections."""
 
+    def is_solved(self, optima: Mapping[str, Result]) -> bool:
+        """Tell whether every case of the trend has a best policy."""
+        return all(case in optima for case in self.cases)
+
     def judge(
         self,
         systems: Mapping[str, Model],
@@ -115,7 +122,7 @@ class Trend(NamedTuple):
         evidence = " ".join(
             f"{name_case(case, starred)}: {self.quote(optima[case])}." for case in self.cases
         )
-        holds = self.test(policies)
+        holds = self.test(Policies(policies))
         untested = ""
         if len({systems[case] for case in self.cases}) < len(self.cases):
             untested = SAME_CASES
@@ -124,8 +131,3 @@ class Trend(NamedTuple):
         elif any(case in starred for case in self.cases):
             untested = f"On values that we chose, it {'holds' if holds else 'does not hold'}."
         return Claim(self.id, self.wording, evidence, holds, untested=untested)
-
-
-def keep_solved(trends: Iterable[Trend], optima: Mapping[str, Result]) -> list[Trend]:
-    """Keep the trends all of whose cases have a best policy."""
-    return [trend for trend in trends if all(case in optima for case in trend.cases)]

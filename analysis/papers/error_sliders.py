@@ -1,7 +1,7 @@
 """The cost of a delay-time system against its interval, as the inspections' errors change."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import product
 from typing import Any
@@ -9,18 +9,8 @@ from typing import Any
 import numpy as np
 
 from analysis.core.types import Array
-from analysis.display.explore import (
-    Axis,
-    Frame,
-    Reading,
-    Scene,
-    Slider,
-    Trace,
-    find_extent,
-    find_lowest_points,
-    read_interval,
-    try_within_limits,
-)
+from analysis.display import explore
+from analysis.display.explore import Axis, Frame, Reading, Scene, Trace
 from analysis.display.text import brief, digits, per
 from analysis.models.delay_time import DelayTimeSystem
 from analysis.models.results import Result
@@ -28,28 +18,37 @@ from analysis.models.results import Result
 _MOST_COUNTED = 30
 """Past this M, the cost is too near that of M = ∞ for a plot to show the difference."""
 _POINTS = 48
+_LABELS = {
+    "false_positive": "Chance of a false alarm, α",
+    "missed_defect": "Chance of missing a defect, β",
+    "missed_failure": "Chance of missing a failure, β₂",
+}
 
 
-def make_errors_scene(
-    system: DelayTimeSystem, sliders: Mapping[str, Slider[float]], unit: str
-) -> Scene:
-    """Make the figure. Each of the ``sliders`` is under the name of the chance that it sets."""
+def make_errors_scene(system: DelayTimeSystem, unit: str, **stops: Sequence[float]) -> Scene:
+    """Make the figure, with a slider over the ``stops`` of each chance of error that is named."""
+    sliders = {
+        name: explore.make_slider(_LABELS[name], getattr(system, name), usual)
+        for name, usual in stops.items()
+    }
     settings: list[dict[str, Any]] = [
         dict(zip(sliders, values, strict=True))
         for values in product(*(slider.values for slider in sliders.values()))
     ]
     systems = [replace(system, **setting) for setting in settings]
-    optima = [try_within_limits(each.optimize) for each in systems]
+    optima = [explore.try_within_limits(each.optimize) for each in systems]
     found = [best for best in optima if best]
 
-    shortest, longest = find_extent((best.first_inspection for best in found), system.mean_life)
+    shortest, longest = explore.find_extent(
+        (best.first_inspection for best in found), system.mean_life
+    )
     intervals = np.geomspace(shortest / 3, 2.5 * longest, _POINTS)
     frames = [
-        try_within_limits(_make_frame, each, best, intervals, unit) if best else None
+        explore.try_within_limits(_make_frame, each, best, intervals, unit) if best else None
         for each, best in zip(systems, optima, strict=True)
     ]
     costs = [system.loss(best) for best in found]
-    _, most = find_extent(costs + find_lowest_points(frames))
+    _, most = explore.find_extent(costs + explore.find_lowest_points(frames))
     # A policy with no inspection makes no error, so no slider moves these two.
     by_age = system.sweep(interval=intervals, replace_after=1)["cost_rate"]
     neglect = system.loss(system.evaluate(interval=math.inf))
@@ -82,7 +81,7 @@ def _make_frame(system: DelayTimeSystem, best: Result, grid: Array, unit: str) -
             Trace("best policy", "best", [interval], [cost]),
         ],
         readings=[
-            read_interval("Best interval, T", interval, unit),
+            explore.read_interval("Best interval, T", interval, unit),
             Reading("Best count, M", count, count_text),
             Reading(f"Cost {per(unit)}", cost, digits(cost)),
         ],

@@ -7,7 +7,7 @@ import pytest
 
 from analysis.display.claims import falls, never_rises, rises
 from analysis.ledger.results import Qualifier
-from analysis.papers.cases import ages, counts
+from analysis.papers.cases import Policies
 from analysis.papers.railway_contactors import claims as railway
 from tests.notebooks import run_cells
 
@@ -168,8 +168,8 @@ def test_the_error_of_a_search_is_no_trend():
 
 def test_no_maintenance_has_no_inspections_and_continuous_watching_no_age():
     policies = [policy(math.inf, math.inf), policy(math.inf, 0), policy(3, 2)]
-    assert counts(policies) == [0, math.inf, 3]
-    assert ages(policies) == [math.inf, math.inf, 6]
+    assert Policies(policies).counts == [0, math.inf, 3]
+    assert Policies(policies).ages == [math.inf, math.inf, 6]
 
 
 @pytest.mark.parametrize(
@@ -184,8 +184,8 @@ def test_no_maintenance_has_no_inspections_and_continuous_watching_no_age():
         (railway.inspects_less, [2, 2, 1], [178, 181, 383], True),
         (railway.inspects_less, [2, 5, 3], [178, 181, 383], False),
         (railway.inspects_less, [2, INF], [178, INF], True),
-        (railway.lengthens_interval, [1, 2, 3], [327, 181, 161], False),
-        (railway.lengthens_interval, [9, 3], [57, 161], True),
+        (Policies.lengthen_interval, [1, 2, 3], [327, 181, 161], False),
+        (Policies.lengthen_interval, [9, 3], [57, 161], True),
         (railway.replaces_earlier, [2, 1, 1], [181, 136, 115], True),
         (railway.replaces_earlier, [2, 3], [181, 100], False),
         (railway.replaces_earlier, [INF, INF], [23, 17], False),
@@ -194,4 +194,4 @@ def test_no_maintenance_has_no_inspections_and_continuous_watching_no_age():
     ],
 )
 def test_a_trend_reads_an_infinite_m_or_t_for_what_it_means(trend, counts, intervals, holds):
-    assert trend(list(map(policy, counts, intervals))) == holds
+    assert trend(Policies(list(map(policy, counts, intervals)))) == holds

@@ -9,17 +9,8 @@ from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
 from analysis.core.types import Array
-from analysis.display.explore import (
-    Axis,
-    Frame,
-    Reading,
-    Scene,
-    Trace,
-    find_extent,
-    make_slider,
-    read_interval,
-    try_within_limits,
-)
+from analysis.display import explore
+from analysis.display.explore import Axis, Frame, Reading, Scene, Trace
 from analysis.display.figures import legend_below
 from analysis.display.page import Page
 from analysis.display.tables import table
@@ -107,15 +98,15 @@ def make_scene(item: CheckingSchedule, until: float, unit: str) -> Scene:
     The figure ends at the age by which a share ``until`` of the items has failed.
     """
     own = item.inspection_cost
-    costs = make_slider("Cost of a check, c", own, (factor * own for factor in _FACTORS))
+    costs = explore.make_slider("Cost of a check, c", own, (factor * own for factor in _FACTORS))
     last_age = float(item.life.ppf(until))
     frames = [
-        try_within_limits(_make_frame, replace(item, inspection_cost=cost), last_age, unit)
+        explore.try_within_limits(_make_frame, replace(item, inspection_cost=cost), last_age, unit)
         for cost in costs.values
     ]
     traces = [trace for frame in frames if frame for trace in frame.traces if np.size(trace.x)]
-    _, latest = find_extent([last_age, *(np.min(trace.x) for trace in traces)])
-    _, longest = find_extent(np.max(trace.y) for trace in traces)
+    _, latest = explore.find_extent([last_age, *(np.min(trace.x) for trace in traces)])
+    _, longest = explore.find_extent(np.max(trace.y) for trace in traces)
     return Scene(
         sliders=[costs],
         frames=frames,
@@ -129,7 +120,7 @@ def make_scene(item: CheckingSchedule, until: float, unit: str) -> Scene:
 
 def _make_frame(item: CheckingSchedule, last_age: float, unit: str) -> Frame:
     best = item.optimize()
-    rule = try_within_limits(lambda: kaio_osaki_times(item, until=_EVERY_ITEM))
+    rule = explore.try_within_limits(lambda: kaio_osaki_times(item, until=_EVERY_ITEM))
     extra = math.nan
     if rule is not None:
         extra = item.evaluate(times=rule).cycle_cost / best.cycle_cost - 1
@@ -141,7 +132,7 @@ def _make_frame(item: CheckingSchedule, last_age: float, unit: str) -> Frame:
             ),
         ],
         readings=[
-            read_interval("Best first check", best.times[0], unit),
+            explore.read_interval("Best first check", best.times[0], unit),
             Reading("Expected cost", best.cycle_cost, digits(best.cycle_cost)),
             Reading("The rule adds", extra, "—" if rule is None else percent(extra, 2)),
         ],

@@ -12,6 +12,7 @@ from analysis.display.page import Page
 from analysis.display.tables import table
 from analysis.display.text import brief, digits, fixed, listed, percent, say
 from analysis.models.checking import CheckingResult, CheckingSchedule
+from analysis.papers.checking_schedules import arithmetic
 from analysis.papers.checking_schedules.arithmetic import (
     BARLOW_STEPS,
     CHANCE_DECIMALS,
@@ -19,14 +20,6 @@ from analysis.papers.checking_schedules.arithmetic import (
     COST_STEPS,
     SEARCH_STEP,
     TIME_DECIMALS,
-    compute_feet,
-    find_barlow_start,
-    find_fitting_chances,
-    find_time_before_last,
-    list_printed_times,
-    rebuild,
-    recur_backward,
-    search_barlow_in_steps,
 )
 from analysis.papers.checking_schedules.perfect import COLUMNS, RULES
 
@@ -41,10 +34,10 @@ class TableOne:
     def __init__(self, page: Page, item: CheckingSchedule, schedules: Mapping[str, Array]) -> None:
         self._page = page
         self._schedules = {id: schedules[name] for id, name in COLUMNS.items() if name in schedules}
-        self._feet = compute_feet(item, self._schedules)
-        self._evidence = None
+        self._feet = arithmetic.compute_feet(item, self._schedules)
+        self._causes = None
         if page.ledger.applies("table1.b_low.t1"):
-            self._evidence = Evidence(page, item, self._schedules)
+            self._causes = Causes(page, item, self._schedules)
 
     def show_times(self, best: CheckingResult) -> None:
         """Record and show each column's times, beside the optimum's."""
@@ -67,13 +60,13 @@ class TableOne:
         cells: list[str] = []
         for index, time in enumerate(self._schedules[column][:_MOST_ROWS]):
             id = f"table1.{column}.t{index + 1}"
-            has_grounds = self._page.ledger.applies(id)
-            grounds = (
-                self._evidence.explain_time(column, index) if self._evidence and has_grounds else {}
+            is_printed = self._page.ledger.applies(id)
+            explanation = (
+                self._causes.explain_time(column, index) if self._causes and is_printed else {}
             )
             quantity = f"{COLUMNS[column]}, time {index + 1}"
             text = digits(time, _DIGITS)
-            cells.append(self._page.compare(id, time, text, quantity=quantity, **grounds))
+            cells.append(self._page.compare(id, time, text, quantity=quantity, **explanation))
         return cells
 
     def _say_how_close(self) -> None:
@@ -82,7 +75,7 @@ class TableOne:
             abs(time / printed.value - 1)
             for column, times in self._schedules.items()
             for time, printed in zip(
-                times, list_printed_times(ledger.published, column), strict=False
+                times, arithmetic.list_printed_times(ledger.published, column), strict=False
             )
             if ledger.applies(printed.id)
         ]
@@ -101,9 +94,9 @@ class TableOne:
         for column, foot in self._feet.items():
             rows.append([COLUMNS[column]])
             for name, value in foot._asdict().items():
-                grounds = self._evidence.explain_foot(column, name) if self._evidence else {}
+                explanation = self._causes.explain_foot(column, name) if self._causes else {}
                 id = f"table1.{column}.{name}"
-                rows[-1].append(page.compare(id, value, digits(value, _DIGITS), **grounds))
+                rows[-1].append(page.compare(id, value, digits(value, _DIGITS), **explanation))
         table(
             f"""The costs up to the last listed check, for {page.whose} inputs. The errors
             are relative to the first row, in the paper’s units: 1% is 1,000,000 for the cost, and
@@ -121,7 +114,7 @@ class TableOne:
 
     def show_differences(self) -> None:
         """Give the account of each cause, and each number that we do not reproduce."""
-        self._page.differences(self._evidence.describe_causes() if self._evidence else None)
+        self._page.differences(self._causes.describe_causes() if self._causes else None)
 
 
 def _tabulate_times(caption: str, columns: Mapping[str, Sequence[str]], folded: bool) -> None:
@@ -130,7 +123,7 @@ def _tabulate_times(caption: str, columns: Mapping[str, Sequence[str]], folded: 
     table(caption, ["Check", *columns], numbered, folded=folded, source="Table I")
 
 
-class Grounds(TypedDict, total=False):
+class Explanation(TypedDict, total=False):
     """What the ledger is told of one number."""
 
     causes: dict[str, float]
@@ -139,7 +132,7 @@ class Grounds(TypedDict, total=False):
     trivial: str
 
 
-class Evidence:
+class Causes:
     """The causes, for a run with Table I's inputs. ``schedules`` are ours, by column."""
 
     def __init__(self, page: Page, item: CheckingSchedule, schedules: Mapping[str, Array]) -> None:
@@ -148,11 +141,13 @@ class Evidence:
         self._until: float = page.inputs.until
         self._shrink: float = page.inputs.shrink * item.inspection_cost / item.downtime_cost
         self._published = page.ledger.published
-        self._printed = {column: list_printed_times(self._published, column) for column in COLUMNS}
+        self._printed = {
+            column: arithmetic.list_printed_times(self._published, column) for column in COLUMNS
+        }
         self._accepted = (schedules["b_low"][0], schedules["b_high"][0])
-        self._rebuilt = rebuild(item, self._accepted, self._until, self._published)
+        self._rebuilt = arithmetic.rebuild(item, self._accepted, self._until, self._published)
 
-    def explain_time(self, column: str, index: int) -> Grounds:
+    def explain_time(self, column: str, index: int) -> Explanation:
         """Give the cause for one time of a column, counted from 0."""
         if column == "ny":
             return self._explain_nakagawa_yasui(index)
@@ -169,12 +164,12 @@ class Evidence:
         )
         return {"fitted": {cause: time}}
 
-    def _explain_nakagawa_yasui(self, index: int) -> Grounds:
+    def _explain_nakagawa_yasui(self, index: int) -> Explanation:
         times = self._rebuilt.times["ny"]
         if index == times.size - 1:
             return {"trivial": "It is the value from which the rule starts."}
         if index == times.size - 2:  # the cause of the others takes this one from the table
-            time = find_time_before_last(self._item, times[-1], self._shrink)
+            time = arithmetic.find_time_before_last(self._item, times[-1], self._shrink)
             return {"causes": {"rounding the last time before it is used": time}}
         cause = (
             f"working back from the printed time {times.size - 1}, and rounding each time to "
@@ -182,7 +177,7 @@ class Evidence:
         )
         return {"fitted": {cause: times[index]}}
 
-    def explain_foot(self, column: str, row: str) -> Grounds:
+    def explain_foot(self, column: str, row: str) -> Explanation:
         """Give the cause for one of the rows at the foot of a column."""
         if column == "b_low" and row != "cost":
             return {"trivial": "The errors are measured from this column, so its own are 0."}
@@ -216,15 +211,18 @@ class Evidence:
         return sum(printed.matches(time) for printed, time in pairs)
 
     def _count_barlow_matches(self, steps: int) -> int:
-        smallest, largest = search_barlow_in_steps(self._item, self._accepted, self._until, steps)
+        smallest, largest = arithmetic.search_barlow_in_steps(
+            self._item, self._accepted, self._until, steps
+        )
         return self._count_matches("b_low", smallest) + self._count_matches("b_high", largest)
 
     def _describe_barlow(self) -> str:
         count = len(self._printed["b_low"]) + len(self._printed["b_high"])
+        start = arithmetic.find_barlow_start(self._item, BARLOW_STEPS)
         fewer, more = BARLOW_STEPS - 2, BARLOW_STEPS + 2
         return f"""**Barlow.** The algorithm starts from the age by which the expected cost of
             downtime equals that of a check. {{term}}`Simpson's rule` in {BARLOW_STEPS} steps puts
-            that age at {fixed(find_barlow_start(self._item, BARLOW_STEPS), 7)}. We step down from
+            that age at {fixed(start, 7)}. We step down from
             there by {SEARCH_STEP}, and keep the smallest and the largest first time that the
             algorithm accepts. That gives {self._count_barlow_matches(BARLOW_STEPS)} of the {count}
             printed times. We fitted the {BARLOW_STEPS}: with {fewer} steps
@@ -242,7 +240,7 @@ class Evidence:
             for only about 1 time in {1 / luck:.0f}."""
 
     def _describe_one_chance(self) -> str:
-        least, greatest = find_fitting_chances(self._item, self._printed["ms"])
+        least, greatest = arithmetic.find_fitting_chances(self._item, self._printed["ms"])
         if least <= greatest:
             return f"Any p from {least:.8f} to {greatest:.8f} gives the whole column."
         return (
@@ -260,7 +258,7 @@ class Evidence:
 
     def _describe_nakagawa_yasui(self) -> str:
         times, ours = self._rebuilt.times["ny"], self._schedules["ny"]
-        from_ours = recur_backward(self._item, ours[-1], ours[-2])
+        from_ours = arithmetic.recur_backward(self._item, ours[-1], ours[-2])
         return f"""**Nakagawa and Yasui.** We work backward from the last two times, and round each
             time to {TIME_DECIMALS} decimals before we use it. That gives
             {self._count_matches("ny", times[:-2])} of the {times.size - 2} earlier times. But it

@@ -8,16 +8,7 @@ from analysis.display.page import Page
 from analysis.display.text import brief, digits, listed
 from analysis.models.protection_results import ProtectionResult
 from analysis.models.results import Result
-from analysis.papers.cases import (
-    SAME_CASES,
-    Policies,
-    Trend,
-    ages,
-    counts,
-    inspects,
-    intervals,
-    keep_solved,
-)
+from analysis.papers.cases import SAME_CASES, Policies, Trend, inspects
 from analysis.papers.isolation_valve.table_two import (
     BASE,
     DOWNTIME_CASES,
@@ -41,23 +32,15 @@ def _quote_cost(result: Result) -> str:
 
 
 def _relaxes(policies: Policies) -> bool:
-    return rises(intervals(policies)) and falls(counts(policies)) and falls(ages(policies))
-
-
-def _lengthens_interval(policies: Policies) -> bool:
-    return rises(intervals(policies))
-
-
-def _shortens_interval(policies: Policies) -> bool:
-    return falls(intervals(policies))
+    return rises(policies.intervals) and falls(policies.counts) and falls(policies.ages)
 
 
 def _loses_availability(policies: Policies) -> bool:
-    return rises(1 - each.measures["availability"] for each in policies)
+    return rises(1 - each.measures["availability"] for each in policies.results)
 
 
 def _ends_cheapest(policies: Policies) -> bool:
-    *others, last = (each.measures["cost_rate"] for each in policies)
+    *others, last = (each.measures["cost_rate"] for each in policies.results)
     return last < min(others)
 
 
@@ -67,7 +50,7 @@ _OF_THE_BEST = (
         "A less predictable defect calls for shorter intervals. The most predictable calls for "
         "replacement by age alone.",
         ("1", "3"),
-        lambda policies: _lengthens_interval(policies) and counts(policies)[-1] == 1,
+        lambda policies: policies.lengthen_interval() and policies.counts[-1] == 1,
     ),
     Trend("false_positive", "As α grows, T grows while M and MT fall.", ("11", "12"), _relaxes),
     Trend("missed_defect", "As β₁ grows, T grows while M and MT fall.", ("7", "8"), _relaxes),
@@ -76,19 +59,19 @@ _OF_THE_BEST = (
         "delay",
         "A longer delay lengthens T and leaves M as it is.",
         ("4", "2", "5"),
-        lambda policies: _lengthens_interval(policies) and len(set(counts(policies))) == 1,
+        lambda policies: policies.lengthen_interval() and len(set(policies.counts)) == 1,
     ),
     Trend(
         "inspection_cost",
         "Inspecting pays over a range of inspection costs. We try half and double.",
         ("13", "2", "14"),
-        lambda policies: all(map(inspects, policies)),
+        lambda policies: all(map(inspects, policies.results)),
     ),
     Trend(
         "downtime_cost",
         "Dearer downtime means shorter intervals and earlier replacement.",
         DOWNTIME_CASES,
-        lambda policies: _shortens_interval(policies) and falls(ages(policies)),
+        lambda policies: policies.shorten_interval() and falls(policies.ages),
     ),
     Trend(
         "availability_false_positive",
@@ -108,7 +91,7 @@ _OF_THE_BEST = (
         "availability_missed_defect",
         "The best policy’s availability rises at first as β₁ grows.",
         ("7", "2"),
-        lambda policies: _loses_availability(policies[::-1]),
+        lambda policies: _loses_availability(Policies(policies.results[::-1])),
         _quote_availability,
     ),
     Trend(
@@ -129,7 +112,7 @@ _OF_THE_BEST = (
         "perfect_inspection",
         "Even perfect inspection leaves replacement by age worthwhile: M is finite.",
         ("6",),
-        lambda policies: ages(policies)[0] < math.inf,
+        lambda policies: policies.ages[0] < math.inf,
     ),
 )
 
@@ -139,21 +122,21 @@ _OF_INSPECTION_ALONE = (
         "pure_false_positive",
         "With inspection alone, T grows with α.",
         ("11", "12"),
-        _lengthens_interval,
+        Policies.lengthen_interval,
         _quote_interval,
     ),
     Trend(
         "pure_missed_defect",
         "With inspection alone, T falls as β₁ grows.",
         ("7", "8"),
-        _shortens_interval,
+        Policies.shorten_interval,
         _quote_interval,
     ),
     Trend(
         "pure_missed_failure",
         "With inspection alone, T falls as β₂ grows.",
         ("9", "10"),
-        _shortens_interval,
+        Policies.shorten_interval,
         _quote_interval,
     ),
 )
@@ -172,8 +155,10 @@ def show_claims(
     postponing: Mapping[float, Sequence[float]],
 ) -> None:
     """Test and show every claim. ``postponing`` holds the curves of Figure 6, by β₂."""
-    found = [_judge(trend, systems, optima) for trend in keep_solved(_OF_THE_BEST, optima)]
-    found += [_judge(trend, systems, pure) for trend in keep_solved(_OF_INSPECTION_ALONE, pure)]
+    found = [_judge(trend, systems, optima) for trend in _OF_THE_BEST if trend.is_solved(optima)]
+    found += [
+        _judge(trend, systems, pure) for trend in _OF_INSPECTION_ALONE if trend.is_solved(pure)
+    ]
     if BASE in repeated:
         found.append(_test_repeating(repeated[BASE]))
     found.append(_test_postponing(postponing))
@@ -183,10 +168,10 @@ def show_claims(
 def _judge(trend: Trend, systems: Systems, optima: Optima) -> Claim:
     """Test a trend, under the conditions that this paper adds."""
     claim = trend.judge(systems, optima, starred=OUR_CHOICE)
-    policies = [optima[case] for case in trend.cases]
-    if not all(each.has_interval for each in policies):
+    policies = Policies([optima[case] for case in trend.cases])
+    if not all(each.has_interval for each in policies.results):
         return claim._replace(untested="Maintenance does not pay in every case compared.")
-    if trend.id in _NEED_FINITE_M and math.inf in counts(policies):
+    if trend.id in _NEED_FINITE_M and math.inf in policies.counts:
         return claim._replace(untested="The claim is made for policies with a finite M.")
     # An error that the base case never makes cannot be removed.
     removes_nothing = any(systems[case] == systems[BASE] for case in trend.cases)
@@ -194,7 +179,7 @@ def _judge(trend: Trend, systems: Systems, optima: Optima) -> Claim:
 
 
 def _test_repeating(by_positives: Sequence[ProtectionResult]) -> Claim:
-    steps = intervals(by_positives)
+    steps = [result.interval for result in by_positives]
     spans = [result.positives * result.interval for result in by_positives]
     evidence = f"T is {listed(map(digits, steps))}. LT is {listed(map(digits, spans))}."
     holds = falls(steps) and rises(spans)

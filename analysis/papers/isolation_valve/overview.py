@@ -6,7 +6,7 @@ from itertools import combinations
 
 from matplotlib.axes import Axes
 
-from analysis.display.explore import Scene, make_slider
+from analysis.display.explore import Scene
 from analysis.display.figures import legend_below
 from analysis.display.page import Page
 from analysis.display.tables import table
@@ -48,9 +48,6 @@ _WAYS_OF_WAITING = {
     "repeated": "Cost, waiting for two positives",
     "postponed": "Cost, postponing by half the mean delay",
 }
-# Both take in the values of the chapter's Table II.
-_FALSE_POSITIVES = (0, 0.05, 0.1, 0.15, 0.2)
-_MISSED_FAILURES = (0, 0.1, 0.2, 0.4, 0.6)
 
 
 def find_first_crossing(lifetimes: Sequence[Weibull]) -> float:
@@ -166,9 +163,9 @@ def show_simulation(
 
 def make_scene(valve: ProtectionSystem, unit: str) -> Scene:
     """Make the figure with sliders: how unreliable a test may be, and still be worth making."""
-    alpha = make_slider("Chance of a false alarm, α", valve.false_positive, _FALSE_POSITIVES)
-    beta = make_slider("Chance of missing a failure, β₂", valve.missed_failure, _MISSED_FAILURES)
-    return make_errors_scene(valve, {"false_positive": alpha, "missed_failure": beta}, unit)
+    # The stops take in the values of the chapter's Table II.
+    alphas, betas = (0, 0.05, 0.1, 0.15, 0.2), (0, 0.1, 0.2, 0.4, 0.6)
+    return make_errors_scene(valve, unit, false_positive=alphas, missed_failure=betas)
 
 
 def write_answer(page: Page, best: ProtectionResult, by_age: ProtectionResult) -> str:

@@ -7,19 +7,8 @@ from itertools import product
 
 import numpy as np
 
-from analysis.display.explore import (
-    Axis,
-    Frame,
-    Reading,
-    Scene,
-    Slider,
-    Trace,
-    find_extent,
-    find_lowest_points,
-    make_slider,
-    read_interval,
-    try_within_limits,
-)
+from analysis.display import explore
+from analysis.display.explore import Axis, Frame, Reading, Scene, Slider, Trace
 from analysis.display.page import Page
 from analysis.display.tables import table
 from analysis.display.text import brief, digits, literal, per, percent, say
@@ -173,7 +162,7 @@ def _format_period(result: PeriodicResult, count: int) -> str:
 def make_scene(item: PeriodicChecks, unit: str) -> Scene:
     """Make the figure with sliders: how dear checks and a predictable life mislead the rule."""
     failed_life = item.downtime_cost * item.life.mean()
-    costs = make_slider(
+    costs = explore.make_slider(
         "Cost of a check",
         item.inspection_cost,
         (ratio * failed_life for ratio in _RATIOS),
@@ -181,13 +170,15 @@ def make_scene(item: PeriodicChecks, unit: str) -> Scene:
     )
     lives = _make_life_slider(item.life)
     frames = [
-        try_within_limits(_make_frame, replace(item, inspection_cost=cost, lifetime=life), unit)
+        explore.try_within_limits(
+            _make_frame, replace(item, inspection_cost=cost, lifetime=life), unit
+        )
         for cost, life in product(costs.values, lives.values)
     ]
     traces = [frame.traces for frame in frames if frame]
-    shortest, longest = find_extent(x for curve, _, _ in traces for x in np.ravel(curve.x))
+    shortest, longest = explore.find_extent(x for curve, _, _ in traces for x in np.ravel(curve.x))
     optima = [y for _, _, best in traces for y in np.ravel(best.y)]
-    least, most = find_extent(optima + find_lowest_points(frames))
+    least, most = explore.find_extent(optima + explore.find_lowest_points(frames))
     never = item.evaluate(interval=math.inf).cost_rate
     return Scene(
         sliders=[costs, lives],
@@ -208,7 +199,9 @@ def _make_life_slider(own: Lifetime) -> Slider[Lifetime]:
         return Weibull(scale=own.mean() / math.gamma(1 + 1 / shape), shape=shape)
 
     if isinstance(own, Weibull | Exponential):
-        shapes = make_slider("Weibull shape", own.shape if isinstance(own, Weibull) else 1, _SHAPES)
+        shapes = explore.make_slider(
+            "Weibull shape", own.shape if isinstance(own, Weibull) else 1, _SHAPES
+        )
         lives = list(map(weibull, shapes.values))
         lives[shapes.start] = own
         return Slider(shapes.label, tuple(lives), shapes.texts, shapes.start)
@@ -220,7 +213,7 @@ def _make_frame(item: PeriodicChecks, unit: str) -> Frame:
     best = item.optimize()
     rule = item.evaluate(interval=approximate_period(item, "U1"))
     marked = [result.interval for result in (best, rule) if result.has_interval]
-    shortest, longest = find_extent(marked, otherwise=item.life.mean())
+    shortest, longest = explore.find_extent(marked, otherwise=item.life.mean())
     periods = np.sort([*np.geomspace(shortest / _REACH, longest * _REACH, _POINTS), *marked])
     costs = [item.evaluate(interval=period).cost_rate for period in periods]
     extra = rule.cost_rate / best.cost_rate - 1
@@ -231,9 +224,9 @@ def _make_frame(item: PeriodicChecks, unit: str) -> Frame:
             Trace("best period", "best", [best.interval], [best.cost_rate]),
         ],
         readings=[
-            read_interval("Best period", best.interval, unit),
+            explore.read_interval("Best period", best.interval, unit),
             Reading(f"Cost {per(unit)}", best.cost_rate, digits(best.cost_rate)),
-            read_interval("The rule’s period", rule.interval, unit),
+            explore.read_interval("The rule’s period", rule.interval, unit),
             Reading("The rule adds", extra, percent(extra, 2)),
         ],
     )

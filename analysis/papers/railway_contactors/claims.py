@@ -17,23 +17,12 @@ from analysis.papers.cases import (
     NO_INSPECTIONS,
     Policies,
     Trend,
-    ages,
-    counts,
     inspects,
-    intervals,
-    keep_solved,
     label_policy,
     name_case,
     split_weak_and_strong,
 )
-from analysis.papers.railway_contactors.costs import (
-    PER,
-    ByCount,
-    Curves,
-    Optima,
-    Systems,
-    mtbf,
-)
+from analysis.papers.railway_contactors.costs import PER, ByCount, Curves, Optima, Systems, mtbf
 
 _NEAR = 0.05
 """What we take the paper's "near" and "insensitive" to mean, as a share."""
@@ -54,7 +43,9 @@ def show_claims(
 ) -> None:
     """Test and show every claim. ``held`` is the upper panel of Figure 5."""
     base, best, unit = systems["base"], optima["base"], page.inputs.time_unit
-    found = [trend.judge(systems, optima) for trend in keep_solved(_list_trends(base), optima)]
+    found = [
+        trend.judge(systems, optima) for trend in _list_trends(base) if trend.is_solved(optima)
+    ]
     if best.has_interval:
         found.append(_test_reliable_of_four(best, by_count, unit))
     found.append(_test_early_replacement(systems, unit))
@@ -90,31 +81,26 @@ def _find_unmet_conditions(base: CriticalSystem, optima: Optima) -> dict[str, st
     return unmet
 
 
-def lengthens_interval(policies: Policies) -> bool:
-    """Tell whether the interval grows from case to case."""
-    return rises(intervals(policies))
-
-
 def inspects_less(policies: Policies) -> bool:
     """Tell whether the interval grows, and the number of inspections does not."""
-    return lengthens_interval(policies) and never_rises(counts(policies))
+    return policies.lengthen_interval() and never_rises(policies.counts)
 
 
 def inspects_more(policies: Policies) -> bool:
     """Tell whether the interval shrinks, and the number of inspections grows or is always ∞."""
-    planned = counts(policies)
-    return falls(intervals(policies)) and (rises(planned) or min(planned) == math.inf)
+    return falls(policies.intervals) and (
+        rises(policies.counts) or min(policies.counts) == math.inf
+    )
 
 
 def replaces_earlier(policies: Policies) -> bool:
     """Tell whether the age MT falls, and no case has a greater M than the first."""
-    planned = counts(policies)
-    return max(planned) == planned[0] and falls(ages(policies))
+    return max(policies.counts) == policies.counts[0] and falls(policies.ages)
 
 
 def only_replaces(policies: Policies) -> bool:
     """Tell whether every policy is replacement by age alone."""
-    return all(count == 1 for count in counts(policies))
+    return all(count == 1 for count in policies.counts)
 
 
 def _list_trends(base: CriticalSystem) -> list[Trend]:
@@ -142,14 +128,14 @@ def _list_trends(base: CriticalSystem) -> list[Trend]:
             "weak_parts_imperfect",
             "With inspection errors, more weak parts call for a longer interval.",
             ("9", "base", "10") if 0 < _find_weak_share(base) < _MOST_WEAK else ("9", "10"),
-            lengthens_interval,
+            Policies.lengthen_interval,
         ),
         Trend(
             "errors_among_weak_parts",
             "The same sentence, read another way: with many weak parts, inspection errors call "
             "for a longer interval.",
             ("8", "10"),
-            lengthens_interval,
+            Policies.lengthen_interval,
         ),
         Trend(
             "no_weak_parts",

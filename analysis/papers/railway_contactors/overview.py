@@ -2,7 +2,7 @@
 
 import math
 
-from analysis.display.explore import Scene, make_slider
+from analysis.display.explore import Scene
 from analysis.display.page import Page
 from analysis.display.text import brief, digits, listed, percent, policy_in_words
 from analysis.display.timelines import Story, draw_timelines
@@ -30,9 +30,6 @@ _STORIES = (
         [(1, "passed"), (2, "passed"), (3, "replaced")],
     ),
 )
-# Both take in the values of the paper's Table 4.
-_FALSE_POSITIVES = (0, 0.1, 0.2, 0.3, 0.4)
-_MISSED_DEFECTS = (0, 0.2, 0.4, 0.6, 0.8)
 
 
 def show_timeline(page: Page) -> None:
@@ -43,9 +40,9 @@ def show_timeline(page: Page) -> None:
 
 def make_scene(contactor: CriticalSystem, unit: str) -> Scene:
     """Make the figure with sliders: what each error of inspection does to the best policy."""
-    alpha = make_slider("Chance of a false alarm, α", contactor.false_positive, _FALSE_POSITIVES)
-    beta = make_slider("Chance of missing a defect, β", contactor.missed_defect, _MISSED_DEFECTS)
-    return make_errors_scene(contactor, {"false_positive": alpha, "missed_defect": beta}, unit)
+    # The stops take in the values of the paper's Table 4.
+    alphas, betas = (0, 0.1, 0.2, 0.3, 0.4), (0, 0.2, 0.4, 0.6, 0.8)
+    return make_errors_scene(contactor, unit, false_positive=alphas, missed_defect=betas)
 
 
 def write_answer(

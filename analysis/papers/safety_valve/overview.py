@@ -8,17 +8,8 @@ from itertools import product
 import numpy as np
 
 from analysis.core.types import Array
-from analysis.display.explore import (
-    Axis,
-    Frame,
-    Reading,
-    Scene,
-    Trace,
-    find_extent,
-    make_slider,
-    read_interval,
-    try_within_limits,
-)
+from analysis.display import explore
+from analysis.display.explore import Axis, Frame, Reading, Scene, Trace
 from analysis.display.page import Check, Page
 from analysis.display.text import brief, digits, fixed, listed
 from analysis.display.timelines import Story, draw_timelines
@@ -144,13 +135,15 @@ def simulate_moment(
 def make_scene(valve: FailureFinding, today: float, unit: str) -> Scene:
     """Make the figure with sliders for the downtimes and the life. ``today`` is an interval."""
     passed, failed, mean = valve.downtime_if_working, valve.downtime_if_failed, valve.life.mean()
-    downtimes = make_slider(
+    downtimes = explore.make_slider(
         "Downtimes",
         1,
         _FACTORS if passed or failed else (),
         lambda factor: f"{brief(factor * passed)} and {brief(factor * failed)} {unit}",
     )
-    lives = make_slider("Mean life", 1, _FACTORS, lambda factor: f"{brief(factor * mean)} {unit}")
+    lives = explore.make_slider(
+        "Mean life", 1, _FACTORS, lambda factor: f"{brief(factor * mean)} {unit}"
+    )
     valves = [
         replace(
             valve,
@@ -160,17 +153,19 @@ def make_scene(valve: FailureFinding, today: float, unit: str) -> Scene:
         )
         for slower, longer in product(downtimes.values, lives.values)
     ]
-    optima = [try_within_limits(each.optimize) for each in valves]
+    optima = [explore.try_within_limits(each.optimize) for each in valves]
     found = [best for best in optima if best]
 
-    shortest, longest = find_extent([today, *(best.interval for best in found)])
+    shortest, longest = explore.find_extent([today, *(best.interval for best in found)])
     intervals = np.geomspace(shortest / 5, 3 * longest, _POINTS)
-    _, worst = find_extent((valve.loss(best) for best in found), otherwise=today / mean)
+    _, worst = explore.find_extent((valve.loss(best) for best in found), otherwise=today / mean)
     y = Axis("Availability", max(1 - 1.8 * worst, 0), 1)
     return Scene(
         sliders=[downtimes, lives],
         frames=[
-            try_within_limits(_make_frame, each, best, intervals, today, unit) if best else None
+            explore.try_within_limits(_make_frame, each, best, intervals, today, unit)
+            if best
+            else None
             for each, best in zip(valves, optima, strict=True)
         ],
         backdrop=[Trace("today’s interval", "limit", [today, today], [y.low, y.high])],
@@ -186,6 +181,7 @@ def _make_frame(
 ) -> Frame:
     intervals = sorted(t for t in [*grid, best.interval] if t > 0 and valve.allows(t))
     curve = [valve.evaluate(interval=interval).availability for interval in intervals]
+    best_text = format_availability(best.availability, 4)
     now, now_text = math.nan, "no time to test"
     if valve.allows(today):
         now = valve.evaluate(interval=today).availability
@@ -196,10 +192,8 @@ def _make_frame(
             Trace("best interval", "best", [best.interval], [best.availability]),
         ],
         readings=[
-            read_interval("Best interval", best.interval, unit),
-            Reading(
-                "Its availability", best.availability, format_availability(best.availability, 4)
-            ),
+            explore.read_interval("Best interval", best.interval, unit),
+            Reading("Its availability", best.availability, best_text),
             Reading("At today’s interval", now, now_text),
         ],
     )

@@ -34,7 +34,7 @@ def make_table(register: Register, plans: Sequence[Planned]) -> list[list[object
 
 
 def _rank_column(name: str) -> int:
-    """The policy and its measures come first, then the rounding, then today."""
+    """Rank a column: the policy and its measures come first, then the rounding, then today."""
     order = (names.UNROUNDED, names.ROUNDING_COST, names.CURRENT, names.SAVING, names.WARNING)
     return next((place for place, start in enumerate(order, 1) if name.startswith(start)), 0)
 
@@ -63,7 +63,7 @@ def _list_results(planned: Planned, unit: str) -> dict[str, object]:
 
 
 def _has_a_saving(advice: Advice) -> bool:
-    """A saving is a cost per unit time, so that a plant can add them up."""
+    """Return whether there is a saving per unit time, which a plant can add to others."""
     return advice.today is not None and advice.system.minimises == COST_RATE
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from analysis.core.notices import Name, Notice, NoticeError, notices_of
 from analysis.inputs import cells, units
 from analysis.inputs.columns import STRAY, Column, Table, text_of
-from analysis.inputs.heading_rows import Familiar
+from analysis.inputs.headings import Familiar
 from analysis.inputs.options import IGNORE, ReadOptions
 from analysis.inputs.parameter_cells import TEXT, TIMES, find_own_mark, query_ambiguous, read_cell
 from analysis.inputs.parameters import lifetime

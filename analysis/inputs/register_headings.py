@@ -81,14 +81,6 @@ def column_kinds(models: Iterable[type[Model]]) -> dict[str, str]:
     return found
 
 
-def kinds(models: Iterable[type[Model]]) -> dict[str, str]:  # BRIDGE
-    return column_kinds(models)
-
-
-def of_today(models: Iterable[type[Model]]) -> dict[str, str]:  # BRIDGE
-    return {}
-
-
 def taken_by(model: type[Model]) -> dict[str, Quantity]:
     """Return a model's parameters, targets, held parts and today's parts, by their flat names."""
     inputs = {each.name: each for each in (*model.parameters, *model.targets)}

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
 from analysis.core import checks
-from analysis.core.notices import Name, Notice, NoticeError, notices_of, sentences
+from analysis.core.notices import Name, Notice, NoticeError, notices_of
 from analysis.inputs import cells, units
 from analysis.inputs import parameters as read
 from analysis.inputs import register_headings as names
@@ -67,26 +67,12 @@ class Register:
     unused: list[str]
     """The headings that are copied, but not read."""
 
-    @property
-    def numbers(self) -> list[int]:  # BRIDGE
-        return [asset.row for asset in self.assets]
 
-    @property
-    def warnings(self) -> tuple[str, ...]:  # BRIDGE
-        return sentences(self.notices)
-
-
-def register_columns(name: str, text: str | None) -> str | None:  # BRIDGE
-    return text
-
-
-def read_register(source: TableSource, options: ReadOptions, *old: str | None) -> Register:
+def read_register(source: TableSource, options: ReadOptions) -> Register:
     """Read a register, or a plan that is given back as one.
 
     A row's faults are kept with its asset. Only a fault of the whole table is raised.
     """
-    if old:  # BRIDGE, with the argument
-        options = ReadOptions.of(sheet=options, decimal=old[0], encoding=old[1], columns=old[2])
     table, strays = square(read_table(source, is_familiar, options))
     renames, presumed = options.columns, None
     if results := names.find_result_columns(table.headings):
@@ -152,7 +138,7 @@ def _query_stray_rows(table: Table, model_column: int, strays: set[int]) -> set[
 
 
 def _presume_decimal_mark(plan: Table, results: Iterable[int]) -> str | None:
-    """A plan has decimal points, unless a spreadsheet has saved it again with commas."""
+    """Return the point that a plan has, unless a spreadsheet has saved it again with commas."""
     shown = set(cells.marks_shown(plan.columns[index] for index in results))
     return None if plan.delimiter == ";" or "," in shown else "."
 

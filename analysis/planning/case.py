@@ -108,8 +108,8 @@ class Case:
         }
         if "interval" not in self.today:  # a list of times is a whole policy
             inherited = {}
-        names = {name: HOLD + name for name in inherited}
-        names |= {name: CURRENT + name for name in self.today}
+        names = {part.name: CURRENT + part.name for part in self.system.policy_parts}
+        names |= {name: HOLD + name for name in inherited if name not in self.today}
         with renaming(names, otherwise=CURRENT + "interval"):
             return self.system.evaluate(**{**inherited, **self.today})
 
@@ -282,7 +282,7 @@ class Advice:
             return Notice(TARGET_OUT_OF_REACH, (*named, f". {nearest}"), field=target.name)
         other = self.advised_at_any_interval
         count = other.settings.get("replace_after", math.inf)
-        replacing = f", with replacement after {count}," if count < math.inf else ""
+        replacing = f", with replacement after {count} of them," if count < math.inf else ""
         words = (
             *named,
             f" at the allowed intervals. {nearest} An interval of {other.first_inspection:.8g}"
@@ -351,7 +351,7 @@ def renaming(names: Mapping[str, str], otherwise: str | None = None) -> Iterator
 
     try:
         yield
-    except ValueError as error:
+    except (ValueError, ArithmeticError) as error:
         notices = notices_of(error)
         if otherwise is None and not any(notice.field in names for notice in notices):
             raise

@@ -3,8 +3,9 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from analysis.core.notices import Notice, notices_of, sentences
+from analysis.core.notices import Notice, notices_of
 from analysis.core.workers import parallel_map
+from analysis.inputs.register_headings import CURRENT
 from analysis.inputs.registers import Asset, not_compared
 from analysis.models.results import Result
 from analysis.planning.case import CAVEAT, Advice, Case, advise
@@ -20,10 +21,6 @@ class Planned:
     faults: tuple[Notice, ...] = ()
     warnings: tuple[Notice, ...] = ()
 
-    @property
-    def error(self) -> str:  # BRIDGE
-        return "; ".join(sentences(self.faults))
-
 
 def plan_assets(
     assets: Sequence[Asset], jobs: int | None = None, scheduler: str | None = None
@@ -36,15 +33,8 @@ def plan_asset(asset: Asset) -> Planned:
     """Plan one asset. Whatever goes wrong is returned, so that it spoils no other row."""
     if asset.system is None:
         return Planned(faults=asset.faults)
-    warnings = list(asset.warnings)
     try:
-        case = Case.from_values(asset.system, asset.values)
-        try:
-            case.evaluate_today()
-        except (ValueError, ArithmeticError) as error:
-            warnings += map(not_compared, notices_of(error))
-            case = replace(case, today=None)
-        advice = advise(case)
+        advice, not_usable = _advise_leniently(Case.from_values(asset.system, asset.values))
     except (ValueError, ArithmeticError) as error:
         return Planned(faults=_in_row(asset, notices_of(error)))
 
@@ -52,7 +42,19 @@ def plan_asset(asset: Asset) -> Planned:
     notices = [notice for notice in advice.notices if notice.code != CAVEAT]
     if not advice.meets_target:
         return Planned(faults=_in_row(asset, notices[:1]))
-    return Planned(advice, advice.advised, warnings=_in_row(asset, [*warnings, *notices]))
+    warnings = [*asset.warnings, *map(not_compared, not_usable), *notices]
+    return Planned(advice, advice.advised, warnings=_in_row(asset, warnings))
+
+
+def _advise_leniently(case: Case) -> tuple[Advice, Sequence[Notice]]:
+    """Return the advice, and the faults for which today's policy had to be left out of it."""
+    try:
+        return advise(case), ()
+    except ValueError as error:
+        faults = notices_of(error)
+        if not (faults[0].field or "").startswith(CURRENT):
+            raise
+        return advise(replace(case, today=None)), faults
 
 
 def _in_row(asset: Asset, notices: Sequence[Notice]) -> tuple[Notice, ...]:

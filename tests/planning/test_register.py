@@ -2,6 +2,7 @@
 
 import math
 import warnings
+from dataclasses import replace
 
 import pandas as pd
 import pytest
@@ -76,11 +77,13 @@ def test_todays_policy_gives_its_measures_and_the_saving():
         {"current_interval": -1},
         {"current_interval": 1, "current_replace_after": 2.5},
         {"current_replace_after": 4},
+        {"current_interval": 1, "current_positives": 2, "confirmation_cost": 0.1},
     ],
 )
 def test_a_today_that_cannot_be_read_warns_and_the_row_is_still_planned(cells):
     row, _ = planned(**cells)
-    assert (row.error, row.interval) == ("", VALVE.optimize().interval)
+    system = replace(VALVE, confirmation_cost=cells.get("confirmation_cost"))
+    assert (row.error, row.interval) == ("", system.optimize().interval)
     [(code, field)] = notices_on(**cells)
     assert code == "today-not-compared" and field.startswith("current_")
     assert "saving" not in row

@@ -1,5 +1,0 @@
-"""BRIDGE: use fit.records."""
-
-from operator import attrgetter
-
-records_of = attrgetter("records")  # BRIDGE

@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -28,6 +29,21 @@ def text_of(cell: object) -> str:
     if not text.isascii():
         text = unicodedata.normalize("NFC", re.sub("[\u200b-\u200f\ufeff]", "", text))
     return " ".join(text.split())
+
+
+def _is_ditto(cell: object) -> bool:
+    return isinstance(cell, str) and cell.strip() in _DITTO
+
+
+def _number_cells(cells: list[object]) -> tuple[list[object], NDArray[np.int_]]:
+    """Return the distinct values of some cells, and which of those each cell holds."""
+    seen: dict[Any, int] = {}
+    if set(map(type, cells)) == {str}:  # as in every text file
+        codes = [seen.setdefault(cell, len(seen)) for cell in cells]
+        return list(seen), np.array(codes)
+    # A value goes with its type, or True would equal 1.
+    codes = [seen.setdefault((type(value), value), len(seen)) for value in map(value_of, cells)]
+    return [value for _, value in seen], np.array(codes)
 
 
 @dataclass(frozen=True)
@@ -145,15 +161,15 @@ class Column:
 
     @cached_property
     def _distinct(self) -> tuple[list[object], NDArray[np.int_]]:
-        seen: dict[tuple[type, object], int] = {}  # with its type, or True would equal 1
-        codes: list[int] = []
-        for row in self.table.rows:
-            cell = value_of(row[self.index]) if self.index < len(row) else ""
-            if codes and isinstance(cell, str) and cell.strip() in _DITTO:
-                codes.append(codes[-1])
-            else:
-                codes.append(seen.setdefault((type(cell), cell), len(seen)))
-        return [cell for _, cell in seen], np.array(codes)
+        index = self.index
+        cells = [row[index] if index < len(row) else "" for row in self.table.rows]
+        distinct, codes = _number_cells(cells)
+        if not any(map(_is_ditto, distinct)):
+            return distinct, codes
+        for position in range(1, len(cells)):
+            if _is_ditto(cells[position]):
+                cells[position] = cells[position - 1]
+        return _number_cells(cells)
 
     def convert(self, read: Callable[[object], float], needed: Mask | bool = True) -> Array:
         """Return a number for each row. A ``needed`` cell that ``read`` refuses is an error."""

@@ -176,10 +176,10 @@ def read_life_table(source: TableSource, options: ReadOptions | None = None, **o
         records, spelling = _read_rows(layout, options, events, notices)
         notices += _check_unused_columns(layout, records, spelling, unit)
         notices += misreadings.check_used_columns(layout, records, spelling)
-        history = ""
-        if layout.assets:
-            records, history = histories.join_lives(layout, records, events, notices)
-        data = _make_life_data(layout, records, spelling)
+        data, history = _make_life_data(layout, records, spelling), ""
+        if layout.assets:  # each row has now been checked
+            lives, history = histories.join_lives(layout, records, events, notices)
+            data = _make_life_data(layout, lives, spelling)
     except NoticeError as error:  # a wrong sheet, decimal mark or column may be the cause
         raise NoticeError(*error.notices, *notices) from None
 

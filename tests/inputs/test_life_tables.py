@@ -164,6 +164,7 @@ def test_a_table_past_a_limit_is_refused(read, monkeypatch):
         read("time\n" + "5\n" * 9)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::UserWarning")
 def test_a_mangled_table_is_data_or_a_refusal(read):
     rng, outcomes = np.random.default_rng(0), set()

@@ -10,7 +10,7 @@ import numpy as np
 
 from analysis.core.notices import Fix, Notice
 from analysis.core.types import Array, Indices, Mask
-from analysis.inputs import cells, dates, words
+from analysis.inputs import cells, words
 from analysis.inputs.columns import Column
 from analysis.inputs.options import IGNORE, describe_fix
 from analysis.inputs.records import statuses
@@ -18,6 +18,8 @@ from analysis.inputs.records.ages import Records
 from analysis.inputs.records.layout import Layout
 from analysis.inputs.records.statuses import Events
 
+_FEW_ROWS = 200
+"""This many rows are enough to show that a value drifts."""
 READINGS = (
     "and no status. Such rows seem to be readings, in which nothing failed, but each is read as a "
     "failure. Add a status that says when a reading passed its limit."
@@ -200,10 +202,15 @@ def are_readings(layout: Layout, records: Records, order: Indices, first: Mask) 
     age = records.age[order]
     if 2 * np.unique(age).size <= age.size:
         return True
+    some = order[:_FEW_ROWS]
     for column in layout.unused:
-        values = None if dates.holds_dates(column) else cells.numbers_in(column)
-        if values is not None and not cells.are_whole(values):
-            steps = np.diff(values[order])[follows]
-            if max(np.mean(steps > 0), np.mean(steps < 0)) > 0.8:
-                return True
+        try:
+            read = cells.reader(column, "," if "," in column.text_at(0) else ".")
+            values = np.array([read(column.cells[code]) for code in column.codes[some]])
+        except ValueError:
+            continue
+        steps = np.diff(values)[follows[: some.size - 1]]
+        drifts = steps.size >= 4 and max(np.mean(steps > 0), np.mean(steps < 0)) > 0.8
+        if drifts and not cells.are_whole(values):
+            return True
     return False

@@ -148,8 +148,11 @@ def check_survivor_ages(unused: UnusedColumn) -> Suspicion | None:
 
 def check_reporting_limit(unused: UnusedColumn) -> Suspicion | None:
     """Suspect right truncation under a heading that seems harmless, on the cells' evidence."""
-    heading, pair = unused.heading, _comparable_ages(unused)
-    if not heading.is_harmless or pair is None or (pair[0] < pair[1]).any():
+    heading = unused.heading
+    if not heading.is_harmless or unused.records.survived.any():
+        return None
+    pair = _comparable_ages(unused)
+    if pair is None or (pair[0] < pair[1]).any():
         return None
     # One harmless word does not vouch for a phrase, such as "Reported only if before".
     if not (heading.note and not heading.is_timed) and len(heading.text.split()) > 2:

@@ -116,7 +116,7 @@ class Assessment:
         intervals = np.geomspace(shortest, longest, _INTERVALS).tolist()
         return [self.function.evaluate(interval=each, **self.result.settings) for each in intervals]
 
-    through_time, by_interval = trace_through_time, sweep_shared_interval  # BRIDGE
+    by_interval = sweep_shared_interval  # BRIDGE
 
 
 def assess(

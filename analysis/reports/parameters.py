@@ -1,13 +1,16 @@
 """The parameters that the reports share, and the checks on them."""
 
 import hashlib
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import lru_cache
 from pathlib import Path
+from typing import Any, TypeVar, cast
 
 from analysis.chapters.chapter import Inputs
 from analysis.core import checks
+from analysis.core.checks import Check
 from analysis.core.notices import Name, Notice, NoticeError, notices_of
 from analysis.inputs import parameters as read
 from analysis.inputs.dates import DATE_ORDERS
@@ -15,70 +18,62 @@ from analysis.inputs.options import ReadOptions, format_pairs
 from analysis.inputs.parameters import Parameter, declared, optional
 from analysis.inputs.tables import MAX_BYTES
 from analysis.inputs.text_files import read_bytes, text_encoding
+from analysis.inputs.units import DAYS
 from analysis.models.base import Model
 from analysis.models.quantities import TIME, Section
 
+Reading = TypeVar("Reading")
 NO_UNIT = "units of time"
 """What a report calls the unit of time if neither the user nor the file names one."""
-TIME_UNIT = Parameter(
-    "time_unit",
-    None,
-    optional(read.unit),
-    "",
-    "The unit of every time; none takes the file's",
+
+
+def declare_option(
+    name: str, check: Check, meaning: str, section: Section = Section.EQUIPMENT, unit: str = ""
+) -> Parameter:
+    """Declare a parameter that has no value unless the user gives one."""
+    return Parameter(name, None, optional(check), unit, meaning, section=section)
+
+
+def declare_choice(
+    name: str, default: str, options: Iterable[str], meaning: str, **details: Any
+) -> Parameter:
+    """Declare a parameter whose value is one of some words."""
+    return Parameter(name, default, read.choice(*options), "", meaning, **details)
+
+
+TIME_UNIT = replace(
+    declare_option("time_unit", read.unit, "The unit of every time; none takes the file's"),
     label="Unit of time",
 )
-ALLOWED_INTERVALS = Parameter(
-    "allowed_intervals",
-    None,
-    optional(read.intervals),
-    TIME,
-    "The intervals that a calendar allows, with spaces between them",
-    section=Section.LIMITS,
+_CALENDAR = "The intervals that a calendar allows, with spaces between them"
+ALLOWED_INTERVALS = declare_option(
+    "allowed_intervals", read.intervals, _CALENDAR, Section.LIMITS, TIME
 )
 
 
 def declare_limits(models: Iterable[type[Model]]) -> tuple[Parameter, ...]:
     """Declare the calendar, today's policy, and the targets that these models take."""
+    count = read.number(checks.whole_or_infinite)
+    meaning = "Today's number of intervals before replacement"
     return (
         ALLOWED_INTERVALS,
-        Parameter(
-            "current_interval",
-            None,
-            optional(read.positive),
-            TIME,
-            "Today's interval between inspections",
-            section=Section.LIMITS,
-        ),
-        Parameter(
-            "current_replace_after",
-            "inf",
-            read.number(checks.whole_or_infinite),
-            "",
-            "Today's number of intervals before replacement",
-            section=Section.LIMITS,
-        ),
+        declare_option("current_interval", read.positive, "Today's interval", Section.LIMITS, TIME),
+        Parameter("current_replace_after", "inf", count, "", meaning, section=Section.LIMITS),
         *declared({target.name: None for model in models for target in model.targets}),
     )
 
 
 def declare_file_options(columns: str, events: str) -> tuple[Parameter, ...]:
     """Declare how a file is read. The arguments are the meanings of the two that they name."""
-    options: dict[str, tuple[checks.Check, str]] = {
-        "sheet": (_read_text, "The workbook's sheet"),
-        "columns": (_read_pairs, columns),
-        "events": (_read_pairs, events),
-        "encoding": (text_encoding, "A text file's encoding, such as windows-1251, if not Unicode"),
-        "decimal": (read.choice(".", ","), "The decimal mark, if the file does not show it"),
-        "date_order": (
-            read.choice(*DATE_ORDERS),
-            "The order of dates, if the file does not show it",
-        ),
-    }
-    return tuple(
-        Parameter(name, None, optional(check), "", meaning, section=Section.FILE)
-        for name, (check, meaning) in options.items()
-    )
+    options: list[tuple[str, Check, str]] = [
+        ("sheet", _read_text, "The workbook's sheet"),
+        ("columns", _read_pairs, columns),
+        ("events", _read_pairs, events),
+        ("encoding", text_encoding, "A text file's encoding, such as windows-1251, if not Unicode"),
+        ("decimal", read.choice(".", ","), "The decimal mark, if the file does not show it"),
+        ("date_order", read.choice(*DATE_ORDERS), "The order of day and month, if it is in doubt"),
+    ]
+    return tuple(declare_option(*option, Section.FILE) for option in options)
 
 
 def _read_text(name: str, value: object) -> str:
@@ -103,9 +98,24 @@ def declare_bootstrap(samples: int) -> tuple[Parameter, ...]:
     )
 
 
-def hash_file(path: Path) -> bytes:
-    """Return a digest of a file's content, which tells a cache that the file has changed."""
-    return hashlib.sha256(read_bytes(path, MAX_BYTES)).digest()
+def read_file(
+    reader: Callable[[Path, ReadOptions], Reading], path: Path, inputs: Inputs
+) -> Reading:
+    """Read a file with a report's options. The last reading is kept while the file is unchanged."""
+    date_unit = vars(inputs).get("date_unit")
+    if date_unit is None and inputs.time_unit in DAYS:
+        date_unit = inputs.time_unit
+    with blaming("data"):
+        digest = hashlib.sha256(read_bytes(path, MAX_BYTES)).digest()
+        options = ReadOptions.among(inputs, date_unit=date_unit)
+        return cast(Reading, _read_once(reader, path, digest, options))
+
+
+@lru_cache(maxsize=1)
+def _read_once(
+    reader: Callable[..., object], path: Path, digest: bytes, options: ReadOptions
+) -> object:
+    return reader(path, options)
 
 
 def settle_unit(inputs: Inputs, unit_of_the_file: str | None) -> str | None:

@@ -76,8 +76,7 @@ def _read_groups(name: str, value: object) -> dict[str, dict[str, Any]]:
 def _read_group_value(name: str, value: object) -> Any:
     if name not in _GROUP_PARAMETERS:
         raise unknown_parameter(str(name), _GROUP_PARAMETERS.values())
-    with blaming(name):
-        return plain(_GROUP_PARAMETERS[name].read(name, value))
+    return plain(_GROUP_PARAMETERS[name].read(name, value))
 
 
 def make_function(inputs: Inputs) -> SafetyFunction:
@@ -170,6 +169,11 @@ def _preview(inputs: Inputs) -> Preview:
     return Preview(assessment, inputs.time_unit, basis)
 
 
+def _declare_shared(name: str, default: object) -> Parameter:
+    own = _GROUP_PARAMETERS[name]
+    return replace(own, default=default, meaning=f"{own.meaning}, unless a group has its own")
+
+
 [_CYCLES] = declared({"cycles": 100_000})
 CHAPTER = Chapter(
     "safety-functions",
@@ -185,14 +189,7 @@ CHAPTER = Chapter(
             each=tuple(_GROUP_PARAMETERS.values()),
         ),
         *declared({"time_unit": "hours"}),
-        *(
-            Parameter.of(
-                part,
-                _SHARED_POLICY[part.name],
-                meaning=f"{part.meaning}, unless a group has its own",
-            )
-            for part in VotedGroup.policy_parts
-        ),
+        *(_declare_shared(name, default) for name, default in _SHARED_POLICY.items()),
         *declared({"max_pfd": 1e-3}),
         ALLOWED_INTERVALS,
         *declared({"seed": 0}),

@@ -4,7 +4,6 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import lru_cache
-from pathlib import Path
 
 from analysis.chapters.chapter import Chapter, Inputs, Preview, build_system
 from analysis.core.notices import Fix, Name, Notice, NoticeError, notices_of
@@ -13,10 +12,8 @@ from analysis.fitting.maximise import NoEstimateError
 from analysis.inputs import parameters as read
 from analysis.inputs.examples import example
 from analysis.inputs.life_tables import Reading, read_life_table
-from analysis.inputs.options import ReadOptions
-from analysis.inputs.parameters import Parameter, declared, optional
+from analysis.inputs.parameters import Parameter, declared
 from analysis.inputs.register_headings import held_by
-from analysis.inputs.units import DAYS
 from analysis.lifetimes import Lifetime
 from analysis.models.catalogue import MODELS
 from analysis.models.quantities import INTERVAL, TIME, Section
@@ -24,6 +21,7 @@ from analysis.planning.case import Case, advise, renaming
 from analysis.planning.lifetime_choice import FitChoice, choose_fit
 from analysis.planning.study import RECORDS_ARE_OF_DEFECTS, Study, study_case
 from analysis.reports import parameters as shared
+from analysis.reports.parameters import declare_choice, declare_option
 
 AGES_OF_DEFECTS = Notice(
     "records-are-of-defects",
@@ -39,15 +37,9 @@ _ILLUSTRATIVE = {
     "downtime_cost": 100,
     "failure_cost": 50000,
     "delay": "exponential(scale=200)",
-    "false_positive": 0,
-    "missed_defect": 0,
-    "missed_failure": 0,
-    "lost_life_cost": 0,
-    "inspect_at_replacement": False,
     "downtime_if_working": 0.5,
     "downtime_if_failed": 3,
     "schedule": "calendar",
-    "renew": "on_failure",
 }
 """The example's inputs. Any other parameter of a model has the model's own default."""
 _FILE_OPTIONS = shared.declare_file_options(
@@ -88,18 +80,8 @@ def _declare_held() -> tuple[Parameter, ...]:
 
 def read_records(inputs: Inputs) -> Reading:
     """Read the user's file, or else the example. The last reading is kept."""
-    path = inputs.data or example("turbine-cracks")
-    date_unit = inputs.time_unit if inputs.time_unit in DAYS else "days"
-    with shared.blaming("data"):
-        reading = _read(
-            path, shared.hash_file(path), ReadOptions.among(inputs, date_unit=date_unit)
-        )
+    reading = shared.read_file(read_life_table, inputs.data or example("turbine-cracks"), inputs)
     return reading if inputs.data else replace(reading, unit="days")
-
-
-@lru_cache(maxsize=1)
-def _read(path: Path, digest: bytes, options: ReadOptions) -> Reading:
-    return read_life_table(path, options)
 
 
 def fit_records(inputs: Inputs) -> FitChoice:
@@ -232,63 +214,29 @@ def _list_idle(given: Mapping[str, object]) -> set[str]:
 
 def declare_chapter() -> Chapter:
     """Declare the report, with the parameters of every model in the catalogue."""
+    data = "A text file or a workbook; none is the turbine-part example"
+    lifetime = "A lifetime to use instead of data, such as weibull(scale=2000, shape=1.5)"
+    ages = "For a system with a delay: whether the ages are those at defects or at failures"
+    models = f"One of {', '.join(MODELS)}"
+    families = f"auto, or one of {', '.join(FAMILIES)}"
+    shape = "A shape to hold, if there are few failures"
     parameters = (
-        Parameter(
-            "data",
-            None,
-            optional(read.file_path),
-            "",
-            "A text file or a workbook; none is the turbine-part example",
-        ),
-        Parameter(
-            "lifetime",
-            None,
-            optional(read.lifetime),
-            TIME,
-            "A lifetime to use instead of data, such as weibull(scale=2000, shape=1.5)",
-        ),
-        Parameter(
-            "system",
-            _DEFAULT_MODEL,
-            read.choice(*MODELS),
-            "",
-            f"One of {', '.join(MODELS)}",
-            label="Kind of system",
-        ),
-        Parameter(
-            "records_are",
-            "defects",
-            read.choice("defects", "failures"),
-            "",
-            "For a system with a delay: whether the ages are those at defects or at failures",
-        ),
+        declare_option("data", read.file_path, data),
+        declare_option("lifetime", read.lifetime, lifetime, unit=TIME),
+        declare_choice("system", _DEFAULT_MODEL, MODELS, models, label="Kind of system"),
+        declare_choice("records_are", "defects", ("defects", "failures"), ages),
         shared.TIME_UNIT,
         *declare_assumed(),
         *shared.declare_limits(MODELS.values()),
         *_declare_held(),
-        Parameter(
-            "family",
-            "auto",
-            read.choice("auto", *FAMILIES),
-            "",
-            f"auto, or one of {', '.join(FAMILIES)}",
-            section=Section.MORE,
-        ),
-        Parameter(
-            "shape",
-            None,
-            optional(read.positive),
-            "",
-            "A shape to hold, if there are few failures",
-            section=Section.MORE,
-        ),
+        declare_choice("family", "auto", ("auto", *FAMILIES), families, section=Section.MORE),
+        declare_option("shape", read.positive, shape, Section.MORE),
         *_FILE_OPTIONS,
         *shared.declare_bootstrap(samples=199),
     )
     return Chapter(
         "your-data",
-        "A policy for your own equipment, from a spreadsheet of its records or a lifetime that "
-        "you type",
+        "A policy for your equipment, from a spreadsheet of records or a lifetime that you type",
         parameters,
         _check,
         _warn,

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Mapping
 from functools import lru_cache
-from pathlib import Path
 
 from analysis.chapters.chapter import Chapter, Inputs, Preview
 from analysis.core.notices import Name, Notice, NoticeError
@@ -14,8 +13,8 @@ from analysis.fitting.inspections.log import InspectionLog
 from analysis.inputs import parameters as read
 from analysis.inputs.examples import example
 from analysis.inputs.logs.reading import LogReading, read_hold, read_log_table
-from analysis.inputs.options import ReadOptions, format_pairs
-from analysis.inputs.parameters import Parameter, declared, optional
+from analysis.inputs.options import format_pairs
+from analysis.inputs.parameters import declared
 from analysis.inputs.units import DAYS
 from analysis.models.base import Model
 from analysis.models.critical import CriticalSystem
@@ -24,6 +23,7 @@ from analysis.models.quantities import TIME, Section
 from analysis.planning.case import Case, advise
 from analysis.planning.study import Study, study_case
 from analysis.reports import parameters as shared
+from analysis.reports.parameters import declare_choice, declare_option
 
 ASSUMED = declared(
     {
@@ -39,29 +39,13 @@ ASSUMED = declared(
 """The inputs that a log cannot give."""
 _MODELS: dict[str, type[Model]] = {"revealed": CriticalSystem, "hidden": ProtectionSystem}
 _FILE_OPTIONS = (
-    Parameter(
-        "start",
-        None,
-        optional(read.date),
-        "",
-        "The first day that the log covers",
-        section=Section.FILE,
-    ),
-    Parameter(
-        "end",
-        None,
-        optional(read.date),
-        "",
-        "The last day that the log covers; none is its last date",
-        section=Section.FILE,
-    ),
-    Parameter(
+    declare_option("start", read.date, "The first day that the log covers", Section.FILE),
+    declare_option("end", read.date, "The last day that the log covers", Section.FILE),
+    declare_option(
         "date_unit",
-        None,
-        optional(read.choice(*DAYS)),
-        "",
+        read.choice(*DAYS),
         "The unit of ages worked out from dates; none is time_unit, or days",
-        section=Section.FILE,
+        Section.FILE,
     ),
     *shared.declare_file_options(
         columns="Headings by role: asset=Tag, event=Result, date=Done on",
@@ -73,14 +57,7 @@ _FILE_OPTIONS = (
 def read_log(inputs: Inputs) -> LogReading:
     """Read the user's log, or else the example. The last reading is kept."""
     path = inputs.data or example("pump-inspections-synthetic")
-    date_unit = inputs.date_unit or (inputs.time_unit if inputs.time_unit in DAYS else "days")
-    with shared.blaming("data"):
-        return _read(path, shared.hash_file(path), ReadOptions.among(inputs, date_unit=date_unit))
-
-
-@lru_cache(maxsize=1)
-def _read(path: Path, digest: bytes, options: ReadOptions) -> LogReading:
-    return read_log_table(path, options)
+    return shared.read_file(read_log_table, path, inputs)
 
 
 def fit_log(inputs: Inputs) -> InspectionFit:
@@ -165,57 +142,25 @@ def _list_idle(given: Mapping[str, object]) -> set[str]:
     return idle if given.get("data") else idle | {option.name for option in _FILE_OPTIONS}
 
 
+_DATA = "A text file or a workbook; none is a synthetic log of pumps"
+_FAILURE = "revealed if a failed part stops, or hidden if only an inspection shows it"
+_DEFECT = f"The family of the age at a defect: {', '.join(FAMILIES)}"
+_DELAY = f"The family of the delay: {', '.join(DELAYS)}"
+_HOLD = "Parameters that are known: missed_defect=0.1, delay_scale=60"
+_EARLIER = "The interval at which parts passed inspection before their records begin"
 CHAPTER = Chapter(
     "your-inspections",
     "A policy, and what is due next, from a log of your own inspections and failures",
     (
-        Parameter(
-            "data",
-            None,
-            optional(read.file_path),
-            "",
-            "A text file or a workbook; none is a synthetic log of pumps",
-        ),
-        Parameter(
-            "failure",
-            "revealed",
-            read.choice(*FAILURES),
-            "",
-            "revealed if a failed part stops, or hidden if only an inspection shows it",
-        ),
+        declare_option("data", read.file_path, _DATA),
+        declare_choice("failure", "revealed", FAILURES, _FAILURE),
         shared.TIME_UNIT,
         *(each.as_optional() if each.default is None else each for each in ASSUMED),
         *shared.declare_limits(_MODELS.values()),
-        Parameter(
-            "defect",
-            "weibull",
-            read.choice(*FAMILIES),
-            "",
-            f"The family of the age at a defect: {', '.join(FAMILIES)}",
-        ),
-        Parameter(
-            "delay",
-            "exponential",
-            read.choice(*DELAYS),
-            "",
-            f"The family of the delay: {', '.join(DELAYS)}",
-        ),
-        Parameter(
-            "hold",
-            None,
-            optional(_read_hold),
-            "",
-            "Parameters that are known: missed_defect=0.1, delay_scale=60",
-            section=Section.MORE,
-        ),
-        Parameter(
-            "earlier_interval",
-            None,
-            optional(read.positive),
-            TIME,
-            "The interval at which parts passed inspection before their records begin",
-            section=Section.MORE,
-        ),
+        declare_choice("defect", "weibull", FAMILIES, _DEFECT),
+        declare_choice("delay", "exponential", DELAYS, _DELAY),
+        declare_option("hold", _read_hold, _HOLD, Section.MORE),
+        declare_option("earlier_interval", read.positive, _EARLIER, Section.MORE, TIME),
         *_FILE_OPTIONS,
         *shared.declare_bootstrap(samples=99),
     ),

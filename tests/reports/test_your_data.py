@@ -10,7 +10,6 @@ from analysis.core.notices import NoticeError
 from analysis.inputs.options import ReadOptions
 from analysis.reports import your_data
 from analysis.reports.sections import Table, answer, life_data, policy
-from analysis.reports.sections.inputs import describe_assumptions
 from tests.life_data import workbook
 
 CHAPTER = your_data.CHAPTER
@@ -114,7 +113,7 @@ def test_a_mapping_carries_any_word_whole(tmp_path):
 
 def test_a_value_that_was_given_is_the_users_even_at_its_default():
     inputs, report = report_on(inspection_cost=500, **LIFE)
-    section = describe_assumptions(inputs, your_data.declare_assumed(), report)
+    section = policy.describe_assumptions(inputs, your_data.declare_assumed(), report)
     [table] = [block for block in section.blocks if isinstance(block, Table)]
     assert [row[0] for row in table.rows if row[2] == "yours"] == ["inspection_cost"]
     assert re.findall("`(.*?)`", *section.findings) == ["replacement_cost", "downtime_cost"]

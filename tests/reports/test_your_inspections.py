@@ -10,7 +10,7 @@ from analysis.chapters.catalogue import CHAPTERS
 from analysis.cli import main
 from analysis.core.notices import NoticeError
 from analysis.reports import your_inspections
-from analysis.reports.sections.due import list_due
+from analysis.reports.sections.inspection_log import list_due
 from analysis.reports.sections.policy import AssetReport
 from tests.inspection_logs import VALVES, frame
 

@@ -2,15 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
 
 from matplotlib.axes import Axes
 
+from analysis.display.page import Page
 from analysis.display.tables import table
 from analysis.display.text import say
-
-if TYPE_CHECKING:
-    from analysis.display.page import Page
+from analysis.inputs.columns import ColumnUse
 
 
 @dataclass(frozen=True)
@@ -58,11 +56,16 @@ class Section:
         """Append blocks, but no empty paragraph."""
         self.blocks += [block for block in blocks if block]
 
+    def conclude(self, *sentences: str) -> None:
+        """Join sentences into one finding, unless all are empty."""
+        if any(sentences):
+            self.findings.append(" ".join(filter(None, sentences)))
+
     def record(self, id: str, value: float, description: str) -> None:
         """Keep a number for ``results.csv``."""
         self.results[id] = (value, description)
 
-    def show(self, page: "Page") -> None:
+    def show(self, page: Page) -> None:
         """Record the section's numbers on a page, and display its blocks."""
         for id, (value, description) in self.results.items():
             page.record(id, value, description)
@@ -76,3 +79,12 @@ class Section:
                     page.offer(block.name, block.lines)
                 case str():
                     say(block)
+
+
+def tabulate_columns(columns: Sequence[ColumnUse]) -> Table:
+    """Tabulate the role that each column of a file was given."""
+    return Table(
+        "How each column of the file was understood.",
+        ["Column", "Role", "Read as"],
+        [[column.heading, column.role or "not used", column.meaning or "—"] for column in columns],
+    )

@@ -24,13 +24,9 @@ def recommend(report: AssetReport, opening: str = "") -> Section:
     if (saving := _share_saved(report)) is not None:
         section.record("today.saving", saving, "Saving over today's policy")
 
-    for sentences in (
-        [opening, *_describe_policy(report)],
-        _describe_calendar(report),
-        _describe_target(report),
-    ):
-        if any(sentences):
-            section.findings.append(" ".join(filter(None, sentences)))
+    section.conclude(opening, *_describe_policy(report))
+    section.conclude(*_describe_calendar(report))
+    section.conclude(*_describe_target(report))
     return section
 
 

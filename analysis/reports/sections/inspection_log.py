@@ -1,8 +1,10 @@
-"""The sections on an inspection log: how it was read, the estimates, and how well they fit."""
+"""The sections on an inspection log: its reading, the estimates, their fit, and what is due."""
 
-from typing import TYPE_CHECKING
+import datetime
+import math
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 
 from analysis.chapters.chapter import Inputs
@@ -13,17 +15,17 @@ from analysis.display.text import brief, digits, fixed, listed, literal, percent
 from analysis.fitting.inspections.expected import expected_and_seen
 from analysis.fitting.inspections.fits import InspectionFit
 from analysis.fitting.inspections.log import Event, InspectionLog
+from analysis.inputs.units import DAYS
 from analysis.planning.study import WIDER
 from analysis.reports import your_inspections
-from analysis.reports.sections import Figure, Section, Table
-from analysis.reports.sections.inputs import tabulate_columns
+from analysis.reports.sections import Download, Figure, Section, Table, tabulate_columns
 from analysis.reports.sections.policy import AssetReport
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 _MOST_DRAWN = 20
 _LONGEST_NAME = 14
+_MOST_SHOWN = 15
+_FURTHEST = 100 * DAYS["years"]
+"""No date is given for an action more days off than this."""
 _MARKS = {  # each kind's events, marker, size and colour
     "pass": ([Event.PASS], "|", 5, GREY),
     "alarm": ([Event.POSITIVE, Event.DEGRADED], "^", 6, COLOURS[4]),
@@ -139,7 +141,7 @@ def describe_estimates(inputs: Inputs, report: AssetReport) -> Section:
         verdict = "The log fixes the policy well."
         if regret > WIDER:
             verdict = "**The log does not fix the policy well.**"
-        section.findings.append(
+        section.conclude(
             f"{verdict} Allowing for the uncertainty of all the estimates together, it costs up to "
             f"{percent(regret)} more than the best, with 90% confidence."
         )
@@ -189,7 +191,7 @@ def compare_counts(fit: InspectionFit, unit: str) -> Section:
             f"**The model does not account for the log.** There are {listed(misfits)}. Try other "
             "families for `defect` and `delay`, and check how the events were read."
         )
-        section.findings.append(verdict)
+        section.conclude(verdict)
     section.add(verdict)
     return section
 
@@ -198,7 +200,7 @@ def _name_band(start: float, stop: float, joint: str = " to ", more: str = " or 
     return f"{brief(start)}{more}" if stop == np.inf else f"{brief(start)}{joint}{brief(stop)}"
 
 
-def _plot_counts(counts: "pd.DataFrame", unit: str) -> Axes:
+def _plot_counts(counts: pd.DataFrame, unit: str) -> Axes:
     kinds = list(counts.groupby("what", sort=False))
     bands = sorted(set(zip(counts.start, counts.stop, strict=True)))
     made = panels(len(kinds), 1, sharex=True, height=1.3 + 1.5 * len(kinds))
@@ -236,3 +238,73 @@ def describe_practice(inputs: Inputs, report: AssetReport) -> list[str]:
             "`confirmation_cost`."
         )
     return paragraphs
+
+
+def list_due(fit: InspectionFit, report: AssetReport) -> Section:
+    """Apply the recommended policy to the parts in place. The finding counts what is due now."""
+    policy = report.study.advised
+    if policy.first_inspection == 0:
+        return Section(["The policy is to watch continuously, so no inspection falls due."])
+    due, log = fit.due(**policy.policy), fit.log
+    if due.empty:
+        return Section(["The log leaves no part in place, so nothing is due."])
+    section = Section([Download("due", _make_lines(due, log))])
+    now = due[due.due_in <= 0]
+    counts = {action: int((now.action == action).sum()) for action in ("replace", "inspect")}
+    for action, count in counts.items():
+        section.record(f"due.{action}", count, f"Parts to {action} now")
+    section.record("due.defective", due.defective.sum(), "Expected defective parts in place")
+
+    when = "at the end of each asset’s record" if log.end is None else f"on {log.end.date()}"
+    state = f"about {due.defective.sum():,.1f} are defective"
+    if fit.failure == "hidden":
+        state += f", and about {due.failed.sum():,.1f} have failed unnoticed"
+    rows = [
+        [
+            str(row.asset),
+            row.action,
+            "now" if row.due_in == 0 else digits(row.due_in, 3),
+            digits(row.age, 3),
+            percent(row.defective),
+            percent(row.failed_by_then),
+        ]
+        for row in due.head(_MOST_SHOWN).itertuples()
+    ]
+    caption = (
+        f"{'The most urgent actions' if len(due) > _MOST_SHOWN else 'The actions'} under the "
+        f"recommended policy. Times are in {report.unit}, and one below 0 is overdue. The last two "
+        "columns are the chances that the part is defective now, and that it will have failed "
+        "when the action is due."
+    )
+    section.add(
+        f"Of the {len(due):,} parts in place {when}, {state}.",
+        Table(caption, ["Asset", "Action", "Due in", "Age", "Defective", "Failed by then"], rows),
+    )
+    actions = f"{counts['replace']:,} to replace"
+    if not report.study.replaces_alone:
+        actions += f" and {counts['inspect']:,} to inspect"
+    section.conclude(
+        f"**Due now or overdue {when}:** {actions}, of the {len(due):,} parts in place."
+    )
+    return section
+
+
+def _make_lines(due: pd.DataFrame, log: InspectionLog) -> list[list[str | float]]:
+    """Return the headings and the rows. A log by date adds the day on which each action is due."""
+    if log.end is not None and log.unit is not None:
+        days = due.due_in * DAYS[log.unit]
+        due = due.assign(due_on=[_format_date(log.end, each) for each in days])
+    rows = due.astype(object).to_numpy().tolist()
+    return [list(due.columns), *([_round_cell(value) for value in row] for row in rows)]
+
+
+def _format_date(today: datetime.datetime, days: float) -> str:
+    if abs(days) > _FURTHEST:
+        return ""
+    return (today + datetime.timedelta(days=round(days, 6))).date().isoformat()
+
+
+def _round_cell(value: str | float) -> str | float:
+    if isinstance(value, float):
+        return float(f"{value:.8g}") if math.isfinite(value) else "inf"
+    return value

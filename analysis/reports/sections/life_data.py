@@ -17,8 +17,7 @@ from analysis.planning.case import advise
 from analysis.planning.lifetime_choice import AIC_MARGIN, FitChoice
 from analysis.planning.policies import evaluate_in
 from analysis.reports import your_data
-from analysis.reports.sections import Figure, Section, Table
-from analysis.reports.sections.inputs import tabulate_columns
+from analysis.reports.sections import Figure, Section, Table, tabulate_columns
 from analysis.reports.sections.policy import AssetReport
 
 _MOST_DRAWN = 3
@@ -45,7 +44,7 @@ def describe_records(inputs: Inputs, report: AssetReport) -> Section:
         )
     section.add(literal(reading.source), f"**{reading.counts}**", tabulate_columns(reading.columns))
     for notice in your_data.list_doubts(inputs):
-        section.findings.append(f"**Check the records.** {literal(notice)}")
+        section.conclude(f"**Check the records.** {literal(notice)}")
     return section
 
 
@@ -103,18 +102,16 @@ def compare_fits(inputs: Inputs, report: AssetReport) -> Section:
         else:
             sentences += _plan_with_rival(section, choice.rival, report)
             sentences.append(_offer_rival(choice.rival, inputs))
-        section.findings.append(" ".join(sentences))
-    section.findings += _describe_falling_risk(choice)
-    section.findings += _describe_unseen_ages(choice, report.unit)
+        section.conclude(*sentences)
+    section.conclude(_describe_falling_risk(choice))
+    section.conclude(_describe_unseen_ages(choice, report.unit))
     if choice.used.delay is not None:
-        section.findings.append(
+        section.conclude(
             "The records are taken as ages at failure. They cannot show the delay, which is "
             "assumed. The age at a defect is fitted so that the two add up to those ages."
         )
     elif report.study.system.fitted == "defect":
-        section.findings.append(
-            f"**Check what the ages are.** {literal(your_data.AGES_OF_DEFECTS)}"
-        )
+        section.conclude(f"**Check what the ages are.** {literal(your_data.AGES_OF_DEFECTS)}")
     return section
 
 
@@ -167,45 +164,45 @@ def _offer_rival(rival: Fit, inputs: Inputs) -> str:
     return sentence
 
 
-def _describe_falling_risk(choice: FitChoice) -> list[str]:
+def _describe_falling_risk(choice: FitChoice) -> str:
     """Say what follows if new items fail more readily than old ones."""
     weibull = choice.weibull
     if weibull is None or weibull.params["shape"] >= 1:
-        return []
+        return ""
     low, high = weibull.confidence_intervals()["shape"]
     shape = (
         f"the Weibull shape is {digits(weibull.params['shape'], 2)}, with 95% bounds of "
         f"{digits(low, 2)} and {digits(high, 2)}"
     )
     if high < 1:
-        return [
+        return (
             f"**The risk falls with age:** {shape}. Replacing a sound item does harm, since a new "
             "one is likelier to fail. New items need the closest watch, and the cause may lie in "
             "their making or fitting."
-        ]
-    return [
+        )
+    return (
         f"**As fitted, the risk falls with age,** though it may be constant: {shape}. The records "
         "give no reason to replace a sound item."
-    ]
+    )
 
 
-def _describe_unseen_ages(choice: FitChoice, unit: str) -> list[str]:
+def _describe_unseen_ages(choice: FitChoice, unit: str) -> str:
     """Say what was done about a fit whose mean life lies far beyond the records."""
     fit = choice.set_aside or choice.used
     if not fit._rests_on_unseen_ages:
-        return []
+        return ""
     gap = (
         f"The {NAMES[fit.family]} fit has a mean life of {digits(fit.lifetime.mean(), 2)} {unit}, "
         f"but the records stop at {brief(fit.data.oldest)}."
     )
     if choice.set_aside:
-        return [
+        return (
             f"{gap} A policy made for that life would be a guess. **So this policy is for a "
             "constant risk,** the average in the records: a mean life of "
             f"{digits(choice.used.lifetime.mean(), 3)} {unit}. If the risk goes on falling, the "
             "policy is too cautious for old items, and not cautious enough for new ones."
-        ]
-    return [
+        )
+    return (
         f"{gap} **This policy is made for that life, so it is a guess.** To plan for the average "
         "risk in the records, set `family` to `exponential`."
-    ]
+    )

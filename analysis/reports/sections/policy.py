@@ -1,14 +1,18 @@
-"""The sections on one asset's study: the policy among the others, and how sure it is."""
+"""The sections on one asset's study: what it assumes, the policy, and how sure that is."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from matplotlib.axes import Axes
 
+from analysis.chapters.chapter import Inputs
 from analysis.core.errors import NumericalLimitError
 from analysis.display.figures import GREY, dot, legend_below, panels, pen
 from analysis.display.policies import label
-from analysis.display.text import brief, digits, exactly, measure_title, percent
+from analysis.display.text import brief, digits, exactly, listed, measure_title, per, percent
+from analysis.inputs.parameters import Parameter, as_text
+from analysis.models.quantities import COST_PER_TIME
 from analysis.models.results import Result
 from analysis.planning.policies import evaluate_around
 from analysis.planning.rounding import rounded, rounded_inwards
@@ -65,6 +69,43 @@ class AssetReport:
                 reached = self.format_measure(target.measure, result.measures[target.measure])
                 misses.append((case, reached))
         return misses
+
+
+def describe_assumptions(
+    inputs: Inputs, assumed: Sequence[Parameter], report: AssetReport
+) -> Section:
+    """List the ``assumed`` parameters that the system takes, and find which are not the user's."""
+    system, unit = report.study.system, report.unit
+    taken = {parameter.name for parameter in system.parameters}
+    rows, illustrative, unused = [], [], []
+    for parameter in assumed:
+        is_given = parameter.name in inputs.given
+        if parameter.name not in taken:
+            if is_given:
+                unused.append(parameter.name)
+            continue
+        if not is_given and parameter.default and parameter.form != "choice":
+            illustrative.append(parameter.name)
+        meaning = parameter.meaning
+        if parameter.unit == COST_PER_TIME:
+            meaning += f", {per(unit)}"
+        value = as_text(getattr(inputs, parameter.name))
+        rows.append([parameter.name, value, "yours" if is_given else "illustrative", meaning])
+
+    caption = f"The inputs. Times are in {unit}, and the kind of system is {type(system).__name__}."
+    section = Section(
+        [system.summary, Table(caption, ["Input", "Value", "Source", "Meaning"], rows)]
+    )
+    if unused:
+        section.add(f"**Not used** by this kind of system: {_as_code(unused)}.")
+    if illustrative:
+        names = _as_code(illustrative)
+        section.conclude(f"**These inputs are illustrative, not measured:** {names}.")
+    return section
+
+
+def _as_code(names: list[str]) -> str:
+    return listed(f"`{name}`" for name in names)
 
 
 def compare_policies(report: AssetReport) -> Section:

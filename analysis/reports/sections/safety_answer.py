@@ -32,29 +32,20 @@ def format_pfd(pfd: float) -> str:
 def judge_function(inputs: Inputs, assessment: Assessment) -> Section:
     """Find the paragraphs on the PFD, the target, the intervals and the causes."""
     result, unit, section = assessment.result, inputs.time_unit, _record_results(assessment)
-    headline = [
+    opening = "This example is a **made-up** trip, with invented failure rates."
+    section.conclude(
+        opening if has_example_lifetimes(inputs) else "",
         f"**The mean probability of failure on demand is {format_pfd(result.pfd)}, which is in "
-        f"{_name_band(result.sil)}.** That is a risk reduction of "
-        f"{digits(result.risk_reduction, 3)}.",
+        f"{_name_band(result.sil)}.**",
+        f"That is a risk reduction of {digits(result.risk_reduction, 3)}.",
         _compare_with_target(assessment),
-    ]
-    if result.cost_rate:
-        headline.append(f"It costs {digits(result.cost_rate, 3)} {per(unit)}.")
-    if has_example_lifetimes(inputs):
-        headline.insert(0, "This example is a **made-up** trip, with invented failure rates.")
-    for sentences in (
-        headline,
-        _describe_intervals(assessment, unit),
-        [
-            _describe_causes(assessment),
-            _describe_time_above(assessment),
-            _compare_with_formulas(assessment),
-        ],
-        [_describe_defaults(inputs)],
-        [_NOT_A_CLAIM],
-    ):
-        if any(sentences):
-            section.findings.append(" ".join(filter(None, sentences)))
+        f"It costs {digits(result.cost_rate, 3)} {per(unit)}." if result.cost_rate else "",
+    )
+    section.conclude(*_describe_intervals(assessment, unit))
+    causes_and_peaks = (_describe_causes(assessment), _describe_time_above(assessment))
+    section.conclude(*causes_and_peaks, _compare_with_formulas(assessment))
+    section.conclude(_describe_defaults(inputs))
+    section.conclude(_NOT_A_CLAIM)
     return section
 
 

@@ -1,1 +1,0 @@
-"""BRIDGE: use analysis.reports.sections."""

@@ -46,9 +46,6 @@ class Preview:
     cautions: Sequence[Notice | str] = ()
 
 
-Glance = Preview  # BRIDGE
-
-
 @dataclass(frozen=True)
 class Chapter:
     """A page of the book that can be run with other parameters.

@@ -38,10 +38,6 @@ class Search:
         """Whether ``result`` meets the target. True if there is none."""
         return self.out_of_reach is None
 
-    @property
-    def obstacle(self) -> str:  # BRIDGE
-        return str(self.out_of_reach or "")
-
 
 @dataclass(frozen=True, kw_only=True)
 class Assessment:
@@ -115,8 +111,6 @@ class Assessment:
             return []
         intervals = np.geomspace(shortest, longest, _INTERVALS).tolist()
         return [self.function.evaluate(interval=each, **self.result.settings) for each in intervals]
-
-    by_interval = sweep_shared_interval  # BRIDGE
 
 
 def assess(

@@ -153,7 +153,7 @@ def _check(inputs: Inputs) -> None:
         raise NoticeError(Notice("conflict", (Name("records_are"), problem), field="records_are"))
     model = MODELS[inputs.system]
     missing = [
-        Notice("missing", (Name(name), f" must be given for a {inputs.system}"), field=name)
+        Notice("missing", (Name(name), " must be given for this kind of system"), field=name)
         for name in (parameter.name for parameter in model.parameters)
         if name != model.fitted and name not in model.defaults() and getattr(inputs, name) is None
     ]

@@ -157,8 +157,10 @@ def _undo_plan(plan: Table, results: set[int]) -> Table:
 
 def _is_renamed(plan: Table, name: str, heading: str) -> bool:
     """Return whether a pair of the option ``columns`` was applied when the plan was made."""
-    wanted = name_of(f"{names.NOT_USED} {heading}") if name == IGNORE else name
-    return wanted in map(name_of, plan.headings)
+    headings = [each.lower() for each in plan.headings]
+    if name == IGNORE:
+        return f"{names.NOT_USED} {heading}".lower() in headings
+    return name in map(name_of, headings) and heading.lower() not in headings
 
 
 def _rename_columns(table: Table, renames: Pairs) -> Table:

@@ -152,3 +152,10 @@ def test_the_cells_that_release_0_2_0_copied_are_read_or_warned_of(tmp_path):
     assert len(caught) == 1 and "1.095" in str(caught[0].message)
     with warnings.catch_warnings(action="ignore"):
         assert an.plan(tmp_path / "old.csv", decimal=",").current_interval[0] == 1095
+
+
+def test_a_column_that_is_added_to_a_plan_may_take_the_place_of_another():
+    register = pd.DataFrame([[*ROW.split(";"), 150, 2]], columns=HEAD.split(";"))
+    plan = an.plan(register).assign(Quote=600)
+    again = an.plan(plan, columns={"ignore": "inspection_cost", "inspection_cost": "Quote"})
+    assert again.interval[0] == an.plan(register.assign(inspection_cost=600)).interval[0]

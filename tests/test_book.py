@@ -122,7 +122,8 @@ def scenarios_of(built, tmp_path_factory):
             patch.chdir(folder)
             assert main(command, JsonReporter(stream)) == 0, stream.getvalue()
         events = map(read_event, stream.getvalue().splitlines())
-        assert [event.text for event in events if event.kind == "warning"] == []
+        notices = [notice for event in events for notice in event.notices]
+        assert [notice for notice in notices if notice.code == "rendering"] == []
         return folder
 
     return make

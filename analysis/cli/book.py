@@ -75,6 +75,7 @@ def add_build_command(command: ArgumentParser) -> None:
 
 
 def build(options: Namespace, reporter: Reporter) -> int:
+    """Build the whole book."""
     _publish(whole_book(options.files), options, reporter)
     return 0
 
@@ -100,6 +101,7 @@ def add_rerun_command(command: ArgumentParser) -> None:
 
 
 def rerun(options: Namespace, reporter: Reporter) -> int:
+    """Build one chapter, or its scenarios, and give the best policy of each run."""
     chapter = (options.chapter, options.parameters, options.files)
     if options.scenarios:
         base = one_chapter(*chapter)
@@ -143,6 +145,7 @@ def add_params_command(command: ArgumentParser) -> None:
 
 
 def params(options: Namespace, reporter: Reporter) -> int:
+    """List the chapters, or the parameters of one."""
     if options.chapter is None:
         width = max(map(len, CHAPTERS))
         for chapter in CHAPTERS.values():
@@ -164,6 +167,7 @@ def add_check_command(command: ArgumentParser) -> None:
 
 
 def check(options: Namespace, reporter: Reporter) -> int:
+    """Rebuild with warnings as errors, and list what differs from the baseline."""
     if options.accept and BUNDLED:
         raise ValueError("--accept writes to data/baseline, so it needs a checkout of the project")
     request = one_chapter(options.chapter) if options.chapter else whole_book()

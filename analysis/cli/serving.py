@@ -23,6 +23,8 @@ def add_serve_command(command: ArgumentParser) -> None:
 
 
 def serve_page(options: Namespace, reporter: Reporter) -> int:
+    """Serve the local page until it is stopped."""
+
     def announce(address: str) -> None:
         print(address, flush=True)
         reporter.progress(

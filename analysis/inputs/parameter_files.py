@@ -1,4 +1,4 @@
-"""YAML files of parameters."""
+"""YAML and JSON files of parameters."""
 
 import json
 from contextlib import suppress
@@ -10,7 +10,7 @@ import yaml
 from analysis.inputs.text_files import decode
 
 MAX_BYTES = 1_000_000
-"""For a file, and for what its aliases would make of it if they were written out."""
+"""The limit on a file's size, also when its aliases are written out."""
 
 
 class _Loader(yaml.BaseLoader):
@@ -30,23 +30,23 @@ class _Loader(yaml.BaseLoader):
         return merged | own
 
     def construct_document(self, node: yaml.Node) -> Any:
-        if _written_size(node, {}) > MAX_BYTES:
+        if _count_characters(node, {}) > MAX_BYTES:
             raise ValueError("its aliases repeat so much that it is past the limit of 1 MB")
         return super().construct_document(node)
 
 
-def _written_size(node: yaml.Node, known: dict[int, int]) -> int:
-    """The characters that a node holds, with each alias counted as often as it is used."""
+def _count_characters(node: yaml.Node, known: dict[int, int]) -> int:
+    """Count the characters that a node holds, with each alias as often as it is used."""
     if isinstance(node, yaml.ScalarNode):
         return max(len(node.value), 1)
     if id(node) not in known:
         is_mapping = isinstance(node, yaml.MappingNode)
         parts = [part for pair in node.value for part in pair] if is_mapping else node.value
-        known[id(node)] = 1 + sum(_written_size(part, known) for part in parts)
+        known[id(node)] = 1 + sum(_count_characters(part, known) for part in parts)
     return known[id(node)]
 
 
-def _without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
+def _refuse_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
     found = {}
     for name, value in pairs:
         if name in found:
@@ -58,7 +58,7 @@ def _without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
 def _parse(text: str) -> object:
     # JSON is nearly YAML, but writes an emoji as two escapes that YAML does not join.
     with suppress(json.JSONDecodeError):
-        return json.loads(text, object_pairs_hook=_without_repeats, parse_int=str, parse_float=str)
+        return json.loads(text, object_pairs_hook=_refuse_repeats, parse_int=str, parse_float=str)
     return yaml.load(text.replace("\xa0", " ").expandtabs(), _Loader)
 
 

@@ -5,8 +5,10 @@ import shutil
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
+from importlib import import_module
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from threading import Thread
 from typing import Any
 
 import yaml
@@ -83,6 +85,8 @@ def _build(
         job = {"scenarios": scenarios}
         renderer = Worker("sphinx_worker.py", job, stage, scratch / "rendering")
         cleanup.callback(renderer.stop)
+        # This process is idle until the notebooks end, and then it writes a workbook.
+        Thread(target=import_module, args=["openpyxl"]).start()
 
         execute(sorted(request.runs, key=lambda run: (*SLOWEST, run.chapter).index(run.chapter)))
         recorded = {run.page: _read_recorded(pages / f"{run.page}.ipynb") for run in request.runs}

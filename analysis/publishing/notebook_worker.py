@@ -12,12 +12,13 @@ import os
 import re
 import sys
 import threading
+import traceback
 from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, NoReturn
 
 if TYPE_CHECKING:
-    from jupyter_client.manager import AsyncKernelManager
+    from jupyter_client.manager import KernelManager
     from nbformat import NotebookNode
 
 _INJECTED = "injected-parameters"
@@ -49,6 +50,7 @@ def execute(
     The copy in the folder ``keep_in`` has the true parameters, and the one to publish has those
     that may be ``shown``.
     """
+    kernel = _start_kernel(strict)  # it gets ready while papermill is imported
     import nbformat
     import papermill
     from nbclient.exceptions import CellTimeoutError, DeadKernelError
@@ -79,8 +81,7 @@ def execute(
             progress_bar=False,
             execution_timeout=timeout,
             iopub_timeout=timeout,  # on a busy machine, a cell's output can come well after its end
-            kernel_manager_class=_kernel_manager_class(strict),
-            shutdown_kernel="immediate",
+            km=kernel,
             on_cell_execute=begin,
         )
     except papermill.PapermillExecutionError as error:
@@ -98,35 +99,34 @@ def execute(
     return 0
 
 
-def _kernel_manager_class(strict: bool) -> "type[AsyncKernelManager]":
-    """Return the class that starts the kernel. With ``strict``, its warnings are errors."""
+def _start_kernel(strict: bool) -> "KernelManager":
+    """Start a kernel, and return its manager. With ``strict``, its warnings are errors."""
     import zmq
     from jupyter_client.kernelspec import KernelSpec
-    from jupyter_client.manager import AsyncKernelManager
+    from jupyter_client.manager import KernelManager
 
     command = [sys.executable, "-P", "-c", _LAUNCH, "-f", "{connection_file}"]
     command.append("--HistoryManager.enabled=False")
     if strict:
         command.append(f"--IPKernelApp.exec_lines={_STRICT}")
 
-    class ThisInterpreter(AsyncKernelManager):
+    class ThisInterpreter(KernelManager):
         """A user's own kernel of the name python3 may be another Python, without the package."""
-
-        def __init__(self, **options: object) -> None:
-            super().__init__(**options)
-            # Kernels that start together can race for a port, so sockets are files where they
-            # can be. A relative name keeps within the limit on their length.
-            if os.name == "posix" and zmq.has("ipc"):
-                self.transport = "ipc"
-                self.ip = f".kernel-{os.getpid()}"
-            elif hasattr(self, "transport_encryption"):
-                self.transport_encryption = "auto"
 
         @property
         def kernel_spec(self) -> KernelSpec:
             return KernelSpec(argv=command, language="python")
 
-    return ThisInterpreter
+    manager = ThisInterpreter(client_class="jupyter_client.asynchronous.AsyncKernelClient")
+    # Kernels that start together can race for a port, so sockets are files where they can be.
+    # A relative name keeps within the limit on their length.
+    if os.name == "posix" and zmq.has("ipc"):
+        manager.transport = "ipc"
+        manager.ip = f".kernel-{os.getpid()}"
+    elif hasattr(manager, "transport_encryption"):
+        manager.transport_encryption = "auto"
+    manager.start_kernel()
+    return manager
 
 
 def _tags(cell: "NotebookNode") -> list[str]:
@@ -191,4 +191,9 @@ if __name__ == "__main__":
     pipe = os.dup(sys.stdin.fileno())
     os.dup2(os.open(os.devnull, os.O_RDONLY), sys.stdin.fileno())
     threading.Thread(target=_exit_when_closed, args=(pipe,), daemon=True).start()
-    _exit(execute(**job))
+    status = 1
+    try:
+        status = execute(**job)
+    except Exception:
+        traceback.print_exc()
+    _exit(status)

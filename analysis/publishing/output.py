@@ -14,8 +14,7 @@ from itertools import takewhile
 from pathlib import Path
 
 from analysis.core.progress import Reporter
-from analysis.publishing.files import check_writable as check_writable  # BRIDGE
-from analysis.publishing.files import file_in_use
+from analysis.publishing.files import check_writable, file_in_use
 
 MANIFEST = ".inspection-book.json"
 """The hash of each file that the last run wrote. Only those files are ever removed."""

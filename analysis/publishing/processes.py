@@ -5,7 +5,7 @@ import os
 import subprocess
 import sys
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -14,7 +14,6 @@ from analysis.core.notices import Notice
 from analysis.core.progress import Reporter
 from analysis.core.workers import kill_descendants
 
-Progress = Callable[[str], None]  # BRIDGE
 Job = Mapping[str, object]
 """The arguments of a worker's script, which get there as JSON."""
 NOTEBOOKS_SHARE = 0.8

@@ -15,8 +15,7 @@ from analysis.chapters.chapter import Chapter
 from analysis.core import checks
 from analysis.core.sources import ROOT
 
-_HOMES: tuple[str, ...] = ("analysis.papers", "analysis.reports")
-_HOMES = ("analysis.chapters", *filter(find_spec, _HOMES))  # BRIDGE
+_HOMES = ("analysis.papers", "analysis.reports")
 
 
 def _load_chapters() -> dict[str, Chapter]:
@@ -27,7 +26,7 @@ def _load_chapters() -> dict[str, Chapter]:
     for name in names:
         for home in _HOMES:
             module = f"{home}.{name.replace('-', '_')}"
-            if find_spec(module) and hasattr(import_module(module), "CHAPTER"):  # BRIDGE: hasattr
+            if find_spec(module):
                 chapters[name] = import_module(module).CHAPTER
     return chapters
 

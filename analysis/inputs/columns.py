@@ -72,10 +72,6 @@ class Table:
     sheets: tuple[str, ...] = ()
     """The names of all that workbook's sheets."""
 
-    @property
-    def warnings(self) -> tuple[str, ...]:  # BRIDGE
-        return tuple(map(str, self.notices))
-
     @cached_property
     def names(self) -> list[str]:
         """What an option calls each column: its heading, its number, or both if headings repeat."""

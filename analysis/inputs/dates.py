@@ -43,7 +43,7 @@ def as_text(days: float) -> str:
 
 
 def date_order(columns: Iterable[Column]) -> str | None:
-    """Whether dates such as 03/04/2021 put the day or the month first, if there are any."""
+    """Return whether dates such as 03/04/2021 put the day or the month first, if there are any."""
     doubtful = None
     for column in columns:
         for code, text in enumerate(column.texts):
@@ -83,6 +83,7 @@ def holds_dates(column: Column) -> bool:
 
 
 def is_filled(text: str) -> bool:
+    """Whether a cell's text is neither a blank nor a stand-in for no date."""
     return text.lower() not in BLANK and not _NO_DATE.fullmatch(text)
 
 
@@ -94,13 +95,15 @@ def _is_spelt_out(text: str) -> bool:
 
 
 def dates(column: Column, order: str | None, years_alone: bool = False) -> Array:
-    """NaN where a cell is blank, and infinity where it stands in for no date."""
+    """Return each row's day: NaN for a blank, and infinity for a stand-in such as 9999-12-31."""
     return column.convert(reader(column, order, years_alone))
 
 
 def reader(
     column: Column, order: str | None, years_alone: bool = False
 ) -> Callable[[object], float]:
+    """Return a function that turns a cell of the column into its day, as `dates` does."""
+
     def read(cell: object) -> float:
         text = text_of(cell).lower()
         if text in BLANK:
@@ -111,14 +114,14 @@ def reader(
             return (float(text) - _ORIGIN.year) * DAYS["years"]
         if _SERIAL.fullmatch(text):
             return days_of(column.table.epoch) + float(text)
-        moment = _moment(text, order)
+        moment = _parse_moment(text, order)
         return days_of(moment) if _EARLIEST <= moment < _LATEST else math.inf
 
     return read
 
 
 def given_day(name: str, value: object, order: str | None = None) -> float:
-    """The date that an option gives. One such as 03/04/2021 needs an ``order``."""
+    """Return the day that an option gives. A date such as 03/04/2021 needs an ``order``."""
     text = text_of(value).lower()
     if order is None and (found := _NUMERIC.fullmatch(text)):
         first, second = int(found[1]), int(found[3])
@@ -126,12 +129,12 @@ def given_day(name: str, value: object, order: str | None = None) -> float:
             raise checks.refusal(name, value, "a date with the year first, such as 2021-03-04")
         order = "month-first" if second > 12 else "day-first"
     try:
-        return days_of(_moment(text, order))
+        return days_of(_parse_moment(text, order))
     except ValueError:
         raise checks.refusal(name, value, "a date, such as 2021-03-04") from None
 
 
-def _moment(text: str, order: str | None) -> datetime.datetime:
+def _parse_moment(text: str, order: str | None) -> datetime.datetime:
     import pandas as pd
 
     if found := _NUMERIC.fullmatch(text):

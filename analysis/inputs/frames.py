@@ -31,11 +31,13 @@ def is_frame(source: object) -> bool:
 
 def table_from_frame(frame: "pd.DataFrame", known: Known) -> Table:
     """Make a table of a DataFrame. Its index is a column, unless it only numbers the rows."""
-    levels = _index_columns(frame)
-    headings = [_heading(level.name) for level in levels] + _column_headings(frame)
-    columns = [_cells(level) for level in levels] + [_cells(column) for _, column in frame.items()]
+    levels = _find_index_columns(frame)
+    headings = [_read_heading(level.name) for level in levels] + _read_headings(frame)
+    columns = [_read_cells(level) for level in levels] + [
+        _read_cells(column) for _, column in frame.items()
+    ]
     numbers, rows = [], []
-    for number, *row in zip(_row_numbers(frame), *columns, strict=True):
+    for number, *row in zip(_number_rows(frame), *columns, strict=True):
         if any(not isinstance(cell, str) or cell.strip() for cell in row):
             numbers.append(number)
             rows.append(row)
@@ -66,53 +68,53 @@ def may_hide_a_column(frame: "pd.DataFrame") -> bool:
     Such an index may be what a filter left of the rows, but it may as well be ages.
     """
     index = frame.index
-    return _numbers_rows(index) and not np.array_equal(np.sort(index), np.arange(len(index)))
+    return _is_row_numbers(index) and not np.array_equal(np.sort(index), np.arange(len(index)))
 
 
-def _numbers_rows(index: "pd.Index") -> bool:
+def _is_row_numbers(index: "pd.Index") -> bool:
     """Whether an index is the default one, perhaps after filtering, sorting or concatenating."""
     return index.name is None and index.dtype.kind in "iu"
 
 
-def _row_numbers(frame: "pd.DataFrame") -> list[int]:
+def _number_rows(frame: "pd.DataFrame") -> list[int]:
     """Return the row numbers that pandas prints, or else positions from 0."""
     index = frame.index
-    if _numbers_rows(index) and index.is_unique and not index.hasnans:
+    if _is_row_numbers(index) and index.is_unique and not index.hasnans:
         return list(index.tolist())
     return list(range(len(frame)))
 
 
-def _index_columns(frame: "pd.DataFrame") -> list["pd.Index"]:
+def _find_index_columns(frame: "pd.DataFrame") -> list["pd.Index"]:
     """Return the levels of the index that say something which no column does."""
 
     def repeats_a_column(level: "pd.Index") -> bool:
         namesakes = [column for label, column in frame.items() if level.name in (label, None)]
-        return any(_cells(column) == _cells(level) for column in namesakes)
+        return any(_read_cells(column) == _read_cells(level) for column in namesakes)
 
     levels = [frame.index.get_level_values(depth) for depth in range(frame.index.nlevels)]
-    return [level for level in levels if not (_numbers_rows(level) or repeats_a_column(level))]
+    return [level for level in levels if not (_is_row_numbers(level) or repeats_a_column(level))]
 
 
-def _column_headings(frame: "pd.DataFrame") -> list[str]:
+def _read_headings(frame: "pd.DataFrame") -> list[str]:
     labels = frame.columns
     if labels.dtype.kind in "iu" and labels.tolist() == list(range(len(labels))):
         return [""] * len(labels)  # pandas numbers the columns that were given no headings
-    return [_heading(label) for label in labels]
+    return [_read_heading(label) for label in labels]
 
 
-def _heading(label: Hashable) -> str:
+def _read_heading(label: Hashable) -> str:
     if isinstance(label, tuple):  # headings in several rows
-        return text_of(" ".join(map(_heading, label)))
+        return text_of(" ".join(map(_read_heading, label)))
     text = "" if label is None else text_of(label)
     return "" if _NO_HEADING.fullmatch(text) else text
 
 
-def _cells(values: "pd.Series | pd.Index") -> list[object]:
+def _read_cells(values: "pd.Series | pd.Index") -> list[object]:
     pairs = zip(values.tolist(), values.isna().tolist(), strict=True)
-    return ["" if missing else _cell(value) for value, missing in pairs]
+    return ["" if missing else _read_cell(value) for value, missing in pairs]
 
 
-def _cell(value: object) -> object:
+def _read_cell(value: object) -> object:
     if isinstance(value, str | int | datetime.date | datetime.time | datetime.timedelta):
         return value
     if isinstance(value, np.bool_):

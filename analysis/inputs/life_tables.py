@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,15 +13,14 @@ from analysis.core import checks
 from analysis.core.notices import Notice, NoticeError, sentences
 from analysis.fitting.data import LifeData, RecordError
 from analysis.inputs import cells, dates, frames
-from analysis.inputs.columns import Column, ColumnUse, Table
+from analysis.inputs.columns import Column, ColumnUse
 from analysis.inputs.headings import familiarity, parse_heading
-from analysis.inputs.options import Columns as Columns  # BRIDGE
-from analysis.inputs.options import ReadOptions, parse_pairs
+from analysis.inputs.options import Columns, ReadOptions
 from analysis.inputs.records import counts, histories, misreadings, repeats, statuses
 from analysis.inputs.records.ages import Records, Spelling, date_roles, read_records
 from analysis.inputs.records.layout import ROLES as ROLES
-from analysis.inputs.records.layout import STATUS_ROLES, Layout, find_layout
-from analysis.inputs.records.statuses import Events
+from analysis.inputs.records.layout import Layout, find_layout
+from analysis.inputs.records.statuses import STATUS_ROLES, Events
 from analysis.inputs.records.unused import UnusedColumn
 from analysis.inputs.tables import TableSource, read_table, unused_option
 from analysis.inputs.units import DAYS
@@ -163,9 +162,8 @@ def read_life_data(
     return reading.data
 
 
-def read_life_table(source: TableSource, options: ReadOptions | None = None, **old: Any) -> Reading:
+def read_life_table(source: TableSource, options: ReadOptions) -> Reading:
     """Read life data, with an account of how the table was understood. No warning is raised."""
-    options = options or ReadOptions.of(**old)  # BRIDGE
     named, events = options.headings_by_role(ROLES), statuses.check_events(options.events)
     table = read_table(source, familiarity, options)
     notices = list(table.notices)
@@ -329,24 +327,3 @@ def _describe_columns(layout: Layout, spelling: Spelling, data: LifeData) -> tup
             continue
         uses.append(ColumnUse(column.name, role, meaning))
     return tuple(uses)
-
-
-def refuse_stray_cells(table: Table) -> None:  # BRIDGE
-    table.refuse_stray_cells()
-
-
-def split_pairs(
-    name: str, text: object, start: str, example: str
-) -> list[tuple[str, str]]:  # BRIDGE
-    return list(parse_pairs("events" if start == "[^,=]+" else name, text, example))
-
-
-def named_columns(name: str, text: object, example: str = "") -> Columns:  # BRIDGE
-    pairs = ReadOptions.of(columns=text).columns
-    return dict(pairs) | {
-        r: [h for q, h in pairs if q == r] for r, _ in pairs if r in ("ignore", "asset")
-    }
-
-
-def named_events(name: str, text: object) -> dict[str, str]:  # BRIDGE
-    return dict(ReadOptions.of(events=text).events)

@@ -40,15 +40,9 @@ _OTHER_FORMATS = {
 """How the files start that people take for tables, and that cannot be read as one."""
 
 
-def read_table(
-    source: TableSource,
-    known: Known,
-    options: ReadOptions | str | None = None,
-    encoding: str | None = None,
-) -> Table:
+def read_table(source: TableSource, known: Known, options: ReadOptions | None = None) -> Table:
     """Read the table under the row with the most headings that are ``known`` or in the options."""
-    if not isinstance(options, ReadOptions):  # BRIDGE
-        options = ReadOptions.of(sheet=options, encoding=encoding)
+    options = options or ReadOptions()
     names = {name.lower() for _, name in options.columns if not name.isdigit()}
     named = names | {re.sub(r" \(column \d+\)$", "", name) for name in names}
 

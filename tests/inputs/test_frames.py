@@ -13,7 +13,7 @@ import pytest
 
 import analysis as an
 from analysis.inputs import tables
-from analysis.inputs.heading_rows import Familiar
+from analysis.inputs.headings import Familiar
 
 INF = math.inf
 CLEAN = an.LifeData(lower=[1250.5, 870, 15400], upper=[1250.5, INF, 15400])

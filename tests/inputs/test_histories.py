@@ -103,6 +103,7 @@ def test_an_assets_rows_make_its_lives(write, rows, events, expected):
     ("rows", "code"),
     [
         ("A,30,1 A,50,0 A,95,1", "may-be-replaced"),
+        ("A,1,OK A,2,F A,3,OK A,4,F A,5,OK A,6,F A,1,OK", "ages-out-of-order"),
         ("A,30,F A,20,F A,95,F", "ages-out-of-order"),
         ("A,30,F A,40,F A,95,S A,95,S", "ages-out-of-order"),
     ],

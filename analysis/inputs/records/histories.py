@@ -36,8 +36,10 @@ class Sequences:
     """Whether each record is the first reading of its meter."""
     is_in_file_order: bool
     """Whether the file already had each asset's rows in this order, or in its reverse."""
-    restarts: bool
+    restarts: bool = False
     """Whether the ages are those of parts, so that each part is a meter of its own."""
+    share_falling: float = 0.0
+    """If so, the share of the new parts whose first age is at most the old part's last."""
 
     @property
     def last(self) -> Mask:
@@ -71,9 +73,11 @@ def arrange(asset: Indices, age: Array, ends_life: Mask) -> Sequences:
     after_end = ends_life[order][:-1][~first[1:]]
     is_in_order = bool((steps >= 0).all() or (steps <= 0).all())
     if not is_in_order and (steps[~after_end] >= 0).all():
-        return Sequences(order, first | np.roll(ends_life[order], 1), True, restarts=True)
+        first |= np.roll(ends_life[order], 1)
+        share = float(np.mean(steps[after_end] <= 0))
+        return Sequences(order, first, is_in_file_order=True, restarts=True, share_falling=share)
     # A failure comes before a reading of the same age, which is then that of the new part.
-    return Sequences(np.lexsort((~ends_life, age, asset)), first, is_in_order, restarts=False)
+    return Sequences(np.lexsort((~ends_life, age, asset)), first, is_in_order)
 
 
 def join_lives(
@@ -83,11 +87,8 @@ def join_lives(
     asset = number_assets(layout.assets, records)
     ends_life = ~records.survived | _find_replacements(layout, records, events)
     rows = arrange(asset, records.age, ends_life)
-    age, failed, ends = (
-        records.age[rows.order],
-        ~records.survived[rows.order],
-        ends_life[rows.order],
-    )
+    age, failed = records.age[rows.order], ~records.survived[rows.order]
+    ends = ends_life[rows.order]
     is_inspection = ~ends & ~rows.last
     previous_age = np.where(rows.first, 0, np.roll(age, 1))
     starts_life = rows.first | np.roll(ends, 1)
@@ -139,10 +140,10 @@ def _check_order(
 ) -> list[Notice]:
     """Warn if an asset's rows do not make one sequence, as when it has several parts."""
     is_repeated = ~rows.first & (age == np.roll(age, 1)) & (failed == np.roll(failed, 1))
-    if rows.restarts and not inspected:
+    if rows.restarts and not (inspected and rows.share_falling > 0.5):
         problem = (
-            "has ages that do not rise within each asset, so each row is read as a life. If they "
-            "are readings of a meter, sort each asset's rows by age."
+            "has ages that fall after a failure, so they are read as the ages of parts. If they "
+            "are readings of a meter, correct them, or sort each asset's rows by age."
         )
     elif is_repeated.any() or (inspected and renewed and not rows.is_in_file_order):
         problem = (

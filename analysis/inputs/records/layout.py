@@ -4,7 +4,7 @@ A role comes from the user, else from a standard heading, else from a heading's 
 cells bear them out.
 """
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -14,10 +14,9 @@ from analysis.inputs import cells, words
 from analysis.inputs.columns import Column, Table
 from analysis.inputs.dates import holds_dates, holds_years
 from analysis.inputs.headings import Heading, parse_heading
-from analysis.inputs.options import IGNORE as IGNORE  # BRIDGE
-from analysis.inputs.options import SHARED_ROLES, ReadOptions, describe_fix
+from analysis.inputs.options import IGNORE, SHARED_ROLES, describe_fix
 from analysis.inputs.records import statuses
-from analysis.inputs.records.statuses import Events, Status
+from analysis.inputs.records.statuses import STATUS_ROLES, Events
 
 ROLES = {
     "time": "age",
@@ -35,7 +34,6 @@ ROLES = {
     "removed": "date removed or last seen",
 }
 """Each role that a column of life data may have, with its label in plain words."""
-STATUS_ROLES = ("event", "censored")
 LAYOUTS = {
     "bounds": ("lower", "upper"),
     "dates": ("installed", "last_good", "failed", "removed"),
@@ -69,15 +67,6 @@ class Layout:
         """The columns that hold something, have no role, and are not ignored."""
         taken = [*self.roles.values(), *self.ignored, *self.assets]
         return [column for column in self.table.columns if column not in taken and column.is_filled]
-
-
-def checked_columns(columns: object, roles: Iterable[str]) -> dict[str, list[str]]:  # BRIDGE
-    named = ReadOptions.of(columns=columns).headings_by_role(list(roles))
-    return {role: [name.lower() for name in names] for role, names in named.items()}
-
-
-def columns_named(table: Table, headings: Sequence[str]) -> list[Column]:  # BRIDGE
-    return [column for heading in headings for column in table.columns_named(heading)]
 
 
 def find_layout(table: Table, named: Mapping[str, Sequence[str]], events: Events) -> Layout:
@@ -298,55 +287,14 @@ def _are_intervals(start: Column, end: Column) -> bool:
 
 def _find_lone_ages(columns: list[Column], numeric: list[Column]) -> list[Column]:
     """The one column of numbers beside a status holds the ages, whatever its heading."""
-    flagged = [c for c in columns if _heading(c).role in STATUS_ROLES or _says_status(c)]
+    flagged = [c for c in columns if _heading(c).role in STATUS_ROLES or statuses.says_status(c)]
     others = [c for c in numeric if c not in flagged and not _heading(c).has(words.COUNT)]
     return others if flagged and len(others) == 1 else []
 
 
-def _says_status(column: Column) -> bool:
-    """Whether the column's own words make it a status, with what help its heading gives."""
-    heading, found = _heading(column), statuses.distinct_words(column)
-    if statuses.lists_failure_modes(column):
-        return True
-    meanings = {statuses.look_up_status(word) for word in found}
-    if not found or None in meanings or statuses.are_flags(found) or heading.has(words.TRUNCATION):
-        return False
-    if heading.is_harmless:
-        return Status.FAILED in meanings and any(map(words.CENSORED.fullmatch, found))
-    if heading.has(words.STATUS, words.CENSORING, words.FAILING):
-        return len(meanings) > 1 or heading.has(words.CENSORING)
-    # Left and Right may be sides, and single letters may be grades.
-    is_spelt_out = all(len(word) > 1 for word in found) or found == {"f", "s"}
-    return is_spelt_out and len(meanings) > 1 and bool(meanings & {Status.FAILED, Status.BETWEEN})
-
-
-def _find_status_role(column: Column, events: Events) -> str | None:
-    """Return event or censored if the column is a status, and else None."""
-    heading, found = _heading(column), statuses.distinct_words(column)
-    if heading.role in STATUS_ROLES:
-        return None if holds_dates(column) or holds_years(column) else heading.role
-    if (
-        heading.role == "failed"
-        and None not in statuses.interpret_words(column, "event", {}).values()
-    ):
-        return "event"
-    if events.keys() - {"*", ""} and events.keys() - {"*"} <= found:
-        return "event"
-    if _says_status(column):
-        return "censored" if heading.has(words.CENSORING) else "event"
-    if not statuses.are_flags(found) or heading.is_harmless or heading.has(words.NEGATION):
-        return None
-    if heading.has(words.SURVIVING):
-        return "censored"
-    said_of_each_row = heading.has(words.FAILING, words.EVENT) and not heading.has(
-        words.CAUSE, words.KIND, words.CENSORING, words.LAST, words.NUMBER
-    )
-    return "event" if said_of_each_row else None
-
-
 def _add_status(layout: Layout, events: Events) -> None:
     """Add the likeliest status. Any other is compared with it later, as an unused column."""
-    roles = {column: _find_status_role(column, events) for column in layout.unused}
+    roles = {column: statuses.find_role(column, events) for column in layout.unused}
     candidates = {column: role for column, role in roles.items() if role}
     standard = [c for c in candidates if _heading(c).role in (*STATUS_ROLES, "failed")]
 
@@ -355,7 +303,7 @@ def _add_status(layout: Layout, events: Events) -> None:
 
     readable = [column for column in candidates if is_readable(column)]
     if layout.kind == "bounds":  # bounds make a record without one, so flags must be named
-        chosen = [c for c in readable if c in standard or events or _says_status(c)]
+        chosen = [c for c in readable if c in standard or events or statuses.says_status(c)]
         chosen.sort(key=lambda column: -len(statuses.distinct_words(column)))
         chosen.sort(key=lambda column: not _heading(column).has(words.CENSORING))
     elif standard:

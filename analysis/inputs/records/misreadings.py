@@ -19,7 +19,8 @@ from analysis.inputs.headings import parse_heading
 from analysis.inputs.options import IGNORE, describe_fix
 from analysis.inputs.records import counts, other_ages, statuses, unused
 from analysis.inputs.records.ages import Records, Spelling
-from analysis.inputs.records.layout import STATUS_ROLES, Layout, offer_role
+from analysis.inputs.records.layout import Layout, offer_role
+from analysis.inputs.records.statuses import STATUS_ROLES
 
 _UNDER_ANY_HEADING = (
     unused.check_row_units,

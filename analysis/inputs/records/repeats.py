@@ -82,8 +82,7 @@ def _weigh_history(rows: Sequences, age: Array, failed: Mask, kind: str, reading
         return 0.0
     if rows.restarts:
         # Among separate lives, the row after a survivor would be older only half the time.
-        starts_again = (age <= np.roll(age, 1))[rows.first & np.roll(failed, 1)]
-        is_possible = starts_again.mean() > 0.7 and (gaps[follows] > 0).all()
+        is_possible = rows.share_falling > 0.7 and (gaps[follows] > 0).all()
         return follows.sum() * math.log(2) - 3 if is_possible else 0.0
     is_tied = follows & (gaps == 0) & (failed == np.roll(failed, 1))
     if is_tied.sum() > 0.1 * follows.sum() and not (readings and kind == "asset"):

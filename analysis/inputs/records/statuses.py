@@ -1,4 +1,4 @@
-"""What a column of statuses says of each row."""
+"""Whether a column is a status, and what it says of each row."""
 
 import re
 from collections.abc import Mapping
@@ -13,6 +13,7 @@ from analysis.core.notices import Fix, Name, Notice, NoticeError
 from analysis.inputs import words
 from analysis.inputs.cells import BLANK
 from analysis.inputs.columns import Column, text_of
+from analysis.inputs.dates import holds_dates, holds_years
 from analysis.inputs.headings import parse_heading
 from analysis.inputs.options import Pairs, describe_fix
 from analysis.inputs.workbooks.values import Unsaved
@@ -40,6 +41,7 @@ MEANINGS = {
 }
 """In an asset's history, a part that is replaced survived, and a new life starts."""
 _MOST_QUESTIONS = 6
+STATUS_ROLES = ("event", "censored")
 MOST_WORDS = 200
 """A column with more distinct cells than this is no status."""
 _LETTER_FLAGS = ({"t": True, "f": False}, {"v": True, "f": False}, {"s": True, "n": False})
@@ -105,6 +107,44 @@ def lists_failure_modes(column: Column) -> bool:
     if "" in found or heading.is_harmless or not heading.has(words.FAILING):
         return False
     return heading.names_failure_modes and any(words.CENSORED.fullmatch(word) for word in found)
+
+
+def says_status(column: Column) -> bool:
+    """Whether the column's own words make it a status, with what help its heading gives."""
+    heading, found = parse_heading(column.heading), distinct_words(column)
+    if lists_failure_modes(column):
+        return True
+    meanings = {look_up_status(word) for word in found}
+    if not found or None in meanings or are_flags(found) or heading.has(words.TRUNCATION):
+        return False
+    if heading.is_harmless:
+        return Status.FAILED in meanings and any(map(words.CENSORED.fullmatch, found))
+    if heading.has(words.STATUS, words.CENSORING, words.FAILING):
+        return len(meanings) > 1 or heading.has(words.CENSORING)
+    # Left and Right may be sides, and single letters may be grades.
+    is_spelt_out = all(len(word) > 1 for word in found) or found == {"f", "s"}
+    return is_spelt_out and len(meanings) > 1 and bool(meanings & {Status.FAILED, Status.BETWEEN})
+
+
+def find_role(column: Column, events: Events) -> str | None:
+    """Return event or censored if the column is a status, and else None."""
+    heading, found = parse_heading(column.heading), distinct_words(column)
+    if heading.role in STATUS_ROLES:
+        return None if holds_dates(column) or holds_years(column) else heading.role
+    if heading.role == "failed" and None not in interpret_words(column, "event", {}).values():
+        return "event"
+    if events.keys() - {"*", ""} and events.keys() - {"*"} <= found:
+        return "event"
+    if says_status(column):
+        return "censored" if heading.has(words.CENSORING) else "event"
+    if not are_flags(found) or heading.is_harmless or heading.has(words.NEGATION):
+        return None
+    if heading.has(words.SURVIVING):
+        return "censored"
+    said_of_each_row = heading.has(words.FAILING, words.EVENT) and not heading.has(
+        words.CAUSE, words.KIND, words.CENSORING, words.LAST, words.NUMBER
+    )
+    return "event" if said_of_each_row else None
 
 
 def interpret_words(column: Column, role: str, events: Events) -> dict[str, Status | None]:

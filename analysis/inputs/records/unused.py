@@ -15,8 +15,8 @@ from analysis.inputs.headings import Heading, parse_heading, unit_named
 from analysis.inputs.options import IGNORE, describe_fix
 from analysis.inputs.records import statuses
 from analysis.inputs.records.ages import Records, Spelling
-from analysis.inputs.records.layout import STATUS_ROLES, Layout, offer_role
-from analysis.inputs.records.statuses import Status
+from analysis.inputs.records.layout import Layout, offer_role
+from analysis.inputs.records.statuses import STATUS_ROLES, Status
 from analysis.inputs.workbooks.values import Unsaved
 
 FEW_WORDS = 4

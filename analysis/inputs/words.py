@@ -118,8 +118,8 @@ TEST_SETUP = any_of("case run test sample probe rank index row")
 HARMLESS = any_of("""
     id ids tag serial sn s_n ref reference name label barcode wo ticket work_order subset
     *kennung *kennzeichen serien* bezeichnung *name identif* serie matricul* nom nome naam
-    cost* price* expense* spend value eur usd gbp euro* *kosten *preis cout* prix coste* costo*
-    precio* prezzo custo* preco koszt* kostnad* стоимость цена
+    *cost cost* price* expense* spend value eur usd gbp euro* *kosten *preis cout* prix coste*
+    costo* precio* prezzo custo* preco koszt* kostnad* стоимость цена
     note notes comment* remark* description detail* *bemerkung* notiz* kommentar* beschreibung
     remarque* nota notas comentario* observaci* observaco* opmerking* uwagi примечани*
     supplier* vendor* manufactur* maker make brand oem model series version design variant grade

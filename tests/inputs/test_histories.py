@@ -56,6 +56,20 @@ def test_the_first_fix_gives_the_right_fit(name, code, column, scale, shape):
     assert not notices_on(path, ReadOptions().fixed(notice.fixes[-1]))
 
 
+@pytest.mark.parametrize(
+    ("headings", "codes"),
+    [
+        ("Age,Durability", ["may-be-age"]),
+        ("Cure time,Laufleistung", ["may-be-age"]),
+        ("Hours,Vibration", []),
+        ("Age,TOTALCOST", []),
+    ],
+)
+def test_a_second_column_may_be_the_age(write, headings, codes):
+    path = write(f"{headings},Status", "12,963,S 3,240,F 21,530,F 30,829,F 6,891,S 19,560,S")
+    assert [notice.code for notice in notices_on(path, ReadOptions())] == codes
+
+
 def test_calendar_years_are_not_ages(write):
     [notice] = notices_on(FILES / "culverts.csv", ReadOptions())
     assert (notice.code, notice.column) == ("dates-not-ages", "year_built")

@@ -185,9 +185,7 @@ def check_rival_age(unused: UnusedColumn) -> Suspicion | None:
         return None  # the same age in another unit, or a rank
     own = parse_heading(chosen.heading)
     names_a_life = heading.has(words.LIFE) and (heading.is_timed or heading.is_only(words.LIFE))
-    is_bare_age = own.has(words.AGE) and own.any_unit is None
-    is_headed_so = names_a_life or (heading.is_timed and is_bare_age)
-    is_headed_so = is_headed_so and not own.has(words.LIFE, words.FAILING)
+    is_headed_so = names_a_life and not own.has(words.LIFE, words.FAILING)
     ends_the_watch = _ends_the_watch(values, survived) and not _ends_the_watch(age, survived)
     if not (is_headed_so or ends_the_watch or _may_head_a_covariate(own)):
         return None
@@ -203,8 +201,10 @@ def _ends_the_watch(values: Array, survived: Mask) -> bool:
 
 def _may_head_a_covariate(heading: Heading) -> bool:
     """Whether a heading may name some time other than the life, as Conveyor age or Cure time."""
-    is_qualified = not heading.is_only(words.TIME, words.FILLER, *words.UNITS.values())
-    return heading.has(words.TIME) and is_qualified and not heading.has(words.LIFE, words.FAILING)
+    if not heading.has(words.TIME) or heading.has(words.LIFE, words.FAILING):
+        return False
+    is_bare_age = heading.has(words.AGE) and heading.any_unit is None
+    return is_bare_age or not heading.is_only(words.TIME, words.FILLER, *words.UNITS.values())
 
 
 def _chance_of_staying_below(small: Array, large: Array) -> float:

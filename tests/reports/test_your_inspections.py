@@ -6,7 +6,7 @@ import pytest
 from openpyxl import load_workbook
 
 import analysis as an
-from analysis.chapters.catalogue import CHAPTERS
+from analysis.catalogue import CHAPTERS
 from analysis.cli import main
 from analysis.core.notices import NoticeError
 from analysis.reports import your_inspections

@@ -180,7 +180,10 @@ def _list_changed_inputs(runs: list[Run]) -> dict[str, list[str]]:
 
 
 def _heading_for(name: str) -> str:
-    return name.upper() if name in ("pfd", "sil") else name.replace("_", " ").capitalize()
+    if name in ("pfd", "sil"):
+        return name.upper()
+    heading = name.replace("_", " ").capitalize()
+    return f"{heading}, as a share" if name.endswith("saving") else heading
 
 
 def _pick_headline(recorded: Recorded) -> dict[str, float]:

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 import analysis as an
-from analysis.core.workers import mapped
+from analysis.core.workers import parallel_map
 from benchmarks.timing import Comparison
 from tests.inspection_logs import PUMPS, played
 
@@ -39,7 +39,7 @@ def run() -> Iterator[Comparison]:
     delays = [PUMPS.delay.stretched(factor) for factor in (1 / WRONG_BY, WRONG_BY)]
     guessed = float(np.mean([_extra_cost(replace(TRUTH, delay=delay)) for delay in delays]))
     for assets, sets in SETS.items():
-        trials = np.array(list(mapped(partial(_trial, assets), range(sets))))
+        trials = np.array(list(parallel_map(partial(_trial, assets), range(sets))))
         extra, *coverage = trials.mean(axis=0)
         what = f"mean extra cost, {assets} assets (worst {trials[:, 0].max():.1f}%)"
         yield Comparison(what, extra, f"a delay wrong by {WRONG_BY} times", guessed, 1, "%")

@@ -47,9 +47,6 @@ def parallel_map(
     return with_progress(_run_tasks(task, items, jobs, scheduler), len(items), what)
 
 
-mapped = parallel_map  # BRIDGE
-
-
 def _run_tasks(
     task: Callable[[Item], Answer], items: Sequence[Item], jobs: int | None, scheduler: str | None
 ) -> Iterator[Answer]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from analysis.core import checks
 from analysis.core.types import Array, Seed
-from analysis.core.workers import mapped
+from analysis.core.workers import parallel_map
 from analysis.fitting.data import LifeData
 from analysis.lifetimes import Lifetime
 
@@ -27,7 +27,7 @@ def replicate(
     """Run a task ``samples`` times. Each has its own random stream, so workers do not matter."""
     samples = checks.whole("samples", samples, least=2, most=MAX_SAMPLES)
     streams = checks.generator("seed", seed).spawn(samples)
-    return list(mapped(task, streams, jobs, scheduler))
+    return list(parallel_map(task, streams, jobs, scheduler))
 
 
 def resampled(data: LifeData, rng: np.random.Generator) -> LifeData:

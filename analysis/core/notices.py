@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
+from typing import Any, Self
 
 
 class Name(str):
@@ -65,7 +66,7 @@ class Notice:
     fixes: tuple[Fix, ...] = ()
 
     def __str__(self) -> str:
-        sentence = "".join(self._pieces)
+        sentence = "".join(self.pieces)
         if not self.remedy:
             return sentence
         return f"{sentence.removesuffix('.')}. {self.remedy}"
@@ -73,15 +74,16 @@ class Notice:
     def labelled(self, labels: Mapping[str, str]) -> str:
         """Return the sentence, without the remedy, and with a label for each parameter's name."""
         return "".join(
-            labels.get(piece, piece) if isinstance(piece, Name) else piece for piece in self._pieces
+            labels.get(piece, piece) if isinstance(piece, Name) else piece for piece in self.pieces
         )
 
     def prefixed(self, *context: str) -> "Notice":
         """Return this notice with some words before it, such as ``"group 'valves': "``."""
-        return replace(self, words=(*context, *self._pieces))
+        return replace(self, words=(*context, *self.pieces))
 
     @property
-    def _pieces(self) -> tuple[str, ...]:
+    def pieces(self) -> tuple[str, ...]:
+        """The words as a tuple, even if they were given as one string."""
         return (self.words,) if isinstance(self.words, str) else self.words
 
 
@@ -95,6 +97,15 @@ class NoticeError(ValueError):
             super().__init__(*causes)
         given = tuple(cause for cause in causes if isinstance(cause, Notice))
         self.notices = given or (Notice("refused", str(self)),)
+
+    @classmethod
+    def of(cls, code: str, *words: str, **details: Any) -> Self:
+        """Return the error of one new `Notice`. The ``details`` are its other fields.
+
+        >>> NoticeError.of("too-short", Name("interval"), " is too short", field="interval")
+        NoticeError('interval is too short')
+        """
+        return cls(Notice(code, words, **details))
 
     @property
     def notice(self) -> Notice:

@@ -18,7 +18,7 @@ from tests.life_data import workbook
 _IMPORT_ONLY = """
 from analysis.display.page import Page
 from analysis.display.tables import table
-from analysis.chapters.catalogue import CHAPTERS
+from analysis.catalogue import CHAPTERS
 if {0!r} in CHAPTERS:
     Page({0!r}, {{p.name: p.default for p in CHAPTERS[{0!r}].parameters}}).finish("None.")
 """

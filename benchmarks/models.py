@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 import analysis as an
-from analysis.chapters.catalogue import CHAPTERS
+from analysis.catalogue import CHAPTERS
 from analysis.chapters.chapter import build_system
 from benchmarks.timing import Comparison, agree, in_turns
 from tests.railway import table4_systems

@@ -66,7 +66,8 @@ def compare_fits(inputs: Inputs, report: AssetReport) -> Section:
     if inputs.lifetime:
         return section
     choice = your_data.fit_records(inputs)
-    fits = [choice.used, *(fit for fit in choice.fits if fit.family != choice.used.family)]
+    others = [fit for fit in choice.fits if fit.family != choice.used.family]
+    fits = [choice.used, *sorted(others, key=lambda fit: fit is not choice.rival)]
     rows = []
     for fit in fits:
         section.record(f"fit.{fit.family}.aic", fit.aic, f"AIC of the {fit.family}")

@@ -213,8 +213,10 @@ def describe_room_to_round(report: AssetReport) -> str:
         text += f" That is with M = {brief(count, 9)} throughout."
     if study.target is not None:
         text += " All of them meet the target."
-        if study.wider_room[1] < 1.001 * study.unrounded.first_inspection:
-            return f"**Round down, never up:** a greater {what} breaks the target. {text}"
+    if study.allowed_intervals:  # the recommendation may have another M, and lie outside the range
+        return f"Suppose that any interval were allowed. {text}"
+    if study.target is not None and study.wider_room[1] < 1.001 * study.best.first_inspection:
+        return f"**Round down, never up:** a greater {what} breaks the target. {text}"
     return f"There is room to round. {text}"
 
 

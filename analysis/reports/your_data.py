@@ -92,8 +92,8 @@ def fit_records(inputs: Inputs) -> FitChoice:
             return _choose_fit(reading.data, inputs.family, inputs.shape, _known_delay(inputs))
         except NoEstimateError as error:
             [notice] = notices_of(error)
-            words = (notice.words,) if isinstance(notice.words, str) else notice.words
-            raise NoticeError(replace(notice, words=(*words, f". {reading.account}"))) from None
+            words = (*notice.pieces, f". {reading.account}")
+            raise NoticeError(replace(notice, words=words)) from None
 
 
 _choose_fit = lru_cache(maxsize=1)(choose_fit)

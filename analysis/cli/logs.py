@@ -12,9 +12,9 @@ from analysis.cli.fitting import print_columns
 from analysis.core.progress import Reporter
 from analysis.fitting.families import FAMILIES
 from analysis.fitting.fits import Intervals
-from analysis.fitting.inspections.arguments import DELAYS, FAILURES
 from analysis.fitting.inspections.fits import InspectionFit, fit_inspections
 from analysis.fitting.inspections.log import Event
+from analysis.fitting.inspections.problem import DELAYS, FAILURES
 from analysis.inputs.dates import DATE_ORDERS
 from analysis.inputs.logs.reading import LogReading, read_hold, read_log_table
 from analysis.inputs.options import ReadOptions

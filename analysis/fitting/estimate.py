@@ -1,18 +1,25 @@
-"""What planning and the reports may ask of any fit, whether to life data or to a log."""
+"""What a fit to life data and a fit to an inspection log have in common."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, TypeVar
 
+import numpy as np
+
+from analysis.core import checks
 from analysis.core.notices import Name, Notice, NoticeError
 from analysis.core.types import Seed
+from analysis.core.workers import parallel_map
 from analysis.models.base import Model
 
 if TYPE_CHECKING:
     from analysis.fitting.data import LifeData
     from analysis.fitting.fits import Bootstrap
     from analysis.fitting.inspections.log import InspectionLog
+
+T = TypeVar("T")
+MAX_SAMPLES = 1_000_000
 
 
 class Estimate(ABC):
@@ -92,3 +99,16 @@ def with_inputs(system: Model, inputs: Mapping[str, Any]) -> Model:
             words = (f"{model} has no parameter '", Name(name), "', which the fit gives")
             raise NoticeError(Notice("not-taken", words, field=name))
     return replace(system, **inputs)
+
+
+def replicate(
+    task: Callable[[np.random.Generator], T],
+    samples: int,
+    seed: Seed,
+    jobs: int | None,
+    scheduler: str | None,
+) -> list[T]:
+    """Run a task ``samples`` times. Each has its own random stream, so workers do not matter."""
+    samples = checks.Count(2, MAX_SAMPLES)("samples", samples)
+    streams = checks.generator("seed", seed).spawn(samples)
+    return list(parallel_map(task, streams, jobs, scheduler))

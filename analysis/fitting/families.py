@@ -10,16 +10,18 @@ from scipy import special
 
 from analysis.core.types import Array
 from analysis.fitting import likelihood
-from analysis.fitting.likelihood import Jet
+from analysis.fitting.likelihood import Derivatives
 from analysis.fitting.observations import Observations
 from analysis.lifetimes import Exponential, Gamma, Lifetime, LogNormal, Mixture, Weibull
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Family:
+    """A family of lifetimes: its parameters' names, how one is built, and its log-likelihood."""
+
     names: tuple[str, ...]
     build: Callable[..., Lifetime]
-    jet: Callable[[Observations, Array], Jet]
+    log_likelihood: Callable[[Observations, Array], Derivatives]
     """The log-likelihood and its derivatives, in the search's coordinates."""
     to_links: Array
     """The matrix from the search's coordinates to the parameters' links, less the centre."""
@@ -34,12 +36,12 @@ class Family:
         return np.array([to_link(name, parameters[name]) for name in self.names])
 
     def link_shifts(self, centre: float) -> Array:
-        """What each link gains when ``centre`` is added to every log age."""
+        """Return what each link gains when ``centre`` is added to every log age."""
         return np.array([centre if name.endswith(("scale", "mu")) else 0.0 for name in self.names])
 
 
 def to_link(name: str, value: float) -> float:
-    """A parameter on the scale that has no bounds, where its estimate is nearly normal."""
+    """Return a parameter on the scale that has no bounds, where its estimate is nearly normal."""
     if name == "mu":
         return value
     if name == "weak_share":
@@ -48,6 +50,7 @@ def to_link(name: str, value: float) -> float:
 
 
 def from_link(name: str, link: float) -> float:
+    """Return the parameter that has this link."""
     if name == "mu":
         return float(link)
     if name == "weak_share":
@@ -57,7 +60,7 @@ def from_link(name: str, link: float) -> float:
 
 
 def link_slope(name: str, value: float) -> float:
-    """The derivative of a parameter in its link."""
+    """Return the derivative of a parameter in its link."""
     if name == "mu":
         return 1.0
     if name == "weak_share":
@@ -65,7 +68,7 @@ def link_slope(name: str, value: float) -> float:
     return value
 
 
-def _mixture(
+def _build_mixture(
     weak_share: float,
     weak_scale: float,
     weak_shape: float,
@@ -77,37 +80,37 @@ def _mixture(
     return Mixture([weak, strong], weights=[weak_share, 1 - weak_share])
 
 
-_WEIBULL_JET = partial(likelihood.location_scale, likelihood.EXTREME)
+_WEIBULL = partial(likelihood.evaluate_location_scale, likelihood.EXTREME)
 MIXTURE = "weibull-mixture"
 FAMILIES = {
     "weibull": Family(
         names=("scale", "shape"),
         build=Weibull,
-        jet=_WEIBULL_JET,
+        log_likelihood=_WEIBULL,
         to_links=np.eye(2),
     ),
     MIXTURE: Family(
         names=("weak_share", "weak_scale", "weak_shape", "strong_scale", "strong_shape"),
-        build=_mixture,
-        jet=_WEIBULL_JET,  # the mixture's search starts from the fit of one Weibull
+        build=_build_mixture,
+        log_likelihood=_WEIBULL,  # the mixture's search starts from the fit of one Weibull
         to_links=np.eye(5),
     ),
     "exponential": Family(
         names=("scale",),
         build=Exponential,
-        jet=_WEIBULL_JET,
+        log_likelihood=_WEIBULL,
         to_links=np.array([[1.0, 0.0]]),  # a Weibull whose shape is held at 1
     ),
     "gamma": Family(
         names=("scale", "shape"),
         build=Gamma,
-        jet=likelihood.gamma,
+        log_likelihood=likelihood.evaluate_gamma,
         to_links=np.array([[1.0, -1.0], [0.0, 1.0]]),  # scale = mean / shape
     ),
     "lognormal": Family(
         names=("mu", "sigma"),
         build=LogNormal,
-        jet=partial(likelihood.location_scale, likelihood.NORMAL),
+        log_likelihood=partial(likelihood.evaluate_location_scale, likelihood.NORMAL),
         to_links=np.array([[1.0, 0.0], [0.0, -1.0]]),  # sigma = 1 / k
     ),
 }

@@ -1,9 +1,8 @@
-"""A fitted lifetime, and how sure it is."""
+"""A lifetime fitted to life data, with its uncertainty."""
 
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from functools import partial
 from typing import Any, Literal
 
 import numpy as np
@@ -11,18 +10,16 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from analysis.core import checks
-from analysis.core.notices import Notice, sentences
+from analysis.core.notices import Name, Notice, NoticeError, sentences
 from analysis.core.records import FrozenMap, Record
 from analysis.core.types import Array, Seed
-from analysis.fitting.data import LifeData
-from analysis.fitting.estimate import Estimate
+from analysis.fitting.data import LifeData, LifeDataLike, as_life_data
+from analysis.fitting.estimate import Estimate, replicate
 from analysis.fitting.families import FAMILIES, from_link, link_slope
-from analysis.fitting.inspections.failure_ages import AgeAtFailure, defect_from_failures
-from analysis.fitting.maximise import NoEstimateError
-from analysis.fitting.maximum_likelihood import maximum_likelihood
-from analysis.fitting.plausibility import signs_of_misreading
-from analysis.fitting.resampling import replicate, resampled
-from analysis.fitting.samples import LifeDataLike, as_life_data
+from analysis.fitting.inspections.failure_ages import AgeAtFailure, fit_defect_to_failures
+from analysis.fitting.maximise import NoEstimateError, refuse_estimate
+from analysis.fitting.maximum_likelihood import Solution, maximize_likelihood
+from analysis.fitting.plausibility import check_plausibility
 from analysis.lifetimes import Lifetime, LifetimeLike, as_lifetime
 from analysis.models.base import Model
 
@@ -41,38 +38,63 @@ class Bootstrap(Record):
     """Fits to resamples of the data."""
 
     samples: int
+    """How many resamples were drawn."""
     refused: int
     """How many of the resamples had no estimate. They are left out of everything else."""
     params: FrozenMap[tuple[float, ...]]
     """Each parameter's value in every refit."""
     lifetimes: tuple[Lifetime, ...] = field(repr=False)
+    """The fitted lifetime, or age at a defect, in each refit."""
     inputs: tuple[FrozenMap[Any], ...] = field(default=(), repr=False)
     """For an inspection log: every input of the model in each refit, its lifetime among them."""
 
     def confidence_intervals(self, level: float = 0.95) -> Intervals:
-        """The central ``level`` of each parameter's refits."""
+        """Return the central ``level`` of each parameter's refits.
+
+        Parameters
+        ----------
+        level
+            The confidence level, between 0 and 1.
+
+        Returns
+        -------
+        Mapping
+            The lower and the upper end for each parameter.
+        """
         return FrozenMap({name: central(values, level) for name, values in self.params.items()})
 
 
 @dataclass(frozen=True, kw_only=True)
 class Fit(Record, Estimate):
-    """What `fit` returns."""
+    """A lifetime fitted to life data, as `fit` returns it.
+
+    Attributes
+    ----------
+    family, lifetime, params
+        The family's name, the fitted distribution, and its parameters by name.
+    stderr
+        Standard errors, from the curvature of the log-likelihood. A shape that was held has 0.
+    log_likelihood, aic, bic
+        Measures of the fit. The BIC counts every item, survivors included.
+    data
+        The records that were fitted.
+    warnings
+        What in the fit suggests that the records were misread, such as an absurd shape.
+    delay
+        If given, the ``lifetime`` is the age at a defect, and the data add this delay to it.
+    """
 
     family: str
     lifetime: Lifetime
     params: FrozenMap[float]
     stderr: FrozenMap[float]
-    """From the curvature of the log-likelihood. A shape that was held has 0."""
     log_likelihood: float
     aic: float
     bic: float
-    """With the number of items, survivors included, as the size of the sample."""
     data: LifeData = field(repr=False)
     _covariance: tuple[tuple[float, ...], ...] = field(repr=False)
     warnings: tuple[str, ...] = field(default=(), compare=False)
-    """What in the fit suggests that the records were misread, such as an absurd shape."""
     delay: Lifetime | None = None
-    """If given, the ``lifetime`` is the age at a defect, and the data add this to it."""
     _notices: tuple[Notice, ...] = field(default=(), repr=False, compare=False)
 
     @property
@@ -86,7 +108,18 @@ class Fit(Record, Estimate):
         return self.lifetime if self.delay is None else AgeAtFailure(self.lifetime, self.delay)
 
     def confidence_intervals(self, level: float = 0.95) -> Intervals:
-        """Wald intervals, made on the log or logit scale so that they hold only allowed values."""
+        """Return Wald intervals, made on the log or logit scale to hold only allowed values.
+
+        Parameters
+        ----------
+        level
+            The confidence level, between 0 and 1.
+
+        Returns
+        -------
+        Mapping
+            The lower and the upper end for each parameter.
+        """
         links = FAMILIES[self.family].links_of(self.params)
         halves = normal_quantile(level) * np.sqrt(np.diag(self._covariance))
         return FrozenMap(
@@ -97,10 +130,22 @@ class Fit(Record, Estimate):
         )
 
     def survival_bounds(self, times: ArrayLike, level: float = 0.95) -> tuple[Array, Array]:
-        """Lower and upper confidence bounds on the survival at each time, one time at a time.
+        """Return pointwise confidence bounds on the survival.
 
         They come from the delta method on log(-log survival), so they lie within [0, 1]. With a
         ``delay``, it is the survival to failure.
+
+        Parameters
+        ----------
+        times
+            The ages, in the unit of the data.
+        level
+            The confidence level, between 0 and 1.
+
+        Returns
+        -------
+        tuple of arrays
+            The lower and the upper bound at each age.
         """
         ages = checks.times("times", times)
         family = FAMILIES[self.family]
@@ -133,16 +178,34 @@ class Fit(Record, Estimate):
     ) -> Bootstrap:
         """Refit to ``samples`` resamples of the items, drawn with replacement.
 
-        Long work is shared among ``jobs`` local processes, by default one a core, or sent to the
-        Dask ``scheduler`` at that address. The result depends on the seed alone.
+        Parameters
+        ----------
+        samples
+            How many resamples to fit.
+        seed
+            The seed of the draws. The result depends on it alone.
+        jobs
+            How many local processes share long work. The default is one for each core.
+        scheduler
+            The address of a Dask scheduler to send the work to.
+
+        Returns
+        -------
+        Bootstrap
+            The estimates from each resample, for `policy_uncertainty`.
+
+        Raises
+        ------
+        NoEstimateError
+            If fewer than half of the resamples have an estimate.
         """
-        refit = partial(_refit, self.data, self.family, self._held_shape, self.delay)
-        found = replicate(refit, samples, seed, jobs, scheduler)
+        found = replicate(self._fit_resample, samples, seed, jobs, scheduler)
         refits = [params for params in found if params is not None]
         if len(refits) < len(found) / 2:
-            raise NoEstimateError(
+            raise refuse_estimate(
+                "too-few-resamples",
                 f"only {len(refits)} of {len(found)} resamples have an estimate: "
-                f"there are too few failures to bootstrap a {self.family}"
+                f"there are too few failures to bootstrap a {self.family}",
             )
         return Bootstrap(
             samples=len(found),
@@ -150,6 +213,17 @@ class Fit(Record, Estimate):
             params=FrozenMap({name: tuple(each[name] for each in refits) for name in self.params}),
             lifetimes=tuple(FAMILIES[self.family].build(**each) for each in refits),
         )
+
+    def _fit_resample(self, rng: np.random.Generator) -> dict[str, float] | None:
+        """Fit as many items again, drawn with replacement, starting from this fit's estimates."""
+        data, family, shape = self.data, FAMILIES[self.family], self._held_shape
+        count = rng.multinomial(data.items, data.count / data.items)
+        drawn = LifeData(lower=data.lower, upper=data.upper, count=count, entry=data.entry)
+        try:
+            solution = _solve(drawn, self.family, shape, self.delay, family.links_of(self.params))
+        except NoEstimateError:
+            return None
+        return family.parameters(solution.links) | ({} if shape is None else {"shape": shape})
 
     @property
     def _held_shape(self) -> float | None:
@@ -200,7 +274,7 @@ def fit(
     shape: float | None = None,
     delay: LifetimeLike | None = None,
 ) -> Fit:
-    """The maximum-likelihood fit of a family to life data.
+    """Fit a family of lifetimes to life data by maximum likelihood.
 
     Parameters
     ----------
@@ -215,6 +289,11 @@ def fit(
     delay
         The time from a defect to failure, for a delay-time model. The data are then ages at
         failure, and the lifetime that is fitted is the age at which the defect arises.
+
+    Returns
+    -------
+    Fit
+        The fitted ``lifetime``, with its standard errors and measures of fit.
 
     Raises
     ------
@@ -241,12 +320,10 @@ def fit(
     if shape is not None:
         shape = checks.positive("shape", shape)
         if "shape" not in kind.names:
-            raise ValueError(f"shape can be held for the weibull and the gamma, not the {family}")
+            problem = f" can be held for the weibull and the gamma, not the {family}"
+            raise NoticeError(Notice("not-allowed", (Name("shape"), problem), field="shape"))
     known_delay = None if delay is None else as_lifetime("delay", delay)
-    if known_delay is None:
-        links, covariance, log_likelihood = maximum_likelihood(data, family, shape)
-    else:
-        links, covariance, log_likelihood = defect_from_failures(data, family, shape, known_delay)
+    links, covariance, log_likelihood = _solve(data, family, shape, known_delay)
     params = kind.parameters(links)
     free = len(params)
     if shape is not None:
@@ -257,7 +334,7 @@ def fit(
         name: error * link_slope(name, params[name])
         for name, error in zip(params, link_errors, strict=True)
     }
-    notices = signs_of_misreading(data, family, params if shape is None else {})
+    notices = check_plausibility(data, family, params if shape is None else {})
     return Fit(
         family=family,
         lifetime=kind.build(**params),
@@ -274,25 +351,25 @@ def fit(
     )
 
 
-def _refit(
+def _solve(
     data: LifeData,
     family: str,
     shape: float | None,
     delay: Lifetime | None,
-    rng: np.random.Generator,
-) -> dict[str, float] | None:
-    try:
-        return dict(fit(resampled(data, rng), family, shape=shape, delay=delay).params)
-    except NoEstimateError:
-        return None
+    near: Array | None = None,
+) -> Solution:
+    if delay is None:
+        return maximize_likelihood(data, family, shape, near)
+    return fit_defect_to_failures(data, family, shape, delay, near)
 
 
 def normal_quantile(level: float) -> float:
+    """Return the half-width of a central normal interval, in standard errors."""
     return float(special.ndtri((1 + checks.level("level", level)) / 2))
 
 
 def central(values: ArrayLike, level: float) -> tuple[float, float]:
-    """The ends of the central ``level`` of the values, which may be infinite."""
+    """Return the ends of the central ``level`` of the values, which may be infinite."""
     ordered = np.sort(np.asarray(values, dtype=float))
     tail = (1 - checks.level("level", level)) / 2
     rank = max(math.floor(tail * (ordered.size + 1) + _ROUNDING), 1)

@@ -1,7 +1,7 @@
 """Log-likelihoods with their gradients and Hessians.
 
-In log time each family is a fixed law of z = k (log t - m). The search works on (m, log k), in
-which any values are allowed.
+In log time each family is a fixed distribution of z = k (log t - m). The search works on
+(m, log k), in which any values are allowed.
 """
 
 import math
@@ -15,7 +15,7 @@ from analysis.core.types import Array
 from analysis.fitting.observations import Group, Observations
 from analysis.lifetimes import Gamma
 
-Jet = tuple[Array, Array, Array]
+Derivatives = tuple[Array, Array, Array]
 """A function's value, and its first and second derivatives."""
 
 # A mixture's theta is (logit of the first part's share, m₁, s₁, m₂, s₂), where s = log k.
@@ -24,6 +24,8 @@ LOGIT_SHARE = 0
 LOG_SCALES = slice(1, None, 2)
 LOG_SHAPES = slice(2, None, 2)
 _SECOND_PART = slice(3, None)
+_ROWS, _COLUMNS = np.array([[1, 3, 1, 3, 2, 4, 2, 4], [1, 3, 2, 4, 1, 3, 2, 4]])
+"""The places in the Hessian of both parts' second derivatives mm, ms, sm and ss."""
 
 _MAX_EXPONENT = 100
 """The exponential of this is as good as infinite, yet can be squared."""
@@ -38,22 +40,22 @@ _FIRST_DIFFERENCE = np.array([1, -8, 0, 8, -1])
 _SECOND_DIFFERENCE = np.array([-1, 16, -30, 16, -1])
 
 
-class Law(Protocol):
-    """The distribution of z."""
+class Standard(Protocol):
+    """The standard form of a family: the distribution of z."""
 
-    def log_pdf(self, z: Array) -> Jet: ...
-    def log_sf(self, z: Array) -> Jet: ...
+    def log_pdf(self, z: Array) -> Derivatives: ...
+    def log_sf(self, z: Array) -> Derivatives: ...
     def log_between(self, low: Array, high: Array) -> Array: ...
 
 
 class _Extreme:
     """The logarithm of a Weibull lifetime."""
 
-    def log_pdf(self, z: Array) -> Jet:
-        log_sf, slope, bend = self.log_sf(z)
-        return z + log_sf, 1 + slope, bend
+    def log_pdf(self, z: Array) -> Derivatives:
+        log_sf, slope, curvature = self.log_sf(z)
+        return z + log_sf, 1 + slope, curvature
 
-    def log_sf(self, z: Array) -> Jet:
+    def log_sf(self, z: Array) -> Derivatives:
         log_sf = -np.exp(np.minimum(z, _MAX_EXPONENT))
         return log_sf, log_sf, log_sf  # it is its own derivative
 
@@ -68,25 +70,25 @@ class _Extreme:
 def _log_difference(
     log_cdf_low: Array, log_cdf_high: Array, log_sf_low: Array, log_sf_high: Array
 ) -> Array:
-    """The log of the probability between two points, from the tail where it does not cancel."""
+    """Return the log probability between two points, from the tail where it does not cancel."""
     early = log_cdf_low < log_sf_low
     large = np.where(early, log_cdf_high, log_sf_low)
     small = np.where(early, log_cdf_low, log_sf_high)
     return np.asarray(large + np.log(-np.expm1(small - large)))
 
 
-def _log_sf_jet(law: Law, z: Array, log_sf: Array) -> Jet:
-    log_pdf, slope, _ = law.log_pdf(z)
+def _differentiate_log_sf(standard: Standard, z: Array, log_sf: Array) -> Derivatives:
+    log_pdf, slope, _ = standard.log_pdf(z)
     hazard = np.exp(log_pdf - log_sf)
     return log_sf, -hazard, -hazard * (hazard + slope)
 
 
 class _Normal:
-    def log_pdf(self, z: Array) -> Jet:
+    def log_pdf(self, z: Array) -> Derivatives:
         return -z * z / 2 - math.log(2 * math.pi) / 2, -z, np.full(z.shape, -1.0)
 
-    def log_sf(self, z: Array) -> Jet:
-        return _log_sf_jet(self, z, special.log_ndtr(-z))
+    def log_sf(self, z: Array) -> Derivatives:
+        return _differentiate_log_sf(self, z, special.log_ndtr(-z))
 
     def log_between(self, low: Array, high: Array) -> Array:
         log_cdf = special.log_ndtr
@@ -99,7 +101,7 @@ class _LogGamma:
 
     shape: float
 
-    def log_pdf(self, z: Array) -> Jet:
+    def log_pdf(self, z: Array) -> Derivatives:
         k = self.shape
         growth = np.expm1(np.minimum(z, _MAX_EXPONENT))
         constant = k * math.log(k) - k - math.lgamma(k)
@@ -112,8 +114,8 @@ class _LogGamma:
         lifetime = Gamma(scale=1 / self.shape, shape=self.shape)
         return lifetime._log_sf(np.exp(np.minimum(z, _MAX_EXPONENT)))
 
-    def log_sf(self, z: Array) -> Jet:
-        return _log_sf_jet(self, z, self._log_tail(z))
+    def log_sf(self, z: Array) -> Derivatives:
+        return _differentiate_log_sf(self, z, self._log_tail(z))
 
     def log_between(self, low: Array, high: Array) -> Array:
         return _log_difference(
@@ -136,31 +138,34 @@ class Scores(NamedTuple):
     ss: Array
 
 
-def scores(law: Law, group: Group, m: Array, s: Array) -> Scores:
+def score_records(standard: Standard, group: Group, m: Array, s: Array) -> Scores:
+    """Return the log-likelihood of each record in a group, and its derivatives."""
     k = np.exp(s)
     z = k * (group.age - m)
     if group.kind == "between":
-        return _interval_scores(law, k * (group.start - m), z, k)
+        return _score_intervals(standard, k * (group.start - m), z, k)
     if group.kind == "beyond":
-        return _point_scores(law.log_sf(z), z, k)
+        return _score_points(standard.log_sf(z), z, k)
     # The density of log t is k times that of z, which adds s to its logarithm.
-    of_z = _point_scores(law.log_pdf(z), z, k)
+    of_z = _score_points(standard.log_pdf(z), z, k)
     return Scores(of_z.value + s, of_z.m, of_z.s + 1, of_z.mm, of_z.ms, of_z.ss)
 
 
-def _point_scores(jet: Jet, z: Array, k: Array) -> Scores:
-    """The chain rule, from derivatives in z to those in m and s."""
-    value, slope, bend = jet
-    mixed = z * bend + slope
-    return Scores(value, m=-k * slope, s=z * slope, mm=k * k * bend, ms=-k * mixed, ss=z * mixed)
+def _score_points(in_z: Derivatives, z: Array, k: Array) -> Scores:
+    """Apply the chain rule, from derivatives in z to those in m and s."""
+    value, slope, curvature = in_z
+    mixed = z * curvature + slope
+    return Scores(
+        value, m=-k * slope, s=z * slope, mm=k * k * curvature, ms=-k * mixed, ss=z * mixed
+    )
 
 
-def _interval_scores(law: Law, low: Array, high: Array, k: Array) -> Scores:
-    value = law.log_between(low, high)
+def _score_intervals(standard: Standard, low: Array, high: Array, k: Array) -> Scores:
+    value = standard.log_between(low, high)
 
     def end_terms(z: Array, sign: Array | float) -> Array:
-        """The derivatives of the cdf at one end, over the interval's probability."""
-        log_pdf, slope, _ = law.log_pdf(z)
+        """Return the derivatives of the cdf at one end, over the interval's probability."""
+        log_pdf, slope, _ = standard.log_pdf(z)
         density = sign * np.exp(np.minimum(log_pdf - value, _MAX_EXPONENT))
         mixed = (z * slope + 1) * density
         return np.array([-k * density, z * density, k * k * slope * density, -k * mixed, z * mixed])
@@ -172,22 +177,28 @@ def _interval_scores(law: Law, low: Array, high: Array, k: Array) -> Scores:
     return Scores(value, m, s, mm - m * m, ms - m * s, ss - s * s)
 
 
-def _totals(law: Law, observations: Observations, m: float, s: float) -> Array:
-    """The fields of `Scores`, each summed over all the records."""
+def _sum_scores(standard: Standard, observations: Observations, m: float, s: float) -> Array:
+    """Return the fields of `Scores`, each summed over all the records."""
     total = np.zeros(len(Scores._fields))
     with np.errstate(all="ignore"):
         for group in observations.blocks():
-            total += [part @ group.weight for part in scores(law, group, np.array(m), np.array(s))]
+            total += [
+                part @ group.weight
+                for part in score_records(standard, group, np.array(m), np.array(s))
+            ]
     return total
 
 
-def location_scale(law: Law, observations: Observations, theta: Array) -> Jet:
-    value, m, s, mm, ms, ss = _totals(law, observations, *theta)
+def evaluate_location_scale(
+    standard: Standard, observations: Observations, theta: Array
+) -> Derivatives:
+    """Return the log-likelihood of a Weibull or a log-normal, in (m, log k)."""
+    value, m, s, mm, ms, ss = _sum_scores(standard, observations, *theta)
     return value, np.array([m, s]), np.array([[mm, ms], [ms, ss]])
 
 
-def gamma(observations: Observations, theta: Array) -> Jet:
-    """In m = log mean and s = log shape.
+def evaluate_gamma(observations: Observations, theta: Array) -> Derivatives:
+    """Return the log-likelihood of a gamma, in m = log mean and s = log shape.
 
     SciPy has no derivative of the incomplete gamma function in its shape, so that one direction
     is differenced, to about 1e-10.
@@ -195,7 +206,9 @@ def gamma(observations: Observations, theta: Array) -> Jet:
     log_mean, log_shape = theta
     log_shape = np.clip(log_shape, -_MAX_LOG_SHAPE, _MAX_LOG_SHAPE)
     shapes = np.exp(log_shape + _SHAPE_STEP * _FIVE_POINTS)
-    totals = np.array([_totals(_LogGamma(shape), observations, log_mean, 0) for shape in shapes])
+    totals = np.array(
+        [_sum_scores(_LogGamma(shape), observations, log_mean, 0) for shape in shapes]
+    )
     values = totals[:, 0]
     values_and_m = totals[:, :2]
     with np.errstate(all="ignore"):
@@ -206,7 +219,7 @@ def gamma(observations: Observations, theta: Array) -> Jet:
 
 
 def swap_parts(theta: Array) -> Array:
-    """The same mixtures with their two parts in the other order, along the last axis."""
+    """Return mixtures with their two parts in the other order, along the last axis."""
     swapped = theta[..., [0, 3, 4, 1, 2]]
     swapped[..., LOGIT_SHARE] *= -1
     return swapped
@@ -216,33 +229,43 @@ class Components(NamedTuple):
     """The records under a batch of mixtures. The axes are mixture, part and record."""
 
     scores: Scores
-    """Under each part alone."""
+    """Each record's scores under each part alone."""
     log_likelihood: Array
-    """Under the whole mixture, so without the axis of the parts."""
+    """Each record's log-likelihood under the whole mixture, so without the axis of the parts."""
     membership: Array
     """The probability that the record came from each part."""
 
 
-def components(group: Group, theta: Array) -> Components:
-    """``theta`` has a row for each mixture."""
-    parts = scores(EXTREME, group, theta[:, LOG_SCALES, None], theta[:, LOG_SHAPES, None])
+def split_records(group: Group, theta: Array) -> Components:
+    """Share the records between the parts of each mixture. ``theta`` has a row for each."""
+    parts = _score_weibull(group, theta[:, LOG_SCALES, None], theta[:, LOG_SHAPES, None])
     log_shares = special.log_expit(theta[:, LOGIT_SHARE, None] * [1, -1])
     joint = parts.value + log_shares[..., None]
-    top = joint.max(axis=1, keepdims=True)
+    top = np.maximum(joint[:, :1], joint[:, 1:])
     relative = np.exp(joint - top)
-    total = relative.sum(axis=1, keepdims=True)
+    total = relative[:, :1] + relative[:, 1:]
     return Components(parts, (top + np.log(total))[:, 0], relative / total)
 
 
-def mixtures(observations: Observations, theta: Array) -> Jet:
-    """For a batch of mixtures of two Weibulls at once."""
+def _score_weibull(group: Group, m: Array, s: Array) -> Scores:
+    if group.is_exact is None:
+        return score_records(EXTREME, group, m, s)
+    k = np.exp(s)
+    z = k * (group.age - m)
+    log_sf, _, _ = EXTREME.log_sf(z)
+    of_z = _score_points((log_sf + group.is_exact * (z + s), log_sf + group.is_exact, log_sf), z, k)
+    return of_z._replace(s=of_z.s + group.is_exact)
+
+
+def evaluate_mixtures(observations: Observations, theta: Array) -> Derivatives:
+    """Return the log-likelihoods of a batch of mixtures of two Weibulls, one to a row."""
     share = special.expit(theta[:, LOGIT_SHARE])
     value = np.zeros(len(theta))
     gradient = np.zeros(theta.shape)
     hessian = np.zeros((*theta.shape, MIXTURE_PARAMETERS))
     with np.errstate(all="ignore"):
-        for group in observations.blocks():
-            parts, log_likelihood, membership = components(group, theta)
+        for group in observations.joined_blocks:
+            parts, log_likelihood, membership = split_records(group, theta)
             items = group.weight.sum()
             weighted = membership * group.weight
             value += log_likelihood @ group.weight
@@ -253,17 +276,13 @@ def mixtures(observations: Observations, theta: Array) -> Jet:
 
             # The curvature if each record's part were known.
             hessian[:, LOGIT_SHARE, LOGIT_SHARE] -= share * (1 - share) * items
-            for part, (at_m, at_s) in enumerate([(1, 2), (3, 4)]):
-                hessian[:, at_m, at_m] += mm[:, part]
-                hessian[:, at_m, at_s] += ms[:, part]
-                hessian[:, at_s, at_m] += ms[:, part]
-                hessian[:, at_s, at_s] += ss[:, part]
+            hessian[:, _ROWS, _COLUMNS] += np.concatenate([mm, ms, ms, ss], axis=1)
 
             # Not knowing takes away the variance of the gradient between the two parts.
             gap = np.ones((*theta.shape, group.weight.size))
             gap[:, LOG_SCALES] = parts.m
             gap[:, LOG_SHAPES] = parts.s
             gap[:, _SECOND_PART] *= -1
-            doubt = weighted[:, :1] * membership[:, 1:]
-            hessian += gap * doubt @ gap.transpose(0, 2, 1)
+            variance = weighted[:, :1] * membership[:, 1:]
+            hessian += gap * variance @ gap.transpose(0, 2, 1)
     return value, gradient, hessian

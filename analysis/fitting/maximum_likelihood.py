@@ -9,16 +9,16 @@ from scipy import special
 from analysis.core.types import Array
 from analysis.fitting.data import LifeData
 from analysis.fitting.families import FAMILIES, MIXTURE
-from analysis.fitting.likelihood import LOG_SCALES, LOG_SHAPES, Jet, swap_parts
-from analysis.fitting.maximise import NoEstimateError, Peak, climb
-from analysis.fitting.mixture import best_mixture
+from analysis.fitting.likelihood import LOG_SCALES, LOG_SHAPES, Derivatives, swap_parts
+from analysis.fitting.maximise import Peak, maximize, refuse_estimate
+from analysis.fitting.mixture import find_best_mixture
 from analysis.fitting.observations import Observations
 
 _MAX_LINK = 700
 """The exponential of a little more than this overflows."""
 _MANY_RECORDS = 5000
 _COARSE_RECORDS = 300
-"""On many records, most of the way can be climbed on this few, which is quicker."""
+"""On many records, the search goes most of the way on this few, which is quicker."""
 _RIDGE = (
     "the likelihood keeps rising as a parameter runs to 0 or to infinity, so there is no finite "
     "estimate. These data do not show how the risk changes with age: hold the shape, or fit the "
@@ -27,22 +27,34 @@ _RIDGE = (
 
 
 class Solution(NamedTuple):
+    """The estimates as links, which are unbounded forms of the parameters, such as logarithms."""
+
     links: Array
     covariance: Array
     log_likelihood: float
 
 
-def maximum_likelihood(data: LifeData, family: str, shape: float | None = None) -> Solution:
+def maximize_likelihood(
+    data: LifeData, family: str, shape: float | None, near: Array | None = None
+) -> Solution:
+    """Fit a family, perhaps with its shape held. ``near`` are the links of a similar fit.
+
+    A mixture's likelihood has several peaks, so its search always starts afresh.
+    """
     held_shape = 1.0 if family == "exponential" else shape
     refuse_hopeless(data, free_shape=held_shape is None)
     observations = Observations.of(data)
-    peak = _fit_unmixed(observations, family, held_shape)
+    to_links, shifts = FAMILIES[family].to_links, FAMILIES[family].link_shifts(observations.centre)
+    if near is None or family == MIXTURE:
+        start = _guess_start(observations, family, held_shape)
+    else:
+        start = np.linalg.pinv(to_links) @ (near - shifts)
+    peak = _fit_unmixed(observations, family, start, free=2 if held_shape is None else 1)
     if family == MIXTURE:
-        peak = _put_weak_first(best_mixture(observations, peak))
-    to_links = FAMILIES[family].to_links
-    links = to_links @ peak.theta + FAMILIES[family].link_shifts(observations.centre)
+        peak = _put_weak_first(find_best_mixture(observations, peak))
+    links = to_links @ peak.theta + shifts
     if np.abs(links).max() > _MAX_LINK:
-        raise NoEstimateError(_RIDGE)
+        raise refuse_estimate("no-peak", _RIDGE)
     return Solution(
         links=links,
         covariance=to_links @ peak.covariance @ to_links.T,
@@ -50,52 +62,65 @@ def maximum_likelihood(data: LifeData, family: str, shape: float | None = None) 
     )
 
 
+def find_mixture_gain(data: LifeData) -> float:
+    """Return by how much the best mixture's log-likelihood exceeds that of one Weibull."""
+    refuse_hopeless(data, free_shape=True)
+    observations = Observations.of(data)
+    single = _fit_unmixed(observations, "weibull", _guess_start(observations, "weibull", None), 2)
+    return find_best_mixture(observations, single).value - single.value
+
+
 def refuse_hopeless(data: LifeData, free_shape: bool) -> None:
+    """Refuse data whose likelihood plainly has no maximum, with the reason."""
     lower, upper, _, entry = data._occupied()
     if upper.min() == math.inf:
-        raise NoEstimateError(
-            "there are no failures, only survivors, so the scale has no finite estimate"
+        raise refuse_estimate(
+            "no-failure",
+            "there are no failures, only survivors, so the scale has no finite estimate",
         )
     if (lower == entry).all():
-        raise NoEstimateError(
-            "every item had failed when it was first checked, so the scale has no estimate above 0"
+        raise refuse_estimate(
+            "all-failed-at-first-check",
+            "every item had failed when it was first checked, so the scale has no estimate above 0",
         )
     if free_shape and lower.max() <= upper.min():
-        raise NoEstimateError(
+        raise refuse_estimate(
+            "one-age-fits-all",
             f"the shape has no finite estimate: every record allows a life of "
-            f"just {upper.min():g}. Hold the shape, or fit the exponential"
+            f"just {upper.min():g}. Hold the shape, or fit the exponential",
         )
 
 
-def _fit_unmixed(observations: Observations, family: str, held_shape: float | None) -> Peak:
-    start = _first_guess(observations, family, held_shape)
+def _fit_unmixed(observations: Observations, family: str, start: Array, free: int) -> Peak:
+    """Maximise over the first ``free`` of the location and the log shape."""
     # A gamma's spread in log time goes as one over the square root of its shape.
     sharpness = math.exp(start[1] / 2 if family == "gamma" else start[1])
-    free = 2 if held_shape is None else 1
     units = np.array([1 / sharpness, 1.0])[:free]
     held = start[free:]
 
-    def climb_on(records: Observations, theta: Array) -> Peak | None:
-        def jet(trial: Array) -> Jet:
-            value, gradient, hessian = FAMILIES[family].jet(records, np.append(trial, held))
+    def maximize_on(records: Observations, theta: Array) -> Peak | None:
+        def log_likelihood(trial: Array) -> Derivatives:
+            value, gradient, hessian = FAMILIES[family].log_likelihood(
+                records, np.append(trial, held)
+            )
             return value, gradient[:free], hessian[:free, :free]
 
-        return climb(jet, theta, units)
+        return maximize(log_likelihood, theta, units)
 
     theta = start[:free]
     if sum(group.weight.size for group in observations.groups) > _MANY_RECORDS:
-        rough_peak = climb_on(observations.coarse(_COARSE_RECORDS), theta)
+        rough_peak = maximize_on(observations.coarse(_COARSE_RECORDS), theta)
         if rough_peak is not None:
             theta = rough_peak.theta
-    peak = climb_on(observations, theta)
+    peak = maximize_on(observations, theta)
     if peak is None:
-        raise NoEstimateError(_RIDGE)
+        raise refuse_estimate("no-peak", _RIDGE)
     # A shape that is held has no variance.
     return Peak(np.append(peak.theta, held), peak.value, np.pad(peak.covariance, (0, held.size)))
 
 
-def _first_guess(observations: Observations, family: str, held_shape: float | None) -> Array:
-    """A spread from the ages' moments, and the scale that a Weibull of that shape would have."""
+def _guess_start(observations: Observations, family: str, held_shape: float | None) -> Array:
+    """Return a spread from the ages' moments, and the scale of a Weibull of that shape."""
     event_ages, events = observations.events()
     # The other group of this kind is the late entries, whose weights are negative.
     survivors = [
@@ -111,7 +136,9 @@ def _first_guess(observations: Observations, family: str, held_shape: float | No
         sharpness = math.sqrt(held_shape)
     else:
         sharpness = held_shape
-    location = (special.logsumexp(sharpness * ages, b=weight) - math.log(events.sum())) / sharpness
+    oldest = ages.max()  # taken out of the exponent, which could overflow
+    exposure = weight @ np.exp(sharpness * (ages - oldest))
+    location = oldest + math.log(exposure / events.sum()) / sharpness
     log_shape = 2 * math.log(sharpness) if family == "gamma" else math.log(sharpness)
     return np.array([location, log_shape])
 

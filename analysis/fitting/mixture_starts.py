@@ -1,6 +1,6 @@
 """The mixtures of two Weibulls from which the search for the best one starts.
 
-All ages here are logarithms. The numbers only spread the starts about: the climb does the fitting.
+All ages here are logarithms. The numbers only spread the starts about: the search does the fitting.
 """
 
 from typing import NamedTuple
@@ -42,8 +42,8 @@ class _Part(NamedTuple):
     log_shape: Array | float
 
 
-def starting_mixtures(ages: Array, weights: Array, single: Array) -> Array:
-    """A row of theta for each start, from the events in order and the theta of one Weibull."""
+def list_starts(ages: Array, weights: Array, single: Array) -> Array:
+    """Return a row of theta for each start, from the ordered events and one Weibull's theta."""
     log_scale, log_shape = single
     single_spread = np.exp(-log_shape)
     log_hazard = np.exp(log_shape) * (ages[-1] - log_scale)
@@ -81,7 +81,7 @@ class _Failures:
         self._least_spread = least_spread
 
     def match(self, low: Array, high: Array) -> _Part:
-        """Weibulls with the moments of the failures between the shares ``low`` and ``high``."""
+        """Return Weibulls with the moments of the failures between two shares of them."""
 
         def average(running: Array) -> Array:
             at_low, at_high = np.interp([low, high], self._shares, running)

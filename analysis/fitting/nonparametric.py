@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from analysis.core.records import Record
 from analysis.core.types import Array
-from analysis.fitting.pairs import pack_pairs, unpack_pairs
-from analysis.fitting.samples import LifeDataLike, as_life_data
+from analysis.fitting.data import LifeDataLike, as_life_data
+from analysis.fitting.observations import pack_pairs
 
 _MAX_WORK = 2e8
 """Turnbull's rounds times the steps and records in each: it bounds the time on large data."""
@@ -29,6 +29,15 @@ class SurvivalSteps(Record):
 
     The data do not say how it falls within such a step. With late entry, the curve is the
     survival of items that have reached the earliest entry age.
+
+    Attributes
+    ----------
+    method
+        ``"Kaplan–Meier"`` or ``"Turnbull"``.
+    lower, upper
+        The ages between which each step lies. They are equal for an exact age.
+    survival
+        The share of items that survive each step.
     """
 
     method: str
@@ -38,10 +47,20 @@ class SurvivalSteps(Record):
 
 
 def survival_steps(data: LifeDataLike) -> SurvivalSteps:
-    """Kaplan and Meier's estimate, or Turnbull's if any record is an interval.
+    """Estimate the survival curve without assuming a family.
 
-    ``data`` is as for `fit`.
+    Parameters
+    ----------
+    data
+        `LifeData`, SciPy's ``CensoredData``, or a list of failure times.
 
+    Returns
+    -------
+    SurvivalSteps
+        Kaplan and Meier's estimate, or Turnbull's if any record is an interval.
+
+    Examples
+    --------
     >>> survival_steps([3, 5, 8, 13]).survival
     (0.75, 0.5, 0.25, 0.0)
     >>> from scipy.stats import CensoredData
@@ -51,10 +70,10 @@ def survival_steps(data: LifeDataLike) -> SurvivalSteps:
     data = as_life_data(data)
     if data.intervals:
         method = "Turnbull"
-        steps = _turnbull(*data._occupied())
+        steps = _estimate_turnbull(*data._occupied())
     else:
         method = "Kaplan–Meier"
-        steps = _kaplan_meier(*data._occupied())
+        steps = estimate_kaplan_meier(*data._occupied())
     return SurvivalSteps(
         method=method,
         lower=tuple(steps.lower.tolist()),
@@ -73,14 +92,10 @@ def _just_before(ages: Array) -> Array:
     return np.nextafter(ages, 0)
 
 
-def _kaplan_meier(lower: Array, upper: Array, count: Array, entry: Array) -> _Steps:
+def estimate_kaplan_meier(lower: Array, upper: Array, count: Array, entry: Array) -> _Steps:
+    """Return the product-limit curve. SciPy's ``ecdf`` takes neither counts nor late entry."""
     failed = upper < np.inf
     ages, index = np.unique(upper[failed], return_inverse=True)
-    if (count == 1).all() and not entry.any():  # SciPy's has neither counts nor late entry
-        from scipy.stats import CensoredData, ecdf  # too slow an import for every user
-
-        curve = ecdf(CensoredData.right_censored(lower, ~failed)).sf
-        return _Steps(ages, ages, curve.evaluate(ages))
 
     def items_before_each_age(values: Array) -> Array:
         slot = np.searchsorted(ages, values, side="right")
@@ -93,7 +108,7 @@ def _kaplan_meier(lower: Array, upper: Array, count: Array, entry: Array) -> _St
     return _Steps(ages, ages, np.cumprod(1 - failures / at_risk, dtype=float))
 
 
-def _turnbull(lower: Array, upper: Array, count: Array, entry: Array) -> _Steps:
+def _estimate_turnbull(lower: Array, upper: Array, count: Array, entry: Array) -> _Steps:
     # An exact age is the shortest interval that holds it.
     lower = np.where(lower == upper, _just_before(lower), lower)
     starts, ends = _innermost_intervals(lower, np.concatenate([upper, entry[entry > 0]]))
@@ -101,11 +116,10 @@ def _turnbull(lower: Array, upper: Array, count: Array, entry: Array) -> _Steps:
     # Records that allow the same run of steps are merged.
     runs = pack_pairs(np.searchsorted(starts, lower), np.searchsorted(ends, upper, side="right"))
     runs, index = np.unique(runs, return_inverse=True)
-    first, stop = unpack_pairs(runs)
     entry_step = np.searchsorted(starts, np.minimum(entry, lower))
     mass = _self_consistent_mass(
-        first.astype(int),
-        stop.astype(int),
+        runs.real.astype(int),
+        runs.imag.astype(int),
         items=np.bincount(index, count).astype(float),
         entered=np.bincount(entry_step, count, starts.size).astype(float),
     )
@@ -118,7 +132,7 @@ def _turnbull(lower: Array, upper: Array, count: Array, entry: Array) -> _Steps:
 
 
 def _innermost_intervals(starts: Array, ends: Array) -> tuple[Array, Array]:
-    """Probability can lie only where a start is followed at once by an end."""
+    """Return the intervals that can hold probability: a start followed at once by an end."""
     starts, ends = np.unique(starts), np.unique(ends)
     next_end = ends[np.searchsorted(ends, starts, side="right")]
     next_start = np.append(starts[1:], np.inf)

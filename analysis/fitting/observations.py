@@ -1,17 +1,17 @@
-"""Life data as the likelihood wants it: in log time, by kind, with equal records merged."""
+"""Life data prepared for the likelihood: in log time, by kind, with equal records merged."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal, NamedTuple, TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from analysis.core.types import Array
 from analysis.fitting.data import LifeData
-from analysis.fitting.pairs import pack_pairs, unpack_pairs
 
-Kind = Literal["exact", "beyond", "between"]
+Kind = Literal["exact", "beyond", "between", "exact or beyond"]
 Key = TypeVar("Key", np.float64, np.complex128)
 _BLOCK = 16_384
 """The records in one of `Observations.blocks`."""
@@ -22,16 +22,22 @@ _MAX_WIDTH_CLASS = 4
 
 
 class Group(NamedTuple):
+    """Records of one kind: exact ages, survivors beyond an age, or events between two ages."""
+
     kind: Kind
     weight: Array
     age: Array
     """Log ages about the centre: of the event, of the last sight, or of the interval's end."""
     start: Array
-    """The same for an interval's start. For the other kinds it repeats ``age``."""
+    """The log age at an interval's start. For the other kinds it repeats ``age``."""
+    is_exact: Array | None = None
+    """In a group of two kinds: 1 for each exact age, and 0 for each survivor."""
 
 
 @dataclass(frozen=True)
 class Observations:
+    """The records in groups. A late entry is a survivor with a negative weight."""
+
     groups: tuple[Group, ...]
     centre: float
     """The logarithm of a typical age, which takes the unit of time out of the search."""
@@ -58,14 +64,29 @@ class Observations:
         return cls(tuple(group for group in candidates if group.weight.size), centre, constant)
 
     def blocks(self) -> Iterator[Group]:
-        """The groups in pieces that fit in the processor's cache."""
-        for kind, weight, age, start in self.groups:
+        """Yield the groups in pieces that fit in the processor's cache."""
+        for kind, weight, age, start, _ in self.groups:
             for first in range(0, weight.size, _BLOCK):
                 piece = slice(first, first + _BLOCK)
                 yield Group(kind, weight[piece], age[piece], start[piece])
 
+    @cached_property
+    def joined_blocks(self) -> list[Group]:
+        """The `blocks`, with the exact ages and the survivors in one if they are few.
+
+        On a few hundred records, the time goes with the number of blocks and not with their size.
+        """
+        points = [group for group in self.groups if group.kind != "between"]
+        if len(points) < 2 or sum(group.weight.size for group in points) > _BLOCK:
+            return list(self.blocks())
+        weight = np.concatenate([group.weight for group in points])
+        age = np.concatenate([group.age for group in points])
+        is_exact = np.concatenate([np.full(g.age.size, float(g.kind == "exact")) for g in points])
+        intervals = [block for block in self.blocks() if block.kind == "between"]
+        return [Group("exact or beyond", weight, age, age, is_exact), *intervals]
+
     def events(self) -> tuple[Array, Array]:
-        """A rough log age for each event, in order, and its weight."""
+        """Return a rough log age for each event, in order, and its weight."""
         ended = [group for group in self.groups if group.kind != "beyond"]
         midpoints = [np.logaddexp(group.age, group.start) - np.log(2) for group in ended]
         age = np.concatenate(midpoints)
@@ -73,9 +94,14 @@ class Observations:
         return age[order], np.concatenate([group.weight for group in ended])[order]
 
     def coarse(self, size: int) -> "Observations":
-        """Nearly the same likelihood from about ``size`` records of each kind."""
+        """Return binned records with nearly the same likelihood: about ``size`` of each kind."""
         groups = tuple(_bin_group(group, size) for group in self.groups)
         return Observations(groups, self.centre, self.constant)
+
+
+def pack_pairs(first: ArrayLike, second: ArrayLike) -> NDArray[np.complex128]:
+    """Return pairs of finite numbers as complex ones, which NumPy sorts faster than rows."""
+    return np.asarray(np.asarray(first) + 1j * np.asarray(second))
 
 
 def _group_ages(kind: Kind, ages: Array, weight: Array, centre: float) -> Group:
@@ -86,13 +112,13 @@ def _group_ages(kind: Kind, ages: Array, weight: Array, centre: float) -> Group:
 
 def _group_intervals(lower: Array, upper: Array, weight: Array, centre: float) -> Group:
     intervals, weight = _merge_equal(pack_pairs(upper, lower), weight)
-    upper, lower = unpack_pairs(intervals)
+    upper, lower = intervals.real, intervals.imag
     with np.errstate(divide="ignore"):  # an interval may start at age 0
         return Group("between", weight, age=np.log(upper) - centre, start=np.log(lower) - centre)
 
 
 def _merge_equal(keys: NDArray[Key], weight: Array) -> tuple[NDArray[Key], Array]:
-    """The distinct keys in order, and the total weight of each."""
+    """Return the distinct keys in order, and the total weight of each."""
     if weight.size and (weight == weight[0]).all():  # counting is far quicker than an argsort
         distinct, repeats = np.unique(keys, return_counts=True)
         return distinct, weight[0] * repeats

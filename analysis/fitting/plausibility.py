@@ -17,10 +17,10 @@ _SMALLEST_HEAP = 4
 """In a small sample, that share alone would be met by one or two items."""
 
 
-def signs_of_misreading(
+def check_plausibility(
     data: LifeData, family: str, params: Mapping[str, float]
 ) -> tuple[Notice, ...]:
-    """A sentence for each. ``params`` are those that were estimated, and not held."""
+    """Return a warning for each sign. ``params`` are the parameters that were not held."""
     signs = {}
     shape = params.get("shape", 1.0) if family == "weibull" else 1.0
     if shape > _SHARPEST:

@@ -13,7 +13,7 @@ import numpy as np
 import pytest
 
 import analysis as an
-from analysis.fitting.inspections.expected import expected_and_seen
+from analysis.fitting.inspections.predictions import count_expected_and_seen
 from tests.inspection_logs import PUMPS, VALVES, example_text, frame, log_of, played
 
 LOGS = Path(__file__).parent / "logs"
@@ -121,14 +121,14 @@ def test_the_estimates_are_near_the_truth_of_a_simulated_log(plant, options):
     truth |= {"defect_scale": plant.defect.scale, "defect_shape": plant.defect.shape}
     for name, value in found.params.items():
         assert abs(value - truth[name]) < 3.5 * found.stderr[name], name
-    counts = expected_and_seen(found._problem, found._point)
+    counts = count_expected_and_seen(found._problem, found._point)
     assert (np.abs(counts.seen - counts.expected) < 3.5 * np.sqrt(counts.expected)).all()
     assert "false alarms" in counts.what.tolist()
 
 
 def test_a_wrong_family_shows_in_the_expected_counts():
     found = an.fit_inspections(played(PUMPS, 300), defect="exponential")
-    counts = expected_and_seen(found._problem, found._point)
+    counts = count_expected_and_seen(found._problem, found._point)
     assert (np.abs(counts.seen - counts.expected) > 4 * np.sqrt(counts.expected)).any()
 
 

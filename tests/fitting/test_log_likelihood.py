@@ -7,7 +7,7 @@ import pytest
 
 import analysis as an
 from analysis.fitting.inspections import likelihood as batches
-from analysis.fitting.inspections.arguments import pose
+from analysis.fitting.inspections.problem import make_problem
 from tests.inspection_logs import PUMPS, VALVES, log_of, played
 from tests.reference.log_likelihood import likelihood
 
@@ -100,12 +100,12 @@ def test_a_life_of_500_inspections_agrees_with_a_markov_chain(failure, missed):
 def test_the_slopes_are_those_of_the_value(families, failure):
     lives = [rows for kind, rows in LIVES if kind == failure]
     log = log_of([(asset, *row) for asset, rows in enumerate(lives) for row in rows])
-    problem = pose(log, **held(*families, failure), earlier_interval=None)
+    problem = make_problem(log, **held(*families, failure), earlier_interval=None)
     surface, links = problem.surface(), problem.space.links({})
-    slopes = surface.at(links, 2)[1] @ surface.weight
+    slopes = surface.evaluate(links, 2)[1] @ surface.weight
     for index in range(len(problem.reported)):
         step = 1e-6 * np.eye(links.size)[index]
-        change = surface.at(links + step, 2)[0] - surface.at(links - step, 2)[0]
+        change = surface.evaluate(links + step, 2)[0] - surface.evaluate(links - step, 2)[0]
         assert slopes[index] == pytest.approx(change / 2e-6, rel=1e-5, abs=1e-6)
 
 
@@ -113,7 +113,7 @@ def test_the_slopes_are_those_of_the_value(families, failure):
 def test_portions_and_a_sample_for_the_starts_change_nothing(plant, failure, monkeypatch):
     log, hold = played(plant, 210), {"missed_defect": 0.25}
     whole = an.fit_inspections(log, failure, hold=hold)
-    monkeypatch.setattr(batches, "_TERMS_AT_ONCE", 2000)
+    monkeypatch.setattr(batches, "_PATHS_AT_ONCE", 2000)
     monkeypatch.setattr(batches, "_NODES_KEPT", 0)
     monkeypatch.setattr("analysis.fitting.inspections.problem._ROWS_TO_EXPLORE", 2000)
     parted = an.fit_inspections(log, failure, hold=hold)
@@ -121,6 +121,6 @@ def test_portions_and_a_sample_for_the_starts_change_nothing(plant, failure, mon
 
 
 def test_too_many_terms_are_refused(monkeypatch):
-    monkeypatch.setattr(batches, "MAX_TERMS", 100)
+    monkeypatch.setattr(batches, "MAX_PATHS", 100)
     with pytest.raises(an.NumericalLimitError, match="fit a sample of its assets"):
         an.fit_inspections(played(PUMPS, 20))

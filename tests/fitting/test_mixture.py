@@ -3,7 +3,7 @@ import pytest
 from scipy import optimize, special
 
 import analysis as an
-from analysis.fitting.resampling import Watch
+from analysis.fitting.comparison import ObservationScheme
 from tests.life_data import CRACKS, every_kind, plain_log_likelihood, times
 from tests.systems import CONTACTOR
 
@@ -66,7 +66,7 @@ def test_the_likelihood_ratio_tells_a_mixture_from_one_weibull():
 
 def test_simulated_records_keep_the_inspection_schedule():
     fitted = an.fit(CRACKS).lifetime
-    sample = Watch(CRACKS).sample(fitted, np.random.default_rng(0))
+    sample = ObservationScheme(CRACKS).sample(fitted, np.random.default_rng(0))
     assert set(zip(sample.lower, sample.upper, strict=True)) <= set(
         zip(CRACKS.lower, CRACKS.upper, strict=True)
     )
@@ -76,7 +76,7 @@ def test_simulated_records_keep_the_inspection_schedule():
 def test_simulated_records_are_censored_as_the_data_were():
     lifetime = an.Weibull(scale=50, shape=1.7)
     data = every_kind(lifetime, 6000, seed=0)
-    sample = Watch(data).sample(lifetime, np.random.default_rng(1))
+    sample = ObservationScheme(data).sample(lifetime, np.random.default_rng(1))
     for kind in ("exact", "intervals", "survivors"):
         assert getattr(sample, kind) == pytest.approx(getattr(data, kind), rel=0.12)
     assert an.fit(sample).params == pytest.approx({"scale": 50, "shape": 1.7}, rel=0.03)

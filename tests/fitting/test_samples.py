@@ -91,5 +91,5 @@ def test_a_refusal_names_its_cause(function, data, message):
 def test_fitting_a_list_loads_neither_pandas_nor_scipy_stats():
     code = "import sys, analysis; analysis.fit([3, 5, 8]); print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
-    assert "analysis.fitting.samples" in loaded
+    assert "analysis.fitting.data" in loaded
     assert not {"pandas", "scipy.stats"} & set(loaded)

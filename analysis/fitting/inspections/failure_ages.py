@@ -11,13 +11,12 @@ from analysis.core.types import Array
 from analysis.fitting.data import LifeData
 from analysis.fitting.families import MIXTURE
 from analysis.fitting.inspections import precision
-from analysis.fitting.inspections.laws import KnownLaw
-from analysis.fitting.inspections.likelihood import Batch, Point, Records
-from analysis.fitting.inspections.search import Surface
+from analysis.fitting.inspections.distributions import KnownInLogTime
+from analysis.fitting.inspections.likelihood import Batch, ModelInputs, Records
+from analysis.fitting.inspections.paths import RATES, Paths, list_failure_paths
+from analysis.fitting.inspections.search import LogLikelihood
 from analysis.fitting.inspections.space import Space
-from analysis.fitting.inspections.starts import Clues, starts
-from analysis.fitting.inspections.terms import RATES, Terms, failure_terms
-from analysis.fitting.maximise import NoEstimateError
+from analysis.fitting.maximise import refuse_estimate
 from analysis.fitting.maximum_likelihood import Solution, refuse_hopeless
 from analysis.lifetimes import Lifetime
 from analysis.lifetimes.base import Size
@@ -28,36 +27,42 @@ _IMPOSSIBLE = -1e50
 _LEVEL_TO_DRAW = 4
 
 
-def defect_from_failures(
-    data: LifeData, family: str, shape: float | None, delay: Lifetime
+def fit_defect_to_failures(
+    data: LifeData, family: str, shape: float | None, delay: Lifetime, near: Array | None
 ) -> Solution:
+    """Fit the age at a defect, given the delay. ``near`` are the links of a similar fit."""
     refuse_hopeless(data, free_shape=False)
     held = dict.fromkeys(RATES, 0.0)
     if shape is not None:
         held["defect_shape"] = shape
     space = Space(defect=family, delay=delay, held=FrozenMap(held), oldest=data.oldest)
-    surface = Surface(_records(data), space)
+    surface = LogLikelihood(_make_records(data), space)
     lower, upper, count, entry = data._occupied()
     watched = count @ (np.where(upper < np.inf, (lower + upper) / 2, lower) - entry)
     life = entry.mean() + watched / (data.items - data.survivors)
     advice = "Fit one Weibull" if family == MIXTURE else "Try a shorter delay, or hold the shape"
-    refusal = NoEstimateError(
+    refusal = refuse_estimate(
+        "delay-too-long",
         f"with the delay {delay:.4g}, the age at a defect has no finite estimate. The delay may "
-        f"leave too little of the failures' ages, or of their spread, to explain. {advice}"
+        f"leave too little of the failures' ages, or of their spread, to explain. {advice}",
     )
+    if near is None or family == MIXTURE:
+        starts = space.list_starts(life, gap=life)
+    else:
+        starts = [np.append(near, np.zeros(len(RATES)))]
     try:
-        peak = surface.highest(starts(space, Clues(life, data.oldest, life)))[0]
+        peak = surface.find_peaks(starts)[0]
     except NumericalLimitError:
         raise refusal from None
-    sureness = precision.measure(surface, peak)
-    if peak.value < _IMPOSSIBLE or np.isinf(sureness.errors).any():
+    spread = precision.measure_precision(surface, peak)
+    if peak.value < _IMPOSSIBLE or np.isinf(spread.errors).any():
         raise refusal
     size = len(space.defect_names)
-    return Solution(peak.links[:size], sureness.covariance[:size, :size], peak.value)
+    return Solution(peak.links[:size], spread.covariance[:size, :size], peak.value)
 
 
-def _records(data: LifeData) -> Records:
-    """Rows that are alike are one record. A late entry counts against its row."""
+def _make_records(data: LifeData) -> Records:
+    """Merge equal rows into one record each. A late entry counts against its row."""
     lower, upper, count, entry = data._occupied()
     rows, which = np.unique([lower, upper, entry], axis=1, return_inverse=True)
     lower, upper, entry = rows
@@ -66,12 +71,12 @@ def _records(data: LifeData) -> Records:
     lower = np.concatenate([lower, entry[late]])
     upper = np.concatenate([upper, np.full(late.size, np.inf)])
 
-    def terms(most_errors: int) -> list[tuple[Terms, int]]:
+    def paths(most_errors: int) -> list[tuple[Paths, int]]:
         portions = np.array_split(np.arange(lower.size), math.ceil(lower.size / _AT_ONCE))
-        return [(failure_terms(lower[some], upper[some]), some.size) for some in portions]
+        return [(list_failure_paths(lower[some], upper[some]), some.size) for some in portions]
 
     return Records(
-        terms=terms,
+        paths=paths,
         weight=np.concatenate([weight, -weight[late]]),
         unit=np.concatenate([np.arange(weight.size), late]),
     )
@@ -88,15 +93,17 @@ class AgeAtFailure(Lifetime):
         return self.defect.mean() + self.delay.mean()
 
     def _log_sf(self, t: Array) -> Array:
-        return np.minimum(self._logs(t, np.full(t.shape, np.inf)), 0)
+        return np.minimum(self._log_chances(t, np.full(t.shape, np.inf)), 0)
 
     def _pdf(self, t: Array) -> Array:
-        return np.exp(self._logs(t, t))
+        return np.exp(self._log_chances(t, t))
 
     def _draw(self, rng: np.random.Generator, size: Size) -> Array:
         return self.defect._draw(rng, size) + self.delay._draw(rng, size)
 
-    def _logs(self, lower: Array, upper: Array) -> Array:
-        batch = Batch(failure_terms(lower.ravel(), upper.ravel()), lower.size, {})
-        point = Point(KnownLaw(self.defect), KnownLaw(self.delay), np.zeros(len(RATES)))
-        return batch.logs(point, _LEVEL_TO_DRAW)[0].reshape(lower.shape)
+    def _log_chances(self, lower: Array, upper: Array) -> Array:
+        batch = Batch(list_failure_paths(lower.ravel(), upper.ravel()), lower.size, {})
+        point = ModelInputs(
+            KnownInLogTime(self.defect), KnownInLogTime(self.delay), np.zeros(len(RATES))
+        )
+        return batch.evaluate(point, _LEVEL_TO_DRAW)[0].reshape(lower.shape)

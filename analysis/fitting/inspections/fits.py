@@ -1,4 +1,4 @@
-"""A delay-time model fitted to an inspection log, and how sure it is."""
+"""A delay-time model fitted to an inspection log, with its uncertainty."""
 
 import math
 from collections.abc import Mapping
@@ -9,23 +9,20 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 
 from analysis.core.errors import NumericalLimitError
-from analysis.core.notices import Notice, sentences
+from analysis.core.notices import Notice, NoticeError, sentences
 from analysis.core.records import FrozenMap, Record
 from analysis.core.types import Seed
-from analysis.fitting.estimate import Estimate
+from analysis.fitting.estimate import Estimate, replicate
 from analysis.fitting.fits import Bootstrap, Intervals, normal_quantile
 from analysis.fitting.inspections import precision
-from analysis.fitting.inspections.arguments import pose
-from analysis.fitting.inspections.due import due_list
-from analysis.fitting.inspections.likelihood import Point
+from analysis.fitting.inspections.likelihood import ModelInputs
 from analysis.fitting.inspections.log import InspectionLog
-from analysis.fitting.inspections.problem import Problem
-from analysis.fitting.inspections.profile import profile_interval
-from analysis.fitting.inspections.search import RESAMPLE, Peak, Surface
+from analysis.fitting.inspections.paths import RATES
+from analysis.fitting.inspections.predictions import list_due
+from analysis.fitting.inspections.problem import Problem, make_problem
+from analysis.fitting.inspections.search import RESAMPLE, LogLikelihood, Peak
 from analysis.fitting.inspections.space import from_link, link_slope
-from analysis.fitting.inspections.terms import RATES
-from analysis.fitting.maximise import NoEstimateError
-from analysis.fitting.resampling import replicate
+from analysis.fitting.maximise import refuse_estimate
 from analysis.lifetimes import Lifetime
 from analysis.models.base import Model
 from analysis.models.critical import CriticalSystem
@@ -35,22 +32,39 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _FEWEST_ASSETS = 5
+_SMALL_LOG = 1500
+"""A log of up to this many rows is searched widely if it fixes some parameter poorly."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class InspectionFit(Record, Estimate):
-    """What `fit_inspections` returns."""
+    """A delay-time model fitted to an inspection log, as `fit_inspections` returns it.
+
+    Attributes
+    ----------
+    failure
+        ``"revealed"`` or ``"hidden"``.
+    defect, delay
+        The fitted age at a defect, and the delay from then to failure, in the log's unit.
+    params
+        Their parameters and the inspection's error rates, by flat names such as ``delay_scale``.
+    stderr
+        Standard errors, from the curvature of the log-likelihood. One is 0 if its parameter is
+        held, and infinite if the likelihood is flat.
+    log_likelihood, aic
+        Measures of the fit, for comparing families.
+    warnings
+        What the log fixes poorly, and what to hold or to record.
+    """
 
     failure: str
     defect: Lifetime
     delay: Lifetime
     params: FrozenMap[float]
     stderr: FrozenMap[float]
-    """From the curvature of the log-likelihood. It is 0 if held, and infinite if that is flat."""
     log_likelihood: float
     aic: float
     warnings: tuple[str, ...]
-    """What the log fixes poorly, and what to hold or to record."""
     _problem: Problem = field(repr=False)
     _peaks: tuple[Peak, ...] = field(repr=False, compare=False)
     _notices: tuple[Notice, ...] = field(default=(), repr=False, compare=False)
@@ -76,9 +90,25 @@ class InspectionFit(Record, Estimate):
         return FrozenMap(self._problem.inputs(self.params))
 
     def system(self, **costs: Any) -> CriticalSystem | ProtectionSystem:
-        """A `CriticalSystem` if failures are revealed, and a `ProtectionSystem` if hidden."""
+        """Build the system that has the fitted inputs.
+
+        Parameters
+        ----------
+        **costs
+            The system's other arguments, such as ``inspection_cost`` and ``replacement_cost``.
+
+        Returns
+        -------
+        CriticalSystem or ProtectionSystem
+            The first if failures are revealed, and the second if they are hidden.
+
+        Raises
+        ------
+        NoEstimateError
+            If the log has no failure, and the delay is not held.
+        """
         if self._problem.has_no_end_to_the_delay:
-            raise NoEstimateError(precision.no_failure(self._problem))
+            raise refuse_estimate("no-failure", precision.explain_no_failure(self._problem), "hold")
         model = ProtectionSystem if self._problem.hidden else CriticalSystem
         for name in costs.keys() & self.inputs.keys():
             raise ValueError(f"{name} comes from the fit. To set it, hold it in fit_inspections")
@@ -92,7 +122,18 @@ class InspectionFit(Record, Estimate):
         return model(**self.inputs, **costs)
 
     def confidence_intervals(self, level: float = 0.95) -> Intervals:
-        """From the profile likelihood. An end that the log does not fix is 0, 1 or infinite."""
+        """Return profile-likelihood intervals. An end that is not fixed is 0, 1 or infinite.
+
+        Parameters
+        ----------
+        level
+            The confidence level, between 0 and 1.
+
+        Returns
+        -------
+        Mapping
+            The lower and the upper end for each parameter.
+        """
         depth = normal_quantile(level)
         space, surface = self._problem.space, self._problem.surface()
         intervals = {}
@@ -101,7 +142,9 @@ class InspectionFit(Record, Estimate):
             if name not in self.held:
                 index = space.names.index(name)
                 error = self.stderr[name] / link_slope(name, value)
-                ends = profile_interval(surface, list(self._peaks), index, error, depth)
+                ends = precision.find_profile_interval(
+                    surface, list(self._peaks), index, error, depth
+                )
                 low, high = (from_link(name, space.unbounded(index, end)) for end in ends)
                 intervals[name] = (low, high)
         return FrozenMap(intervals)
@@ -114,18 +157,42 @@ class InspectionFit(Record, Estimate):
         jobs: int | None = None,
         scheduler: str | None = None,
     ) -> Bootstrap:
-        """Refit to ``samples`` resamples of the assets. The rest is as for `Fit.bootstrap`."""
+        """Refit to ``samples`` resamples of the assets, drawn with replacement.
+
+        Parameters
+        ----------
+        samples
+            How many resamples to fit.
+        seed
+            The seed of the draws. The result depends on it alone.
+        jobs
+            How many local processes share long work. The default is one for each core.
+        scheduler
+            The address of a Dask scheduler to send the work to.
+
+        Returns
+        -------
+        Bootstrap
+            The estimates from each resample, for `policy_uncertainty`.
+
+        Raises
+        ------
+        NoEstimateError
+            If most resamples have no estimate, or the log has fewer than 5 assets.
+        """
         if self.log.assets < _FEWEST_ASSETS:
-            raise NoEstimateError(
+            raise refuse_estimate(
+                "too-few-assets",
                 f"resamples of fewer than {_FEWEST_ASSETS} assets are too much alike to show the "
-                "uncertainty: go by the confidence intervals, or name each life as an asset"
+                "uncertainty: go by the confidence intervals, or name each life as an asset",
             )
         refit = partial(_refit, self._problem, self._peaks)
         found = replicate(refit, samples, seed, jobs, scheduler)
         refits = [params for params in found if params is not None]
         if len(refits) < len(found) / 2:
-            raise NoEstimateError(
-                f"only {len(refits)} of {len(found)} resamples of the assets have an estimate"
+            raise refuse_estimate(
+                "too-few-resamples",
+                f"only {len(refits)} of {len(found)} resamples of the assets have an estimate",
             )
         inputs = [self._problem.inputs(params) for params in refits]
         return Bootstrap(
@@ -139,30 +206,45 @@ class InspectionFit(Record, Estimate):
     def due(
         self, *, interval: float | None = None, replace_after: float = math.inf, **policy: Any
     ) -> "pd.DataFrame":
-        """What a policy says to do next to each part in place, the most urgent first.
-
-        The columns are ``asset``, ``age``, the chances now that it is ``defective`` and that it has
-        ``failed``, the ``action``, the time that it is ``due_in``, and the chance that it will have
-        ``failed_by_then``. An overdue action has a negative ``due_in``.
+        """List what a policy says to do next to each part in place, the most urgent first.
 
         A part whose last inspection was an alarm, not shown false, is to ``replace`` now. Any other
         is to ``inspect`` one interval after its last inspection, or to ``replace`` at the age
         ``replace_after`` × ``interval`` if that is no later. With an infinite interval, its action
         is ``none``.
+
+        Parameters
+        ----------
+        interval
+            The time between inspections, in the log's unit.
+        replace_after
+            The number of intervals after which a part is replaced whatever its state.
+        **policy
+            The rest of a result's ``policy``. Only replacement at the first alarm is allowed.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The ``asset``, its part's ``age``, the chances now that the part is ``defective`` and
+            that it has ``failed``, the ``action``, the time that it is ``due_in`` (negative if
+            overdue), and the chance that the part will have ``failed_by_then``.
         """
-        return due_list(self._problem, self._point, interval, replace_after, policy)
+        return list_due(self._problem, self._point, interval, replace_after, policy)
 
     @property
-    def _point(self) -> Point:
+    def _point(self) -> ModelInputs:
         return self._problem.space.point(self._peaks[0].links)
 
     def _inputs_for(self, system: Model) -> Mapping[str, Any]:
         return self.inputs
 
     def _refit_assuming(self, name: str, value: Any) -> "InspectionFit":
+        held = {name: value}
         if name == "delay":
-            return self._holding({f"delay_{key}": each for key, each in vars(value).items()})
-        return self._holding({name: value})
+            held = {f"delay_{key}": each for key, each in vars(value).items()}
+        space = self._problem.space
+        space = replace(space, held=FrozenMap({**space.held, **held}))
+        return _solve(replace(self._problem, space=space))
 
     @property
     def _records_are(self) -> Literal["inspections"]:
@@ -172,12 +254,6 @@ class InspectionFit(Record, Estimate):
     def _estimated_inputs(self) -> set[str]:
         free = [name for name in self.params if name not in self.held]
         return {each for each in self.inputs if any(name.startswith(each) for name in free)}
-
-    def _holding(self, held: Mapping[str, float]) -> "InspectionFit":
-        """The fit with some more parameters held, or at other values."""
-        space = self._problem.space
-        space = replace(space, held=FrozenMap({**space.held, **held}))
-        return _solved(replace(self._problem, space=space))
 
     def _shown(self) -> dict[str, object]:
         shown: dict[str, object] = {
@@ -201,7 +277,7 @@ def fit_inspections(
     hold: Mapping[str, float] | None = None,
     earlier_interval: float | None = None,
 ) -> InspectionFit:
-    """The age at a defect, the delay to failure and the inspection's error rates, from a log.
+    """Estimate the age at a defect, the delay to failure and the inspection's error rates.
 
     Parameters
     ----------
@@ -216,6 +292,11 @@ def fit_inspections(
         Values for any of the parameters, which then are not estimated: ``{"missed_defect": 0.1}``.
     earlier_interval
         The interval at which parts were inspected, and passed, before their records begin.
+
+    Returns
+    -------
+    InspectionFit
+        The estimates, from which ``system`` builds a model to optimise.
 
     Raises
     ------
@@ -233,19 +314,22 @@ def fit_inspections(
     >>> len(found.due(**pump.optimize().policy)) == log.assets
     True
     """
-    return _solved(pose(log, failure, defect, delay, hold, earlier_interval))
+    return _solve(make_problem(log, failure, defect, delay, hold, earlier_interval))
 
 
-def _solved(problem: Problem) -> InspectionFit:
+def _solve(problem: Problem) -> InspectionFit:
     space, surface = problem.space, problem.surface()
     _refuse_impossible_lives(problem, surface)
-    peaks = problem.peaks(surface)
-    sureness = precision.measure(surface, peaks[0])
+    peaks = problem.find_peaks(surface)
+    spread = precision.measure_precision(surface, peaks[0])
+    if problem.rows <= _SMALL_LOG and (spread.is_loose.any() or len(peaks) > 1):
+        peaks = surface.search_widely(peaks)
+        spread = precision.measure_precision(surface, peaks[0])
     every = space.params(peaks[0].links)
     params = {name: every[name] for name in problem.reported}
-    errors = dict(zip(space.names, sureness.errors.tolist(), strict=True))
+    errors = dict(zip(space.names, spread.errors.tolist(), strict=True))
     defect, delay = space.lifetimes(params)
-    notices = tuple(precision.warnings_on(problem, peaks, sureness))
+    notices = tuple(precision.list_warnings(problem, peaks, spread))
     return InspectionFit(
         failure="hidden" if problem.hidden else "revealed",
         defect=defect,
@@ -261,29 +345,30 @@ def _solved(problem: Problem) -> InspectionFit:
     )
 
 
-def _refuse_impossible_lives(problem: Problem, surface: Surface) -> None:
-    impossible = surface.likelihood.impossible()
+def _refuse_impossible_lives(problem: Problem, surface: LogLikelihood) -> None:
+    impossible = surface.likelihood.find_impossible()
     if impossible.size:
         log = problem.log
         life = surface.likelihood.records.unit[impossible[0]]
         values = problem.space.held
         rates = [name for name in RATES if name in problem.reported]
         held = [f"{name}={values[name]:g}" for name in rates if values.get(name) in (0, 1)]
-        raise ValueError(
+        words = (
             f"the record of asset {log.names[log._lives.asset[life]]!r} cannot have happened with "
             f"{' and '.join(held)}. Hold another value, or none"
         )
+        raise NoticeError(Notice("impossible-record", words, field="hold"))
 
 
 def _refit(
     problem: Problem, peaks: tuple[Peak, ...], rng: np.random.Generator
 ) -> dict[str, float] | None:
-    """A resample's peak is sought from the log's own, and from each of its rivals."""
+    """Fit a resample of the assets, starting from the log's own peak and from each rival."""
     assets = problem.log.assets
     surface = problem.surface(rng.multinomial(assets, np.full(assets, 1 / assets)).astype(float))
     try:
-        climbs = [surface.climb(peak.links, max(peak.level - 1, 0), RESAMPLE) for peak in peaks]
+        found = [surface.maximize(peak.links, max(peak.level - 1, 0), RESAMPLE) for peak in peaks]
     except NumericalLimitError:
         return None
-    highest = max(climbs, key=lambda peak: peak.value)
-    return problem.space.params(problem.space.weak_first(highest.links))
+    highest = max(found, key=lambda peak: peak.value)
+    return problem.space.params(problem.space.put_weak_first(highest.links))

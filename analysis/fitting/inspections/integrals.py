@@ -1,4 +1,4 @@
-"""The chance of each term's fate: an integral over the age at which the defect arose.
+"""The chance of each path's outcome: an integral over the age at which the defect arose.
 
 The nodes do not depend on the parameters, so the slopes are exactly those of the sums. Each level
 has twice the nodes of the one before, and a result is checked against the next level.
@@ -13,13 +13,13 @@ import numpy as np
 from scipy import special
 
 from analysis.core.types import Array, Indices
-from analysis.fitting.inspections.laws import Law, Sloped
-from analysis.fitting.inspections.terms import Fate, Terms
+from analysis.fitting.inspections.distributions import InLogTime, WithGradient
+from analysis.fitting.inspections.paths import Outcome, Paths
 
 _STEP = 0.5
-"""That of the tanh-sinh rule at level 0."""
+"""The step of the tanh-sinh rule at level 0."""
 _REACH, _REACH_AT_A_POLE = 2.8, 5.4
-"""These put the outermost node 1e-11 and 1e-150 from the end: enough for a shape of 0.05."""
+"""The rule's last points, which put a node 1e-11 and 1e-150 from the end (for a shape of 0.05)."""
 _CLEAR, _DISTANT = 0.7, 8.0
 """A stretch this many of its own lengths from any pole needs only a few Gauss nodes, or fewer."""
 _NODES_AT_ONCE = 16_000
@@ -29,7 +29,7 @@ _LEAST_DROP = 1e-200
 
 
 class Rule(IntEnum):
-    """Either density may be infinite at its own time 0, and a rule must allow for such a pole."""
+    """A quadrature rule. Either density may have a pole at its own time 0, which it allows for."""
 
     NEAR_A_POLE = 0
     POLE_AT_START = 1
@@ -41,7 +41,7 @@ class Rule(IntEnum):
 
 @cache
 def unit_nodes(rule: Rule, level: int) -> tuple[Array, Array, Array]:
-    """As columns: the nodes' distances from 0 and from 1, and their log weights."""
+    """Return as columns the nodes' distances from 0 and from 1, and their log weights."""
     if rule in (Rule.CLEAR, Rule.DISTANT):
         count = (4 if rule == Rule.CLEAR else 2) * 2**level
         nodes, weights = special.roots_sh_legendre(count)
@@ -56,34 +56,34 @@ def unit_nodes(rule: Rule, level: int) -> tuple[Array, Array, Array]:
 
 @dataclass(frozen=True)
 class Nodes:
-    """Those of some integrals with one fate and one rule, by [node, integral]."""
+    """The nodes of some integrals with one outcome and one rule, by [node, integral]."""
 
-    fate: Fate
+    outcome: Outcome
     chosen: Indices
     log_onset: Array
     log_delay: Array
     """The delay that would bring failure at the age ``seen``."""
     log_longer_delay: Array
-    """The same for ``until``, if the fate has one."""
+    """The delay that would bring failure at the age ``until``, if the outcome has one."""
     log_weight: Array
 
 
 class Integrals:
-    """Those that some terms need. Parts on one schedule share theirs."""
+    """The integrals that some paths need. Parts on one schedule share theirs."""
 
-    def __init__(self, terms: Terms) -> None:
-        keys = np.array([terms.fate, terms.start, terms.stop, terms.seen, terms.until])
+    def __init__(self, paths: Paths) -> None:
+        keys = np.array([paths.outcome, paths.start, paths.stop, paths.seen, paths.until])
         order = np.lexsort(keys)
         is_new = np.append(True, np.diff(keys[:, order]).any(axis=0))[: order.size]
-        self.of_term = np.empty(order.size, dtype=int)
-        self.of_term[order] = np.cumsum(is_new) - 1
-        fate, self.start, self.stop, self.seen, self.until = keys[:, order[is_new]]
-        self.good = np.flatnonzero(fate == Fate.GOOD)
+        self.of_path = np.empty(order.size, dtype=int)
+        self.of_path[order] = np.cumsum(is_new) - 1
+        outcome, self.start, self.stop, self.seen, self.until = keys[:, order[is_new]]
+        self.good = np.flatnonzero(outcome == Outcome.GOOD)
 
         clearance = np.minimum(self.start, self.seen - self.stop)
         width = self.stop - self.start
         at_start = self.start == 0
-        at_stop = (self.seen == self.stop) & (fate == Fate.FAILS_AT)
+        at_stop = (self.seen == self.stop) & (outcome == Outcome.FAILS_AT)
         rule = np.select(
             [
                 at_start & at_stop,
@@ -96,28 +96,28 @@ class Integrals:
             Rule.NEAR_A_POLE,
         )
         self.groups = [
-            (each_fate, each_rule, chosen)
-            for each_fate in Fate
+            (each_outcome, each_rule, chosen)
+            for each_outcome in Outcome
             for each_rule in Rule
-            if each_fate != Fate.GOOD
-            and (chosen := np.flatnonzero((fate == each_fate) & (rule == each_rule))).size
+            if each_outcome != Outcome.GOOD
+            and (chosen := np.flatnonzero((outcome == each_outcome) & (rule == each_rule))).size
         ]
 
     def count_nodes(self, level: int) -> int:
         return sum(unit_nodes(rule, level)[0].size * each.size for _, rule, each in self.groups)
 
     def nodes(self, level: int) -> Iterator[Nodes]:
-        for fate, rule, group in self.groups:
+        for outcome, rule, group in self.groups:
             left, right, log_weight = unit_nodes(rule, level)
             at_once = max(_NODES_AT_ONCE // left.size, 1)
             for chosen in np.split(group, range(at_once, group.size, at_once)):
                 start, stop = self.start[chosen], self.stop[chosen]
                 to_stop = (stop - start) * right
                 longer = np.empty(0)
-                if fate == Fate.FAILS_BETWEEN:
+                if outcome == Outcome.FAILS_BETWEEN:
                     longer = np.log(self.until[chosen] - stop + to_stop)
                 yield Nodes(
-                    fate=fate,
+                    outcome=outcome,
                     chosen=chosen,
                     log_onset=np.log(start + (stop - start) * left),
                     log_delay=np.log(self.seen[chosen] - stop + to_stop),
@@ -125,8 +125,10 @@ class Integrals:
                     log_weight=log_weight + np.log(stop - start),
                 )
 
-    def logs(self, nodes: Iterator[Nodes], defect: Law, delay: Law) -> tuple[Array, Array]:
-        """The logarithm of each term's integral, and its slopes, by [parameter, term]."""
+    def evaluate(
+        self, nodes: Iterator[Nodes], defect: InLogTime, delay: InLogTime
+    ) -> tuple[Array, Array]:
+        """Return the logarithm of each path's integral, and its slopes, by [parameter, path]."""
         values = np.zeros(self.stop.size)
         slopes = np.zeros((defect.size + delay.size, self.stop.size))
         aged = self.good[self.stop[self.good] > 0]
@@ -136,34 +138,34 @@ class Integrals:
             slopes[row, aged] = slope
 
         for each in nodes:
-            onset, outcome = defect.log_pdf(each.log_onset), _log_outcome(each, delay)
-            logs = onset.value + outcome.value + each.log_weight
+            onset, then = defect.log_pdf(each.log_onset), _log_outcome(each, delay)
+            logs = onset.value + then.value + each.log_weight
             greatest = logs.max(axis=0)
             parts = np.exp(logs - greatest)
             total = parts.sum(axis=0)
             values[each.chosen] = greatest + np.log(total)
-            for row, slope in enumerate([*onset.slopes, *outcome.slopes]):
+            for row, slope in enumerate([*onset.slopes, *then.slopes]):
                 slopes[row, each.chosen] = np.einsum("ni,ni->i", parts, slope) / total
-        return values[self.of_term], slopes[:, self.of_term]
+        return values[self.of_path], slopes[:, self.of_path]
 
 
-def _log_outcome(nodes: Nodes, delay: Law) -> Sloped:
-    """The chance of the fate, given a defect at each node."""
-    if nodes.fate == Fate.FAILS_AT:
+def _log_outcome(nodes: Nodes, delay: InLogTime) -> WithGradient:
+    """Return the log chance of the outcome, given a defect at each node."""
+    if nodes.outcome == Outcome.FAILS_AT:
         return delay.log_pdf(nodes.log_delay)
     survives = delay.log_sf(nodes.log_delay)
-    if nodes.fate == Fate.SURVIVES:
+    if nodes.outcome == Outcome.SURVIVES:
         return survives
-    if nodes.fate == Fate.FAILS_BY:
+    if nodes.outcome == Outcome.FAILS_BY:
         return _log_complement(survives)
     longer = delay.log_sf(nodes.log_longer_delay)
     changes = [late - early for late, early in zip(longer.slopes, survives.slopes, strict=True)]
-    fails = _log_complement(Sloped(longer.value - survives.value, changes))
+    fails = _log_complement(WithGradient(longer.value - survives.value, changes))
     slopes = [first + then for first, then in zip(survives.slopes, fails.slopes, strict=True)]
-    return Sloped(survives.value + fails.value, slopes)
+    return WithGradient(survives.value + fails.value, slopes)
 
 
-def _log_complement(log_chance: Sloped) -> Sloped:
+def _log_complement(log_chance: WithGradient) -> WithGradient:
     complement = -np.expm1(np.minimum(log_chance.value, -_LEAST_DROP))
     factor = 1 - 1 / complement
-    return Sloped(np.log(complement), [factor * slope for slope in log_chance.slopes])
+    return WithGradient(np.log(complement), [factor * slope for slope in log_chance.slopes])

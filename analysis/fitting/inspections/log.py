@@ -40,7 +40,7 @@ FINDINGS = (Event.PASS, *ALARMS)
 
 
 def runs(starts: Indices, sizes: Indices) -> tuple[Indices, Indices]:
-    """Runs of consecutive numbers, end to end: which run each number is in, and the number.
+    """Lay runs of consecutive numbers end to end. Return each number's run, and the number.
 
     >>> runs(np.array([10, 20]), np.array([2, 3]))
     (array([0, 0, 1, 1, 1]), array([10, 11, 20, 21, 22]))
@@ -52,19 +52,19 @@ def runs(starts: Indices, sizes: Indices) -> tuple[Indices, Indices]:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Lives:
-    """The first five arrays have a value for each life, and the last two for each inspection."""
+    """The lives of parts. Five arrays have a value for each life, and two for each inspection."""
 
     asset: Indices
     entry: Array
-    """The age at which its record begins."""
+    """The age at which the life's record begins."""
     end: Array
-    """The age at which its record ends."""
+    """The age at which the life's record ends."""
     ending: Indices
-    """The `Event` that ends it."""
+    """The `Event` that ends the life."""
     inspections: Indices
-    """How many it had."""
+    """How many inspections the life had."""
     age: Array
-    """Those of the first life in order, then those of the second, and so on."""
+    """The ages at the first life's inspections, then at the second's, and so on."""
     finding: Indices
 
     def __post_init__(self) -> None:
@@ -109,11 +109,12 @@ class Lives:
         return float(np.median(gaps[gaps > 0])) if gaps.any() else np.inf
 
     def at_last_inspection(self, values: Array | Indices, otherwise: float) -> Array:
+        """Return the value of each life's last inspection, or ``otherwise`` if it had none."""
         padded = np.append(otherwise, values)
         return np.where(self.inspections > 0, padded[np.cumsum(self.inspections)], otherwise)
 
     def take(self, chosen: Indices, inspections: Indices | None = None) -> "Lives":
-        """Some of the lives, each perhaps with only its first few ``inspections``."""
+        """Return some of the lives, each perhaps with only its first few ``inspections``."""
         if inspections is None:
             inspections = self.inspections[chosen]
         _, kept = runs(self.first[chosen], inspections)
@@ -128,11 +129,11 @@ class Lives:
         )
 
     def in_service_at(self, ages: Array) -> "Lives":
-        """The same inspections, in records that end at these ages with no failure."""
+        """Return these lives with records that end at these ages with no failure."""
         return replace(self, end=ages, ending=np.full(len(self), Event.IN_SERVICE))
 
     def passes_before_entry(self, interval: float | None) -> Indices:
-        """How many multiples of the interval come before each life's entry."""
+        """Return how many multiples of the interval come before each life's entry."""
         if interval is None:
             return np.zeros(len(self), dtype=int)
         # Rounding must not put a multiple before an entry that falls on it.
@@ -140,7 +141,7 @@ class Lives:
         return np.asarray(np.maximum(multiples, 0), dtype=int)
 
     def with_earlier_passes(self, interval: float | None) -> "Lives":
-        """The lives, with a pass at each multiple of the interval before their entry."""
+        """Return the lives, with a pass at each multiple of the interval before their entry."""
         if interval is None:
             return self
         earlier = self.passes_before_entry(interval)
@@ -156,7 +157,9 @@ class Lives:
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class InspectionLog:
-    """What `read_inspection_log` returns. An asset is a place, and a life is one part's stay there.
+    """A log of inspections and failures, as `read_inspection_log` returns it.
+
+    An asset is a place, and a life is one part's stay there.
 
     Examples
     --------
@@ -168,9 +171,9 @@ class InspectionLog:
     """
 
     names: tuple[str, ...] | tuple[int, ...]
-    """Those of the assets. They are numbers if the log writes them all as plain whole numbers."""
+    """The assets' names. They are numbers if the log writes them all as plain whole numbers."""
     unit: str | None = None
-    """That of the ages, if the log shows it."""
+    """The unit of the ages, if the log shows it."""
     end: datetime.datetime | None = None
     """In a log by date, the moment at which the parts in place have their last ages."""
     _lives: Lives
@@ -193,12 +196,29 @@ class InspectionLog:
         return float(self._lives.end.max())
 
     def count(self, *events: Event) -> int:
-        """How many inspections had one of these findings, or lives one of these ends."""
+        """Count the inspections that had certain findings, and the lives that had certain ends.
+
+        Parameters
+        ----------
+        *events
+            The findings and the ends, as members of `Event`.
+
+        Returns
+        -------
+        int
+            Their total number.
+        """
         lives = self._lives
         return int(np.isin(lives.finding, events).sum() + np.isin(lives.ending, events).sum())
 
     def to_frame(self) -> "pd.DataFrame":
-        """The log as it was understood: ``asset``, ``life``, ``age`` and ``event``, in order."""
+        """Show the log as it was understood.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The ``asset``, ``life``, ``age`` and ``event`` of each inspection, entry and end.
+        """
         import pandas as pd
 
         lives = self._lives

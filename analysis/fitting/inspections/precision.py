@@ -1,4 +1,4 @@
-"""How well a log fixes each parameter, and what to do about those that it does not."""
+"""How well a log fixes each parameter: standard errors, warnings and confidence intervals."""
 
 import math
 from collections.abc import Iterator
@@ -9,9 +9,9 @@ import numpy as np
 from analysis.core.notices import Notice
 from analysis.core.types import Array, Mask
 from analysis.fitting.inspections.log import Event
+from analysis.fitting.inspections.paths import RATES
 from analysis.fitting.inspections.problem import Problem
-from analysis.fitting.inspections.search import Peak, Surface
-from analysis.fitting.inspections.terms import RATES
+from analysis.fitting.inspections.search import LogLikelihood, Peak
 
 _LOOSE_LINK, _LOOSE_RATE = 0.45, 0.15
 """Past these standard errors, a 95% interval spans a factor of 6, or more than half of 0 to 1."""
@@ -22,19 +22,30 @@ _TRADES_OFF = 2.0
 _FLAT = 1e-8
 _FEW = 10
 _DISTINCT = 2.0
-"""A rival peak is another story if some parameter is this many standard errors away."""
+"""A rival peak is worth a warning if some parameter is this many standard errors away."""
+_PROFILE_TOLERANCE = 1e-3
+_TOLERANCE = 2e-4
+"""How near an end must come to its depth, in standard errors."""
+_TRIES = 40
+_FIRST_STEP, _FIRST_RATE_STEP = 0.7, 0.15
+"""No first step in a link is longer, however flat the peak."""
 
 
 @dataclass(frozen=True)
 class Precision:
+    """The uncertainty of the estimates at a peak."""
+
     covariance: Array
-    """That of the links. It is 0 for a held one."""
+    """The covariance of the links, with 0 for one that is held."""
     errors: Array
     """The links' standard errors. One is infinite if the likelihood is flat in that direction."""
     at_a_bound: Mask
+    is_loose: Mask
+    """Which parameters the log fixes poorly."""
 
 
-def measure(surface: Surface, peak: Peak) -> Precision:
+def measure_precision(surface: LogLikelihood, peak: Peak) -> Precision:
+    """Return the standard errors from the curvature at a peak."""
     space = surface.space
     low, high = space.bounds
     room = np.minimum(peak.links - low, high - peak.links) / (high - low)
@@ -42,8 +53,8 @@ def measure(surface: Surface, peak: Peak) -> Precision:
     curvature = surface.curvature(peak)
     if at_a_bound.any() and np.linalg.eigvalsh(curvature)[0] <= 0:
         # At a bound the likelihood need not curve down, but the spread of its slopes still tells.
-        scores = surface.at(peak.links, peak.level)[1]
-        curvature = surface.spread_of_slopes(scores[space.free])
+        scores = surface.evaluate(peak.links, peak.level)[1]
+        curvature = surface.sum_outer_products(scores[space.free])
     sizes, directions = np.linalg.eigh(curvature)
     covariance = np.zeros((space.free.size, space.free.size))
     covariance[np.ix_(space.free, space.free)] = (
@@ -51,23 +62,21 @@ def measure(surface: Surface, peak: Peak) -> Precision:
     )
     errors = np.sqrt(np.diag(covariance))
     is_unbounded = (errors > 1 / math.sqrt(_FLAT)) | (at_a_bound & ~space.is_rate)
-    return Precision(covariance, np.where(is_unbounded, np.inf, errors), at_a_bound)
+    errors[is_unbounded] = np.inf
+    is_loose = errors > np.where(space.is_rate, _LOOSE_RATE, _LOOSE_LINK)
+    return Precision(covariance, errors, at_a_bound, is_loose)
 
 
-def warnings_on(problem: Problem, peaks: list[Peak], precision: Precision) -> Iterator[Notice]:
+def list_warnings(problem: Problem, peaks: list[Peak], precision: Precision) -> Iterator[Notice]:
+    """Yield a warning on each thing that the log fixes poorly, with what to hold or to record."""
     space = problem.space
-    limits = np.where(space.is_rate, _LOOSE_RATE, _LOOSE_LINK)
-    loose = [
-        name
-        for name, is_loose in zip(space.names, precision.errors > limits, strict=True)
-        if is_loose
-    ]
+    loose = np.array(space.names)[precision.is_loose].tolist()
     delay = [name for name in loose if name in space.delay_names]
     defect = [name for name in loose if name in space.defect_names]
     rates = [name for name in loose if name in RATES]
 
     if problem.has_no_end_to_the_delay:
-        yield Notice("no-failure", f"{no_failure(problem)}.", field="hold")
+        yield Notice("no-failure", f"{explain_no_failure(problem)}.", field="hold")
         return
     if (delay or rates) and _delay_and_rates_trade_off(problem, precision):
         words = (
@@ -81,7 +90,7 @@ def warnings_on(problem: Problem, peaks: list[Peak], precision: Precision) -> It
     else:
         if delay:
             words = (
-                f"The log fixes {_listed(delay)} poorly. {_advice_on_the_delay(problem)} To learn "
+                f"The log fixes {_listed(delay)} poorly. {_advise_on_the_delay(problem)} To learn "
                 "more, record what becomes of defective parts that are left in service."
             )
             yield Notice("imprecise-delay", words, field="hold")
@@ -97,12 +106,13 @@ def warnings_on(problem: Problem, peaks: list[Peak], precision: Precision) -> It
             "one of them, or record more lives to their end."
         )
         yield Notice("imprecise-defect", words, field="hold")
-    yield from _on_bounds(problem, peaks[0], precision)
-    yield from _on_rivals(problem, peaks, precision)
-    yield from _on_the_findings(problem, space.params(peaks[0].links))
+    yield from _warn_of_bounds(problem, peaks[0], precision)
+    yield from _warn_of_rivals(problem, peaks, precision)
+    yield from _warn_of_findings(problem, space.params(peaks[0].links))
 
 
-def no_failure(problem: Problem) -> str:
+def explain_no_failure(problem: Problem) -> str:
+    """Return the reason why a log with no failure gives no system."""
     name = problem.space.delay_names[0]
     return (
         "The log has no failure, so the delay has no finite estimate, and no policy can be planned "
@@ -115,7 +125,7 @@ def _free_misses(problem: Problem) -> list[str]:
 
 
 def _delay_and_rates_trade_off(problem: Problem, precision: Precision) -> bool:
-    """From the greatest correlation between any blend of the one and any blend of the other."""
+    """Judge from the greatest canonical correlation of the delay's parameters with the rates."""
     space = problem.space
     delay = [i for i, name in enumerate(space.names) if name in space.delay_names and space.free[i]]
     rates = [space.names.index(name) for name in _free_misses(problem)]
@@ -128,13 +138,13 @@ def _delay_and_rates_trade_off(problem: Problem, precision: Precision) -> bool:
     return bool(np.abs(shares).max() > 1 - 1 / _TRADES_OFF**2)
 
 
-def _advice_on_the_delay(problem: Problem) -> str:
+def _advise_on_the_delay(problem: Problem) -> str:
     if sum(name not in problem.space.held for name in problem.space.delay_names) > 1:
         return "Fit an exponential delay, or hold its parameters."
     return "Hold it at a value from experience, and see how far the policy depends on that."
 
 
-def _on_bounds(problem: Problem, peak: Peak, precision: Precision) -> Iterator[Notice]:
+def _warn_of_bounds(problem: Problem, peak: Peak, precision: Precision) -> Iterator[Notice]:
     params = problem.space.params(peak.links)
     for name in np.array(problem.space.names)[precision.at_a_bound].tolist():
         if name in RATES:
@@ -151,7 +161,7 @@ def _on_bounds(problem: Problem, peak: Peak, precision: Precision) -> Iterator[N
             yield Notice("unbounded-estimate", words, field="hold")
 
 
-def _on_rivals(problem: Problem, peaks: list[Peak], precision: Precision) -> Iterator[Notice]:
+def _warn_of_rivals(problem: Problem, peaks: list[Peak], precision: Precision) -> Iterator[Notice]:
     space, best = problem.space, peaks[0]
     limits = np.where(space.is_rate, _LOOSE_RATE, _LOOSE_LINK)
     scales = np.where(space.free, np.minimum(precision.errors, limits), np.inf)
@@ -169,7 +179,7 @@ def _on_rivals(problem: Problem, peaks: list[Peak], precision: Precision) -> Ite
             return
 
 
-def _on_the_findings(problem: Problem, params: dict[str, float]) -> Iterator[Notice]:
+def _warn_of_findings(problem: Problem, params: dict[str, float]) -> Iterator[Notice]:
     space = problem.space
     failures = problem.log.count(Event.FAILURE, Event.FOUND_FAILED)
     if failures < _FEW and not set(space.delay_names) <= space.held.keys():
@@ -190,3 +200,81 @@ def _on_the_findings(problem: Problem, params: dict[str, float]) -> Iterator[Not
 def _listed(names: list[str], last: str = "and") -> str:
     *others, final = names
     return f"{', '.join(others)} {last} {final}" if others else final
+
+
+def find_profile_interval(
+    surface: LogLikelihood, peaks: list[Peak], index: int, link_error: float, depth: float
+) -> tuple[float, float]:
+    """Return the ends of a confidence interval, as links. ``depth`` is its normal quantile.
+
+    The profile at a value of one parameter is the greatest log-likelihood that the others can then
+    reach. The interval holds the values whose profile is near enough to the peak.
+    The first of the ``peaks`` is the highest. Any rival that is high enough lies within the ends.
+    """
+    profile = _Profile(surface, peaks, index, depth)
+    longest = _FIRST_RATE_STEP if surface.space.is_rate[index] else _FIRST_STEP
+    step = min(depth * link_error, longest) or longest
+    return profile.find_end(-step), profile.find_end(step)
+
+
+class _Profile:
+    """The profile log-likelihood of one parameter. Each point is sought from a neighbour."""
+
+    def __init__(self, surface: LogLikelihood, peaks: list[Peak], index: int, depth: float) -> None:
+        self.surface, self.index, self.depth = surface, index, depth
+        self.top = peaks[0].value
+        self.peaks = [peak for peak in peaks if self.excess(peak) < 0]
+        self.others = surface.space.free.copy()
+        self.others[index] = False
+
+    def excess(self, point: Peak) -> float:
+        """Return how far beyond the end of the interval a point is, in standard errors."""
+        return math.sqrt(2 * max(self.top - point.value, 0)) - self.depth
+
+    def maximize_at(self, link: float, neighbours: list[Peak]) -> Peak:
+        found = []
+        for neighbour in neighbours:
+            start: Array = neighbour.links.copy()
+            start[self.index] = link
+            found.append(
+                self.surface.maximize(start, self.peaks[0].level, _PROFILE_TOLERANCE, self.others)
+            )
+        return max(found, key=lambda point: point.value)
+
+    def find_end(self, step: float) -> float:
+        """Walk out until the profile is too low, and then close in on the crossing."""
+        low, high = self.surface.space.bounds[:, self.index]
+        inside = max(self.peaks, key=lambda peak: step * peak.links[self.index])
+        while True:
+            link = float(np.clip(inside.links[self.index] + step, low, high))
+            outside = self.maximize_at(link, [inside])
+            if self.excess(outside) > 0:
+                inside = self._find_crossing(inside, outside)
+                link = float(inside.links[self.index])
+                # Another peak's ridge may pass higher here.
+                outside = self.maximize_at(link, self.peaks) if len(self.peaks) > 1 else inside
+                if self.excess(outside) > -10 * _TOLERANCE or outside is inside:
+                    return link
+            if link in (low, high):
+                return link
+            inside = outside
+            step *= 1.5
+
+    def _find_crossing(self, inside: Peak, outside: Peak) -> Peak:
+        """Find the end by false position, in the Illinois variant, which avoids stalling."""
+        below, above = self.excess(inside), self.excess(outside)
+        point, last_side = inside, 0
+        for _ in range(_TRIES):
+            near, far = inside.links[self.index], outside.links[self.index]
+            point = self.maximize_at(near + (far - near) * below / (below - above), [inside])
+            excess = self.excess(point)
+            if abs(excess) < _TOLERANCE or abs(far - near) < 1e-6:
+                break
+            if excess < 0:
+                inside, below = point, excess
+                above /= 2 if last_side < 0 else 1
+            else:
+                outside, above = point, excess
+                below /= 2 if last_side > 0 else 1
+            last_side = -1 if excess < 0 else 1
+        return point

@@ -1,4 +1,4 @@
-"""The parameters of a fit: their flat names, their bounds, and which of them are held."""
+"""The parameters of a fit: their names and bounds, which are held, and where a search starts."""
 
 import math
 from collections.abc import Mapping
@@ -11,9 +11,9 @@ from analysis.core.records import FrozenMap
 from analysis.core.types import Array, Mask
 from analysis.fitting import families
 from analysis.fitting.families import FAMILIES, MIXTURE
-from analysis.fitting.inspections.laws import LAWS, KnownLaw
-from analysis.fitting.inspections.likelihood import Point
-from analysis.fitting.inspections.terms import RATES
+from analysis.fitting.inspections.distributions import IN_LOG_TIME, KnownInLogTime
+from analysis.fitting.inspections.likelihood import ModelInputs
+from analysis.fitting.inspections.paths import RATES
 from analysis.lifetimes import Lifetime, Weibull
 
 _SCALE_RANGE = 1e6
@@ -21,6 +21,11 @@ _SCALE_RANGE = 1e6
 _RANGES = {"shape": (0.05, 30.0), "sigma": (0.04, 20.0), "share": (1e-4, 1 - 1e-4)}
 _GAMMA_SHAPES = (0.05, 600.0)
 """At its sharpest, each family has lives that spread by about 4%."""
+_WEAK_PARTS = ((0.15, 0.25), (0.5, 0.5), (0.05, 0.08))
+"""The starts of a mixture's weak part: its share, and its scale beside the strong part's."""
+_PRIMES = (2, 3, 5, 7, 11, 13, 17, 19, 23, 29)
+_LIKELY_LINKS = {"shape": (-1, 2.8), "sigma": (-2.8, 1), "share": (-3, 2), "positive": (0.01, 0.3)}
+"""The ranges over which a wide search spreads its starts, by the last word of the name."""
 
 
 def _within_family(name: str) -> str:
@@ -28,7 +33,7 @@ def _within_family(name: str) -> str:
 
 
 def to_link(name: str, value: float) -> float:
-    """An error rate is its own link, since its estimate is often 0."""
+    """Return a parameter's link. An error rate is its own, since its estimate is often 0."""
     return value if name in RATES else families.to_link(_within_family(name), value)
 
 
@@ -41,12 +46,14 @@ def link_slope(name: str, value: float) -> float:
 
 
 def names_of(part: str, family: str) -> tuple[str, ...]:
-    """The flat names of the parameters of the ``part``: the defect or the delay."""
+    """Return the flat names of the parameters of the ``part``: the defect or the delay."""
     return tuple(f"{part}_{name}" for name in FAMILIES[family].names)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Space:
+    """The parameters of a fit, and their links, such as logarithms. Pickles name this class."""
+
     defect: str
     delay: str | Lifetime
     """A family, or a lifetime that is known."""
@@ -89,7 +96,7 @@ class Space:
         return math.log(self.oldest / _SCALE_RANGE), math.log(self.oldest * _SCALE_RANGE)
 
     def links(self, params: Mapping[str, float]) -> Array:
-        """Those of the parameters, with the held values in place of any others."""
+        """Return the parameters' links, with the held values in place of any others."""
         values = {**params, **self.held}
         return np.array([to_link(name, values[name]) for name in self.names])
 
@@ -98,14 +105,14 @@ class Space:
         return values | dict(self.held)  # as given, without the rounding of their links
 
     def unbounded(self, index: int, link: float) -> float:
-        """A link that has reached a bound of the search stands for all that lies beyond it."""
+        """Return a link, or an infinite one if it has reached a bound of the search."""
         low, high = self.bounds[:, index]
         if self.is_rate[index] or low < link < high:
             return link
         return -math.inf if link <= low else math.inf
 
-    def weak_first(self, links: Array) -> Array:
-        """A mixture's weak part is the one with the smaller mean, unless some of it is held."""
+    def put_weak_first(self, links: Array) -> Array:
+        """Put first the part of a mixture that has the smaller mean, unless some of it is held."""
         if self.defect != MIXTURE or not self.free[:5].all():
             return links
         weak, strong = (
@@ -115,19 +122,64 @@ class Space:
             return links
         return np.concatenate([-links[:1], links[3:5], links[1:3], links[5:]])
 
-    def point(self, links: Array) -> Point:
+    def point(self, links: Array) -> ModelInputs:
         split = len(self.defect_names)
-        defect = LAWS[self.defect](*links[:split])
+        defect = IN_LOG_TIME[self.defect](*links[:split])
         rates = links[-len(RATES) :]
         if isinstance(self.delay, str):
-            return Point(defect, LAWS[self.delay](*links[split : -len(RATES)]), rates)
-        return Point(defect, KnownLaw(self.delay), rates)
+            return ModelInputs(defect, IN_LOG_TIME[self.delay](*links[split : -len(RATES)]), rates)
+        return ModelInputs(defect, KnownInLogTime(self.delay), rates)
 
     def lifetimes(self, params: Mapping[str, float]) -> tuple[Lifetime, Lifetime]:
-        """The defect's, and the delay's."""
+        """Return the age at a defect, and the delay."""
 
         def build(family: str, names: tuple[str, ...]) -> Lifetime:
             return FAMILIES[family].build(**{_within_family(name): params[name] for name in names})
 
         delay = build(self.delay, self.delay_names) if isinstance(self.delay, str) else self.delay
         return build(self.defect, self.defect_names), delay
+
+    def list_starts(self, life: float, gap: float) -> list[Array]:
+        """Return a start for each usual kind of log.
+
+        ``life`` is the time watched for each life that ended in an alarm or a failure, and ``gap``
+        is the mean time between inspections.
+        """
+        life = min(life, 2 * self.oldest)
+        kinds = [  # the defect's scale and shape, the delay's, and the two rates of misses
+            (life, 1.5, gap, 1.0, 0.1, 0.1),  # a fair warning, and good inspections
+            (0.6 * life, 1.5, 0.5 * life, 2.0, 0.6, 0.1),  # defects linger, and are often missed
+            (life, 1.5, 0.3 * gap, 0.7, 0.3, 0.5),  # little warning; failures are missed
+            (life, 1.0, 2 * life, 0.5, 0.05, 0.05),  # some defects never come to failure
+        ]
+        starts = {}
+        for scale, shape, delay_scale, delay_shape, *misses in kinds:
+            params = dict(zip(RATES, (0.05, *misses), strict=True))
+            params |= _in_any_family("defect", scale, shape)
+            params |= _in_any_family("delay", delay_scale, delay_shape)
+            for share, ratio in _WEAK_PARTS:
+                params["defect_weak_share"] = share
+                params |= _in_any_family("defect_weak", ratio * scale, 2 * shape)
+                params |= _in_any_family("defect_strong", scale, 1.5 * shape)
+                links = self.links(params)
+                starts[links.tobytes()] = links  # equal starts count once
+        return list(starts.values())
+
+    def spread_starts(self, count: int, held_at: Array) -> Array:
+        """Return starts that cover the likely ranges evenly, one to a row."""
+        ranges = []
+        for name in self.names:
+            if name.endswith(("scale", "mu")):
+                shortest = -3 if name in self.defect_names else -4.5
+                ranges.append((math.log(self.oldest) + shortest, math.log(self.oldest) + 0.5))
+            else:
+                ranges.append(_LIKELY_LINKS.get(name.rpartition("_")[2], (0.02, 0.95)))
+        low, high = np.array(ranges).T
+        # Multiples of the roots of primes, modulo 1, fill a cube evenly (Richtmyer's sequence).
+        shares = np.arange(1, count + 1)[:, None] * np.sqrt(_PRIMES[: low.size]) % 1
+        return np.where(self.free, low + shares * (high - low), held_at)
+
+
+def _in_any_family(part: str, scale: float, shape: float) -> dict[str, float]:
+    values = {"scale": scale, "shape": shape, "mu": math.log(scale), "sigma": 1 / shape}
+    return {f"{part}_{name}": value for name, value in values.items()}

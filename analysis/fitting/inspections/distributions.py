@@ -1,4 +1,4 @@
-"""Each family's log density and log survival, with their slopes in the parameters' links."""
+"""Each family's log density and log survival, with their gradients in the parameters' links."""
 
 import math
 from abc import ABC, abstractmethod
@@ -21,25 +21,27 @@ _SHAPE_STEP = 1e-5
 """The incomplete gamma function has no slope in closed form. This step gives it to 1e-9."""
 
 
-class Sloped(NamedTuple):
+class WithGradient(NamedTuple):
+    """Values, and their derivatives in each parameter's link."""
+
     value: Array
     slopes: Sequence[Array]
 
 
-class Law(ABC):
+class InLogTime(ABC):
     """A lifetime, as a function of the logarithm of time."""
 
     size: int
-    """How many parameters it has."""
+    """The number of parameters."""
 
     @abstractmethod
-    def log_pdf(self, log_t: Array) -> Sloped: ...
+    def log_pdf(self, log_t: Array) -> WithGradient: ...
 
     @abstractmethod
-    def log_sf(self, log_t: Array) -> Sloped: ...
+    def log_sf(self, log_t: Array) -> WithGradient: ...
 
 
-class WeibullLaw(Law):
+class WeibullInLogTime(InLogTime):
     size = 2
 
     def __init__(self, log_scale: float, log_shape: float) -> None:
@@ -49,58 +51,58 @@ class WeibullLaw(Law):
     def _power(self, log_t: Array) -> Array:
         return np.minimum(self.shape * (log_t - self.log_scale), _MAX_POWER)
 
-    def log_pdf(self, log_t: Array) -> Sloped:
+    def log_pdf(self, log_t: Array) -> WithGradient:
         power = self._power(log_t)
         excess = np.exp(power) - 1
         value = power - log_t - excess + (math.log(self.shape) - 1)
-        return Sloped(value, [self.shape * excess, 1 - power * excess])
+        return WithGradient(value, [self.shape * excess, 1 - power * excess])
 
-    def log_sf(self, log_t: Array) -> Sloped:
+    def log_sf(self, log_t: Array) -> WithGradient:
         power = self._power(log_t)
         value = -np.exp(power)
-        return Sloped(value, [-self.shape * value, power * value])
+        return WithGradient(value, [-self.shape * value, power * value])
 
 
-class ExponentialLaw(Law):
+class ExponentialInLogTime(InLogTime):
     size = 1
 
     def __init__(self, log_scale: float) -> None:
         self.log_scale = log_scale
 
-    def log_pdf(self, log_t: Array) -> Sloped:
+    def log_pdf(self, log_t: Array) -> WithGradient:
         ratio = np.exp(log_t - self.log_scale)
-        return Sloped(-self.log_scale - ratio, [ratio - 1])
+        return WithGradient(-self.log_scale - ratio, [ratio - 1])
 
-    def log_sf(self, log_t: Array) -> Sloped:
+    def log_sf(self, log_t: Array) -> WithGradient:
         ratio = np.exp(log_t - self.log_scale)
-        return Sloped(-ratio, [ratio])
+        return WithGradient(-ratio, [ratio])
 
 
-class GammaLaw(Law):
+class GammaInLogTime(InLogTime):
     size = 2
 
     def __init__(self, log_scale: float, log_shape: float) -> None:
         self.log_scale = log_scale
         self.shape = math.exp(log_shape)
 
-    def log_pdf(self, log_t: Array) -> Sloped:
+    def log_pdf(self, log_t: Array) -> WithGradient:
         shape, log_ratio = self.shape, log_t - self.log_scale
         ratio = np.exp(log_ratio)
         value = shape * log_ratio - ratio - log_t - math.lgamma(shape)
-        return Sloped(value, [ratio - shape, shape * (log_ratio - special.digamma(shape))])
+        return WithGradient(value, [ratio - shape, shape * (log_ratio - special.digamma(shape))])
 
-    def log_sf(self, log_t: Array) -> Sloped:
+    def log_sf(self, log_t: Array) -> WithGradient:
         log_ratio = log_t - self.log_scale
         ratio = np.exp(log_ratio)
         above = _gamma_log_sf(self.shape * math.exp(_SHAPE_STEP), ratio)
         below = _gamma_log_sf(self.shape * math.exp(-_SHAPE_STEP), ratio)
         value = (above + below) / 2
         by_scale = np.exp(self.shape * log_ratio - ratio - math.lgamma(self.shape) - value)
-        return Sloped(value, [by_scale, (above - below) / (2 * _SHAPE_STEP)])
+        return WithGradient(value, [by_scale, (above - below) / (2 * _SHAPE_STEP)])
 
 
 def _gamma_log_sf(shape: float, ratio: Array) -> Array:
-    """Each form keeps its digits in its own tail."""
+    """Return a gamma's log survival, by a form for each tail that keeps its digits there."""
     unit = Gamma(scale=1, shape=shape)
     early = ratio < shape + 1
     values = np.empty(ratio.shape)
@@ -115,49 +117,49 @@ def _gamma_log_sf(shape: float, ratio: Array) -> Array:
     return values
 
 
-class LogNormalLaw(Law):
+class LogNormalInLogTime(InLogTime):
     size = 2
 
     def __init__(self, mu: float, log_sigma: float) -> None:
         self.mu = mu
         self.sigma = math.exp(log_sigma)
 
-    def log_pdf(self, log_t: Array) -> Sloped:
+    def log_pdf(self, log_t: Array) -> WithGradient:
         score = (log_t - self.mu) / self.sigma
         value = -(score**2) / 2 - log_t - math.log(self.sigma * math.sqrt(2 * math.pi))
-        return Sloped(value, [score / self.sigma, score**2 - 1])
+        return WithGradient(value, [score / self.sigma, score**2 - 1])
 
-    def log_sf(self, log_t: Array) -> Sloped:
+    def log_sf(self, log_t: Array) -> WithGradient:
         score = (log_t - self.mu) / self.sigma
         value = special.log_ndtr(-score)
         hazard = np.exp(-(score**2) / 2 - value) / math.sqrt(2 * math.pi)
-        return Sloped(value, [hazard / self.sigma, hazard * score])
+        return WithGradient(value, [hazard / self.sigma, hazard * score])
 
 
-class MixtureLaw(Law):
+class MixtureInLogTime(InLogTime):
     size = 5
 
     def __init__(self, logit_share: float, *links: float) -> None:
         self.logit_share = logit_share
-        self.weak, self.strong = WeibullLaw(*links[:2]), WeibullLaw(*links[2:])
+        self.weak, self.strong = WeibullInLogTime(*links[:2]), WeibullInLogTime(*links[2:])
 
-    def log_pdf(self, log_t: Array) -> Sloped:
+    def log_pdf(self, log_t: Array) -> WithGradient:
         return self._mixed(self.weak.log_pdf(log_t), self.strong.log_pdf(log_t))
 
-    def log_sf(self, log_t: Array) -> Sloped:
+    def log_sf(self, log_t: Array) -> WithGradient:
         return self._mixed(self.weak.log_sf(log_t), self.strong.log_sf(log_t))
 
-    def _mixed(self, weak: Sloped, strong: Sloped) -> Sloped:
+    def _mixed(self, weak: WithGradient, strong: WithGradient) -> WithGradient:
         from_weak = weak.value + special.log_expit(self.logit_share)
         from_strong = strong.value + special.log_expit(-self.logit_share)
         is_weak = special.expit(from_weak - from_strong)
         slopes = [is_weak - special.expit(self.logit_share)]
         slopes += [is_weak * slope for slope in weak.slopes]
         slopes += [(1 - is_weak) * slope for slope in strong.slopes]
-        return Sloped(np.logaddexp(from_weak, from_strong), slopes)
+        return WithGradient(np.logaddexp(from_weak, from_strong), slopes)
 
 
-class KnownLaw(Law):
+class KnownInLogTime(InLogTime):
     """Any lifetime, with nothing to estimate."""
 
     size = 0
@@ -165,19 +167,19 @@ class KnownLaw(Law):
     def __init__(self, lifetime: Lifetime) -> None:
         self.lifetime = lifetime
 
-    def log_pdf(self, log_t: Array) -> Sloped:
+    def log_pdf(self, log_t: Array) -> WithGradient:
         with np.errstate(all="ignore"):
-            return Sloped(np.fmax(np.log(self.lifetime.pdf(np.exp(log_t))), _LEAST_LOG), [])
+            return WithGradient(np.fmax(np.log(self.lifetime.pdf(np.exp(log_t))), _LEAST_LOG), [])
 
-    def log_sf(self, log_t: Array) -> Sloped:
+    def log_sf(self, log_t: Array) -> WithGradient:
         with np.errstate(all="ignore"):
-            return Sloped(np.fmax(self.lifetime._log_sf(np.exp(log_t)), _LEAST_LOG), [])
+            return WithGradient(np.fmax(self.lifetime._log_sf(np.exp(log_t)), _LEAST_LOG), [])
 
 
-LAWS: dict[str, type[Law]] = {
-    "weibull": WeibullLaw,
-    "exponential": ExponentialLaw,
-    "gamma": GammaLaw,
-    "lognormal": LogNormalLaw,
-    MIXTURE: MixtureLaw,
+IN_LOG_TIME: dict[str, type[InLogTime]] = {
+    "weibull": WeibullInLogTime,
+    "exponential": ExponentialInLogTime,
+    "gamma": GammaInLogTime,
+    "lognormal": LogNormalInLogTime,
+    MIXTURE: MixtureInLogTime,
 }

@@ -1,6 +1,6 @@
-"""The ways in which a life may have gone. Its likelihood is a sum, with one term for each.
+"""The paths that a part's hidden state may have taken. A life's likelihood is a sum over them.
 
-A way says between which inspections the defect arose, and between which the part failed. That fixes
+A path says between which inspections the defect arose, and between which the part failed. It fixes
 the state at every inspection, so the findings have a chance that is a product of error rates.
 """
 
@@ -13,7 +13,7 @@ from analysis.core.types import Array, Indices, Mask
 from analysis.fitting.inspections.log import Event, Lives, runs
 
 RATES = ("false_positive", "missed_defect", "missed_failure")
-# The factors of which a term's weight is a product: each rate, then one less it, and last 0.
+# The factors of which a path's weight is a product: each rate, then one less it, and last 0.
 ALPHA, NOT_ALPHA, BETA, NOT_BETA, GAMMA, NOT_GAMMA, NEVER = range(7)
 CHANCES = {  # of each finding, if the part is good, defective, and failed
     Event.PASS: (NOT_ALPHA, BETA, GAMMA),
@@ -26,47 +26,51 @@ CHANCES = {  # of each finding, if the part is good, defective, and failed
 _FACTORS = np.array(list(CHANCES.values()))
 
 
-class Fate(IntEnum):
+class Outcome(IntEnum):
+    """What became of the part on a path."""
+
     GOOD = 0
     """No defect arose by the age ``stop``."""
     SURVIVES = 1
     """The defect arose between ``start`` and ``stop``, and the part still worked at ``seen``."""
     FAILS_AT = 2
-    """It failed at the age ``seen``."""
+    """The part failed at the age ``seen``."""
     FAILS_BY = 3
-    """It had failed by the age ``seen``."""
+    """The part had failed by the age ``seen``."""
     FAILS_BETWEEN = 4
-    """It failed between the ages ``seen`` and ``until``."""
+    """The part failed between the ages ``seen`` and ``until``."""
 
 
 @dataclass(frozen=True)
-class Terms:
+class Paths:
+    """Some paths, with a value in each array for each. `Outcome` says what the four ages mean."""
+
     life: Indices
-    fate: Indices
+    outcome: Indices
     start: Array
     stop: Array
     seen: Array
     until: Array
     powers: Indices
-    """By [term, factor]: how often each factor occurs in the term's weight."""
+    """By [path, factor]: how often each factor occurs in the path's weight."""
 
-    def take(self, chosen: Indices | Mask) -> "Terms":
-        return Terms(*(getattr(self, each.name)[chosen] for each in fields(self)))
+    def take(self, chosen: Indices | Mask) -> "Paths":
+        return Paths(*(getattr(self, each.name)[chosen] for each in fields(self)))
 
 
-def _terms(
+def _make_paths(
     life: Indices,
-    fate: Indices | Fate,
+    outcome: Indices | Outcome,
     start: Array | float,
     stop: Array,
     seen: Array,
     until: Array | float = 0.0,
     powers: Indices | int = 0,
-) -> Terms:
+) -> Paths:
     size = life.size
-    return Terms(
+    return Paths(
         life=life,
-        fate=np.full(size, fate),
+        outcome=np.full(size, outcome),
         start=np.full(size, start),
         stop=stop,
         seen=seen,
@@ -75,14 +79,14 @@ def _terms(
     )
 
 
-def _joined(*parts: Terms) -> Terms:
-    """In the order of their lives, less those whose stretch of age is empty."""
-    columns = [np.concatenate([getattr(p, each.name) for p in parts]) for each in fields(Terms)]
-    terms = Terms(*columns)
-    has_room = (terms.fate == Fate.GOOD) | (terms.start < terms.stop)
-    has_room &= (terms.fate != Fate.FAILS_BETWEEN) | (terms.seen < terms.until)
+def _join(*parts: Paths) -> Paths:
+    """Join paths in the order of their lives, less those whose stretch of age is empty."""
+    columns = [np.concatenate([getattr(p, each.name) for p in parts]) for each in fields(Paths)]
+    paths = Paths(*columns)
+    has_room = (paths.outcome == Outcome.GOOD) | (paths.start < paths.stop)
+    has_room &= (paths.outcome != Outcome.FAILS_BETWEEN) | (paths.seen < paths.until)
     kept = np.flatnonzero(has_room)
-    return terms.take(kept[np.argsort(terms.life[kept], kind="stable")])
+    return paths.take(kept[np.argsort(paths.life[kept], kind="stable")])
 
 
 class _Onsets:
@@ -105,25 +109,27 @@ class _Onsets:
         self.is_last = self.next == self.beyond
 
 
-def revealed_terms(lives: Lives) -> Terms:
-    """A failure stops the part, so it worked at every inspection."""
+def list_revealed_paths(lives: Lives) -> Paths:
+    """List the paths if a failure stops the part, which therefore worked at every inspection."""
     gaps = _Onsets(lives, lives.end)
-    fate = np.where(lives.failed[gaps.life], Fate.FAILS_AT, Fate.SURVIVES)
+    outcome = np.where(lives.failed[gaps.life], Outcome.FAILS_AT, Outcome.SURVIVES)
     seen = lives.end[gaps.life]
-    defective = _terms(gaps.life, fate, gaps.start, gaps.stop, seen, powers=gaps.if_it_works)
-    return _joined(good_terms(lives).take(~lives.failed), defective)
+    defective = _make_paths(
+        gaps.life, outcome, gaps.start, gaps.stop, seen, powers=gaps.if_it_works
+    )
+    return _join(list_good_paths(lives).take(~lives.failed), defective)
 
 
-def good_terms(lives: Lives, end: Array | None = None) -> Terms:
-    """One for each life: that it had no defect to the end."""
+def list_good_paths(lives: Lives, end: Array | None = None) -> Paths:
+    """List one path for each life, on which it had no defect to the end."""
     end = lives.end if end is None else end
     powers = np.zeros((len(lives), NEVER + 1), dtype=np.int32)
     np.add.at(powers, (lives.life, _FACTORS[lives.finding, 0]), 1)
-    return _terms(np.arange(len(lives)), Fate.GOOD, 0.0, end, end, powers=powers)
+    return _make_paths(np.arange(len(lives)), Outcome.GOOD, 0.0, end, end, powers=powers)
 
 
-def hidden_terms(lives: Lives, most_errors: int) -> Terms:
-    """A failed part stays in place, so there is a term for each pair of gaps.
+def list_hidden_paths(lives: Lives, most_errors: int) -> Paths:
+    """List the paths if a failed part stays in place, so that there is one for each pair of gaps.
 
     That is many in a long life. A gap is left out if a defect there needs ``most_errors`` more
     errors of inspection than the life's findings need at the least.
@@ -141,7 +147,9 @@ def hidden_terms(lives: Lives, most_errors: int) -> Terms:
 
     life = gaps.life[kept]
     start, stop = gaps.start[kept], gaps.stop[kept]
-    working = _terms(life, Fate.SURVIVES, start, stop, end[life], powers=gaps.if_it_works[kept])
+    working = _make_paths(
+        life, Outcome.SURVIVES, start, stop, end[life], powers=gaps.if_it_works[kept]
+    )
 
     which, first_failed = runs(gaps.next[kept], (gaps.beyond - gaps.next)[kept])
     gap = kept[which]
@@ -149,28 +157,28 @@ def hidden_terms(lives: Lives, most_errors: int) -> Terms:
     powers += gaps.defective[first_failed] - gaps.defective[gaps.next[gap]]
     powers += gaps.failed[gaps.beyond[gap]] - gaps.failed[first_failed]
     same_gap = first_failed == gaps.next[gap]
-    failing = _terms(
+    failing = _make_paths(
         life[which],
-        np.where(same_gap, Fate.FAILS_BY, Fate.FAILS_BETWEEN),
+        np.where(same_gap, Outcome.FAILS_BY, Outcome.FAILS_BETWEEN),
         start[which],
         stop[which],
         seen=np.where(same_gap, stop[which], lives.age[first_failed - 1]),
         until=np.where(same_gap, 0.0, lives.age[first_failed]),
         powers=powers,
     )
-    return _joined(good_terms(lives, end), working, failing)
+    return _join(list_good_paths(lives, end), working, failing)
 
 
-def failure_terms(lower: Array, upper: Array) -> Terms:
-    """Failures at ages in (lower, upper], as in `LifeData`, with no inspections."""
+def list_failure_paths(lower: Array, upper: Array) -> Paths:
+    """List the paths of uninspected parts that failed in (lower, upper], as in `LifeData`."""
     survived = np.flatnonzero(upper == np.inf)
     exact = np.flatnonzero(lower == upper)
     between = np.flatnonzero((lower < upper) & (upper < np.inf))
     low, high = lower[between], upper[between]
-    return _joined(
-        _terms(survived, Fate.GOOD, 0.0, lower[survived], lower[survived]),
-        _terms(survived, Fate.SURVIVES, 0.0, lower[survived], lower[survived]),
-        _terms(exact, Fate.FAILS_AT, 0.0, lower[exact], lower[exact]),
-        _terms(between, Fate.FAILS_BETWEEN, 0.0, low, low, high),
-        _terms(between, Fate.FAILS_BY, low, high, high),
+    return _join(
+        _make_paths(survived, Outcome.GOOD, 0.0, lower[survived], lower[survived]),
+        _make_paths(survived, Outcome.SURVIVES, 0.0, lower[survived], lower[survived]),
+        _make_paths(exact, Outcome.FAILS_AT, 0.0, lower[exact], lower[exact]),
+        _make_paths(between, Outcome.FAILS_BETWEEN, 0.0, low, low, high),
+        _make_paths(between, Outcome.FAILS_BY, low, high, high),
     )

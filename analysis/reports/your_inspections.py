@@ -7,9 +7,9 @@ from functools import lru_cache
 from analysis.chapters.chapter import Chapter, Inputs, Preview
 from analysis.core.notices import Name, Notice, NoticeError
 from analysis.fitting.families import FAMILIES
-from analysis.fitting.inspections.arguments import DELAYS, FAILURES
 from analysis.fitting.inspections.fits import InspectionFit, fit_inspections
 from analysis.fitting.inspections.log import InspectionLog
+from analysis.fitting.inspections.problem import DELAYS, FAILURES
 from analysis.inputs import parameters as read
 from analysis.inputs.examples import example
 from analysis.inputs.logs.reading import LogReading, read_hold, read_log_table

@@ -61,10 +61,12 @@ def test_a_negligible_delay_gives_the_plain_fit():
 
 
 def test_a_delay_longer_than_the_lives_is_refused():
-    with pytest.raises(an.NoEstimateError, match="with the delay"):
+    with pytest.raises(an.NoEstimateError) as caught:
         an.fit([3, 5, 6, 8, 9], delay="exponential(scale=100)")
+    assert caught.value.notice.code == "delay-too-long"
 
 
+@pytest.mark.slow
 def test_a_study_fits_the_defect_again_for_another_delay():
     found = an.fit(DEFECT.rvs(60, 0) + DELAY.rvs(60, 1), delay=DELAY)
     system = an.CriticalSystem(

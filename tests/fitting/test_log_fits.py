@@ -15,6 +15,7 @@ import pytest
 import analysis as an
 from analysis.fitting.inspections.predictions import count_expected_and_seen
 from tests.inspection_logs import PUMPS, VALVES, example_text, frame, log_of, played
+from tests.small_logs import small_log
 
 LOGS = Path(__file__).parent / "logs"
 WORDS = {"OK": "pass", "Alarm": "positive", "Breakdown": "failure", "Greased": "ignore"}
@@ -66,6 +67,7 @@ def test_the_reference_intervals():
     assert (intervals["delay_scale"], intervals["missed_defect"]) == ((1500, 1500), (0, 0))
 
 
+@pytest.mark.slow
 def test_an_interval_ends_where_holding_the_value_costs_the_quantile():
     found = an.fit_inspections(played(VALVES, 60), "hidden", hold={"missed_defect": 0.3})
     low, high = found.confidence_intervals(0.9)["missed_failure"]
@@ -115,6 +117,7 @@ def test_due_takes_a_whole_policy_and_refuses_what_it_cannot_honour():
         (VALVES, {"failure": "hidden"}),
     ],
 )
+@pytest.mark.slow
 def test_the_estimates_are_near_the_truth_of_a_simulated_log(plant, options):
     found = an.fit_inspections(played(plant, 500), **options)
     truth = vars(plant) | {"delay_scale": plant.delay.scale}
@@ -132,6 +135,7 @@ def test_a_wrong_family_shows_in_the_expected_counts():
     assert (np.abs(counts.seen - counts.expected) > 4 * np.sqrt(counts.expected)).any()
 
 
+@pytest.mark.slow
 def test_a_mixture_is_found_with_its_weak_part_first():
     weak, strong = an.Weibull(scale=200, shape=4), an.Weibull(scale=1200, shape=4)
     plant = replace(PUMPS, defect=an.Mixture([strong, weak], [0.7, 0.3]))
@@ -141,6 +145,7 @@ def test_a_mixture_is_found_with_its_weak_part_first():
 
 
 @pytest.mark.parametrize("factor", [1e-6, 1e9])
+@pytest.mark.slow
 def test_the_unit_of_time_does_not_matter(factor):
     table = frame(PUMPS.log(40, np.random.default_rng(0)))
     first = an.fit_inspections(an.read_inspection_log(table))
@@ -151,22 +156,34 @@ def test_the_unit_of_time_does_not_matter(factor):
 
 
 def test_where_the_delay_and_the_rates_trade_off_it_says_what_to_hold():
-    [first, *_] = fitted("valves").warnings
-    assert "trade off" in first and "delay_scale" in first and "Hold missed_defect" in first
+    [first, *_] = fitted("valves").notices
+    assert (first.code, first.field) == ("delay-and-rates-trade-off", "hold")
 
 
 def test_a_rate_estimated_at_its_bound_is_said_to_be():
     found = an.fit_inspections(played(replace(PUMPS, false_positive=0, examined=1), 40))
     assert found.params["false_positive"] == 0
-    assert any("false_positive is 0, the end of its range" in each for each in found.warnings)
+    assert "rate-at-a-bound" in [notice.code for notice in found.notices]
 
 
+@pytest.mark.slow
 def test_a_log_with_no_failure_bounds_the_delay_from_below_and_gives_no_system():
     found = an.fit_inspections(played(replace(PUMPS, interval=5, false_positive=0), 4, seed=1))
     low, high = found.confidence_intervals()["delay_scale"]
-    assert 1 < low < 150 and high == math.inf and "no failure" in found.warnings[0]
-    with pytest.raises(an.NoEstimateError, match="Give delay_scale in hold"):
+    assert 1 < low < 150 and high == math.inf and found.notices[0].code == "no-failure"
+    with pytest.raises(an.NoEstimateError) as caught:
         found.system(**COSTS)
+    assert (caught.value.notice.code, caught.value.notice.field) == ("no-failure", "hold")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("seed", "highest"), [(10, -433.1108), (11, -33.4529), (17, -49.3788), (153, -49.7977)]
+)
+def test_a_small_log_has_a_higher_peak_than_the_usual_starts_find(seed, highest):
+    """The expected values are the best from random starts. The usual ones fall 0.3 to 1.6 short."""
+    log, options = small_log(seed)
+    assert an.fit_inspections(log, **options).log_likelihood == pytest.approx(highest, abs=0.01)
 
 
 ALARMS_ALONE = [(1, 2, "pass"), (1, 4, "positive"), (2, 2, "positive")]
@@ -174,23 +191,24 @@ ONE_FAILURE = [(1, 2, "false_alarm"), (1, 3, "failure")]
 
 
 @pytest.mark.parametrize(
-    ("rows", "options", "message"),
+    ("rows", "options", "cause"),
     [
-        ([(1, 3, "failure"), (2, 5, "in_service")], {}, "failure alone.*delay_scale in hold"),
-        (ALARMS_ALONE, {"failure": "hidden"}, "cannot separate.*delay_scale in hold"),
-        ([(1, 2, "pass")], {}, "no defect and no failure"),
-        (ONE_FAILURE, {"failure": "hidden"}, "row 1 .*asset 1.*Set failure to 'revealed'"),
-        ([(7, 3, "found_failed")], {}, "row 0 .*asset 7.*Set failure to 'hidden'"),
-        (ONE_FAILURE, {"hold": {"false_positive": 0}}, "asset 1 cannot .* false_positive=0"),
-        (ONE_FAILURE, {"hold": {"delay_shape": 2}}, "hold names 'delay_shape'"),
-        (ONE_FAILURE, {"hold": {"missed_defect": 2}}, "missed_defect must be a probability"),
-        (ONE_FAILURE, {"delay": "weibull-mixture"}, "delay must be"),
-        (ONE_FAILURE, {"earlier_interval": -1}, "earlier_interval must be"),
+        ([(1, 3, "failure"), (2, 5, "in_service")], {}, ("failures-alone", "hold")),
+        (ALARMS_ALONE, {"failure": "hidden"}, ("alarms-alone", "hold")),
+        ([(1, 2, "pass")], {}, ("no-defect", None)),
+        (ONE_FAILURE, {"failure": "hidden"}, ("other-failure", "failure")),
+        ([(7, 3, "found_failed")], {}, ("other-failure", "failure")),
+        (ONE_FAILURE, {"hold": {"false_positive": 0}}, ("impossible-record", "hold")),
+        (ONE_FAILURE, {"hold": {"delay_shape": 2}}, ("unknown-parameter", "hold")),
+        (ONE_FAILURE, {"hold": {"missed_defect": 2}}, ("not-allowed", "hold")),
+        (ONE_FAILURE, {"delay": "weibull-mixture"}, ("not-allowed", "delay")),
+        (ONE_FAILURE, {"earlier_interval": -1}, ("not-allowed", "earlier_interval")),
     ],
 )
-def test_what_cannot_be_fitted_is_refused_with_the_cause(rows, options, message):
-    with pytest.raises(ValueError, match=message):
+def test_what_cannot_be_fitted_is_refused_with_the_cause(rows, options, cause):
+    with pytest.raises(ValueError) as caught:
         an.fit_inspections(log_of(rows), **options)
+    assert (caught.value.notice.code, caught.value.notice.field) == cause
 
 
 def test_the_system_takes_costs_alone():
@@ -205,6 +223,7 @@ def test_the_system_takes_costs_alone():
             found.system(**costs)
 
 
+@pytest.mark.slow
 def test_a_resample_is_the_fit_to_whole_assets_drawn_again():
     table = frame(PUMPS.log(40, np.random.default_rng(0)))
     found = an.fit_inspections(an.read_inspection_log(table), hold={"missed_defect": 0.2})
@@ -218,6 +237,7 @@ def test_a_resample_is_the_fit_to_whole_assets_drawn_again():
     assert found.bootstrap(4, seed=3, jobs=2) == refits
 
 
+@pytest.mark.slow
 def test_the_policys_uncertainty_changes_every_fitted_input():
     found = fitted("pumps")
     study = an.study(found.system(**COSTS), found, samples=19)

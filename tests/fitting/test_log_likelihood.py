@@ -122,5 +122,6 @@ def test_portions_and_a_sample_for_the_starts_change_nothing(plant, failure, mon
 
 def test_too_many_terms_are_refused(monkeypatch):
     monkeypatch.setattr(batches, "MAX_PATHS", 100)
-    with pytest.raises(an.NumericalLimitError, match="fit a sample of its assets"):
+    with pytest.raises(an.NumericalLimitError) as caught:
         an.fit_inspections(played(PUMPS, 20))
+    assert caught.value.notice.code == "too-many"

@@ -46,8 +46,9 @@ def test_sharp_parts_are_found_when_the_data_bear_them_out():
 
 def test_a_spike_on_ties_is_not_passed_off_as_a_fit():
     tied = times([3] + [10] * 8 + [11] * 4 + [30] * 9, [30] * 60)
-    with pytest.raises(an.NoEstimateError, match="spike"):
+    with pytest.raises(an.NoEstimateError) as caught:
         an.fit(tied, "weibull-mixture")
+    assert caught.value.notice.code == "no-proper-mixture"
 
 
 def test_a_heap_of_ties_does_not_capture_a_real_mixture():
@@ -56,6 +57,7 @@ def test_a_heap_of_ties_does_not_capture_a_real_mixture():
     assert max(found.params["weak_shape"], found.params["strong_shape"]) < 12
 
 
+@pytest.mark.slow
 def test_the_likelihood_ratio_tells_a_mixture_from_one_weibull():
     mixed = an.compare_mixture(times(CONTACTOR.defect.rvs(400, 0)), 19)
     assert mixed.p_value == 1 / 20 and len(mixed.by_chance) == 19

@@ -88,6 +88,7 @@ def test_a_refusal_names_its_cause(function, data, message):
         function(data)
 
 
+@pytest.mark.slow
 def test_fitting_a_list_loads_neither_pandas_nor_scipy_stats():
     code = "import sys, analysis; analysis.fit([3, 5, 8]); print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()

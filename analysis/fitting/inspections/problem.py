@@ -128,8 +128,8 @@ def make_problem(
         earlier = checks.positive("earlier_interval", earlier_interval)
         if log._lives.entry.max() / earlier > MAX_INSPECTIONS:
             allowed = f"long enough to give a part at most {MAX_INSPECTIONS:,} inspections"
-            error = checks.refusal("earlier_interval", earlier, allowed, code="too-many")
-            raise NumericalLimitError(error.notice)
+            refusal = checks.refusal("earlier_interval", earlier, allowed, code="too-many")
+            raise NumericalLimitError(refusal.notice)
     _refuse_the_wrong_kind(log, hidden)
     if log.oldest == 0:
         raise refuse_estimate("no-ages", "every age in the log is 0, so there is nothing to fit")

@@ -6,12 +6,11 @@ import numpy as np
 
 from analysis.core.types import Indices, Mask
 from analysis.fitting.inspections.log import FINDINGS, Event
-from analysis.inputs import dates, words
+from analysis.inputs import cells, dates, words
 from analysis.inputs.columns import Column, Table
 from analysis.inputs.headings import parse_heading
 from analysis.inputs.logs.events import Vocabulary
 from analysis.inputs.logs.layout import holds_words
-from analysis.inputs.records import numbers
 
 _COLUMNS_TO_TRY = 15
 _FEWEST_CASES = 3
@@ -25,7 +24,7 @@ def looks_like_a_log(table: Table) -> bool:
     """
     columns = [column for column in table.columns if len(column.texts) > 1][:_COLUMNS_TO_TRY]
     dated = [column for column in columns if dates.holds_dates(column)]
-    numeric = [c for c in columns if c not in dated and numbers.mostly_numbers(c)]
+    numeric = [c for c in columns if c not in dated and cells.mostly_numbers(c)]
     ages = [column for column in numeric if _may_hold_ages(column)]
     if not dated and not ages:
         return False
@@ -49,8 +48,8 @@ def looks_like_a_log(table: Table) -> bool:
 
 
 def _may_hold_ages(column: Column) -> bool:
-    values = numbers.numbers_in(column)
-    is_a_label = values is not None and numbers.are_identifiers(values)
+    values = cells.numbers_in(column)
+    is_a_label = values is not None and cells.are_identifiers(values)
     heading = parse_heading(column.heading)
     return heading.is_timed or not (is_a_label or heading.is_harmless)
 
@@ -76,7 +75,7 @@ def _has_opening_word(asset: Column, event: Column, dated: list[Column]) -> bool
 
 def _ages_run_on(age: Column, order: Indices, is_last: Mask, said: Indices) -> bool:
     """Return whether ages rise within each asset, except after words that always end a life."""
-    values = numbers.numbers_in(age)
+    values = cells.numbers_in(age)
     if values is None:
         return False
     falls = np.diff(values[order], append=np.nan) < 0

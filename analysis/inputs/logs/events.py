@@ -188,6 +188,3 @@ def _combine(found: Meaning, done: Meaning) -> list[int]:
         events.discard(Event.INSTALLED)
     opening = (Event.INSTALLED, Event.ENTRY)
     return sorted(events, key=lambda event: (event not in opening, event)) or [IGNORED]
-
-
-known_events = Vocabulary().events_in  # BRIDGE

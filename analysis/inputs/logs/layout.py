@@ -8,13 +8,12 @@ import numpy as np
 from analysis.core.notices import Name, Notice, NoticeError
 from analysis.core.types import Mask
 from analysis.fitting.inspections.log import FINDINGS, Event
-from analysis.inputs import dates, words
+from analysis.inputs import cells, dates, words
 from analysis.inputs.cells import BLANK
 from analysis.inputs.columns import Column, Table
 from analysis.inputs.headings import Familiar, parse_heading
 from analysis.inputs.logs.events import Vocabulary, word_key
 from analysis.inputs.options import IGNORE, SHARED_ROLES, ReadOptions
-from analysis.inputs.records import numbers
 
 ROLES = {
     "asset": "The asset",
@@ -94,7 +93,7 @@ def holds_words(column: Column) -> bool:
     """Return whether a column holds a few words or flags, and no notes, readings or dates."""
     if len(column.texts) > MOST_WORDS or dates.holds_dates(column):
         return False
-    return len(column.texts) <= 3 or not numbers.mostly_numbers(column)
+    return len(column.texts) <= 3 or not cells.mostly_numbers(column)
 
 
 def familiarity(text: str) -> Familiar:
@@ -110,7 +109,6 @@ def familiarity(text: str) -> Familiar:
 
 def find_layout(table: Table, options: ReadOptions, vocabulary: Vocabulary) -> Layout:
     """Give each role the column that the options name, or else the one that suits it best."""
-    options, vocabulary = options or ReadOptions(), vocabulary or Vocabulary()  # BRIDGE
     given = {
         role: [column for name in names for column in table.columns_named(name)]
         for role, names in options.headings_by_role(ROLES, (*SHARED_ROLES, "event")).items()
@@ -183,7 +181,7 @@ def _no_column(layout: Layout, wanted: list[str]) -> NoticeError:
     fixes = []
     for column in layout.unused[:12]:
         role = wanted[-1] if dates.holds_dates(column) else wanted[0]
-        holds_times = dates.holds_dates(column) or numbers.mostly_numbers(column)
+        holds_times = dates.holds_dates(column) or cells.mostly_numbers(column)
         if holds_times if role in ("age", "date") else not dates.holds_dates(column):
             fixes.append(column.fix(role, f"{ROLES[role]} is “{column.name}”"))
     notice = Notice(
@@ -270,13 +268,13 @@ def _rank_as_date(column: Column) -> float:
     if is_actual:
         return 3.5
     if heading.has(_DATE):
-        return 3 if dates.holds_dates(column) else 1 if numbers.mostly_numbers(column) else 0
+        return 3 if dates.holds_dates(column) else 1 if cells.mostly_numbers(column) else 0
     return 2 if dates.holds_dates(column) and not heading.has(_PAPERWORK, words.IDENTITY) else 0
 
 
 def _rank_as_age(column: Column) -> float:
     heading = parse_heading(column.heading)
-    if not numbers.mostly_numbers(column) or dates.holds_dates(column):
+    if not cells.mostly_numbers(column) or dates.holds_dates(column):
         return 0.5 if heading.text == "age" else 0  # so that the refusal names the cell
     if "age" in heading.text.split():
         return 3

@@ -14,7 +14,8 @@ from analysis.core import checks
 from analysis.core.notices import Name, Notice, NoticeError, sentences
 from analysis.core.types import Mask
 from analysis.fitting.inspections.log import FINDINGS, Event, InspectionLog, Lives
-from analysis.inputs import dates, frames, parameters
+from analysis.inputs import cells, dates, frames, parameters
+from analysis.inputs.columns import ColumnUse
 from analysis.inputs.dates import DateLike
 from analysis.inputs.logs import misreadings
 from analysis.inputs.logs.events import UNKNOWN, Vocabulary, list_events
@@ -34,8 +35,6 @@ from analysis.inputs.logs.rows import (
 from analysis.inputs.logs.unknown_words import ask_about_words
 from analysis.inputs.logs.unused_columns import check_unused_columns
 from analysis.inputs.options import Columns, ReadOptions, parse_pairs
-from analysis.inputs.records import numbers
-from analysis.inputs.records.reading import ColumnUse
 from analysis.inputs.tables import TableSource, read_table, unused_option
 from analysis.inputs.units import DAYS
 
@@ -155,11 +154,8 @@ def read_inspection_log(
     return reading.log
 
 
-def read_log_table(
-    source: TableSource, options: ReadOptions | None = None, **old: object
-) -> LogReading:
+def read_log_table(source: TableSource, options: ReadOptions) -> LogReading:
     """Read a log as `read_inspection_log` does, but return its notices and raise no warning."""
-    options = options or ReadOptions.of(**old)  # BRIDGE
     vocabulary = Vocabulary(options.events)
     checks.one_of("date_unit", options.date_unit, DAYS)
     table = read_table(source, familiarity, options)
@@ -249,10 +245,8 @@ class _Reader:
                 if getattr(self.options, name) is not None:
                     self.notices.append(unused_option(name, f"{self.table.name} is read by age"))
             if decimal is None:
-                decimal, doubts = numbers.settle_decimal([self.layout.when])
-                self.notices += [
-                    d if isinstance(d, Notice) else Notice("decimal", d) for d in doubts
-                ]  # BRIDGE
+                decimal, doubts = cells.settle_decimal([self.layout.when])
+                self.notices += doubts
             if decimal == ",":
                 self.account.append("Decimals follow a comma.")
         needed = np.isin(np.arange(len(self.table.rows)), self.position[self.event >= 0])
@@ -294,7 +288,7 @@ class _Reader:
         ]
         return InspectionLog(
             names=tuple(np.array(rows.names, dtype=object)[present]),
-            unit=self.options.date_unit if rows.by_date else numbers.unit_of(self.layout.when),
+            unit=self.options.date_unit if rows.by_date else cells.unit_of(self.layout.when),
             end=dates.moment_of(window.end) if rows.by_date else None,
             _lives=replace(lives, asset=asset),
             _first_seen=tuple(first_seen),

@@ -11,11 +11,10 @@ import numpy as np
 from analysis.core.notices import Fix, Name, Notice, NoticeError
 from analysis.core.types import Array, Indices, Mask
 from analysis.fitting.inspections.log import ALARMS, FINDINGS, Event, runs
-from analysis.inputs import dates
+from analysis.inputs import cells, dates
 from analysis.inputs.cells import BLANK
 from analysis.inputs.columns import Column, text_of
 from analysis.inputs.logs.layout import Layout, mark_blank
-from analysis.inputs.records import numbers
 
 TROUBLE = (*ALARMS, Event.FAILURE)
 EXAMINATIONS = tuple(alarm for alarm in ALARMS if alarm != Event.POSITIVE)
@@ -133,7 +132,7 @@ def read_times(layout: Layout, needed: Mask, decimal: str, date_order: str | Non
     """Return the age, or the date in days, of each row of the table. An empty cell gives NaN."""
     column = layout.when
     if "date" not in layout.roles:
-        return column.convert(numbers.reader(column, decimal), needed)
+        return column.convert(cells.reader(column, decimal), needed)
     read = dates.reader(column, date_order)
     return column.convert(lambda cell: read(on_the_local_clock(cell)), needed)
 

@@ -11,7 +11,7 @@ from analysis.core.types import Array, Indices, Mask
 from analysis.fitting.data import LifeData
 from analysis.fitting.fits import fit
 from analysis.fitting.inspections.log import ALARMS, Event, Lives
-from analysis.inputs import dates, words
+from analysis.inputs import cells, dates, words
 from analysis.inputs.columns import Column
 from analysis.inputs.headings import parse_heading, unit_named
 from analysis.inputs.logs.events import IGNORED, Vocabulary
@@ -19,8 +19,7 @@ from analysis.inputs.logs.layout import ACTION, FOR_LATER, RESULT, holds_words, 
 from analysis.inputs.logs.lives import Window, follow_assets
 from analysis.inputs.logs.rows import TROUBLE, Rows, arrange_rows, keep_counted, mark_repeats
 from analysis.inputs.logs.unknown_words import RENEWAL
-from analysis.inputs.options import IGNORE, format_pairs
-from analysis.inputs.records import numbers
+from analysis.inputs.options import IGNORE, describe_fix
 
 _PARTS = words.any_of("""
     comp component part position side subsystem item bauteil composant componente
@@ -49,9 +48,9 @@ def check_unused_columns(rows: Rows, every: Rows, vocabulary: Vocabulary) -> Ite
 
 def _check_column(column: Column, rows: Rows, every: Rows, vocabulary: Vocabulary) -> Notice | None:
     def warn(code: str, problem: str, *fixes: Fix) -> Notice:
-        remedies = [f"If so, set columns to {_as_option(fix)}. " for fix in fixes[:1]]
+        remedies = [f"If so, set columns to {describe_fix(fix)}. " for fix in fixes[:1]]
         ignore = column.fix(IGNORE, f"“{column.name}” does not matter")
-        remedy = f"{''.join(remedies)}If it does not matter, set columns to {_as_option(ignore)}."
+        remedy = f"{''.join(remedies)}If it does not matter, set columns to {describe_fix(ignore)}."
         problem = f"is not used, but {problem}."
         return column.notice(code, problem, remedy=remedy, fixes=(*fixes, ignore))
 
@@ -60,7 +59,7 @@ def _check_column(column: Column, rows: Rows, every: Rows, vocabulary: Vocabular
     if not rows.by_date and len(named_units) > 1 and None not in named_units:
         raise NoticeError(warn("several-units", "it gives the ages several units. Put them in one"))
     if heading.has(words.COUNT):
-        values = numbers.numbers_in(column)
+        values = cells.numbers_in(column)
         if values is not None and np.nanmax(values) > 1:
             return warn("counts", "it may count several events in one row, which is read as one")
     if undone := _find_work_not_done(column, rows):
@@ -89,10 +88,6 @@ def _check_column(column: Column, rows: Rows, every: Rows, vocabulary: Vocabular
         problem = "it may hold the ages at which records begin. If so, give each an entry row"
         return warn("entry-ages", problem)
     return None
-
-
-def _as_option(fix: Fix) -> str:
-    return repr(format_pairs([(fix.value, fix.key or "")]))
 
 
 def _find_work_not_done(column: Column, rows: Rows) -> str:
@@ -207,7 +202,7 @@ def _may_record_events(column: Column, rows: Rows, every: Rows, vocabulary: Voca
                     return True
     if len(column.texts) < 2 or heading.has(FOR_LATER) or dates.holds_dates(column):
         return False
-    if numbers.mostly_numbers(column) and not holds_words(column):
+    if cells.mostly_numbers(column) and not holds_words(column):
         return False
     is_judged = not heading.is_harmless
     if not rows.says(Event.REPLACED).any():
@@ -249,7 +244,7 @@ def _may_be_the_age(column: Column, rows: Rows) -> bool:
         return False
     if heading.has(words.LAST, words.INSTALLED, words.ENTRY) or dates.holds_dates(column):
         return False
-    values = numbers.numbers_in(column) if numbers.mostly_numbers(column) else None
+    values = cells.numbers_in(column) if cells.mostly_numbers(column) else None
     if values is None:
         return False
     values = values[rows.position]
@@ -260,7 +255,7 @@ def _may_be_the_age(column: Column, rows: Rows) -> bool:
     is_renewed = rows.says(Event.REPLACED)
     within_a_life = steps[~is_renewed & ~rows.next_says(Event.REPLACED, Event.REMOVED)]
     within_a_life = within_a_life[~np.isnan(within_a_life)]
-    is_a_label = numbers.are_identifiers(values) or np.unique(values).size < 3
+    is_a_label = cells.are_identifiers(values) or np.unique(values).size < 3
     if within_a_life.size < 3:  # the rows cannot tell, so the headings must
         is_plain = parse_heading(used.heading).role == "time"
         return not is_a_label and (heading.is_timed or not is_plain)

@@ -12,9 +12,9 @@ from analysis.display.figures import COLOURS, GREY, legend_below, panels
 from analysis.display.fits import NAMES
 from analysis.display.policies import advice
 from analysis.display.text import brief, digits, fixed, listed, literal, percent
-from analysis.fitting.inspections.expected import expected_and_seen
 from analysis.fitting.inspections.fits import InspectionFit
 from analysis.fitting.inspections.log import Event, InspectionLog
+from analysis.fitting.inspections.predictions import count_expected_and_seen
 from analysis.inputs.units import DAYS
 from analysis.planning.study import WIDER
 from analysis.reports import your_inspections
@@ -159,7 +159,7 @@ def _name_parameter(name: str, unit: str) -> str:
 
 def compare_counts(fit: InspectionFit, unit: str) -> Section:
     """Set what the log has beside what the fit expects. A misfit is a finding."""
-    counts, section = expected_and_seen(fit._problem, fit._point), Section()
+    counts, section = count_expected_and_seen(fit._problem, fit._point), Section()
     if counts.empty:
         return section
     caption = (

@@ -176,7 +176,7 @@ class LifeData:
 
 
 def as_life_data(data: LifeDataLike) -> LifeData:
-    """Return `LifeData` as it is, or made from SciPy's ``CensoredData`` or from failure times alone.
+    """Return `LifeData` as it is, or made from SciPy's ``CensoredData`` or failure times.
 
     >>> as_life_data([3, 5, 8])
     <LifeData: 3 items: 3 with an exact age, 0 within an interval, 0 surviving>

@@ -108,21 +108,22 @@ def test_inputs_that_trip_other_fitters(data, scale, shape):
 @pytest.mark.parametrize(
     ("data", "reason"),
     [
-        (times([], [10, 20, 30]), "no failures"),
-        (times([900], [400, 600, 850]), "the shape has no finite estimate"),
-        (times([7, 7, 7]), "the shape has no finite estimate"),
-        (an.LifeData(lower=[0, 5], upper=[5, 9]), "the shape has no finite estimate"),
-        (an.LifeData(lower=[0, 0], upper=[5, 9]), "failed when it was first checked"),
+        (times([], [10, 20, 30]), "no-failure"),
+        (times([900], [400, 600, 850]), "one-age-fits-all"),
+        (times([7, 7, 7]), "one-age-fits-all"),
+        (an.LifeData(lower=[0, 5], upper=[5, 9]), "one-age-fits-all"),
+        (an.LifeData(lower=[0, 0], upper=[5, 9]), "all-failed-at-first-check"),
         # Fewer had failed among those checked later.
         (
             an.LifeData(lower=[0, 5, 0, 9], upper=[5, math.inf, 9, math.inf], count=[6, 4, 3, 7]),
-            "keeps rising",
+            "no-peak",
         ),
     ],
 )
 def test_data_with_no_estimate_is_refused_with_the_reason(data, reason, family):
-    with pytest.raises(an.NoEstimateError, match=reason):
+    with pytest.raises(an.NoEstimateError) as caught:
         an.fit(data, family)
+    assert caught.value.notice.code == reason
 
 
 @pytest.mark.parametrize(

@@ -196,6 +196,14 @@ def test_findings_in_unknown_words_are_not_dropped_in_silence(when):
     assert reading.log == read(history(when)).log
 
 
+def test_a_replacement_that_only_the_actions_record_is_not_dropped_in_silence():
+    table = history("date").assign(Action="")
+    first = table.index[table.event == "defect"][0]
+    table.loc[first, "Action"] = "Bearing swapped"
+    assert ("more-events", "Action") in codes(table.drop(first + 1))
+    assert not notices(table)
+
+
 def test_a_yes_means_something_else_in_each_column():
     rows = [("A", 5, "N", "N"), ("A", 9, "Y", "N"), ("A", 12, "Y", "Y"), ("A", 4, "N", "N")]
     table = pd.DataFrame(rows, columns=["asset", "age", "Worn", "New"])
@@ -265,6 +273,8 @@ def test_harmless_columns_get_no_warning(when, seed, interval):
         Kierros=table.groupby("asset").cumcount() + 1,
         Tärinä=rng.uniform(1, 9, size).round(1),
         Halli=table.asset.str[-1].map(lambda digit: "AB"[int(digit) % 2]),
+        Kuluma=table.groupby((table.event == "replaced").shift().cumsum()).cumcount() * 0.3,
+        Activity=np.where(table.event == "pass", "Routine", "Corrective"),
         Priority=np.where(is_trouble, "High", "Low"),
         Remarks=np.where(table.event == "replaced", "Bearing replaced", ""),
         Recommendation=np.where(is_trouble, "Replace", ""),

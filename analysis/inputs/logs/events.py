@@ -35,7 +35,7 @@ _SYNONYMS = {
 _STANDARD = {words.folded(event.word): event for event in Event}
 _STANDARD |= {word: event for event, listed in _SYNONYMS.items() for word in listed.split(", ")}
 _NO_ACTION = {*BLANK, "no action", "nothing"}
-_WORDS_TO_JUDGE = 200
+WORDS_TO_JUDGE = 200
 """A column is judged from this many of its first distinct cells."""
 
 
@@ -80,13 +80,13 @@ class Vocabulary:
 
     def share_known(self, column: Column) -> float:
         """Return the share of a column's rows that hold a word with a meaning."""
-        texts = enumerate(column.texts[:_WORDS_TO_JUDGE])
+        texts = enumerate(column.texts[:WORDS_TO_JUDGE])
         known = [code for code, text in texts if text and self.look_up(text) is not None]
         return float(np.isin(column.codes, known).mean())
 
     def events_in(self, column: Column) -> set[int]:
         """Return the events that a column's known words stand for."""
-        texts = column.texts[:_WORDS_TO_JUDGE]
+        texts = column.texts[:WORDS_TO_JUDGE]
         return {event for text in texts if text for event in self.look_up(text) or ()}
 
     def read_events(self, column: Column) -> "WordColumn":
@@ -122,7 +122,7 @@ class Vocabulary:
 
 
 def _read_meaning(word: str, text: str) -> Meaning:
-    names = [words.folded(name).replace(" ", "_") for name in text.split("+")]
+    names = [words.folded(name).replace(" ", "_") for name in text.strip("+").split("+")]
     for name in names:
         if name not in NAMES:
             advice = checks.suggestion(name, NAMES)

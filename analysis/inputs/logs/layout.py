@@ -25,11 +25,13 @@ ROLES = {
 }
 """Each role that a column of a log may have, with a plain label."""
 ACTION = words.any_of("""
-    action* activity work_done remedy repair maintenance *massnahme* tatigkeit intervention
+    action* work_done remedy repair maintenance *massnahme* tatigkeit intervention
     accion acao azione actie
 """)
 RESULT = words.any_of("finding* found result outcome befund ergebnis constat resultat resultado")
-FOR_LATER = words.any_of("next recommend* planned proposed required advice advised by")
+NOT_AN_ACTION = words.any_of("""
+    next recommend* planned plan proposed required advice advised by team crew type class category
+""")
 """With one of these, a heading does not say what was done."""
 MOST_WORDS = 30
 """A column with more distinct cells holds notes or labels, and no list of events."""
@@ -221,7 +223,7 @@ def _completes(column: Column, main: Column, vocabulary: Vocabulary) -> bool:
     own_words = [text for text in column.texts if word_key(text) not in main_words]
     if any(vocabulary.given(text) for text in own_words if any(map(str.isalpha, text))):
         return True  # the user has given a meaning to a word that only this column holds
-    if heading.has(FOR_LATER) or len(column.texts) < 2:
+    if heading.has(NOT_AN_ACTION) or len(column.texts) < 2:
         return False
     main_meanings = vocabulary.read_events(main).meanings
     if heading.has(ACTION, RESULT) and None in main_meanings:

@@ -10,7 +10,7 @@ from analysis.core.types import Mask
 from analysis.fitting.inspections.log import FINDINGS, Event
 from analysis.inputs import dates, units, words
 from analysis.inputs.headings import parse_heading
-from analysis.inputs.logs.events import IGNORED, WordColumn
+from analysis.inputs.logs.events import IGNORED, WORDS_TO_JUDGE, WordColumn
 from analysis.inputs.logs.layout import mark_blank
 from analysis.inputs.logs.lives import Window
 from analysis.inputs.logs.rows import EXAMINATIONS, Rows, mark_repeats
@@ -75,7 +75,7 @@ def check_ignored_words(every: Rows, said: WordColumn, window: Window) -> Iterat
     else:
         changes_the_end = every.is_first | (np.roll(every.wait, 1) != 0)
     changes_the_end &= np.isfinite(every.time)
-    for codes in said.group_spellings()[:200]:
+    for codes in said.group_spellings()[:WORDS_TO_JUDGE]:
         if said.meanings[codes[0]] != ():
             continue
         has_word = np.isin(said.column.codes[every.position], codes) & every.says(IGNORED)

@@ -5,6 +5,7 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -61,12 +62,12 @@ class Rows:
         """Which rows are the first of their asset."""
         return np.not_equal(np.diff(self.asset, prepend=-1), 0)
 
-    @property
+    @cached_property
     def is_last(self) -> Mask:
         """Which rows are the last of their asset."""
         return np.not_equal(np.diff(self.asset, append=-1), 0)
 
-    @property
+    @cached_property
     def wait(self) -> Array:
         """The time from each row to its asset's next, or NaN. It is negative if the age falls."""
         return np.where(self.is_last, np.nan, np.diff(self.time, append=np.nan))

@@ -35,7 +35,7 @@ LABELS = {
     IGNORE: "Says nothing of the part: leave it out",
 }
 """The meanings that are offered for a word, the commoner first."""
-RENEWAL = words.any_of("""
+_RENEWAL = words.any_of("""
     replac* renew* swapped changed exchanged *getauscht ersetzt gewechselt remplac* sustitu*
     substitu* sostitu* vervang*
 """)
@@ -91,6 +91,12 @@ def ends_records(has_word: Mask, rows: Rows) -> bool:
     return bool(has_word.sum() > 1 and rows.is_last[has_word].mean() >= _NEARLY_ALL)
 
 
+def mentions_renewal(text: str) -> bool:
+    """Return whether some text seems to say that a part was replaced."""
+    text = words.folded(text)
+    return bool(_RENEWAL.search(text) and not words.NEGATION.search(text))
+
+
 def _names_trouble(word: str) -> bool:
     text = words.folded(word)
     is_named = any(listed.search(text) for listed in (words.FAILING, _STOPPED, _DAMAGED))
@@ -108,17 +114,16 @@ def _guess_event(word: str, has_word: Mask, rows: Rows, vocabulary: Vocabulary) 
     if len(meanings) > 1 and all(meanings):
         return [name_meaning(sorted({event for each in meanings for event in each or ()}))]
     text = words.folded(word)
-    is_denied = words.NEGATION.search(text)
     is_trouble = _names_trouble(word)
     kinds = list(_KINDS_OF_TROUBLE)
     if _DAMAGED.search(text):
         kinds.insert(0, "defect")
     has_actions = "action" in rows.layout.roles
     restarts_age = _mostly(rows.wait < 0, among=has_word & ~rows.is_last)
-    if not has_actions and (restarts_age or (RENEWAL.search(text) and not is_denied)):
+    if not has_actions and (restarts_age or mentions_renewal(word)):
         found_and_replaced = [f"{kind}+replaced" for kind in kinds]
         follows_at_once = _mostly(np.roll(rows.wait == 0, 1), among=has_word)
-        if not is_trouble and (follows_at_once or RENEWAL.fullmatch(text)):
+        if not is_trouble and (follows_at_once or _RENEWAL.fullmatch(text)):
             return ["replaced", *found_and_replaced]
         return [*found_and_replaced, "replaced"]
     if is_trouble:
@@ -138,7 +143,7 @@ def _guess_action(word: str, has_word: Mask, rows: Rows) -> list[str]:
     text = words.folded(word)
     if words.NEGATION.search(text):
         return [IGNORE]
-    if RENEWAL.search(text) or _mostly(rows.wait < 0, among=has_word & ~rows.is_last):
+    if _RENEWAL.search(text) or _mostly(rows.wait < 0, among=has_word & ~rows.is_last):
         return ["replaced"]
     if rows.by_date and rows.is_first[has_word].all():
         return ["installed"]

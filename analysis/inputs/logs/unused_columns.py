@@ -14,11 +14,11 @@ from analysis.fitting.inspections.log import ALARMS, Event, Lives
 from analysis.inputs import cells, dates, words
 from analysis.inputs.columns import Column
 from analysis.inputs.headings import parse_heading, unit_named
-from analysis.inputs.logs.events import IGNORED, Vocabulary
-from analysis.inputs.logs.layout import ACTION, FOR_LATER, RESULT, holds_words, mark_blank
+from analysis.inputs.logs.events import IGNORED, WORDS_TO_JUDGE, Vocabulary
+from analysis.inputs.logs.layout import ACTION, NOT_AN_ACTION, RESULT, holds_words, mark_blank
 from analysis.inputs.logs.lives import Window, follow_assets
 from analysis.inputs.logs.rows import TROUBLE, Rows, arrange_rows, keep_counted, mark_repeats
-from analysis.inputs.logs.unknown_words import RENEWAL
+from analysis.inputs.logs.unknown_words import mentions_renewal
 from analysis.inputs.options import IGNORE, describe_fix
 
 _PARTS = words.any_of("""
@@ -139,7 +139,7 @@ def _may_name_components(column: Column, rows: Rows) -> bool:
         return True
     if heading.is_harmless and not heading.has(_LABELS):
         return False  # technicians on a rota take turns too
-    if mark_repeats(rows).sum() > 2 and not mark_repeats(split).any():
+    if mark_repeats(rows).sum() > 1 and not mark_repeats(split).any():
         return True
     return rows.by_date and _split_fits_better(column, rows, lives, split, split_lives)
 
@@ -193,36 +193,41 @@ def _fit_renewals(lives: Lives) -> float:
 def _may_record_events(column: Column, rows: Rows, every: Rows, vocabulary: Vocabulary) -> bool:
     """Return whether a column seems to hold findings or actions that the log's events lack."""
     heading = parse_heading(column.heading)
+    if heading.has(NOT_AN_ACTION) and heading.is_harmless:
+        return False
+    is_headed = heading.has(ACTION, RESULT) and not heading.has(NOT_AN_ACTION)
+    has_renewals = rows.says(Event.REPLACED).any()
     codes = column.codes[every.position]
-    is_headed = heading.has(ACTION, RESULT) and not heading.has(FOR_LATER)
-    if is_headed or not heading.is_harmless:
-        for code, text in enumerate(column.texts[:200]):
-            for event in (text and vocabulary.look_up(text)) or ():
-                if not every.occasion_has(event)[codes == code].all():
-                    return True
-    if len(column.texts) < 2 or heading.has(FOR_LATER) or dates.holds_dates(column):
-        return False
-    if cells.mostly_numbers(column) and not holds_words(column):
-        return False
-    is_judged = not heading.is_harmless
-    if not rows.says(Event.REPLACED).any():
-        if is_headed or any(RENEWAL.search(words.folded(text)) for text in column.texts[:200]):
+    for code, text in enumerate(column.texts[:WORDS_TO_JUDGE]):
+        events = vocabulary.look_up(text) if text and (is_headed or not heading.is_harmless) else ()
+        if (is_headed or not has_renewals) and mentions_renewal(text):
+            events = events or (Event.REPLACED,)
+        if any(not every.occasion_has(event)[codes == code].all() for event in events or ()):
             return True
-        needs_renewal = rows.says(*TROUBLE) & (
-            rows.next_says(Event.PASS) | (rows.is_last & rows.by_date & rows.says(*ALARMS))
-        )
-        needs_renewal |= (rows.wait < 0) | (rows.says(Event.FAILURE) & ~rows.is_last)
+    is_a_measure = cells.mostly_numbers(column) and not holds_words(column)
+    if len(column.texts) < 2 or is_a_measure or dates.holds_dates(column):
+        return False
+    if heading.is_harmless and not is_headed:
+        return False
+    if not has_renewals:
         is_eventful = every.says(*TROUBLE, IGNORED) | (every.wait < 0)
-        if is_judged and needs_renewal.any() and _predicts(codes, is_eventful):
+        if is_headed or (_lacks_renewals(rows) and _predicts(codes, is_eventful)):
             return True
-    if not rows.says(*ALARMS).any():
-        visits = every.says(Event.PASS, Event.REPLACED, IGNORED) & ~every.occasion_has(
-            Event.FAILURE
-        )
-        if is_headed and np.unique(codes[visits]).size > 1:
-            return True
-        return is_judged and _predicts(codes[visits], every.occasion_has(Event.REPLACED)[visits])
-    return False
+    if rows.says(*ALARMS).any():
+        return False
+    # With no alarm on record, the column may hold the findings that led to the replacements.
+    visits = every.says(Event.PASS, Event.REPLACED, IGNORED) & ~every.occasion_has(Event.FAILURE)
+    if is_headed:
+        return np.unique(codes[visits]).size > 1
+    return _predicts(codes[visits], every.occasion_has(Event.REPLACED)[visits])
+
+
+def _lacks_renewals(rows: Rows) -> bool:
+    """Return whether parts seem to recover, grow younger, or stay for good after an alarm."""
+    recovers = rows.says(*ALARMS) & rows.next_says(Event.PASS)
+    outlives_failure = rows.says(Event.FAILURE) & ~rows.is_last
+    stays = rows.says(*ALARMS) & rows.is_last & rows.by_date
+    return bool((recovers | outlives_failure | stays | (rows.wait < 0)).any())
 
 
 def _predicts(codes: Indices, outcome: Mask) -> bool:
@@ -255,10 +260,14 @@ def _may_be_the_age(column: Column, rows: Rows) -> bool:
     is_renewed = rows.says(Event.REPLACED)
     within_a_life = steps[~is_renewed & ~rows.next_says(Event.REPLACED, Event.REMOVED)]
     within_a_life = within_a_life[~np.isnan(within_a_life)]
-    is_a_label = cells.are_identifiers(values) or np.unique(values).size < 3
+    is_an_id = cells.are_whole(values) and cells.are_identifiers(values)
+    is_a_label = is_an_id or np.unique(values).size < 3
+    used_words = parse_heading(used.heading).text.split()
+    names_another_age = "age" in used_words and len(used_words) > 1  # as Machine age does
     if within_a_life.size < 3:  # the rows cannot tell, so the headings must
-        is_plain = parse_heading(used.heading).role == "time"
-        return not is_a_label and (heading.is_timed or not is_plain)
+        return not is_a_label and (heading.is_timed or names_another_age)
+    if not (heading.is_timed or names_another_age) and (np.abs(rows.wait) > 0).mean() > 0.25:
+        return False  # the ages in use change too, and this may be a measure of wear
     rises = (within_a_life >= 0).mean() >= _NEARLY_ALL and np.median(within_a_life) > 0
     counts_rows = (within_a_life == 1).mean() >= _NEARLY_ALL and not heading.is_timed
     runs_on = (is_renewed & (rows.wait < 0)).any() and not (steps[is_renewed] < 0).any()

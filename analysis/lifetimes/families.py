@@ -12,6 +12,8 @@ from analysis.lifetimes.base import Lifetime, Size
 
 _MAX_EXPONENT = 709
 """The exponential of a little more than this overflows."""
+_MIN_EXPONENT = -700
+"""The exponential of a little less than this loses digits, and counts as 0."""
 _SERIES_BELOW = 2e-3
 """At a smaller age over scale, the area under an exponential's cdf cancels: a series gives it."""
 _UNDERFLOW = 1e-280
@@ -90,8 +92,10 @@ class Weibull(Family):
     def _pdf(self, t: Array) -> Array:
         log_age = np.log(t) - math.log(self.scale)
         rise = (self.shape - 1) * log_age if self.shape != 1 else 0.0  # 0 × ∞ at age 0 is NaN
-        density: Array = np.exp(rise - np.exp(self.shape * log_age)) * (self.shape / self.scale)
-        return density
+        exponent = rise - np.exp(self.shape * log_age)
+        # NumPy's exponential is ten times slower where it underflows, as it does in much of a tail.
+        factor = (exponent > _MIN_EXPONENT) * (self.shape / self.scale)
+        return np.asarray(np.exp(np.maximum(exponent, _MIN_EXPONENT)) * factor)
 
     def _hazard(self, t: Array) -> Array:
         return self.shape / self.scale * (t / self.scale) ** (self.shape - 1)

@@ -68,7 +68,11 @@ class Mixture(Lifetime):
         return sum(share * part.mean() for share, part in unmixed_parts(self))
 
     def _blend(self, value: Callable[[Lifetime], Array]) -> Array:
-        return np.asarray(sum(share * value(part) for share, part in unmixed_parts(self)))
+        (share, part), *others = unmixed_parts(self)
+        total = share * value(part)
+        for share, part in others:
+            total += share * value(part)
+        return np.asarray(total)
 
     def _sf(self, t: Array) -> Array:
         return np.minimum(self._blend(lambda part: part._sf(t)), 1)
@@ -98,12 +102,15 @@ class Mixture(Lifetime):
         return np.asarray(weighted.sum(axis=0) / surviving.sum(axis=0))
 
     def _draw(self, rng: np.random.Generator, size: Size) -> Array:
-        kind = rng.choice(len(self.weights), size=size, p=self.weights)
-        draws = np.empty(size)
-        for index, part in enumerate(self.components):
-            chosen = kind == index
-            draws[chosen] = part._draw(rng, int(chosen.sum()))
-        return draws
+        # These are the draws of ``rng.choice``, which takes several times as long.
+        uniform = rng.random(size)
+        ends = np.cumsum(self.weights)
+        starts = [0.0, *ends[:-1] / ends[-1]]
+        draws = np.empty(uniform.size)
+        for part, start, end in zip(self.components, starts, ends / ends[-1], strict=True):
+            chosen = np.flatnonzero((uniform >= start) & (uniform < end))
+            draws[chosen] = part._draw(rng, chosen.size)
+        return draws.reshape(uniform.shape)
 
 
 def unmixed_parts(lifetime: Lifetime, empty_too: bool = False) -> list[tuple[float, Lifetime]]:

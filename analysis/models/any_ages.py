@@ -93,17 +93,17 @@ class AnyAges(DelayTimeSystem, Generic[AgesResult, TwoPhaseResult, Estimate]):
     def _fields_at(self, ages: ArrayLike) -> dict[str, Any]:
         listed = _ages("ages", ages)
         if listed == (math.inf,):
-            return {"ages": listed, **self._if_neglected()}
+            return {"ages": listed, **self._run_to_failure_measures()}
         cycles = self._cycles()
-        measures = self._measures(cycles.accounts, totals_at(cycles, np.array(listed)))
+        measures = self._measures(cycles.costs, totals_at(cycles, np.array(listed)))
         return {"ages": listed, **{name: float(values[0]) for name, values in measures.items()}}
 
     def _age_search(self, count: int | None) -> AgeSearch | None:
         """None if no maintenance is best."""
         cycles = self._cycles()
-        if cycles.accounts.harm_cost <= 0:
+        if cycles.costs.harm_cost <= 0:
             return None
-        interval, replace_after = PolicySearch(cycles, count).cheapest()
+        interval, replace_after = PolicySearch(cycles, count).find_cheapest()
         if interval == 0:
             raise ValueError("inspections are free and harmless, so no number of them is best")
         if interval < math.inf:
@@ -112,4 +112,8 @@ class AnyAges(DelayTimeSystem, Generic[AgesResult, TwoPhaseResult, Estimate]):
         trial = count or _TRIAL_COUNT
         search = AgeSearch(cycles, self.mean_life / trial, trial)
         cost = self._fields_at(search.free(count))["cost_rate"]
-        return search if cost < self._if_neglected()["cost_rate"] * (1 - WORTHWHILE) else None
+        return (
+            search
+            if cost < self._run_to_failure_measures()["cost_rate"] * (1 - WORTHWHILE)
+            else None
+        )

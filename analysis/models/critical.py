@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any, overload
+from typing import Any, cast, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,8 +17,7 @@ from analysis.models.quantities import declare
 from analysis.models.results import Ages, Periodic, Phases, Simulated
 from analysis.simulation.delay_time import Schedule
 from analysis.simulation.estimates import estimate
-from analysis.solvers.accounts import Accounts, Totals
-from analysis.solvers.cycles import Cycles
+from analysis.solvers.cycles import CostModel, Cycles, Totals
 from analysis.solvers.reliability import reliability
 
 
@@ -123,7 +122,7 @@ class CriticalSystem(AnyAges[CriticalAges, CriticalTwoPhase, CriticalAgesEstimat
         """The measures of one policy (eqs. 1 and 2 of the paper), or of inspecting at ``ages``."""
         if self._is_by_ages(interval, ages, replace_after=replace_after):
             return self.evaluate_ages(ages=np.asarray(ages))
-        return CriticalResult(**self._fields(interval, replace_after))
+        return cast(CriticalResult, self._result(interval, replace_after))
 
     def optimize(
         self,
@@ -143,14 +142,8 @@ class CriticalSystem(AnyAges[CriticalAges, CriticalTwoPhase, CriticalAgesEstimat
         If there is none, a `TargetError` carries the one that comes nearest.
         """
         target = self.target_among({"max_failure_rate": max_failure_rate})
-
-        def search(**held: Any) -> CriticalResult:
-            if all(value is not None for value in held.values()):
-                return self.evaluate(interval=held["interval"], replace_after=held["replace_after"])
-            self._refuse_overrides("optimize")
-            return CriticalResult(**self._best_fields(target, **held))
-
-        return self.choose(search, {"interval": interval, "replace_after": replace_after}, target)
+        best = self._optimize(target, interval=interval, replace_after=replace_after)
+        return cast(CriticalResult, best)
 
     def reliability(
         self, times: ArrayLike, *, interval: float, replace_after: float = math.inf
@@ -178,18 +171,18 @@ class CriticalSystem(AnyAges[CriticalAges, CriticalTwoPhase, CriticalAgesEstimat
         return CriticalEstimate(interval=schedule.interval, replace_after=schedule.last, **found)
 
     @property
-    def _may_pay(self) -> bool:
+    def _maintenance_can_reduce_cost(self) -> bool:
         return self.failure_cost > self.replacement_cost
 
     def _cycles(self, **response: Any) -> Cycles:
         penalty = self.failure_cost - self.replacement_cost
-        return Cycles(self._process(), self._accounts(penalty, missed_failure=None))
+        return Cycles(self._process(), self._cost_model(penalty, missed_failure=None))
 
-    def _measures(self, accounts: Accounts, totals: Totals) -> Measures:
+    def _measures(self, costs: CostModel, totals: Totals) -> Measures:
         """By the renewal-reward theorem, each rate is its total in a cycle over the length."""
         totals = totals._replace(harm=np.minimum(totals.harm, 1.0))
         return {
-            "cost_rate": accounts.cost(totals) / totals.length,
+            "cost_rate": costs.cost(totals) / totals.length,
             "failure_rate": totals.harm / totals.length,
             "cycle_length": totals.length,
             "inspections": totals.inspections,
@@ -197,7 +190,7 @@ class CriticalSystem(AnyAges[CriticalAges, CriticalTwoPhase, CriticalAgesEstimat
             "failure_probability": totals.harm,
         }
 
-    def _if_neglected(self) -> dict[str, float]:
+    def _run_to_failure_measures(self) -> dict[str, float]:
         return {
             "cost_rate": self.failure_cost / self.mean_life,
             "failure_rate": 1 / self.mean_life,

@@ -13,7 +13,6 @@ from analysis.core import checks
 from analysis.core.progress import with_progress
 from analysis.core.types import Array, Seed
 from analysis.lifetimes import Lifetime, LifetimeLike
-from analysis.lifetimes.profile import profile
 from analysis.models import quantities as q
 from analysis.models.base import Model, checked_interval
 from analysis.models.quantities import declare
@@ -21,10 +20,8 @@ from analysis.models.results import Policy, Result
 from analysis.models.targets import Target
 from analysis.numerics.search import TIE, one_curve
 from analysis.simulation.delay_time import Rules, Schedule
-from analysis.solvers.accounts import Accounts, Totals
-from analysis.solvers.cycles import Cycles
+from analysis.solvers.cycles import CostModel, Cycles, Totals
 from analysis.solvers.forward import Process
-from analysis.solvers.intervals import INSIDE
 from analysis.solvers.policies import PolicySearch
 
 REPLACE_AFTER = q.Quantity(
@@ -90,11 +87,11 @@ class DelayTimeSystem(Model):
         """The process and the prices, as the solvers take them."""
 
     @abstractmethod
-    def _measures(self, accounts: Accounts, totals: Totals) -> Measures:
+    def _measures(self, costs: CostModel, totals: Totals) -> Measures:
         """What a result says, from the totals of a cycle."""
 
     @abstractmethod
-    def _if_neglected(self) -> dict[str, float]:
+    def _run_to_failure_measures(self) -> dict[str, float]:
         """The same with no maintenance."""
 
     @abstractmethod
@@ -105,7 +102,7 @@ class DelayTimeSystem(Model):
 
     @property
     @abstractmethod
-    def _may_pay(self) -> bool:
+    def _maintenance_can_reduce_cost(self) -> bool:
         """False if it is plain that no maintenance is cheapest."""
 
     def _response(self, **given: Any) -> Policy:
@@ -147,14 +144,14 @@ class DelayTimeSystem(Model):
     def _process(self, missed_failure: float = 0.0) -> Process:
         # A confirming test sends a good component back into service.
         condemned = 0.0 if self._confirms else self.false_positive
-        defect, delay = profile(self.life), profile(self._delay)
+        defect, delay = self._profile(), self._profile("delay")
         return Process(defect, delay, condemned, self.missed_defect, missed_failure)
 
-    def _accounts(self, harm_cost: float, missed_failure: float | None) -> Accounts:
+    def _cost_model(self, harm_cost: float, missed_failure: float | None) -> CostModel:
         """``missed_failure`` is None if failures show at once."""
         finds_failure = 0.0 if missed_failure is None else 1 - missed_failure
         positive = (self.false_positive, 1 - self.missed_defect, finds_failure)
-        return Accounts(
+        return CostModel(
             hidden_failures=missed_failure is not None,
             inspection_cost=self.inspection_cost,
             replacement_cost=self.replacement_cost,
@@ -169,54 +166,90 @@ class DelayTimeSystem(Model):
         confirming = (self.confirmation_cost or 0.0) * lives["confirmations"]
         return self.inspection_cost * lives["inspections"] + confirming
 
-    def _fields(self, interval: object, replace_after: object, **response: Any) -> dict[str, Any]:
-        """Those of the result of one policy."""
+    def _result(self, interval: object, replace_after: object, **response: Any) -> Result:
+        """Check one policy, and return its result."""
         response = self._response(**response)
         cycles = self._cycles(**response)
         count = checks.whole_or_infinite("replace_after", replace_after)
         interval = _interval(cycles, interval, count)
         table = self._table(cycles, np.array([interval]), np.array([count], dtype=float))
         measures = {name: float(values[0, 0]) for name, values in table.items()}
-        return {"interval": interval, "replace_after": count, **response, **measures}
+        policy = {"interval": interval, "replace_after": count, **response}
+        return self.result_type(**policy, **measures)
 
     def _table(self, cycles: Cycles, intervals: Array, counts: Array) -> Measures:
         """By [interval, count]. The counts must increase."""
         is_ordinary = (intervals > 0) & (intervals < math.inf)
         if is_ordinary.all():
-            return self._measures(cycles.accounts, cycles.swept(intervals, counts))
+            return self._measures(cycles.costs, cycles.sweep(intervals, counts))
         shape = (intervals.size, counts.size)
-        table = {name: np.full(shape, value) for name, value in self._if_neglected().items()}
-        for rows, totals in (
-            (is_ordinary, cycles.swept(intervals[is_ordinary], counts)),
-            (intervals == 0, cycles.watched()),
-        ):
+        table = {
+            name: np.full(shape, value) for name, value in self._run_to_failure_measures().items()
+        }
+        parts = [(intervals == 0, cycles.totals_when_watching())]
+        if is_ordinary.any():
+            parts.append((is_ordinary, cycles.sweep(intervals[is_ordinary], counts)))
+        for rows, totals in parts:
             if totals is not None:
-                for name, values in self._measures(cycles.accounts, totals).items():
+                for name, values in self._measures(cycles.costs, totals).items():
                     table[name][rows] = values
         return table
 
-    def _best_fields(
-        self, target: Target | None, interval: object, replace_after: object, **response: Any
-    ) -> dict[str, Any]:
-        """Those of the best policy that meets the target, or else of the nearest. None is free."""
-        cycles = self._cycles(**self._response(**response))
-        held = None
-        if replace_after is not None:
-            held = checks.whole_or_infinite("replace_after", replace_after)
-        limit = math.inf if target is None else target.allowance
-        search = PolicySearch(cycles, held)
-        if interval is not None:
-            count = math.inf if held is None else held
-            interval = _interval(cycles, interval, count)
-            if held is None and 0 < interval < math.inf:
-                count = search.at_interval(interval, limit).replace_after
-            return self._fields(interval, count, **response)
+    def _optimize(self, target: Target | None, **held: Any) -> Result:
+        """Return the best policy, where each ``held`` part is a value, a list, or None if free."""
 
-        policy = search.cheapest() if self._may_pay else search.neglect
-        best = self._fields(*policy, **response)
-        if target is None or target.is_met_by(self.result_type(**best)):
+        def search(**each: Any) -> Result:
+            if all(value is not None for value in each.values()):
+                return self.evaluate(**each)
+            self._refuse_overrides("optimize")
+            return self._search(target, **each)
+
+        # Where only the interval is chosen from a list, one pass serves for all of them.
+        choices = self.choices(held)
+        intervals = choices.pop("interval")
+        response = {name: values[0] for name, values in choices.items()}
+        count = response.pop("replace_after")
+        is_one_list = len(intervals) > 1 and all(len(values) == 1 for values in choices.values())
+        is_free = any(value is None for value in (*intervals, *response.values()))
+        if is_one_list and not is_free and not self._overrides("evaluate", "loss"):
+            results = self._shortlist(target, intervals, count, **response)
+            if results:
+                return self.best_of(results, target, is_listed=True)
+        return self.choose(search, {"interval": intervals, **choices}, target)
+
+    def _search(
+        self, target: Target | None, interval: object, replace_after: object, **response: Any
+    ) -> Result:
+        """Return the best policy that meets the target, or else the nearest. None is free."""
+        if interval is not None:
+            shortlist = self._shortlist(target, [interval], replace_after, **response)
+            count = math.inf if replace_after is None else replace_after
+            return shortlist[0] if shortlist else self._result(interval, count, **response)
+        search = PolicySearch(
+            self._cycles(**self._response(**response)), check_held_count(replace_after)
+        )
+        policy = (
+            search.find_cheapest() if self._maintenance_can_reduce_cost else search.no_maintenance
+        )
+        best = self._result(*policy, **response)
+        if target is None or target.is_met_by(best):
             return best
-        return self._fields(*search.within(limit), **response)
+        return self._result(*search.find_cheapest_within(target.allowance), **response)
+
+    def _shortlist(
+        self, target: Target | None, intervals: list[object], replace_after: object, **response: Any
+    ) -> list[Result]:
+        """Return the results at those listed intervals that may be best.
+
+        The list is empty if any interval is 0 or infinite, which the forward pass does not take.
+        """
+        cycles, held = self._cycles(**self._response(**response)), check_held_count(replace_after)
+        times = np.array([_interval(cycles, interval, held or math.inf) for interval in intervals])
+        if times.min() == 0 or times.max() == math.inf:
+            return []
+        limit = math.inf if target is None else target.allowance
+        policies = PolicySearch(cycles, held).shortlist(times, limit)
+        return [self._result(*policy, **response) for policy in policies]
 
     def _best_replacement_age(
         self, multiples_of: Iterable[float], target: Target | None, rival: float = math.inf
@@ -238,7 +271,7 @@ class DelayTimeSystem(Model):
         if steps.size:
             curves = one_curve(cost_and_risk) if self._overrides("evaluate", "loss") else None
             search = PolicySearch(self._cycles(), 1)
-            age = search.best_multiple(steps, limit * INSIDE, rival, curves)
+            age = search.find_best_multiple(steps, limit, rival, curves)
         never = self.evaluate(interval=math.inf, replace_after=1)
         if target is not None and not target.is_met_by(never):
             return age
@@ -276,7 +309,7 @@ class DelayTimeSystem(Model):
         whole = np.array([checks.whole_or_infinite("replace_after", count) for count in counts])
         times = np.array([_interval(cycles, interval, whole.min()) for interval in intervals])
         increasing, places = np.unique(whole.astype(float), return_inverse=True)
-        at_once = _SWEPT_AT_ONCE if cycles.process.has_short_cuts else 1
+        at_once = _SWEPT_AT_ONCE if cycles.process.batch_size > 1 else 1
         batches = np.split(times, range(at_once, times.size, at_once))
         tables = [
             self._table(cycles, batch, increasing)
@@ -288,8 +321,16 @@ class DelayTimeSystem(Model):
         return grid | {name: np.broadcast_to(value, shape) for name, value in policy.items()}
 
 
+def check_held_count(replace_after: object) -> float | None:
+    if replace_after is None:
+        return None
+    return checks.whole_or_infinite("replace_after", replace_after)
+
+
 def _interval(cycles: Cycles, interval: object, count: float) -> float:
-    return checked_interval(interval, lambda: count == math.inf and cycles.watched() is not None)
+    return checked_interval(
+        interval, lambda: count == math.inf and cycles.totals_when_watching() is not None
+    )
 
 
 def periodic_schedule(interval: object, replace_after: object) -> Schedule:

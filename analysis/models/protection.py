@@ -3,17 +3,18 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cache
-from typing import Any, overload
+from functools import cache, partial
+from typing import Any, cast, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from analysis.core import checks
+from analysis.core.notices import Name, Notice, NoticeError
 from analysis.core.types import Array, Held, Seed
 from analysis.models import quantities as q
 from analysis.models.any_ages import AGES, AnyAges
-from analysis.models.delay_time import REPLACE_AFTER, Measures, periodic_schedule
+from analysis.models.delay_time import REPLACE_AFTER, Measures, check_held_count, periodic_schedule
 from analysis.models.protection_results import (
     ProtectionAges,
     ProtectionAgesEstimate,
@@ -22,15 +23,15 @@ from analysis.models.protection_results import (
     ProtectionTwoPhase,
 )
 from analysis.models.quantities import declare
-from analysis.models.results import Policy
+from analysis.models.results import Policy, Result
+from analysis.models.targets import Target
 from analysis.simulation.delay_time import Rules, Schedule
 from analysis.simulation.estimates import estimate
-from analysis.solvers.accounts import Accounts, Totals
-from analysis.solvers.cycles import Cycles
-from analysis.solvers.deferred import MAX_POSITIVES, Deferred
+from analysis.solvers.cycles import CostModel, Cycles, Totals
 from analysis.solvers.forward import FOREVER
 from analysis.solvers.policies import PolicySearch
-from analysis.solvers.postponement import best_postponement
+from analysis.solvers.positives import MAX_POSITIVES, Repeated
+from analysis.solvers.postponement import Postponed, best_postponement
 
 RESPONSE = (
     q.Quantity(
@@ -135,7 +136,7 @@ class ProtectionSystem(AnyAges[ProtectionAges, ProtectionTwoPhase, ProtectionAge
         }
         if self._is_by_ages(interval, ages, replace_after=replace_after, **response):
             return self.evaluate_ages(ages=np.asarray(ages))
-        return ProtectionResult(**self._fields(interval, replace_after, **response))
+        return cast(ProtectionResult, self._result(interval, replace_after, **response))
 
     def optimize(
         self,
@@ -157,27 +158,15 @@ class ProtectionSystem(AnyAges[ProtectionAges, ProtectionTwoPhase, ProtectionAge
         `TargetError` carries the one that comes nearest.
         """
         target = self.target_among({"min_availability": min_availability})
-
-        def search(postponement: float | None, **held: Any) -> ProtectionResult:
-            if postponement is not None and all(value is not None for value in held.values()):
-                return self.evaluate(postponement=postponement, **held)
-            self._refuse_overrides("optimize")
-            if postponement is not None:
-                return ProtectionResult(
-                    **self._best_fields(target, postponement=postponement, **held)
-                )
-            if target is not None:
-                raise ValueError("with min_availability, give the postponement a value")
-            return self._best_with_any_postponement(**held)
-
-        held = {
-            "interval": interval,
-            "replace_after": replace_after,
-            "positives": positives,
-            "consecutive": consecutive,
-            "postponement": postponement,
-        }
-        return self.choose(search, held, target)
+        best = self._optimize(
+            target,
+            interval=interval,
+            replace_after=replace_after,
+            positives=positives,
+            consecutive=consecutive,
+            postponement=postponement,
+        )
+        return cast(ProtectionResult, best)
 
     def simulate(
         self,
@@ -204,7 +193,7 @@ class ProtectionSystem(AnyAges[ProtectionAges, ProtectionTwoPhase, ProtectionAge
         return super().rules(schedule, missed_failure=self.missed_failure, **response)
 
     @property
-    def _may_pay(self) -> bool:
+    def _maintenance_can_reduce_cost(self) -> bool:
         return self.downtime_cost * self.mean_life > self.replacement_cost
 
     def _response(self, **given: Any) -> Policy:
@@ -218,16 +207,18 @@ class ProtectionSystem(AnyAges[ProtectionAges, ProtectionTwoPhase, ProtectionAge
 
     def _cycles(self, **response: Any) -> Cycles:
         process = self._process(self.missed_failure)
-        if response.get("positives", 1) > 1 or response.get("postponement"):
-            process = Deferred(**vars(process) | response, confirmed=self._confirms)
-        return Cycles(process, self._accounts(self.downtime_cost, self.missed_failure))
+        if response.get("postponement"):
+            process = Postponed(**vars(process) | response, confirmed=self._confirms)
+        elif response.get("positives", 1) > 1:
+            process = Repeated(**vars(process) | response)
+        return Cycles(process, self._cost_model(self.downtime_cost, self.missed_failure))
 
-    def _measures(self, accounts: Accounts, totals: Totals) -> Measures:
+    def _measures(self, costs: CostModel, totals: Totals) -> Measures:
         """By the renewal-reward theorem, each rate is its total in a cycle over the length."""
         # A failure that no inspection can find, and no planned replacement ends, lasts `FOREVER`.
         never_ends = totals.length > math.sqrt(FOREVER) * self.mean_life
         return {
-            "cost_rate": accounts.cost(totals) / totals.length,
+            "cost_rate": costs.cost(totals) / totals.length,
             "availability": np.where(never_ends, 0.0, 1 - totals.harm / totals.length),
             "cycle_length": np.where(never_ends, math.inf, totals.length),
             "inspections": np.where(never_ends, math.inf, totals.inspections),
@@ -235,7 +226,7 @@ class ProtectionSystem(AnyAges[ProtectionAges, ProtectionTwoPhase, ProtectionAge
             "downtime": np.where(never_ends, math.inf, totals.harm),
         }
 
-    def _if_neglected(self) -> dict[str, float]:
+    def _run_to_failure_measures(self) -> dict[str, float]:
         return {
             "cost_rate": self.downtime_cost,
             "availability": 0.0,
@@ -245,30 +236,34 @@ class ProtectionSystem(AnyAges[ProtectionAges, ProtectionTwoPhase, ProtectionAge
             "downtime": math.inf,
         }
 
-    def _best_with_any_postponement(
-        self, interval: float | None, replace_after: float | None, **counting: Any
-    ) -> ProtectionResult:
-        now = ProtectionResult(**self._best_fields(None, interval, replace_after, **counting))
-        if now.interval == math.inf or interval == 0:
-            return now
+    def _search(
+        self, target: Target | None, interval: object, replace_after: object, **response: Any
+    ) -> Result:
+        """Search the postponement too, if it is None."""
+        search = partial(super()._search, target, interval, replace_after)
+        if response["postponement"] is not None:
+            return search(**response)
+        if target is not None:
+            words = ("with ", Name(target.name), ", give the ", Name("postponement"), " a value")
+            raise NoticeError(Notice("needs-value", words, field="postponement"))
+        at_once = search(**response | {"postponement": 0.0})
+        if at_once.first_inspection == math.inf or interval == 0:
+            return at_once
 
         @cache
-        def waiting(postponement: float) -> ProtectionResult:
-            """The best policy with this postponement, if it is cheaper than with none."""
-            response = self._response(postponement=postponement, **counting)
+        def best_with(postponement: float) -> Result:
+            """Return the best policy with this postponement, or with none if that is cheaper."""
+            waiting = self._response(**response | {"postponement": postponement})
             if interval is not None:
-                return ProtectionResult(
-                    **self._best_fields(None, interval, replace_after, **response)
-                )
-            policy = PolicySearch(self._cycles(**response), replace_after).cheapest(now.cost_rate)
-            if policy.interval == math.inf:
-                return now
-            return ProtectionResult(**self._fields(*policy, **response))
+                return search(**waiting)
+            policies = PolicySearch(self._cycles(**waiting), check_held_count(replace_after))
+            policy = policies.find_cheapest(self.loss(at_once))
+            return at_once if policy.interval == math.inf else self._result(*policy, **waiting)
 
         wait = best_postponement(
-            lambda wait: waiting(wait).cost_rate, now.cost_rate, self.mean_life
+            lambda wait: self.loss(best_with(wait)), self.loss(at_once), self.mean_life
         )
-        return waiting(wait) if wait else now
+        return best_with(wait) if wait else at_once
 
     def _simulated(
         self, schedule: Schedule, cycles: int, seed: Seed, **response: Any

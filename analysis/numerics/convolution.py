@@ -16,26 +16,28 @@ _MANY_RENEWALS = 20_000
 
 
 def convolve(first: Array, second: Array, count: int) -> Array:
-    """``out[c, j]``, the sum over k and n of ``first[j - k, n] * second[k, c, n]``, for j < count.
+    """Return ``out[c, j]``, the sum over k and n of ``first[j - k, n] * second[k, c, n]``.
 
-    Any axes before those are broadcast. A short ``second`` is summed directly, which keeps the
-    relative accuracy of tiny entries.
+    The index j runs up to ``count``. Any axes before those of ``first`` are kept. A short
+    ``second`` is summed directly, which keeps the relative accuracy of tiny entries.
     """
     if second.shape[-3] > DIRECT:
         return _by_transform(first, second, count)
-    rows = min(first.shape[-2], count)
-    lags, columns, nodes = second.shape[-3:]
-    leading = np.broadcast_shapes(first.shape[:-2], second.shape[:-3])
-    by_node = first[..., :rows, :].swapaxes(-1, -2)
+    *leading, rows, nodes = first[..., :count, :].shape
+    lags, columns = second.shape[-3:-1]
+    by_node = first[..., :count, :].swapaxes(-1, -2)
     out = np.zeros((*leading, columns, max(rows + lags, count)))
     at_once = max(_BLOCK // (math.prod(leading) * columns * rows), 1)
     for start in range(0, lags, at_once):
-        block = second[..., start : start + at_once, :, :]
-        products = block.reshape(*block.shape[:-3], -1, nodes) @ by_node
-        products = products.reshape(*leading, -1, columns, rows)
-        for index in range(products.shape[-3]):
-            lag = start + index
-            out[..., lag : lag + rows] += products[..., index, :, :]
+        block = second[..., start : start + at_once, :, :].swapaxes(-2, -3)
+        size = block.shape[-2]
+        products = np.zeros((*leading, columns * size, rows + size))
+        np.matmul(block.reshape(*block.shape[:-3], -1, nodes), by_node, out=products[..., :rows])
+        # When the products are read in rows that are one shorter, each is shifted by its lag.
+        width = rows + size - 1
+        flat = products.reshape(*leading, columns, -1)[..., : size * width]
+        shifted = flat.reshape(*leading, columns, size, width)
+        out[..., start : start + width] += np.ones(size) @ shifted
     return out[..., :count]
 
 

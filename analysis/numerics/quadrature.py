@@ -13,7 +13,7 @@ import numpy as np
 
 from analysis.core.errors import NumericalLimitError
 from analysis.core.types import Array
-from analysis.numerics.interpolation import cardinal
+from analysis.numerics.interpolation import PRECISE
 
 TOLERANCE = 1e-10
 """A hundredth of the error that the package allows in a result."""
@@ -43,7 +43,7 @@ class Rule:
     @cached_property
     def polynomials(self) -> Array:
         """The `cardinal` polynomials, by [point, node]."""
-        return cardinal(self.left)
+        return PRECISE.cardinal(self.left)
 
 
 @cache
@@ -101,6 +101,8 @@ def settled(estimates: Array, floor: Array | float = 0.0) -> bool:
     finest, coarser, coarsest = estimates
     allowed = TOLERANCE * np.abs(finest) + floor
     near = np.abs(coarser - finest)
+    if (near <= allowed).all():
+        return True
     far = np.abs(coarsest - finest)
     falling = (near <= 1e3 * allowed) & (near * near <= allowed * far)
     return bool(np.all((near <= allowed) | falling))

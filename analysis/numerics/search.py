@@ -15,6 +15,8 @@ from analysis.numerics.dips import SAME, Dips
 
 TIE = 1e-9
 """Values that agree to this are equal, and the simpler choice wins."""
+_COARSE_RIPPLE = 5e-3
+"""Ripples finer than every second point of the grid are no deeper than this share."""
 _RIPPLE = 5e-4
 """Ripples finer than the grid are no deeper than this share of the value."""
 _FLOOR_SLACK = 1e-6
@@ -62,11 +64,14 @@ class Samples:
         at_once: int = 1,
         only: Callable[[np.ndarray], Curves] | None = None,
         snap: Callable[[Array], Array] | None = None,
+        are_smooth: bool = False,
     ) -> None:
+        self.are_smooth = are_smooth
         self._snap = snap
         self.curves = curves
         self.at_once = at_once
         self._only = only
+        self._table: tuple[Array, Array, Array] | None = None
         self._places: np.ndarray | None = None
         self._seen: dict[float, Array] = {}
 
@@ -114,6 +119,11 @@ class Samples:
 
     def table(self) -> tuple[Array, Array, Array]:
         """The points in order, and the values and the risks by [point, curve]."""
+        if self._table is None or self._table[0].size < len(self._seen):
+            self._table = self._tabulate()
+        return self._table
+
+    def _tabulate(self) -> tuple[Array, Array, Array]:
         points = sorted(self._seen)
         width = max(rows.shape[1] for rows in self._seen.values())
         table = np.full((2, len(points), width), np.nan)
@@ -197,25 +207,63 @@ def simplest_lowest(values: Array, allowed: Mask) -> tuple[int, int]:
 
 
 def scan(samples: Samples, grid: Array, floor: Array, best: float, limit: float) -> float:
-    """Sample each grid point that its floor, or a neighbour's, does not rule out.
+    """Sample each grid point that a lower bound there, or at a neighbour, does not rule out.
 
     Return the least value within the limit, if that is below ``best``.
     """
-
-    def least(values: Array, risks: Array) -> float:
-        return float(values[risks <= limit].min(initial=math.inf))
-
+    bound = _least_with_neighbours(floor)
     if samples:
-        best = min(best, least(*samples.table()[1:]))
-    beside = np.concatenate([floor[:1], floor, floor[-1:]])
-    hope = np.minimum(floor, np.minimum(beside[:-2], beside[2:]))
-    order = np.lexsort((-grid, hope))
+        best = min(best, _least_allowed(*samples.table()[1:], limit))
+    if not samples.are_smooth:
+        return _add_in_turn(samples, grid, bound, best, limit)
+
+    # Every second point comes first. Smooth curves are then bounded at the points between.
+    is_first = np.arange(grid.size) % 2 == 0
+    is_first[-1] = True
+    best = _add_in_turn(samples, grid[is_first], bound[is_first], best, limit)
+    is_left = ~is_first & (bound <= best * (1 + _FLOOR_SLACK))
+    if samples:
+        x, values, risks = samples.table()
+        may_win = _bound_in_gaps(x, values) <= best
+        if limit < math.inf:
+            may_win &= _bound_in_gaps(x, risks) <= limit
+        for gap in np.flatnonzero(~may_win.any(axis=1)).tolist():
+            place = grid.searchsorted(x[gap], "right")
+            if 0 < place < grid.size - 1 and grid[place] < x[gap + 1] <= grid[place + 1]:
+                is_left[place] = False
+    return _add_in_turn(samples, grid[is_left], bound[is_left], best, limit)
+
+
+def _bound_in_gaps(x: Array, values: Array) -> Array:
+    """Return a lower bound on smooth curves in each gap between their samples, by [gap, curve]."""
+    widths = np.log(x[1:] / x[:-1])[:, None]
+    slopes = (values[1:] - values[:-1]) / widths
+    bends = np.full(values.shape, np.nan)
+    bends[1:-1] = np.abs(slopes[1:] - slopes[:-1]) / (widths[1:] + widths[:-1])
+    # This is four times the sag of a parabola that bends as much as the curve does at either end.
+    sag = np.fmax(bends[:-1], bends[1:]) * widths**2
+    lower_end = np.fmin(values[:-1], values[1:])
+    return np.asarray(lower_end * (1 - _COARSE_RIPPLE) - np.fmax(sag, 0))
+
+
+def _least_with_neighbours(values: Array) -> Array:
+    beside = np.concatenate([values[:1], values, values[-1:]])
+    return np.asarray(np.minimum(values, np.minimum(beside[:-2], beside[2:])))
+
+
+def _least_allowed(values: Array, risks: Array, limit: float) -> float:
+    return float(values[risks <= limit].min(initial=math.inf))
+
+
+def _add_in_turn(samples: Samples, points: Array, hope: Array, best: float, limit: float) -> float:
+    """Add points from the lowest bound up, until that passes the least value, and return it."""
+    order = np.lexsort((-points, hope))
     order = order[hope[order] < math.inf]
     at_once = samples.at_once
     while order.size and hope[order[0]] <= best * (1 + _FLOOR_SLACK):
         batch = order[:at_once]
         try:
-            table = samples.add(grid[batch[hope[batch] <= best * (1 + _FLOOR_SLACK)]].tolist())
+            table = samples.add(points[batch[hope[batch] <= best * (1 + _FLOOR_SLACK)]].tolist())
         except NumericalLimitError:
             if at_once == 1:
                 raise
@@ -223,7 +271,7 @@ def scan(samples: Samples, grid: Array, floor: Array, best: float, limit: float)
             continue
         order = order[at_once:]
         if table is not None:
-            best = min(best, least(*table))
+            best = min(best, _least_allowed(table[0], table[1], limit))
     return best
 
 

@@ -8,10 +8,12 @@ hundred.
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
 from analysis.core.types import Array
+from analysis.numerics.interpolation import PRECISE
 
 NEGLIGIBLE = 1e-16
 """A probability that rounding would lose beside 1."""
@@ -22,6 +24,8 @@ _DECAY = 3
 """A panel spans at most this many e-foldings of the ratio, so that its powers are smooth there."""
 _FIRST, _LAST = 3, 2
 """How many steps at each end of a panel are taken singly."""
+_SHORTEST = 2 * _ORDER + 1 - _FIRST - _LAST
+"""The fewest steps that one Gauss rule stands for."""
 
 
 @dataclass(frozen=True)
@@ -32,7 +36,7 @@ class Terms:
     weight: Array
 
     def below(self, end: float) -> "Terms":
-        kept = np.searchsorted(self.step, end)
+        kept = self.step.searchsorted(end)
         return Terms(self.step[:kept], self.weight[:kept])
 
 
@@ -87,9 +91,23 @@ def runs(starts: Array, lengths: np.ndarray) -> Array:
 
 
 def _discrete_gauss(lengths: Array) -> tuple[Array, Array]:
-    """Gauss rules for sums over 0 … length - 1, from the discrete Chebyshev recurrence."""
-    length, k = lengths[:, None], np.arange(1, _ORDER)
-    jacobi = np.zeros((lengths.size, _ORDER, _ORDER))
+    """Return the nodes and weights of Gauss rules for sums over 0 … length - 1.
+
+    As shares of the length, both are analytic in 1 / length², so a few rules give all the others.
+    """
+    nodes, weights = PRECISE.cardinal((_SHORTEST / lengths) ** 2).T @ _tabulate_gauss_rules()
+    length = lengths[:, None]
+    return (length - 1) / 2 + length * nodes, length * weights
+
+
+@cache
+def _tabulate_gauss_rules() -> Array:
+    """Return the rules at which (_SHORTEST / length)² is each of the interpolation's points.
+
+    They come from the recurrence of the discrete Chebyshev polynomials, by Golub and Welsch.
+    """
+    length, k = _SHORTEST / np.sqrt(PRECISE.points[:, None]), np.arange(1, _ORDER)
+    jacobi = np.zeros((PRECISE.order, _ORDER, _ORDER))
     jacobi[:, k, k - 1] = k / 2 * np.sqrt((1 - (k / length) ** 2) / (4 * k * k - 1))
     values, vectors = np.linalg.eigh(jacobi)
-    return (length - 1) / 2 + length * values, length * vectors[:, 0, :] ** 2
+    return np.array([values, vectors[:, 0, :] ** 2])

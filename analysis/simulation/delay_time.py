@@ -20,8 +20,9 @@ class Schedule:
 
     def done_by(self, time: Array) -> Array:
         """How many inspections come before each time."""
-        last_listed = self.ages[-1] if self.ages else 0
-        after = np.maximum(time - last_listed, 0)
+        if not self.ages:
+            return np.floor(time / self.interval)
+        after = np.maximum(time - self.ages[-1], 0)
         return np.asarray(np.searchsorted(self.ages, time) + np.floor(after / self.interval))
 
     def age(self, number: Array) -> Array:

@@ -48,7 +48,7 @@ class Descent:
         self._fine_rule = unit_rule(max(level, 0))
 
     def exact_cost(self, gaps: Array) -> float:
-        return float(self._cycles.accounts.rates(totals_at(self._cycles, gaps.cumsum()))[0, 0])
+        return float(self._cycles.costs.rates(totals_at(self._cycles, gaps.cumsum()))[0, 0])
 
     def from_gaps(
         self, gaps: Array, repeats: tuple[int, ...] | None = None, precise: bool = False

@@ -7,8 +7,8 @@ import numpy as np
 
 from analysis.core.types import Array
 from analysis.solvers.cycles import Cycles
-from analysis.solvers.deferred import MAX_POSTPONED
 from analysis.solvers.forward import Process
+from analysis.solvers.postponement import MAX_POSTPONED
 
 _SPLITS = np.array([[0.02], [0.2], [0.4], [0.6], [0.75], [0.87], [0.98]])
 """Ways to share the first interval between the wait for a defect and its delay."""
@@ -21,33 +21,33 @@ def cost_floor(cycles: Cycles, held: float | None, intervals: Array, limit: floa
 
     It is infinite where none can.
     """
-    process, accounts = cycles.process, cycles.accounts
-    floor = _with_hidden_failures if accounts.hidden_failures else _with_evident_failures
+    process, costs = cycles.process, cycles.costs
+    floor = _with_hidden_failures if costs.hidden_failures else _with_evident_failures
     with np.errstate(over="ignore"):
         bound = floor(cycles, held, intervals, limit)
-    if accounts.false_alarm_cost:
+    if costs.false_alarm_cost:
         # A cycle is either brief, or pays to confirm false alarms all through its life.
         brief = intervals + _longest_defective(process, intervals) + process.postponement
-        least = np.minimum(accounts.replacement_cost / brief, accounts.false_alarm_cost / intervals)
-        bound = np.maximum(bound, np.minimum(least, cycles.neglected()[0]))
+        least = np.minimum(costs.replacement_cost / brief, costs.false_alarm_cost / intervals)
+        bound = np.maximum(bound, np.minimum(least, cycles.rates_without_maintenance()[0]))
     return bound
 
 
 def _with_evident_failures(
     cycles: Cycles, held: float | None, intervals: Array, limit: float
 ) -> Array:
-    process, accounts = cycles.process, cycles.accounts
-    if accounts.harm_cost < 0:  # each failure is a saving, and the limit says how many there are
-        indifferent = Cycles(process, replace(accounts, harm_cost=0.0))
+    process, costs = cycles.process, cycles.costs
+    if costs.harm_cost < 0:  # each failure is a saving, and the limit says how many there are
+        indifferent = Cycles(process, replace(costs, harm_cost=0.0))
         bound = _with_evident_failures(indifferent, held, intervals, limit)
-        return bound + accounts.harm_cost * limit
-    inspection, replacement = accounts.inspection_cost, accounts.replacement_cost
-    failure = replacement + accounts.harm_cost
+        return bound + costs.harm_cost * limit
+    inspection, replacement = costs.inspection_cost, costs.replacement_cost
+    failure = replacement + costs.harm_cost
 
     # Some components fail before the first inspection, whatever the policy.
     defects = _first_defects(process, intervals)
     early = (defects * process.delay.lifetime.cdf((1 - _SPLITS) * intervals)).sum(axis=0)
-    ending = replacement + accounts.harm_cost * early
+    ending = replacement + costs.harm_cost * early
     length = _longest_uptime(process, held, intervals)
 
     # A cycle of length L has at least L / T - 1 inspections.
@@ -57,7 +57,7 @@ def _with_evident_failures(
         ending / np.minimum(intervals, length),
     )
     # Every interval ends in an inspection, a failure or the planned replacement.
-    planned = replacement + inspection if accounts.inspect_at_replacement else replacement
+    planned = replacement + inspection if costs.inspect_at_replacement else replacement
     by_interval = min(inspection, failure, planned) / intervals
     # Every cycle ends in a failure or a replacement, which comes after an inspection if M > 1.
     unfailed = replacement + inspection if held and held > 1 else planned
@@ -70,29 +70,29 @@ def _with_evident_failures(
 def _with_hidden_failures(
     cycles: Cycles, held: float | None, intervals: Array, limit: float
 ) -> Array:
-    process, accounts = cycles.process, cycles.accounts
-    inspection, replacement = accounts.inspection_cost, accounts.replacement_cost
+    process, costs = cycles.process, cycles.costs
+    inspection, replacement = costs.inspection_cost, costs.replacement_cost
     wait = process.postponement
 
     # Some components fail before the first inspection, whatever the policy.
     defects = _first_defects(process, intervals)
     early = (defects * _time_failed(process, (1 - _SPLITS) * intervals)).sum(axis=0)
     downtime = np.maximum(early, intervals - process.mean_life)
-    if held == math.inf and not (process.false_positive or accounts.confirmed):
+    if held == math.inf and not (process.false_positive or costs.confirmed):
         downtime = np.maximum(downtime, _time_failed(process, np.array(wait)))  # a defect waits too
     uptime = _longest_uptime(process, held, intervals)
     unavailable = downtime / (uptime + downtime)
 
     # A cycle of length L has (L - τ) / T inspections or more, less any not made at age MT.
     spared = wait / intervals
-    if not accounts.inspect_at_replacement and held != math.inf:
+    if not costs.inspect_at_replacement and held != math.inf:
         spared = spared + 1
     affordable = np.divide(replacement, spared, np.full(spared.shape, math.inf), where=spared > 0)
     charged = np.minimum(inspection, affordable)
     renewal = (replacement - charged * spared) / uptime
     # The rest of the cost is linear in the share of downtime, so it is least at one end.
     at_least, at_most = (
-        accounts.harm_cost * share + renewal * (1 - share) for share in (unavailable, min(limit, 1))
+        costs.harm_cost * share + renewal * (1 - share) for share in (unavailable, min(limit, 1))
     )
     by_length = charged / intervals + np.minimum(at_least, at_most)
 

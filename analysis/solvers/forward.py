@@ -15,7 +15,6 @@ same in each, and the sum is a convolution. Many intervals go through it as one 
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from functools import partial
 from typing import ClassVar, NamedTuple
 
 import numpy as np
@@ -28,20 +27,21 @@ from analysis.numerics.convolution import DIRECT, carry, convolve, previous
 from analysis.numerics.quadrature import Rule, rules, settled
 from analysis.numerics.summation import NEGLIGIBLE, Terms, decay_steps, each_term, few_terms, runs
 from analysis.solvers.factors import Births, Factors, Fates
+from analysis.solvers.integrands import DOWNTIME, UPTIME
 
 MAX_INSPECTIONS = 100_000
 """The most that one pass takes one by one."""
+BATCH_SIZE = 14
 FOREVER = 1e100
 """The inspections that a failure lasts if none can find it. Unlike infinity, it keeps ratios."""
 _ROUNDING = 1e-14
 """A fast convolution leaves this share of the whole, even where 0 is due."""
-_FINEST_SHARED = 3
-"""Past this level, a rule that is cut to suit one interval has fewer nodes than a shared one."""
-_SETTLES = 0.6
-"""A rule seldom settles on more than this share of the widest interval whose features it sees."""
-
-Pair = Callable[[Array, Array], Array]
-"""Sums `Factors`, to give an array by [batch, estimate, …, fate, interval]."""
+_LEVELS = np.array([0, 1, 2, 3, math.inf])
+"""Past level 3, a rule that is cut to suit one interval has fewer nodes than a shared one."""
+_WIDEST_BY_LEVEL = np.array([0.55, 1.1, 2.4, 8])
+"""The widest interval for each level, over the widest whose features level 0 sees."""
+_BLUNT = 2.5
+"""A lifetime is blunt if its sharpness is below this, as is a Weibull of a shape up to 5.7."""
 
 
 class Flows(NamedTuple):
@@ -63,11 +63,22 @@ class Flows(NamedTuple):
     downtime: Array
     """The time spent failed, if failures are hidden."""
 
+    @classmethod
+    def of_endless_cycle(cls, *totals: float | Array) -> "Flows":
+        """Return the totals as one interval, followed by an interval with nothing in service."""
+        return cls(*(np.array([[total, 0.0]]) for total in totals))
 
-def sums_settled(estimates: Array, floor: Array | float) -> bool:
-    """Whether running totals, of an array by [batch, estimate, …, interval], have `settled`."""
-    totals = estimates.cumsum(axis=-1).swapaxes(0, 1)
-    return settled(totals, floor + _ROUNDING * totals[0, ..., -1:])
+
+def _have_settled(mass: Array, fate: Array, rows: np.ndarray, negligible: Array | float) -> bool:
+    """Return whether the three estimates of some `Factors` agree, without a full convolution.
+
+    The totals are tested up to each lag, for the births up to each of the ``rows``.
+    """
+    batch, _, lags, kinds, columns = fate.shape
+    up_to_rows = (np.arange(mass.shape[2]) <= rows[:, None]) @ mass
+    by_lag = fate.reshape(batch, -1, lags * kinds, columns) @ up_to_rows.swapaxes(2, 3)
+    totals = by_lag.reshape(batch, 3, lags, kinds, -1).transpose(1, 2, 0, 3, 4).cumsum(axis=1)
+    return settled(totals, negligible + _ROUNDING * totals[0, -1, :, :, -1:])
 
 
 def check_count(interval: float, count: float, advice: str) -> None:
@@ -92,8 +103,23 @@ class Process:
     budget: Budget = field(default_factory=Budget, compare=False)
     """In steps of about a microsecond."""
 
-    has_short_cuts: ClassVar[bool] = True
-    """Whether it takes batches, has `abridged`, and is quicker by `endless` than `stepwise`."""
+    can_abridge: ClassVar[bool] = True
+    """Whether `abridged` gives the flows of a long cycle."""
+
+    @property
+    def batch_size(self) -> int:
+        """The most intervals that go through one pass together."""
+        return BATCH_SIZE
+
+    @property
+    def sums_endless_quickly(self) -> bool:
+        """Whether `endless` can be quicker than `stepwise` up to the `horizon`."""
+        return True
+
+    @property
+    def is_smooth(self) -> bool:
+        """Whether the totals of a cycle are analytic in the interval."""
+        return self.defect.is_analytic and self.delay.is_analytic and not self.postponement
 
     @property
     def mean_life(self) -> float:
@@ -118,6 +144,11 @@ class Process:
         working = self.good_steps(intervals) + self.defective_steps(intervals)
         return np.asarray(working + self.failed_steps(intervals))
 
+    def memory(self, interval: float) -> float:
+        """Return the number of intervals within which a defect meets its whole fate."""
+        intervals = np.array([interval])
+        return float((self.defective_steps(intervals) + self.failed_steps(intervals))[0]) + 1
+
     def _passes(self, positive: float) -> float:
         """The most inspections until replacement, if each is positive with this chance."""
         return decay_steps(1 - positive)
@@ -127,10 +158,17 @@ class Process:
         return 1 / positive if positive else math.inf
 
     def shared_level(self, intervals: Array) -> Array:
-        """The level of the uncut rule that sees every feature; infinite if none is worth using."""
-        widest = min(self.defect.widest_uncut, self.delay.widest_uncut)
-        level = np.searchsorted(_SETTLES * widest * 2.0 ** np.arange(_FINEST_SHARED), intervals)
-        return np.where(intervals > widest * 2**_FINEST_SHARED, math.inf, level)
+        """Return the level of the uncut rule that sees every feature at each interval.
+
+        The level is infinite where no uncut rule is worth using.
+        """
+        for_defect = self.defect.widest_uncut
+        for_both = for_fine_rules = min(for_defect, self.delay.widest_uncut)
+        if self.delay.is_analytic and self.delay.sharpness < _BLUNT:
+            # However short such a delay is, it acts near an interval's end, where the nodes crowd.
+            for_fine_rules = for_defect
+        widest = np.array([for_both, for_both, for_fine_rules, for_fine_rules]) * _WIDEST_BY_LEVEL
+        return np.asarray(_LEVELS[widest.searchsorted(intervals)])
 
     def stepwise(self, intervals: Array, count: int) -> Flows:
         """The flows in each of the first ``count`` intervals, by [batch, interval].
@@ -138,7 +176,8 @@ class Process:
         If there are several ``intervals``, each must have a finite `shared_level`.
         """
         check_count(intervals[0], count, "replace_after=math.inf has no such limit")
-        return self._over(intervals, each_term(count, 1 - self.false_positive), count)
+        steps = self._terms(1 - self.false_positive, count, None)
+        return self._flows_by_row(intervals, steps, count)
 
     def abridged(self, interval: float, counts: Array) -> tuple[Flows, np.ndarray]:
         """Flows whose sums, up to the given places, are those of each of the ``counts``.
@@ -148,40 +187,55 @@ class Process:
         before each count are taken one by one.
         """
         intervals = np.array([interval])
-        memory = float((self.defective_steps(intervals) + self.failed_steps(intervals))[0]) + 1
-        singles = np.minimum(np.diff(counts, prepend=0), memory)
+        singles = np.minimum(np.diff(counts, prepend=0), self.memory(interval))
         check_count(interval, singles.sum(), "hold replace_after at math.inf, which has no limit")
 
         def edges() -> Array:
             return np.append(self.defect.edges / interval, runs(counts - singles, singles))
 
-        steps = few_terms(counts[-1], edges, 1 - self.false_positive)
-        return self._over(intervals, steps, counts[-1]), np.searchsorted(steps.step, counts - 1)
+        steps = self._terms(1 - self.false_positive, counts[-1], edges)
+        flows = self._flows_by_row(intervals, steps, counts[-1])
+        return flows, np.searchsorted(steps.step, counts - 1)
 
     def endless(self, interval: float) -> Flows:
         """The flows of all intervals together, followed by an interval with nothing in service."""
         intervals = np.array([interval])
-        born = self.defect.terms(self.good_steps(intervals)[0], interval, 1 - self.false_positive)
-        lags = self.delay.terms(self.defective_steps(intervals)[0], interval, self.missed_defect)
-
-        def pair(mass: Array, fate: Array) -> Array:
-            return np.asarray(fate.sum(axis=-3) @ mass.sum(axis=-2)[..., None])
-
-        defective, fails, uptime, downtime = self.integrate(intervals, born, lags, pair).ravel()
+        born, lags = self._endless_terms(interval)
+        [mass], [fate] = self.integrate(intervals, born, lags)
+        defective, fails, uptime, downtime = fate.sum(axis=0) @ mass.sum(axis=0)
         good = born.weight @ self.defect.lifetime.sf((born.step + 1) * interval)
         inspected = 1 / (1 - self.missed_failure) if self.missed_failure < 1 else FOREVER
         failed = fails * inspected
         downtime += interval * self.missed_failure * failed
-        totals = (good, defective, failed, uptime + interval * good, downtime)
-        return Flows(*(np.array([[total, 0.0]]) for total in totals))
+        return Flows.of_endless_cycle(good, defective, failed, uptime + interval * good, downtime)
+
+    def _endless_terms(self, interval: float) -> tuple[Terms, Terms]:
+        """Return short sums over all the intervals of birth, and over all the lags."""
+        intervals = np.array([interval])
+        [good], [defective] = self.good_steps(intervals), self.defective_steps(intervals)
+        born = self._terms(1 - self.false_positive, good, lambda: self.defect.edges / interval)
+        lags = self._terms(self.missed_defect, defective, lambda: self.delay.edges / interval)
+        return born, lags
+
+    def _terms(self, passing: float, count: float, edges: Callable[[], Array] | None) -> Terms:
+        """Return a sum over ``count`` inspections, each of which is passed with some chance.
+
+        The sum is short if the summand is smooth between ``edges()``. With None it has every term.
+        """
+        return each_term(count, passing) if edges is None else few_terms(count, edges, passing)
 
     def lags(self, intervals: Array, count: float) -> Terms:
         """The lags, up to ``count``, at which a defect may still be in service."""
         lags = each_term(min(count, self.defective_steps(intervals).max()), self.missed_defect)
+        return self._drop_negligible(lags, lags.weight, intervals)
+
+    def _drop_negligible(self, lags: Terms, passing: Array, intervals: Array) -> Terms:
+        """Return the lags that a defect may reach, given its chance of ``passing`` so many."""
         if self.missed_defect == 1 or lags.step.size < 4:
             return lags
-        left = lags.weight[1:] * self.delay.lifetime.sf(lags.step[:-1] * intervals.min())
-        return lags.below(1 + int(np.sum(left > NEGLIGIBLE * (1 - self.missed_defect))))
+        left = passing[1:] * self.delay.lifetime.sf(lags.step[:-1] * intervals.min())
+        negligible = NEGLIGIBLE / self.expected_passes(1 - self.missed_defect)
+        return lags.below(1 + int(np.count_nonzero(left > negligible)))
 
     def completed(self, integrals: Array, good: Array, widths: Array) -> Flows:
         """From the integrals, by [fate, …]: add those that stay good, and the missed failures."""
@@ -191,27 +245,33 @@ class Process:
             downtime = downtime + widths * self.missed_failure * previous(failed)
         return Flows(good, defective, failed, uptime + widths * good, downtime)
 
-    def integrate(self, intervals: Array, born: Terms, lags: Terms, pair: Pair) -> Array:
-        """The four fates, by [batch, …, fate, interval], as ``pair`` sums them against births."""
+    def integrate(self, intervals: Array, born: Terms, lags: Terms) -> Factors:
+        """Return births by [batch, row, column], and their fates by [batch, lag, fate, column]."""
         birth = Births(self.defect, intervals, born, lags.step.size)
         fate = Fates(self.delay, intervals, lags, birth)
         # What does not matter beside a probability of 1, or beside the time in an interval.
-        floor = np.full((intervals.size, 4, 1), 10 * NEGLIGIBLE)
-        floor[:, 2, 0] *= np.minimum(intervals, self.defect.mean)
-        floor[:, 3, 0] *= intervals
+        negligible = np.full((intervals.size, 4, 1), 10 * NEGLIGIBLE)
+        negligible[:, UPTIME, 0] *= np.minimum(intervals, self.defect.mean)
+        negligible[:, DOWNTIME, 0] *= intervals
         rough = intervals.size * (birth.rough.size + int(fate.rough.sum()))
         level = float(self.shared_level(intervals.max()))
         if level < math.inf:
             candidates = rules(rows=rough, first_level=int(level))
         else:
             candidates = self.rules(intervals[0], born, lags, intervals[0], rows=rough)
+        return self._settle(birth, fate, candidates, negligible)
+
+    def _settle(
+        self, birth: Births, fate: Fates, candidates: Iterator[Rule], negligible: Array | float
+    ) -> Factors:
+        """Return the finest estimate of the first of some rules that is accurate enough."""
+        rough = birth.rough.size + int(np.count_nonzero(fate.rough))
         for rule in candidates:
-            factors = birth.with_fates(rule, fate)
-            self.spend(factors, rough * rule.left.size)
-            estimates = pair(*factors)
-            if sums_settled(estimates, floor):
+            mass, outcomes = birth.with_fates(rule, fate)
+            self.spend(mass[:, 0], outcomes[:, 0], len(mass) * rough * rule.left.size)
+            if _have_settled(mass, outcomes, birth.tested_rows, negligible):
                 break
-        return np.asarray(estimates[:, 0])
+        return mass[:, 0], outcomes[:, 0]
 
     def rules(
         self,
@@ -229,21 +289,21 @@ class Process:
         sharp_delay = sharp_delay[sharp_delay > 0]
         return rules(sharp_defect % interval / width, sharp_delay % interval / width, rows)
 
-    def spend(self, factors: Factors, values_at_nodes: int, states: int = 1) -> None:
+    def spend(self, mass: Array, fate: Array, values_at_nodes: int, states: int = 1) -> None:
         """Charge the budget for one rule. The prices are measured times, in microseconds."""
-        batch, _, rows, columns = factors[0].shape
-        lags = factors[1].shape[2]
+        batch, rows, columns = mass.shape
+        lags = fate.shape[1]
         pairing = 0.004 * rows * lags if lags <= DIRECT else 0.25 * (rows + lags)
         tabulating = 0.06 * rows + 0.3 * lags
         self.budget.spend(
             700 + 0.15 * values_at_nodes + batch * columns * (states * pairing + tabulating)
         )
 
-    def _over(self, intervals: Array, steps: Terms, count: float) -> Flows:
+    def _flows_by_row(self, intervals: Array, steps: Terms, count: float) -> Flows:
         """The flows by row of ``steps``, as if those rows came one after another."""
         born = steps.below(self.good_steps(intervals).max())
-        pair = partial(convolve, count=steps.step.size)
-        integrals = self.integrate(intervals, born, self.lags(intervals, count), pair)
+        mass, fate = self.integrate(intervals, born, self.lags(intervals, count))
+        integrals = convolve(mass, fate, steps.step.size)
         widths = intervals[:, None]
         good = steps.weight * self.defect.lifetime.sf((steps.step + 1) * widths)
         return self.completed(integrals.swapaxes(0, 1), good, widths)

@@ -53,8 +53,10 @@ def fates(delay: Profile, waited: Array, start: Rows, end: Rows) -> Array:
     spent defective, and the time spent failed after such a failure.
     """
     sf, cdf, alive, dead = delay.curves(waited)
-    span = waited[:, end] - waited[:, start]
+    before = waited[:, start]
+    span = waited[:, end] - before
     sf_before, cdf_before = sf[:, start], cdf[:, start]
+    outcomes = np.empty((*span.shape[:2], 4, span.shape[2]))
     uptime = alive[:, end] - alive[:, start]
     # Each difference is taken in the tail where it does not cancel.
     young = cdf_before < 0.5
@@ -62,13 +64,15 @@ def fates(delay: Profile, waited: Array, start: Rows, end: Rows) -> Array:
     downtime = np.where(
         young, dead[:, end] - dead[:, start] - span * cdf_before, span * sf_before - uptime
     )
-    brief = span < _BRIEF * waited[:, start]
+    brief = span < _BRIEF * before
     if brief.any():  # the corrected trapezium rule is then exact
         density = finite_density(delay.lifetime, waited)
         bend = span * span * (density[:, end] - density[:, start]) / 12
         uptime = np.where(brief, span * (sf_before + sf[:, end]) / 2 + bend, uptime)
         downtime = np.where(brief, span * fails / 2 - bend, downtime)
-    return np.stack([sf[:, end], fails, uptime, downtime], axis=2)
+    for kind, values in enumerate((sf[:, end], fails, uptime, downtime)):
+        outcomes[:, :, kind] = values
+    return outcomes
 
 
 def fates_from_birth(delay: Profile, later: Array, left: Array, right: Array) -> Array:

@@ -57,12 +57,20 @@ class Search:
     longest: float
     floor: Callable[[Array], Array]
 
+    @property
+    def smooth_width(self) -> float:
+        """The width of the narrowest lifetime in log time. No feature of the cost is narrower."""
+        # As the interval grows, inspections sweep over each peak of a density and make a dip.
+        return 1 / max(lifetime.sharpness for lifetime in self.lifetimes)
+
+    @property
+    def step(self) -> float:
+        """The step of the grid, in log time."""
+        return min(_LONGEST_STEP, _STEP_IN_WIDTHS * self.smooth_width)
+
     @cached_property
     def grid(self) -> Array:
-        # As the interval grows, inspections sweep over each peak of a density and make a dip.
-        # Those dips are as wide, in log time, as the peak.
-        sharpest = max(self.lifetimes, key=lambda lifetime: lifetime.sharpness)
-        step = min(_LONGEST_STEP, _STEP_IN_WIDTHS / sharpest.sharpness)
+        sharpest, step = max(self.lifetimes, key=lambda lifetime: lifetime.sharpness), self.step
         shortest = _SHORTEST * self.lifetimes[0].mean
         if np.log(self.longest / shortest) / step > _MAX_GRID:
             raise NumericalLimitError(

@@ -13,8 +13,7 @@ from analysis.lifetimes.profile import finite_density
 from analysis.numerics.convolution import carry, previous
 from analysis.numerics.quadrature import Rule, rules, settled
 from analysis.numerics.summation import NEGLIGIBLE, decay_steps
-from analysis.solvers.accounts import Accounts, Totals
-from analysis.solvers.cycles import Cycles
+from analysis.solvers.cycles import CostModel, Cycles, Totals
 from analysis.solvers.forward import Flows, Process
 from analysis.solvers.integrands import births, fates_from_birth
 
@@ -45,7 +44,7 @@ def _passing(process: Process, count: int) -> tuple[Array, Array]:
 
 def totals_at(cycles: Cycles, ages: Array) -> Totals:
     """Those of one cycle, with replacement at the last of the ``ages``."""
-    totals = cycles.accounts.totals(_flows(cycles.process, ages))
+    totals = cycles.costs.totals(_flows(cycles.process, ages))
     return Totals(*(total[-1:] for total in totals))
 
 
@@ -78,7 +77,7 @@ def cost_and_slope(cycles: Cycles, ages: Array, rule: Rule) -> tuple[float, Arra
     Each flow has a worth: what a unit of it adds to the cost per unit time. The slope is the worth
     of what changes when an inspection is put off a moment.
     """
-    process, accounts = cycles.process, cycles.accounts
+    process, costs = cycles.process, cycles.costs
     count = ages.size
     starts = previous(ages)
     widths = ages - starts
@@ -101,9 +100,9 @@ def cost_and_slope(cycles: Cycles, ages: Array, rule: Rule) -> tuple[float, Arra
     integrals = np.array([by_inspection(fate[:, :, kind]) for kind in range(4)])
     good = if_good * process.defect.lifetime.sf(ages)
     flows = process.completed(integrals, good, widths)
-    totals = accounts.totals(flows)
-    cost_rate = float(accounts.rates(totals)[0, -1])
-    worth = _worth(accounts, cost_rate, totals.length[-1], count)
+    totals = costs.totals(flows)
+    cost_rate = float(costs.rates(totals)[0, -1])
+    worth = _worth(costs, cost_rate, totals.length[-1], count)
 
     # A failure that is missed has the worth of every interval that it then lasts.
     missed = process.missed_failure
@@ -142,15 +141,15 @@ def _lags_that_steer(process: Process, ages: Array, if_defective: Array) -> int:
     return if_defective.size
 
 
-def _worth(accounts: Accounts, cost_rate: float, length: float, count: int) -> Flows:
+def _worth(costs: CostModel, cost_rate: float, length: float, count: int) -> Flows:
     """What a unit of each flow, in each of ``count`` intervals, adds to the cost per unit time.
 
-    The accounts are linear, and treat every interval but the last alike.
+    The costs are linear, and treat every interval but the last alike.
     """
     kinds = len(Flows._fields)
     units = np.eye(2 * kinds).reshape(2 * kinds, kinds, 2)
-    totals = accounts.totals(Flows(*units.swapaxes(0, 1)))
-    added = accounts.cost(totals) - accounts.replacement_cost - cost_rate * totals.length
+    totals = costs.totals(Flows(*units.swapaxes(0, 1)))
+    added = costs.cost(totals) - costs.replacement_cost - cost_rate * totals.length
     earlier_and_last = added[:, -1].reshape(kinds, 2) / length
     return Flows(*np.repeat(earlier_and_last, [count - 1, 1], axis=1))
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 
-from analysis.numerics.interpolation import tabulated
+from analysis.numerics.interpolation import tabulate
 from tests.systems import random_critical, random_protection
 
 
@@ -32,5 +32,5 @@ def test_only_what_is_smooth_and_positive_is_interpolated(function, most_calls):
         asked.extend(points)
         return function(points)
 
-    assert tabulated(counted, x, 0.5) == pytest.approx(function(x), rel=1e-11)
+    assert tabulate(counted, x, 0.5) == pytest.approx(function(x), rel=1e-11)
     assert len(asked) <= most_calls

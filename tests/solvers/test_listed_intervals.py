@@ -7,7 +7,31 @@ import numpy as np
 import pytest
 
 import analysis as an
-from tests.systems import CONTACTOR, random_critical, random_protection
+from tests.systems import CONTACTOR, from_a_plant, random_critical, random_protection
+
+
+def best_or_nearest(system, **options):
+    try:
+        return system.optimize(**options)
+    except an.TargetError as error:
+        return error.best
+
+
+@pytest.mark.parametrize("model", [an.CriticalSystem, an.ProtectionSystem])
+@pytest.mark.parametrize("seed", range(6))
+def test_a_list_of_intervals_gives_the_best_of_each_alone(model, seed):
+    system, intervals = from_a_plant(model, seed), [365, 1, 7, 30, 91]
+    held = {"replace_after": [None, None, 4][seed % 3]}
+    alone = [system.optimize(interval=interval, **held) for interval in intervals]
+    best = system.optimize(interval=intervals, **held)
+    assert best == min(alone, key=lambda result: result.cost_rate)
+
+    [kind] = system.targets
+    for result in (alone[0], alone[3]):
+        held[kind.name] = result.measures[system.risk.name]
+        each = [best_or_nearest(system, interval=interval, **held) for interval in intervals]
+        expected = system.best_of(each, system.target_among(held))
+        assert system.optimize(interval=intervals, **held) == expected
 
 
 def every_multiple(system, steps, last):

@@ -15,8 +15,8 @@ from analysis.core import progress
 from analysis.models.catalogue import MODELS
 from analysis.planning.policies import evaluate_in
 from analysis.solvers import factors, policies
-from analysis.solvers.deferred import MAX_POSTPONED
 from analysis.solvers.floors import cost_floor
+from analysis.solvers.postponement import MAX_POSTPONED
 from tests.systems import VALVE, log_uniform
 
 REFUSALS = ("must be", "limit", "no best", "do not settle")

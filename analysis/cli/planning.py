@@ -7,7 +7,7 @@ from pathlib import Path
 
 from analysis.cli.arguments import add_table_arguments
 from analysis.core import checks
-from analysis.core.notices import Notice, NoticeError
+from analysis.core.notices import NoticeError
 from analysis.core.progress import Reporter, is_watched
 from analysis.display import plans
 from analysis.inputs.options import ReadOptions
@@ -41,7 +41,7 @@ def plan_register(options: Namespace, reporter: Reporter) -> int:
     check_writable(out.parent)
     if out.is_dir() or (out.exists() and options.table.exists() and out.samefile(options.table)):
         words = f"--out must be a file other than the register, not {out}"
-        raise NoticeError(Notice("bad-output", words))
+        raise NoticeError.of("bad-output", words)
 
     register = read_register(options.table, ReadOptions.among(options))
     unit = f" Results are in {register.unit}." if register.unit else ""

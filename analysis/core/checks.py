@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from analysis.core.errors import NumericalLimitError
-from analysis.core.notices import Name, Notice, NoticeError
+from analysis.core.notices import Name, NoticeError
 from analysis.core.types import Array, Seed
 
 T = TypeVar("T")
@@ -33,20 +33,25 @@ def refusal(name: str, value: object, *allowed: str, code: str = "not-allowed") 
         shown = shown.removesuffix(".0")
     if len(shown) > 80:
         shown = shown[:77] + "..."
-    words = (Name(name), " must be ", *allowed, f", not {shown}")
-    return NoticeError(Notice(code, words, field=name))
+    return NoticeError.of(code, Name(name), " must be ", *allowed, f", not {shown}", field=name)
 
 
 def missing(name: str, remedy: str = "") -> NoticeError:
     """Return the error for a value that is needed and was not given."""
-    return NoticeError(Notice("missing", (Name(name), " must be given"), field=name, remedy=remedy))
+    return NoticeError.of("missing", Name(name), " must be given", field=name, remedy=remedy)
+
+
+def not_taken(model: object, name: str) -> NoticeError:
+    """Return the error for a target, or a part of a policy, that a model does not have."""
+    words = (f"a {type(model).__name__} takes no ", Name(name))
+    return NoticeError.of("not-taken", *words, field=name)
 
 
 def too_many(name: str, count: float, limit: float) -> NumericalLimitError:
     """Return the error for a count that is past a limit on work."""
     shown = f"{count:,.0f}" if count < 1e15 else f"{count:g}"
     words = (Name(name), f": {shown} is too many. The limit is {limit:,.0f}")
-    return NumericalLimitError(Notice("too-many", words, field=name))
+    return NumericalLimitError.of("too-many", *words, field=name)
 
 
 def suggestion(

@@ -93,7 +93,7 @@ def collect_faults(register: Register, plans: Sequence[Planned]) -> NoticeError 
         return None
     lines = [f"rows with an error: {len(rows):,} of {len(plans):,}."]
     for asset, each in rows[:_MOST_FAULTS]:
-        lines.append(f"  {asset.locate(Notice('bad-row', _join(each.faults)))}")
+        lines.append(f"  {asset.place}: {_join(each.faults)}")
     if len(rows) > _MOST_FAULTS:
         lines.append(f"  and {len(rows) - _MOST_FAULTS:,} more: see the plan's column error")
     error = NoticeError("\n".join(lines))

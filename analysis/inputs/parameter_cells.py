@@ -86,7 +86,7 @@ def read_cell(cell: object, kind: str, heading: str, marks: Sequence[str]) -> tu
     if kind == TEXT or isinstance(cell, bool) or text.lower() in cells.BLANK:
         return cell, text
     if isinstance(cell, Unsaved) or text.startswith("="):
-        raise NoticeError(Notice("unsaved-formula", UNSAVED))
+        raise NoticeError.of("unsaved-formula", UNSAVED)
     if queried := re.search(rf"({_AMBIGUOUS})\?", text):
         raise NoticeError(_ask_decimal_mark(queried[1], is_in_lifetime="=" in text))
     if not isinstance(cell, str):
@@ -146,7 +146,7 @@ def _parse_list(cell: object, marks: Sequence[str]) -> tuple[float, ...]:
     is_plausible = not is_doubtful or (len(items) > 1 and numbers == sorted(numbers))
     if not items or len(numbers) < len(items) or not is_plausible:
         words = f"write numbers with spaces between them, such as 30 91 182, not {text[:40]!r}"
-        raise NoticeError(Notice("not-a-list", words))
+        raise NoticeError.of("not-a-list", words)
     return tuple(numbers)
 
 

@@ -55,7 +55,7 @@ class Scale:
         ratio = units.ratio(self.unit, unit)
         if ratio is None:
             words = f"column {self.heading!r} cannot be converted to {unit}"
-            raise NoticeError(Notice("other-unit", words, column=self.heading))
+            raise NoticeError.of("other-unit", words, column=self.heading)
         return ratio**self.power
 
     def convert(self, name: str, value: object, unit: str) -> object:
@@ -198,7 +198,7 @@ def square(table: Table) -> tuple[Table, set[int]]:
     width = max(_filled_length(table.headings), *map(_filled_length, rows))
     if width > MAX_COLUMNS:
         words = f"{table.name} has more than the limit of {MAX_COLUMNS:,} columns"
-        raise NoticeError(Notice("too-large", words))
+        raise NoticeError.of("too-large", words)
     headings = (table.headings + [""] * width)[:width]
     rows = [(row + [""] * width)[:width] for row in rows]
     return replace(table, headings=headings, rows=rows), strays
@@ -237,4 +237,4 @@ def _refuse_mixed_money(table: Table, costs: list[Column]) -> None:
         if len(found) > 1:
             named = " and ".join(found.values())
             words = f"{table.name}: {named} are in different units: give all costs in one"
-            raise NoticeError(Notice("mixed-money", words))
+            raise NoticeError.of("mixed-money", words)

@@ -5,18 +5,18 @@ import math
 import re
 import unicodedata
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import KW_ONLY, dataclass, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from analysis.core import checks
 from analysis.core.checks import Check
-from analysis.core.notices import Notice, NoticeError
+from analysis.core.notices import NoticeError
 from analysis.lifetimes import Lifetime
 from analysis.lifetimes.foreign import with_finite_mean
 from analysis.models.base import is_list
 from analysis.models.catalogue import MODELS
-from analysis.models.quantities import Quantity, Section, label_from
+from analysis.models.quantities import Named, Quantity, Section, suggest_among
 
 lifetime = with_finite_mean
 _TRUTH = {"true": True, "yes": True, "false": False, "no": False}
@@ -25,7 +25,7 @@ _INFINITY = {"inf", ".inf", "infinity", "math.inf", "∞"}
 
 
 @dataclass(frozen=True)
-class Parameter:
+class Parameter(Named):
     """An input of a chapter. One that a model declares is made by `declared` or `Parameter.of`.
 
     Parameters
@@ -42,21 +42,12 @@ class Parameter:
         If the value is a mapping of names to groups: the parameters of a group.
     """
 
-    name: str
     default: object
     read: Check
     unit: str
     meaning: str
     bears_on: tuple[str, ...] = ("",)
     each: tuple["Parameter", ...] = ()
-    _: KW_ONLY
-    label: str = ""
-    section: Section = Section.EQUIPMENT
-    also_called: tuple[str, ...] = ()
-
-    def __post_init__(self) -> None:
-        if not self.label:
-            object.__setattr__(self, "label", label_from(self.name))
 
     @classmethod
     def of(cls, quantity: Quantity, default: object = None, **changes: Any) -> "Parameter":
@@ -127,10 +118,10 @@ def _with_group_values(
         if not group:
             example = next(iter(parameter.group_fields(groups)))
             words = f"{key[:60]!r} must name a group and its parameter, as in {example}"
-            raise NoticeError(Notice("unknown-parameter", words, field=key))
+            raise NoticeError.of("unknown-parameter", words, field=key)
         if group not in changed:
             words = f"{key[:60]!r} names no group: {checks.suggestion(group, changed)}"
-            raise NoticeError(Notice("unknown-group", words, field=key))
+            raise NoticeError.of("unknown-group", words, field=key)
         if part not in {each.name for each in parameter.each}:
             notice = unknown_parameter(part, parameter.each).notice
             raise NoticeError(replace(notice.prefixed(f"group {group!r}: "), field=key))
@@ -138,12 +129,10 @@ def _with_group_values(
     return parameter.read(parameter.name, changed)
 
 
-def unknown_parameter(name: str, known: Iterable[Parameter | Quantity]) -> NoticeError:
+def unknown_parameter(name: str, known: Iterable[Named]) -> NoticeError:
     """Return the error for a name that is not known, with the name that was probably meant."""
-    also_called = {each.name: each.also_called for each in known}
-    advice = checks.suggestion(name, also_called.keys(), also_called)
-    words = f"unknown parameter {name[:60]!r}: {advice}"
-    return NoticeError(Notice("unknown-parameter", words, field=name))
+    words = f"unknown parameter {name[:60]!r}: {suggest_among(name, known)}"
+    return NoticeError.of("unknown-parameter", words, field=name)
 
 
 def plain(value: Any) -> Any:
@@ -269,7 +258,7 @@ def listed_numbers(text: str, name: str | None = None) -> list[str]:
     items = [item for item in re.split(r",? +|[;\t\n]", text.strip(" []()")) if item]
     if any(re.fullmatch(r"0\d\d", item) for item in items):
         words = f"write {text[:40]!r} with spaces between its numbers, and none in one"
-        raise NoticeError(Notice("space-in-number", words, field=name))
+        raise NoticeError.of("space-in-number", words, field=name)
     return items
 
 

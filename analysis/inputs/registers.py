@@ -43,10 +43,14 @@ class Asset:
     faults: tuple[Notice, ...] = ()
     warnings: tuple[Notice, ...] = ()
 
+    @property
+    def place(self) -> str:
+        """The row and the tag, in words."""
+        return f"row {self.row} ({self.tag[:40]})" if self.tag else f"row {self.row}"
+
     def locate(self, notice: Notice) -> Notice:
         """Return a notice on this asset with its row and tag before its words."""
-        place = f"row {self.row} ({self.tag[:40]})" if self.tag else f"row {self.row}"
-        return replace(notice.prefixed(f"{place}: "), row=self.row)
+        return replace(notice.prefixed(f"{self.place}: "), row=self.row)
 
 
 @dataclass(frozen=True)
@@ -107,15 +111,12 @@ def read_register(source: TableSource, options: ReadOptions) -> Register:
         *(_warn_of_copied_numbers(parsed) if presumed and not options.decimal else []),
         *names.check_unused(unused, absent),
     ]
-    tags = _find_tags(table, kinds)
+    tagged = zip(parsed.rows, _find_tags(table, kinds), strict=True)
     return Register(
         name=table.name,
         headings=table.headings,
         rows=[row.cells for row in parsed.rows],
-        assets=[
-            _read_asset(row, tag, parsed, wanted, unit)
-            for row, tag in zip(parsed.rows, tags, strict=True)
-        ],
+        assets=[_read_asset(row, tag, parsed, wanted, unit) for row, tag in tagged],
         unit=unit,
         how=parsed.how,
         notices=tuple(notices),
@@ -170,7 +171,7 @@ def _rename_columns(table: Table, renames: Pairs) -> Table:
     for name, heading in renames:
         if name not in known:
             words = (Name("columns"), f" has no name {name!r}: {checks.suggestion(name, known)}")
-            raise NoticeError(Notice("unknown-role", words, field="columns"))
+            raise NoticeError.of("unknown-role", *words, field="columns")
         for column in table.columns_named(heading):
             unit = re.findall(units.BRACKETS + "|%", column.heading)
             renamed = [names.NOT_USED, column.heading] if name == IGNORE else [name, *unit]
@@ -195,7 +196,7 @@ def _find_model_column(table: Table) -> int:
     likely = [column for column in table.columns if _find_models(table, column.index)]
     fixes = [column.fix("model", f"Read {column.name} as the model") for column in likely]
     words = f"{table.name} needs a column model, with one of {', '.join(MODELS)}"
-    raise NoticeError(Notice("missing-column", words, field="columns", fixes=tuple(fixes)))
+    raise NoticeError.of("missing-column", words, field="columns", fixes=tuple(fixes))
 
 
 def _find_repeated(table: Table, wanted: Iterable[str]) -> list[Notice]:

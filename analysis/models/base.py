@@ -11,7 +11,7 @@ import numpy as np
 
 from analysis.core import checks
 from analysis.core.errors import NumericalLimitError
-from analysis.core.notices import Name, Notice, NoticeError
+from analysis.core.notices import Name, NoticeError
 from analysis.core.progress import with_progress
 from analysis.lifetimes import Lifetime
 from analysis.lifetimes.profile import Profile, profile
@@ -21,6 +21,7 @@ from analysis.models.quantities import (
     Quantity,
     declare,
     declared_in,
+    suggest_among,
     with_parameters_section,
 )
 from analysis.models.results import Policy, Result
@@ -64,7 +65,7 @@ class Subclassable:
                 f"Write its own {search} too, as 'Adding a model' in the manual shows. Or list the "
                 "policies to compare, by giving every part of the policy to optimize or sweep"
             )
-            raise NoticeError(Notice("overridden-model", words, remedy=remedy))
+            raise NoticeError.of("overridden-model", words, remedy=remedy)
 
 
 @dataclass_transform(kw_only_default=True, frozen_default=True, field_specifiers=(declare,))
@@ -325,11 +326,10 @@ class Model(Subclassable, ABC):
             if value is None or not name.startswith(("min_", "max_")):
                 continue
             if name not in taken:
-                words = ("this model takes no ", Name(name))
-                raise NoticeError(Notice("not-taken", words, field=name))
+                raise checks.not_taken(self, name)
             if found:
-                pieces = ("give ", Name(found.name), " or ", Name(name), ", not both")
-                raise NoticeError(Notice("give-one", pieces, field=name))
+                words = ("give ", Name(found.name), " or ", Name(name), ", not both")
+                raise NoticeError.of("give-one", *words, field=name)
             found = Target(name, taken[name].check(name, value))
         return found
 
@@ -438,7 +438,7 @@ class Model(Subclassable, ABC):
         if (count := math.prod(map(len, choices.values()))) > MAX_POLICIES:
             longest = max(choices, key=lambda name: len(choices[name]))
             words = f"the lists make {count:,} policies: the limit is {MAX_POLICIES:,}"
-            raise NumericalLimitError(Notice("too-many", words, field=longest))
+            raise NumericalLimitError.of("too-many", words, field=longest)
         return choices
 
     def _profile(self, name: str | None = None) -> Profile:
@@ -488,9 +488,8 @@ def _combinations(choices: Mapping[str, list[Any]]) -> Iterable[Policy]:
 
 def unknown_part(name: str, parts: Iterable[Quantity]) -> NoticeError:
     """Return the error for a name that is no part of a policy."""
-    also_called = {part.name: part.also_called for part in parts}
-    advice = checks.suggestion(name, also_called.keys(), also_called)
-    return NoticeError(Notice("unknown-part", f"the policy has no {name}: {advice}", field=name))
+    words = f"the policy has no {name}: {suggest_among(name, parts)}"
+    return NoticeError.of("unknown-part", words, field=name)
 
 
 def when_to_inspect(interval: object, **schedule: object) -> None:
@@ -498,7 +497,7 @@ def when_to_inspect(interval: object, **schedule: object) -> None:
     [(name, times)] = schedule.items()
     if (interval is None) == (times is None):
         words = ("give either ", Name("interval"), " or ", Name(name))
-        raise NoticeError(Notice("give-one", words, field="interval"))
+        raise NoticeError.of("give-one", *words, field="interval")
 
 
 def checked_interval(interval: object, can_watch: Callable[[], bool]) -> float:

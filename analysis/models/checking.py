@@ -129,11 +129,10 @@ class CheckingSchedule(Model):
         else:
             inspections, downtime, lost_life = self._checks.expectations(np.array(listed))
         waiting = self.downtime_cost * downtime if self.downtime_cost else 0.0
+        cost = self.inspection_cost * inspections + waiting + self.lost_life_cost * lost_life
         return CheckingResult(
             times=listed,
-            cycle_cost=self.inspection_cost * inspections
-            + waiting
-            + self.lost_life_cost * lost_life,
+            cycle_cost=cost,
             inspections=inspections,
             downtime=downtime,
             lost_life=lost_life,

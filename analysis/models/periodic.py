@@ -10,7 +10,6 @@ import numpy as np
 
 from analysis.core import checks
 from analysis.core.errors import NumericalLimitError
-from analysis.core.notices import Notice
 from analysis.core.types import Array, Held, Seed
 from analysis.lifetimes import LifetimeLike
 from analysis.models import quantities as q
@@ -229,7 +228,7 @@ class PeriodicChecks(Model):
         best = min([*candidates, grid[0]], key=rank)
         if best == grid[0] and rank(best)[0] == 0:
             words = f"there is no best interval: shorter ones are still better at {best:.3g}"
-            raise NumericalLimitError(Notice("no-best-interval", words))
+            raise NumericalLimitError.of("no-best-interval", words)
         return best
 
     def _best_interval(self, objective: Objective, target: Target | None) -> float:

@@ -31,13 +31,41 @@ class Section(StrEnum):
     MORE = "More options"
 
 
-def label_from(name: str) -> str:
-    """Return the label of a parameter that declares none: its name, in words."""
-    return name.replace("_", " ").capitalize()
+@dataclass(frozen=True)
+class Named:
+    """A value that a user gives or is shown, with the names that it goes by.
+
+    Parameters
+    ----------
+    name
+        The name in Python, on the command line and in files.
+    label
+        What a form calls the value. By default this is the name, in words.
+    section
+        Where a form puts the value.
+    also_called
+        The trade's other names. They are offered in a "did you mean", and are never read.
+    """
+
+    name: str
+    _: KW_ONLY
+    label: str = ""
+    section: Section = Section.EQUIPMENT
+    also_called: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        if not self.label:
+            object.__setattr__(self, "label", self.name.replace("_", " ").capitalize())
+
+
+def suggest_among(name: str, known: Iterable[Named]) -> str:
+    """Return the known name that an unknown one probably means, as a question, or else them all."""
+    also_called = {each.name: each.also_called for each in known}
+    return checks.suggestion(name, also_called.keys(), also_called)
 
 
 @dataclass(frozen=True)
-class Quantity:
+class Quantity(Named):
     """A model's parameter, a part of its policy, a target or a measure.
 
     Parameters
@@ -64,21 +92,12 @@ class Quantity:
         The trade's other names. They are offered in a "did you mean", and are never read.
     """
 
-    name: str
     unit: str
     meaning: str
     check: Check = checks.non_negative
     form: Form = "number"
     options: tuple[str, ...] = ()
     is_optional: bool = False
-    _: KW_ONLY
-    label: str = ""
-    section: Section = Section.EQUIPMENT
-    also_called: tuple[str, ...] = ()
-
-    def __post_init__(self) -> None:
-        if not self.label:
-            object.__setattr__(self, "label", label_from(self.name))
 
     @property
     def allowed(self) -> str:

@@ -1,13 +1,14 @@
 """One asset's case, and the advice on it. The register, the report and the form all show this."""
 
 import math
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from analysis.core import checks
 from analysis.core.errors import NumericalLimitError, TargetError
-from analysis.core.notices import Name, Notice, NoticeError, notices_of
+from analysis.core.errors import renaming as renaming  # BRIDGE
+from analysis.core.notices import Name, Notice, NoticeError
 from analysis.core.records import FrozenMap
 from analysis.inputs.register_headings import ALLOWED, CURRENT, HOLD
 from analysis.models.base import Model, is_list
@@ -19,8 +20,6 @@ from analysis.planning.policies import allowed_list
 from analysis.planning.rounding import rounded
 
 TODAY_MISSES_TARGET = "today-misses-target"
-TARGET_OUT_OF_REACH = "target-out-of-reach"
-TARGET_NEEDS_OTHER_INTERVAL = "target-needs-other-interval"
 CAVEAT = "caveat"
 
 _HEAVY_TAIL = 100
@@ -55,7 +54,7 @@ class Case:
     def __post_init__(self) -> None:
         if self.allowed_intervals is not None and "interval" in self.held:
             words = ("give ", Name(ALLOWED), ", or hold the interval, but not both")
-            raise NoticeError(Notice("conflict", words, field=ALLOWED))
+            raise NoticeError.of("conflict", *words, field=ALLOWED)
         object.__setattr__(self, "held", FrozenMap(self.held))
         if self.today is not None:
             object.__setattr__(self, "today", FrozenMap(self.today))
@@ -134,10 +133,6 @@ class Case:
         listed = self._search(self.options | {"interval": self.allowed_intervals})
         return self._try_replacement_alone(listed, self.allowed_intervals)
 
-    def with_system(self, system: Model) -> "Case":
-        """Return the same question about another system, such as one with a refitted lifetime."""
-        return replace(self, system=system)
-
     def at_any_interval(self) -> "Case":
         """Return this case with no calendar, and with the interval not held."""
         held = {name: value for name, value in self.held.items() if name != "interval"}
@@ -185,8 +180,7 @@ class Case:
                 "by a few items that last almost for ever, and no best interval can be found. Plan "
                 "for a constant risk instead, with an exponential lifetime"
             )
-            notice = Notice("heavy-tail", words, field=self.system.fitted)
-            raise NumericalLimitError(notice) from None
+            raise NumericalLimitError.of("heavy-tail", words, field=self.system.fitted) from None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -271,15 +265,14 @@ class Advice:
 
     def _missed(self, target: Target) -> Notice:
         named = (Name(target.name), f" of {target.value:.12g} cannot be met")
-        reached = self.best.measures[target.measure]
-        shown = f"{reached:.8g}"
+        shown = f"{self.best.measures[target.measure]:.8g}"
         if target.is_minimum and shown == "1":
             shown = "just short of 1"
         nearest = f"The nearest policy’s {target.measure.replace('_', ' ')} is {shown}."
         if obstacle := self.system.obstacle(self.best):
             nearest += f" {obstacle}."
         if not target.is_met_by(self.unrounded):
-            return Notice(TARGET_OUT_OF_REACH, (*named, f". {nearest}"), field=target.name)
+            return Notice("target-out-of-reach", (*named, f". {nearest}"), field=target.name)
         other = self.advised_at_any_interval
         count = other.settings.get("replace_after", math.inf)
         replacing = f", with replacement after {count} of them," if count < math.inf else ""
@@ -289,7 +282,7 @@ class Advice:
             f"{replacing} would meet it.",
         )
         about = ALLOWED if self.case.allowed_intervals else HOLD + "interval"
-        return Notice(TARGET_NEEDS_OTHER_INTERVAL, words, field=about)
+        return Notice("target-needs-other-interval", words, field=about)
 
 
 def advise(case: Case) -> Advice:
@@ -330,30 +323,5 @@ def _policy_parts(system: Model, values: Mapping[str, Any], prefix: str) -> dict
         if name in parts:
             policy[parts[name].name] = parts[name].check(name, value)
         elif name.startswith(prefix):
-            words = (f"a {type(system).__name__} takes no ", Name(name))
-            raise NoticeError(Notice("not-taken", words, field=name))
+            raise checks.not_taken(system, name)
     return policy
-
-
-@contextmanager
-def renaming(names: Mapping[str, str], otherwise: str | None = None) -> Iterator[None]:
-    """Make an error speak of each parameter by the new name that ``names`` gives it.
-
-    An error that concerns no field is laid at the field ``otherwise``, if that is given.
-    """
-
-    def renamed(notice: Notice) -> Notice:
-        if notice.field is None and otherwise is not None:
-            return replace(notice.prefixed(Name(otherwise), ": "), field=otherwise)
-        pieces = (notice.words,) if isinstance(notice.words, str) else notice.words
-        words = tuple(Name(names.get(p, p)) if isinstance(p, Name) else p for p in pieces)
-        return replace(notice, words=words, field=names.get(notice.field or "", notice.field))
-
-    try:
-        yield
-    except (ValueError, ArithmeticError) as error:
-        notices = notices_of(error)
-        if otherwise is None and not any(notice.field in names for notice in notices):
-            raise
-        kind = NumericalLimitError if isinstance(error, NumericalLimitError) else NoticeError
-        raise kind(*map(renamed, notices)) from None

@@ -5,7 +5,6 @@ from collections.abc import Callable
 
 from analysis.core import checks
 from analysis.core.errors import TargetError
-from analysis.core.notices import Name, Notice, NoticeError
 from analysis.models.base import Model
 from analysis.models.results import Result
 from analysis.models.targets import Target
@@ -64,17 +63,15 @@ def near_optimal(
     [91.0, 93.4]
     """
     check_system(system, best)
-    ceiling = system.loss(best) * (1 + checks.positive("within", within))
+    within = checks.positive("within", within)
     if unknown := sorted(other_targets.keys() - {target.name for target in system.targets}):
-        words = (f"a {type(system).__name__} takes no ", Name(unknown[0]))
-        raise NoticeError(Notice("not-taken", words, field=unknown[0]))
+        raise checks.not_taken(system, unknown[0])
     targets = {"min_availability": min_availability, "max_failure_rate": max_failure_rate}
     target = system.target_among(targets | other_targets)
-    interval = best.first_inspection
     if target and not target.is_met_by(best):
-        raise TargetError(
-            f"best misses {target.name}={target.value:g}: give optimize the same target", best
-        )
+        words = f"best misses {target.name}={target.value:g}: give optimize the same target"
+        raise TargetError(words, best)
+    interval, ceiling = best.first_inspection, system.loss(best) * (1 + within)
     if not best.has_interval:
         return interval, interval
 

@@ -91,7 +91,7 @@ def vary_inputs(
     for parameter in with_progress(assumed, len(assumed), "inputs"):
         with suppress(ValueError):  # the new value is not allowed, or is past a limit
             systems = [_multiply(system, parameter, each, fit) for each in (1 / factor, factor)]
-            cases = [case.with_system(each) for each in systems]
+            cases = [replace(case, system=each) for each in systems]
             found.append(_compare(parameter.name, best, cases))
     return tuple(sorted(found, key=lambda each: -round(each.regret, 7)))
 

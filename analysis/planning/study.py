@@ -9,15 +9,15 @@ from numbers import Real
 from typing import Any, TypeAlias
 
 from analysis.core import checks
-from analysis.core.errors import NumericalLimitError
-from analysis.core.notices import Name, Notice, NoticeError, sentences
+from analysis.core.errors import NumericalLimitError, renaming
+from analysis.core.notices import Name, NoticeError, sentences
 from analysis.core.records import brief_text, html_table, in_use
 from analysis.core.types import Seed
 from analysis.fitting.estimate import Estimate
 from analysis.inputs.register_headings import CURRENT, HOLD
 from analysis.models.base import Model
 from analysis.models.results import Result
-from analysis.planning.case import Advice, Case, advise, renaming
+from analysis.planning.case import Advice, Case, advise
 from analysis.planning.policies import allowed_list, check_system
 from analysis.planning.rounding import near_optimal, rounded_inwards
 from analysis.planning.sensitivity import Sensitivity, vary_inputs, vary_target
@@ -214,7 +214,8 @@ def study_case(
     if fit is not None:
         if not isinstance(fit, Estimate):
             raise checks.refusal("fit", fit, "what fit or fit_inspections returns, or None")
-        given, case = case.system, case.with_system(fit.apply_to(case.system))
+        given = case.system
+        case = replace(case, system=fit.apply_to(given))
         warnings += [*fit.warnings, *_warn_of_replaced_inputs(given, case.system)]
         if fit._records_are == "lives" and given.fitted == "defect":
             warnings.append(RECORDS_ARE_OF_DEFECTS)
@@ -277,7 +278,7 @@ def _check_held(system: Model, parts: Mapping[str, Any]) -> dict[str, Any]:
         if name in schedules:
             words = (Name(name), " is a whole policy, so holding it leaves nothing to choose")
             remedy = f"To compare it with the best policy, give today={{{name!r}: [...]}}"
-            raise NoticeError(Notice("cannot-hold", words, field=name, remedy=remedy))
+            raise NoticeError.of("cannot-hold", *words, field=name, remedy=remedy)
         held[name] = tuple(values) if len(values) > 1 else values[0]
     return held
 
@@ -302,13 +303,10 @@ def _with_today(case: Case, today: PolicyLike) -> Case:
 
 def _find_room(advice: Advice, within: float) -> tuple[float, float] | None:
     best, target = advice.unrounded, advice.target
-    if not best.has_interval:
+    if not best.has_interval or (target and not target.is_met_by(best)):
         return None
-    if target is None:
-        return near_optimal(advice.system, best, within)
-    if not target.is_met_by(best):
-        return None
-    return near_optimal(advice.system, best, within, **{target.name: target.value})
+    limit = {target.name: target.value} if target else {}
+    return near_optimal(advice.system, best, within, **limit)
 
 
 def _resample(

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -125,9 +125,9 @@ def measure_uncertainty(
     """Return the `policy_uncertainty` of a case whose best policy is known."""
     optima, held_optima = [], []
     optimize = partial(_optimize_refit, case, best)
-    for found in parallel_map(optimize, systems, jobs, scheduler, "refits"):
-        optima.append(found.free)
-        held_optima.append(found.held)
+    for optimum, held_optimum in parallel_map(optimize, systems, jobs, scheduler, "refits"):
+        optima.append(optimum)
+        held_optima.append(held_optimum)
         if progress:
             progress(len(optima))
 
@@ -175,18 +175,13 @@ def refit_systems(system: Model, lifetimes: Bootstrap | Iterable[LifetimeLike]) 
     return refits
 
 
-class _Optima(NamedTuple):
-    free: Result
-    held: Result
-    """The best interval, with the rest of the advised policy."""
-
-
-def _optimize_refit(case: Case, advised: Result, refit: Model) -> _Optima:
-    case = case.with_system(refit)
+def _optimize_refit(case: Case, advised: Result, refit: Model) -> tuple[Result, Result]:
+    """Return a refit's best policy, and its best interval with the rest of the advised policy."""
+    case = replace(case, system=refit)
     optimum = case.optimize()
     if optimum.settings == advised.settings:
-        return _Optima(optimum, optimum)
-    return _Optima(optimum, replace(case, held={**case.held, **advised.settings}).optimize())
+        return optimum, optimum
+    return optimum, replace(case, held={**case.held, **advised.settings}).optimize()
 
 
 def _regret_quantile(level: float, losses: Iterable[float], least: Iterable[float]) -> float:

@@ -106,7 +106,7 @@ def _preview_register(form: Form) -> dict[str, Any]:
     good = [asset for asset in register.assets if not asset.faults]
     bad = [asset for asset in register.assets if asset.faults]
     cautions = [
-        _sentence(str(asset.locate(Notice("bad-row", "; ".join(map(form.word, asset.faults))))))
+        _sentence(f"{asset.place}: {'; '.join(map(form.word, asset.faults))}")
         for asset in bad[:_BAD_ROWS_SHOWN]
     ]
     if len(bad) > _BAD_ROWS_SHOWN:
@@ -129,7 +129,7 @@ def _preview_register(form: Form) -> dict[str, Any]:
 
 
 def _word_all(form: Form, notices: Iterable[Notice | str]) -> list[str]:
-    worded = [each if isinstance(each, str) else form.word_with_way_on(each) for each in notices]
+    worded = [each if isinstance(each, str) else form.word_with_remedy(each) for each in notices]
     return [_with_full_stop(words) for words in worded]
 
 

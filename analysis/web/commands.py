@@ -1,4 +1,4 @@
-"""Running ``inspection-book`` for the page, and writing its command line for the user."""
+"""Starting the page's child processes, and writing a run's command line for the user."""
 
 import asyncio
 import os
@@ -14,7 +14,19 @@ from analysis.core.workers import kill_descendants
 from analysis.publishing.processes import child_environment
 
 _SECONDS_TO_STOP = 5
-_LONGEST_EVENT = 2**26
+_LONGEST_LINE = 2**26
+
+
+async def start_module(module: str, *arguments: str) -> Process:
+    """Run a module in a child process, with pipes to its input and its output."""
+    return await asyncio.create_subprocess_exec(
+        *(sys.executable, "-P", "-m", module, *arguments),
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        env=child_environment(),
+        limit=_LONGEST_LINE,
+        start_new_session=True,  # Ctrl-C is the server's to handle
+    )
 
 
 async def run_command(arguments: Sequence[str], on_event: Callable[[Event], None]) -> int:
@@ -22,14 +34,7 @@ async def run_command(arguments: Sequence[str], on_event: Callable[[Event], None
 
     If the task is cancelled, the command is stopped.
     """
-    process = await asyncio.create_subprocess_exec(
-        *(sys.executable, "-P", "-m", "analysis.cli.supervised", *arguments),
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        env=child_environment(),
-        limit=_LONGEST_EVENT,
-        start_new_session=True,  # Ctrl-C is the server's to handle
-    )
+    process = await start_module("analysis.cli.supervised", *arguments)
     assert process.stdout
     try:
         async for line in process.stdout:

@@ -1,6 +1,6 @@
 """A chapter's form: which fields it has for the values so far, and what is wrong with each."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -12,6 +12,7 @@ from analysis.catalogue import CHAPTERS, find_chapter
 from analysis.chapters.chapter import Chapter
 from analysis.core import checks
 from analysis.core.notices import Fix, Notice, notices_of
+from analysis.display.text import listed
 from analysis.inputs.options import apply_fix
 from analysis.inputs.parameters import Parameter, as_text
 from analysis.lifetimes import Lifetime
@@ -19,18 +20,12 @@ from analysis.lifetimes.text import family_fields
 from analysis.models.catalogue import MODELS
 from analysis.models.quantities import Section
 
-_LIFE_DATA_PARAMETERS = {each.name: each for each in CHAPTERS["your-data"].parameters}
+_READING = {each.name: each for each in CHAPTERS["your-data"].parameters}
+_COLUMNS = replace(_READING["columns"], meaning="Headings by name: inspection_cost=Test cost")
 REGISTER = Chapter(
     "register",
     "The best policy for each asset of a plant, from a table with a row for each",
-    (
-        _LIFE_DATA_PARAMETERS["sheet"],
-        replace(
-            _LIFE_DATA_PARAMETERS["columns"], meaning="Headings by name: inspection_cost=Test cost"
-        ),
-        _LIFE_DATA_PARAMETERS["encoding"],
-        _LIFE_DATA_PARAMETERS["decimal"],
-    ),
+    (_READING["sheet"], _COLUMNS, _READING["encoding"], _READING["decimal"]),
 )
 """The form for a register. It has no notebook: its run is the command ``plan``."""
 TAKE_A_FILE = ("your-data", "your-inspections", REGISTER.name)
@@ -113,24 +108,22 @@ class Form:
         may_open_with_a_file_name = self.key_of(notice) is None or notice.column is not None
         return words if may_open_with_a_file_name else words[:1].upper() + words[1:]
 
-    def word_with_way_on(self, notice: Notice) -> str:
+    def word_with_remedy(self, notice: Notice) -> str:
         """Return a notice's sentence, and point to the field that settles it, if it has one."""
         if not notice.remedy:
             return self.word(notice)
         options = dict.fromkeys([notice.field, *(fix.option for fix in notice.fixes)])
         labels = [self._labels[name] for name in options if name in self._labels and name != "data"]
-        way_on = f"See {' or '.join(labels)}." if labels else notice.remedy
-        return f"{self.word(notice).removesuffix('.')}. {way_on}"
+        remedy = f"See {' or '.join(labels)}." if labels else notice.remedy
+        return f"{self.word(notice).removesuffix('.')}. {remedy}"
 
     def key_of(self, notice: Notice) -> str | None:
         """Return the key of the field that a notice concerns, or None if the form has none."""
-        keys: dict[str | None, str] = {}
-        for parameter in self.parameters:
-            keys[parameter.name] = parameter.name
-            for number, group in enumerate(self._groups(parameter)):
-                named, numbered = f"{parameter.name}.{group['name']}", f"{parameter.name}.{number}"
-                keys[named] = f"{numbered}.name"
-                keys |= {f"{named}.{e.name}": f"{numbered}.{e.name}" for e in parameter.each}
+        keys: dict[str | None, str] = {each.name: each.name for each in self.parameters}
+        for parameter, key, group in self._groups():
+            named = f"{parameter.name}.{group['name']}"
+            keys[named] = f"{key}.name"
+            keys |= {f"{named}.{each.name}": f"{key}.{each.name}" for each in parameter.each}
         return keys.get(notice.field)
 
     def describe(self) -> dict[str, Any]:
@@ -166,32 +159,30 @@ class Form:
     def _value(self, parameter: Parameter) -> Any:
         return self.typed.get(parameter.name, _default_text(parameter))
 
-    def _groups(self, parameter: Parameter) -> list[dict[str, Any]]:
-        return list(self._value(parameter)) if parameter.each else []
+    def _groups(self) -> Iterator[tuple[Parameter, str, dict[str, Any]]]:
+        """Yield each group as it was typed, after its parameter and a key such as ``groups.0``."""
+        for parameter in self.parameters:
+            for number, group in enumerate(self._value(parameter) if parameter.each else ()):
+                yield parameter, f"{parameter.name}.{number}", group
 
     def _texts(self) -> dict[str, tuple[Parameter, str]]:
         """Return each field's parameter and text by its key, but not a group's empty fields."""
-        texts = {}
-        for parameter in self.parameters:
-            if not parameter.each:
-                texts[parameter.name] = (parameter, self._value(parameter))
-            for number, group in enumerate(self._groups(parameter)):
-                for each in parameter.each:
-                    if text := group["values"].get(each.name, "").strip():
-                        texts[f"{parameter.name}.{number}.{each.name}"] = (each, text)
+        texts = {p.name: (p, self._value(p)) for p in self.parameters if not p.each}
+        for parameter, key, group in self._groups():
+            for each in parameter.each:
+                if text := group["values"].get(each.name, "").strip():
+                    texts[f"{key}.{each.name}"] = (each, text)
         return texts
 
     def _errors_in_group_names(self) -> dict[str, str]:
-        errors = {}
-        for parameter in self.parameters:
-            earlier_names = set()
-            for number, group in enumerate(self._groups(parameter)):
-                key, name = f"{parameter.name}.{number}.name", group["name"].strip()
-                if not name:
-                    errors[key] = "Give this group a name"
-                elif name in earlier_names:
-                    errors[key] = "Another group has this name. Give each its own"
-                earlier_names.add(name)
+        errors, earlier_names = {}, set()
+        for _, key, group in self._groups():
+            name = group["name"].strip()
+            if not name:
+                errors[f"{key}.name"] = "Give this group a name"
+            elif name in earlier_names:
+                errors[f"{key}.name"] = "Another group has this name. Give each its own"
+            earlier_names.add(name)
         return errors
 
 
@@ -215,12 +206,12 @@ def _is_a_group(group: Any) -> bool:
     )
 
 
-def _groups_by_name(listed: list[dict[str, Any]]) -> dict[str, dict[str, str]]:
+def _groups_by_name(typed: list[dict[str, Any]]) -> dict[str, dict[str, str]]:
     groups = {
         group["name"]: {key: text for key, text in group["values"].items() if text.strip()}
-        for group in listed
+        for group in typed
     }
-    if len(groups) < len(listed) or not all(map(str.strip, groups)):
+    if len(groups) < len(typed) or not all(map(str.strip, groups)):
         raise ValueError("Give each group a name of its own")
     return groups
 
@@ -256,10 +247,8 @@ def _describe_field(parameter: Parameter, value: object = None) -> dict[str, Any
 
 
 def _describe_list(values: tuple[float, ...]) -> str:
-    *first, last = map(as_text, values)
-    if not first:
-        return f"Read as one value: {last}."
-    return f"Read as {len(values)} values: {', '.join(first)} and {last}."
+    count = "one value" if len(values) == 1 else f"{len(values)} values"
+    return f"Read as {count}: {listed(map(as_text, values))}."
 
 
 def _density(lifetime: Lifetime) -> dict[str, Any]:

@@ -100,10 +100,8 @@ class FormPage(Handler):
             page = forms.find_page(name)
         except ValueError:
             raise Refusal(404, "There is no such chapter.") from None
-        takes_a_file = page.name in forms.TAKE_A_FILE
-        self.write(
-            _TEMPLATES.get_template("form.html").render(page=page, takes_a_file=takes_a_file)
-        )
+        template = _TEMPLATES.get_template("form.html")
+        self.write(template.render(page=page, takes_a_file=page.name in forms.TAKE_A_FILE))
 
 
 class Fields(Handler):

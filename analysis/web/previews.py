@@ -2,20 +2,17 @@
 
 import asyncio
 import json
-import subprocess
-import sys
 from asyncio.subprocess import Process
 from contextlib import suppress
 from typing import Any
 
-from analysis.publishing.processes import child_environment
+from analysis.web.commands import start_module
 
 WORKERS = 2
 TIME_LIMIT = 60
 """The seconds that one job may take."""
 _SECONDS_TO_FINISH = 1.0
 """A job that nobody waits for any more has this long to end, which saves starting a new worker."""
-_LONGEST_REPLY = 2**26
 
 
 class Previews:
@@ -54,14 +51,7 @@ class Previews:
             await self._kill_worker(worker)
 
     async def _start_worker(self) -> None:
-        worker = await asyncio.create_subprocess_exec(
-            *(sys.executable, "-P", "-m", "analysis.web.worker"),
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            env=child_environment(),
-            limit=_LONGEST_REPLY,
-            start_new_session=True,  # Ctrl-C is the server's to handle
-        )
+        worker = await start_module("analysis.web.worker")
         self._all.add(worker)
         self._idle.put_nowait(worker)
 

@@ -141,12 +141,14 @@ def _text_after(form: Form, fix: Fix) -> str:
     return str(form.with_fixes([fix]).typed.get(fix.option, ""))
 
 
+def _offer(fix: Fix, **details: object) -> dict[str, Any]:
+    """Return a button, or an option of a menu, that applies a fix."""
+    return {"label": fix.label, "fix": asdict(fix), **details}
+
+
 def _ask(form: Form, notice: Notice) -> dict[str, Any]:
-    answers = [
-        {"label": fix.label, "fix": asdict(fix), "sets": {fix.option: _text_after(form, fix)}}
-        for fix in notice.fixes
-    ]
-    text = form.word(notice) if answers else form.word_with_way_on(notice)
+    answers = [_offer(fix, sets={fix.option: _text_after(form, fix)}) for fix in notice.fixes]
+    text = form.word(notice) if answers else form.word_with_remedy(notice)
     return {"code": notice.code, "text": text, "answers": answers}
 
 
@@ -155,9 +157,7 @@ def _offer_sheets(path: Path, table: Table | None) -> list[dict[str, Any]]:
     fixes = [Fix(name, "sheet", name) for name in names]
     if len(fixes) > 1 and chosen is None:
         fixes.insert(0, Fix("choose one", "sheet", ""))
-    return [
-        {"label": fix.label, "fix": asdict(fix), "chosen": fix.value == chosen} for fix in fixes
-    ]
+    return [_offer(fix, chosen=fix.value == chosen) for fix in fixes]
 
 
 def _offer_roles(
@@ -170,16 +170,5 @@ def _offer_roles(
     first = "Automatic" if named or not summary.roles else labels.get(found or "", "Not used")
     fixes = [Fix(first, "columns", "", name)]
     fixes += [Fix(label, "columns", role, name) for role, label in labels.items() if label != first]
-    return {
-        "heading": name,
-        "is_used": bool(found or named) and named != IGNORE,
-        "options": [
-            {
-                "label": fix.label,
-                "fix": asdict(fix),
-                "value": _text_after(form, fix),
-                "chosen": fix.value == named,
-            }
-            for fix in fixes
-        ],
-    }
+    menu = [_offer(fix, value=_text_after(form, fix), chosen=fix.value == named) for fix in fixes]
+    return {"heading": name, "is_used": bool(found or named) and named != IGNORE, "options": menu}

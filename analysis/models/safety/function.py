@@ -1,22 +1,22 @@
 """A safety function: voted groups in series, such as sensors, a logic solver and valves."""
 
 import math
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager, suppress
 from dataclasses import dataclass, replace
+from functools import cache, partial
 from typing import Any
 
 from numpy.typing import ArrayLike
 
 from analysis.core import checks
-from analysis.core.errors import NumericalLimitError, TargetError
-from analysis.core.notices import Notice, NoticeError, notices_of
+from analysis.core.errors import NumericalLimitError, TargetError, changing_notices
+from analysis.core.notices import Notice, NoticeError
 from analysis.core.records import FrozenMap
 from analysis.core.types import Array, Seed
-from analysis.models.base import Subclassable, is_list, unknown_part
+from analysis.models.base import Subclassable, is_list, pick_least, unknown_part
 from analysis.models.results import Policy
 from analysis.models.safety import causes
-from analysis.models.safety.combinations import ByGroup, Options, cheapest_combination
 from analysis.models.safety.group import VotedGroup, simulate_groups
 from analysis.models.safety.policies import needs_an_overhaul, refuse_an_interval
 from analysis.models.safety.results import (
@@ -29,7 +29,10 @@ from analysis.models.safety.results import (
 from analysis.models.targets import Target
 from analysis.solvers.pfd.intervals import IntervalSearch, Prices
 from analysis.solvers.pfd.means import Series
+from analysis.solvers.pfd.selection import Option, cheapest_within
 
+ByGroup = dict[str, Policy]
+Options = dict[str, list[VotedResult]]
 _SAFER = 1 - 1e-6
 """A combination counts as safer than another if its PFD is at most this share of the other's."""
 
@@ -62,7 +65,7 @@ def naming_the_group(name: str, shared: Collection[str] = ()) -> Iterator[None]:
             parameter=notice.field,
         )
 
-    with sharing({name: shared}), _changing_notices(in_group):
+    with sharing({name: shared}), changing_notices(in_group):
         yield
 
 
@@ -77,19 +80,7 @@ def sharing(shared: Mapping[str, Collection[str]]) -> AbstractContextManager[Non
             return replace(notice, field=notice.parameter, is_shared=True)
         return notice
 
-    return _changing_notices(at_its_source)
-
-
-@contextmanager
-def _changing_notices(change: Callable[[Notice], Notice]) -> Iterator[None]:
-    try:
-        yield
-    except ValueError as error:
-        notices = tuple(map(change, notices_of(error)))
-        if notices == notices_of(error):
-            raise
-        kind = NumericalLimitError if isinstance(error, NumericalLimitError) else NoticeError
-        raise kind(*notices) from None
+    return changing_notices(at_its_source)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -194,13 +185,13 @@ class SafetyFunction(Subclassable):
             best = {name: self.groups[name].best_of(each).policy for name, each in options.items()}
             return self._result(best, shape)
         target = Target("max_pfd", checks.probability("max_pfd", max_pfd))
-        if chosen := cheapest_combination(options, target.value, self._series):
+        if chosen := _find_cheapest(options, target.value, self._series):
             return self._result(chosen, shape)
         safest = {name: min(each, key=lambda r: r.pfd).policy for name, each in options.items()}
         nearest = self._result(safest, shape)
         # Each group's safest need not be safest together, since bypasses on one date overlap.
         with suppress(NumericalLimitError):
-            while safer := cheapest_combination(options, nearest.pfd * _SAFER, self._series):
+            while safer := _find_cheapest(options, nearest.pfd * _SAFER, self._series):
                 nearest = self._result(safer, shape)
         raise self._out_of_reach(target, nearest, "listed policy")
 
@@ -332,7 +323,7 @@ class SafetyFunction(Subclassable):
                 if name not in given:
                     advice = checks.suggestion(str(name), self.groups)
                     words = f"{part} is given for {name!r}, which is no group: {advice}"
-                    raise NoticeError(Notice("unknown-group", words, field=part))
+                    raise NoticeError.of("unknown-group", words, field=part)
                 given[name][part] = each
         return given
 
@@ -365,6 +356,53 @@ class SafetyFunction(Subclassable):
         )
 
 
+def _find_cheapest(
+    options: Options, limit: float, series: Callable[[ByGroup, float], Series]
+) -> ByGroup | None:
+    """Choose one option for each group, at the least cost with a PFD of at most ``limit``.
+
+    ``series`` gives the PFD of some groups under their policies, until a given time. The answer is
+    None if no combination keeps to the limit.
+    """
+
+    @cache
+    def option(name: str, result: VotedResult, span: float) -> Option:
+        alone = series({name: result.policy}, span)
+        mean = result.pfd if result.overhaul == span else alone.mean()
+        return Option(result.cost_rate, 1 / result.interval, mean, math.sqrt(alone.mean(power=2)))
+
+    def policies(some: Options, places: Sequence[int]) -> ByGroup:
+        return {name: some[name][place].policy for name, place in zip(some, places, strict=True)}
+
+    def exact(some: Options, span: float, places: Sequence[int]) -> float:
+        return series(policies(some, places), span).mean()
+
+    found = []
+    for span, some in _by_longest_overhaul(options):
+        tables = [[option(name, result, span) for result in some[name]] for name in some]
+        places = cheapest_within(tables, limit, partial(exact, some, span))
+        if places is not None:
+            chosen = [table[place] for table, place in zip(tables, places, strict=True)]
+            cost = math.fsum(each.cost for each in chosen)
+            frequency = math.fsum(each.frequency for each in chosen)
+            found.append(((cost, frequency, exact(some, span, places)), policies(some, places)))
+    return pick_least(found, lambda each: each[0])[1] if found else None
+
+
+def _by_longest_overhaul(options: Options) -> Iterator[tuple[float, Options]]:
+    """Yield the combinations, in sets that share the time over which their mean is taken.
+
+    In each set, one group is the first to have that longest overhaul.
+    """
+    for span in sorted({result.overhaul for results in options.values() for result in results}):
+        rest = {name: [r for r in each if r.overhaul <= span] for name, each in options.items()}
+        for name, results in list(rest.items()):
+            some = rest | {name: [result for result in results if result.overhaul == span]}
+            if all(some.values()):
+                yield span, some
+            rest[name] = [result for result in results if result.overhaul < span]
+
+
 def _shared_parts(policy: Mapping[str, object]) -> list[str]:
     """Return the parts of a policy that are not given group by group."""
     return [part for part in POLICY if not isinstance(policy.get(part), Mapping)]
@@ -379,7 +417,7 @@ def _evaluate_group(group: VotedGroup, policy: Policy) -> VotedResult:
             "combines its groups' PFDs through time, by the formulas of VotedGroup"
         )
         remedy = "Write the function as a model of its own, as 'Adding a model' in the manual shows"
-        raise NoticeError(Notice("overridden-model", words, remedy=remedy))
+        raise NoticeError.of("overridden-model", words, remedy=remedy)
     return result
 
 

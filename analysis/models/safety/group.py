@@ -17,7 +17,7 @@ from analysis.models import quantities as q
 from analysis.models.base import Model
 from analysis.models.quantities import declare
 from analysis.models.results import Policy, Result
-from analysis.models.safety import causes, simplified
+from analysis.models.safety import causes
 from analysis.models.safety.policies import PARTS, PolicyChecks, refuse_an_interval
 from analysis.models.safety.results import VotedEstimate, VotedResult, measures_of
 from analysis.models.targets import Target
@@ -234,17 +234,13 @@ class VotedGroup(Model):
         """
         target = self.target_among({"max_pfd": max_pfd})
         held = {"partial_tests": partial_tests, "staggered": staggered, "overhaul": overhaul}
-        if interval is not None:
-            results = [
-                self.evaluate(**each)
-                for each in self._usable_policies(held | {"interval": interval})
-            ]
-        else:
+        if interval is None:
             self._refuse_overrides("optimize")
-            results = [
-                self._search_intervals(each, target, self._prices(each))
-                for each in self._usable_policies(held)
-            ]
+            usable = self._usable_policies(held)
+            results = [self._search_intervals(each, target, self._prices(each)) for each in usable]
+        else:
+            usable = self._usable_policies(held | {"interval": interval})
+            results = [self.evaluate(**each) for each in usable]
         return self.best_of(results, target, is_listed=interval is not None and len(results) > 1)
 
     def longest_interval(self, *, max_pfd: float, **policy: Any) -> VotedResult:
@@ -273,9 +269,8 @@ class VotedGroup(Model):
         target = Target("max_pfd", checks.probability("max_pfd", max_pfd))
         refuse_an_interval(policy)
         self._refuse_overrides("longest_interval")
-        return self.best_of(
-            [self._search_intervals(self._policy_checks.check(policy), target, Prices())], target
-        )
+        longest = self._search_intervals(self._policy_checks.check(policy), target, Prices())
+        return self.best_of([longest], target)
 
     def simulate(self, *, cycles: int = 100_000, seed: Seed = 0, **policy: Any) -> VotedEstimate:
         """Estimate what `evaluate` computes, by playing the tests from their rules.
@@ -313,9 +308,7 @@ class VotedGroup(Model):
         numpy.ndarray
             The probability of failure on a demand at each time.
         """
-        return Series([self._under_policy(self._policy_checks.check_whole(policy))]).at(
-            checks.times("times", times)
-        )
+        return Series([self._under_checked(policy)]).at(checks.times("times", times))
 
     def simplified_pfd(self, **policy: Any) -> float:
         """Approximate the mean PFD by the simplified formulas of IEC 61508-6, Annex B.
@@ -332,8 +325,8 @@ class VotedGroup(Model):
         float
             The approximate PFD, which is not capped at 1.
         """
-        group = self._under_policy(self._policy_checks.check_whole(policy))
-        return simplified.simplified_pfd(group, self.detected_rate, self.detected_common_cause)
+        group = self._under_checked(policy)
+        return _simplified_pfd(group, self.detected_rate, self.detected_common_cause)
 
     def contributions(self, **policy: Any) -> FrozenMap[float]:
         """Compute the rise in the mean PFD as each cause is switched on.
@@ -350,7 +343,7 @@ class VotedGroup(Model):
             ``common_cause`` failures that tests find, ``untested`` failures, ``detected`` failures,
             and the ``bypass``.
         """
-        return causes.contributions([self._under_policy(self._policy_checks.check_whole(policy))])
+        return causes.contributions([self._under_checked(policy)])
 
     def renewal_age(self, result: Result) -> float:
         return float(result.policy["overhaul"])
@@ -390,6 +383,9 @@ class VotedGroup(Model):
 
     def _usable_policies(self, held: Mapping[str, object]) -> list[Policy]:
         return self._policy_checks.list_usable(self.choices(held))
+
+    def _under_checked(self, policy: Policy) -> Group:
+        return self._under_policy(self._policy_checks.check_whole(policy))
 
     def _under_policy(self, policy: Policy) -> Group:
         """Return the group under a policy, in the form that the solvers take."""
@@ -447,12 +443,42 @@ class VotedGroup(Model):
         overhaul = settings["overhaul"]
         some_interval = self.life.mean() if overhaul == math.inf else overhaul
         group = self._under_policy(settings | {"interval": some_interval})
-        interval = IntervalSearch(pfd, [group], causes.least_possible_pfd([group])).best(
-            prices, limit
-        )
+        search = IntervalSearch(pfd, [group], causes.least_possible_pfd([group]))
+        interval = search.best(prices, limit)
         if can_neglect and prices.at(interval, pfd(interval)) >= prices.downtime:
             interval = math.inf
         return self.evaluate(interval=interval, **settings)
+
+
+def _simplified_pfd(group: Group, detected_rate: float, detected_common_cause: float) -> float:
+    """Return the PFD by IEC 61508-6, Annex B, extended to partial and imperfect tests.
+
+    The formulas take the hidden failures' rate as constant, at its mean between overhauls. They
+    ignore bypasses, staggering and ``repair_all``, and are not capped at 1.
+    """
+    calendar = group.calendar
+    channels, interval, repair = calendar.channels, calendar.interval, calendar.repair_time
+    span = interval if calendar.overhaul == math.inf else calendar.overhaul
+    rate = float(group.life._cumulative_hazard(np.array([span]))[0]) / span
+    if rate + detected_rate == 0:
+        return 0.0
+
+    # The mean, over the three kinds of hidden failure, of the time between the tests that find it.
+    wait = group.any_test * interval / (calendar.partial_tests + 1) + group.proof_test * interval
+    if group.no_test:
+        wait += group.no_test * calendar.overhaul
+    detected = group.detected_independent + group.detected_common
+
+    def mean_downtime(order: int) -> float:
+        return (rate * (wait / (order + 1) + repair) + detected) / (rate + detected_rate)
+
+    if group.fatal == 1:
+        return channels * (rate + detected_rate) * mean_downtime(1)
+    own_rate = group.independent * rate + (1 - detected_common_cause) * detected_rate
+    orders = range(1, group.fatal + 1)
+    together = math.prod(own_rate * mean_downtime(order) for order in orders)
+    common = group.common * rate * (wait / 2 + repair) + group.detected_common
+    return math.perm(channels, group.fatal) * together + common
 
 
 def simulate_groups(groups: list[GroupRules], cycles: int, seed: Seed) -> dict[str, Any]:

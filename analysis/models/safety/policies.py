@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from analysis.core import checks
-from analysis.core.notices import Name, Notice, NoticeError
+from analysis.core.notices import Name, NoticeError
 from analysis.lifetimes import Exponential, Lifetime
 from analysis.models import quantities as q
 from analysis.models.base import unknown_part
@@ -61,16 +61,12 @@ class PolicyChecks:
         self._check_overhaul(overhaul)
         name = "interval" if "interval" in policy else "overhaul"
         if policy[name] <= self.out_of_service:
-            both = (
-                Name("bypass_time"),
-                " and ",
-                Name("repair_time"),
-                f" together, {self.out_of_service:g}",
-            )
-            raise checks.refusal(name, policy[name], "longer than ", *both, code="too-short")
+            both = (Name("bypass_time"), " and ", Name("repair_time"))
+            allowed = ("longer than ", *both, f" together, {self.out_of_service:g}")
+            raise checks.refusal(name, policy[name], *allowed, code="too-short")
         if policy[name] > overhaul:
-            allowed = ("at most the ", Name("overhaul"), f", {overhaul:g}")
-            raise checks.refusal(name, policy[name], *allowed, code="too-long")
+            most = ("at most the ", Name("overhaul"), f", {overhaul:g}")
+            raise checks.refusal(name, policy[name], *most, code="too-long")
         return policy
 
     def check_whole(self, given: Mapping[str, object]) -> Policy:
@@ -108,11 +104,11 @@ class PolicyChecks:
 def needs_an_overhaul(reason: str) -> NoticeError:
     """Return the error for an overhaul that is left out, or infinite, where one is needed."""
     words = (Name("overhaul"), f" must be given a finite time, since {reason}")
-    return NoticeError(Notice("not-allowed", words, field="overhaul"))
+    return NoticeError.of("not-allowed", *words, field="overhaul")
 
 
 def refuse_an_interval(policy: Mapping[str, object]) -> None:
     """Refuse the policy that is given to ``longest_interval``, if it has an interval already."""
     if "interval" in policy:
         words = "longest_interval finds the interval, so it takes none"
-        raise NoticeError(Notice("not-taken", words, field="interval"))
+        raise NoticeError.of("not-taken", words, field="interval")

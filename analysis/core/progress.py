@@ -78,8 +78,7 @@ def read_event(line: str | bytes) -> Event:
 
 
 def _encode(notice: Notice) -> dict[str, Any]:
-    pieces = [notice.words] if isinstance(notice.words, str) else notice.words
-    words = [{"text": piece, "is_name": isinstance(piece, Name)} for piece in pieces]
+    words = [{"text": piece, "is_name": isinstance(piece, Name)} for piece in notice.pieces]
     encoded = {field.name: getattr(notice, field.name) for field in fields(Notice)}
     return encoded | {"words": words, "fixes": [vars(fix) for fix in notice.fixes]}
 

@@ -48,10 +48,10 @@ def check_writable(folder: Path) -> None:
     existing = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
     if not existing.is_dir():
         words = f"cannot write to {folder}: {existing} is not a folder"
-        raise NoticeError(Notice("not-a-folder", words))
+        raise NoticeError.of("not-a-folder", words)
     if not os.access(existing, os.W_OK | os.X_OK):
         words = f"cannot write to {folder}: no permission for {existing}"
-        raise NoticeError(Notice("no-permission", words))
+        raise NoticeError.of("no-permission", words)
 
 
 @contextmanager

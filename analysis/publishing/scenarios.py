@@ -47,10 +47,10 @@ def with_scenarios(base: Request, path: Path, options: ReadOptions, reporter: Re
     table = read_parameter_table(path, kinds, options)
     for heading in table.unknown:
         words = f"{path.name}: unknown column {heading!r}: {suggestion(heading, kinds)}"
-        raise NoticeError(Notice("unknown-column", words, column=heading))
+        raise NoticeError.of("unknown-column", words, column=heading)
     if len(table.rows) > MAX_SCENARIOS:
         words = f"{path.name} has {len(table.rows):,} rows, past the limit of {MAX_SCENARIOS}"
-        raise NoticeError(Notice("too-many", words))
+        raise NoticeError.of("too-many", words)
     warnings = [*table.notices, *_check_totals(path, table)]
     given = {name: run.parameters[name] for name in run.given}
     runs, errors = [], []
@@ -90,7 +90,7 @@ def _check_totals(path: Path, table: ParameterTable) -> list[Notice]:
         where = f"{path.name}, row {row.number} ({text_of(row.cells[0])[:40]!r})"
         if is_called_so and adds_up:
             words = f"{where}: this is the total of the rows above it: remove it"
-            raise NoticeError(Notice("total-row", words, row=row.number))
+            raise NoticeError.of("total-row", words, row=row.number)
         if is_called_so or (adds_up and row is table.rows[-1]):
             words = f"{where} may be a total, but runs as a scenario. If it is, remove it."
             warnings.append(Notice("maybe-total-row", words, row=row.number))
@@ -114,7 +114,7 @@ def _read_row(run: Run, table: ParameterTable, row: Row) -> dict[str, object]:
     if row.problems:
         raise NoticeError(*row.problems)
     if not row.values:
-        raise NoticeError(Notice("empty-row", "no cell is under a parameter's name"))
+        raise NoticeError.of("empty-row", "no cell is under a parameter's name")
     values = {}
     for key in _list_parameters(run):
         name = name_of(key)
@@ -126,8 +126,8 @@ def _read_row(run: Run, table: ParameterTable, row: Row) -> dict[str, object]:
             own = max((other for other in run.parameters if _is_unit_of(other, key)), key=len)
             unit = row.values.get(own, run.parameters[own])
             if unit is None:
-                words = (f"column {scale.heading!r} names a unit, so set ", Name(own))
-                raise NoticeError(Notice("no-unit", words, field=own, column=scale.heading))
+                words = f"column {scale.heading!r} names a unit, so set "
+                raise NoticeError.of("no-unit", words, Name(own), field=own, column=scale.heading)
             values[key] = scale.convert(key, values[key], str(unit))
     return values
 

@@ -16,7 +16,7 @@ from urllib.parse import unquote, urlsplit
 from bs4 import BeautifulSoup, Tag
 from PIL import Image
 
-from analysis.core.notices import Notice, NoticeError
+from analysis.core.notices import NoticeError
 from analysis.core.sources import ROOT
 from analysis.publishing.files import write_whole
 
@@ -121,7 +121,7 @@ def _read_pages(site: Path) -> dict[Path, _Page]:
     path = site / "index.html"
     forward = path.is_file() and re.search(r'url=([^"]+)', path.read_text(encoding="utf-8"))
     if not forward:
-        raise NoticeError(Notice("no-report", f"{site.parent.name} holds no finished report"))
+        raise NoticeError.of("no-report", f"{site.parent.name} holds no finished report")
     pages: dict[Path, _Page] = {}
     address = forward[1]
     while True:
@@ -235,7 +235,7 @@ def _locate(address: str, source: Path, site: Path) -> Path:
     path = (source.parent / relative).resolve() if relative else source
     if not (_is_local(address) and path.is_relative_to(site) and path.is_file()):
         words = f"{source.name} needs {address}, which is not in the report: rerun it"
-        raise NoticeError(Notice("incomplete-report", words))
+        raise NoticeError.of("incomplete-report", words)
     return path
 
 

@@ -80,7 +80,7 @@ def test_an_upload_is_limited_and_its_name_cannot_leave_its_folder(server):
     found = server.post("/api/uploads?name=..%2F..%2Fa%00%24(b).sh", content)
     stored = [path for path in server.out.parent.rglob("*") if path.is_file()]
     folder = server.out / "uploads" / found["upload"]
-    table = folder / "file" / "_.._a$(b).sh"
+    table = folder / "file" / "_.._a $(b).sh"  # Tornado turns a control character into a space
     assert sorted(stored) == [table, folder / "name.txt"] and table.read_bytes() == content
 
 

@@ -19,7 +19,7 @@ from analysis.inputs.options import Columns, ReadOptions
 from analysis.inputs.records import counts, histories, misreadings, repeats, statuses
 from analysis.inputs.records.ages import Records, Spelling, date_roles, read_records
 from analysis.inputs.records.layout import ROLES as ROLES
-from analysis.inputs.records.layout import Layout, find_layout
+from analysis.inputs.records.layout import Layout, find_layout, offer_role
 from analysis.inputs.records.statuses import STATUS_ROLES, Events
 from analysis.inputs.records.unused import UnusedColumn
 from analysis.inputs.tables import TableSource, read_table, unused_option
@@ -124,8 +124,8 @@ def read_life_data(
     events
         What the status column's own words mean: ``"failed"``, ``"survived"``, or ``"before"`` for
         a failure at some time before the row's age. In a history, ``"replaced"`` ends a life with
-        no failure. The word ``"blank"`` stands for an empty cell, and ``"*"`` for every word that
-        is not known.
+        no failure, and ``"installed"`` starts one. The word ``"blank"`` stands for an empty cell,
+        and ``"*"`` for every word that is not known.
     encoding
         The encoding of text that is neither Unicode nor Windows-1252, such as ``"windows-1251"``.
 
@@ -185,6 +185,11 @@ def read_life_table(source: TableSource, options: ReadOptions) -> Reading:
         notices += _check_ages_in_index(layout)
     if events and not layout.status_role:
         notices.append(unused_option("events", f"{table.name} has no status column"))
+    if "installed" in events.values() and not layout.assets:
+        problem = f"{table.name} has rows on which a part was installed, so it is a history."
+        remedy = "Name the column that identifies the asset with columns, as asset."
+        fixes = tuple(offer_role(column, "asset") for column in layout.unused[:4])
+        raise NoticeError.of("no-asset", problem, remedy=remedy, fixes=fixes)
     if options.date_order and layout.kind != "dates":
         notices.append(unused_option("date_order", f"No dates are read from {table.name}"))
     return Reading(

@@ -61,6 +61,8 @@ def test_the_first_fix_gives_the_right_fit(name, code, column, scale, shape):
     [
         ("Age,Durability", ["may-be-age"]),
         ("Cure time,Laufleistung", ["may-be-age"]),
+        ("Age (years),Kesto", ["may-be-age"]),
+        ("Service life (years),Kesto", []),
         ("Hours,Vibration", []),
         ("Age,TOTALCOST", []),
     ],
@@ -78,6 +80,10 @@ def test_calendar_years_are_not_ages(write):
     [notice] = notices_on(write("Baujahr,Status", "1971,F 1984,S 1990,F"), ReadOptions())
     assert notice.code == "may-be-years"
     assert not notices_on(write("Hours,Status", "1971,F 1984,S 1990,F"), ReadOptions())
+    [notice] = notices_on(write("time", "1971 1984 1990"), ReadOptions())
+    assert notice.code == "may-be-years"
+    path = write("From,To,Status", "1971,1990,F 1984,2024,S")
+    assert bounds(an.read_life_data(path, date_unit="years")) == [(19, 19), (40, INF)]
 
 
 def test_dates_are_no_status(write):
@@ -104,6 +110,9 @@ def test_dates_are_no_status(write):
         ("A,1,OK A,2,OK A,3,F A,1,OK A,2,F A,1,OK", "", [(1, 2), (1, INF), (2, 3)]),
         ("A,30,F A,50,Planned A,95,F", "", [(20, INF), (30, 30), (45, 45)]),
         ("A,30,1 A,50,0 A,95,1", "0=replaced", [(20, INF), (30, 30), (45, 45)]),
+        ("A,90,S A,30,Planned A,30,F", "", [(30, 30), (60, INF)]),
+        ("A,500,New A,530,New A,530,F A,590,S", "New=installed", [(30, 30), (60, INF)]),
+        ("A,50,New A,51,OK A,52,F A,53,F", "New=installed", [(1, 2)]),
         ("A,30,F B,50,S C,95,F", "", [(30, 30), (50, INF), (95, 95)]),
     ],
 )
@@ -159,6 +168,50 @@ def test_a_history_is_seen_under_any_heading(write, heading, by_age, make):
     rows = sorted(make(np.random.default_rng(0)), key=lambda row: row[1] if by_age else 0)
     [notice] = notices_on(write(f"{heading},Hours,Status", rows), ReadOptions())
     assert (notice.code, notice.column) == ("may-be-history", heading)
+
+
+def test_first_lives_are_left_out_if_the_meters_start_late(write):
+    rows = list(meter_rows(np.random.default_rng(0)))
+    late = [(asset, 9000 + reading, status) for asset, reading, status in rows]
+    options = ReadOptions.of(columns="asset=Tag")
+    whole = read_life_table(write("Tag,Hours,Status", rows), options)
+    reading = read_life_table(write("Tag,Hours,Status", late), options)
+    assert (whole.notices, [n.code for n in reading.notices]) == ((), ["meter-starts-late"])
+    firsts = {asset: (age, age) for asset, age, _ in reversed(rows)}
+    assert sorted([*bounds(reading.data), *firsts.values()]) == bounds(whole.data)
+
+    path = write("Tag,Hours,Status", [(asset, 9000, "Installed") for asset in firsts] + late)
+    options = ReadOptions()
+    for code in ("unknown-status", "no-asset"):
+        notice = notices_on(path, options)[0]
+        assert notice.code == code
+        options = options.fixed(notice.fixes[0])
+    assert bounds(read_life_table(path, options).data) == bounds(whole.data)
+
+
+def test_a_late_meter_of_failures_alone_is_seen(write):
+    rng = np.random.default_rng(0)
+    starts = rng.integers(6000, 18000, 12)
+    readings = starts[:, None] + np.cumsum(1000 * rng.weibull(2.5, (12, 5)), axis=1).round()
+    rows = [(f"D{asset}", age) for asset, ages in enumerate(readings) for age in ages]
+    [notice] = notices_on(write("Dozer,Hours", rows), ReadOptions())
+    assert (notice.code, notice.column) == ("may-be-history", "Dozer")
+
+
+@pytest.mark.parametrize(
+    ("headings", "rows", "codes"),
+    [
+        ("Cumulative hours", "610 1150 1900 2480 3300 3850 4560", ["may-be-history"]),
+        ("Cumulative hours", "610 620 900 1480 1500 1850 3560", []),
+        ("Hours,Wall (mm)", "10,9.8 20,9.5 30,9.4 40,9.1 50,8.7 60,8.6", ["readings"]),
+        ("Hours,Load (kN)", "10,9.8 14,9.5 30,9.4 41,9.1 77,8.7 90,8.6", []),
+    ],
+)
+def test_the_rows_may_follow_one_asset_that_no_column_names(write, headings, rows, codes):
+    path = write(headings, rows)
+    notices = notices_on(path, ReadOptions())
+    assert [notice.code for notice in notices] == codes
+    assert not any(notices_on(path, ReadOptions().fixed(n.fixes[0])) for n in notices)
 
 
 def test_two_columns_may_name_the_asset_together(write):

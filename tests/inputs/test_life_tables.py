@@ -117,7 +117,7 @@ def test_a_bad_table_is_explained(read, text, code, column, row):
 def test_a_refusal_in_full(read):
     assert str(refusal(read, "time,status\n5,maybe")) == (
         "f.csv, row 2, column 'status' ('maybe'): not a status that is known, such as F or S. Give "
-        "each word its meaning with events, as in 'maybe=survived' or 'maybe=failed', or set "
+        "each word its meaning with events, as in 'maybe=failed' or 'maybe=survived', or set "
         "columns to 'ignore=status'."
     )
 

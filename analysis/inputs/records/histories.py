@@ -7,6 +7,7 @@ which start again after each failure.
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from analysis.core.notices import Fix, Notice
 from analysis.core.types import Array, Indices, Mask
@@ -20,6 +21,11 @@ from analysis.inputs.records.statuses import Events
 
 _FEW_ROWS = 200
 """This many rows are enough to show that a value drifts."""
+_STARTS_LATE = (
+    "has first lives far longer than the later ones, as if the meters ran before the records "
+    "began, so each asset's first life is left out. To keep it, add a row with the reading at "
+    "which its part was new, and the status Installed."
+)
 READINGS = (
     "and no status. Such rows seem to be readings, in which nothing failed, but each is read as a "
     "failure. Add a status that says when a reading passed its limit."
@@ -65,7 +71,7 @@ def number_assets(columns: list[Column], records: Records) -> Indices:
     return asset
 
 
-def arrange(asset: Indices, age: Array, ends_life: Mask) -> Sequences:
+def arrange(asset: Indices, age: Array, failed: Mask, ends_life: Mask) -> Sequences:
     """Put the records of each asset in the order in which they happened."""
     order = np.argsort(asset, kind="stable")
     first = np.diff(asset[order], prepend=-1) != 0
@@ -77,7 +83,7 @@ def arrange(asset: Indices, age: Array, ends_life: Mask) -> Sequences:
         share = float(np.mean(steps[after_end] <= 0))
         return Sequences(order, first, is_in_file_order=True, restarts=True, share_falling=share)
     # A failure comes before a reading of the same age, which is then that of the new part.
-    return Sequences(np.lexsort((~ends_life, age, asset)), first, is_in_order)
+    return Sequences(np.lexsort((~ends_life, ~failed, age, asset)), first, is_in_order)
 
 
 def join_lives(
@@ -85,8 +91,9 @@ def join_lives(
 ) -> tuple[Records, str]:
     """Return a record for each life and a sentence on them, and add any warning to ``notices``."""
     asset = number_assets(layout.assets, records)
-    ends_life = ~records.survived | _find_replacements(layout, records, events)
-    rows = arrange(asset, records.age, ends_life)
+    meanings = _find_meanings(layout, records, events)
+    ends_life = ~records.survived | np.isin(meanings, ("replaced", "installed"))
+    rows = arrange(asset, records.age, ~records.survived, ends_life)
     age, failed = records.age[rows.order], ~records.survived[rows.order]
     ends = ends_life[rows.order]
     is_inspection = ~ends & ~rows.last
@@ -94,7 +101,8 @@ def join_lives(
     starts_life = rows.first | np.roll(ends, 1)
     life_start = np.maximum.accumulate(np.where(starts_life, np.arange(age.size), 0))
     origin = previous_age[life_start]
-    is_later_life = ~rows.first[life_start]
+    sets_meter = rows.first & (meanings[rows.order] == "installed")
+    is_later_life = ~(rows.first | np.roll(sets_meter, 1))[life_start]
 
     # Failures are found at inspections if most follow one, or fall at the ages of inspections.
     # An asset that is then never found sound again has stayed failed, and was not renewed.
@@ -108,7 +116,13 @@ def join_lives(
     lower = np.maximum(records.lower[rows.order], previous_age)
     lower = np.where(failed & are_found, previous_age, lower)
     is_no_life = is_later_life & (stays_failed | (age == origin))
-    kept = (ends | rows.last) & ~is_no_life
+    kept = (ends | rows.last) & ~is_no_life & ~sets_meter
+    starts_at_zero = kept & rows.first[life_start]
+    if layout.kind != "dates" and "entry" not in layout.roles:
+        later = kept & is_later_life
+        if _are_far_longer(age - origin, failed, starts_at_zero, later):
+            kept &= ~starts_at_zero
+            notices.append(layout.assets[0].notice("meter-starts-late", _STARTS_LATE))
     entry = np.maximum(records.entry[rows.order][life_start] - origin, 0)
     lives = Records(
         lower=(lower - origin)[kept],
@@ -135,6 +149,16 @@ def join_lives(
     return lives, summary
 
 
+def _are_far_longer(lives: Array, failed: Mask, some: Mask, others: Mask) -> bool:
+    """Whether some lives have over twice the others' time to a failure, and not by chance."""
+    failures, other_failures = np.sum(failed & some), np.sum(failed & others)
+    if not failures or not other_failures:
+        return False
+    ratio = (lives[some].sum() / failures) / (lives[others].sum() / other_failures)
+    error_of_log = np.sqrt(1 / failures + 1 / other_failures)  # as for exponential lives
+    return bool(ratio > max(2, np.exp(3 * error_of_log)))
+
+
 def _check_order(
     layout: Layout, rows: Sequences, age: Array, failed: Mask, inspected: bool, renewed: bool
 ) -> list[Notice]:
@@ -159,19 +183,19 @@ def _check_order(
     return [layout.assets[0].notice("ages-out-of-order", problem, remedy=remedy, fixes=fixes)]
 
 
-def _find_replacements(layout: Layout, records: Records, events: Events) -> Mask:
-    """Return the records at which a part that had not failed was replaced."""
+def _find_meanings(layout: Layout, records: Records, events: Events) -> NDArray[np.str_]:
+    """Return what each record's status means in a history, such as "replaced", or else ""."""
     if not layout.status_role:
-        return np.zeros(records.positions.size, dtype=bool)
+        return np.full(records.positions.size, "")
     column = layout.roles[layout.status_role]
 
-    def is_replaced(cell: object) -> bool:
-        word = statuses.word_of(cell)
+    def find_meaning(word: str) -> str:
         if word in events or statuses.look_up_status(word) is None:
-            return events.get(word, events.get("*") if word.isalpha() else None) == "replaced"
-        return bool(words.PLANNED.search(word))
+            return events.get(word, events.get("*", "") if word.isalpha() else "")
+        return "replaced" if words.PLANNED.search(word) else ""
 
-    return column.convert(is_replaced).astype(bool)[records.positions]
+    meanings = np.array([find_meaning(statuses.word_of(cell)) for cell in column.cells])
+    return meanings[column.codes[records.positions]]
 
 
 def _ask_if_replaced(layout: Layout, positions: Indices, events: Events) -> list[Notice]:

@@ -195,7 +195,7 @@ def _match_standard_headings(columns: list[Column]) -> Candidates:
         role = _heading(column).role
         if role in ("lower", "upper") and holds_dates(column):
             continue
-        if role == "time" and _holds_calendar_years(column):
+        if role in ("time", "lower", "upper") and _holds_calendar_years(column):
             continue
         if role == "failed" and statuses.are_flags(statuses.distinct_words(column)):
             continue  # it says whether, and not when

@@ -141,7 +141,7 @@ def check_used_columns(layout: Layout, records: Records, spelling: Spelling) -> 
             problem = "is read as how many items each row stands for, but may only number the rows"
             yield _ask_role(column, "may-be-row-numbers", problem, IGNORE, "count")
     column = guessed.get("time")
-    if column and not parse_heading(column.heading).is_timed and dates.holds_years(column):
+    if column and parse_heading(column.heading).any_unit is None and dates.holds_years(column):
         problem = "is read as the ages, but seems to hold calendar years"
         yield _ask_role(column, "may-be-years", problem, "installed", "failed", "time")
     if column := layout.roles.get("upper"):

@@ -122,13 +122,12 @@ def check_later_age(unused: UnusedColumn) -> Suspicion | None:
     has_few_limits = 2 * np.unique(values).size <= values.size
     if not (is_tied or (is_a_near_limit and (has_few_limits or heading.is_timed))):
         return None
-    may_be_survivors = unused.layout.kind == "times" and not records.survived.any()
-    return Suspicion(
-        "may-be-truncation",
-        "may give an age after which no failure would be on record",
-        roles=("survivor_time",) if may_be_survivors else (),
-        advice=f"{_TRUNCATED}. If it ends an interval, head the two bounds lower and upper",
-    )
+    text = "may give an age after which no failure would be on record"
+    advice = f"{_TRUNCATED}. If it ends an interval, head the two bounds lower and upper"
+    if unused.layout.kind != "times" or records.survived.any():
+        return Suspicion("may-be-truncation", text, advice=advice)
+    advice += ". Use it only if it lists other items, which survived"
+    return Suspicion("may-be-truncation", text, ("survivor_time",), advice)
 
 
 def check_survivor_ages(unused: UnusedColumn) -> Suspicion | None:
@@ -187,7 +186,11 @@ def check_rival_age(unused: UnusedColumn) -> Suspicion | None:
     names_a_life = heading.has(words.LIFE) and (heading.is_timed or heading.is_only(words.LIFE))
     is_headed_so = names_a_life and not own.has(words.LIFE, words.FAILING)
     ends_the_watch = _ends_the_watch(values, survived) and not _ends_the_watch(age, survived)
-    if not (is_headed_so or ends_the_watch or _may_head_a_covariate(own)):
+    # Years suit the age of a host machine. The life of its part varies more than most measures.
+    is_spread = np.std(values) > 0.3 * np.mean(values)
+    may_be_hosts = own.has(words.AGE) and own.any_unit == "years" and is_spread
+    may_be_hosts = may_be_hosts and not own.has(words.LIFE, words.FAILING)
+    if not (is_headed_so or ends_the_watch or may_be_hosts or _may_head_a_covariate(own)):
         return None
     return Suspicion("may-be-age", f"may be the age, in place of {chosen.name!r}", ("time",))
 

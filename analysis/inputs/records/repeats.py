@@ -13,7 +13,7 @@ from scipy.special import gammaln
 
 from analysis.core.notices import Notice
 from analysis.core.types import Array, Mask
-from analysis.inputs import dates
+from analysis.inputs import dates, words
 from analysis.inputs.columns import Column
 from analysis.inputs.headings import parse_heading
 from analysis.inputs.options import IGNORE, describe_fix, format_pairs
@@ -33,6 +33,10 @@ _MOST_COLUMNS = 20
 _MOST_PAIRED = 4
 _NEEDED = {"asset": 2.0, "unknown": 3.5, "group": 8.0}
 """The evidence that a warning needs, by what the heading names."""
+_ONE_METER = (
+    "rises like one asset's meter, but each row is read as an item of its own. To take the "
+    "differences as the lives, add a column that names the asset, and give it the role asset."
+)
 _SHAPES = np.geomspace(0.4, 12, 25)[:, None]
 
 
@@ -41,9 +45,7 @@ def suspect_history(layout: Layout, records: Records) -> tuple[list[Column], lis
     is_grouped = "count" in layout.roles and len(layout.roles["count"].cells) > 1
     if layout.assets or is_grouped or "survivor_time" in layout.roles:
         return [], []
-    repeating = [
-        c for c in layout.unused if len(c.cells) < len(c.codes) and not dates.holds_dates(c)
-    ]
+    repeating = [column for column in layout.unused if _may_name_assets(column)]
     repeating.sort(key=lambda column: _NEEDED[_classify_heading(column)])
     candidates = [[column] for column in repeating[:_MOST_COLUMNS]]
     candidates += map(list, combinations(repeating[:_MOST_PAIRED], 2))
@@ -56,7 +58,7 @@ def suspect_history(layout: Layout, records: Records) -> tuple[list[Column], lis
         age, failed = records.age[sample], ~records.survived[sample]
         if sample.size < 4 or not np.isfinite(age).all():
             continue
-        rows = arrange(asset[sample], age, failed & ~failed.all())
+        rows = arrange(asset[sample], age, failed, failed & ~failed.all())
         has_readings = are_readings(layout, records, sample[rows.order], rows.first)
         if "entry" in layout.roles and not failed[rows.order][~rows.last].any():
             continue  # each row is one span of a life, and the spans are fitted rightly as they are
@@ -64,7 +66,32 @@ def suspect_history(layout: Layout, records: Records) -> tuple[list[Column], lis
         needed = _NEEDED[kind] + (3 if len(columns) > 1 else 0)
         if _weigh_history(rows, age, failed, kind, has_readings) > needed:
             return columns, [_ask_if_history(columns, has_readings)]
-    return [], []
+    return [], _suspect_one_asset(layout, records)
+
+
+def _may_name_assets(column: Column) -> bool:
+    is_a_time = parse_heading(column.heading).any_unit or dates.holds_dates(column)
+    return len(column.cells) < len(column.codes) and not is_a_time
+
+
+def _suspect_one_asset(layout: Layout, records: Records) -> list[Notice]:
+    """Warn if the rows seem to follow one asset, which no column names."""
+    column, age = layout.roles.get("time"), records.age
+    gaps = np.diff(age, prepend=0)
+    if column is None or column in layout.named or age.size < 6 or not np.isfinite(age).all():
+        return []
+    if not (gaps[1:] > 0).all() or records.survived[:-1].any():
+        return []
+    order = np.arange(age.size)
+    if np.allclose(gaps[1:], gaps[1]) and are_readings(layout, records, order, order == 0):
+        code, problem = "readings", f"rises in equal steps beside a value that drifts, {READINGS}"
+    elif parse_heading(column.heading).has(words.METER) and _weigh_regularity(gaps[1:]) > 1.5:
+        code, problem = "may-be-history", _ONE_METER
+    else:
+        return []
+    fix = column.fix("time", "Each row is an item of its own")
+    remedy = f"If each row is an item of its own, set columns to {describe_fix(fix)}."
+    return [column.notice(code, problem, remedy=remedy, fixes=[fix])]
 
 
 def _classify_heading(column: Column) -> str:
@@ -100,6 +127,8 @@ def _weigh_history(rows: Sequences, age: Array, failed: Mask, kind: str, reading
         return from_ends + from_gaps if shares_ages or from_ends > 1 else 0.0
     if rows.first.sum() < (2 if kind == "asset" else 3):
         return from_gaps - 5  # a group or two may be regular by chance
+    # A meter that ran before the records began has a first gap that is no life.
+    from_gaps = max(from_gaps, _weigh_regularity(gaps[is_whole & follows]) - 5)
     if not rows.is_in_file_order:
         return from_ends + from_gaps - 3
     # People often sort lives by age within a group, so rising ages say much only of an asset.
@@ -125,13 +154,21 @@ def _weigh_ends(rows: Sequences, age: Array, marked: Mask) -> float:
     return float(-np.log(apart).sum() - np.log(np.maximum(oldest, 1e-300)).sum())
 
 
-def _weibull_log_likelihood(times: Array) -> float:
+def _weigh_regularity(gaps: Array) -> float:
+    """Return the evidence that gaps are lives that wear out. Those of sorted lives are random."""
+    if np.unique(gaps).size <= gaps.size / 2:  # rounding makes any gaps regular
+        return 0.0
+    as_random = _weibull_log_likelihood(gaps, np.ones((1, 1)))
+    return _weibull_log_likelihood(gaps, _SHAPES[_SHAPES[:, 0] > 1]) - as_random
+
+
+def _weibull_log_likelihood(times: Array, shapes: Array = _SHAPES) -> float:
     """Return the greatest log-likelihood of some times under a Weibull, over a grid of shapes."""
     if not times.size:
         return 0.0
     logs = np.log(times / times.max())
-    mean_powers = np.exp(_SHAPES * logs).mean(axis=1, keepdims=True)
-    each = np.log(_SHAPES / mean_powers / times.max()) + (_SHAPES - 1) * logs.mean() - 1
+    mean_powers = np.exp(shapes * logs).mean(axis=1, keepdims=True)
+    each = np.log(shapes / mean_powers / times.max()) + (shapes - 1) * logs.mean() - 1
     return float(times.size * each.max())
 
 

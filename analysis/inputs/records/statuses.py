@@ -38,8 +38,9 @@ MEANINGS = {
     "before": Status.BEFORE,
     "survived": Status.SURVIVED,
     "replaced": Status.SURVIVED,
+    "installed": Status.SURVIVED,
 }
-"""In an asset's history, a part that is replaced survived, and a new life starts."""
+"""In an asset's history, a new life starts where a part is replaced or installed."""
 _MOST_QUESTIONS = 6
 STATUS_ROLES = ("event", "censored")
 MOST_WORDS = 200
@@ -180,11 +181,9 @@ def read_statuses(column: Column, role: str, events: Events) -> Statuses:
         if key[word_of(cell)] is None and len(unknown) < _MOST_QUESTIONS:
             unknown.setdefault(word_of(cell), code)
     notices = [_ask_meaning(column, code) for code in unknown.values()]
-    failed, survived, *_, ignore = map(describe_fix, notices[0].fixes)
-    remedy = (
-        f"Give each word its meaning with events, as in {survived} or {failed}, or set columns to "
-        f"{ignore}."
-    )
+    *meanings, ignore = map(describe_fix, notices[0].fixes)
+    choices = " or ".join(meanings[:2])
+    remedy = f"Give each word its meaning with events, as in {choices}, or set columns to {ignore}."
     raise NoticeError(*notices[:-1], replace(notices[-1], remedy=remedy))
 
 
@@ -196,6 +195,8 @@ def _ask_meaning(column: Column, code: int) -> Notice:
         Fix("The item failed at some earlier age", "events", "before", word),
         column.fix("ignore", f"“{column.name}” is not a status"),
     ]
+    if words.INSTALLED.fullmatch(word_of(word)):
+        fixes.insert(0, Fix("A new part was installed", "events", "installed", word))
     problem = "not a status that is known, such as F or S"
     return column.notice("unknown-status", problem, column.first_with(code), fixes=fixes)
 

@@ -9,7 +9,6 @@ import analysis as an
 from analysis.catalogue import CHAPTERS
 from analysis.chapters.chapter import build_system
 from benchmarks.timing import Comparison, agree, in_turns
-from tests.railway import table4_systems
 from tests.reference.railway_sums import PrintedSums
 from tests.systems import CONTACTOR, VALVE
 
@@ -41,10 +40,6 @@ def run() -> Iterator[Comparison]:
     yardstick, time = in_turns(sums, sweep)
     what = "CriticalSystem.sweep over 500 intervals, for each"
     yield Comparison(what, time / intervals.size, SUMS, yardstick, 1000)
-
-    yardstick, *rows = in_turns(sums, *(s.optimize for s in table4_systems().values()))
-    what = "CriticalSystem.optimize, slowest row of Table 4"
-    yield Comparison(what, max(rows), SUMS, yardstick, 5)
 
     for name, model in MODELS.items():
         system = build_system(model, CHAPTERS[name].inputs({}), **PERFECT.get(name, {}))

@@ -1,5 +1,6 @@
 """Timing a call, and reporting a ratio against its target."""
 
+import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -24,8 +25,8 @@ def in_turns(*calls: Callable[[], object], rounds: int = 7) -> list[float]:
     return [min(column) for column in zip(*times, strict=True)]
 
 
-def agree(what: str, ours: float, theirs: float, tolerance: float) -> None:
-    if not abs(ours - theirs) <= tolerance * abs(theirs):
+def agree(what: str, ours: float, theirs: float, tolerance: float, absolute: float = 0) -> None:
+    if not math.isclose(ours, theirs, rel_tol=tolerance, abs_tol=absolute):
         raise SystemExit(f"{what}: the answers differ, {ours} against {theirs}")
 
 

@@ -27,6 +27,8 @@ class Schedule:
 
     def age(self, number: Array) -> Array:
         """When each numbered inspection happens."""
+        if not self.ages:
+            return number * self.interval
         listed = np.minimum(number, len(self.ages))
         with np.errstate(invalid="ignore"):  # the interval may be infinite
             after = np.where(number > listed, (number - listed) * self.interval, 0)
@@ -86,29 +88,37 @@ class Rules:
         }
 
     def _alarm(self, rng: np.random.Generator, while_good: Array, while_working: Array) -> Array:
-        """The number of the inspection that condemns each component; infinite if none does."""
-        # The chance of a positive that counts, in each state.
-        if_good = 0 if self.confirmed else self.false_positive
-        if_defective = 1 - self.missed_defect
-        if_failed = 0 if self.missed_failure is None else 1 - self.missed_failure
-
-        latest = np.zeros(while_good.size)
-        tally = np.zeros(while_good.size)
-        running = np.arange(while_good.size)
+        """Return the number of the inspection that condemns each component; infinite if none."""
+        latest = self._next_positive(rng, 0.0, while_good, while_working)
+        if self.positives == 1:
+            return latest
+        tally = np.ones(latest.size)
+        running = np.flatnonzero(latest < self.schedule.last)
         while running.size:
-            after, good, working = latest[running], while_good[running], while_working[running]
-            size = running.size
-            when_good = after + first_success(rng, if_good, size)
-            when_defective = np.maximum(after, good) + first_success(rng, if_defective, size)
-            when_failed = np.maximum(after, working) + first_success(rng, if_failed, size)
-            # The next positive falls in the first state whose own draw does not outlast it.
-            later = np.where(when_defective <= working, when_defective, when_failed)
-            following = np.where(when_good <= good, when_good, later)
+            after = latest[running]
+            following = self._next_positive(rng, after, while_good[running], while_working[running])
             latest[running] = following
             row_broken = self.consecutive & (following > after + 1)
             tally[running] = np.where(row_broken, 1, tally[running] + 1)
             running = running[(tally[running] < self.positives) & (following < self.schedule.last)]
         return latest
+
+    def _next_positive(
+        self, rng: np.random.Generator, after: Array | float, good: Array, working: Array
+    ) -> Array:
+        """Return the number of the next positive that counts, ``after`` some inspection.
+
+        Each component is good for its first ``good`` inspections, and works for ``working``.
+        """
+        if_good = 0 if self.confirmed else self.false_positive
+        if_defective = 1 - self.missed_defect
+        if_failed = 0 if self.missed_failure is None else 1 - self.missed_failure
+        when_good = after + first_success(rng, if_good, good.size)
+        when_defective = np.maximum(after, good) + first_success(rng, if_defective, good.size)
+        when_failed = np.maximum(after, working) + first_success(rng, if_failed, good.size)
+        # The positive falls in the first state whose own draw does not outlast it.
+        later = np.where(when_defective <= working, when_defective, when_failed)
+        return np.where(when_good <= good, when_good, later)
 
     def first_failures(self, rng: np.random.Generator, count: int, horizon: float) -> Array:
         """When each of ``count`` critical systems first fails; infinite if not by ``horizon``."""

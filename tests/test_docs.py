@@ -1,6 +1,6 @@
 import analysis
 from analysis.core.sources import ROOT
-from analysis.display import totals
+from analysis.display import verdicts
 from analysis.ledger.results import read_results
 
 
@@ -8,7 +8,8 @@ def test_the_readme_quotes_the_totals_on_record():
     results = [r for path in ROOT.glob("data/baseline/*.csv") for r in read_results(path)]
     printed = [result for result in results if result.published]
     readme = " ".join((ROOT / "README.md").read_text(encoding="utf-8").split())
-    assert f"Of their {len(printed)} printed numbers: {totals.in_words(printed)}." in readme
+    totals = verdicts.describe_totals(printed)
+    assert f"Of their {len(printed)} printed numbers: {totals}." in readme
 
 
 def test_the_api_reference_has_every_public_name():

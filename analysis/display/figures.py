@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from io import BytesIO
-from typing import TYPE_CHECKING, TypedDict, Unpack, overload
+from typing import TYPE_CHECKING, Any, TypedDict, overload
 
 import matplotlib as mpl
 import numpy as np
@@ -64,11 +64,6 @@ _STYLE: "dict[RcKeyType, object]" = {
 }
 
 
-class SharedAxes(TypedDict, total=False):
-    sharex: bool
-    sharey: bool
-
-
 class Pen(TypedDict):
     """How a curve is drawn."""
 
@@ -91,15 +86,15 @@ def take_over_pyplot() -> None:
 def panels(*, height: float = ...) -> Axes: ...
 @overload
 def panels(
-    rows: int, columns: int = ..., *, height: float = ..., **shared: Unpack[SharedAxes]
+    rows: int, columns: int = ..., *, height: float = ..., sharex: bool = ...
 ) -> list[Axes]: ...
 def panels(
-    rows: int = 1, columns: int = 1, *, height: float = _HEIGHT, **shared: Unpack[SharedAxes]
+    rows: int = 1, columns: int = 1, *, height: float = _HEIGHT, sharex: bool = False
 ) -> Axes | list[Axes]:
     """Start a figure in the book's style, and give its axes: one, or a list of them."""
     _use_style()
     figure = Figure(figsize=(_WIDTH, height))
-    axes: list[Axes] = figure.subplots(rows, columns, squeeze=False, **shared).ravel().tolist()
+    axes: list[Axes] = figure.subplots(rows, columns, squeeze=False, sharex=sharex).ravel().tolist()
     return axes[0] if len(axes) == 1 else axes
 
 
@@ -113,17 +108,8 @@ def dot(
 ) -> None:
     """Mark a point, such as an optimum, unless it is at infinity."""
     if math.isfinite(x) and math.isfinite(y):
-        axes.plot(
-            [x],
-            [y],
-            marker=marker,
-            color=colour,
-            linestyle="",
-            mec="white",
-            ms=7,
-            zorder=5,
-            label=label,
-        )
+        style: dict[str, Any] = {"linestyle": "", "mec": "white", "ms": 7, "zorder": 5}
+        axes.plot([x], [y], marker=marker, color=colour, label=label, **style)
 
 
 def legend_below(axes: Axes, columns: int = 3) -> None:

@@ -1,7 +1,6 @@
 """A chapter's notebook while it runs: its inputs, what it records, and the parts all share."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from html import escape
 from typing import Any, cast
 
 from IPython.display import HTML, Markdown, display
@@ -10,23 +9,15 @@ from myst_nb import glue
 
 from analysis.catalogue import find_chapter
 from analysis.core import progress
-from analysis.display import figures, tables, totals
-from analysis.display.claims import Claim
+from analysis.display import figures, tables, verdicts
 from analysis.display.explore import Scene
 from analysis.display.explore_html import render_scene
 from analysis.display.tables import Markup, table
 from analysis.display.text import digits, fixed, flowed, listed, literal, say
+from analysis.display.verdicts import Claim
 from analysis.inputs.parameters import Parameter, as_text
 from analysis.ledger.published import read_published
-from analysis.ledger.results import (
-    GIVEN_KEY,
-    OFFER_KEY,
-    OUTPUT_KEY,
-    Downloads,
-    Figures,
-    Recorded,
-    Result,
-)
+from analysis.ledger.results import GIVEN_KEY, OFFER_KEY, OUTPUT_KEY, Downloads, Figures, Recorded
 from analysis.ledger.verdicts import Ledger
 from analysis.models import results
 
@@ -211,9 +202,10 @@ class Page:
         whose = whose or self.whose
         rows = []
         for claim in claims:
-            self.ledger.claim(claim.id, claim.wording, claim.holds, claim.untested)
+            wording = " ".join(claim.wording.split())
+            self.ledger.claim(claim.id, wording, claim.holds, claim.untested)
             evidence = f"{claim.untested} {claim.evidence}".strip()
-            rows.append([claim.wording, _judge_claim(claim, whose), evidence])
+            rows.append([wording, verdicts.mark_claim(claim, whose == THE_PAPERS), evidence])
         caption = f"The paper’s claims, in our words, against the results for {whose} inputs."
         if rows:
             table(caption, ["Claim", "Holds", "Evidence"], rows)
@@ -304,7 +296,7 @@ class Page:
             if any(result.id.startswith(start) for result in judged)
         ]
         say(*applying)
-        rows = [_tabulate_difference(result) for result in judged if result.is_different]
+        rows = [verdicts.tabulate_difference(each) for each in judged if each.is_different]
         if rows:
             headings = ["Where", "Printed", "Ours", "Verdict", "Evidence"]
             caption = f"The {len(rows)} printed numbers that we do not reproduce, one by one."
@@ -325,10 +317,7 @@ class Page:
             Whether the list of changed parameters follows the answer. By default it comes first.
         """
         answer = "\n\n".join(map(flowed, paragraphs))
-        parts = [
-            self._write_banner(),
-            f"```{{admonition}} The answer\n:class: tip\n{answer}\n```",
-        ]
+        parts = [self._write_banner(), _admonish("The answer", "tip", answer)]
         if banner_last:
             parts.reverse()
         glue("answer", Markdown("\n\n".join(parts)), display=False)
@@ -340,9 +329,7 @@ class Page:
         if not self.changed:
             return ""
         lines = [_describe_change(each, getattr(self.inputs, each.name)) for each in self.changed]
-        return "\n".join(
-            ["```{admonition} Rerun with other parameters\n:class: attention", *lines, "```"]
-        )
+        return _admonish("Rerun with other parameters", "attention", *lines)
 
     def _write_verdicts(self) -> str:
         if not self.ledger.published:
@@ -353,7 +340,8 @@ class Page:
         if not judged:
             return "The paper’s printed numbers are for other inputs, and get no verdict here."
         rest = f" This run’s inputs leave {void} without one." if void else ""
-        return f"**Verdicts** on its {total} printed numbers: {totals.in_words(judged)}.{rest}"
+        totals = verdicts.describe_totals(judged)
+        return f"**Verdicts** on its {total} printed numbers: {totals}.{rest}"
 
 
 def open_page(chapter: str, namespace: dict[str, object]) -> Page:
@@ -385,41 +373,12 @@ def open_page(chapter: str, namespace: dict[str, object]) -> Page:
     return page
 
 
+def _admonish(title: str, style: str, *lines: str) -> str:
+    return "\n".join([f"```{{admonition}} {title}", f":class: {style}", *lines, "```"])
+
+
 def _describe_change(parameter: Parameter, value: object) -> str:
     start = f"- `{parameter.name}` is **{literal(as_text(value))}**"
     if isinstance(value, Mapping):  # its text gives only the names in it
         return f"{start}, as described below"
     return f"{start}, not {literal(as_text(parameter.default))}"
-
-
-def _judge_claim(claim: Claim, whose: str) -> Markup:
-    """Make the cell of a claim's verdict. Only the paper's own inputs can show it to be false."""
-    if claim.untested:
-        kind, text = "unavailable", "?&nbsp;untested"
-    elif claim.holds:
-        kind, text = "reproduced", "✓&nbsp;yes"
-    elif whose != THE_PAPERS:
-        kind, text = "unavailable", "not&nbsp;here"
-    else:
-        kind, text = "differs", "✗&nbsp;no"
-    return Markup(f'<span class="verdict {kind}">{text}</span>')
-
-
-def anchor(result: Result) -> str:
-    """Give the HTML id of a result's row in its chapter's table of differences."""
-    return "evidence-" + result.id.replace(".", "-")
-
-
-def _tabulate_difference(result: Result) -> list[str]:
-    where = f"{result.source}: {result.quantity}"
-    ours = "—"
-    if result.computed is not None:
-        decimals = len(result.published.partition(".")[2])
-        ours = fixed(result.computed, decimals + 1)
-    return [
-        Markup(f'<span id="{anchor(result)}">{escape(where)}</span>'),
-        tables.format_printed(result.published),
-        ours,
-        tables.verdict(result.status),
-        result.note,
-    ]

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 from html import escape, unescape
 from typing import Self
 
@@ -84,7 +83,7 @@ def table(
     if any(len(row) != len(headings) for row in rows):
         raise ValueError(f"each row of the table {caption!r} needs {len(headings)} cells")
     columns = [
-        _Column.of(heading, [row[index] for row in rows]) for index, heading in enumerate(headings)
+        _Column(heading, [row[index] for row in rows]) for index, heading in enumerate(headings)
     ]
     stacked = _is_mostly_prose(columns)
 
@@ -110,17 +109,13 @@ def table(
         display(html)
 
 
-@dataclass(frozen=True)
 class _Column:
-    heading: str
-    kind: str
-    """The column's class in the style sheet: number, word or prose."""
-    printed_width: int
-    """The characters that the longest bracketed value takes; 0 if it has none."""
-
-    @classmethod
-    def of(cls, heading: str, cells: list[str]) -> "_Column":
-        return cls(heading, _classify(cells), max(map(_measure_printed, cells), default=0))
+    def __init__(self, heading: str, cells: list[str]) -> None:
+        self.heading = heading
+        self.kind = _classify(cells)
+        """The column's class in the style sheet: number, word or prose."""
+        self.printed_width = max(map(_measure_printed, cells), default=0)
+        """The characters that the longest bracketed value takes; 0 if it has none."""
 
     def write_cell(self, cell: str, tag: str, stacked: bool) -> str:
         classes = self.kind

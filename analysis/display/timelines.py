@@ -2,25 +2,19 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any
 
 from matplotlib.axes import Axes
 
 from analysis.display.figures import COLOURS, GREY, panels
 
-
-class _Look(NamedTuple):
-    fill: str
-    edge: str
-    hatch: str | None = None
-
-
-_STATES = {
-    "good": _Look("#cfe6f5", COLOURS[0]),
-    "working": _Look("#cfe6f5", COLOURS[0]),
-    "defective": _Look("#fbe6b5", "#a87400", hatch="///"),
-    "failed": _Look("#f3c3a1", COLOURS[1], hatch="xxx"),
-    "out of service": _Look(GREY, GREY),
+_SOUND = {"facecolor": "#cfe6f5", "edgecolor": COLOURS[0]}
+_LOOKS: dict[str, dict[str, Any]] = {
+    "good": _SOUND,
+    "working": _SOUND,
+    "defective": {"facecolor": "#fbe6b5", "edgecolor": "#a87400", "hatch": "///"},
+    "failed": {"facecolor": "#f3c3a1", "edgecolor": COLOURS[1], "hatch": "xxx"},
+    "out of service": {"facecolor": GREY, "edgecolor": GREY},
 }
 
 
@@ -43,17 +37,8 @@ def draw_timelines(stories: Sequence[Story], ticks: Sequence[str], xlabel: str =
         start = 0.0
         axes.text(0, -row + 0.2, story.title, va="bottom", fontsize=10.5)
         for state, end in story.states:
-            look = _STATES[state]
-            axes.barh(
-                -row,
-                width=end - start,
-                height=0.24,
-                left=start,
-                label=None if state in seen else state,
-                facecolor=look.fill,
-                edgecolor=look.edge,
-                hatch=look.hatch,
-            )
+            label = None if state in seen else state
+            axes.barh(-row, end - start, height=0.24, left=start, label=label, **_LOOKS[state])
             seen.add(state)
             start = end
         for time, word in story.events:

@@ -76,16 +76,13 @@ def _format_value(value: float | None) -> str:
     return "no value" if value is None else f"{value:.10g}"
 
 
-def _format_result(result: Result | None) -> str:
-    return "missing" if result is None else _format_value(result.computed)
-
-
 def _format_size(items: Sized | None, noun: str) -> str:
     return "missing" if items is None else f"{len(items)} {noun}"
 
 
 def _compare_result(id: str, old: Result | None, new: Result | None) -> Iterator[str]:
-    values = f"{id}: {_format_result(old)} -> {_format_result(new)}"
+    was, now = (_format_value(each.computed) if each else "missing" for each in (old, new))
+    values = f"{id}: {was} -> {now}"
     if old is None or new is None:
         yield values
         return

@@ -31,6 +31,10 @@ class Published:
     def last_digit(self) -> float:
         return last_digit(self.published)
 
+    @property
+    def decimals(self) -> int:
+        return len(self.published.partition(".")[2])
+
     def matches(self, computed: float) -> bool:
         """Tell whether ``computed`` lies within half a unit of the last printed digit."""
         half = self.last_digit / 2 * (1 + 1e-9)  # a binary float may lie a hair past an exact tie

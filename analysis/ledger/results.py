@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from enum import StrEnum
 from pathlib import Path
-from typing import NotRequired, TypedDict
+from typing import Any, NotRequired, TypedDict
 
 
 class Status(StrEnum):
@@ -72,17 +72,11 @@ class Result:
     @classmethod
     def from_row(cls, row: dict[str, str]) -> "Result":
         """Read a result from the cells of its row in ``results.csv``."""
-        return cls(
-            chapter=row["chapter"],
-            id=row["id"],
-            source=row["source"],
-            quantity=row["quantity"],
-            published=row["published"],
-            computed=float(row["computed"]) if row["computed"] else None,
-            status=Status(row["status"]),
-            note=row["note"],
-            qualifier=next((each for each in Qualifier if row["note"].startswith(each)), None),
-        )
+        cells: dict[str, Any] = {column: row[column] for column in COLUMNS}
+        cells["computed"] = float(row["computed"]) if row["computed"] else None
+        cells["status"] = Status(row["status"])
+        qualifier = next((each for each in Qualifier if row["note"].startswith(each)), None)
+        return cls(**cells, qualifier=qualifier)
 
 
 _RECORDED_DIGITS = 9

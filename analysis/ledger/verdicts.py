@@ -90,7 +90,7 @@ class Ledger:
         if printed.matches(value):
             qualifier = Qualifier.TRIVIAL if trivial else None
             return self._enter(id, value, Status.REPRODUCED, trivial, qualifier=qualifier)
-        digits = _count_decimals(printed) + 1
+        digits = printed.decimals + 1
         notes = [_describe_gap(value, printed.value, digits)]
         for qualifier, trials in ((None, causes), (Qualifier.FITTED, fitted)):
             for cause, outcome in (trials or {}).items():
@@ -137,8 +137,7 @@ class Ledger:
     ) -> Result:
         if value is not None and math.isnan(value):
             raise ValueError(f"the result {id} is not a number")
-        source = ""
-        printed_text = ""
+        source = printed_text = ""
         if id in self.published:
             printed = self.published[id]
             source = printed.source
@@ -157,13 +156,6 @@ class Ledger:
         )
         self.results[id] = result
         return result
-
-
-def _count_decimals(printed: Published) -> int:
-    """Count the digits that are printed after the point."""
-    if printed.last_digit == 0:  # it is infinite
-        return 0
-    return max(round(-math.log10(printed.last_digit)), 0)
 
 
 def _describe_gap(ours: float, printed: float, digits: int) -> str:

@@ -4,8 +4,8 @@ import math
 from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import NamedTuple
 
-from analysis.display.claims import Claim, falls, rises
-from analysis.display.text import policy_label
+from analysis.display.text import brief, policy_label
+from analysis.display.verdicts import Claim, falls, rises
 from analysis.lifetimes import Lifetime, Mixture
 from analysis.models.base import Model
 from analysis.models.results import Result
@@ -18,6 +18,7 @@ _SYMBOLS = {
     "failure_cost": "failure cost",
     "inspection_cost": "inspection cost",
 }
+_QUOTED = {"interval": "T =", "availability": "availability", "cost_rate": "cost"}
 NO_INSPECTIONS = "None of the policies compared makes periodic inspections."
 SAME_CASES = "With these inputs, two of the cases compared are the same."
 
@@ -102,14 +103,19 @@ class Trend(NamedTuple):
     wording: str
     cases: tuple[str, ...]
     test: Callable[[Policies], bool]
-    quote: Callable[[Result], str] = label_policy
-    """Gives what the evidence says of each case."""
+    quoted: str = ""
+    """The quantity that the evidence gives for each case. By default it gives the policy."""
     needs_inspections: bool = True
     """Whether the claim is untested if none of its cases has periodic inspections."""
 
     def is_solved(self, optima: Mapping[str, Result]) -> bool:
         """Tell whether every case of the trend has a best policy."""
         return all(case in optima for case in self.cases)
+
+    def _quote(self, result: Result) -> str:
+        if not self.quoted:
+            return label_policy(result)
+        return f"{_QUOTED[self.quoted]} {brief(getattr(result, self.quoted))}"
 
     def judge(
         self,
@@ -120,7 +126,7 @@ class Trend(NamedTuple):
         """Test the claim. The ``starred`` cases have values that we chose, and so test nothing."""
         policies = [optima[case] for case in self.cases]
         evidence = " ".join(
-            f"{name_case(case, starred)}: {self.quote(optima[case])}." for case in self.cases
+            f"{name_case(case, starred)}: {self._quote(optima[case])}." for case in self.cases
         )
         holds = self.test(Policies(policies))
         untested = ""

@@ -4,10 +4,10 @@ import pytest
 from markdown_it import MarkdownIt
 
 from analysis.display import tables
-from analysis.display.claims import Claim
 from analysis.display.figures import panels, read_points
 from analysis.display.page import Page
 from analysis.display.text import digits, literal
+from analysis.display.verdicts import Claim
 
 
 def test_everything_plotted_is_read_back():

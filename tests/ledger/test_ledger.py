@@ -4,7 +4,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from analysis.display import totals
+from analysis.display import verdicts
 from analysis.ledger.baseline import changes, read_baseline, write_baseline
 from analysis.ledger.published import Published
 from analysis.ledger.results import Recorded, Result, Status
@@ -56,7 +56,7 @@ def test_the_totals_count_trivial_and_fitted_verdicts_apart():
         ledger().record("t.x", 0.7, fitted={"a step": 0.696}),
         ledger().record("other", 1, "A new result"),
     ]
-    assert totals.in_words(results) == (
+    assert verdicts.describe_totals(results) == (
         "1 reproduced, 1 trivial, 2 explained (1 of them by a fitted cause) and 1 differing"
     )
 

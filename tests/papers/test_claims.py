@@ -5,7 +5,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from analysis.display.claims import falls, never_rises, rises
+from analysis.display.verdicts import falls, never_rises, rises
 from analysis.ledger.results import Qualifier
 from analysis.papers.cases import Policies
 from analysis.papers.railway_contactors import claims as railway

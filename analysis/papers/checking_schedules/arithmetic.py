@@ -60,29 +60,16 @@ def truncated_cost(system: CheckingSchedule, times: Sequence[float] | Array) -> 
     )
 
 
-def _compute_cost_error(cost: float, reference: float) -> float:
-    """Compute the relative error of a cost, in the table's unit."""
-    return (cost / reference - 1) / _COST_ERROR_UNIT
-
-
-def _compute_time_error(times: Array, reference: Array) -> float:
-    """Sum the relative errors of the times that both schedules have, in the table's unit."""
-    shared = min(times.size, reference.size)
-    return float(np.abs(times[:shared] / reference[:shared] - 1).sum() / _TIME_ERROR_UNIT)
-
-
-def compute_feet(system: CheckingSchedule, schedules: Mapping[str, Array]) -> dict[str, Foot]:
-    """Compute the foot of each column. The errors are against the first column."""
-    costs = {column: truncated_cost(system, times) for column, times in schedules.items()}
+def make_feet(costs: Mapping[str, float], schedules: Mapping[str, Array]) -> dict[str, Foot]:
+    """Make the foot of each column, with its errors against the first in the table's units."""
     first = next(iter(schedules))
-    return {
-        column: Foot(
-            costs[column],
-            _compute_cost_error(costs[column], costs[first]),
-            _compute_time_error(times, schedules[first]),
-        )
-        for column, times in schedules.items()
-    }
+    feet = {}
+    for column, times in schedules.items():
+        shared = min(times.size, schedules[first].size)
+        time_error = np.abs(times[:shared] / schedules[first][:shared] - 1).sum() / _TIME_ERROR_UNIT
+        cost_error = (costs[column] / costs[first] - 1) / _COST_ERROR_UNIT
+        feet[column] = Foot(costs[column], cost_error, float(time_error))
+    return feet
 
 
 def _integrate_by_simpson(function: Callable[[Array], Array], end: float, steps: int) -> float:
@@ -232,14 +219,10 @@ def rebuild(
         "ny": recur_backward(system, system.life.ppf(until), before_last),
     }
     costs = {column: integrate_cost(system, times[column], COST_STEPS) for column in times}
-    feet = {
-        column: Foot(
-            costs[column],
-            _compute_cost_error(
-                round(costs[column], COST_DECIMALS), round(costs["b_low"], COST_DECIMALS)
-            ),
-            _compute_time_error(times[column].round(TIME_DECIMALS), smallest.round(TIME_DECIMALS)),
-        )
-        for column in times
-    }
+    # The errors are those of the rounded costs and times, as a reader of the table would get them.
+    feet = make_feet(
+        {column: round(cost, COST_DECIMALS) for column, cost in costs.items()},
+        {column: each.round(TIME_DECIMALS) for column, each in times.items()},
+    )
+    feet = {column: foot._replace(cost=costs[column]) for column, foot in feet.items()}
     return Rebuilt(times, feet, kaio_osaki, chance)

@@ -1,13 +1,13 @@
 """What Kaio and Osaki (1988) claim in words, each tested under the conditions it is made for."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 import pandas as pd
 
-from analysis.display.claims import Claim
 from analysis.display.page import Page
 from analysis.display.text import digits, listed, percent, say
+from analysis.display.verdicts import Claim
 from analysis.models.checking import CheckingResult, CheckingSchedule
 from analysis.papers.checking_schedules.imperfect import SlowCases
 from analysis.papers.checking_schedules.perfect import COLUMNS, RULES, sort_by_cost
@@ -17,6 +17,7 @@ _LITTLE = 0.01
 _TIE = 1e-9
 _SEARCH_ERROR = 1e-6
 """A relative difference below this may be the error of a search."""
+_AS_NEW = "If no failure is missed, an item that passes is as good as new, so this cannot fail."
 
 
 def show_claims(
@@ -38,56 +39,42 @@ def show_claims(
         for claim in _test_three_rules(best, whole)
     )
     system, by_rule, _ = slow["exponential", 1]
-    general = [
-        _test_first_then_period(saving).untested_if(
-            page.inputs.missed_failure == 0,
-            "If no failure is missed, an item that passes is as good as new, so this cannot fail.",
-        ),
-        _test_first_longer(pairs),
-        _test_settling(by_rule).untested_if(
-            not _can_settle(system, by_rule),
-            "This run has no checking time, or too few checks beyond it.",
-        ),
-    ]
+    general = [*_test_errors(page, saving, pairs), _test_settling(system, by_rule)]
     say("The claims about imperfect checks are general ones, made for any exponential life.")
     # Our copy has no inputs for imperfect checks, so no run tests these on the paper's.
     page.claims(general, whose="this run’s" if page.changed else "our example’s")
 
 
-def _test_three_rules(best: CheckingResult, whole: Mapping[str, float]) -> list[Claim]:
+def _test_three_rules(best: CheckingResult, whole: Mapping[str, float]) -> Iterator[Claim]:
     costs = {COLUMNS[rule]: whole[COLUMNS[rule]] for rule in RULES}
     spread = max(costs.values()) / best.cycle_cost - 1
-    return [
-        Claim(
-            "rules_close",
-            f"The three rules differ little from the optimum: by under {percent(_LITTLE, 0)}, say.",
-            f"With every item counted, they cost up to {percent(spread, 2)} more.",
-            spread < _LITTLE,
-        ),
-        Claim(
-            "ny_best",
-            "Nakagawa and Yasui’s is the best of the three.",
-            f"With every item counted, the order is {listed(sort_by_cost(costs))}.",
-            costs[COLUMNS["ny"]] <= min(costs.values()) * (1 + _TIE),
-        ),
-    ]
+    yield Claim(
+        "rules_close",
+        f"The three rules differ little from the optimum: by under {percent(_LITTLE, 0)}, say.",
+        f"With every item counted, they cost up to {percent(spread, 2)} more.",
+        spread < _LITTLE,
+    )
+    yield Claim(
+        "ny_best",
+        "Nakagawa and Yasui’s is the best of the three.",
+        f"With every item counted, the order is {listed(sort_by_cost(costs))}.",
+        costs[COLUMNS["ny"]] <= min(costs.values()) * (1 + _TIE),
+    )
 
 
-def _test_first_then_period(saving: float) -> Claim:
+def _test_errors(page: Page, saving: float, pairs: pd.DataFrame) -> Iterator[Claim]:
     holds = saving <= _SEARCH_ERROR
-    return Claim(
+    yield Claim(
         "first_then_period",
         "With errors, a first interval and then a fixed period is the best schedule.",
         f"A search in which every time is free saves {'nothing' if holds else percent(saving, 3)}.",
         holds,
-    )
+    ).untested_if(page.inputs.missed_failure == 0, _AS_NEW)
 
-
-def _test_first_longer(pairs: pd.DataFrame) -> Claim:
     # With no missed failures, an item that has passed a check is as good as new, and x equals y.
     exact = pairs[(pairs["formula"] == "exact") & (pairs["missed_failure"] > 0)]
     ratios = exact["x"] / exact["y"]
-    return Claim(
+    yield Claim(
         "first_longer",
         "If failures can be missed, the first interval is longer than the period.",
         f"In the figure’s cases with b above 0, the best x is from {digits(ratios.min(), 3)} to "
@@ -96,13 +83,9 @@ def _test_first_longer(pairs: pd.DataFrame) -> Claim:
     )
 
 
-def _can_settle(system: CheckingSchedule, by_rule: CheckingResult) -> bool:
-    """Tell whether the rule lists enough checks, after a checking time, to see it settle."""
+def _test_settling(system: CheckingSchedule, by_rule: CheckingResult) -> Claim:
     later = [time for time in by_rule.times[:-1] if time >= system.checking_time]
-    return system.checking_time > 0 and len(later) > 2
-
-
-def _test_settling(by_rule: CheckingResult) -> Claim:
+    can_settle = system.checking_time > 0 and len(later) > 2
     gaps = np.diff(by_rule.times, prepend=0)
     holds = (
         gaps.size > 2
@@ -114,4 +97,4 @@ def _test_settling(by_rule: CheckingResult) -> Claim:
         "With a checking time and an exponential life, the rule’s intervals grow and then settle.",
         f"They begin {listed(map(digits, gaps[:3]))}.",
         bool(holds),
-    )
+    ).untested_if(not can_settle, "This run has no checking time, or too few checks beyond it.")

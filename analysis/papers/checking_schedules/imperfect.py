@@ -34,9 +34,7 @@ _READING = "Eq. 3.10 is read with the factor a(1 − a), which our copy garbles.
 
 def _name_inputs(page: Page, inputs: Sequence[str]) -> str:
     """Say whose inputs a section has. They are never the paper's, since our copy gives none."""
-    if page.changes_any(*inputs):
-        return "this run’s inputs"
-    return "our own example"
+    return "this run’s inputs" if page.changes_any(*inputs) else "our own example"
 
 
 def compare_costs(
@@ -95,18 +93,11 @@ def price_papers_policy(
     for name, ours, theirs in zip(("first", "period"), best_pair, papers_pair, strict=True):
         page.record(f"errors.{name}", ours, f"{start}: {name}")
         page.record(f"errors.printed_{name}", theirs, f"{start}: printed {name}", note=_READING)
-    page.record(
-        "errors.cost_ratio",
-        cost_ratio,
-        "Section 3, true cost of the printed optimum over the least",
-        note=_READING,
-    )
-    page.record(
-        "errors.mended_cost_ratio",
-        mended_ratio,
-        "The same, with the exact cost of the life lost in place of eq. 3.10",
-        note="This is not the paper’s formula. It shows what eqs. 3.9 and 3.11 alone do.",
-    )
+    quantity = "Section 3, true cost of the printed optimum over the least"
+    page.record("errors.cost_ratio", cost_ratio, quantity, note=_READING)
+    quantity = "The same, with the exact cost of the life lost in place of eq. 3.10"
+    note = "This is not the paper’s formula. It shows what eqs. 3.9 and 3.11 alone do."
+    page.record("errors.mended_cost_ratio", mended_ratio, quantity, note=note)
     say(
         f"""By our search, the paper’s total (eq. 3.12) {_describe_minimum(page, *papers_pair)}.
         **That policy really costs {_format_excess(cost_ratio)} more than the best.** If the
@@ -131,14 +122,11 @@ def _describe_minimum(page: Page, first: float, period: float) -> str:
 def show_errors_figure(page: Page, panels: Sequence[Axes], pairs: pd.DataFrame) -> None:
     """Finish the figure of the best x and y, by each formula, for each chance of error."""
     legend_below(panels[0], columns=2)
-    page.figure(
-        "errors",
-        panels[0],
-        f"""The best first interval x and period y against each chance of error, for
-        {_name_inputs(page, _ERROR_INPUTS)}. The other chance is held, at
-        b = {brief(page.inputs.missed_failure)} in the upper panel and
-        a = {brief(page.inputs.false_positive)} in the lower.""",
-    )
+    caption = f"""The best first interval x and period y against each chance of error, for
+    {_name_inputs(page, _ERROR_INPUTS)}. The other chance is held, at
+    b = {brief(page.inputs.missed_failure)} in the upper panel and
+    a = {brief(page.inputs.false_positive)} in the lower."""
+    page.figure("errors", panels[0], caption)
 
     def span(error: str, formula: str) -> str:
         curve = pairs[(pairs["varied"] == error) & (pairs["formula"] == formula)]
@@ -166,30 +154,17 @@ def show_slow_checks(page: Page, cases: SlowCases) -> None:
             page.record(f"slow.{family}.{share}.{name}", cost, f"Section 4, {family}, {name} cost")
         formula_errors.append(formula / by_rule.cycle_cost - 1)
         extra_costs.append(by_rule.cycle_cost / least.cycle_cost - 1)
-        rows.append(
-            [
-                family.capitalize(),
-                brief(system.inspection_cost),
-                brief(system.checking_time),
-                digits(by_rule.cycle_cost),
-                percent(formula_errors[-1]),
-                percent(extra_costs[-1], 2),
-            ]
-        )
+        check = [brief(system.inspection_cost), brief(system.checking_time)]
+        errors = [percent(formula_errors[-1]), percent(extra_costs[-1], 2)]
+        rows.append([family.capitalize(), *check, digits(by_rule.cycle_cost), *errors])
     inputs = page.inputs
+    duration = f"Its time ({inputs.time_unit})"
     table(
         f"""The rule of section 4, for {_name_inputs(page, _SLOW_INPUTS)}. Both lifetimes have a
         mean of {brief(inputs.mean_life)} {inputs.time_unit}, and the Weibull’s shape is
         {brief(inputs.weibull_shape)}. The extra cost is over the best schedule that a local search
         finds.""",
-        [
-            "Lifetime",
-            "Cost of a check",
-            f"Its time ({inputs.time_unit})",
-            "True cost",
-            "Error of eq. 4.3",
-            "Extra cost",
-        ],
+        ["Lifetime", "Cost of a check", duration, "True cost", "Error of eq. 4.3", "Extra cost"],
         rows,
     )
     say(

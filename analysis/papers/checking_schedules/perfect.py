@@ -121,9 +121,7 @@ def make_scene(item: CheckingSchedule, until: float, unit: str) -> Scene:
 def _make_frame(item: CheckingSchedule, last_age: float, unit: str) -> Frame:
     best = item.optimize()
     rule = explore.try_within_limits(lambda: kaio_osaki_times(item, until=_EVERY_ITEM))
-    extra = math.nan
-    if rule is not None:
-        extra = item.evaluate(times=rule).cycle_cost / best.cycle_cost - 1
+    extra = math.nan if rule is None else item.evaluate(times=rule).cycle_cost / best.cycle_cost - 1
     return Frame(
         traces=[
             Trace("best schedule", "dots", *_sample_intervals(best.times, last_age)),

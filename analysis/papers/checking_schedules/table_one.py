@@ -34,7 +34,8 @@ class TableOne:
     def __init__(self, page: Page, item: CheckingSchedule, schedules: Mapping[str, Array]) -> None:
         self._page = page
         self._schedules = {id: schedules[name] for id, name in COLUMNS.items() if name in schedules}
-        self._feet = arithmetic.compute_feet(item, self._schedules)
+        costs = {id: arithmetic.truncated_cost(item, each) for id, each in self._schedules.items()}
+        self._feet = arithmetic.make_feet(costs, self._schedules)
         self._causes = None
         if page.ledger.applies("table1.b_low.t1"):
             self._causes = Causes(page, item, self._schedules)
@@ -49,8 +50,7 @@ class TableOne:
         }
         rules = {COLUMNS[id]: self._compare_column(id) for id in RULES}
         which = f"first {_MOST_ROWS} checks" if longest > _MOST_ROWS else "checks"
-        start = f"The times of the {which} in {page.inputs.time_unit}"
-        start += f", for {page.whose} inputs"
+        start = f"The times of the {which} in {page.inputs.time_unit}, for {page.whose} inputs"
         what = "the optimum, and Barlow’s algorithm" if barlow else "the optimum"
         _tabulate_times(f"{start}: {what}.", {"Optimum": optimum} | barlow, folded=False)
         _tabulate_times(f"{start}: the three approximate rules.", rules, folded=bool(barlow))
@@ -60,10 +60,8 @@ class TableOne:
         cells: list[str] = []
         for index, time in enumerate(self._schedules[column][:_MOST_ROWS]):
             id = f"table1.{column}.t{index + 1}"
-            is_printed = self._page.ledger.applies(id)
-            explanation = (
-                self._causes.explain_time(column, index) if self._causes and is_printed else {}
-            )
+            causes = self._causes if self._page.ledger.applies(id) else None
+            explanation = causes.explain_time(column, index) if causes else {}
             quantity = f"{COLUMNS[column]}, time {index + 1}"
             text = digits(time, _DIGITS)
             cells.append(self._page.compare(id, time, text, quantity=quantity, **explanation))

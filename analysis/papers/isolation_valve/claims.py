@@ -3,11 +3,10 @@
 import math
 from collections.abc import Mapping, Sequence
 
-from analysis.display.claims import Claim, falls, rises
 from analysis.display.page import Page
 from analysis.display.text import brief, digits, listed
+from analysis.display.verdicts import Claim, falls, rises
 from analysis.models.protection_results import ProtectionResult
-from analysis.models.results import Result
 from analysis.papers.cases import SAME_CASES, Policies, Trend, inspects
 from analysis.papers.isolation_valve.table_two import (
     BASE,
@@ -17,18 +16,6 @@ from analysis.papers.isolation_valve.table_two import (
     Systems,
 )
 from analysis.papers.isolation_valve.waiting import ByPositives
-
-
-def _quote_interval(result: Result) -> str:
-    return f"T = {brief(result.policy['interval'])}"
-
-
-def _quote_availability(result: Result) -> str:
-    return f"availability {brief(result.measures['availability'])}"
-
-
-def _quote_cost(result: Result) -> str:
-    return f"cost {brief(result.measures['cost_rate'])}"
 
 
 def _relaxes(policies: Policies) -> bool:
@@ -42,6 +29,16 @@ def _loses_availability(policies: Policies) -> bool:
 def _ends_cheapest(policies: Policies) -> bool:
     *others, last = (each.measures["cost_rate"] for each in policies.results)
     return last < min(others)
+
+
+def _predict_less_availability(parameter: str, change: str, *cases: str) -> Trend:
+    wording = f"The best policy’s availability falls as {change}."
+    return Trend(f"availability_{parameter}", wording, cases, _loses_availability, "availability")
+
+
+def _predict_interval(parameter: str, change: str, *cases: str, grows: bool) -> Trend:
+    test = Policies.lengthen_interval if grows else Policies.shorten_interval
+    return Trend(f"pure_{parameter}", f"With inspection alone, {change}.", cases, test, "interval")
 
 
 _OF_THE_BEST = (
@@ -73,40 +70,22 @@ _OF_THE_BEST = (
         DOWNTIME_CASES,
         lambda policies: policies.shorten_interval() and falls(policies.ages),
     ),
-    Trend(
-        "availability_false_positive",
-        "The best policy’s availability falls as α grows.",
-        ("11", "12"),
-        _loses_availability,
-        _quote_availability,
-    ),
-    Trend(
-        "availability_missed_failure",
-        "The best policy’s availability falls as β₂ grows.",
-        ("9", "10"),
-        _loses_availability,
-        _quote_availability,
-    ),
+    _predict_less_availability("false_positive", "α grows", "11", "12"),
+    _predict_less_availability("missed_failure", "β₂ grows", "9", "10"),
     Trend(
         "availability_missed_defect",
         "The best policy’s availability rises at first as β₁ grows.",
         ("7", "2"),
         lambda policies: _loses_availability(Policies(policies.results[::-1])),
-        _quote_availability,
+        quoted="availability",
     ),
-    Trend(
-        "availability_inspection_cost",
-        "The best policy’s availability falls as inspections get dearer.",
-        ("13", "2", "14"),
-        _loses_availability,
-        _quote_availability,
-    ),
+    _predict_less_availability("inspection_cost", "inspections get dearer", "13", "2", "14"),
     Trend(
         "alpha_matters_most",
         "Of the three errors, removing false alarms saves the most.",
         ("7", "9", "11"),
         _ends_cheapest,
-        _quote_cost,
+        quoted="cost_rate",
     ),
     Trend(
         "perfect_inspection",
@@ -115,33 +94,11 @@ _OF_THE_BEST = (
         lambda policies: policies.ages[0] < math.inf,
     ),
 )
-
-
 _OF_INSPECTION_ALONE = (
-    Trend(
-        "pure_false_positive",
-        "With inspection alone, T grows with α.",
-        ("11", "12"),
-        Policies.lengthen_interval,
-        _quote_interval,
-    ),
-    Trend(
-        "pure_missed_defect",
-        "With inspection alone, T falls as β₁ grows.",
-        ("7", "8"),
-        Policies.shorten_interval,
-        _quote_interval,
-    ),
-    Trend(
-        "pure_missed_failure",
-        "With inspection alone, T falls as β₂ grows.",
-        ("9", "10"),
-        Policies.shorten_interval,
-        _quote_interval,
-    ),
+    _predict_interval("false_positive", "T grows with α", "11", "12", grows=True),
+    _predict_interval("missed_defect", "T falls as β₁ grows", "7", "8", grows=False),
+    _predict_interval("missed_failure", "T falls as β₂ grows", "9", "10", grows=False),
 )
-
-
 _NEED_FINITE_M = ("false_positive", "missed_defect", "missed_failure", "delay", "downtime_cost")
 """The claims that speak of M or of the age MT."""
 
@@ -191,8 +148,6 @@ def _test_postponing(postponing: Mapping[float, Sequence[float]]) -> Claim:
     changes = (f"{digits(rise, 3)} at β₂ = {brief(missed)}" for missed, rise in growth.items())
     evidence = f"Across Figure 6, the cost changes by {listed(changes)}."
     holds = growth[0] > max(0, *(rise for missed, rise in growth.items() if missed > 0))
-    claim = Claim(
-        "postponement", "Postponing raises the cost fastest when β₂ = 0.", evidence, holds
-    )
-    is_flat = not all(growth.values())
-    return claim.untested_if(is_flat, "Inspection does not pay on every curve of Figure 6.")
+    wording = "Postponing raises the cost fastest when β₂ = 0."
+    untested = "" if all(growth.values()) else "Inspection does not pay on every curve of Figure 6."
+    return Claim("postponement", wording, evidence, holds, untested)

@@ -75,18 +75,13 @@ def show_outcomes(page: Page, valve: ProtectionSystem) -> None:
 
 def show_timeline(page: Page) -> None:
     """Sketch the ways in which a cycle ends."""
-    page.figure(
-        "timeline",
-        draw_timelines(_STORIES, ticks=["0", "T", "2T", "3T"]),
-        "Three ways in which a cycle can end, with the chance of each outcome.",
-        source="Figures 1 to 4",
-    )
+    axes = draw_timelines(_STORIES, ticks=["0", "T", "2T", "3T"])
+    caption = "Three ways in which a cycle can end, with the chance of each outcome."
+    page.figure("timeline", axes, caption, source="Figures 1 to 4")
 
 
 def show_budgets(
-    page: Page,
-    rivals: Mapping[str, ProtectionResult],
-    spending: Mapping[str, Mapping[str, float]],
+    page: Page, rivals: Mapping[str, ProtectionResult], spending: Mapping[str, Mapping[str, float]]
 ) -> None:
     """Show what each policy spends on what, in dollars if the costs are the paper's example."""
     in_dollars = not page.changes_any(*_PRICES)
@@ -102,10 +97,8 @@ def show_budgets(
     rows.append(["Availability", *(percent(result.availability, 2) for result in rivals.values())])
     caption = f"What each policy costs {per(page.inputs.time_unit)}, with {page.whose} inputs."
     if in_dollars:
-        caption += (
-            " The costs are in the dollars of the paper’s example: each cost rate times "
-            f"{DOLLARS_PER_REPLACEMENT:,}."
-        )
+        caption += f""" The costs are in the dollars of the paper’s example: each cost rate times
+        {DOLLARS_PER_REPLACEMENT:,}."""
     if not all(result.has_interval for result in rivals.values()):
         caption += " A policy that spends only on downtime does best with no maintenance."
     table(caption, ["Spent on", *rivals], rows, highlight="Total")
@@ -134,13 +127,9 @@ def show_hazards(page: Page, axes: Axes, lives: Sequence[Weibull], valve: Protec
     if not isinstance(valve.defect, Weibull):
         scale = "as an illustration only: this run’s age at a defect is not a single Weibull"
     legend_below(axes)
-    page.figure(
-        "figure5",
-        axes,
-        f"""The hazards of three Weibull shapes, {scale}. Up to an age of
-        {digits(crossing, 3)} {unit}, a larger shape δ means a lower hazard.""",
-        source="Figure 5",
-    )
+    caption = f"""The hazards of three Weibull shapes, {scale}. Up to an age of
+    {digits(crossing, 3)} {unit}, a larger shape δ means a lower hazard."""
+    page.figure("figure5", axes, caption, source="Figure 5")
 
 
 def show_simulation(
@@ -175,10 +164,8 @@ def write_answer(page: Page, best: ProtectionResult, by_age: ProtectionResult) -
     cost = f"{digits(best.cost_rate)} {per(unit)}"
     if not page.changes_any(*_PRICES):
         dollars = fixed(DOLLARS_PER_REPLACEMENT * best.cost_rate, 0)
-        cost = (
-            f"{dollars} dollars a year at the prices of the paper’s example (a cost rate of "
-            f"{digits(best.cost_rate)})"
-        )
+        cost = f"""{dollars} dollars a year at the prices of the paper’s example (a cost rate of
+        {digits(best.cost_rate)})"""
     if not best.has_interval:
         return f"""The cheapest policy is to **{advice}**. The valve then fails and stays failed,
         which costs {cost}. No policy that tests or replaces it at equal intervals costs less."""

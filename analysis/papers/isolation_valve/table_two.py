@@ -20,8 +20,9 @@ Optima = Mapping[str, ProtectionResult]
 """By the paper's number for the case. One that is past the limits of the search is missing."""
 BASE = "2"
 _CURED = {"11": "false alarms", "7": "missed defects", "9": "missed failures"}
-_ROUNDING = f"rounding both costs to {TABLE_DECIMALS} decimals"
-_FITTED = "(a number chosen to fit the printed values)"
+_ROUNDING = (
+    f"rounding both costs to {TABLE_DECIMALS} decimals (a number chosen to fit the printed values)"
+)
 _UNROUNDED = 15
 """So many decimals leave a cost rate as it is."""
 _SEARCH_ERROR = 0.005
@@ -57,15 +58,9 @@ def show_best_policies(page: Page, systems: Systems, optima: Optima) -> None:
         for name in ("replace_after", "interval", "cost_rate", "availability"):
             quantity = f"Table II rebuilt, case {case}, {name}"
             page.record(f"table2.case{case}.{name}", values[name], quantity)
-        rows.append(
-            [
-                *_start_row(systems, case),
-                brief(result.replace_after, 9),
-                digits(result.interval),
-                digits(result.cost_rate),
-                fixed(result.availability, 4),
-            ]
-        )
+        policy = [brief(result.replace_after, 9), digits(result.interval)]
+        measures = [digits(result.cost_rate), fixed(result.availability, 4)]
+        rows.append([*_start_row(systems, case), *policy, *measures])
     caption = f"""The best policy in each case, around {page.whose} base case. A star
     marks a value of our choice."""
     if not all(result.has_interval for result in optima.values()):
@@ -124,34 +119,12 @@ def compare_quoted(
         if not all(case in results for results in (optima, by_age, charged, pure)):
             continue
         id, best = f"text.case{case}", optima[case]
-        least, with_charge = best.cost_rate, charged[case].cost_rate
-        age_penalty = extra_percent(by_age[case].cost_rate, least)
-        pure_penalty = extra_percent(pure[case].cost_rate, least)
-        charging = "charging that policy an inspection"
-        charged_and_rounded = rounded_extra_percent(with_charge, least)
-        rounded = rounded_extra_percent(pure[case].cost_rate, least)
-        rows.append(
-            [
-                brief(systems[case].downtime_cost),
-                page.compare(f"{id}.replacement_age", best.interval * best.replace_after),
-                _compare_availability(page, f"{id}.availability", systems[case], best),
-                page.compare(
-                    f"{id}.age_penalty",
-                    age_penalty,
-                    fixed(age_penalty, 2),
-                    causes={charging: extra_percent(with_charge, least)},
-                    fitted={f"{charging} and {_ROUNDING} {_FITTED}": charged_and_rounded},
-                ),
-                fixed(extra_percent(with_charge, least), 2),
-                page.compare(
-                    f"{id}.pure_penalty",
-                    pure_penalty,
-                    fixed(pure_penalty, 2),
-                    fitted={f"{_ROUNDING} {_FITTED}": rounded},
-                ),
-            ]
-        )
-    age = f"Age MT ({page.inputs.time_unit})"
+        age = page.compare(f"{id}.replacement_age", best.interval * best.replace_after)
+        availability = _compare_availability(page, f"{id}.availability", systems[case], best)
+        rivals = (by_age[case].cost_rate, charged[case].cost_rate, pure[case].cost_rate)
+        penalties = _compare_penalties(page, id, best.cost_rate, *rivals)
+        rows.append([brief(systems[case].downtime_cost), age, availability, *penalties])
+    at_age = f"Age MT ({page.inputs.time_unit})"
     caption = (
         f"The best policy and its rivals, at half, once and twice {page.whose} cost of downtime."
     )
@@ -159,11 +132,31 @@ def compare_quoted(
         caption += " This run always charges that inspection, so both columns by age are the same."
     table(
         caption,
-        ["Downtime cost", age, "Availability", "By age", "By age, charged", "Inspection alone"],
+        ["Downtime cost", at_age, "Availability", "By age", "By age, charged", "Inspection alone"],
         rows,
         groups=[("", 1), ("Best policy", 2), ("Extra cost (%)", 3)],
     )
     say(_describe_imperfection(page, optima), _describe_sharp_shape(page, optima, pure))
+
+
+def _compare_penalties(
+    page: Page, id: str, least: float, by_age: float, charged: float, pure: float
+) -> list[str]:
+    """Compare the per cent by which each rival's cost rate exceeds the ``least``."""
+    age_extra, charged_extra, pure_extra = (
+        extra_percent(cost_rate, least) for cost_rate in (by_age, charged, pure)
+    )
+    charging = "charging that policy an inspection"
+    causes = {charging: charged_extra}
+    fitted = {f"{charging} and {_ROUNDING}": rounded_extra_percent(charged, least)}
+    rounded = {_ROUNDING: rounded_extra_percent(pure, least)}
+    return [
+        page.compare(
+            f"{id}.age_penalty", age_extra, fixed(age_extra, 2), causes=causes, fitted=fitted
+        ),
+        fixed(charged_extra, 2),
+        page.compare(f"{id}.pure_penalty", pure_extra, fixed(pure_extra, 2), fitted=rounded),
+    ]
 
 
 def _compare_availability(

@@ -68,30 +68,20 @@ def _make_row(
     if count == 2 and id in page.ledger.published:
         causes = _try_other_readings(systems[case], first) if page.ledger.applies(id) else {}
         cell = page.compare(id, extra, cell, causes=causes)
-    return [
-        describe_case(systems, case) if count == 1 else "",
-        str(count),
-        digits(result.interval),
-        digits(result.cost_rate),
-        fixed(result.availability, 4),
-        cell,
-    ]
+    change = describe_case(systems, case) if count == 1 else ""
+    measures = [digits(result.cost_rate), fixed(result.availability, 4)]
+    return [change, str(count), digits(result.interval), *measures, cell]
 
 
 def _try_other_readings(system: ProtectionSystem, first: ProtectionResult) -> dict[str, float]:
     """Give the extra cost of L = 2, in per cent, for each other thing that the paper may mean."""
-    rivals = {
-        "asking for the two positives in a row": system.optimize(
-            replace_after=math.inf, positives=2, consecutive=True
-        ),
-        "keeping the interval that is best for one positive": system.evaluate(
-            interval=first.interval, positives=2
-        ),
+    in_a_row = system.optimize(replace_after=math.inf, positives=2, consecutive=True)
+    held = system.evaluate(interval=first.interval, positives=2)
+    costs = {
+        "asking for the two positives in a row": in_a_row.cost_rate,
+        "keeping the interval that is best for one positive": held.cost_rate,
     }
-    return {
-        reading: extra_percent(result.cost_rate, first.cost_rate)
-        for reading, result in rivals.items()
-    }
+    return {reading: extra_percent(cost, first.cost_rate) for reading, cost in costs.items()}
 
 
 def show_figure6(page: Page, axes: Axes, intervals: Iterable[float]) -> None:

@@ -41,17 +41,12 @@ def saving(result: Result, rival: Result) -> float:
     return 1 - cost / rivals_cost if rivals_cost else 0.0
 
 
-def _never_inspects(result: Result) -> bool:
-    policy = result.policy
-    return result.has_interval and (
-        policy.get("replace_after") == 1 or len(policy.get("ages", ())) == 1
-    )
-
-
 def _choose_mark(result: Result) -> str:
     if not result.has_interval:
         return "†"
-    return "*" if _never_inspects(result) else ""
+    policy = result.policy
+    never_inspects = policy.get("replace_after") == 1 or len(policy.get("ages", ())) == 1
+    return "*" if never_inspects else ""
 
 
 def _is_any_left_out(policies: Mapping[str, BySystem]) -> bool:
@@ -74,11 +69,9 @@ def show_summary(page: Page, policies: Mapping[str, BySystem]) -> None:
             cost = result.measures["cost_rate"]
             quantity = f"{_POLICIES[id]}: cost per unit time of the {name}"
             page.record(f"{name}.{id}.cost_rate", cost, quantity)
-            row += [
-                digits(cost),
-                percent(saving(result, policies["paper"][name])) + _choose_mark(result),
-            ]
-            marks.add(_choose_mark(result))
+            mark = _choose_mark(result)
+            row += [digits(cost), percent(saving(result, policies["paper"][name])) + mark]
+            marks.add(mark)
         rows.append(row)
     caption = [
         f"Each policy at its best, with {name_owner(page)} inputs. A negative saving is a loss.",

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 
 import numpy as np
 from matplotlib.axes import Axes
-from numpy.typing import NDArray
 
+from analysis.core.types import Array
 from analysis.display.figures import legend_below, panels
 from analysis.display.page import Page
 from analysis.display.tables import table
@@ -68,7 +68,7 @@ def _list_factors_and_alphas(ratios: Ratios) -> tuple[list[float], list[float]]:
     return sorted({factor for factor, _ in ratios}), sorted({alpha for _, alpha in ratios})
 
 
-def _tabulate_savings(ratios: Ratios) -> NDArray[np.float64]:
+def _tabulate_savings(ratios: Ratios) -> Array:
     """Give a row for each factor and a column for each α, with NaN for a case that is left out."""
     factors, alphas = _list_factors_and_alphas(ratios)
     rows = [[ratios.get((factor, alpha), np.nan) for alpha in alphas] for factor in factors]
@@ -113,9 +113,7 @@ def _describe_where_waiting_pays(in_a_row: Ratios, in_all: Ratios, price: float)
 
 
 def show_postponements(
-    page: Page,
-    at_once: Mapping[str, ProtectionResult],
-    postponed: Mapping[str, ProtectionResult],
+    page: Page, at_once: Mapping[str, ProtectionResult], postponed: Mapping[str, ProtectionResult]
 ) -> None:
     """Record and show what the best postponement saves in each case."""
     if not postponed:

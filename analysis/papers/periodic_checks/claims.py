@@ -1,10 +1,10 @@
 """The paper's claims, each tested on its own cases."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
-from analysis.display.claims import Claim, rises
 from analysis.display.page import THE_PAPERS, Page
 from analysis.display.text import fixed
+from analysis.display.verdicts import Claim, rises
 from analysis.papers.periodic_checks.error_tables import (
     HIDDEN_TIME_ERRORS,
     TABLE_DECIMALS,
@@ -33,55 +33,43 @@ def show_claims(
     ``longer`` is the per cent by which the best period per unit time passes that per cycle.
     """
     # Every claim is tested on the paper's own cases, whatever the run's item.
-    page.claims(
-        [
-            _test_mild_wear(table31),
-            *_test_constant_hazard([table31[1, ratio] for ratio in table41]),
-            _test_nearly_optimal(table31),
-            _test_corrected_rules(table41),
-            _test_objective_matters(list(longer.values())),
-        ],
-        whose=THE_PAPERS,
-    )
+    found = [*_test_table31(table31), *_test_exponential(table41, list(longer.values()))]
+    page.claims(found, whose=THE_PAPERS)
 
 
-def _test_mild_wear(table31: Mapping[WeibullCase, Errors]) -> Claim:
+def _test_table31(table31: Mapping[WeibullCase, Errors]) -> Iterator[Claim]:
     largest = max(
         abs(errors["q1"])
         for (shape, ratio), errors in table31.items()
         if shape in _MILD_SHAPES and ratio <= _MILD_RATIO
     )
-    return Claim(
+    yield Claim(
         "mild_wear",
         "For shapes 2 to 4 and r′ up to 0.05, the rule’s period is within about 0.1%.",
         f"The largest error is {fixed(largest, 2)}%, which rounds to {fixed(largest, 1)}%.",
         round(largest, TABLE_DECIMALS) <= _MILD_ERROR,
     )
 
+    constant_hazard = [errors for (shape, _), errors in table31.items() if shape == 1]
+    in_period = [errors["q1"] for errors in constant_hazard]
+    yield Claim(
+        "constant_hazard",
+        "For a constant hazard, the error in the rule’s period grows with r′.",
+        f"It goes from {fixed(in_period[0], 1)}% to {fixed(in_period[-1], 1)}%.",
+        rises(in_period),
+    )
 
-def _test_constant_hazard(by_ratio: list[Errors]) -> list[Claim]:
-    in_period = [errors["q1"] for errors in by_ratio]
-    least_q3 = min(errors["q3"] for errors in by_ratio)
-    return [
-        Claim(
-            "constant_hazard",
-            "For a constant hazard, the error in the rule’s period grows with r′.",
-            f"It goes from {fixed(in_period[0], 1)}% to {fixed(in_period[-1], 1)}%.",
-            rises(in_period),
-        ),
-        Claim(
-            "half_a_period",
-            "For a constant hazard, a failure stays hidden for more than half a period on average.",
-            f"The least Q3 is {fixed(least_q3, 1)}%.",
-            least_q3 > 0,
-        ),
-    ]
+    least_q3 = min(errors["q3"] for errors in constant_hazard)
+    yield Claim(
+        "half_a_period",
+        "For a constant hazard, a failure stays hidden for more than half a period on average.",
+        f"The least Q3 is {fixed(least_q3, 1)}%.",
+        least_q3 > 0,
+    )
 
-
-def _test_nearly_optimal(table31: Mapping[WeibullCase, Errors]) -> Claim:
     worst = max(table31, key=lambda case: table31[case]["q2"])
     within = sum(errors["q2"] < _NEARLY_OPTIMAL_COST for errors in table31.values())
-    return Claim(
+    yield Claim(
         "nearly_optimal",
         f"The rule U1 is nearly optimal in cost: within {_NEARLY_OPTIMAL_COST}%, say, in every "
         "case of Table 3.1.",
@@ -92,20 +80,17 @@ def _test_nearly_optimal(table31: Mapping[WeibullCase, Errors]) -> Claim:
     )
 
 
-def _test_corrected_rules(table41: Mapping[float, Errors]) -> Claim:
+def _test_exponential(table41: Mapping[float, Errors], longer: list[float]) -> Iterator[Claim]:
     in_period = max(abs(errors["q4"]) for errors in table41.values())
     in_time = max(abs(errors[q]) for errors in table41.values() for q in HIDDEN_TIME_ERRORS)
-    return Claim(
+    yield Claim(
         "corrected_rules",
         "For a constant hazard, U2 and the three formulas for the hidden time are nearly exact: "
         f"within {_NEARLY_EXACT}%, say.",
         f"U2 is within {fixed(in_period, 2)}%, and the formulas within {fixed(in_time, 2)}%.",
         max(in_period, in_time) < _NEARLY_EXACT,
     )
-
-
-def _test_objective_matters(longer: list[float]) -> Claim:
-    return Claim(
+    yield Claim(
         "objective_matters",
         "The best period per unit time is longer than that per cycle, the more so as r′ grows.",
         f"For a constant hazard it is longer by {fixed(longer[0], 1)}% at the least r′, and by "

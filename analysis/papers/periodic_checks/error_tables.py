@@ -51,12 +51,8 @@ def show_table31(
             id = f"table31.shape{shape}.r{ratio}.{name}"
             row.append(page.compare(id, value, fixed(value, 2), causes=causes))
         rows.append(row)
-    table(
-        "Errors of the rule U1 for the paper’s Weibull lifetimes.",
-        ["r′", "Shape", *_HEADINGS],
-        rows,
-        source="Table 3.1",
-    )
+    caption = "Errors of the rule U1 for the paper’s Weibull lifetimes."
+    table(caption, ["r′", "Shape", *_HEADINGS], rows, source="Table 3.1")
 
     longest = max(errors.values(), key=lambda found: found["q1"])
     page.record("text.largest_q1", longest["q1"])
@@ -109,12 +105,8 @@ def show_table32(
             cells = _compare_lognormal(page, ratio, found, trials)
         rows.append([name, str(ratio), *cells])
     chooser = "our" if page.ledger.applies(_make_lognormal_id(0.05, "q1")) else "this run’s"
-    table(
-        f"Errors of the rule U1 for two other lifetimes. The σ is {chooser} choice.",
-        ["Lifetime", "r′", *_HEADINGS],
-        rows,
-        source="Table 3.2",
-    )
+    caption = f"Errors of the rule U1 for two other lifetimes. The σ is {chooser} choice."
+    table(caption, ["Lifetime", "r′", *_HEADINGS], rows, source="Table 3.2")
     dearest = max(found["q2"] for found in errors.values())
     say(f"For these, the rule costs at most {fixed(dearest, 2)}% more than the best period.")
 
@@ -126,16 +118,12 @@ def _compare_hjorth(
     with_rounded_mean = compute_errors_with_mean(system, ratio, mean)
     rounding = f"rounding the mean life to {mean}, with the number of decimals fitted,"
     causes = {"q1": {"the rule C1 in place of U1": compute_q1_of_rule_c1(system, best)}}
-    return [
-        page.compare(
-            f"table32.hjorth.r{ratio}.{name}",
-            value,
-            fixed(value, 2),
-            causes=causes.get(name),
-            fitted={rounding: with_rounded_mean[name]},
-        )
-        for name, value in found.items()
-    ]
+    cells = []
+    for name, value in found.items():
+        id, fitted = f"table32.hjorth.r{ratio}.{name}", {rounding: with_rounded_mean[name]}
+        ours = fixed(value, 2)
+        cells.append(page.compare(id, value, ours, causes=causes.get(name), fitted=fitted))
+    return cells
 
 
 def _make_lognormal_id(ratio: float, name: str) -> str:

@@ -1,6 +1,7 @@
 """The paper's claims, each tested under the conditions for which it was made."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import combinations
 from typing import NamedTuple
@@ -8,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from analysis.core.types import Array
-from analysis.display.claims import Claim, falls, never_rises, rises
 from analysis.display.page import Page
 from analysis.display.text import digits, listed, say
+from analysis.display.verdicts import Claim, falls, never_rises, rises
 from analysis.lifetimes import Mixture
 from analysis.models.critical import CriticalResult, CriticalSystem
 from analysis.papers.cases import (
@@ -166,14 +167,10 @@ def _is_near(policy: CriticalResult, safest: CriticalResult) -> bool:
 def _test_reliable_of_four(best: CriticalResult, by_count: ByCount, unit: str) -> Claim:
     rivals = [by_count[count] for count in (1, 2, 3, 4) if count != best.replace_after]
     safest = max(rivals, key=mtbf)
-    evidence = (
-        f"It gives a failure every {digits(mtbf(best))} {unit}. The most reliable of "
-        f"the others, {label_policy(safest)}, gives one every {digits(mtbf(safest))}."
-    )
-    wording = (
-        "The cheapest policy is nearly the most reliable of those in Figure 4. "
-        f"We take “nearly” to mean within {_NEAR:.0%}."
-    )
+    evidence = f"""It gives a failure every {digits(mtbf(best))} {unit}. The most reliable of
+        the others, {label_policy(safest)}, gives one every {digits(mtbf(safest))}."""
+    wording = f"""The cheapest policy is nearly the most reliable of those in Figure 4.
+        We take “nearly” to mean within {_NEAR:.0%}."""
     claim = Claim("reliable_of_four", wording, evidence, _is_near(best, safest))
     return claim.untested_if(not safest.has_interval, "None of the other policies pays.")
 
@@ -190,44 +187,34 @@ def _test_early_replacement(systems: Systems, unit: str) -> Claim:
     for name, system in candidates.items():
         if harm := find_worst_harm(system, tried):
             early, late = harm
-            evidence = (
-                f"{name}: replacing at {digits(early.interval)} {unit} gives a failure every "
-                f"{digits(mtbf(early))} {unit}. Replacing at {digits(late.interval)} "
-                f"{unit} gives one every {digits(mtbf(late))}."
-            )
+            evidence = f"""{name}: replacing at {digits(early.interval)} {unit} gives a failure
+                every {digits(mtbf(early))} {unit}. Replacing at {digits(late.interval)} {unit}
+                gives one every {digits(mtbf(late))}."""
             return Claim(id, wording, evidence, True)
     untested = "We found no example, which cannot show that there is none."
     return Claim(id, wording, "", False, untested=untested)
 
 
-def _test_false_alarms(base: CriticalSystem, held: Curves, unit: str) -> list[Claim]:
+def _test_false_alarms(base: CriticalSystem, held: Curves, unit: str) -> Iterator[Claim]:
     chances = listed(f"{system.false_positive:g}" for system, _ in held.values())
+    can_alarm = any(inspects(policy) for _, policy in held.values())
+    untested = "" if can_alarm else NO_INSPECTIONS
     sound, mixed = [], []
     for system, policy in held.values():
         with_weak_parts = replace(base, false_positive=system.false_positive)
         sound.append(mtbf(policy))
         mixed.append(mtbf(with_weak_parts.evaluate(**policy.policy)))
 
-    def evidence(lives: list[float]) -> str:
+    def quote(lives: list[float]) -> str:
         return f"At α = {chances}, a failure comes every {listed(map(digits, lives))} {unit}."
 
-    found = [
-        Claim(
-            "false_alarms_help",
-            "With no weak parts and a fixed policy, more false alarms raise reliability.",
-            evidence(sound),
-            rises(sound),
-        ),
-        Claim(
-            "false_alarms_neutral",
-            "With weak parts and a fixed policy, false alarms hardly change reliability. "
-            f"We take “hardly” to mean by less than {_NEAR:.0%}.",
-            evidence(mixed),
-            max(mixed) <= (1 + _NEAR) * min(mixed),
-        ),
-    ]
-    can_alarm = any(inspects(policy) for _, policy in held.values())
-    return [claim.untested_if(not can_alarm, NO_INSPECTIONS) for claim in found]
+    wording = "With no weak parts and a fixed policy, more false alarms raise reliability."
+    yield Claim("false_alarms_help", wording, quote(sound), rises(sound), untested)
+
+    wording = f"""With weak parts and a fixed policy, false alarms hardly change reliability.
+        We take “hardly” to mean by less than {_NEAR:.0%}."""
+    holds = max(mixed) <= (1 + _NEAR) * min(mixed)
+    yield Claim("false_alarms_neutral", wording, quote(mixed), holds, untested)
 
 
 def _say_price_of_reliability(page: Page, base: CriticalSystem, best: CriticalResult) -> None:

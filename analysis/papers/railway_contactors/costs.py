@@ -238,10 +238,8 @@ def show_figure3(page: Page, axes: Axes, curves: Curves, base: CriticalSystem) -
         shows = f"The paper’s cases change nothing in {page.whose} base case, so they coincide."
     else:
         causes = "weak parts (p) and " if "10" in curves else ""
-        shows = (
-            f"How {causes}inspection errors (α, β) move the cost. "
-            f"Each label gives the change from {page.whose} base case."
-        )
+        shows = f"""How {causes}inspection errors (α, β) move the cost. Each label gives the change
+        from {page.whose} base case."""
     page.figure("figure3", axes, shows, source="Figure 3")
 
 
@@ -267,12 +265,7 @@ def _simulate_longer(page: Page, systems: Systems, optima: Optima) -> str:
     ]
     for case, name in (("base", "the base case"), ("12", "case 12")):
         policy = optima[case]
-        run = systems[case].simulate(
-            interval=policy.interval,
-            replace_after=policy.replace_after,
-            cycles=cycles,
-            seed=page.inputs.seed,
-        )
+        run = systems[case].simulate(**policy.policy, cycles=cycles, seed=page.inputs.seed)
         rate, error = PER * run.cost_rate, PER * run.stderr["cost_rate"]
         quantity = f"Simulated cost per 100 days, case {case}"
         page.record(f"simulation.{name_in_ids(case)}", rate, quantity)

@@ -45,6 +45,7 @@ _BIC_BAR = 3 * math.log(_RECORDS) / 2
 _REACH = 2.2
 """A histogram reaches this many times as far from the median as the first and last deciles do."""
 _BINS = 12
+_COST_HEADING = f"Cost per {PER} days"
 
 
 def compute_chance_good(system: CriticalSystem, ages: Sequence[float]) -> Array:
@@ -83,11 +84,11 @@ def show_railway_policy(
     policies: dict[str, CriticalAges | CriticalResult] = {
         "The railway’s": railway,
         "The cheapest": cheapest,
-        "No maintenance": fleet.evaluate(interval=float("inf")),
+        "No maintenance": fleet.evaluate(interval=math.inf),
     }
     table(
         f"The railway’s own policy on the paper’s fleet, with {_name_costs(page)}.",
-        ["Policy", f"Cost per {PER} days", "Days that a part serves", "Days between failures"],
+        ["Policy", _COST_HEADING, "Days that a part serves", "Days between failures"],
         [
             [name, *map(digits, (PER * p.cost_rate, p.cycle_length, mtbf(p)))]
             for name, p in policies.items()
@@ -147,14 +148,10 @@ def show_figure1(
         if legend := axes.get_legend():
             legend.remove()
     legend_below(grid[1], columns=2)
-    page.figure(
-        "figure1",
-        grid[0],
-        f"The paper’s fleet, rebuilt from synthetic data: {DEFECTS} draws from the "
-        f"published mixture, and {SURVIVORS} survivors, which the histogram cannot show. The "
-        "curves are our fits. On Weibull paper, one Weibull is a straight line.",
-        source="Figure 1",
-    )
+    caption = f"""The paper’s fleet, rebuilt from synthetic data: {DEFECTS} draws from the published
+    mixture, and {SURVIVORS} survivors, which the histogram cannot show. The curves are our fits. On
+    Weibull paper, one Weibull is a straight line."""
+    page.figure("figure1", grid[0], caption, source="Figure 1")
     for family, estimates in stand_in.items():
         for name, value in estimates.items():
             quantity = f"Synthetic stand-in, {family}, {name.replace('_', ' ')}"
@@ -199,29 +196,19 @@ def compare_fits(page: Page, stand_in: StandIn, fits: pd.DataFrame) -> None:
             result = page.ledger.sampled(id, left_out, "with the survivors left out")
             quantity = "Median over synthetic samples with the survivors included: "
             page.record(f"included.{name}", included.median(), quantity + printed.quantity)
-            cells = [
-                digits(stand_in[MIXTURE][name]),
-                _describe_range(included),
-                _describe_range(left_out),
-            ]
+            cells = [digits(stand_in[MIXTURE][name]), *map(_describe_range, (included, left_out))]
             mark = verdict(result.status)
             if result.status == Status.CONSISTENT and _is_outside(printed.value, included):
                 mark = Markup(f"{mark}*")
         words = f"{_FAMILIES[model]}, {_name_estimate(name)}"
         rows.append([words, format_printed(printed.published), *cells, mark])
+    samples = [f"Samples, all {_RECORDS}", f"Samples, {DEFECTS} defects"]
     table(
         f"The fits that the paper prints for its fleet, ours to the synthetic stand-in, and the "
         f"central {COVERAGE:.0%} of {len(fits)} synthetic samples. Scales are in days, and s.e. is "
         "a standard error. We compare each printed estimate of the mixture with fits that ignore "
         f"the {SURVIVORS} survivors. A star means that it fails to match once they are included.",
-        [
-            "Estimate",
-            "Printed",
-            "Stand-in",
-            f"Samples, all {_RECORDS}",
-            f"Samples, {DEFECTS} defects",
-            "Verdict",
-        ],
+        ["Estimate", "Printed", "Stand-in", *samples, "Verdict"],
         rows,
     )
 
@@ -243,15 +230,11 @@ def show_sampling(page: Page, fits: pd.DataFrame) -> None:
         axes.locator_params(axis="x", nbins=3)
     spare.axis("off")
     spare.legend(*grid[-1].get_legend_handles_labels(), loc="center")
-    caption = (
-        "How each estimate for the paper’s fleet varies over the synthetic samples, with far "
-        "outliers omitted."
-    )
+    caption = """How each estimate for the paper’s fleet varies over the synthetic samples, with far
+    outliers omitted."""
     if swapped := int((fits["included", "weak_share"] > 0.5).sum()):
-        caption += (
-            f" In {swapped} of the fits to all {_RECORDS} records, the mixture picks out a few "
-            "very strong parts instead of a few weak ones. That widens the table’s ranges."
-        )
+        caption += f""" In {swapped} of the fits to all {_RECORDS} records, the mixture picks out a
+        few very strong parts instead of a few weak ones. That widens the table’s ranges."""
     page.figure("sampling", grid[0], caption)
 
 
@@ -338,12 +321,7 @@ def show_policies_of_fits(page: Page, advice: Optima, real_costs: Mapping[str, f
     table(
         "The best policy for the paper’s fleet under three lifetimes, the last two from the "
         f"synthetic samples. It is priced with {_name_costs(page)}.",
-        [
-            "Age at defect",
-            "Best policy",
-            f"Cost per {PER} days",
-            "Extra cost, if the last row is right",
-        ],
+        ["Age at defect", "Best policy", _COST_HEADING, "Extra cost, if the last row is right"],
         rows,
     )
     say(

@@ -57,22 +57,16 @@ def compute_product_form(
     )
 
 
-def simulate_reliability(
-    system: CriticalSystem,
-    time: float,
-    *,
-    interval: float,
-    replace_after: float,
-    systems: int,
-    seed: int,
+def _simulate_reliability(
+    page: Page, system: CriticalSystem, policy: CriticalResult, time: float
 ) -> tuple[float, float]:
     """Estimate the share of systems with no failure by ``time``, and its standard error."""
-    rules = system.rules(Schedule(interval, replace_after))
+    rules = system.rules(Schedule(policy.interval, policy.replace_after))
 
     def play(rng: np.random.Generator, count: int) -> dict[str, Array]:
         return {"survived": (rules.first_failures(rng, count, time) > time).astype(float)}
 
-    found = estimate(play, systems, seed, ratios={})
+    found = estimate(play, page.inputs.cycles, page.inputs.seed, ratios={})
     return found["survived"], found["stderr"]["survived"]
 
 
@@ -146,19 +140,15 @@ def _describe_gap(overstated: float, understated: float) -> str:
 
 
 def _tabulate_figure4(page: Page, system: CriticalSystem, four: Sequence[CriticalResult]) -> None:
+    rows = []
+    for count, policy in enumerate(four, 1):
+        interval = compare_interval(page, f"figure4.m{count}.interval", system, policy)
+        rows.append([str(count), interval, digits(PER * policy.cost_rate), digits(mtbf(policy))])
     unit = page.inputs.time_unit
     table(
         f"The cheapest policy for each M from 1 to 4, in {page.whose} base case.",
         ["M", f"T ({unit})", write_cost_heading(page), f"Mean time between failures ({unit})"],
-        [
-            [
-                str(policy.replace_after),
-                compare_interval(page, f"figure4.m{policy.replace_after}.interval", system, policy),
-                digits(PER * policy.cost_rate),
-                digits(mtbf(policy)),
-            ]
-            for policy in four
-        ],
+        rows,
     )
 
 
@@ -173,7 +163,7 @@ def show_figure5(page: Page, panels: Sequence[Axes], held: Curves, reoptimised: 
     for system, policy in reoptimised.values():
         row = f"figure5.alpha{100 * system.false_positive:.0f}"
         page.record(f"{row}.replace_after", policy.replace_after)
-        lead = _guess_at_caption(page, system)
+        lead = _guess_at_caption(page, f"{row}.interval")
         compare_interval(page, f"{row}.interval", system, policy, lead)
 
     sound, fixed_policy = next(iter(held.values()))
@@ -183,22 +173,17 @@ def show_figure5(page: Page, panels: Sequence[Axes], held: Curves, reoptimised: 
     panels[0].set(title="(a) One policy for every α", xlabel="")
     panels[1].set(title="(b) The best policy for each α")
     legend_below(panels[0])
-    page.figure(
-        "figure5",
-        panels[0],
-        f"Reliability at three chances of a false alarm, α. {_KEY} Panel (a) is {stock}, "
-        f"at {label_policy(fixed_policy)}. Panel (b) is {base}, whose best policies are, in order: "
-        f"{policies}.",
-        source="Figure 5",
-    )
+    caption = f"""Reliability at three chances of a false alarm, α. {_KEY} Panel (a) is {stock}, at
+    {label_policy(fixed_policy)}. Panel (b) is {base}, whose best policies are, in order:
+    {policies}."""
+    page.figure("figure5", panels[0], caption, source="Figure 5")
 
 
-def _guess_at_caption(page: Page, system: CriticalSystem) -> str:
+def _guess_at_caption(page: Page, id: str) -> str:
     """Say so if an interval in the caption of Figure 5 is that of case 2, with no false alarms."""
     case2 = page.ledger.results.get("table4.case2.interval")
     if case2 is None or case2.computed is None or not page.has_papers_inputs:
         return ""
-    id = f"figure5.alpha{100 * system.false_positive:.0f}.interval"
     if not page.ledger.published[id].matches(case2.computed):
         return ""
     return (
@@ -221,9 +206,7 @@ def show_simulation(
     """
     exact, printed = forms
     time = (example.replace_after + 1) * example.interval
-    seen, error = simulate_reliability(
-        system, time, **example.policy, systems=page.inputs.cycles, seed=page.inputs.seed
-    )
+    seen, error = _simulate_reliability(page, system, example, time)
     page.record("reliability.exact", exact, "Reliability one interval beyond MT, exact")
     page.record("reliability.printed", printed, "Reliability one interval beyond MT, product form")
     say(

@@ -8,8 +8,6 @@ from analysis.models.failure_finding import FailureFinding
 from analysis.models.quantities import Section
 
 DAY = 24
-
-
 YEAR = 365 * DAY
 """The paper's times are in hours."""
 

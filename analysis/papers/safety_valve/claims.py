@@ -1,13 +1,13 @@
 """What the paper says in words. Each claim is tested under the renewal that it was made for."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
-from analysis.display.claims import Claim
 from analysis.display.page import Page
 from analysis.display.text import digits, listed
+from analysis.display.verdicts import Claim
 from analysis.models.failure_finding import FailureFindingResult
-from analysis.papers.safety_valve.overview import Policy, TableCase, format_availability
+from analysis.papers.safety_valve.overview import Optima, TableOptima, format_availability
 
 _FIFTH_DECIMAL = 1e-5
 # The paper says "not sensitive" and "the same". These shares are our reading of its words.
@@ -19,8 +19,8 @@ _AT_FLOOR = 1e-3
 
 def show_claims(
     page: Page,
-    optima: Mapping[Policy, FailureFindingResult],
-    table_optima: Mapping[TableCase, FailureFindingResult],
+    optima: Optima,
+    table_optima: TableOptima,
     shape_optima: Mapping[tuple[str, float], FailureFindingResult],
     leads: Mapping[int, float],
 ) -> None:
@@ -29,68 +29,58 @@ def show_claims(
     ``leads`` is how far the schedule by age is ahead, at multiples of the downtimes.
     """
     inputs, unit = page.inputs, page.inputs.time_unit
+    is_one_policy = inputs.downtime_if_working == inputs.downtime_if_failed
+    reason = "With equal downtimes, the two schedules are one policy."
+    schedules = _test_schedules(optima, table_optima, unit)
+    found = [claim.untested_if(is_one_policy, reason) for claim in schedules]
+    found += [_test_age_better(leads), _test_renewal_harms(table_optima, unit)]
+
     at_one_scale = [
         best.interval
         for (renew, shape, schedule), best in table_optima.items()
         if renew == "on_failure" and shape >= 1 and schedule == "age"
     ]
+    wording = """With renewal on failure and one scale, shapes from 1 to 4 hardly move the best
+        interval."""
+    found.append(_test_close_together("shape_in_tables", wording, at_one_scale, _HARDLY, unit))
+
     at_one_mean = [
         best.interval
         for (renew, shape), best in shape_optima.items()
         if renew == "on_failure" and shape >= 1
     ]
-    schedules = [_test_schedules_alike(optima), _test_calendar_longer(table_optima, unit)]
-    is_one_policy = inputs.downtime_if_working == inputs.downtime_if_failed
-    reason = "With equal downtimes, the two schedules are one policy."
+    wording = """With renewal on failure and one mean life, shapes from 1 to 10 give the same best
+        interval."""
+    claim = _test_close_together("shape_at_one_mean", wording, at_one_mean, _THE_SAME, unit)
     is_at_floor = inputs.schedule == "calendar" and math.isclose(
         max(at_one_mean), inputs.downtime_if_failed, rel_tol=_AT_FLOOR
     )
-    found = [
-        *(claim.untested_if(is_one_policy, reason) for claim in schedules),
-        _test_age_better(leads),
-        _test_renewal_harms(table_optima, unit),
-        _test_close_together(
-            "shape_in_tables",
-            "With renewal on failure and one scale, shapes from 1 to 4 hardly move the best "
-            "interval.",
-            at_one_scale,
-            _HARDLY,
-            unit,
-        ),
-        _test_close_together(
-            "shape_at_one_mean",
-            "With renewal on failure and one mean life, shapes from 1 to 10 give the same "
-            "best interval.",
-            at_one_mean,
-            _THE_SAME,
-            unit,
-        ).untested_if(is_at_floor, "Each interval is the shortest that holds a repair."),
-    ]
+    found.append(
+        claim.untested_if(is_at_floor, "Each interval is the shortest that holds a repair.")
+    )
+
     reason = "A passed test takes no time, so it is best to test as often as possible."
     page.claims(claim.untested_if(inputs.downtime_if_working == 0, reason) for claim in found)
 
 
-def _test_schedules_alike(optima: Mapping[Policy, FailureFindingResult]) -> Claim:
+def _test_schedules(optima: Optima, table_optima: TableOptima, unit: str) -> Iterator[Claim]:
     by_age, by_calendar = optima["on_failure", "age"], optima["on_failure", "calendar"]
     gap = abs(by_age.availability - by_calendar.availability)
-    claim = Claim(
+    is_near_one = 1 - min(by_age.availability, by_calendar.availability) < _FIFTH_DECIMAL
+    yield Claim(
         "schedules_alike",
         "With renewal on failure, the two schedules’ best availabilities differ only from the "
         "sixth decimal.",
         f"They differ by {digits(gap, 2)}.",
         gap < _FIFTH_DECIMAL,
-    )
-    is_near_one = 1 - min(by_age.availability, by_calendar.availability) < _FIFTH_DECIMAL
-    return claim.untested_if(is_near_one, "Both availabilities are 1 to five decimals.")
+    ).untested_if(is_near_one, "Both availabilities are 1 to five decimals.")
 
-
-def _test_calendar_longer(optima: Mapping[TableCase, FailureFindingResult], unit: str) -> Claim:
     excesses = [
-        best.interval - optima[renew, shape, "age"].interval
-        for (renew, shape, schedule), best in optima.items()
+        best.interval - table_optima[renew, shape, "age"].interval
+        for (renew, shape, schedule), best in table_optima.items()
         if renew == "on_failure" and schedule == "calendar"
     ]
-    return Claim(
+    yield Claim(
         "calendar_longer",
         "With renewal on failure, the best interval is longer by calendar than by age.",
         f"In Table 2, the interval by calendar less that by age is "
@@ -111,7 +101,7 @@ def _test_age_better(leads: Mapping[int, float]) -> Claim:
     )
 
 
-def _test_renewal_harms(optima: Mapping[TableCase, FailureFindingResult], unit: str) -> Claim:
+def _test_renewal_harms(optima: TableOptima, unit: str) -> Claim:
     always, on_failure = optima["always", 0.5, "age"], optima["on_failure", 0.5, "age"]
     return Claim(
         "renewal_harms",

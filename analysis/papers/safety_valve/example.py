@@ -8,13 +8,14 @@ from functools import cache
 from scipy.optimize import brentq
 
 from analysis.display.page import Page
-from analysis.display.tables import Markup, table
+from analysis.display.tables import table
 from analysis.display.text import brief, digits, fixed, say
 from analysis.ledger.results import Status
 from analysis.lifetimes import Exponential, Weibull
 from analysis.models.failure_finding import FailureFinding, FailureFindingResult
 from analysis.papers.safety_valve import YEAR
 from analysis.papers.safety_valve.overview import (
+    Optima,
     Policy,
     choose_unit,
     format_availability,
@@ -24,7 +25,6 @@ from analysis.papers.safety_valve.overview import (
 
 Variation = tuple[str, str]
 """A variation's name, "tripled" or "instant", and the value of ``schedule``."""
-_SCHEDULES = ("calendar", "age")
 _BEST_DECIMALS = 6
 """The paper’s two schedules differ only in the sixth."""
 _ABOUT = 1e-3
@@ -47,10 +47,7 @@ _UNNAMED_CASE = """**A case without its inputs.** The text gives an interval and
 
 
 def show_policies(
-    page: Page,
-    systems: Mapping[Policy, FailureFinding],
-    todays: Mapping[Policy, FailureFindingResult],
-    optima: Mapping[Policy, FailureFindingResult],
+    page: Page, systems: Mapping[Policy, FailureFinding], todays: Optima, optima: Optima
 ) -> None:
     """Record and show the four policies, at today's interval and at the best."""
     unit, length = choose_unit(page.inputs.time_unit)
@@ -59,7 +56,7 @@ def show_policies(
         today, best = todays[renew, schedule], optima[renew, schedule]
         if renew == page.inputs.renew:
             cells: list[str] = [
-                _compare_today(page, f"valve.yearly.{schedule}", system, today),
+                _compare_today(page, system, today),
                 page.compare(f"valve.{schedule}.interval", best.interval / length),
                 _compare_best(page, f"valve.{schedule}.availability", system, best),
             ]
@@ -98,15 +95,11 @@ def show_variations(
     """Show the valve with its downtimes tripled, and with passed tests that take no time."""
     unit, length = choose_unit(page.inputs.time_unit)
     rows = []
-    for schedule in _SCHEDULES:
+    for schedule in ("calendar", "age"):
         system, best = systems["tripled", schedule], optima["tripled", schedule]
-        rows.append(
-            [
-                f"Downtimes tripled, by {schedule}",
-                _compare_tripled_interval(page, system, best, optima["tripled", "age"]),
-                _compare_best(page, f"valve.longer.{schedule}.availability", system, best),
-            ]
-        )
+        interval = _compare_tripled_interval(page, system, best, optima["tripled", "age"])
+        availability = _compare_best(page, f"valve.longer.{schedule}.availability", system, best)
+        rows.append([f"Downtimes tripled, by {schedule}", interval, availability])
         page.ledger.unavailable(
             f"valve.longest.{schedule}", "The downtimes are missing from our copy."
         )
@@ -145,27 +138,24 @@ def _try_misprint(
     return {cause: measure(assume_implied_shape(system))}
 
 
-def _compare_today(
-    page: Page, id: str, system: FailureFinding, today: FailureFindingResult
-) -> Markup:
-    fitted = _try_misprint(
-        page, id, system, lambda other: other.evaluate(interval=today.interval).availability
-    )
-    ours = format_availability(today.availability)
-    return page.compare(id, today.availability, ours, fitted=fitted)
-
-
-def _compare_best(
-    page: Page, id: str, system: FailureFinding, best: FailureFindingResult
-) -> Markup:
+def _compare_best(page: Page, id: str, system: FailureFinding, best: FailureFindingResult) -> str:
     fitted = _try_misprint(page, id, system, lambda other: other.optimize().availability)
     ours = format_availability(best.availability, _BEST_DECIMALS)
     return page.compare(id, best.availability, ours, fitted=fitted)
 
 
+def _compare_today(page: Page, system: FailureFinding, today: FailureFindingResult) -> str:
+    def measure(other: FailureFinding) -> float:
+        return other.evaluate(interval=today.interval).availability
+
+    id, ours = f"valve.yearly.{system.schedule}", format_availability(today.availability)
+    fitted = _try_misprint(page, id, system, measure)
+    return page.compare(id, today.availability, ours, fitted=fitted)
+
+
 def _compare_tripled_interval(
     page: Page, system: FailureFinding, best: FailureFindingResult, by_age: FailureFindingResult
-) -> Markup:
+) -> str:
     id = f"valve.longer.{system.schedule}.interval"
     unit, length = choose_unit(page.inputs.time_unit)
     return page.compare(

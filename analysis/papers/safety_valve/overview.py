@@ -26,6 +26,8 @@ Policy = tuple[str, str]
 """The values of ``renew`` and ``schedule``."""
 TableCase = tuple[str, float, str]
 """The value of ``renew``, a Weibull shape, and the value of ``schedule``."""
+Optima = Mapping[Policy, FailureFindingResult]
+TableOptima = Mapping[TableCase, FailureFindingResult]
 RENEWALS = {"on_failure": "renewed on failure", "always": "renewed at every test"}
 _MOST_DECIMALS = 12
 """Past this, an availability's digits are rounding error."""

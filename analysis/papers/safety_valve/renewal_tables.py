@@ -8,8 +8,14 @@ from analysis.display.page import Page
 from analysis.display.tables import table
 from analysis.display.text import brief, fixed, say
 from analysis.models.failure_finding import FailureFinding, FailureFindingResult
-from analysis.papers.safety_valve.overview import TableCase, format_availability, format_points
+from analysis.papers.safety_valve.overview import (
+    TableCase,
+    TableOptima,
+    format_availability,
+    format_points,
+)
 
+Systems = Mapping[TableCase, FailureFinding]
 _OTHER_SCHEDULE = {"age": "calendar", "calendar": "age"}
 _CUT_SHORT = "table2.always.age.shape0.5.interval"
 """Table 2 repeats this cell of Table 1, but with a digit fewer."""
@@ -39,12 +45,7 @@ def find_list_entry(system: FailureFinding, best_interval: float) -> ListEntry:
     return ListEntry(first_hour, best_hour)
 
 
-def show_tables(
-    page: Page,
-    scale: float,
-    systems: Mapping[TableCase, FailureFinding],
-    optima: Mapping[TableCase, FailureFindingResult],
-) -> None:
+def show_tables(page: Page, scale: float, systems: Systems, optima: TableOptima) -> None:
     """Record and show both tables, for Weibull lives of the given ``scale``."""
     unit = page.inputs.time_unit
     shapes = sorted({shape for _, shape, _ in optima})
@@ -104,11 +105,7 @@ def _try_list_position(
 
 
 def _compare_case(
-    page: Page,
-    number: int,
-    case: TableCase,
-    systems: Mapping[TableCase, FailureFinding],
-    optima: Mapping[TableCase, FailureFindingResult],
+    page: Page, number: int, case: TableCase, systems: Systems, optima: TableOptima
 ) -> list[str]:
     """Record one case's availability and interval as those of Table ``number``."""
     renew, shape, schedule = case
@@ -130,11 +127,7 @@ def _compare_case(
     return [availability, interval]
 
 
-def _record_repeats(
-    page: Page,
-    systems: Mapping[TableCase, FailureFinding],
-    optima: Mapping[TableCase, FailureFindingResult],
-) -> None:
+def _record_repeats(page: Page, systems: Systems, optima: TableOptima) -> None:
     """Record the cells that Table 2 repeats from Table 1, and the four that the text quotes."""
     for case, best in optima.items():
         renew, shape, schedule = case
@@ -147,7 +140,7 @@ def _record_repeats(
             page.record(id, best.interval, causes=_try_list_position(page, id, systems[case], best))
 
 
-def _summarize(optima: Mapping[TableCase, FailureFindingResult], least: float, most: float) -> str:
+def _summarize(optima: TableOptima, least: float, most: float) -> str:
     def effect_of_renewing(shape: float) -> str:
         always, on_failure = optima["always", shape, "age"], optima["on_failure", shape, "age"]
         gain = always.availability - on_failure.availability

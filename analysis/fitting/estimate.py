@@ -96,8 +96,13 @@ def with_inputs(system: Model, inputs: Mapping[str, Any]) -> Model:
     for name in inputs:
         if name not in taken:
             model = type(system).__name__
-            words = (f"{model} has no parameter '", Name(name), "', which the fit gives")
-            raise NoticeError(Notice("not-taken", words, field=name))
+            raise NoticeError.of(
+                "not-taken",
+                f"{model} has no parameter '",
+                Name(name),
+                "', which the fit gives",
+                field=name,
+            )
     return replace(system, **inputs)
 
 

@@ -17,7 +17,7 @@ from analysis.fitting.data import LifeData, LifeDataLike, as_life_data
 from analysis.fitting.estimate import Estimate, replicate
 from analysis.fitting.families import FAMILIES, from_link, link_slope
 from analysis.fitting.inspections.failure_ages import AgeAtFailure, fit_defect_to_failures
-from analysis.fitting.maximise import NoEstimateError, refuse_estimate
+from analysis.fitting.maximise import NoEstimateError
 from analysis.fitting.maximum_likelihood import Solution, maximize_likelihood
 from analysis.fitting.plausibility import check_plausibility
 from analysis.lifetimes import Lifetime, LifetimeLike, as_lifetime
@@ -202,7 +202,7 @@ class Fit(Record, Estimate):
         found = replicate(self._fit_resample, samples, seed, jobs, scheduler)
         refits = [params for params in found if params is not None]
         if len(refits) < len(found) / 2:
-            raise refuse_estimate(
+            raise NoEstimateError.of(
                 "too-few-resamples",
                 f"only {len(refits)} of {len(found)} resamples have an estimate: "
                 f"there are too few failures to bootstrap a {self.family}",
@@ -321,7 +321,7 @@ def fit(
         shape = checks.positive("shape", shape)
         if "shape" not in kind.names:
             problem = f" can be held for the weibull and the gamma, not the {family}"
-            raise NoticeError(Notice("not-allowed", (Name("shape"), problem), field="shape"))
+            raise NoticeError.of("not-allowed", Name("shape"), problem, field="shape")
     known_delay = None if delay is None else as_lifetime("delay", delay)
     links, covariance, log_likelihood = _solve(data, family, shape, known_delay)
     params = kind.parameters(links)

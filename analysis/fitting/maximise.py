@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from analysis.core.notices import Notice, NoticeError
+from analysis.core.notices import NoticeError
 from analysis.core.types import Array
 from analysis.fitting.likelihood import Derivatives
 
@@ -30,11 +30,6 @@ _FLAT_RATIO = 1e-11
 
 class NoEstimateError(NoticeError):
     """The likelihood has no proper maximum for these data."""
-
-
-def refuse_estimate(code: str, reason: str, field: str | None = None) -> NoEstimateError:
-    """Return the error that says why there is no estimate."""
-    return NoEstimateError(Notice(code, reason, field))
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from analysis.core.types import Array
 from analysis.fitting.data import LifeData
 from analysis.fitting.families import FAMILIES, MIXTURE
 from analysis.fitting.likelihood import LOG_SCALES, LOG_SHAPES, Derivatives, swap_parts
-from analysis.fitting.maximise import Peak, maximize, refuse_estimate
+from analysis.fitting.maximise import NoEstimateError, Peak, maximize
 from analysis.fitting.mixture import find_best_mixture
 from analysis.fitting.observations import Observations
 
@@ -54,7 +54,7 @@ def maximize_likelihood(
         peak = _put_weak_first(find_best_mixture(observations, peak))
     links = to_links @ peak.theta + shifts
     if np.abs(links).max() > _MAX_LINK:
-        raise refuse_estimate("no-peak", _RIDGE)
+        raise NoEstimateError.of("no-peak", _RIDGE)
     return Solution(
         links=links,
         covariance=to_links @ peak.covariance @ to_links.T,
@@ -74,17 +74,17 @@ def refuse_hopeless(data: LifeData, free_shape: bool) -> None:
     """Refuse data whose likelihood plainly has no maximum, with the reason."""
     lower, upper, _, entry = data._occupied()
     if upper.min() == math.inf:
-        raise refuse_estimate(
+        raise NoEstimateError.of(
             "no-failure",
             "there are no failures, only survivors, so the scale has no finite estimate",
         )
     if (lower == entry).all():
-        raise refuse_estimate(
+        raise NoEstimateError.of(
             "all-failed-at-first-check",
             "every item had failed when it was first checked, so the scale has no estimate above 0",
         )
     if free_shape and lower.max() <= upper.min():
-        raise refuse_estimate(
+        raise NoEstimateError.of(
             "one-age-fits-all",
             f"the shape has no finite estimate: every record allows a life of "
             f"just {upper.min():g}. Hold the shape, or fit the exponential",
@@ -114,7 +114,7 @@ def _fit_unmixed(observations: Observations, family: str, start: Array, free: in
             theta = rough_peak.theta
     peak = maximize_on(observations, theta)
     if peak is None:
-        raise refuse_estimate("no-peak", _RIDGE)
+        raise NoEstimateError.of("no-peak", _RIDGE)
     # A shape that is held has no variance.
     return Peak(np.append(peak.theta, held), peak.value, np.pad(peak.covariance, (0, held.size)))
 

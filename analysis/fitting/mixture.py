@@ -1,8 +1,8 @@
 """The best proper maximum of the likelihood of two mixed Weibulls.
 
 That likelihood has several peaks, and it is infinite wherever one part shrinks on to a single
-failure time. So a few dozen starts climb together, as one array, on a coarse copy of the data.
-The peaks that they reach are then climbed on the full data, and the highest proper one wins.
+failure time. So a few dozen starts are searched as one array, on a coarse copy of the data.
+The peaks that they reach are then refined on the full data, and the highest proper one wins.
 """
 
 import numpy as np
@@ -18,7 +18,7 @@ from analysis.fitting.likelihood import (
     split_records,
     swap_parts,
 )
-from analysis.fitting.maximise import Peak, maximize, refuse_estimate
+from analysis.fitting.maximise import NoEstimateError, Peak, maximize
 from analysis.fitting.mixture_starts import list_starts
 from analysis.fitting.observations import Observations
 
@@ -36,9 +36,9 @@ _EXTRA_PARAMETERS = MIXTURE_PARAMETERS - 2
 _COARSE_PER_ROOT = 2.5
 _COARSE_LIMITS = (48, 300)
 _MARGIN = 3.0
-"""How far below the best a peak of the coarse data may be, and still be climbed."""
+"""How far below the best a peak of the coarse data may be, and still be refined."""
 _FINAL_STEPS = 20
-"""The most steps on the full data, where the climb starts from a peak of the coarse data."""
+"""The most steps on the full data, where the search starts from a peak of the coarse data."""
 
 _ROUGH_STEPS = 60
 # The trust radius, in large steps. It grows after a step that gains, and shrinks otherwise.
@@ -75,9 +75,9 @@ def find_best_mixture(observations: Observations, single: Peak) -> Peak:
 
     best = None
     to_beat = single.value
-    lowest_worth_climbing = -np.inf
+    lowest_worth_refining = -np.inf
     for theta, height in zip(peaks, heights, strict=True):
-        if height < lowest_worth_climbing:
+        if height < lowest_worth_refining:
             break
         peak = maximize(log_likelihood, theta, _large_steps(theta), _FINAL_STEPS)
         if peak is None or peak.value <= to_beat:
@@ -85,9 +85,9 @@ def find_best_mixture(observations: Observations, single: Peak) -> Peak:
         if _is_proper(observations, peak.theta, gain=peak.value - single.value):
             best = peak
             to_beat = peak.value
-            lowest_worth_climbing = max(lowest_worth_climbing, height - _MARGIN)
+            lowest_worth_refining = max(lowest_worth_refining, height - _MARGIN)
     if best is None:
-        raise refuse_estimate(
+        raise NoEstimateError.of(
             "no-proper-mixture",
             "no mixture of two Weibulls fits these data properly: one part shrinks to a spike on "
             "a few tied or close times, or the data cannot tell two parts apart. Fit one Weibull, "

@@ -16,7 +16,7 @@ from analysis.fitting.inspections.likelihood import Batch, ModelInputs, Records
 from analysis.fitting.inspections.paths import RATES, Paths, list_failure_paths
 from analysis.fitting.inspections.search import LogLikelihood
 from analysis.fitting.inspections.space import Space
-from analysis.fitting.maximise import refuse_estimate
+from analysis.fitting.maximise import NoEstimateError
 from analysis.fitting.maximum_likelihood import Solution, refuse_hopeless
 from analysis.lifetimes import Lifetime
 from analysis.lifetimes.base import Size
@@ -41,7 +41,7 @@ def fit_defect_to_failures(
     watched = count @ (np.where(upper < np.inf, (lower + upper) / 2, lower) - entry)
     life = entry.mean() + watched / (data.items - data.survivors)
     advice = "Fit one Weibull" if family == MIXTURE else "Try a shorter delay, or hold the shape"
-    refusal = refuse_estimate(
+    refusal = NoEstimateError.of(
         "delay-too-long",
         f"with the delay {delay:.4g}, the age at a defect has no finite estimate. The delay may "
         f"leave too little of the failures' ages, or of their spread, to explain. {advice}",

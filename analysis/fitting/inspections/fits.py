@@ -22,7 +22,7 @@ from analysis.fitting.inspections.predictions import list_due
 from analysis.fitting.inspections.problem import Problem, make_problem
 from analysis.fitting.inspections.search import RESAMPLE, LogLikelihood, Peak
 from analysis.fitting.inspections.space import from_link, link_slope
-from analysis.fitting.maximise import refuse_estimate
+from analysis.fitting.maximise import NoEstimateError
 from analysis.lifetimes import Lifetime
 from analysis.models.base import Model
 from analysis.models.critical import CriticalSystem
@@ -108,7 +108,9 @@ class InspectionFit(Record, Estimate):
             If the log has no failure, and the delay is not held.
         """
         if self._problem.has_no_end_to_the_delay:
-            raise refuse_estimate("no-failure", precision.explain_no_failure(self._problem), "hold")
+            raise NoEstimateError.of(
+                "no-failure", precision.explain_no_failure(self._problem), field="hold"
+            )
         model = ProtectionSystem if self._problem.hidden else CriticalSystem
         for name in costs.keys() & self.inputs.keys():
             raise ValueError(f"{name} comes from the fit. To set it, hold it in fit_inspections")
@@ -181,7 +183,7 @@ class InspectionFit(Record, Estimate):
             If most resamples have no estimate, or the log has fewer than 5 assets.
         """
         if self.log.assets < _FEWEST_ASSETS:
-            raise refuse_estimate(
+            raise NoEstimateError.of(
                 "too-few-assets",
                 f"resamples of fewer than {_FEWEST_ASSETS} assets are too much alike to show the "
                 "uncertainty: go by the confidence intervals, or name each life as an asset",
@@ -190,7 +192,7 @@ class InspectionFit(Record, Estimate):
         found = replicate(refit, samples, seed, jobs, scheduler)
         refits = [params for params in found if params is not None]
         if len(refits) < len(found) / 2:
-            raise refuse_estimate(
+            raise NoEstimateError.of(
                 "too-few-resamples",
                 f"only {len(refits)} of {len(found)} resamples of the assets have an estimate",
             )
@@ -353,11 +355,12 @@ def _refuse_impossible_lives(problem: Problem, surface: LogLikelihood) -> None:
         values = problem.space.held
         rates = [name for name in RATES if name in problem.reported]
         held = [f"{name}={values[name]:g}" for name in rates if values.get(name) in (0, 1)]
-        words = (
+        raise NoticeError.of(
+            "impossible-record",
             f"the record of asset {log.names[log._lives.asset[life]]!r} cannot have happened with "
-            f"{' and '.join(held)}. Hold another value, or none"
+            f"{' and '.join(held)}. Hold another value, or none",
+            field="hold",
         )
-        raise NoticeError(Notice("impossible-record", words, field="hold"))
 
 
 def _refit(

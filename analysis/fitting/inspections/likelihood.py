@@ -8,7 +8,6 @@ from typing import NamedTuple
 import numpy as np
 
 from analysis.core.errors import NumericalLimitError
-from analysis.core.notices import Notice
 from analysis.core.types import Array, Indices
 from analysis.fitting.inspections.distributions import InLogTime
 from analysis.fitting.inspections.integrals import Integrals, Nodes
@@ -28,7 +27,7 @@ _NODES_KEPT = 4_000_000
 """A log with more nodes makes them afresh at each use, which takes a third longer."""
 _FEWEST_ERRORS = 16
 _NEGLIGIBLE, _DEEPEST_TAIL = 28.0, 100.0
-"""As minus their logarithms: a share of a life's likelihood, and a chance of having no defect."""
+"""Minus the logarithms of a negligible share of a likelihood, and of the least survival."""
 _LEAST_RATE = 1e-100
 """Stands for a free error rate of 0, where the slope still needs the paths that have it once."""
 
@@ -142,11 +141,11 @@ class Likelihood:
                 batches.append(Batch(paths, lives, self._held))
                 count += len(batches[-1])
                 if count > MAX_PATHS:
-                    problem = (
+                    raise NumericalLimitError.of(
+                        "too-many",
                         f"the likelihood of this log has more than the limit of {MAX_PATHS:,} "
-                        "paths: fit a sample of its assets, or a shorter period"
+                        "paths: fit a sample of its assets, or a shorter period",
                     )
-                    raise NumericalLimitError(Notice("too-many", problem))
             self._batches[most_errors] = batches
         return self._batches[most_errors]
 

@@ -90,7 +90,7 @@ def _join(*parts: Paths) -> Paths:
 
 
 class _Onsets:
-    """For each life, each gap between its inspections, as the one in which the defect arose."""
+    """The gaps between each life's inspections, each as the one in which the defect arose."""
 
     def __init__(self, lives: Lives, end: Array) -> None:
         self.life, self.next = runs(lives.first, lives.inspections + 1)

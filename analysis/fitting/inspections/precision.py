@@ -16,7 +16,7 @@ from analysis.fitting.inspections.search import LogLikelihood, Peak
 _LOOSE_LINK, _LOOSE_RATE = 0.45, 0.15
 """Past these standard errors, a 95% interval spans a factor of 6, or more than half of 0 to 1."""
 _AT_A_BOUND = 1e-5
-"""As a share of the range."""
+"""An estimate within this share of its range from a bound is at the bound."""
 _TRADES_OFF = 2.0
 """The delay and the rates trade off if knowing the one would make the other this much surer."""
 _FLAT = 1e-8

@@ -9,7 +9,7 @@ import numpy as np
 
 from analysis.core import checks
 from analysis.core.errors import NumericalLimitError
-from analysis.core.notices import Fix, Name, Notice, NoticeError
+from analysis.core.notices import Fix, Name, NoticeError
 from analysis.core.records import FrozenMap
 from analysis.core.types import Array
 from analysis.fitting.families import FAMILIES, MIXTURE
@@ -18,7 +18,7 @@ from analysis.fitting.inspections.log import ALARMS, FINDINGS, Event, Inspection
 from analysis.fitting.inspections.paths import RATES, Paths
 from analysis.fitting.inspections.search import FINE, LogLikelihood, Peak
 from analysis.fitting.inspections.space import Space, names_of
-from analysis.fitting.maximise import refuse_estimate
+from analysis.fitting.maximise import NoEstimateError
 
 FAILURES = ("revealed", "hidden")
 DELAYS = tuple(family for family in FAMILIES if family != MIXTURE)
@@ -132,7 +132,7 @@ def make_problem(
             raise NumericalLimitError(refusal.notice)
     _refuse_the_wrong_kind(log, hidden)
     if log.oldest == 0:
-        raise refuse_estimate("no-ages", "every age in the log is 0, so there is nothing to fit")
+        raise NoEstimateError.of("no-ages", "every age in the log is 0, so there is nothing to fit")
 
     unseen = RATES if not log.count(*FINDINGS) else RATES[len(rates) :]
     held = dict.fromkeys(unseen, 0.0) | held
@@ -148,7 +148,7 @@ def _check_hold(hold: object, names: list[str]) -> dict[str, float]:
     for name, value in (hold or {}).items():
         if name not in names:
             problem = f" names {name!r}, but this fit has only {', '.join(names)}"
-            raise NoticeError(Notice("unknown-parameter", (Name("hold"), problem)))
+            raise NoticeError.of("unknown-parameter", Name("hold"), problem)
         if name in RATES:
             held[name] = checks.probability(name, value)
         elif name.endswith("_mu"):
@@ -172,7 +172,7 @@ def _refuse_the_wrong_kind(log: InspectionLog, hidden: bool) -> None:
         fix = Fix("Only an inspection shows a failure", "failure", "hidden")
     else:
         return
-    raise NoticeError(Notice("other-failure", problem, "failure", remedy=remedy, fixes=(fix,)))
+    raise NoticeError.of("other-failure", problem, field="failure", remedy=remedy, fixes=(fix,))
 
 
 def _refuse_hopeless(log: InspectionLog, hidden: bool, space: Space) -> None:
@@ -180,7 +180,7 @@ def _refuse_hopeless(log: InspectionLog, hidden: bool, space: Space) -> None:
     knows_the_delay = set(space.delay_names) <= space.held.keys()
     signs_of_defects = log.count(*ALARMS, Event.FAILURE) - log.count(Event.FALSE_ALARM)
     if not signs_of_defects and not knows_the_defect:
-        raise refuse_estimate(
+        raise NoEstimateError.of(
             "no-defect",
             "the log shows no defect and no failure, so the age at a defect has no finite estimate",
         )
@@ -189,10 +189,10 @@ def _refuse_hopeless(log: InspectionLog, hidden: bool, space: Space) -> None:
     advice = f"Hold the delay: give {' and '.join(space.delay_names)} in hold"
     if not log.count(*FINDINGS) and not knows_the_defect:
         reason = f"ages at failure alone cannot separate the defect from the delay. {advice}"
-        raise refuse_estimate("failures-alone", reason, field="hold")
+        raise NoEstimateError.of("failures-alone", reason, field="hold")
     if hidden and not log.count(Event.DEGRADED, Event.DEFECT, Event.FOUND_FAILED):
         reason = (
             "no alarm says whether the part had failed, so the log cannot separate the defect "
             f"from the delay. {advice}, or record alarms as defect or found_failed"
         )
-        raise refuse_estimate("alarms-alone", reason, field="hold")
+        raise NoEstimateError.of("alarms-alone", reason, field="hold")

@@ -8,7 +8,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from analysis.core.errors import NumericalLimitError
-from analysis.core.notices import Notice
 from analysis.core.types import Array, Mask
 from analysis.fitting.inspections.likelihood import Likelihood, Records, count_errors_to_allow
 from analysis.fitting.inspections.space import Space
@@ -126,12 +125,12 @@ class LogLikelihood:
                 return Peak(links, finer, trial)
         if tolerance != FINE:
             return Peak(links, finer, FINEST_LEVEL)
-        problem = (
+        raise NumericalLimitError.of(
+            "not-converged",
             "the likelihood does not settle to 8 digits: a distribution has become too sharp, or "
             "the delay too short beside the time between inspections. Hold its shape, or fit an "
-            "exponential delay"
+            "exponential delay",
         )
-        raise NumericalLimitError(Notice("not-converged", problem))
 
     def _maximize_on_level(
         self, level: int, start: Array, tolerance: float, free: Mask

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from analysis.core import checks
-from analysis.core.notices import Name, Notice, NoticeError
+from analysis.core.notices import Name, NoticeError
 from analysis.core.types import Indices
 from analysis.fitting.inspections.log import ALARMS, Event, runs
 from analysis.inputs import words
@@ -60,8 +60,9 @@ class Vocabulary:
         for word, text in events:
             meaning = _read_meaning(word, text)
             if self._exact.setdefault(word.casefold(), meaning) != meaning:
-                problem = (Name("events"), f" gives {word!r} two meanings")
-                raise NoticeError(Notice("two-meanings", problem, field="events"))
+                raise NoticeError.of(
+                    "two-meanings", Name("events"), f" gives {word!r} two meanings", field="events"
+                )
             self._by_key.setdefault(word_key(word), set()).add(meaning)
 
     def given(self, text: str) -> Meaning | None:
@@ -126,8 +127,12 @@ def _read_meaning(word: str, text: str) -> Meaning:
     for name in names:
         if name not in NAMES:
             advice = checks.suggestion(name, NAMES)
-            problem = (Name("events"), f" gives {word!r} the unknown meaning {name!r}: {advice}")
-            raise NoticeError(Notice("unknown-meaning", problem, field="events"))
+            raise NoticeError.of(
+                "unknown-meaning",
+                Name("events"),
+                f" gives {word!r} the unknown meaning {name!r}: {advice}",
+                field="events",
+            )
     return tuple(NAMES[name] for name in dict.fromkeys(names) if name != IGNORE)
 
 

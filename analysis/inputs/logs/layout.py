@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.core.notices import Name, Notice, NoticeError
+from analysis.core.notices import Name, NoticeError
 from analysis.core.types import Mask
 from analysis.fitting.inspections.log import FINDINGS, Event
 from analysis.inputs import cells, dates, words
@@ -127,7 +127,7 @@ def find_layout(table: Table, options: ReadOptions, vocabulary: Vocabulary) -> L
     if "age" in roles and "date" in roles:
         problem = (Name("columns"), " must name an age or a date, not both")
         fixes = tuple(roles[role].fix(IGNORE, f"Leave out the {role}") for role in ("age", "date"))
-        raise NoticeError(Notice("age-and-date", problem, field="columns", fixes=fixes))
+        raise NoticeError.of("age-and-date", *problem, field="columns", fixes=fixes)
     rankings: dict[str, Callable[[Column], float]] = {
         "event": lambda column: _rank_as_event(column, vocabulary),
         "date": _rank_as_date,
@@ -165,14 +165,13 @@ def _choose_column(
         return best[0]
     labels = " or ".join(repr(column.name) for column in best[:5])
     shape = "" if best[0].heading else f". {_SHAPE}"
-    notice = Notice(
+    raise NoticeError.of(
         "several-columns",
         f"{best[0].table.name}: the {role} may be in column {labels}{shape}",
         field="columns",
         remedy=f"Name it with columns, as in '{role}={best[0].name}'",
         fixes=tuple(column.fix(role, f"{ROLES[role]} is “{column.name}”") for column in best[:5]),
     )
-    raise NoticeError(notice)
 
 
 def _no_column(layout: Layout, wanted: list[str]) -> NoticeError:
@@ -186,7 +185,7 @@ def _no_column(layout: Layout, wanted: list[str]) -> NoticeError:
         holds_times = dates.holds_dates(column) or cells.mostly_numbers(column)
         if holds_times if role in ("age", "date") else not dates.holds_dates(column):
             fixes.append(column.fix(role, f"{ROLES[role]} is “{column.name}”"))
-    notice = Notice(
+    return NoticeError.of(
         "missing-column",
         f"{layout.table.name} has no column for the {' or the '.join(wanted)}. Its columns are "
         f"{headings}. {_SHAPE}",
@@ -194,7 +193,6 @@ def _no_column(layout: Layout, wanted: list[str]) -> NoticeError:
         remedy=f"Name one with columns, as in '{wanted[0]}=Heading'",
         fixes=tuple(fixes),
     )
-    return NoticeError(notice)
 
 
 def _says_what_was_done(column: Column, vocabulary: Vocabulary) -> bool:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from analysis.core.notices import Name, Notice, NoticeError
+from analysis.core.notices import Name, NoticeError
 from analysis.fitting.inspections.log import Event, Lives
 from analysis.inputs.logs.rows import Rows
 
@@ -62,9 +62,7 @@ def follow_assets(rows: Rows, window: Window) -> Lives:
                 parts.append(part)
     if not parts:
         problem = f"{rows.layout.table.name} has no part in service between "
-        raise NoticeError(
-            Notice("no-rows", (problem, Name("start"), " and ", Name("end")), "start")
-        )
+        raise NoticeError.of("no-rows", problem, Name("start"), " and ", Name("end"), field="start")
 
     born = np.array([part.born for part in parts])
     inspections = np.array([len(part.times) for part in parts])

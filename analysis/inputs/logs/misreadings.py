@@ -19,7 +19,7 @@ from analysis.inputs.options import format_pairs
 
 _METER = words.any_of("*meter smu smr cumul* *zahler* compteur horometro")
 _PATTERN = 5
-"""This many cases show a habit of the log, rather than chance."""
+"""The number of cases that shows a habit of the log, rather than chance."""
 _LONG_SILENCE = 4
 """So many usual intervals with no row suggest that the log does not cover that time."""
 _SOON = 0.15

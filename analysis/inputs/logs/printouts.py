@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from analysis.core.notices import Notice, NoticeError
+from analysis.core.notices import NoticeError
 from analysis.core.types import Mask
 from analysis.inputs.columns import Column, text_of
 from analysis.inputs.headings import unit_named
@@ -29,7 +29,7 @@ def keep_records(layout: Layout) -> tuple[Layout, list[str]]:
     no_time = mark_blank(layout.when)
     kept = ~_mark_totals_and_rules(layout, no_event, no_time)
     if not kept.any():
-        raise NoticeError(Notice("no-rows", f"{table.name} has no records under its headings"))
+        raise NoticeError.of("no-rows", f"{table.name} has no records under its headings")
     if not kept.all():
         account.append(f"Totals, rules and repeated headings are left out ({(~kept).sum():,}).")
     unit = folded(layout.when.text_at(0))

@@ -179,7 +179,7 @@ def read_hold(name: str, value: object) -> dict[str, float] | None:
         except NoticeError as error:
             raise NoticeError(replace(error.notice, field=name)) from None
         if held.setdefault(key, number) != number:
-            raise NoticeError(Notice("given-twice", (Name(name), f" gives {key!r} twice"), name))
+            raise NoticeError.of("given-twice", Name(name), f" gives {key!r} twice", field=name)
     return held or None
 
 
@@ -245,8 +245,8 @@ class _Reader:
                 if getattr(self.options, name) is not None:
                     self.notices.append(unused_option(name, f"{self.table.name} is read by age"))
             if decimal is None:
-                decimal, doubts = cells.settle_decimal([self.layout.when])
-                self.notices += doubts
+                decimal, notices = cells.settle_decimal([self.layout.when])
+                self.notices += notices
             if decimal == ",":
                 self.account.append("Decimals follow a comma.")
         needed = np.isin(np.arange(len(self.table.rows)), self.position[self.event >= 0])
@@ -262,14 +262,18 @@ class _Reader:
             last = dates.given_day("end", on_the_local_clock(end), self.date_order)
         until = dates.as_text(last)
         if first >= last:
-            problem = (Name("start"), f", {dates.as_text(first)}, must be before the end, {until}")
-            raise NoticeError(Notice("start-after-end", problem, field="start"))
+            raise NoticeError.of(
+                "start-after-end",
+                Name("start"),
+                f", {dates.as_text(first)}, must be before the end, {until}",
+                field="start",
+            )
         since = "each asset's installation" if start is None else dates.as_text(first)
         self.account.append(f"The log runs from {since} to {until}.")
         rows = self._leave_out(rows, rows.day > last, "Rows after the end are left out")
         if not rows.event.size:
             message = f"{self.table.name} has no row before the end, {until}"
-            raise NoticeError(Notice("no-rows", message, field="end"))
+            raise NoticeError.of("no-rows", message, field="end")
         if early := np.sum((rows.time < first) & ~rows.says(Event.INSTALLED)):
             self.account.append(f"Rows before the start serve only to date the parts ({early:,}).")
         return rows, Window(first, last, DAYS[self.options.date_unit])

@@ -41,7 +41,7 @@ class Rows:
     layout: Layout
     names: tuple[str | int, ...]
     position: Indices
-    """In the table."""
+    """Each row's position in the table."""
     asset: Indices
     event: Indices
     """An `Event`, or a negative code for a row that is ignored or not understood."""
@@ -100,6 +100,7 @@ class Rows:
         )
 
     def place(self, index: int) -> str:
+        """Return the words with which a message names a row."""
         table, position = self.layout.table, self.position[index]
         roles = self.layout.roles
         said = _join([roles[role] for role in ("event", "action") if role in roles], position)
@@ -158,8 +159,13 @@ def keep_counted(rows: Rows) -> Rows:
     rows = rows.take(rows.event >= 0)
     layout = rows.layout
     if not rows.event.size:
-        words = (f"{layout.table.name}: ", Name("events"), " says to ignore every row")
-        raise NoticeError(Notice("no-rows", words, field="events"))
+        raise NoticeError.of(
+            "no-rows",
+            f"{layout.table.name}: ",
+            Name("events"),
+            " says to ignore every row",
+            field="events",
+        )
     counted = np.isin(np.arange(len(layout.table.rows)), rows.position)
     asset = layout.roles["asset"]
     asset.require(~(mark_blank(asset) & counted), "the asset is needed here", "missing-asset")

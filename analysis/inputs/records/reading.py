@@ -1,5 +1,0 @@
-# BRIDGE
-from analysis.inputs.columns import ColumnUse
-from analysis.inputs.life_tables import Reading
-
-__all__ = ["ColumnUse", "Reading"]

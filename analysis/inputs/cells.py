@@ -129,30 +129,29 @@ def strip_currency(text: str) -> str:
     return found[1] or found[2] if found else text
 
 
-def _text_cells(column: Column) -> Iterator[tuple[int, str]]:
+def _text_cells(columns: Iterable[Column]) -> Iterator[tuple[Column, int, str]]:
     """Yield the cells that are text, each with its code. A workbook's numbers have no spelling."""
-    for code, cell in enumerate(column.cells):
-        if isinstance(cell, str):
-            yield code, strip_currency(column.texts[code])
+    for column in columns:
+        for code, cell in enumerate(column.cells):
+            if isinstance(cell, str):
+                yield column, code, strip_currency(column.texts[code])
 
 
 def marks_shown(columns: Iterable[Column]) -> Iterator[str]:
     """Yield the decimal mark of each number that leaves no doubt of it."""
-    for column in columns:
-        for _, text in _text_cells(column):
-            marks = re.findall("[.,]", text)
-            if marks and _DIGITS_AND_MARKS.fullmatch(text) and not _AMBIGUOUS.fullmatch(text):
-                last = marks[-1]
-                parts_thousands = marks.count(last) > 1
-                yield _OTHER_MARK[last] if parts_thousands else last
+    for _, _, text in _text_cells(columns):
+        marks = re.findall("[.,]", text)
+        if marks and _DIGITS_AND_MARKS.fullmatch(text) and not _AMBIGUOUS.fullmatch(text):
+            last = marks[-1]
+            parts_thousands = marks.count(last) > 1
+            yield _OTHER_MARK[last] if parts_thousands else last
 
 
 def first_ambiguous(columns: Iterable[Column]) -> tuple[Column, int, str] | None:
     """Return the column, the position and the mark of the first number such as 1,234."""
-    for column in columns:
-        for code, text in _text_cells(column):
-            if found := _AMBIGUOUS.fullmatch(text):
-                return column, column.first_with(code), found[1]
+    for column, code, text in _text_cells(columns):
+        if found := _AMBIGUOUS.fullmatch(text):
+            return column, column.first_with(code), found[1]
     return None
 
 

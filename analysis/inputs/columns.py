@@ -97,7 +97,7 @@ class Table:
             return [self.columns[int(wanted) - 1]]
         advice = checks.suggestion(wanted, [known.lower() for known in self.names])
         problem = f"{self.name} has no column {name!r}: {advice}"
-        raise NoticeError(Notice("no-such-column", problem, field="columns"))
+        raise NoticeError.of("no-such-column", problem, field="columns")
 
     @cached_property
     def columns(self) -> list["Column"]:
@@ -185,6 +185,10 @@ class Column:
         """Whether any cell holds anything."""
         return len(self.cells) > 3 or any(self.texts)
 
+    def mark(self, test: Callable[[str], object]) -> Mask:
+        """Return the rows whose text passes a test."""
+        return np.array([bool(test(text)) for text in self.texts])[self.codes]
+
     def first_with(self, code: int) -> int:
         """Return the position of the first row that holds this one of the `cells`."""
         return int(np.argmax(self.codes == code))
@@ -238,6 +242,39 @@ class Column:
     def fix(self, role: str, label: str) -> Fix:
         """Return the fix that gives the column a role."""
         return Fix(label, "columns", role, self.name)
+
+
+@dataclass
+class ColumnRoles:
+    """The roles that a reader has given to a table's columns."""
+
+    table: Table
+    roles: dict[str, Column]
+    assets: list[Column]
+    """The columns that name each row's asset together, besides any among the ``roles``."""
+    ignored: list[Column]
+    named: list[Column]
+    """The columns whose roles the user gave, the ignored ones too."""
+
+    @property
+    def unused(self) -> list[Column]:
+        """The columns that hold something, have no role, and are not ignored."""
+        taken = [*self.roles.values(), *self.assets, *self.ignored]
+        return [column for column in self.table.columns if column not in taken and column.is_filled]
+
+    def describe(self, asset_role: str, explain: Callable[[str], str]) -> tuple["ColumnUse", ...]:
+        """Return the use of each column. ``explain`` gives the meaning of a role."""
+        roles = {column: role for role, column in self.roles.items()}
+        roles |= dict.fromkeys(self.assets, asset_role)
+        uses = []
+        for column in self.table.columns:
+            if column in roles:
+                uses.append(ColumnUse(column.name, roles[column], explain(roles[column])))
+            elif column in self.ignored:
+                uses.append(ColumnUse(column.name, None, "ignored, as asked"))
+            elif column.is_filled or column.heading:
+                uses.append(ColumnUse(column.name, None, "" if column.is_filled else "it is empty"))
+        return tuple(uses)
 
 
 @dataclass(frozen=True)

@@ -94,15 +94,25 @@ def _is_spelt_out(text: str) -> bool:
     return bool(month) and len(re.findall(r"\d+", text)) > 1
 
 
-def dates(column: Column, order: str | None, years_alone: bool = False) -> Array:
-    """Return each row's day: NaN for a blank, and infinity for a stand-in such as 9999-12-31."""
-    return column.convert(reader(column, order, years_alone))
+def days_in(column: Column, order: str | None = None, years_alone: bool = False) -> Array | None:
+    """Return each row's day, as `reader` gives it, or None if the column holds anything else."""
+    try:
+        return column.convert(reader(column, order or date_order([column]), years_alone))
+    except ValueError:
+        return None
+
+
+def dates(column: Column, order: str | None) -> Array:  # BRIDGE
+    return column.convert(reader(column, order))
 
 
 def reader(
     column: Column, order: str | None, years_alone: bool = False
 ) -> Callable[[object], float]:
-    """Return a function that turns a cell of the column into its day, as `dates` does."""
+    """Return a function that turns a cell of the column into its day.
+
+    A blank gives NaN, and a stand-in such as 9999-12-31 gives infinity.
+    """
 
     def read(cell: object) -> float:
         text = text_of(cell).lower()

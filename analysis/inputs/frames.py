@@ -33,18 +33,15 @@ def table_from_frame(frame: "pd.DataFrame", known: Known) -> Table:
     """Make a table of a DataFrame. Its index is a column, unless it only numbers the rows."""
     levels = _find_index_columns(frame)
     headings = [_read_heading(level.name) for level in levels] + _read_headings(frame)
-    columns = [_read_cells(level) for level in levels] + [
-        _read_cells(column) for _, column in frame.items()
-    ]
+    columns = [_read_cells(level) for level in levels]
+    columns += [_read_cells(column) for _, column in frame.items()]
     numbers, rows = [], []
     for number, *row in zip(_number_rows(frame), *columns, strict=True):
         if any(not isinstance(cell, str) or cell.strip() for cell in row):
             numbers.append(number)
             rows.append(row)
 
-    how = "a table"
-    if levels:
-        how += ", with its index among the columns"
+    how = "a table, with its index among the columns" if levels else "a table"
     notices = []
     position = find_headings([headings, *rows[:TOP]], known).position
     if position > 0:  # pandas took a title for the headings, or was told that there are none
@@ -58,7 +55,7 @@ def table_from_frame(frame: "pd.DataFrame", known: Known) -> Table:
         )
         notices.append(Notice("numeric-headings", doubt))
     if not rows:
-        raise NoticeError(Notice("no-rows", f"{FRAME_NAME} has no rows under its headings"))
+        raise NoticeError.of("no-rows", f"{FRAME_NAME} has no rows under its headings")
     return Table(FRAME_NAME, headings, numbers, rows, how, notices=tuple(notices))
 
 

@@ -4,26 +4,22 @@ import os
 import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from analysis.core import checks
 from analysis.core.notices import Notice, NoticeError, sentences
 from analysis.fitting.data import LifeData, RecordError
-from analysis.inputs import cells, dates, frames
-from analysis.inputs.columns import Column, ColumnUse
+from analysis.inputs import cells, frames
+from analysis.inputs.columns import ColumnUse
 from analysis.inputs.headings import familiarity, parse_heading
 from analysis.inputs.options import Columns, ReadOptions
-from analysis.inputs.records import counts, histories, misreadings, repeats, statuses
-from analysis.inputs.records.ages import Records, Spelling, date_roles, read_records
+from analysis.inputs.records import counts, histories, misreadings, statuses
+from analysis.inputs.records.ages import Records, read_records
 from analysis.inputs.records.layout import ROLES as ROLES
 from analysis.inputs.records.layout import Layout, find_layout, offer_role
-from analysis.inputs.records.statuses import STATUS_ROLES, Events
-from analysis.inputs.records.unused import UnusedColumn
-from analysis.inputs.tables import TableSource, read_table, unused_option
-from analysis.inputs.units import DAYS
+from analysis.inputs.records.statuses import STATUS_ROLES
+from analysis.inputs.tables import TableSource, check_source, read_table, unused_option
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -36,6 +32,7 @@ _AGES = {
     "last_good": "the age when last seen good",
     "entry": "the age at which its records began",
     "count": "how many items the row stands for",
+    "asset": "the asset that the row is about",
 }
 _DATES = {
     "installed": "the date of age 0",
@@ -54,13 +51,10 @@ class Reading:
     unit: str | None
     """The unit of the ages, if the file shows it."""
     source: str
-    """A sentence or two on the file and its spelling."""
+    """A sentence or two on the file and its layout."""
     columns: tuple[ColumnUse, ...]
     rows: int
     notices: tuple[Notice, ...]
-    sheet: str | None = None
-    sheets: tuple[str, ...] = ()
-    """The names of all the sheets, if the table is on the ``sheet`` of a workbook."""
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -145,8 +139,6 @@ def read_life_data(
     >>> read_life_data(pd.DataFrame({"Hours": [410, 980, 1250], "Status": ["F", "S", "F"]}))
     <LifeData: 3 items: 2 with an exact age, 0 within an interval, 1 surviving>
     """
-    if not (isinstance(path, str | os.PathLike) or frames.is_frame(path)):
-        raise checks.refusal("path", path, "a file's path or a pandas DataFrame")
     options = ReadOptions.of(
         sheet=sheet,
         columns=columns,
@@ -156,7 +148,7 @@ def read_life_data(
         events=events,
         encoding=encoding,
     )
-    reading = read_life_table(path if frames.is_frame(path) else Path(path), options)
+    reading = read_life_table(check_source(path), options)
     for warning in reading.warnings:
         warnings.warn(warning, UserWarning, stacklevel=2)
     return reading.data
@@ -164,73 +156,54 @@ def read_life_data(
 
 def read_life_table(source: TableSource, options: ReadOptions) -> Reading:
     """Read life data, with an account of how the table was understood. No warning is raised."""
-    named, events = options.headings_by_role(ROLES), statuses.check_events(options.events)
     table = read_table(source, familiarity, options)
     notices = list(table.notices)
     try:
         table.refuse_stray_cells()
-        layout = find_layout(table, named, events)
-        unit = _find_unit(layout, options.date_unit)
-        records, spelling = _read_rows(layout, options, events, notices)
-        notices += _check_unused_columns(layout, records, spelling, unit)
-        notices += misreadings.check_used_columns(layout, records, spelling)
-        data, history = _make_life_data(layout, records, spelling), ""
+        layout = find_layout(table, options, notices)
+        unit = layout.find_unit()
+        records = _read_rows(layout)
+        notices += misreadings.check_unused_columns(layout, records, unit)
+        notices += misreadings.check_used_columns(layout, records)
+        data, history = _make_life_data(layout, records), ""
         if layout.assets:  # each row has now been checked
-            lives, history = histories.join_lives(layout, records, events, notices)
-            data = _make_life_data(layout, lives, spelling)
+            lives, history = histories.join_lives(layout, records)
+            data = _make_life_data(layout, lives)
     except NoticeError as error:  # a wrong sheet, decimal mark or column may be the cause
         raise NoticeError(*error.notices, *notices) from None
 
-    if frames.is_frame(source) and frames.may_hide_a_column(source):
-        notices += _check_ages_in_index(layout)
-    if events and not layout.status_role:
-        notices.append(unused_option("events", f"{table.name} has no status column"))
-    if "installed" in events.values() and not layout.assets:
+    if "installed" in layout.events.values() and not layout.assets:
         problem = f"{table.name} has rows on which a part was installed, so it is a history."
         remedy = "Name the column that identifies the asset with columns, as asset."
         fixes = tuple(offer_role(column, "asset") for column in layout.unused[:4])
         raise NoticeError.of("no-asset", problem, remedy=remedy, fixes=fixes)
+    if frames.is_frame(source) and frames.may_hide_a_column(source):
+        notices += _check_ages_in_index(layout)
+    if layout.events and not layout.status_role:
+        notices.append(unused_option("events", f"{table.name} has no status column"))
     if options.date_order and layout.kind != "dates":
         notices.append(unused_option("date_order", f"No dates are read from {table.name}"))
     return Reading(
         data=data,
         unit=unit,
-        source=f"{_describe_source(layout, spelling)} {history}".strip(),
-        columns=_describe_columns(layout, spelling, data),
+        source=f"{_describe_source(layout)} {history}".strip(),
+        columns=layout.describe("asset", lambda role: _explain_role(role, layout, data)),
         rows=len(table.rows),
         notices=tuple(notices),
-        sheet=table.sheet,
-        sheets=table.sheets,
     )
 
 
-def _read_rows(
-    layout: Layout, options: ReadOptions, events: Events, notices: list[Notice]
-) -> tuple[Records, Spelling]:
-    """Return a record for each row, and add any warnings to ``notices``."""
-    spelling, on_decimals = _settle_spelling(layout, options, events)
-    notices += layout.notices + misreadings.check_totals(layout, spelling.decimal)
-    records = read_records(layout, spelling)
+def _read_rows(layout: Layout) -> Records:
+    """Return a record for each row, once the spelling is settled and totals are refused."""
+    doubts = layout.settle_spelling()
+    layout.notices += misreadings.check_totals(layout)
+    records = read_records(layout)
     # Whether a column counts items shows only beside the records, and it may show the decimal mark.
-    if "count" not in layout.roles and (
-        count := counts.find_count(layout, records, spelling.decimal)
-    ):
+    if "count" not in layout.roles and (count := counts.find_count(layout, records)):
         layout.roles["count"] = count
-        spelling, on_decimals = _settle_spelling(layout, options, events)
-    notices += on_decimals + records.notices
-    return records, spelling
-
-
-def _check_unused_columns(
-    layout: Layout, records: Records, spelling: Spelling, unit: str | None
-) -> list[Notice]:
-    assets, notices = repeats.suspect_history(layout, records)
-    for column in layout.unused:
-        spare = UnusedColumn(column, layout, records, spelling, unit)
-        notice = misreadings.check_unused_column(spare)
-        if notice and column not in assets:
-            notices.append(notice)
-    return notices
+        doubts = layout.settle_spelling()
+    layout.notices += doubts
+    return records
 
 
 def _check_ages_in_index(layout: Layout) -> list[Notice]:
@@ -249,41 +222,10 @@ def _check_ages_in_index(layout: Layout) -> list[Notice]:
     return [column.notice("ages-in-index", problem, remedy=remedy)]
 
 
-def _numeric_columns(layout: Layout) -> dict[str, Column]:
-    others = (*STATUS_ROLES, *date_roles(layout))
-    return {role: column for role, column in layout.roles.items() if role not in others}
-
-
-def _find_unit(layout: Layout, date_unit: str) -> str | None:
-    ages = [column for role, column in _numeric_columns(layout).items() if role != "count"]
-    found = {unit for column in ages if (unit := cells.unit_of(column))}
-    if layout.kind == "dates":
-        found.add(checks.one_of("date_unit", date_unit, DAYS))
-    if len(found) > 1:
-        problem = f"{layout.table.name} mixes units: {' and '.join(sorted(found))}"
-        raise NoticeError(Notice("mixed-units", problem))
-    return found.pop() if found else None
-
-
-def _settle_spelling(
-    layout: Layout, options: ReadOptions, events: Events
-) -> tuple[Spelling, list[Notice]]:
-    """Settle from the file what the options leave open, perhaps with a warning."""
-    decimal = options.decimal
-    found: list[Notice] = []
-    if decimal is None:
-        decimal, found = cells.settle_decimal(list(_numeric_columns(layout).values()))
-    dated = [layout.roles[role] for role in date_roles(layout)]
-    filled = [column for column in dated if any(map(dates.is_filled, column.texts))]
-    years_alone = bool(filled) and all(map(dates.holds_years, filled))
-    date_order = options.date_order or dates.date_order(dated)
-    return Spelling(decimal, date_order, options.date_unit, years_alone, events), found
-
-
-def _make_life_data(layout: Layout, records: Records, spelling: Spelling) -> LifeData:
+def _make_life_data(layout: Layout, records: Records) -> LifeData:
     count = None
     if column := layout.roles.get("count"):
-        count = column.convert(cells.reader(column, spelling.decimal))
+        count = column.convert(cells.reader(column, layout.decimal))
         column.require(~np.isnan(count), "a value is needed here", "empty-cell")
         count = count[records.positions]
     try:
@@ -294,41 +236,22 @@ def _make_life_data(layout: Layout, records: Records, spelling: Spelling) -> Lif
         raise column.error(int(records.positions[error.row]), error.problem, "bad-record") from None
 
 
-def _describe_source(layout: Layout, spelling: Spelling) -> str:
+def _describe_source(layout: Layout) -> str:
     parts = [f"{layout.table.name} was read as {layout.table.how}."]
-    if spelling.decimal == ",":
+    if layout.decimal == ",":
         parts.append("Decimals follow a comma.")
-    if spelling.years_alone:
+    if layout.years_alone:
         parts.append("Dates are years alone.")
-    elif spelling.date_order and layout.kind == "dates":
-        parts.append(f"Dates are {spelling.date_order}.")
+    elif layout.date_order and layout.kind == "dates":
+        parts.append(f"Dates are {layout.date_order}.")
     return " ".join(parts)
 
 
-def _describe_columns(layout: Layout, spelling: Spelling, data: LifeData) -> tuple[ColumnUse, ...]:
-    roles = {column: role for role, column in layout.roles.items()}
-    roles |= dict.fromkeys(layout.assets, "asset")
-    dated, unused = date_roles(layout), layout.unused
-    uses = []
-    for column in layout.table.columns:
-        role = roles.get(column)
-        if role in STATUS_ROLES:
-            meaning = statuses.describe_words(column, role, spelling.events)
-        elif role == "asset":
-            meaning = "the asset that the row is about"
-        elif role == "time" and not layout.status_role and data.exact == data.items:
-            meaning = "the age at failure; with no status, every row is a failure"
-        elif role == "failed" and "last_good" in dated:
-            meaning = "the date on which it was found failed"
-        elif role:
-            meaning = (_DATES if role in dated else _AGES)[role]
-        elif column in layout.ignored:
-            meaning = "ignored, as asked"
-        elif column in unused:
-            meaning = ""
-        elif column.heading:
-            meaning = "it is empty"
-        else:
-            continue
-        uses.append(ColumnUse(column.name, role, meaning))
-    return tuple(uses)
+def _explain_role(role: str, layout: Layout, data: LifeData) -> str:
+    if role in STATUS_ROLES:
+        return statuses.describe_words(layout.roles[role], role, layout.events)
+    if role == "time" and not layout.status_role and data.exact == data.items:
+        return "the age at failure; with no status, every row is a failure"
+    if role == "failed" and "last_good" in layout.date_columns:
+        return "the date on which it was found failed"
+    return (_DATES if role in layout.date_columns else _AGES)[role]

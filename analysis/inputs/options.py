@@ -11,7 +11,7 @@ from dataclasses import dataclass, fields, replace
 from typing import Any
 
 from analysis.core import checks
-from analysis.core.notices import Fix, Name, Notice, NoticeError
+from analysis.core.notices import Fix, Name, NoticeError
 from analysis.inputs.columns import text_of
 from analysis.inputs.dates import DATE_ORDERS, DateLike
 from analysis.inputs.text_files import text_encoding
@@ -85,7 +85,7 @@ class ReadOptions:
             role = "event" if role == "status" and "event" in roles else role
             if role not in known:
                 problem = f" has no role {role!r}: {checks.suggestion(role, known)}"
-                raise NoticeError(Notice("unknown-role", (Name("columns"), problem), "columns"))
+                raise NoticeError.of("unknown-role", Name("columns"), problem, field="columns")
             earlier = headings.get(role, []) if role in shared else []
             headings[role] = [*earlier, heading]
         return headings
@@ -165,6 +165,11 @@ def format_pairs(pairs: Iterable[tuple[str, str]]) -> str:
 def describe_fix(fix: Fix) -> str:
     """Return what to type for a fix of ``columns`` or ``events``, such as 'ignore=Site'."""
     return repr(apply_fix("", fix))
+
+
+def describe_fixes(fixes: Iterable[Fix]) -> str:
+    """Return what to type for any one of several fixes."""
+    return " or ".join(map(describe_fix, fixes))
 
 
 def _quote(text: str) -> str:

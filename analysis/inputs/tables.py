@@ -1,5 +1,6 @@
 """The one reader of users' tables: text, workbooks and DataFrames, as people keep them."""
 
+import os
 import re
 import warnings
 from bisect import bisect_left, bisect_right
@@ -38,6 +39,15 @@ _OTHER_FORMATS = {
     "a web page or XML": rb"(?i)(\xef\xbb\xbf)?\s*<(!doctype|html|table|\?xml)",
 }
 """How the files start that people take for tables, and that cannot be read as one."""
+
+
+def check_source(path: "str | os.PathLike[str] | pd.DataFrame") -> TableSource:
+    """Return the argument of a public reader as a `Path` or a DataFrame."""
+    if is_frame(path):
+        return path
+    if not isinstance(path, str | os.PathLike):
+        raise checks.refusal("path", path, "a file's path or a pandas DataFrame")
+    return Path(path)
 
 
 def read_table(source: TableSource, known: Known, options: ReadOptions | None = None) -> Table:
@@ -84,14 +94,14 @@ def _refuse_sheet(name: str, sheet: str | None) -> None:
     if sheet is not None:
         problem = f"{name} is not a workbook, so it has no sheet {sheet!r}"
         fix = Fix("Read it without a sheet", "sheet", "")
-        raise NoticeError(Notice("no-such-sheet", problem, field="sheet", fixes=(fix,)))
+        raise NoticeError.of("no-such-sheet", problem, field="sheet", fixes=(fix,))
 
 
 def _read_frame(frame: "pd.DataFrame", known: Known) -> Table:
     rows, columns = frame.shape
     if rows > MAX_ROWS or columns > MAX_COLUMNS or rows * columns > MAX_CELLS:
         limits = f"{MAX_ROWS:,} rows, {MAX_COLUMNS:,} columns or {MAX_CELLS:,} cells"
-        raise NoticeError(Notice("too-large", f"{FRAME_NAME} is past the limit of {limits}"))
+        raise NoticeError.of("too-large", f"{FRAME_NAME} is past the limit of {limits}")
     return table_from_frame(frame, known)
 
 
@@ -99,7 +109,7 @@ def _read_text(name: str, content: bytes, known: Known, encoding: str | None) ->
     for kind, start in _OTHER_FORMATS.items():
         if re.match(start, content, re.DOTALL):
             problem = f"{name} is {kind}, not a table: save its table as CSV or xlsx"
-            raise NoticeError(Notice("not-a-table", problem))
+            raise NoticeError.of("not-a-table", problem)
     try:
         text, found_encoding = decode(content, encoding)
         text = text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
@@ -133,23 +143,18 @@ def _make_table(
     name: str, rows: list[NumberedRow], known: Known, how: str, delimiter: str
 ) -> Table:
     if not rows:
-        raise NoticeError(Notice("no-rows", f"{name} is empty"))
+        raise NoticeError.of("no-rows", f"{name} is empty")
     position = find_headings([cells for _, cells in rows[: TOP + 1]], known).position
     numbers = [number for number, _ in rows[position + 1 :]]
     body = [cells for _, cells in rows[position + 1 :]]
     if not body:
-        raise NoticeError(Notice("no-rows", f"{name} has no rows under its headings"))
+        raise NoticeError.of("no-rows", f"{name} has no rows under its headings")
 
-    headings: list[str] = []
-    above = 0
-    if position >= 0:
-        above, cells = rows[position]
-        headings = [text_of(cell) for cell in cells]
-        how += f", headings in row {above}"
-        if delimiter and _starts_with_row_numbers(headings, body):
-            headings.insert(0, "")
-    else:
-        how += ", with no headings"
+    above, cells = rows[position] if position >= 0 else (0, [])
+    headings = [text_of(cell) for cell in cells]
+    how += f", headings in row {above}" if headings else ", with no headings"
+    if headings and delimiter and _starts_with_row_numbers(headings, body):
+        headings.insert(0, "")
     if empty := numbers[-1] - above - len(body):
         how += f", skipping {empty:,} empty {'row' if empty == 1 else 'rows'}"
 
@@ -157,7 +162,7 @@ def _make_table(
     headings += [""] * (lengths[int(_FEW_ROWS * len(lengths))] - len(headings))
     if len(headings) > MAX_COLUMNS:
         problem = f"{name} has more than the limit of {MAX_COLUMNS:,} columns"
-        raise NoticeError(Notice("too-large", problem))
+        raise NoticeError.of("too-large", problem)
     return Table(name, headings, numbers, body, how, delimiter)
 
 
@@ -184,7 +189,7 @@ def _read_sheet(name: str, content: bytes, known: Known, wanted: str | None) -> 
     except Exception as error:  # a damaged workbook can raise nearly anything
         cause = error if isinstance(error, ValueError) else f"it is damaged ({error})"
         problem = f"cannot read {name} as a workbook: {cause}"
-        raise NoticeError(Notice("unreadable", problem)) from None
+        raise NoticeError.of("unreadable", problem) from None
     how = f"the workbook's {'hidden sheet' if sheet.hidden else 'sheet'} {sheet.name!r}"
     try:
         table = _make_table(name, rows, known, how, "")
@@ -224,7 +229,7 @@ def _find_sheet(name: str, sheets: list[Sheet], wanted: str) -> Sheet:
             return sheet
     advice = checks.suggestion(wanted, [sheet.name for sheet in sheets])
     problem = f"{name} has no sheet {wanted!r}: {advice}"
-    raise NoticeError(Notice("no-such-sheet", problem, "sheet", fixes=_offer_sheets(sheets)))
+    raise NoticeError.of("no-such-sheet", problem, field="sheet", fixes=_offer_sheets(sheets))
 
 
 def _offer_sheets(sheets: Iterable[Sheet]) -> tuple[Fix, ...]:

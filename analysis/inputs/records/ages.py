@@ -1,7 +1,7 @@
 """The records that a table's columns make, in each layout."""
 
 import datetime
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,19 +12,8 @@ from analysis.inputs import cells, dates, units
 from analysis.inputs.headings import parse_heading
 from analysis.inputs.options import describe_fix
 from analysis.inputs.records import statuses
-from analysis.inputs.records.layout import LAYOUTS, Layout, needs_status, offer_role
-from analysis.inputs.records.statuses import Events, Status, Statuses
-
-
-@dataclass(frozen=True)
-class Spelling:
-    """How a table writes its numbers, dates and statuses."""
-
-    decimal: str
-    date_order: str | None
-    date_unit: str
-    years_alone: bool
-    events: Events
+from analysis.inputs.records.layout import Layout, needs_status, offer_role
+from analysis.inputs.records.statuses import Status, Statuses
 
 
 @dataclass(frozen=True)
@@ -38,7 +27,6 @@ class Records:
     """The row that each record came from."""
     installed: Array | None = None
     """In a table of dates, the day of each installation."""
-    notices: list[Notice] = field(default_factory=list)
 
     @property
     def survived(self) -> Mask:
@@ -50,31 +38,31 @@ class Records:
         return np.where(self.survived, self.lower, self.upper)
 
 
-def read_records(layout: Layout, spelling: Spelling) -> Records:
+def read_records(layout: Layout) -> Records:
     """Return the records that the columns with roles make."""
     read = {"times": _read_times, "bounds": _read_bounds, "dates": _read_dates}[layout.kind]
-    return read(layout, spelling)
+    return read(layout)
 
 
-def _read_numbers(layout: Layout, role: str, spelling: Spelling) -> Array:
+def _read_numbers(layout: Layout, role: str) -> Array:
     """Return a role's numbers: NaN for a blank, and throughout if no column has the role."""
     if role not in layout.roles:
         return np.full(len(layout.table.rows), np.nan)
     column = layout.roles[role]
-    return column.convert(cells.reader(column, spelling.decimal, may_mark=role == "time"))
+    return column.convert(cells.reader(column, layout.decimal, may_mark=role == "time"))
 
 
-def _read_statuses(layout: Layout, spelling: Spelling) -> Statuses | None:
+def _read_statuses(layout: Layout) -> Statuses | None:
     role = layout.status_role
-    return statuses.read_statuses(layout.roles[role], role, spelling.events) if role else None
+    return statuses.read_statuses(layout.roles[role], role, layout.events) if role else None
 
 
-def _read_times(layout: Layout, spelling: Spelling) -> Records:
+def _read_times(layout: Layout) -> Records:
     time = layout.roles["time"]
-    age, second_list = (_read_numbers(layout, role, spelling) for role in ("time", "survivor_time"))
+    age, second_list = (_read_numbers(layout, role) for role in ("time", "survivor_time"))
     time.require(~np.isnan(age) | ~np.isnan(second_list), "a value is needed here", "empty-cell")
     marked = cells.marked_survivors(time)
-    status = _read_statuses(layout, spelling)
+    status = _read_statuses(layout)
     if status is None:
         status = np.where(marked, Status.SURVIVED, Status.FAILED)
     survived = status == Status.SURVIVED
@@ -82,7 +70,7 @@ def _read_times(layout: Layout, spelling: Spelling) -> Records:
 
     start = np.where(status == Status.BEFORE, 0, age)
     if "last_good" in layout.roles:
-        start = np.nan_to_num(_read_numbers(layout, "last_good", spelling))
+        start = np.nan_to_num(_read_numbers(layout, "last_good"))
         layout.roles["last_good"].require(~(start > age), "this is after the row's own age")
     elif layout.status_role and (between := status == Status.BETWEEN).any():
         starts = [column for column in layout.unused if cells.mostly_numbers(column)]
@@ -96,22 +84,18 @@ def _read_times(layout: Layout, spelling: Spelling) -> Records:
 
     first, second = np.flatnonzero(~np.isnan(age)), np.flatnonzero(~np.isnan(second_list))
     positions = np.concatenate([first, second])
-    return Records(
-        lower=np.concatenate([np.where(survived, age, start)[first], second_list[second]]),
-        upper=np.concatenate(
-            [np.where(survived, np.inf, age)[first], second_list[second] + np.inf]
-        ),
-        entry=np.nan_to_num(_read_numbers(layout, "entry", spelling))[positions],
-        positions=positions,
-    )
+    lower = np.append(np.where(survived, age, start)[first], second_list[second])
+    upper = np.append(np.where(survived, np.inf, age)[first], np.full(second.size, np.inf))
+    entry = np.nan_to_num(_read_numbers(layout, "entry"))
+    return Records(lower, upper, entry[positions], positions)
 
 
-def _read_bounds(layout: Layout, spelling: Spelling) -> Records:
-    lower, upper = (_read_numbers(layout, role, spelling) for role in ("lower", "upper"))
+def _read_bounds(layout: Layout) -> Records:
+    lower, upper = (_read_numbers(layout, role) for role in ("lower", "upper"))
     layout.roles["lower"].require(~np.isnan(lower) | ~np.isnan(upper), "neither bound is given")
     lower = np.where(np.isnan(lower), 0, lower)
     upper = np.where(np.isnan(upper), np.inf, upper)
-    status = _read_statuses(layout, spelling)
+    status = _read_statuses(layout)
     if status is not None and not _restates_bounds(layout, lower, upper):
         survived, is_open, is_equal = status == Status.SURVIVED, upper == np.inf, lower == upper
         _require_agreement(layout, survived | ~is_open, "this is a failure with no upper bound")
@@ -123,7 +107,7 @@ def _read_bounds(layout: Layout, spelling: Spelling) -> Records:
         )
         lower = np.where((status == Status.BEFORE) & is_equal, 0, lower)
         upper = np.where(survived, np.inf, upper)
-    entry = np.nan_to_num(_read_numbers(layout, "entry", spelling))
+    entry = np.nan_to_num(_read_numbers(layout, "entry"))
     return Records(lower, upper, entry, np.arange(lower.size))
 
 
@@ -155,22 +139,24 @@ def _restates_bounds(layout: Layout, lower: Array, upper: Array) -> bool:
     return bool(is_flag and reverses_open)
 
 
-def _read_dates(layout: Layout, spelling: Spelling) -> Records:
+def _read_dates(layout: Layout) -> Records:
     roles, blank = layout.roles, np.full(len(layout.table.rows), np.nan)
-    dated = [role for role in roles if role in date_roles(layout)]
-    days = {r: dates.dates(roles[r], spelling.date_order, spelling.years_alone) for r in dated}
+    days = {
+        role: column.convert(dates.reader(column, layout.date_order, layout.years_alone))
+        for role, column in layout.date_columns.items()
+    }
     start = days["installed"]
     roles["installed"].require(~np.isnan(start), "a value is needed here", "empty-cell")
     roles["installed"].require(start < np.inf, "this stands in for a date that is not known")
 
     def age_at(role: str) -> Array:
-        age = (days.get(role, blank) - start) / units.DAYS[spelling.date_unit]
+        age = (days.get(role, blank) - start) / units.DAYS[layout.options.date_unit]
         if role in days and role != "entry":
             roles[role].require(~(age < 0), "this is before the installation")
         return np.where(np.isinf(age), np.nan, age)
 
     good, found, removed = (age_at(role) for role in ("last_good", "failed", "removed"))
-    status = _read_statuses(layout, spelling)
+    status = _read_statuses(layout)
     if status is None and needs_status(layout):
         raise NoticeError(_ask_for_status(layout))
     ended = ~np.isnan(found) if status is None else status != Status.SURVIVED
@@ -196,16 +182,14 @@ def _read_dates(layout: Layout, spelling: Spelling) -> Records:
     before = np.nan_to_num(good) if "last_good" in roles else found
     if status is not None and "last_good" not in roles:
         before = np.where(status == Status.BEFORE, 0, before)
-    entry = (
-        np.fmax(age_at("entry"), 0) if "entry" in days else _read_numbers(layout, "entry", spelling)
-    )
+    entry = np.fmax(age_at("entry"), 0) if "entry" in days else _read_numbers(layout, "entry")
+    layout.notices += _warn_of_future_dates(layout, days)
     return Records(
         lower=np.where(ended, before, last),
         upper=np.where(ended, found, np.inf),
         entry=np.nan_to_num(entry),
         positions=np.arange(start.size),
         installed=start,
-        notices=_warn_of_future_dates(layout, days),
     )
 
 
@@ -220,19 +204,6 @@ def _ask_for_status(layout: Layout) -> Notice:
     candidates = " or ".join(repr(column.name) for column in others) or "there"
     remedy = f"If {candidates} is one, name it with columns, as event."
     return Notice("no-status", problem, remedy=remedy, fixes=tuple(fixes))
-
-
-def date_roles(layout: Layout) -> list[str]:
-    """Return the roles whose columns hold dates. An entry may be a date or an age."""
-    if layout.kind != "dates":
-        return []
-    found = [role for role in LAYOUTS["dates"] if role in layout.roles]
-    entry = layout.roles.get("entry")
-    if entry and dates.holds_dates(entry):
-        found.append("entry")
-    elif entry and dates.holds_years(entry) and not parse_heading(entry.heading).is_timed:
-        found += ["entry"] if dates.holds_years(layout.roles["installed"]) else []
-    return found
 
 
 def _warn_of_future_dates(layout: Layout, days: dict[str, Array]) -> list[Notice]:

@@ -14,18 +14,16 @@ _SMALL = 25
 """Of rows that are not in classes of age, some stand for no more items than this."""
 
 
-def find_count(layout: Layout, records: Records, decimal: str) -> Column | None:
+def find_count(layout: Layout, records: Records) -> Column | None:
     """Find a column whose heading says that it counts, where the cells bear that out."""
     for column in layout.unused:
         heading = parse_heading(column.heading)
         counting = (words.COUNT, words.NUMBER)
         if heading.is_harmless or heading.is_timed or not heading.has(*counting):
             continue
-        if not heading.is_only(*counting, words.ITEMS, words.FILLER):
+        if heading.has(words.FAILING) or not heading.is_only(*counting, words.ITEMS, words.FILLER):
             continue
-        if heading.has(words.FAILING):
-            continue
-        values = cells.numbers_in(column, decimal)
+        values = cells.numbers_in(column, layout.decimal)
         if values is None or np.isnan(values).any() or not cells.are_whole(values):
             continue
         if heading.has(words.COUNT, words.ITEMS) or heading.text.endswith("state"):
@@ -42,13 +40,9 @@ def check_tally(unused: UnusedColumn) -> Suspicion | None:
     values, heading, records = unused.values, unused.heading, unused.records
     if not heading.has(words.FAILING, words.SURVIVING) or values is None:
         return None
-    if (
-        heading.is_timed
-        or heading.has(words.CAUSE, words.KIND, words.LAST)
-        or not cells.are_whole(values)
-    ):
+    if heading.is_timed or heading.has(words.CAUSE, words.KIND, words.LAST):
         return None
-    if np.nanmax(values) < 2 or cells.are_identifiers(values):
+    if not cells.are_whole(values) or np.nanmax(values) < 2 or cells.are_identifiers(values):
         return None
     if np.nanmedian(values) > 0.3 * np.median(records.age) and np.isnan(values).any():
         return None  # more likely a second list of ages

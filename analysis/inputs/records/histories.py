@@ -13,11 +13,10 @@ from analysis.core.notices import Fix, Notice
 from analysis.core.types import Array, Indices, Mask
 from analysis.inputs import cells, words
 from analysis.inputs.columns import Column
-from analysis.inputs.options import IGNORE, describe_fix
+from analysis.inputs.options import IGNORE, describe_fixes
 from analysis.inputs.records import statuses
 from analysis.inputs.records.ages import Records
 from analysis.inputs.records.layout import Layout
-from analysis.inputs.records.statuses import Events
 
 _FEW_ROWS = 200
 """This many rows are enough to show that a value drifts."""
@@ -61,7 +60,7 @@ def number_assets(columns: list[Column], records: Records) -> Indices:
     keys: list[Array | Indices] = [] if records.installed is None else [records.installed]
     for column in columns:
         _, names = np.unique([text.lower() for text in column.texts], return_inverse=True)
-        is_named = np.array(list(map(bool, column.texts)))[column.codes]
+        is_named = column.mark(bool)
         named_row = np.maximum.accumulate(np.where(is_named, np.arange(is_named.size), 0))
         keys.append(names[column.codes[named_row]][records.positions])
     asset = np.zeros(records.positions.size, dtype=int)
@@ -86,12 +85,11 @@ def arrange(asset: Indices, age: Array, failed: Mask, ends_life: Mask) -> Sequen
     return Sequences(np.lexsort((~ends_life, ~failed, age, asset)), first, is_in_order)
 
 
-def join_lives(
-    layout: Layout, records: Records, events: Events, notices: list[Notice]
-) -> tuple[Records, str]:
-    """Return a record for each life and a sentence on them, and add any warning to ``notices``."""
+def join_lives(layout: Layout, records: Records) -> tuple[Records, str]:
+    """Return a record for each life and a sentence on them. Add any warning to the layout's."""
+    notices = layout.notices
     asset = number_assets(layout.assets, records)
-    meanings = _find_meanings(layout, records, events)
+    meanings = _find_meanings(layout, records)
     ends_life = ~records.survived | np.isin(meanings, ("replaced", "installed"))
     rows = arrange(asset, records.age, ~records.survived, ends_life)
     age, failed = records.age[rows.order], ~records.survived[rows.order]
@@ -134,7 +132,7 @@ def join_lives(
     has_renewals = bool((is_later_life & kept).any())
     notices += _check_order(layout, rows, age, failed, bool(is_inspection.any()), has_renewals)
     if has_renewals:
-        notices += _ask_if_replaced(layout, records.positions[rows.order][is_inspection], events)
+        notices += _ask_if_replaced(layout, records.positions[rows.order][is_inspection])
     if are_readings(layout, records, rows.order, rows.first):
         problem = f"has several rows for an asset, {READINGS}"
         notices.append(layout.assets[0].notice("readings", problem))
@@ -183,11 +181,11 @@ def _check_order(
     return [layout.assets[0].notice("ages-out-of-order", problem, remedy=remedy, fixes=fixes)]
 
 
-def _find_meanings(layout: Layout, records: Records, events: Events) -> NDArray[np.str_]:
+def _find_meanings(layout: Layout, records: Records) -> NDArray[np.str_]:
     """Return what each record's status means in a history, such as "replaced", or else ""."""
     if not layout.status_role:
         return np.full(records.positions.size, "")
-    column = layout.roles[layout.status_role]
+    column, events = layout.roles[layout.status_role], layout.events
 
     def find_meaning(word: str) -> str:
         if word in events or statuses.look_up_status(word) is None:
@@ -198,23 +196,22 @@ def _find_meanings(layout: Layout, records: Records, events: Events) -> NDArray[
     return meanings[column.codes[records.positions]]
 
 
-def _ask_if_replaced(layout: Layout, positions: Indices, events: Events) -> list[Notice]:
+def _ask_if_replaced(layout: Layout, positions: Indices) -> list[Notice]:
     """Ask of a word such as S, in the middle of a history, whether it ended a life."""
     column = layout.roles.get(layout.status_role or "")
     if column is None:
         return []
     for code, first in zip(*np.unique(column.codes[positions], return_index=True), strict=True):
         text, word = column.texts[code] or "blank", statuses.word_of(column.cells[code])
-        if word in events or (
-            words.SOUND.fullmatch(word) and word not in ("s", "c", "rc", "right")
-        ):
+        says_sound = words.SOUND.fullmatch(word) and word not in ("s", "c", "rc", "right")
+        if says_sound or word in layout.events:
             continue
         fixes = [
             Fix("The part stayed in service", "events", "survived", text),
             Fix("The part was replaced, though it had not failed", "events", "replaced", text),
         ]
         problem = "more rows follow, so this is read as a check that left the part in service."
-        remedy = f"Set events to {' or '.join(map(describe_fix, fixes))}."
+        remedy = f"Set events to {describe_fixes(fixes)}."
         return [column.notice("may-be-replaced", problem, int(positions[first]), remedy, fixes)]
     return []
 

@@ -1,22 +1,24 @@
-"""Which column of a table of life data has which role.
+"""Which column of a table of life data has which role, and how the table spells its cells.
 
 A role comes from the user, else from a standard heading, else from a heading's words when the
 cells bear them out.
 """
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 
 import numpy as np
 
+from analysis.core import checks
 from analysis.core.notices import Fix, Notice, NoticeError
-from analysis.inputs import cells, words
-from analysis.inputs.columns import Column, Table
+from analysis.inputs import cells, dates, words
+from analysis.inputs.columns import Column, ColumnRoles, Table
 from analysis.inputs.dates import holds_dates, holds_years
 from analysis.inputs.headings import Heading, parse_heading
-from analysis.inputs.options import IGNORE, SHARED_ROLES, describe_fix
+from analysis.inputs.options import IGNORE, SHARED_ROLES, ReadOptions, describe_fixes
 from analysis.inputs.records import statuses
 from analysis.inputs.records.statuses import STATUS_ROLES, Events
+from analysis.inputs.units import DAYS
 
 ROLES = {
     "time": "age",
@@ -44,36 +46,69 @@ Candidates = dict[str, list[Column]]
 
 
 @dataclass
-class Layout:
-    """The roles of a table's columns."""
+class Layout(ColumnRoles):
+    """The roles of a table's columns, how it writes their cells, and the warnings on it so far."""
 
-    table: Table
     kind: str
     """One of the `LAYOUTS`."""
-    roles: dict[str, Column]
-    named: list[Column]
-    """The columns whose roles the user gave, the ignored ones too."""
-    ignored: list[Column]
-    assets: list[Column]
-    """The columns that together name each row's asset, if the user gave any."""
-    notices: list[Notice] = field(default_factory=list)
+    options: ReadOptions
+    events: Events
+    notices: list[Notice]
+    decimal: str = "."
+    date_order: str | None = None
+    years_alone: bool = False
 
     @property
     def status_role(self) -> str | None:
         return next((role for role in STATUS_ROLES if role in self.roles), None)
 
     @property
-    def unused(self) -> list[Column]:
-        """The columns that hold something, have no role, and are not ignored."""
-        taken = [*self.roles.values(), *self.ignored, *self.assets]
-        return [column for column in self.table.columns if column not in taken and column.is_filled]
+    def date_columns(self) -> dict[str, Column]:
+        """The columns that hold dates, by role. An entry may be a date or an age."""
+        if self.kind != "dates":
+            return {}
+        found = {role: self.roles[role] for role in LAYOUTS["dates"] if role in self.roles}
+        if entry := self.roles.get("entry"):
+            are_years = holds_years(entry) and holds_years(found["installed"])
+            if holds_dates(entry) or (are_years and not _heading(entry).is_timed):
+                found["entry"] = entry
+        return found
+
+    @property
+    def number_columns(self) -> dict[str, Column]:
+        """The columns that hold ages or counts, by role."""
+        others = (*STATUS_ROLES, *self.date_columns)
+        return {role: column for role, column in self.roles.items() if role not in others}
+
+    def find_unit(self) -> str | None:
+        """Return the unit of the ages, if the table shows one. Refuse a table that shows two."""
+        ages = [column for role, column in self.number_columns.items() if role != "count"]
+        found = {unit for column in ages if (unit := cells.unit_of(column))}
+        if self.kind == "dates":
+            found.add(checks.one_of("date_unit", self.options.date_unit, DAYS))
+        if len(found) > 1:
+            problem = f"{self.table.name} mixes units: {' and '.join(sorted(found))}"
+            raise NoticeError.of("mixed-units", problem)
+        return found.pop() if found else None
+
+    def settle_spelling(self) -> list[Notice]:
+        """Settle from the cells what the options leave open, and return any warning on that."""
+        doubts: list[Notice] = []
+        if self.options.decimal:
+            self.decimal = self.options.decimal
+        else:
+            self.decimal, doubts = cells.settle_decimal(list(self.number_columns.values()))
+        dated = self.date_columns.values()
+        filled = [column for column in dated if any(map(dates.is_filled, column.texts))]
+        self.years_alone = bool(filled) and all(map(holds_years, filled))
+        self.date_order = self.options.date_order or dates.date_order(dated)
+        return doubts
 
 
-def find_layout(table: Table, named: Mapping[str, Sequence[str]], events: Events) -> Layout:
-    """Give the columns their roles. ``named`` has the names of those whose roles the user gave."""
+def find_layout(table: Table, options: ReadOptions, notices: list[Notice]) -> Layout:
+    """Give the columns their roles. Warnings, now and later, are added to ``notices``."""
     given: Candidates = {}
-    notices = []
-    for role, names in named.items():
+    for role, names in options.headings_by_role(ROLES).items():
         given[role] = [column for name in names for column in table.columns_named(name)]
         if role not in SHARED_ROLES and len(given[role]) > 1:
             notices.append(_ask_which(dict.fromkeys(given[role], role), " The first is used."))
@@ -90,7 +125,8 @@ def find_layout(table: Table, named: Mapping[str, Sequence[str]], events: Events
     if kind is None:
         raise NoticeError(_ask_layout(table, [c for c in free if c.is_filled], found))
 
-    layout = Layout(table, kind, {}, spoken_for, ignored, assets, notices)
+    events = statuses.check_events(options.events)
+    layout = Layout(table, {}, assets, ignored, spoken_for, kind, options, events, notices)
     for role in (*LAYOUTS[kind], "count", "entry"):
         columns = [c for c in found.get(role, []) if role in given or _suits(kind, role, c)]
         if columns:
@@ -99,13 +135,11 @@ def find_layout(table: Table, named: Mapping[str, Sequence[str]], events: Events
         column = _require_one(named_status)
         layout.roles[named_status[column]] = column
     else:
-        _add_status(layout, events)
+        _add_status(layout)
     _add_likely_roles(layout)
     for role, (column,) in given.items():
         if role not in layout.roles:
-            problem = (
-                f"is named as {role}, but a table with {LAYOUTS[kind][0]} has no use for that."
-            )
+            problem = f"is named as {role}, but a table with {LAYOUTS[kind][0]} has no use for it."
             notices.append(column.notice("role-not-used", problem))
     return layout
 
@@ -137,13 +171,9 @@ def _ask_which(candidates: Mapping[Column, str], outcome: str = "") -> Notice:
     first = next(iter(candidates))
     names = " and ".join(repr(column.name) for column in candidates)
     fixes = tuple(offer_role(column, role) for column, role in candidates.items())
-    return Notice(
-        "which-column",
-        f"{first.table.name}: {names} could serve the same purpose.{outcome}",
-        column=first.name,
-        remedy=f"Set columns to {' or '.join(map(describe_fix, fixes[:3]))}.",
-        fixes=fixes,
-    )
+    problem = f"{first.table.name}: {names} could serve the same purpose.{outcome}"
+    remedy = f"Set columns to {describe_fixes(fixes[:3])}."
+    return Notice("which-column", problem, column=first.name, remedy=remedy, fixes=fixes)
 
 
 def _ask_layout(table: Table, free: list[Column], found: Candidates) -> Notice:
@@ -256,23 +286,20 @@ def _match_words(columns: list[Column], standard: Candidates) -> Candidates:
     if lower and upper:
         return {"lower": lower, "upper": upper} | standard
 
+    ages = [] if starts and ends else having(numeric, is_age) or _find_lone_ages(columns, numeric)
     found = {
         "installed": having(dated, lambda h: h.has(words.INSTALLED, words.LOWER)),
         "failed": having(dated, lambda h: h.has(words.FAILING) and not h.has(words.REMOVED)),
         "removed": having(dated, lambda h: h.has(words.REMOVED, words.UPPER)),
-        "time": []
-        if starts and ends
-        else having(numeric, is_age) or _find_lone_ages(columns, numeric),
+        "time": having(ages, lambda h: h.has(words.FAILING)) or ages,
     }
-    if len(found["time"]) > 1:
-        found["time"] = having(found["time"], lambda h: h.has(words.FAILING)) or found["time"]
     return found | standard
 
 
 def _refuse_split_column(column: Column) -> None:
     if (not column.heading or "," in column.heading) and any("," in t for t in column.texts):
         problem = f"{column.table.name} has commas but no headings that say what they separate"
-        raise NoticeError(Notice("no-headings", problem))
+        raise NoticeError.of("no-headings", problem)
 
 
 def _are_intervals(start: Column, end: Column) -> bool:
@@ -292,16 +319,14 @@ def _find_lone_ages(columns: list[Column], numeric: list[Column]) -> list[Column
     return others if flagged and len(others) == 1 else []
 
 
-def _add_status(layout: Layout, events: Events) -> None:
+def _add_status(layout: Layout) -> None:
     """Add the likeliest status. Any other is compared with it later, as an unused column."""
+    events = layout.events
     roles = {column: statuses.find_role(column, events) for column in layout.unused}
     candidates = {column: role for column, role in roles.items() if role}
     standard = [c for c in candidates if _heading(c).role in (*STATUS_ROLES, "failed")]
 
-    def is_readable(column: Column) -> bool:
-        return None not in statuses.interpret_words(column, candidates[column], events).values()
-
-    readable = [column for column in candidates if is_readable(column)]
+    readable = [c for c, role in candidates.items() if statuses.is_readable(c, role, events)]
     if layout.kind == "bounds":  # bounds make a record without one, so flags must be named
         chosen = [c for c in readable if c in standard or events or statuses.says_status(c)]
         chosen.sort(key=lambda column: -len(statuses.distinct_words(column)))

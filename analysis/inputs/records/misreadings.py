@@ -16,9 +16,9 @@ from analysis.core.types import Array
 from analysis.inputs import cells, dates, words
 from analysis.inputs.columns import Column
 from analysis.inputs.headings import parse_heading
-from analysis.inputs.options import IGNORE, describe_fix
-from analysis.inputs.records import counts, other_ages, statuses, unused
-from analysis.inputs.records.ages import Records, Spelling
+from analysis.inputs.options import IGNORE, describe_fixes
+from analysis.inputs.records import counts, other_ages, repeats, statuses, unused
+from analysis.inputs.records.ages import Records
 from analysis.inputs.records.layout import Layout, offer_role
 from analysis.inputs.records.statuses import STATUS_ROLES
 
@@ -45,7 +45,17 @@ _NEAR_THE_END = 5
 """Totals stand within this many rows of an end, unless a word shows them elsewhere."""
 
 
-def check_unused_column(spare: unused.UnusedColumn) -> Notice | None:
+def check_unused_columns(layout: Layout, records: Records, unit: str | None) -> list[Notice]:
+    """Return a warning for each column that may change the fit, if it had a role."""
+    assets, notices = repeats.suspect_history(layout, records)
+    for column in layout.unused:
+        notice = _check_unused_column(unused.UnusedColumn(column, layout, records, unit))
+        if notice and column not in assets:
+            notices.append(notice)
+    return notices
+
+
+def _check_unused_column(spare: unused.UnusedColumn) -> Notice | None:
     """Return a warning if a column may change the fit. Refuse one that very likely does."""
     is_harmless = spare.heading.is_harmless
     checks = _UNDER_ANY_HEADING if is_harmless else _UNDER_ANY_HEADING + _UNLESS_HARMLESS
@@ -61,11 +71,11 @@ def check_unused_column(spare: unused.UnusedColumn) -> Notice | None:
     return suspicion.notice(spare.column) if suspicion else None
 
 
-def check_totals(layout: Layout, decimal: str) -> list[Notice]:
+def check_totals(layout: Layout) -> list[Notice]:
     """Refuse a row that sums up the others, and warn of one that may."""
     table = layout.table
     column = layout.roles.get("time") or layout.roles.get("lower") or layout.roles["installed"]
-    values = _read_leniently(column, decimal)
+    values = _read_leniently(column, layout.decimal)
     advice = "remove it, since every row is read as a record"
     notices = []
     for label_column, position in _find_labelled_totals(layout):
@@ -127,7 +137,7 @@ def _sums_up(values: Array, position: int, averages: bool) -> bool:
     return False
 
 
-def check_used_columns(layout: Layout, records: Records, spelling: Spelling) -> Iterator[Notice]:
+def check_used_columns(layout: Layout, records: Records) -> Iterator[Notice]:
     """Yield a warning for each column that reads well enough, but may mean something else."""
     guessed = {role: column for role, column in layout.roles.items() if column not in layout.named}
     if (column := guessed.get("censored")) and layout.kind != "bounds":
@@ -136,7 +146,7 @@ def check_used_columns(layout: Layout, records: Records, spelling: Spelling) -> 
             problem = "has its 1 read as a survivor, but in many files that means a failure"
             yield _ask_role(column, "may-be-reversed", problem, "event", "censored")
     if (column := guessed.get("count")) and len(layout.table.rows) >= 5:
-        values = cells.numbers_in(column, spelling.decimal)
+        values = cells.numbers_in(column, layout.decimal)
         if values is not None and (np.diff(values) == 1).all():
             problem = "is read as how many items each row stands for, but may only number the rows"
             yield _ask_role(column, "may-be-row-numbers", problem, IGNORE, "count")
@@ -160,7 +170,7 @@ def check_used_columns(layout: Layout, records: Records, spelling: Spelling) -> 
 
 def _ask_role(column: Column, code: str, problem: str, *roles: str) -> Notice:
     fixes = [offer_role(column, role) for role in roles]
-    remedy = f"Set columns to {' or '.join(map(describe_fix, fixes))}."
+    remedy = f"Set columns to {describe_fixes(fixes)}."
     return column.notice(code, f"{problem}.", remedy=remedy, fixes=fixes)
 
 

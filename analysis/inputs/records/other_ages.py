@@ -35,12 +35,8 @@ def check_truncation(unused: UnusedColumn) -> Suspicion | None:
 def _comparable_ages(unused: UnusedColumn) -> tuple[Array, Array] | None:
     """Return the column's numbers and the records' ages, if they could be on one scale."""
     values, heading = unused.values, unused.heading
-    if (
-        values is None
-        or heading.has(words.COUNT, words.ITEMS)
-        or heading.is_measured
-        or heading.role == "time"
-    ):
+    is_something_else = heading.is_measured or heading.has(words.COUNT, words.ITEMS)
+    if values is None or is_something_else or heading.role == "time":
         return None
     own_unit = heading.any_unit
     if own_unit and unused.unit and own_unit != unused.unit:
@@ -85,17 +81,15 @@ def _suspect_earlier(vacant: list[str], what: str) -> Suspicion:
 
 def check_earlier_date(unused: UnusedColumn) -> Suspicion | None:
     """Suspect the date of the last good inspection, or the date on which records began."""
-    records, spelling, column = unused.records, unused.spelling, unused.column
-    holds = dates.holds_years if spelling.years_alone else dates.holds_dates
+    records, layout, column = unused.records, unused.layout, unused.column
+    holds = dates.holds_years if layout.years_alone else dates.holds_dates
     if records.installed is None or not holds(column):
         return None
-    try:
-        order = spelling.date_order or dates.date_order([column])
-        days = dates.dates(column, order, spelling.years_alone)
-    except ValueError:
+    days = dates.days_in(column, layout.date_order, layout.years_alone)
+    if days is None:
         return None
     filled = np.isfinite(days)
-    age = ((days - records.installed) / DAYS[spelling.date_unit])[filled]
+    age = ((days - records.installed) / DAYS[layout.options.date_unit])[filled]
     end = records.age[filled]
     if (age > end + 1e-6).any() or not ((age > 0) & (age < end - 1e-6)).any():
         return None
@@ -158,9 +152,8 @@ def check_reporting_limit(unused: UnusedColumn) -> Suspicion | None:
         return check_later_age(unused)
     limits, age = pair
     share = age / np.maximum(limits, 1e-300)
-    if (
-        age.size < 8 or share.min() > 0.5
-    ):  # such a column is a multiple of the age, as a cost may be
+    is_a_multiple = share.min() > 0.5  # of the age, as a cost may be
+    if age.size < 8 or is_a_multiple:
         return None
     is_pressed_on = share.max() > 0.95 and np.ptp(limits) == 0
     is_tied = share.max() > 0.8 and _chance_of_staying_below(age, limits) < _BY_CHANCE**2

@@ -15,7 +15,7 @@ from analysis.inputs.cells import BLANK
 from analysis.inputs.columns import Column, text_of
 from analysis.inputs.dates import holds_dates, holds_years
 from analysis.inputs.headings import parse_heading
-from analysis.inputs.options import Pairs, describe_fix
+from analysis.inputs.options import Pairs, describe_fix, describe_fixes
 from analysis.inputs.workbooks.values import Unsaved
 
 
@@ -67,7 +67,7 @@ def check_events(pairs: Pairs) -> dict[str, str]:
         if meaning not in MEANINGS:
             advice = checks.suggestion(meaning, MEANINGS)
             problem = f" gives {word!r} the unknown meaning {meaning!r}: {advice}"
-            raise NoticeError(Notice("unknown-meaning", (Name("events"), problem), "events"))
+            raise NoticeError.of("unknown-meaning", Name("events"), problem, field="events")
     return {word_of(word): meaning for word, meaning in pairs}
 
 
@@ -132,7 +132,7 @@ def find_role(column: Column, events: Events) -> str | None:
     heading, found = parse_heading(column.heading), distinct_words(column)
     if heading.role in STATUS_ROLES:
         return None if holds_dates(column) or holds_years(column) else heading.role
-    if heading.role == "failed" and None not in interpret_words(column, "event", {}).values():
+    if heading.role == "failed" and is_readable(column, "event", {}):
         return "event"
     if events.keys() - {"*", ""} and events.keys() - {"*"} <= found:
         return "event"
@@ -169,6 +169,11 @@ def interpret_words(column: Column, role: str, events: Events) -> dict[str, Stat
     return key
 
 
+def is_readable(column: Column, role: str, events: Events) -> bool:
+    """Whether each of a column's words has a meaning."""
+    return None not in interpret_words(column, role, events).values()
+
+
 def read_statuses(column: Column, role: str, events: Events) -> Statuses:
     """Return each row's status. Words that are not known are refused, each with its fixes."""
     key = interpret_words(column, role, events)
@@ -181,9 +186,11 @@ def read_statuses(column: Column, role: str, events: Events) -> Statuses:
         if key[word_of(cell)] is None and len(unknown) < _MOST_QUESTIONS:
             unknown.setdefault(word_of(cell), code)
     notices = [_ask_meaning(column, code) for code in unknown.values()]
-    *meanings, ignore = map(describe_fix, notices[0].fixes)
-    choices = " or ".join(meanings[:2])
-    remedy = f"Give each word its meaning with events, as in {choices}, or set columns to {ignore}."
+    fixes = notices[0].fixes
+    remedy = (
+        f"Give each word its meaning with events, as in {describe_fixes(fixes[:2])}, or set "
+        f"columns to {describe_fix(fixes[-1])}."
+    )
     raise NoticeError(*notices[:-1], replace(notices[-1], remedy=remedy))
 
 

@@ -12,9 +12,9 @@ from analysis.core.types import Array, Mask
 from analysis.inputs import cells, dates, words
 from analysis.inputs.columns import Column
 from analysis.inputs.headings import Heading, parse_heading, unit_named
-from analysis.inputs.options import IGNORE, describe_fix
+from analysis.inputs.options import IGNORE, describe_fixes
 from analysis.inputs.records import statuses
-from analysis.inputs.records.ages import Records, Spelling
+from analysis.inputs.records.ages import Records
 from analysis.inputs.records.layout import Layout, offer_role
 from analysis.inputs.records.statuses import STATUS_ROLES, Status
 from analysis.inputs.workbooks.values import Unsaved
@@ -42,9 +42,8 @@ class Suspicion:
         problem = self.text if self.likely else f"is not used, but {self.text}"
         problem += f". If so, {self.advice}." if self.advice else "."
         fixes = [offer_role(column, role) for role in (*self.roles, IGNORE)]
-        *settings, ignore = map(describe_fix, fixes)
-        remedy = f"To use it, set columns to {' or '.join(settings)}. " if settings else ""
-        remedy += f"If it is harmless, set columns to {ignore}."
+        remedy = f"To use it, set columns to {describe_fixes(fixes[:-1])}. " if self.roles else ""
+        remedy += f"If it is harmless, set columns to {describe_fixes(fixes[-1:])}."
         return column.notice(self.code, problem, remedy=remedy, fixes=fixes)
 
 
@@ -55,7 +54,6 @@ class UnusedColumn:
     column: Column
     layout: Layout
     records: Records
-    spelling: Spelling
     unit: str | None
 
     @cached_property
@@ -71,7 +69,7 @@ class UnusedColumn:
         """The column's number for each record, if it holds numbers."""
         if dates.holds_dates(self.column):
             return None
-        found = cells.numbers_in(self.column, self.spelling.decimal)
+        found = cells.numbers_in(self.column, self.layout.decimal)
         return None if found is None else found[self.records.positions]
 
     @property
@@ -157,9 +155,8 @@ def check_survivor_words(unused: UnusedColumn) -> Suspicion | None:
         return None
     records = unused.records
     marked = unused.rows_with(words.CENSORED)
-    if (
-        1 < len(unused.words_found) <= 2 * FEW_WORDS and "am" not in unused.words_found
-    ):  # a shift may be PM
+    lists_shifts = "am" in unused.words_found  # and then PM is no preventive maintenance
+    if 1 < len(unused.words_found) <= 2 * FEW_WORDS and not lists_shifts:
         marked |= unused.rows_with(words.PLANNED)
     contradicted = marked & (records.lower == records.upper)
     if not contradicted.any():
@@ -179,10 +176,8 @@ def check_bound_codes(unused: UnusedColumn) -> Suspicion | None:
     of_intervals, of_others = set(unused.codes[~is_equal]), set(unused.codes[is_equal])
     if len(of_intervals) > 1 or not 2 <= len(of_others) <= FEW_WORDS or of_intervals & of_others:
         return None
-    is_headed_so = unused.heading.has(words.STATUS, words.CENSORING)
-    return _suspect_status(
-        unused, "looks like a status", likely=is_headed_so and "0" in unused.words_found
-    )
+    is_coded = unused.heading.has(words.STATUS, words.CENSORING) and "0" in unused.words_found
+    return _suspect_status(unused, "looks like a status", likely=is_coded)
 
 
 def check_second_status(unused: UnusedColumn) -> Suspicion | None:

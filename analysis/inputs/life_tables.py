@@ -55,6 +55,9 @@ class Reading:
     columns: tuple[ColumnUse, ...]
     rows: int
     notices: tuple[Notice, ...]
+    sheet: str | None = None
+    sheets: tuple[str, ...] = ()
+    """The names of all the sheets, if the table is on the ``sheet`` of a workbook."""
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -190,6 +193,8 @@ def read_life_table(source: TableSource, options: ReadOptions) -> Reading:
         columns=layout.describe("asset", lambda role: _explain_role(role, layout, data)),
         rows=len(table.rows),
         notices=tuple(notices),
+        sheet=table.sheet,
+        sheets=table.sheets,
     )
 
 

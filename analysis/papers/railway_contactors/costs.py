@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 from matplotlib.axes import Axes
@@ -14,7 +15,12 @@ from analysis.display.text import brief, digits, listed, percent, say
 from analysis.ledger.published import Published
 from analysis.ledger.results import Status
 from analysis.lifetimes import Mixture, Weibull
-from analysis.models.critical import CriticalMeasures, CriticalResult, CriticalSystem
+from analysis.models.critical import (
+    CriticalEstimate,
+    CriticalMeasures,
+    CriticalResult,
+    CriticalSystem,
+)
 from analysis.papers.cases import describe_changes, label_policy, split_weak_and_strong
 
 # The base case's weak and strong parts, with the digits of section 4 that it rounds off.
@@ -263,16 +269,22 @@ def _simulate_longer(page: Page, systems: Systems, optima: Optima) -> str:
         where the cost curve is flat, so a tiny error in the cost can move it by days. The least
         cost moves far less, and a simulation of {cycles:,} cycles can check it."""
     ]
-    for case, name in (("base", "the base case"), ("12", "case 12")):
-        policy = optima[case]
-        run = systems[case].simulate(**policy.policy, cycles=cycles, seed=page.inputs.seed)
+    names = {"base": "the base case", "12": "case 12"}
+
+    def simulate(case: str) -> CriticalEstimate:
+        return systems[case].simulate(**optima[case].policy, cycles=cycles, seed=page.inputs.seed)
+
+    # Each run has its own generator, and NumPy releases the GIL while it draws.
+    with ThreadPoolExecutor() as threads:
+        runs = list(threads.map(simulate, names))
+    for (case, name), run in zip(names.items(), runs, strict=True):
         rate, error = PER * run.cost_rate, PER * run.stderr["cost_rate"]
         quantity = f"Simulated cost per 100 days, case {case}"
         page.record(f"simulation.{name_in_ids(case)}", rate, quantity)
         printed = page.ledger.published[f"table4.{name_in_ids(case)}.cost_rate"].published
         sentences.append(
             f"""In {name} it gives {rate:.4f}, with a standard error of {digits(error, 1)}. Ours is
-            {PER * policy.cost_rate:.4f}, and the paper’s {printed}."""
+            {PER * optima[case].cost_rate:.4f}, and the paper’s {printed}."""
         )
     return " ".join(sentences)
 

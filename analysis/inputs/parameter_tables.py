@@ -5,6 +5,7 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from analysis.core import time_units
 from analysis.core.notices import Name, Notice, NoticeError, notices_of
 from analysis.inputs import cells, units
 from analysis.inputs.columns import STRAY, Column, Table, text_of
@@ -52,7 +53,7 @@ class Scale:
 
     def factor(self, unit: str) -> float:
         """Return the factor that turns the column's values into ``unit``."""
-        ratio = units.ratio(self.unit, unit)
+        ratio = time_units.ratio(self.unit, unit)
         if ratio is None:
             words = f"column {self.heading!r} cannot be converted to {unit}"
             raise NoticeError.of("other-unit", words, column=self.heading)

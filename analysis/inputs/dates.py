@@ -102,10 +102,6 @@ def days_in(column: Column, order: str | None = None, years_alone: bool = False)
         return None
 
 
-def dates(column: Column, order: str | None) -> Array:  # BRIDGE
-    return column.convert(reader(column, order))
-
-
 def reader(
     column: Column, order: str | None, years_alone: bool = False
 ) -> Callable[[object], float]:

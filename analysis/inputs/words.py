@@ -48,7 +48,9 @@ LIFE = any_of("""
     betrieb* lauf* fonctionnement vie marche operacion funcionamiento servicio vida esercizio
 """)
 """Words that say of a time that it is the item's own life."""
-METER = any_of("cum cumul* accumul* kumul* acumul* *meter *zahler* compteur contador")
+METER = any_of("""
+    *meter smu smr cum cumul* accumul* kumul* acumul* *zahler* compteur contador horometro
+""")
 AGE = any_of("age alter edad eta idade wiek leeftijd возраст")
 UNITS = {
     "seconds": any_of("s sec secs second seconds sekunden secondes segundos secondi"),

@@ -64,9 +64,8 @@ def _has_opening_word(asset: Column, event: Column, dated: list[Column]) -> bool
     """Return whether one word stands once in each asset's rows, at the earliest date."""
     counts = np.bincount(event.codes)
     assets = len(asset.texts)
-    try:
-        days = dates.dates(dated[0], dates.date_order(dated[:1]))
-    except ValueError:
+    days = dates.days_in(dated[0])
+    if days is None:
         return False
     order = np.lexsort((days, asset.codes))
     firsts = event.codes[order][np.diff(asset.codes[order], prepend=-1) != 0]

@@ -60,9 +60,8 @@ class Vocabulary:
         for word, text in events:
             meaning = _read_meaning(word, text)
             if self._exact.setdefault(word.casefold(), meaning) != meaning:
-                raise NoticeError.of(
-                    "two-meanings", Name("events"), f" gives {word!r} two meanings", field="events"
-                )
+                problem = f" gives {word!r} two meanings"
+                raise NoticeError.of("two-meanings", Name("events"), problem, field="events")
             self._by_key.setdefault(word_key(word), set()).add(meaning)
 
     def given(self, text: str) -> Meaning | None:
@@ -127,12 +126,8 @@ def _read_meaning(word: str, text: str) -> Meaning:
     for name in names:
         if name not in NAMES:
             advice = checks.suggestion(name, NAMES)
-            raise NoticeError.of(
-                "unknown-meaning",
-                Name("events"),
-                f" gives {word!r} the unknown meaning {name!r}: {advice}",
-                field="events",
-            )
+            problem = f" gives {word!r} the unknown meaning {name!r}: {advice}"
+            raise NoticeError.of("unknown-meaning", Name("events"), problem, field="events")
     return tuple(NAMES[name] for name in dict.fromkeys(names) if name != IGNORE)
 
 

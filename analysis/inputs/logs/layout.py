@@ -1,16 +1,15 @@
 """Which column of a log has which role."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.core.notices import Name, NoticeError
+from analysis.core.notices import Fix, Name, NoticeError
 from analysis.core.types import Mask
 from analysis.fitting.inspections.log import FINDINGS, Event
 from analysis.inputs import cells, dates, words
 from analysis.inputs.cells import BLANK
-from analysis.inputs.columns import Column, Table
+from analysis.inputs.columns import Column, ColumnRoles, Table
 from analysis.inputs.headings import Familiar, parse_heading
 from analysis.inputs.logs.events import Vocabulary, word_key
 from analysis.inputs.options import IGNORE, SHARED_ROLES, ReadOptions
@@ -53,28 +52,17 @@ _PAPERWORK = words.any_of("order wo ticket report inspection test record row eve
 _DESCRIPTION = words.any_of("type class description category group model make")
 
 
-@dataclass(frozen=True)
-class Layout:
+class Layout(ColumnRoles):
     """The roles of a log's columns. A table with both ages and dates has both among ``roles``."""
 
-    table: Table
-    roles: dict[str, Column]
-    components: list[Column]
-    """The columns that name the asset together with the one that has the role ``asset``."""
-    ignored: list[Column]
-    named: list[Column]
-    """The columns whose roles the user gave."""
+    @property
+    def components(self) -> list[Column]:
+        """The columns that name the asset together with the one that has the role ``asset``."""
+        return self.assets
 
     @property
     def when(self) -> Column:
         return self.roles.get("age") or self.roles["date"]
-
-    @property
-    def unused(self) -> list[Column]:
-        taken = [*self.roles.values(), *self.components, *self.ignored]
-        return [
-            column for column in self.table.columns if column not in taken and any(column.texts)
-        ]
 
     def for_table(self, table: Table) -> "Layout":
         """Return the same layout for a table with the same columns and other rows."""
@@ -88,7 +76,7 @@ class Layout:
 
 def mark_blank(column: Column) -> Mask:
     """Return which rows of a column hold no value."""
-    return np.array([text.lower() in BLANK for text in column.texts])[column.codes]
+    return column.mark(lambda text: text.lower() in BLANK)
 
 
 def holds_words(column: Column) -> bool:
@@ -165,13 +153,14 @@ def _choose_column(
         return best[0]
     labels = " or ".join(repr(column.name) for column in best[:5])
     shape = "" if best[0].heading else f". {_SHAPE}"
-    raise NoticeError.of(
-        "several-columns",
-        f"{best[0].table.name}: the {role} may be in column {labels}{shape}",
-        field="columns",
-        remedy=f"Name it with columns, as in '{role}={best[0].name}'",
-        fixes=tuple(column.fix(role, f"{ROLES[role]} is “{column.name}”") for column in best[:5]),
-    )
+    problem = f"{best[0].table.name}: the {role} may be in column {labels}{shape}"
+    remedy = f"Name it with columns, as in '{role}={best[0].name}'"
+    fixes = tuple(_offer_role(column, role) for column in best[:5])
+    raise NoticeError.of("several-columns", problem, field="columns", remedy=remedy, fixes=fixes)
+
+
+def _offer_role(column: Column, role: str) -> Fix:
+    return column.fix(role, f"{ROLES[role]} is “{column.name}”")
 
 
 def _no_column(layout: Layout, wanted: list[str]) -> NoticeError:
@@ -184,7 +173,7 @@ def _no_column(layout: Layout, wanted: list[str]) -> NoticeError:
         role = wanted[-1] if dates.holds_dates(column) else wanted[0]
         holds_times = dates.holds_dates(column) or cells.mostly_numbers(column)
         if holds_times if role in ("age", "date") else not dates.holds_dates(column):
-            fixes.append(column.fix(role, f"{ROLES[role]} is “{column.name}”"))
+            fixes.append(_offer_role(column, role))
     return NoticeError.of(
         "missing-column",
         f"{layout.table.name} has no column for the {' or the '.join(wanted)}. Its columns are "

@@ -17,7 +17,6 @@ from analysis.inputs.logs.rows import EXAMINATIONS, Rows, mark_repeats
 from analysis.inputs.logs.unknown_words import LABELS, ends_records
 from analysis.inputs.options import format_pairs
 
-_METER = words.any_of("*meter smu smr cumul* *zahler* compteur horometro")
 _PATTERN = 5
 """The number of cases that shows a habit of the log, rather than chance."""
 _LONG_SILENCE = 4
@@ -184,7 +183,7 @@ def _check_meters(rows: Rows) -> Iterator[Notice]:
         return
     # A part often outlives the last one, but seldom does so before its first inspection.
     inspected = runs_on & rows.next_says(*FINDINGS)
-    is_a_meter = parse_heading(rows.layout.when.heading).has(_METER)
+    is_a_meter = parse_heading(rows.layout.when.heading).has(words.METER)
     if is_a_meter or inspected.sum() > 1 or runs_on.sum() >= _PATTERN:
         yield from _warn_of(
             rows,

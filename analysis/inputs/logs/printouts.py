@@ -59,8 +59,8 @@ def keep_records(layout: Layout) -> tuple[Layout, list[str]]:
 def _mark_totals_and_rules(layout: Layout, no_event: Mask, no_time: Mask) -> Mask:
     asset, event, when = layout.roles["asset"], layout.roles["event"], layout.when
     found = _mark_repeated_heading(event) & _mark_repeated_heading(when)
-    no_word = np.array([not any(map(str.isalpha, text)) for text in event.texts])[event.codes]
-    is_undated = np.array([not any(map(str.isdigit, text)) for text in when.texts])[when.codes]
+    no_word = ~event.mark(lambda text: any(map(str.isalpha, text)))
+    is_undated = ~when.mark(lambda text: any(map(str.isdigit, text)))
     # A total may add up the ages, or count the events.
     for position in np.flatnonzero(no_event | is_undated).tolist():
         texts = [text for text in map(text_of, layout.table.rows[position]) if text]
@@ -73,8 +73,7 @@ def _mark_totals_and_rules(layout: Layout, no_event: Mask, no_time: Mask) -> Mas
 
 
 def _mark_repeated_heading(column: Column) -> Mask:
-    repeats = [bool(text) and text == column.heading for text in column.texts]
-    return np.array(repeats)[column.codes]
+    return column.mark(lambda text: text and text == column.heading)
 
 
 def _heads_its_rows(asset: Column, named: Mask, kept: Mask) -> bool:

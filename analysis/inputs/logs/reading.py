@@ -5,7 +5,6 @@ import os
 import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -14,7 +13,7 @@ from analysis.core import checks
 from analysis.core.notices import Name, Notice, NoticeError, sentences
 from analysis.core.types import Mask
 from analysis.fitting.inspections.log import FINDINGS, Event, InspectionLog, Lives
-from analysis.inputs import cells, dates, frames, parameters
+from analysis.inputs import cells, dates, parameters
 from analysis.inputs.columns import ColumnUse
 from analysis.inputs.dates import DateLike
 from analysis.inputs.logs import misreadings
@@ -35,7 +34,7 @@ from analysis.inputs.logs.rows import (
 from analysis.inputs.logs.unknown_words import ask_about_words
 from analysis.inputs.logs.unused_columns import check_unused_columns
 from analysis.inputs.options import Columns, ReadOptions, parse_pairs
-from analysis.inputs.tables import TableSource, read_table, unused_option
+from analysis.inputs.tables import TableSource, check_source, read_table, unused_option
 from analysis.inputs.units import DAYS
 
 if TYPE_CHECKING:
@@ -53,8 +52,6 @@ class LogReading:
     words: tuple[tuple[str, str, int], ...]
     """Each word of the events and the actions, its meaning, and its number of rows."""
     notices: tuple[Notice, ...]
-    sheet: str | None
-    sheets: tuple[str, ...]
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -135,8 +132,6 @@ def read_inspection_log(
     2    P1     1  549.0     failure
     3    P1     2    0.0  in_service
     """
-    if not (isinstance(path, str | os.PathLike) or frames.is_frame(path)):
-        raise checks.refusal("path", path, "a file's path or a pandas DataFrame")
     options = ReadOptions.of(
         start=start,
         end=end,
@@ -148,7 +143,7 @@ def read_inspection_log(
         date_unit=date_unit,
         encoding=encoding,
     )
-    reading = read_log_table(path if frames.is_frame(path) else Path(path), options)
+    reading = read_log_table(check_source(path), options)
     for warning in reading.warnings:
         warnings.warn(warning, UserWarning, stacklevel=2)
     return reading.log
@@ -227,11 +222,9 @@ class _Reader:
         return LogReading(
             log=self._make_log(rows, lives, window),
             source=" ".join(self.account),
-            columns=self._describe_columns(),
+            columns=self.layout.describe("component", lambda role: ROLES[role].lower()),
             words=tuple(word for said in self.said for word in said.summarize()),
             notices=tuple(self.notices),
-            sheet=self.table.sheet,
-            sheets=self.table.sheets,
         )
 
     def _read_rows(self) -> Rows:
@@ -297,18 +290,3 @@ class _Reader:
             _lives=replace(lives, asset=asset),
             _first_seen=tuple(first_seen),
         )
-
-    def _describe_columns(self) -> tuple[ColumnUse, ...]:
-        roles = {column: role for role, column in self.layout.roles.items()}
-        roles |= dict.fromkeys(self.layout.components, "component")
-        uses = []
-        for column in self.table.columns:
-            if column in roles:
-                uses.append(ColumnUse(column.name, roles[column], ROLES[roles[column]].lower()))
-            elif column in self.layout.ignored:
-                uses.append(ColumnUse(column.name, None, "ignored, as asked"))
-            elif any(column.texts):
-                uses.append(ColumnUse(column.name, None, ""))
-            elif column.heading:
-                uses.append(ColumnUse(column.name, None, "it is empty"))
-        return tuple(uses)

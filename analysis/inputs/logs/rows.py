@@ -169,11 +169,8 @@ def keep_counted(rows: Rows) -> Rows:
     counted = np.isin(np.arange(len(layout.table.rows)), rows.position)
     asset = layout.roles["asset"]
     asset.require(~(mark_blank(asset) & counted), "the asset is needed here", "missing-asset")
-    rows.require(
-        ~np.isnan(rows.time),
-        "missing-time",
-        f"{'a date' if rows.by_date else 'an age'} is needed here",
-    )
+    problem = f"{'a date' if rows.by_date else 'an age'} is needed here"
+    rows.require(~np.isnan(rows.time), "missing-time", problem)
     if rows.by_date:
         problem = "this is a slip or a stand-in: give the true date"
         rows.require(np.isfinite(rows.time), "impossible-time", problem)

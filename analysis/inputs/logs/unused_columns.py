@@ -104,13 +104,11 @@ def _find_work_not_done(column: Column, rows: Rows) -> str:
 
 
 def _dates_run_back(column: Column, rows: Rows) -> bool:
-    if not dates.holds_dates(column):
+    days = dates.days_in(column) if dates.holds_dates(column) else None
+    if days is None:
         return False
-    try:
-        days = dates.dates(column, dates.date_order([column]))[rows.position]
-    except ValueError:
-        return False
-    steps = replace(rows, time=days).take(np.isfinite(days)).wait
+    dated = replace(rows, time=days[rows.position])
+    steps = dated.take(np.isfinite(dated.time)).wait
     return bool((steps < 0).sum() > (steps > 0).sum())
 
 
@@ -126,7 +124,7 @@ def _may_name_components(column: Column, rows: Rows) -> bool:
     if values > min(_MOST_COMPONENTS, rows.event.size / 2) or heading.has(ACTION, RESULT):
         return False
     rows = rows.take(rows.asset <= rows.asset[:_ROWS_TO_TRY][-1])
-    layout = replace(rows.layout, components=[*rows.layout.components, column])
+    layout = replace(rows.layout, assets=[*rows.layout.components, column])
     window = Window(end=rows.time.max())
     try:
         split = keep_counted(arrange_rows(layout, rows.position, rows.event, rows.time))

@@ -3,12 +3,13 @@
 import os
 import warnings
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from analysis.core.notices import Notice, NoticeError, sentences
+from analysis.core.types import Indices
 from analysis.fitting.data import LifeData, RecordError
 from analysis.inputs import cells, frames
 from analysis.inputs.columns import ColumnUse
@@ -55,6 +56,9 @@ class Reading:
     columns: tuple[ColumnUse, ...]
     rows: int
     notices: tuple[Notice, ...]
+    layout: Layout = field(repr=False, compare=False)
+    positions: Indices = field(repr=False, compare=False)
+    """For each record of the ``data``, the position in the table of the row that ends it."""
     sheet: str | None = None
     sheets: tuple[str, ...] = ()
     """The names of all the sheets, if the table is on the ``sheet`` of a workbook."""
@@ -163,17 +167,22 @@ def read_life_table(source: TableSource, options: ReadOptions) -> Reading:
     notices = list(table.notices)
     try:
         table.refuse_stray_cells()
-        layout = find_layout(table, options, notices)
-        unit = layout.find_unit()
-        records = _read_rows(layout)
-        notices += misreadings.check_unused_columns(layout, records, unit)
-        notices += misreadings.check_used_columns(layout, records)
-        data, history = _make_life_data(layout, records), ""
-        if layout.assets:  # each row has now been checked
-            lives, history = histories.join_lives(layout, records)
-            data = _make_life_data(layout, lives)
+        return read_layout(find_layout(table, options, notices), source)
     except NoticeError as error:  # a wrong sheet, decimal mark or column may be the cause
         raise NoticeError(*error.notices, *notices) from None
+
+
+def read_layout(layout: Layout, source: TableSource) -> Reading:
+    """Read life data from a table whose columns have their roles."""
+    table, options, notices = layout.table, layout.options, layout.notices
+    unit = layout.find_unit()
+    records = _read_rows(layout)
+    notices += misreadings.check_unused_columns(layout, records, unit)
+    notices += misreadings.check_used_columns(layout, records)
+    data, history = make_life_data(layout, records), ""
+    if layout.assets:  # each row has now been checked
+        records, history = histories.join_lives(layout, records)
+        data = make_life_data(layout, records)
 
     if "installed" in layout.events.values() and not layout.assets:
         problem = f"{table.name} has rows on which a part was installed, so it is a history."
@@ -193,6 +202,8 @@ def read_life_table(source: TableSource, options: ReadOptions) -> Reading:
         columns=layout.describe("asset", lambda role: _explain_role(role, layout, data)),
         rows=len(table.rows),
         notices=tuple(notices),
+        layout=layout,
+        positions=records.positions,
         sheet=table.sheet,
         sheets=table.sheets,
     )
@@ -227,7 +238,8 @@ def _check_ages_in_index(layout: Layout) -> list[Notice]:
     return [column.notice("ages-in-index", problem, remedy=remedy)]
 
 
-def _make_life_data(layout: Layout, records: Records) -> LifeData:
+def make_life_data(layout: Layout, records: Records) -> LifeData:
+    """Return the records as life data. One that cannot be is refused, by its row and column."""
     count = None
     if column := layout.roles.get("count"):
         count = column.convert(cells.reader(column, layout.decimal))

@@ -4,6 +4,7 @@ from analysis import plot
 from analysis.core.errors import NumericalLimitError, TargetError
 from analysis.fitting.comparison import MixtureComparison, compare_mixture
 from analysis.fitting.data import LifeData
+from analysis.fitting.few_failures import lifetime_bound
 from analysis.fitting.fits import Bootstrap, Fit, fit
 from analysis.fitting.inspections.fits import InspectionFit, fit_inspections
 from analysis.fitting.inspections.log import InspectionLog
@@ -119,6 +120,7 @@ __all__ = [
     "fit",
     "fit_inspections",
     "kaio_osaki_times",
+    "lifetime_bound",
     "munford_shahani_times",
     "nakagawa_yasui_times",
     "near_optimal",

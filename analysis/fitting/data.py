@@ -135,6 +135,11 @@ class LifeData:
         return int(self.count[self.upper == np.inf].sum())
 
     @property
+    def failures(self) -> int:
+        """How many items had their event, at a known age or within an interval."""
+        return self.items - self.survivors
+
+    @property
     def intervals(self) -> int:
         """How many items had their event between two ages, or before the first check."""
         return self.items - self.exact - self.survivors

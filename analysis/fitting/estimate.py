@@ -11,6 +11,7 @@ from analysis.core import checks
 from analysis.core.notices import Name, Notice, NoticeError
 from analysis.core.types import Seed
 from analysis.core.workers import parallel_map
+from analysis.lifetimes import Lifetime
 from analysis.models.base import Model
 
 if TYPE_CHECKING:
@@ -83,6 +84,11 @@ class Estimate(ABC):
     def _estimated_inputs(self) -> set[str]:
         """The inputs that were estimated and not assumed. The fitted lifetime may be left out."""
         return set()
+
+    @property
+    def _own_assumptions(self) -> dict[str, float | Lifetime]:
+        """What the fit assumed that is no input of a system, such as a prior, by name."""
+        return {}
 
     @property
     def _rests_on_unseen_ages(self) -> bool:

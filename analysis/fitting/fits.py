@@ -20,7 +20,8 @@ from analysis.fitting.inspections.failure_ages import AgeAtFailure, fit_defect_t
 from analysis.fitting.maximise import NoEstimateError
 from analysis.fitting.maximum_likelihood import Solution, maximize_likelihood
 from analysis.fitting.plausibility import check_plausibility
-from analysis.lifetimes import Lifetime, LifetimeLike, as_lifetime
+from analysis.fitting.priors import Prior, update_prior
+from analysis.lifetimes import Lifetime, LifetimeLike, Weibull, as_lifetime
 from analysis.models.base import Model
 
 Intervals = FrozenMap[tuple[float, float]]
@@ -29,6 +30,10 @@ _DIFFERENCE_STEP = 1e-4
 _ROUNDING = 1e-9
 """Keeps a rank that is whole, but for rounding, from being floored to the one below."""
 
+FEW_FAILURES = 10
+"""With fewer failures than this, resamples of the items understate the uncertainty of a scale."""
+_LONGEST_STRETCH = 1e12
+"""A scale that is drawn at random is kept within this factor of the estimate, to stay finite."""
 _FAR_LOWER = 10
 """A best interval goes as the root of the risk, so this is a factor of three in the advice."""
 
@@ -82,6 +87,9 @@ class Fit(Record, Estimate):
         What in the fit suggests that the records were misread, such as an absurd shape.
     delay
         If given, the ``lifetime`` is the age at a defect, and the data add this delay to it.
+    prior, prior_weight
+        The lifetime that was expected before the records, if any, and how many failures it counts
+        as. The ``data`` and the measures of fit leave it out.
     """
 
     family: str
@@ -96,6 +104,20 @@ class Fit(Record, Estimate):
     warnings: tuple[str, ...] = field(default=(), compare=False)
     delay: Lifetime | None = None
     _notices: tuple[Notice, ...] = field(default=(), repr=False, compare=False)
+    prior: Lifetime | None = None
+    prior_weight: float = 0.0
+
+    @property
+    def prior_share(self) -> float:
+        """How much of the estimate is the prior's, from 0 to 1.
+
+        The fitted scale^-shape is a weighted mean of the prior's and the records' own, and this is
+        the prior's weight in that mean.
+        """
+        if self.prior is None:
+            return 0.0
+        prior = Prior.of(self.prior, self.prior_weight)
+        return prior.find_share(self.params["scale"], self.data.failures)
 
     @property
     def records(self) -> LifeData:
@@ -110,6 +132,8 @@ class Fit(Record, Estimate):
     def confidence_intervals(self, level: float = 0.95) -> Intervals:
         """Return Wald intervals, made on the log or logit scale to hold only allowed values.
 
+        With a prior, the scale's interval is the central part of its posterior distribution.
+
         Parameters
         ----------
         level
@@ -120,6 +144,10 @@ class Fit(Record, Estimate):
         Mapping
             The lower and the upper end for each parameter.
         """
+        if self.prior is not None:
+            tail = (1 - checks.level("level", level)) / 2
+            held = {name: (value, value) for name, value in self.params.items()}
+            return FrozenMap(held | {"scale": (self._find_scale(tail), self._find_scale(1 - tail))})
         links = FAMILIES[self.family].links_of(self.params)
         halves = normal_quantile(level) * np.sqrt(np.diag(self._covariance))
         return FrozenMap(
@@ -129,11 +157,32 @@ class Fit(Record, Estimate):
             }
         )
 
+    def _find_scale(self, chance: float) -> float:
+        """Return a quantile of the scale of a Weibull whose shape is held.
+
+        Its rate, scale^-shape, has a gamma distribution, as after so many exact failures.
+        """
+        shape = self.params.get("shape", 1.0)
+        failures = 1 / (shape**2 * self._covariance[0][0])
+        with np.errstate(all="ignore"):
+            stretch = (failures / special.gammainccinv(failures, chance)) ** (1 / shape)
+        return self.params["scale"] * float(stretch)
+
+    def _find_survival(self, ages: Array, scale: float) -> Array:
+        """Return the survival to the ages on record, if the Weibull had another scale."""
+        lifetime = Weibull(scale=self._keep_finite(scale), shape=self.params.get("shape", 1.0))
+        return np.asarray(replace(self, lifetime=lifetime)._on_record.sf(ages))
+
+    def _keep_finite(self, scale: float) -> float:
+        estimate = self.params["scale"]
+        return min(max(scale, estimate / _LONGEST_STRETCH), estimate * _LONGEST_STRETCH)
+
     def survival_bounds(self, times: ArrayLike, level: float = 0.95) -> tuple[Array, Array]:
         """Return pointwise confidence bounds on the survival.
 
         They come from the delta method on log(-log survival), so they lie within [0, 1]. With a
-        ``delay``, it is the survival to failure.
+        ``delay``, it is the survival to failure. With a prior, they are the curves at the two ends
+        of the scale's interval.
 
         Parameters
         ----------
@@ -148,6 +197,9 @@ class Fit(Record, Estimate):
             The lower and the upper bound at each age.
         """
         ages = checks.times("times", times)
+        if self.prior is not None:
+            least, most = self.confidence_intervals(level)["scale"]
+            return self._find_survival(ages, least), self._find_survival(ages, most)
         family = FAMILIES[self.family]
         links = family.links_of(self.params)
 
@@ -178,6 +230,10 @@ class Fit(Record, Estimate):
     ) -> Bootstrap:
         """Refit to ``samples`` resamples of the items, drawn with replacement.
 
+        Resamples cannot show what few failures leave unknown. So with a prior, or with under ten
+        failures for an exponential or a Weibull of held shape, the scales are drawn from their
+        posterior distribution instead.
+
         Parameters
         ----------
         samples
@@ -199,13 +255,17 @@ class Fit(Record, Estimate):
         NoEstimateError
             If fewer than half of the resamples have an estimate.
         """
-        found = replicate(self._fit_resample, samples, seed, jobs, scheduler)
+        task = self._draw_scale if self._draws_scales else self._fit_resample
+        found = replicate(task, samples, seed, jobs, scheduler)
         refits = [params for params in found if params is not None]
         if len(refits) < len(found) / 2:
             raise NoEstimateError.of(
                 "too-few-resamples",
                 f"only {len(refits)} of {len(found)} resamples have an estimate: "
-                f"there are too few failures to bootstrap a {self.family}",
+                f"there are too few failures to bootstrap a {self.family}. Give a ",
+                Name("prior"),
+                ", or hold a Weibull's ",
+                Name("shape"),
             )
         return Bootstrap(
             samples=len(found),
@@ -213,6 +273,16 @@ class Fit(Record, Estimate):
             params=FrozenMap({name: tuple(each[name] for each in refits) for name in self.params}),
             lifetimes=tuple(FAMILIES[self.family].build(**each) for each in refits),
         )
+
+    @property
+    def _draws_scales(self) -> bool:
+        """Whether `bootstrap` draws scales from their posterior, and does not resample items."""
+        is_held = self.family == "weibull" and self._held_shape is not None
+        scale_alone = is_held or self.family == "exponential"
+        return self.prior is not None or (scale_alone and self.data.failures < FEW_FAILURES)
+
+    def _draw_scale(self, rng: np.random.Generator) -> dict[str, float] | None:
+        return {**self.params, "scale": self._keep_finite(self._find_scale(rng.random()))}
 
     def _fit_resample(self, rng: np.random.Generator) -> dict[str, float] | None:
         """Fit as many items again, drawn with replacement, starting from this fit's estimates."""
@@ -235,8 +305,19 @@ class Fit(Record, Estimate):
         return {"defect": self.lifetime, "delay": self.delay}
 
     def _refit_assuming(self, name: str, value: Any) -> "Fit":
-        # The delay is the only input that a fit to life data assumes.
-        return fit(self.data, self.family, shape=self._held_shape, delay=value)
+        if self.prior is None:  # the delay is then the only assumption
+            return fit(self.data, self.family, shape=self._held_shape, delay=value)
+        if name == "shape":  # a vendor gives the mean life, so that is kept
+            name, value = "prior", Weibull(scale=1, shape=value)
+            value = value.stretched(self.prior.mean() / value.mean())
+        assumed: dict[str, Any] = {"prior": self.prior, "delay": self.delay, name: value}
+        return fit(self.data, prior_weight=self.prior_weight, **assumed)
+
+    @property
+    def _own_assumptions(self) -> dict[str, float | Lifetime]:
+        if self.prior is None:
+            return {}
+        return {"prior": self.prior, "shape": self.params.get("shape", 1.0)}
 
     @property
     def _records_are(self) -> Literal["lives", "failures"]:
@@ -244,6 +325,8 @@ class Fit(Record, Estimate):
 
     @property
     def _rests_on_unseen_ages(self) -> bool:
+        if self._own_assumptions:  # the user has said how life goes on past the records
+            return False
         life, oldest = self.lifetime, self.data.oldest
         mean = life.mean()
         if mean == math.inf:
@@ -262,6 +345,9 @@ class Fit(Record, Estimate):
         }
         if self.delay is not None:
             shown["delay"] = str(self.delay)
+        if self.prior is not None:
+            shown["prior"] = str(self.prior)
+            shown |= {"prior_weight": self.prior_weight, "prior_share": self.prior_share}
         if self.warnings:
             shown["warnings"] = self.warnings
         return shown
@@ -273,6 +359,8 @@ def fit(
     *,
     shape: float | None = None,
     delay: LifetimeLike | None = None,
+    prior: LifetimeLike | None = None,
+    prior_weight: float = 1.0,
 ) -> Fit:
     """Fit a family of lifetimes to life data by maximum likelihood.
 
@@ -289,6 +377,12 @@ def fit(
     delay
         The time from a defect to failure, for a delay-time model. The data are then ages at
         failure, and the lifetime that is fitted is the age at which the defect arises.
+    prior
+        A Weibull or exponential lifetime that was expected before the records, such as a vendor's
+        figure. Its shape is held, and the records update its scale, even if nothing has failed.
+        With a ``delay``, it is the age at a defect.
+    prior_weight
+        How many failures the prior counts as, each at the age of its scale. It may be a fraction.
 
     Returns
     -------
@@ -314,6 +408,12 @@ def fit(
     >>> from scipy.stats import CensoredData
     >>> print(f"{fit(CensoredData([3, 5, 8], right=[10, 10]), 'exponential').lifetime:.4g}")
     exponential(scale=12)
+
+    No failures, and a vendor's figure:
+
+    >>> found = fit(CensoredData(right=[10, 20, 30]), prior="weibull(scale=40, shape=2)")
+    >>> print(f"{found.lifetime:.4g}, of which {found.prior_share:.0%} is the prior's")
+    weibull(scale=54.77, shape=2), of which 53% is the prior's
     """
     data = as_life_data(data)
     kind = FAMILIES[checks.one_of("family", family, FAMILIES)]
@@ -323,7 +423,33 @@ def fit(
             problem = f" can be held for the weibull and the gamma, not the {family}"
             raise NoticeError.of("not-allowed", Name("shape"), problem, field="shape")
     known_delay = None if delay is None else as_lifetime("delay", delay)
-    links, covariance, log_likelihood = _solve(data, family, shape, known_delay)
+    if prior is None:
+        if prior_weight != 1:
+            words = (Name("prior_weight"), " needs a ", Name("prior"))
+            raise NoticeError.of("missing", *words, field="prior")
+        return make_fit(data, family, _solve(data, family, shape, known_delay), shape, known_delay)
+
+    expected = as_lifetime("prior", prior)
+    belief = Prior.of(expected, prior_weight)
+    belief.check_agrees_with(family, shape)
+    solution = update_prior(data, family, belief, known_delay)
+    held_shape = belief.shape if family == "weibull" else None
+    found = make_fit(data, family, solution, held_shape, known_delay)
+    notices = found.notices + belief.check_against(found.params["scale"], data.failures)
+    found = replace(found, warnings=sentences(notices), _notices=notices)
+    return replace(found, prior=expected, prior_weight=belief.weight)
+
+
+def make_fit(
+    data: LifeData,
+    family: str,
+    solution: Solution,
+    shape: float | None = None,
+    delay: Lifetime | None = None,
+) -> Fit:
+    """Return the `Fit` of a solution that was found with this ``shape`` held, if any."""
+    kind = FAMILIES[family]
+    links, covariance, log_likelihood = solution
     params = kind.parameters(links)
     free = len(params)
     if shape is not None:
@@ -347,7 +473,7 @@ def fit(
         _covariance=tuple(map(tuple, covariance.tolist())),
         warnings=sentences(notices),
         _notices=notices,
-        delay=known_delay,
+        delay=delay,
     )
 
 

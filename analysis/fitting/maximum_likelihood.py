@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
+from analysis.core.notices import Name
 from analysis.core.types import Array
 from analysis.fitting.data import LifeData
 from analysis.fitting.families import FAMILIES, MIXTURE
@@ -21,8 +22,8 @@ _COARSE_RECORDS = 300
 """On many records, the search goes most of the way on this few, which is quicker."""
 _RIDGE = (
     "the likelihood keeps rising as a parameter runs to 0 or to infinity, so there is no finite "
-    "estimate. These data do not show how the risk changes with age: hold the shape, or fit the "
-    "exponential"
+    "estimate. These data do not show how the risk changes with age: hold the shape, give a prior, "
+    "or fit the exponential"
 )
 
 
@@ -76,7 +77,12 @@ def refuse_hopeless(data: LifeData, free_shape: bool) -> None:
     if upper.min() == math.inf:
         raise NoEstimateError.of(
             "no-failure",
-            "there are no failures, only survivors, so the scale has no finite estimate",
+            "there are no failures, only survivors, so the scale has no finite estimate. Give a ",
+            Name("prior"),
+            ", such as a vendor's figure, or a ",
+            Name("shape"),
+            " for a lower bound",
+            remedy="In Python, lifetime_bound gives that bound",
         )
     if (lower == entry).all():
         raise NoEstimateError.of(
@@ -87,7 +93,11 @@ def refuse_hopeless(data: LifeData, free_shape: bool) -> None:
         raise NoEstimateError.of(
             "one-age-fits-all",
             f"the shape has no finite estimate: every record allows a life of "
-            f"just {upper.min():g}. Hold the shape, or fit the exponential",
+            f"just {upper.min():g}. Hold the ",
+            Name("shape"),
+            ", give a ",
+            Name("prior"),
+            ", or fit the exponential",
         )
 
 

@@ -45,14 +45,16 @@ class Observations:
     """The part of the log-likelihood that no parameter affects."""
 
     @classmethod
-    def of(cls, data: LifeData) -> "Observations":
+    def of(cls, data: LifeData, centre: float | None = None) -> "Observations":
+        """Prepare records. Those with no failure need a ``centre``."""
         lower, upper, count, entry = data._occupied()
         exact = lower == upper
         ended = upper < np.inf
         between = ended & ~exact
         survived = ~ended & (lower > 0)
         late = entry > 0
-        centre = float(np.log(upper[ended]) @ count[ended] / count[ended].sum())
+        if centre is None:
+            centre = float(np.log(upper[ended]) @ count[ended] / count[ended].sum())
         candidates = (
             _group_ages("exact", upper[exact], count[exact], centre),
             _group_ages("beyond", lower[survived], count[survived], centre),

@@ -1,6 +1,7 @@
 """The age at a defect, from life data on failures, when the delay is known."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,7 +15,7 @@ from analysis.fitting.inspections import precision
 from analysis.fitting.inspections.distributions import KnownInLogTime
 from analysis.fitting.inspections.likelihood import Batch, ModelInputs, Records
 from analysis.fitting.inspections.paths import RATES, Paths, list_failure_paths
-from analysis.fitting.inspections.search import LogLikelihood
+from analysis.fitting.inspections.search import FINEST_LEVEL, LogLikelihood
 from analysis.fitting.inspections.space import Space
 from analysis.fitting.maximise import NoEstimateError
 from analysis.fitting.maximum_likelihood import Solution, refuse_hopeless
@@ -25,6 +26,8 @@ _AT_ONCE = 50_000
 _IMPOSSIBLE = -1e50
 """A log-likelihood below this has a record whose chance is 0."""
 _LEVEL_TO_DRAW = 4
+_AGREEMENT = 1e-9
+"""How far, for each item, a log-likelihood may differ between a level and the next."""
 
 
 def fit_defect_to_failures(
@@ -39,7 +42,7 @@ def fit_defect_to_failures(
     surface = LogLikelihood(_make_records(data), space)
     lower, upper, count, entry = data._occupied()
     watched = count @ (np.where(upper < np.inf, (lower + upper) / 2, lower) - entry)
-    life = entry.mean() + watched / (data.items - data.survivors)
+    life = entry.mean() + watched / data.failures
     advice = "Fit one Weibull" if family == MIXTURE else "Try a shorter delay, or hold the shape"
     refusal = NoEstimateError.of(
         "delay-too-long",
@@ -59,6 +62,31 @@ def fit_defect_to_failures(
         raise refusal
     size = len(space.defect_names)
     return Solution(peak.links[:size], spread.covariance[:size, :size], peak.value)
+
+
+def make_scale_likelihood(
+    data: LifeData, shape: float, delay: Lifetime
+) -> Callable[[float], tuple[float, float]]:
+    """Return the log-likelihood and its slope, as a function of a Weibull defect's log scale."""
+    held = FrozenMap({**dict.fromkeys(RATES, 0.0), "defect_shape": shape})
+    space = Space(defect="weibull", delay=delay, held=held, oldest=data.oldest)
+    surface = LogLikelihood(_make_records(data), space)
+
+    def evaluate(log_scale: float) -> tuple[float, float]:
+        links = np.append([log_scale, math.log(shape)], np.zeros(len(RATES)))
+        coarser, _ = surface.evaluate(links, 1)
+        for level in range(2, FINEST_LEVEL + 2):
+            value, scores = surface.evaluate(links, level)
+            if value > _IMPOSSIBLE and abs(value - coarser) <= _AGREEMENT * (data.items - value):
+                return value, float(scores[0] @ surface.weight)
+            coarser = value
+        raise NoEstimateError.of(
+            "delay-too-long",
+            f"the delay {delay:.4g} cannot explain the ages on record. Try a shorter delay, or "
+            "one that varies more",
+        )
+
+    return evaluate
 
 
 def _make_records(data: LifeData) -> Records:

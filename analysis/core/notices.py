@@ -100,8 +100,24 @@ class NoticeError(ValueError):
 
     @classmethod
     def of(cls, code: str, *words: str, **details: Any) -> Self:
-        """Return the error of one new `Notice`. The ``details`` are its other fields.
+        """Make the error of one new `Notice`.
 
+        Parameters
+        ----------
+        code
+            The kind of notice.
+        *words
+            The pieces of the sentence, with each parameter's name as a `Name`.
+        **details
+            The notice's other fields, such as ``field`` and ``fixes``.
+
+        Returns
+        -------
+        NoticeError
+            The error, of the class on which this is called.
+
+        Examples
+        --------
         >>> NoticeError.of("too-short", Name("interval"), " is too short", field="interval")
         NoticeError('interval is too short')
         """

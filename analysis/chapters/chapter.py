@@ -1,7 +1,9 @@
 """A chapter's parameters, the checks on them, and the preview of its answer."""
 
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from types import SimpleNamespace
 from typing import TypeVar
 
@@ -70,7 +72,8 @@ class Chapter:
         Gives the names of the parameters that some values leave with no effect. The values may be
         unchecked text.
     time_unit
-        Gives the name of the unit of time for some inputs, or None if it has none.
+        Gives the name of the unit of time for some inputs, or None if it has none. Among those
+        inputs, a value with a unit of its own is still text.
     """
 
     name: str
@@ -106,6 +109,7 @@ class Chapter:
         ----------
         given
             Values, or their text, by name. ``groups.valves.coverage`` names one group's value.
+            A time or a rate may carry its own unit, as in ``6 months``.
         chosen
             The names that the user gave, if ``given`` also holds defaults, as a notebook does.
 
@@ -119,11 +123,47 @@ class Chapter:
         ValueError
             If a name is unknown, or the values are not allowed, alone or together.
         """
-        inputs = Inputs(**read_values(self.parameters, given))
+        inputs = Inputs(**read_values(self.parameters, given, partial(self._find_unit, given)))
         names = {name.partition(".")[0] for name in (given if chosen is None else chosen)}
         inputs.given = frozenset(names | {parameter.name for parameter in self.changed(inputs)})
         self.check(inputs)
         return inputs
+
+    def find_unit(self, given: Mapping[str, object], parameter: Parameter) -> str | None:
+        """Find the unit of time in which a parameter is read.
+
+        Parameters
+        ----------
+        given
+            Values by name, which may be unchecked text. A bad one is taken to be its default.
+        parameter
+            The parameter. It matters where a chapter has two systems, each with its own unit.
+
+        Returns
+        -------
+        str or None
+            The unit that is given, or that the data's file names. None if neither names one, if
+            they differ, or if the file cannot be read.
+        """
+        usable = dict(given)
+        for each in self.parameters:
+            try:
+                if each.name in given and not each.awaits_unit(given[each.name]):
+                    each.read(each.name, given[each.name])
+            except ValueError:
+                del usable[each.name]
+        with suppress(ValueError):
+            return self._find_unit(usable, parameter)
+        return None
+
+    def _find_unit(self, given: Mapping[str, object], parameter: Parameter) -> str | None:
+        values = {}
+        for each in self.parameters:
+            value = given.get(each.name, each.default)
+            values[each.name] = value if each.awaits_unit(value) else each.read(each.name, value)
+        # A second system has its own unit, under the prefix of its parameters.
+        own = f"{parameter.name.partition('_')[0]}_time_unit"
+        return str(values[own]) if own in values else self.time_unit(Inputs(**values))
 
     def changed(self, inputs: Inputs) -> list[Parameter]:
         """List the parameters whose values are not their defaults.

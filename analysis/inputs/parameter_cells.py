@@ -10,10 +10,12 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from analysis.core.notices import Fix, Notice, NoticeError
+from analysis.core.time_units import parse_amount
 from analysis.inputs import cells, units
+from analysis.inputs.amounts import UNIT_IN_LIST, listed_words
 from analysis.inputs.columns import UNSAVED, Column, text_of
-from analysis.inputs.parameters import listed_numbers
 from analysis.inputs.workbooks.values import Formatted, Percent, Unsaved
+from analysis.lifetimes.text import WITH_UNITS
 from analysis.models.quantities import COST, PROBABILITY
 
 TEXT = "text"
@@ -45,12 +47,24 @@ def unescape_formula(text: str) -> str:
     return text[1:] if escape_formula(text[1:]) == text else text
 
 
+def split_unit(text: str) -> tuple[str, str]:
+    """Return a cell's text before its own unit, and that unit, which may be empty.
+
+    >>> split_unit("1,5 years"), split_unit("£2e3/h"), split_unit("inf")
+    (('1,5', 'years'), ('£2e3', '/h'), ('inf', ''))
+    """
+    found = re.fullmatch(r"((?:[^a-z/]|e[-+]?\d)++)(.+)", text, re.IGNORECASE)
+    if found and parse_amount(f"1 {found[2]}"):
+        return found[1].strip(), found[2]
+    return text, ""
+
+
 def find_own_mark(column: Column, kind: str, table_mark: str | None) -> str | None:
     """Return the decimal mark of a column that has no say in its table's, or None if in doubt."""
     texts = [text_of(cell) for cell in column.cells if isinstance(cell, str)]
-    numbers = texts
+    numbers = [split_unit(text)[0] for text in texts]
     if kind == TIMES:  # only between spaces is a comma sure not to part two numbers
-        lists = [text.split() for text in texts if ", " not in text]
+        lists = [re.sub(UNIT_IN_LIST, "", text).split() for text in texts if ", " not in text]
         numbers = [item for items in lists if len(items) > 1 for item in items]
     shown = {table_mark} if table_mark else set()
     for text in numbers:
@@ -71,7 +85,7 @@ def query_ambiguous(cell: object, mark: str | None) -> object:
     if not isinstance(cell, str):
         return cell
     if "(" in cell and "=" in cell:  # within a lifetime, a point always marks decimals
-        pattern = rf"scale\s*=\s*{_AMBIGUOUS}(?!\?)" if mark == "," else None
+        pattern = rf"(?i)({'|'.join(WITH_UNITS)})\s*=\s*{_AMBIGUOUS}(?!\?)" if mark == "," else None
     else:
         pattern = rf"{_AMBIGUOUS}(?!\?)" if mark is None else None
     return re.sub(pattern, r"\g<0>?", cell) if pattern else cell
@@ -80,7 +94,8 @@ def query_ambiguous(cell: object, mark: str | None) -> object:
 def read_cell(cell: object, kind: str, heading: str, marks: Sequence[str]) -> tuple[object, object]:
     """Return the cell as a plan copies it, and its value. What is no number has its text as value.
 
-    ``marks`` are the decimal marks to try, in order.
+    ``marks`` are the decimal marks to try, in order. A cell with its own unit has text as its
+    value, with a point for decimals.
     """
     text = text_of(cell)
     if kind == TEXT or isinstance(cell, bool) or text.lower() in cells.BLANK:
@@ -91,6 +106,10 @@ def read_cell(cell: object, kind: str, heading: str, marks: Sequence[str]) -> tu
         raise NoticeError(_ask_decimal_mark(queried[1], is_in_lifetime="=" in text))
     if not isinstance(cell, str):
         marks = ["."]
+    if kind == TIMES and isinstance(cell, str) and re.search(UNIT_IN_LIST, text):
+        numbers = iter(_parse_list(text, marks))
+        words = [w if w.isalpha() else str(_copy_number(next(numbers))) for w in listed_words(text)]
+        return " ".join(words), " ".join(words)
     if kind == TIMES:
         times = _parse_list(cell, marks)
         copies = [_copy_number(time) for time in times]
@@ -101,12 +120,15 @@ def read_cell(cell: object, kind: str, heading: str, marks: Sequence[str]) -> tu
             share = float(f"{percent / 100:.12g}")  # the digits that a Percent shows
             return _copy_number(Percent(share)), share
 
-    amount = cells.strip_currency(text) if kind.startswith(COST) and isinstance(cell, str) else text
+    amount, unit = split_unit(text) if kind.endswith("time") else (text, "")
+    if kind.startswith(COST) and isinstance(cell, str):
+        amount = cells.strip_currency(amount)
     number = _parse_number(cell if amount == text else amount, marks)
     if number is None:
         return cell if isinstance(cell, str) else text, text
     if amount != text:
-        return text.replace(amount, str(_copy_number(number))), number
+        copy = text.replace(amount, str(_copy_number(number)), 1)
+        return copy, f"{_copy_number(number)} {unit}" if unit else number
     is_percent = kind == PROBABILITY and units.in_percent(heading)
     return _copy_number(number), number / 100 if is_percent else number
 
@@ -137,7 +159,7 @@ def _parse_number(cell: object, marks: Sequence[str]) -> float | None:
 
 def _parse_list(cell: object, marks: Sequence[str]) -> tuple[float, ...]:
     text = text_of(cell)
-    items = listed_numbers(text) if isinstance(cell, str) else [cell]
+    items = listed_words(re.sub(UNIT_IN_LIST, "", text)) if isinstance(cell, str) else [cell]
     # A comma that is not the decimal mark may part two numbers, as in 30,91 or in 7, 14,30.
     is_doubtful = marks[0] != "," and any(isinstance(item, str) and "," in item for item in items)
     if is_doubtful and ", " in text:

@@ -8,14 +8,22 @@ from pathlib import Path
 from analysis.core import time_units
 from analysis.core.notices import Name, Notice, NoticeError, notices_of
 from analysis.inputs import cells, units
+from analysis.inputs.amounts import in_unit
 from analysis.inputs.columns import STRAY, Column, Table, text_of
 from analysis.inputs.headings import Familiar
 from analysis.inputs.options import IGNORE, ReadOptions
-from analysis.inputs.parameter_cells import TEXT, TIMES, find_own_mark, query_ambiguous, read_cell
+from analysis.inputs.parameter_cells import (
+    TEXT,
+    TIMES,
+    find_own_mark,
+    query_ambiguous,
+    read_cell,
+    split_unit,
+)
 from analysis.inputs.parameters import lifetime
 from analysis.inputs.tables import read_table
 from analysis.inputs.workbooks.sheets import MAX_COLUMNS
-from analysis.models.quantities import COST
+from analysis.models.quantities import COST, TIME
 
 JOINT = " | "
 """What joins the cells that lie past the last heading to the last cell."""
@@ -30,7 +38,7 @@ class Row:
     cells: list[object]
     """Every cell as in the file, except that a parameter's numbers are in their plain spelling."""
     values: dict[str, object]
-    """The filled cells of the known columns, by name, in the units of their headings."""
+    """The filled cells of the known columns, by name, in their own units or their headings'."""
     faults: dict[str, Notice]
     """Why a cell cannot be read, by name."""
     stray: Notice | None
@@ -48,8 +56,8 @@ class Scale:
 
     heading: str
     unit: str
-    power: int
-    """1 for a time, and -1 for an amount per unit time."""
+    kind: str
+    """The kind of the column's cells: times, or amounts per unit time."""
 
     def factor(self, unit: str) -> float:
         """Return the factor that turns the column's values into ``unit``."""
@@ -57,18 +65,28 @@ class Scale:
         if ratio is None:
             words = f"column {self.heading!r} cannot be converted to {unit}"
             raise NoticeError.of("other-unit", words, column=self.heading)
-        return ratio**self.power
+        return ratio**-1 if "per" in self.kind else ratio
 
     def convert(self, name: str, value: object, unit: str) -> object:
-        """Return a number, a list of times or a lifetime's text in ``unit``."""
+        """Return a number, a list of times or a lifetime's text in ``unit``.
+
+        A value's own unit comes before the heading's.
+        """
         factor = self.factor(unit)
         if isinstance(value, float):
             return value * factor
         if isinstance(value, tuple):
             return tuple(time * factor for time in value)
         if factor != 1 and "(" in str(value):
-            return str(lifetime(name, value).stretched(factor))
-        return value
+            return str(lifetime(name, in_unit(name, value, TIME, self.unit)).stretched(factor))
+        return _convert_own(name, value, self.kind, unit, self.heading)
+
+
+def _convert_own(name: str, value: object, kind: str, unit: str | None, heading: str) -> object:
+    """Return a cell's value in ``unit`` if it has a unit of its own, and otherwise as it is."""
+    example = f"{heading} ({'per hour' if 'per' in kind else 'hours'})"
+    advice = [f"name one in a heading, such as {example!r}"]
+    return in_unit(name, value, TIME if kind == TIMES else kind, unit, kind == TIMES, advice)
 
 
 @dataclass(frozen=True)
@@ -78,6 +96,7 @@ class ParameterTable:
     headings: list[str]
     columns: dict[str, Column]
     """The columns that have a known name, by that name."""
+    kinds: Mapping[str, str]
     scales: dict[str, Scale]
     rows: list[Row]
     how: str
@@ -88,6 +107,12 @@ class ParameterTable:
     def unknown(self) -> list[str]:
         """The headings that have no known name."""
         return [each for each in self.headings if each and name_of(each) not in self.columns]
+
+    def convert(self, name: str, value: object, unit: str | None) -> object:
+        """Return a cell's value in ``unit``, or in its heading's if that is None."""
+        if scale := self.scales.get(name):
+            return scale.convert(name, value, unit or scale.unit)
+        return _convert_own(name, value, self.kinds[name], unit, self.columns[name].heading)
 
 
 def name_of(heading: str) -> str:
@@ -120,7 +145,8 @@ def parse_table(
 
     The ``decimal`` mark holds for all cells. Without one, the mark is the ``presumed`` one or the
     one that the numbers show. Lists and the ``optional`` columns have no say in that, and may show
-    their own, so that a doubt in one of them never refuses the table.
+    their own, so that a doubt in one of them never refuses the table. The same goes for a cell
+    with a unit of its own.
     """
     columns = _find_columns(table, kinds)
     aside = [name for name in columns if kinds[name] == TIMES or name in optional]
@@ -128,7 +154,8 @@ def parse_table(
     shown = list(cells.marks_shown(numeric))
     mark = decimal or presumed or cells.decimal_mark(numeric, shown)
     settled = mark if presumed or shown else None
-    own = {name: decimal or find_own_mark(columns[name], kinds[name], settled) for name in aside}
+    timed = [name for name in columns if name in aside or kinds[name].endswith("time")]
+    own = {name: decimal or find_own_mark(columns[name], kinds[name], settled) for name in timed}
     costs = [columns[name] for name in columns if kinds[name].startswith(COST)]
     _refuse_mixed_money(table, costs)
 
@@ -139,9 +166,11 @@ def parse_table(
             cell = row[column.index]
             if not text_of(cell):
                 continue
+            is_aside = name in aside or (name in own and bool(split_unit(text_of(cell))[1]))
             if kinds[name] != TEXT:
-                cell = copied[column.index] = query_ambiguous(cell, own.get(name, mark))
-            marks = (own[name] or ".", ".", ",") if name in own else (mark, ".")
+                cell = query_ambiguous(cell, own[name] if is_aside else mark)
+                copied[column.index] = cell
+            marks = (own[name] or ".", ".", ",") if is_aside else (mark, ".")
             try:
                 copied[column.index], values[name] = read_cell(
                     cell, kinds[name], column.heading, marks
@@ -155,6 +184,7 @@ def parse_table(
     return ParameterTable(
         headings=table.headings,
         columns=columns,
+        kinds=kinds,
         scales={name: scale for name, scale in scales.items() if scale},
         rows=rows,
         how=f"{table.how}, and a comma before decimals" if mark == "," else table.how,
@@ -164,7 +194,7 @@ def parse_table(
 
 def _find_scale(heading: str, kind: str) -> Scale | None:
     unit = units.time_unit(heading) if kind.endswith("time") else None
-    return Scale(heading, unit, -1 if "per" in kind else 1) if unit else None
+    return Scale(heading, unit, kind) if unit else None
 
 
 def _find_columns(table: Table, names: Collection[str]) -> dict[str, Column]:
@@ -231,7 +261,8 @@ def _refuse_mixed_money(table: Table, costs: list[Column]) -> None:
         if unit := units.money_unit(column.heading):
             in_headings[unit] = f"{column.heading!r}"
         for text in column.texts:
-            if sign := text.replace(cells.strip_currency(text), "").strip():
+            amount = split_unit(text)[0]
+            if sign := amount.replace(cells.strip_currency(amount), "").strip():
                 in_cells[sign] = f"{text!r} under {column.heading!r}"
     signs = {_CURRENCY_SIGNS.get(unit, unit): place for unit, place in in_headings.items()}
     for found in (in_headings, signs | in_cells):

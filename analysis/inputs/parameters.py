@@ -5,6 +5,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -12,6 +13,8 @@ from typing import Any
 from analysis.core import checks
 from analysis.core.checks import Check
 from analysis.core.notices import NoticeError
+from analysis.core.time_units import parse_amount
+from analysis.inputs.amounts import in_unit, listed_words, may_have_unit
 from analysis.lifetimes import Lifetime
 from analysis.lifetimes.foreign import with_finite_mean
 from analysis.models.base import is_list
@@ -40,6 +43,9 @@ class Parameter(Named):
         Published values whose ids start like these no longer apply once the input is changed.
     each
         If the value is a mapping of names to groups: the parameters of a group.
+    convert
+        If the value has parts with units of their own: takes the name, the value and the unit of
+        time, and returns the value with its parts in that unit.
     """
 
     default: object
@@ -48,6 +54,7 @@ class Parameter(Named):
     meaning: str
     bears_on: tuple[str, ...] = ("",)
     each: tuple["Parameter", ...] = ()
+    convert: Callable[[str, object, str | None], object] | None = None
 
     @classmethod
     def of(cls, quantity: Quantity, default: object = None, **changes: Any) -> "Parameter":
@@ -80,6 +87,18 @@ class Parameter(Named):
         forms: dict[Check, str] = {flag: "flag", lifetime: "lifetime", file_path: "file"}
         return forms.get(self._check, "text")
 
+    def awaits_unit(self, value: object) -> bool:
+        """Return whether a value may have its own unit, and so needs the unit of time."""
+        return (self.unit.endswith("time") or self.convert is not None) and may_have_unit(value)
+
+    def read_in(self, value: object, time_unit: str | None) -> Any:
+        """Read a value that may have its own unit, such as ``15 y``, into the unit of time."""
+        if self.convert:
+            value = self.convert(self.name, value, time_unit)
+        else:
+            value = in_unit(self.name, value, self.unit, time_unit, self._check is intervals)
+        return self.read(self.name, value)
+
     def as_optional(self) -> "Parameter":
         return replace(self, read=optional(self.read))
 
@@ -88,11 +107,21 @@ class Parameter(Named):
         return {f"{self.name}.{group}.{each.name}": each for group in groups for each in self.each}
 
 
-def read_values(parameters: Iterable[Parameter], given: Mapping[str, object]) -> dict[str, Any]:
+def read_values(
+    parameters: Iterable[Parameter],
+    given: Mapping[str, object],
+    find_unit: Callable[[Parameter], str | None] = lambda parameter: None,
+) -> dict[str, Any]:
     """Return every parameter's value: the given one, checked, or else the default.
 
-    A name like ``groups.valves.coverage`` sets one value of one group.
+    A name like ``groups.valves.coverage`` sets one value of one group. ``find_unit`` gives a
+    parameter's unit of time. It may read a file, so it is called only for a value that needs it.
     """
+
+    def read(parameter: Parameter, value: object) -> Any:
+        time_unit = find_unit(parameter) if parameter.awaits_unit(value) else None
+        return parameter.read_in(value, time_unit)
+
     known = {parameter.name: parameter for parameter in parameters}
     of_groups: dict[str, dict[str, object]] = {name: {} for name in known if known[name].each}
     for name, value in given.items():
@@ -102,16 +131,16 @@ def read_values(parameters: Iterable[Parameter], given: Mapping[str, object]) ->
         if owner not in of_groups:
             raise unknown_parameter(name, known.values())
         of_groups[owner][name] = value
-    values = {name: p.read(name, given.get(name, p.default)) for name, p in known.items()}
+    values = {name: read(p, given.get(name, p.default)) for name, p in known.items()}
     for name, changes in of_groups.items():
         if changes:
-            values[name] = _with_group_values(known[name], values[name], changes)
+            values[name] = read(known[name], _with_group_values(known[name], values[name], changes))
     return values
 
 
 def _with_group_values(
     parameter: Parameter, groups: Mapping[str, Mapping[str, object]], changes: Mapping[str, object]
-) -> Any:
+) -> dict[str, dict[str, object]]:
     changed = {name: dict(values) for name, values in groups.items()}
     for key, value in changes.items():
         group, _, part = key.removeprefix(f"{parameter.name}.").rpartition(".")
@@ -126,7 +155,7 @@ def _with_group_values(
             notice = unknown_parameter(part, parameter.each).notice
             raise NoticeError(replace(notice.prefixed(f"group {group!r}: "), field=key))
         changed[group][part] = value
-    return parameter.read(parameter.name, changed)
+    return changed
 
 
 def unknown_parameter(name: str, known: Iterable[Named]) -> NoticeError:
@@ -158,27 +187,36 @@ def as_text(value: Any) -> str:
 
 
 def number(check: Callable[..., Any], **limits: float) -> Check:
-    """Turn one of the `checks` on numbers into one that also reads text."""
+    """Turn one of the `checks` on numbers into one that also reads text, and a share as 20%."""
+    is_share = isinstance(check, checks.Range) and check.least >= 0 and check.most <= 1
 
     def read(name: str, value: object) -> Any:
         if isinstance(value, str):
-            text = value.strip().lower().replace("−", "-")
-            if not text:
-                raise checks.missing(name)
-            if text in _INFINITY:
-                value = math.inf
-            elif re.fullmatch(r"[-+]?[0-9][0-9_]{0,40}(?<!_)", text) and "__" not in text:
-                value = int(text)
-            else:
-                try:
-                    value = float(text)
-                except ValueError:
-                    if "," in text:
-                        allowed = "a number with a point for decimals and no commas"
-                        raise checks.refusal(name, value, allowed, code="decimal-comma") from None
+            value = _parse_number(name, value, is_share)
         return check(name, value, **limits)
 
     return read
+
+
+def _parse_number(name: str, typed: str, is_share: bool) -> object:
+    """Return the number in some text, or else the text, which its check will refuse."""
+    text = typed.strip().lower().replace("−", "-")
+    if not text:
+        raise checks.missing(name)
+    if text in _INFINITY:
+        return math.inf
+    if re.fullmatch(r"[-+]?[0-9][0-9_]{0,40}(?<!_)", text) and "__" not in text:
+        return int(text)
+    with suppress(ValueError):
+        if is_share and text.endswith("%"):
+            return float(f"{float(text[:-1]) / 100:.15g}")
+        return float(text)
+    if "," in text:
+        allowed = "a number with a point for decimals and no commas"
+        raise checks.refusal(name, typed, allowed, code="decimal-comma")
+    if (amount := parse_amount(text)) and amount.has_known_unit:
+        raise checks.refusal(name, typed, "a number with no unit", code="unit-not-taken")
+    return typed
 
 
 positive = number(checks.positive)
@@ -240,26 +278,13 @@ def intervals(name: str, value: Any) -> tuple[float, ...]:
     """Read a list of intervals, or its text: numbers with spaces between them."""
     items: Iterable[object] = [value]
     if isinstance(value, str):
-        items = listed_numbers(value, name)
+        items = listed_words(value, name)
     elif is_list(value):
         items = value
     found = tuple(positive(name, item) for item in items)
     if not found:
         raise checks.refusal(name, value, "numbers with spaces between them, such as 30 91 182")
     return found
-
-
-def listed_numbers(text: str, name: str | None = None) -> list[str]:
-    """Split a list into its numbers, as they are written. An error is at the field ``name``.
-
-    >>> listed_numbers("30 91,5  182"), listed_numbers("[30, 91]"), listed_numbers("30;91")
-    (['30', '91,5', '182'], ['30', '91'], ['30', '91'])
-    """
-    items = [item for item in re.split(r",? +|[;\t\n]", text.strip(" []()")) if item]
-    if any(re.fullmatch(r"0\d\d", item) for item in items):
-        words = f"write {text[:40]!r} with spaces between its numbers, and none in one"
-        raise NoticeError.of("space-in-number", words, field=name)
-    return items
 
 
 def unit(name: str, value: object) -> str:

@@ -1,13 +1,13 @@
 """SciPy's distributions as lifetimes: the frozen kind, and its newer random variables."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 
 from analysis.core import checks
-from analysis.core.notices import Name, Notice, NoticeError
+from analysis.core.notices import Name, NoticeError
 from analysis.core.types import Array
 from analysis.lifetimes.base import Lifetime, Size
 
@@ -141,15 +141,16 @@ def _has(value: object, methods: tuple[str, ...]) -> bool:
     return all(callable(getattr(value, method, None)) for method in methods)
 
 
-def _from_text(name: str, text: str) -> Lifetime:
+def from_text(name: str, text: str, time_unit: str | None = None) -> Lifetime:
+    """Read the text of the argument ``name``, at which any error is laid."""
     from analysis.lifetimes.text import parse_lifetime  # its mixtures call `as_lifetime`
 
     try:
-        return parse_lifetime(text)
+        return parse_lifetime(text, time_unit)
     except NoticeError as error:
         # Names such as "shape" within the text are not fields of a form, so they get no label.
-        words = (Name(name), f": {error}")
-        raise NoticeError(Notice(error.notice.code, words, field=name)) from None
+        words = (Name(name), ": ", "".join(error.notice.pieces))
+        raise NoticeError(replace(error.notice, words=words, field=name)) from None
 
 
 def as_lifetime(name: str, value: Any) -> Lifetime:
@@ -157,7 +158,7 @@ def as_lifetime(name: str, value: Any) -> Lifetime:
     if isinstance(value, Lifetime):
         return value
     if isinstance(value, str):
-        return _from_text(name, value)
+        return from_text(name, value)
     allowed = "a lifetime, such as weibull(scale=600, shape=2.5), or a continuous "
     allowed += "scipy.stats distribution"
     is_discrete = any("Discrete" in kind.__name__ for kind in type(value).__mro__)

@@ -42,6 +42,7 @@ _ALSO_CALLED = {
 }
 _WEIBULL_SHAPES = (0.02, 1e4)
 """The range in which the shape for a given ``sd`` is sought."""
+_GIVE_UNIT = "Leave it out, or read the text with parse_lifetime(text, time_unit=…)."
 _EXAMPLE = "weibull(scale=600, shape=2.5)"
 
 
@@ -217,7 +218,11 @@ def _read_number(key: str, text: str, time_unit: str | None) -> float:
         return float(text)
     amount = parse_amount(text)
     if amount and key in WITH_UNITS:
-        return amount.convert(key, time_unit, is_rate=key == "rate")
+        try:
+            return amount.convert(key, time_unit, is_rate=key == "rate")
+        except NoticeError as error:
+            code = error.notice.code
+            raise _error(code, str(error), _GIVE_UNIT if code == "no-unit" else "") from None
     if amount and amount.has_known_unit:
         advice = ". For a time, give the median" if key == "mu" else ""
         raise _error("unit-not-taken", f"the {key} takes no unit, but is {text[:40]!r}{advice}")
@@ -227,5 +232,5 @@ def _read_number(key: str, text: str, time_unit: str | None) -> float:
     raise _error("not-a-number", f"the {key} must be a number, not {text[:40]!r}")
 
 
-def _error(code: str, problem: str) -> NoticeError:
-    return NoticeError(Notice(code, problem, field="text"))
+def _error(code: str, problem: str, remedy: str = "") -> NoticeError:
+    return NoticeError(Notice(code, problem, field="text", remedy=remedy))

@@ -55,8 +55,8 @@ _REQUIRED = {
 }
 
 
-def _read_groups(name: str, value: object) -> dict[str, dict[str, Any]]:
-    """Read each group's parameters, and any parts of its policy, as plain values."""
+def _read_groups(name: str, value: object, unit: str | None = None) -> dict[str, dict[str, Any]]:
+    """Read each group's parameters, and any parts of its policy, as plain values in ``unit``."""
     if isinstance(value, str):
         with blaming(name):
             value = parse_parameter_file(value.encode(), Path(name))
@@ -69,14 +69,14 @@ def _read_groups(name: str, value: object) -> dict[str, dict[str, Any]]:
             allowed = f"names, each with parameters under it, such as {', '.join(_REQUIRED)}"
             raise checks.refusal(name, {group: given}, allowed)
         with naming_the_group(str(group)):
-            groups[str(group)] = {key: _read_group_value(key, given[key]) for key in given}
+            groups[str(group)] = {key: _read_group_value(key, given[key], unit) for key in given}
     return groups
 
 
-def _read_group_value(name: str, value: object) -> Any:
+def _read_group_value(name: str, value: object, unit: str | None) -> Any:
     if name not in _GROUP_PARAMETERS:
         raise unknown_parameter(str(name), _GROUP_PARAMETERS.values())
-    return plain(_GROUP_PARAMETERS[name].read(name, value))
+    return plain(_GROUP_PARAMETERS[name].read_in(value, unit))
 
 
 def make_function(inputs: Inputs) -> SafetyFunction:
@@ -187,6 +187,7 @@ CHAPTER = Chapter(
             f"Each group by name, with {', '.join(_REQUIRED)}, and any other of its inputs. "
             "The default is a made-up trip",
             each=tuple(_GROUP_PARAMETERS.values()),
+            convert=_read_groups,
         ),
         *declared({"time_unit": "hours"}),
         *(_declare_shared(name, default) for name, default in _SHARED_POLICY.items()),

@@ -23,7 +23,7 @@ from analysis.solvers.reliability import reliability
 
 @dataclass(frozen=True, kw_only=True)
 class CriticalMeasures(Record):
-    """A cycle ends at each replacement."""
+    """What a policy gives for a `CriticalSystem`. A cycle ends at each replacement."""
 
     cost_rate: float
     """The long-run cost per unit time."""
@@ -34,7 +34,7 @@ class CriticalMeasures(Record):
     inspections: float
     """The expected number of inspections charged in a cycle."""
     confirmations: float
-    """The same for confirming tests."""
+    """The expected number of confirming tests in a cycle."""
     failure_probability: float
     """The probability that a cycle ends in failure."""
 
@@ -119,7 +119,22 @@ class CriticalSystem(AnyAges[CriticalAges, CriticalTwoPhase, CriticalAgesEstimat
         replace_after: float = math.inf,
         ages: ArrayLike | None = None,
     ) -> CriticalResult | CriticalAges:
-        """The measures of one policy (eqs. 1 and 2 of the paper), or of inspecting at ``ages``."""
+        """Compute the long-run measures of one policy (eqs. 1 and 2 of the paper).
+
+        Parameters
+        ----------
+        interval
+            The time between inspections, T. `math.inf` is no maintenance.
+        replace_after
+            The number of intervals before a planned replacement, M. `math.inf` plans none.
+        ages
+            The ages of the inspections, in place of an interval. The last one replaces.
+
+        Returns
+        -------
+        CriticalResult or CriticalAges
+            The policy, with its cost and its failures per unit time.
+        """
         if self._is_by_ages(interval, ages, replace_after=replace_after):
             return self.evaluate_ages(ages=np.asarray(ages))
         return cast(CriticalResult, self._result(interval, replace_after))
@@ -131,15 +146,29 @@ class CriticalSystem(AnyAges[CriticalAges, CriticalTwoPhase, CriticalAgesEstimat
         replace_after: Held = None,
         max_failure_rate: float | None = None,
     ) -> CriticalResult:
-        """The policy with the least cost-rate, over every T and every M.
+        """Find the policy with the least cost per unit time, over every T and every M.
 
-        A value given for either is held, and a list is a set to choose from.
+        Parameters
+        ----------
+        interval
+            An interval T to hold, or a list to choose from. By default every T is searched.
+        replace_after
+            A count M to hold, or a list to choose from. By default every M is searched.
+        max_failure_rate
+            If given, only policies with at most this many failures per unit time count.
 
-        The best interval is infinite if running to failure is best, and 0 if inspections are free
-        and never raise a false alarm, so that nothing beats watching continuously.
+        Returns
+        -------
+        CriticalResult
+            The best policy. Its interval is infinite if running to failure is best. It is 0 if
+            inspections are free and harmless, so that nothing beats watching continuously.
 
-        With ``max_failure_rate``, in failures per unit time, only policies that keep to it count.
-        If there is none, a `TargetError` carries the one that comes nearest.
+        Raises
+        ------
+        TargetError
+            If no policy meets the target. Its ``best`` is the result that comes nearest.
+        NumericalLimitError
+            If the search is past a limit on its work, or if there is no best interval.
         """
         target = self.target_among({"max_failure_rate": max_failure_rate})
         best = self._optimize(target, interval=interval, replace_after=replace_after)
@@ -148,10 +177,21 @@ class CriticalSystem(AnyAges[CriticalAges, CriticalTwoPhase, CriticalAgesEstimat
     def reliability(
         self, times: ArrayLike, *, interval: float, replace_after: float = math.inf
     ) -> Array:
-        """The probability of no failure up to each time, starting new, under the policy.
+        """Compute the probability of no failure up to each time, from new, under a policy.
 
-        Each replacement restarts the schedule. ``interval=math.inf`` gives the curve without
-        maintenance.
+        Parameters
+        ----------
+        times
+            The times since the system was new. Each replacement restarts the schedule.
+        interval
+            The time between inspections, T. `math.inf` is no maintenance.
+        replace_after
+            The number of intervals before a planned replacement, M. `math.inf` plans none.
+
+        Returns
+        -------
+        numpy.ndarray
+            The probabilities, in the shape of ``times``.
         """
         schedule = periodic_schedule(interval, replace_after)
         moments = checks.times("times", times)
@@ -165,7 +205,24 @@ class CriticalSystem(AnyAges[CriticalAges, CriticalTwoPhase, CriticalAgesEstimat
         cycles: int = 100_000,
         seed: Seed = 0,
     ) -> CriticalEstimate:
-        """Estimate what `evaluate` computes by playing out ``cycles`` lives under the policy."""
+        """Estimate what `evaluate` computes, by playing the policy from its rules.
+
+        Parameters
+        ----------
+        interval
+            The time between inspections, T. `math.inf` is no maintenance.
+        replace_after
+            The number of intervals before a planned replacement, M. `math.inf` plans none.
+        cycles
+            The number of lives to play out.
+        seed
+            The seed of the random draws, or a NumPy generator.
+
+        Returns
+        -------
+        CriticalEstimate
+            The simulated measures, with their standard errors in ``stderr``.
+        """
         schedule = periodic_schedule(interval, replace_after)
         found = self._simulated(schedule, cycles, seed)
         return CriticalEstimate(interval=schedule.interval, replace_after=schedule.last, **found)
@@ -179,7 +236,7 @@ class CriticalSystem(AnyAges[CriticalAges, CriticalTwoPhase, CriticalAgesEstimat
         return Cycles(self._process(), self._cost_model(penalty, missed_failure=None))
 
     def _measures(self, costs: CostModel, totals: Totals) -> Measures:
-        """By the renewal-reward theorem, each rate is its total in a cycle over the length."""
+        """Return the measures: each rate is its total in a cycle over the cycle's length."""
         totals = totals._replace(harm=np.minimum(totals.harm, 1.0))
         return {
             "cost_rate": costs.cost(totals) / totals.length,

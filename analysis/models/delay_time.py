@@ -2,7 +2,7 @@
 
 import math
 from abc import abstractmethod
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, fields
 from itertools import product
 from typing import Any, ClassVar, cast
@@ -34,8 +34,8 @@ REPLACE_AFTER = q.Quantity(
 )
 Measures = dict[str, Array]
 """The fields of a result, each for some policies."""
-_SWEPT_AT_ONCE = 1_000
-"""The intervals between one step of a sweep's progress and the next."""
+_INTERVALS_AT_ONCE = 1_000
+"""The listed intervals between one step of the progress bar and the next."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -84,29 +84,29 @@ class DelayTimeSystem(Model):
 
     @abstractmethod
     def _cycles(self, **response: Any) -> Cycles:
-        """The process and the prices, as the solvers take them."""
+        """Return the process and the prices, as the solvers take them."""
 
     @abstractmethod
     def _measures(self, costs: CostModel, totals: Totals) -> Measures:
-        """What a result says, from the totals of a cycle."""
+        """Return the measures of a result, from the totals of a cycle."""
 
     @abstractmethod
     def _run_to_failure_measures(self) -> dict[str, float]:
-        """The same with no maintenance."""
+        """Return the measures of a result with no maintenance."""
 
     @abstractmethod
     def _simulated(
         self, schedule: Schedule, cycles: int, seed: Seed, **response: Any
     ) -> dict[str, Any]:
-        """The same, and their standard errors, by simulation."""
+        """Return the measures of a result, and their standard errors, by simulation."""
 
     @property
     @abstractmethod
     def _maintenance_can_reduce_cost(self) -> bool:
-        """False if it is plain that no maintenance is cheapest."""
+        """False if the costs alone show that doing no maintenance is cheapest."""
 
     def _response(self, **given: Any) -> Policy:
-        """The whole response to a positive, checked, from those parts of it that are given."""
+        """Return the whole response to a positive, checked, from the parts that are given."""
         return {}
 
     @property
@@ -121,7 +121,20 @@ class DelayTimeSystem(Model):
         return math.inf if count == math.inf else float(count * result.first_inspection)
 
     def rules(self, schedule: Schedule, **response: Any) -> Rules:
-        """What a simulation plays."""
+        """Give the rules of a policy, for a simulation to play.
+
+        Parameters
+        ----------
+        schedule
+            When the component is inspected, and replaced by age.
+        **response
+            What follows a positive: ``positives``, ``consecutive`` and ``postponement``.
+
+        Returns
+        -------
+        Rules
+            The lifetimes, the errors and the policy, with methods that draw lives.
+        """
         return Rules(
             defect=self.life,
             delay=self._delay,
@@ -148,7 +161,7 @@ class DelayTimeSystem(Model):
         return Process(defect, delay, condemned, self.missed_defect, missed_failure)
 
     def _cost_model(self, harm_cost: float, missed_failure: float | None) -> CostModel:
-        """``missed_failure`` is None if failures show at once."""
+        """Return the prices of a cycle. ``missed_failure`` is None if failures show at once."""
         finds_failure = 0.0 if missed_failure is None else 1 - missed_failure
         positive = (self.false_positive, 1 - self.missed_defect, finds_failure)
         return CostModel(
@@ -162,7 +175,7 @@ class DelayTimeSystem(Model):
         )
 
     def _testing_cost(self, lives: Mapping[str, Array]) -> Array:
-        """What each simulated cycle pays for its inspections and confirming tests."""
+        """Return what each simulated cycle pays for its inspections and confirming tests."""
         confirming = (self.confirmation_cost or 0.0) * lives["confirmations"]
         return self.inspection_cost * lives["inspections"] + confirming
 
@@ -178,7 +191,7 @@ class DelayTimeSystem(Model):
         return self.result_type(**policy, **measures)
 
     def _table(self, cycles: Cycles, intervals: Array, counts: Array) -> Measures:
-        """By [interval, count]. The counts must increase."""
+        """Return the measures by [interval, count]. The counts must increase."""
         is_ordinary = (intervals > 0) & (intervals < math.inf)
         if is_ordinary.all():
             return self._measures(cycles.costs, cycles.sweep(intervals, counts))
@@ -225,12 +238,11 @@ class DelayTimeSystem(Model):
             shortlist = self._shortlist(target, [interval], replace_after, **response)
             count = math.inf if replace_after is None else replace_after
             return shortlist[0] if shortlist else self._result(interval, count, **response)
-        search = PolicySearch(
-            self._cycles(**self._response(**response)), check_held_count(replace_after)
-        )
-        policy = (
-            search.find_cheapest() if self._maintenance_can_reduce_cost else search.no_maintenance
-        )
+        cycles = self._cycles(**self._response(**response))
+        search = PolicySearch(cycles, check_held_count(replace_after))
+        policy = search.no_maintenance
+        if self._maintenance_can_reduce_cost:
+            policy = search.find_cheapest()
         best = self._result(*policy, **response)
         if target is None or target.is_met_by(best):
             return best
@@ -248,8 +260,11 @@ class DelayTimeSystem(Model):
         if times.min() == 0 or times.max() == math.inf:
             return []
         limit = math.inf if target is None else target.allowance
-        policies = PolicySearch(cycles, held).shortlist(times, limit)
-        return [self._result(*policy, **response) for policy in policies]
+        return [
+            self._result(*policy, **response)
+            for batch in _in_batches(cycles, times)
+            for policy in PolicySearch(cycles, held).shortlist(batch, limit)
+        ]
 
     def _best_replacement_age(
         self, multiples_of: Iterable[float], target: Target | None, rival: float = math.inf
@@ -281,7 +296,7 @@ class DelayTimeSystem(Model):
         return age if risk <= limit and cost < self.loss(never) * (1 - TIE) else math.inf
 
     def _evaluate_grid(self, choices: dict[str, list[Any]]) -> Mapping[str, Any]:
-        """All the intervals and counts go through the forward pass together."""
+        """Return a sweep's columns. Its intervals and counts take the forward pass together."""
         if "interval" not in choices or "ages" in choices or self._overrides("evaluate"):
             return super()._evaluate_grid(choices)
         choices = choices | {"replace_after": choices.get("replace_after", [math.inf])}
@@ -303,25 +318,28 @@ class DelayTimeSystem(Model):
         }
 
     def _grid(self, intervals: list[object], counts: list[object], response: Policy) -> Measures:
-        """Every field of the results, by [interval, count]."""
+        """Return every field of the results, by [interval, count]."""
         response = self._response(**response)
         cycles = self._cycles(**response)
         whole = np.array([checks.whole_or_infinite("replace_after", count) for count in counts])
         times = np.array([_interval(cycles, interval, whole.min()) for interval in intervals])
         increasing, places = np.unique(whole.astype(float), return_inverse=True)
-        at_once = _SWEPT_AT_ONCE if cycles.process.batch_size > 1 else 1
-        batches = np.split(times, range(at_once, times.size, at_once))
-        tables = [
-            self._table(cycles, batch, increasing)
-            for batch in with_progress(batches, len(batches), "batches of intervals")
-        ]
+        tables = [self._table(cycles, batch, increasing) for batch in _in_batches(cycles, times)]
         grid = {name: np.vstack([table[name] for table in tables])[:, places] for name in tables[0]}
         policy = {"interval": times[:, None], "replace_after": whole, **response}
         shape = (times.size, whole.size)
         return grid | {name: np.broadcast_to(value, shape) for name, value in policy.items()}
 
 
+def _in_batches(cycles: Cycles, intervals: Array) -> Iterator[Array]:
+    """Yield the intervals a batch at a time, with a progress bar if they are slow."""
+    at_once = _INTERVALS_AT_ONCE if cycles.process.batch_size > 1 else 1
+    batches = np.split(intervals, range(at_once, intervals.size, at_once))
+    return with_progress(batches, len(batches), "batches of intervals")
+
+
 def check_held_count(replace_after: object) -> float | None:
+    """Check a count of intervals before replacement, which is None if it is free."""
     if replace_after is None:
         return None
     return checks.whole_or_infinite("replace_after", replace_after)

@@ -15,9 +15,9 @@ from analysis.models.base import Model, checked_interval
 from analysis.models.quantities import declare
 from analysis.models.results import Result, Simulated
 from analysis.numerics.search import Samples, one_curve
+from analysis.simulation.checks import Tests
 from analysis.simulation.estimates import estimate
-from analysis.simulation.failure_finding import Tests
-from analysis.solvers.hidden import checks_and_wait
+from analysis.solvers.check_times import checks_and_wait
 from analysis.solvers.intervals import PAST_THE_END, Search
 from analysis.solvers.point_availability import PointAvailability
 

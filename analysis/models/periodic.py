@@ -21,7 +21,7 @@ from analysis.numerics.search import Samples, one_curve
 from analysis.simulation.checks import Checks
 from analysis.simulation.delay_time import Schedule
 from analysis.simulation.estimates import estimate
-from analysis.solvers.hidden import checks_and_wait
+from analysis.solvers.check_times import checks_and_wait
 from analysis.solvers.intervals import INSIDE, PAST_THE_END, Search
 
 Objective = Literal["cost_rate", "cycle_cost"]

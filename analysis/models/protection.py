@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from analysis.core import checks
-from analysis.core.notices import Name, Notice, NoticeError
+from analysis.core.notices import Name, NoticeError
 from analysis.core.types import Array, Held, Seed
 from analysis.models import quantities as q
 from analysis.models.any_ages import AGES, AnyAges
@@ -123,11 +123,28 @@ class ProtectionSystem(AnyAges[ProtectionAges, ProtectionTwoPhase, ProtectionAge
         postponement: float = 0.0,
         ages: ArrayLike | None = None,
     ) -> ProtectionResult | ProtectionAges:
-        """The measures of one policy, or of inspecting at ``ages``.
+        """Compute the long-run measures of one policy.
 
-        The component is condemned by its ``positives``-th positive inspection, counted in a row if
-        ``consecutive`` and otherwise in all. It is then left uninspected for the time
-        ``postponement``, but never past age MT.
+        Parameters
+        ----------
+        interval
+            The time between inspections, T. `math.inf` is no maintenance.
+        replace_after
+            The number of intervals before a planned replacement, M. `math.inf` plans none.
+        positives
+            How many positive inspections condemn the component.
+        consecutive
+            Whether the positives must come in a row. Otherwise all of them count.
+        postponement
+            The time from condemning the component to replacing it. It is not inspected meanwhile,
+            and is replaced at age MT at the latest.
+        ages
+            The ages of the inspections, in place of an interval. The last one replaces.
+
+        Returns
+        -------
+        ProtectionResult or ProtectionAges
+            The policy, with its cost per unit time and its availability.
         """
         response = {
             "positives": positives,
@@ -148,14 +165,36 @@ class ProtectionSystem(AnyAges[ProtectionAges, ProtectionTwoPhase, ProtectionAge
         postponement: Held = 0.0,
         min_availability: float | None = None,
     ) -> ProtectionResult:
-        """The policy with the least cost-rate, over every T and every M.
+        """Find the policy with the least cost per unit time, over every T and every M.
 
-        A value given for any part of the policy is held, and a list is a set to choose from.
-        ``postponement=None`` searches that too, from a coarse grid. The best interval is infinite
-        if no maintenance is best, and 0 if nothing beats free and harmless watching.
+        Parameters
+        ----------
+        interval
+            An interval T to hold, or a list to choose from. By default every T is searched.
+        replace_after
+            A count M to hold, or a list to choose from. By default every M is searched.
+        positives
+            How many positive inspections condemn the component, or a list to choose from.
+        consecutive
+            Whether the positives must come in a row, or a list to choose from.
+        postponement
+            The time from condemning the component to replacing it, or a list to choose from. With
+            None it is searched too, from a coarse grid.
+        min_availability
+            If given, only policies that reach this availability count.
 
-        With ``min_availability``, only policies that reach it count. If there is none, a
-        `TargetError` carries the one that comes nearest.
+        Returns
+        -------
+        ProtectionResult
+            The best policy. Its interval is infinite if no maintenance is best. It is 0 if
+            inspections are free and harmless, so that nothing beats watching continuously.
+
+        Raises
+        ------
+        TargetError
+            If no policy meets the target. Its ``best`` is the result that comes nearest.
+        NumericalLimitError
+            If the search is past a limit on its work, or if there is no best interval.
         """
         target = self.target_among({"min_availability": min_availability})
         best = self._optimize(
@@ -179,7 +218,31 @@ class ProtectionSystem(AnyAges[ProtectionAges, ProtectionTwoPhase, ProtectionAge
         cycles: int = 100_000,
         seed: Seed = 0,
     ) -> ProtectionEstimate:
-        """Estimate what `evaluate` computes by playing out ``cycles`` lives under the policy."""
+        """Estimate what `evaluate` computes, by playing the policy from its rules.
+
+        Parameters
+        ----------
+        interval
+            The time between inspections, T. `math.inf` is no maintenance.
+        replace_after
+            The number of intervals before a planned replacement, M. `math.inf` plans none.
+        positives
+            How many positive inspections condemn the component.
+        consecutive
+            Whether the positives must come in a row. Otherwise all of them count.
+        postponement
+            The time from condemning the component to replacing it. It is not inspected meanwhile,
+            and is replaced at age MT at the latest.
+        cycles
+            The number of lives to play out.
+        seed
+            The seed of the random draws, or a NumPy generator.
+
+        Returns
+        -------
+        ProtectionEstimate
+            The simulated measures, with their standard errors in ``stderr``.
+        """
         schedule = periodic_schedule(interval, replace_after)
         response = self._response(
             positives=positives, consecutive=consecutive, postponement=postponement
@@ -214,7 +277,7 @@ class ProtectionSystem(AnyAges[ProtectionAges, ProtectionTwoPhase, ProtectionAge
         return Cycles(process, self._cost_model(self.downtime_cost, self.missed_failure))
 
     def _measures(self, costs: CostModel, totals: Totals) -> Measures:
-        """By the renewal-reward theorem, each rate is its total in a cycle over the length."""
+        """Return the measures: each rate is its total in a cycle over the cycle's length."""
         # A failure that no inspection can find, and no planned replacement ends, lasts `FOREVER`.
         never_ends = totals.length > math.sqrt(FOREVER) * self.mean_life
         return {
@@ -245,7 +308,7 @@ class ProtectionSystem(AnyAges[ProtectionAges, ProtectionTwoPhase, ProtectionAge
             return search(**response)
         if target is not None:
             words = ("with ", Name(target.name), ", give the ", Name("postponement"), " a value")
-            raise NoticeError(Notice("needs-value", words, field="postponement"))
+            raise NoticeError.of("needs-value", *words, field="postponement")
         at_once = search(**response | {"postponement": 0.0})
         if at_once.first_inspection == math.inf or interval == 0:
             return at_once
@@ -271,8 +334,9 @@ class ProtectionSystem(AnyAges[ProtectionAges, ProtectionTwoPhase, ProtectionAge
         never_found = self.missed_failure == 1 and schedule.last == math.inf
         never_inspected = schedule.age(np.ones(1))[0] == math.inf
         if never_found or never_inspected:
-            raise ValueError(
-                "this policy may never replace the component, so it cannot be simulated"
+            raise NoticeError.of(
+                "never-replaced",
+                "this policy may never replace the component, so it cannot be simulated",
             )
         rules = self.rules(schedule, **response)
 

@@ -49,7 +49,7 @@ def _by_transform(first: Array, second: Array, count: int) -> Array:
 
 
 def carry(arrivals: Array, ratio: float) -> Array:
-    """``out[j] = arrivals[j] + ratio * out[j - 1]`` along the last axis.
+    """Return ``out[j] = arrivals[j] + ratio * out[j - 1]`` along the last axis.
 
     It takes a logarithmic number of array steps.
     """
@@ -63,7 +63,7 @@ def carry(arrivals: Array, ratio: float) -> Array:
 
 
 def previous(values: Array, first: float = 0.0) -> Array:
-    """``out[j] = values[j - 1]`` along the last axis, starting with ``first``."""
+    """Return ``out[j] = values[j - 1]`` along the last axis, starting with ``first``."""
     out = np.empty_like(values)
     out[..., 0] = first
     out[..., 1:] = values[..., :-1]
@@ -71,7 +71,10 @@ def previous(values: Array, first: float = 0.0) -> Array:
 
 
 def renewals(gaps: Array, count: int) -> Array:
-    """The chance of a renewal at steps 0 … count - 1, where ``gaps[j]`` is that of j + 1 steps."""
+    """Return the chance of a renewal at each of ``count`` steps from 0.
+
+    ``gaps[j]`` is the chance of j + 1 steps from one renewal to the next.
+    """
     chances = np.zeros(count)
     chances[0] = 1
     if count > _MANY_RENEWALS:

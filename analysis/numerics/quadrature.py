@@ -1,11 +1,11 @@
-"""Tanh-sinh quadrature on nodes that many integrands share.
+"""Quadrature for many integrands, or many panels, at once.
 
 ``scipy.integrate`` adapts to one integrand at a time. The models need thousands of products
-f_i(u) g_k(u), which on common nodes are one matrix product. The rule crowds its nodes towards
-both ends of each panel, so a pole or a thin layer there costs little.
+f_i(u) g_k(u), which on common nodes are one matrix product. The tanh-sinh rule crowds its nodes
+towards both ends of each panel, so a pole or a thin layer there costs little.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cache, cached_property
 
@@ -21,10 +21,19 @@ MAX_VALUES = 20_000_000
 """The most values of integrands to hold at once."""
 _LEVELS = 8
 _STEPS = 36
-"""On each side of the middle, at level 0. That is enough for a smooth integrand."""
+"""The nodes on each side of the middle at level 0, which are enough for a smooth integrand."""
 _REACH = 3.15
-"""This puts the outermost nodes 1e-16 from the ends."""
+"""The range of the tanh-sinh variable, which puts the outermost nodes 1e-16 from the ends."""
 _NOTHING = np.empty(0)
+Piecewise = Callable[[Array, Array], Array]
+"""From a point within each panel, and points by [node, panel], to the values at the latter."""
+_PANEL_TOLERANCE = 1e-9
+"""The tolerance of the coarser of two rules on a panel. The far better finer one is returned."""
+_PARTS = 4
+_ROUNDS = 40
+_MAX_PARTS = 200_000
+"""The most that splitting may add in one round."""
+_PANELS_AT_ONCE = 1_500
 
 
 @dataclass(frozen=True)
@@ -34,7 +43,7 @@ class Rule:
     left: Array
     """Each node's distance from 0."""
     right: Array
-    """Its distance from 1, which ``1 - left`` would lose to rounding."""
+    """Each node's distance from 1, which ``1 - left`` would lose to rounding."""
     weights: Array
     """Three rows: the rule, then the rules on every second and every fourth node."""
     edges: Array
@@ -48,7 +57,7 @@ class Rule:
 
 @cache
 def unit_rule(level: int) -> Rule:
-    """The rule with one panel. Each level, from -2 up, has twice the nodes of the one before."""
+    """Return the rule with one panel. Each level, from -2 up, doubles the nodes."""
     steps = int(_STEPS * 2.0**level)
     index = np.arange(-steps, steps + 1)
     spacing = _REACH / steps
@@ -61,9 +70,9 @@ def unit_rule(level: int) -> Rule:
 def rules(
     from_left: Array = _NOTHING, from_right: Array = _NOTHING, rows: int = 1, first_level: int = 0
 ) -> Iterator[Rule]:
-    """Ever finer rules, cut into panels at the given distances from either end.
+    """Yield ever finer rules, cut into panels at the given distances from either end.
 
-    The caller stops when its estimates have `settled`; running out of rules is an error.
+    The caller stops when its estimates have converged; running out of rules is an error.
     ``rows`` is how many integrands it will evaluate, which limits how fine a rule may get.
     """
     cuts = {(0.0, 1.0), (1.0, 0.0)}
@@ -74,14 +83,15 @@ def rules(
         if rows * (len(cuts) - 1) * unit.left.size > MAX_VALUES:
             break
         yield unit if len(cuts) == 2 else _in_panels(unit, cuts)
-    raise NumericalLimitError(
+    raise NumericalLimitError.of(
+        "no-convergence",
         "the integrals do not settle to 8 digits: "
-        "a distribution is too rough or too sharp, or there are too many inspections"
+        "a distribution is too rough or too sharp, or there are too many inspections",
     )
 
 
 def _in_panels(unit: Rule, cuts: set[tuple[float, float]]) -> Rule:
-    """Each cut is given by its distances from both ends. The smaller one is the more exact."""
+    """Return a rule on each panel. A cut is given from both ends, and the nearer is more exact."""
     left, right = np.array(sorted(cuts, key=lambda cut: (cut[0], -cut[1]))).T
     sizes = np.where(left[1:] < right[:-1], np.diff(left), -np.diff(right))[:, None]
     return Rule(
@@ -92,17 +102,68 @@ def _in_panels(unit: Rule, cuts: set[tuple[float, float]]) -> Rule:
     )
 
 
-def settled(estimates: Array, floor: Array | float = 0.0) -> bool:
-    """Whether the first of a rule's three estimates is right to `TOLERANCE`, or to ``floor``.
+def has_converged(estimates: Array, negligible: Array | float = 0.0) -> bool:
+    """Return whether the first of a rule's three estimates is right to `TOLERANCE`.
 
-    The error is extrapolated from the two coarser estimates as if it fell by a constant factor.
-    On smooth panels it falls much faster, so this errs on the safe side.
+    An error that is ``negligible`` in absolute terms is allowed too. The error is extrapolated
+    from the two coarser estimates as if it fell by a constant factor. On smooth panels it falls
+    much faster, so this errs on the safe side.
     """
     finest, coarser, coarsest = estimates
-    allowed = TOLERANCE * np.abs(finest) + floor
+    allowed = TOLERANCE * np.abs(finest) + negligible
     near = np.abs(coarser - finest)
     if (near <= allowed).all():
         return True
     far = np.abs(coarsest - finest)
     falling = (near <= 1e3 * allowed) & (near * near <= allowed * far)
     return bool(np.all((near <= allowed) | falling))
+
+
+def _clenshaw_curtis(count: int) -> tuple[Array, Array]:
+    """Return nodes on [0, 1], and the weights that integrate Chebyshev polynomials exactly."""
+    nodes = -np.cos(np.linspace(0, np.pi, count))
+    integrals = [0 if degree % 2 else 1 / (1 - degree**2) for degree in range(count)]
+    weights = np.linalg.solve(np.polynomial.chebyshev.chebvander(nodes, count - 1).T, integrals)
+    return (1 + nodes) / 2, weights.astype(float)
+
+
+# The rules include both ends, so they notice a steep rise there. The coarse one is nested.
+_NODES, _FINE = _clenshaw_curtis(13)
+_COARSE = _clenshaw_curtis(7)[1]
+
+
+def integrate_panels(function: Piecewise, edges: Array) -> float:
+    """Integrate a function that is smooth between the ``edges``, to a relative 1e-9.
+
+    The function must not be negative. There may be thousands of panels, and all of their nodes go
+    to the function together, where SciPy would take one panel at a time.
+    """
+    starts, widths = edges[:-1], edges[1:] - edges[:-1]
+    inside = starts + widths / 2
+    settled = 0.0
+    for _ in range(_ROUNDS):
+        fine, coarse = _apply_panel_rules(function, inside, starts, widths)
+        small_share = (settled + fine.sum()) / (10 * edges.size)
+        is_rough = np.abs(fine - coarse) > _PANEL_TOLERANCE * (fine + small_share)
+        settled += float(fine[~is_rough].sum())
+        if not is_rough.any():
+            return settled
+        if _PARTS * is_rough.sum() > _MAX_PARTS + _PARTS * edges.size:
+            break
+        widths = np.repeat(widths[is_rough] / _PARTS, _PARTS)
+        starts = np.repeat(starts[is_rough], _PARTS) + widths * (np.arange(widths.size) % _PARTS)
+        inside = np.repeat(inside[is_rough], _PARTS)
+    raise NumericalLimitError.of(
+        "no-convergence", "the integral does not settle to 8 digits: the lifetime is too rough"
+    )
+
+
+def _apply_panel_rules(
+    function: Piecewise, inside: Array, starts: Array, widths: Array
+) -> tuple[Array, Array]:
+    fine, coarse = np.empty(starts.size), np.empty(starts.size)
+    for first in range(0, starts.size, _PANELS_AT_ONCE):
+        some = slice(first, first + _PANELS_AT_ONCE)
+        values = function(inside[some], starts[some] + widths[some] * _NODES[:, None])
+        fine[some], coarse[some] = _FINE @ values, _COARSE @ values[::2]
+    return fine * widths, coarse * widths

@@ -1,4 +1,4 @@
-"""The lowest point of a family of curves, each of which may have several dips.
+"""The lowest point of a family of curves, each of which may have several local minima.
 
 Each curve gives a value, which is to be made least, and a risk, which may have a limit.
 """
@@ -11,7 +11,7 @@ import numpy as np
 
 from analysis.core.errors import NumericalLimitError
 from analysis.core.types import Array, Mask
-from analysis.numerics.dips import SAME, Dips
+from analysis.numerics.minima import SAME, LocalMinima
 
 TIE = 1e-9
 """Values that agree to this are equal, and the simpler choice wins."""
@@ -19,8 +19,8 @@ _COARSE_RIPPLE = 5e-3
 """Ripples finer than every second point of the grid are no deeper than this share."""
 _RIPPLE = 5e-4
 """Ripples finer than the grid are no deeper than this share of the value."""
-_FLOOR_SLACK = 1e-6
-"""A floor is a formula of its own, and may be this far above the truth by rounding."""
+_BOUND_SLACK = 1e-6
+"""A lower bound is a formula of its own, and may be this far above the truth by rounding."""
 _CROSSING_SLACK = 0.25
 """A straight line may misplace a crossing of the limit by this share of its gap."""
 
@@ -33,6 +33,8 @@ The values are positive. A curve may be NaN, and the last ones left out, where t
 
 @dataclass(frozen=True)
 class Minimum:
+    """The point and the curve at which a search found the least value."""
+
     x: float
     curve: int
     at_edge: bool = False
@@ -40,13 +42,13 @@ class Minimum:
 
 
 def log_grid(low: float, high: float, step: float) -> Array:
-    """Points from ``high`` down to ``low`` or just below, ``step`` apart in their logarithm."""
+    """Return points from ``low`` or just below up to ``high``, ``step`` apart in logarithm."""
     count = max(math.ceil(math.log(high / low) / step), 2)
     return np.asarray(high * np.exp(-step * np.arange(count, -1, -1)))
 
 
 def one_curve(value_and_risk: Callable[[float], tuple[float, float]]) -> Curves:
-    """`Curves` from a function of one point."""
+    """Return the `Curves` of a function of one point."""
     return lambda points: np.array([value_and_risk(x) for x in points.tolist()]).T[:, :, None]
 
 
@@ -56,6 +58,7 @@ class Samples:
     ``at_once`` is how many points to try together, where that is quicker than one by one.
     ``only`` gives the `Curves` for some of them, by their places, where that is quicker than all.
     ``snap`` gives the allowed points next to any others, where not every point is allowed.
+    ``are_smooth`` says that the curves have no kinks, so that neighbours can bound a point.
     """
 
     def __init__(
@@ -66,11 +69,11 @@ class Samples:
         snap: Callable[[Array], Array] | None = None,
         are_smooth: bool = False,
     ) -> None:
-        self.are_smooth = are_smooth
-        self._snap = snap
         self.curves = curves
         self.at_once = at_once
+        self.are_smooth = are_smooth
         self._only = only
+        self._snap = snap
         self._table: tuple[Array, Array, Array] | None = None
         self._places: np.ndarray | None = None
         self._seen: dict[float, Array] = {}
@@ -83,7 +86,7 @@ class Samples:
         return self.at_once > 1
 
     def add(self, points: Iterable[float]) -> Array | None:
-        """The table at those of the points that are new, if any is."""
+        """Evaluate those of the points that are new, and return their table, if there are any."""
         new = sorted(set(points) - self._seen.keys())
         if not new:
             return None
@@ -92,7 +95,7 @@ class Samples:
         return table
 
     def add_near(self, probes: list[float]) -> Array | None:
-        """`add` the ``probes``, or the allowed points next to them."""
+        """Add the ``probes``, or the allowed points next to them."""
         if self._snap is not None:
             probes = self._snap(np.array(probes)).ravel().tolist()
         return self.add(probes)
@@ -101,8 +104,8 @@ class Samples:
         """Return the table by [value or risk, curve] at a point that has been added."""
         return self._seen[point]
 
-    def of_curves(self, places: np.ndarray) -> "Samples":
-        """The samples of the curves in those places alone, if that makes more of them quicker."""
+    def restrict(self, places: np.ndarray) -> "Samples":
+        """Return the samples of some curves alone, if that makes further samples quicker."""
         only = self._only
         if only is None or not places.size:
             return self
@@ -114,11 +117,11 @@ class Samples:
         return fewer
 
     def place(self, curve: int) -> int:
-        """That of one of these curves among all that there were."""
+        """Return the index that a curve had before the samples were restricted."""
         return curve if self._places is None else int(self._places[curve])
 
     def table(self) -> tuple[Array, Array, Array]:
-        """The points in order, and the values and the risks by [point, curve]."""
+        """Return the points in order, and the values and the risks by [point, curve]."""
         if self._table is None or self._table[0].size < len(self._seen):
             self._table = self._tabulate()
         return self._table
@@ -134,84 +137,86 @@ class Samples:
 
 
 def minimise(
-    samples: Samples, grid: Array, floor: Array, rival: float = math.inf
+    samples: Samples, grid: Array, lower_bound: Array, rival: float = math.inf
 ) -> Minimum | None:
-    """The global minimum, or None if nothing is clearly below ``rival``.
+    """Return the global minimum, or None if nothing is clearly below ``rival``.
 
     Parameters
     ----------
     grid
-        Increasing positive points, close enough to show every dip.
-    floor
+        Increasing positive points, close enough to show every local minimum.
+    lower_bound
         A lower bound on every curve at each grid point. Points are visited from the lowest
         bound up, and never if their bound is above a value already found.
     """
-    best = scan(samples, grid, floor, rival, math.inf)
+    best = scan(samples, grid, lower_bound, rival, math.inf)
     if not samples:
         return None
     to_beat = rival * (1 - TIE)
     x, values, _ = samples.table()
     nearly_lowest = np.flatnonzero((values < best * (1 + _RIPPLE)).any(axis=0))
-    samples = samples.of_curves(np.union1d(nearly_lowest, Dips(x, values, best * (1 + TIE)).curve))
+    samples = samples.restrict(
+        np.union1d(nearly_lowest, LocalMinima(x, values, best * (1 + TIE)).curve)
+    )
 
     # Ripples are shallow, so they matter only where a curve is nearly lowest.
     halvings = [2] if samples.is_batched else [1, 1]
     for times in halvings:
         x, values, _ = samples.table()
         close = np.fmin.reduce(values, axis=1) < min(best * (1 + _RIPPLE), to_beat)
-        samples.add(_divided(x, np.flatnonzero(close[:-1] | close[1:]), 2**times))
+        samples.add(_divide_gaps(x, np.flatnonzero(close[:-1] | close[1:]), 2**times))
 
     while True:
         x, values, _ = samples.table()
-        dips = Dips(x, values, min(np.nanmin(values) * (1 + TIE), to_beat))
-        if samples.add(dips.probes(samples.is_batched)) is None:
+        minima = LocalMinima(x, values, min(np.nanmin(values) * (1 + TIE), to_beat))
+        if samples.add(minima.probes(samples.is_batched)) is None:
             break
 
-    lowest = dips.bottom.min(initial=math.inf)
+    lowest = minima.bottom.min(initial=math.inf)
     if np.fmin.reduce(values[0]) < min(lowest * (1 - TIE), to_beat):
         return Minimum(float(x[0]), samples.place(int(np.nanargmin(values[0]))), at_edge=True)
     if not lowest < to_beat:
         return None
     if lowest <= 0:  # the values have fallen so far that they underflow
-        return Minimum(float(x[0]), samples.place(int(dips.curve[0])), at_edge=True)
-    simplest = dips.curve[dips.bottom <= lowest * (1 + TIE)].min()
-    choice = np.where(dips.curve == simplest, dips.bottom, np.inf).argmin()
-    return Minimum(float(dips.vertex[choice]), samples.place(int(simplest)))
+        return Minimum(float(x[0]), samples.place(int(minima.curve[0])), at_edge=True)
+    simplest = minima.curve[minima.bottom <= lowest * (1 + TIE)].min()
+    choice = np.where(minima.curve == simplest, minima.bottom, np.inf).argmin()
+    return Minimum(float(minima.vertex[choice]), samples.place(int(simplest)))
 
 
-def minimise_within(samples: Samples, grid: Array, floor: Array, limit: float) -> Minimum:
-    """As `minimise`, where the risk must not exceed ``limit``.
+def minimise_within(samples: Samples, grid: Array, lower_bound: Array, limit: float) -> Minimum:
+    """Return the global minimum among the points whose risk does not exceed ``limit``.
 
-    Some point of the samples or of the grid must keep to the limit. The minimum is at a dip, or
+    Some point of the samples or of the grid must keep to the limit. The minimum is a local one, or
     where a curve meets the limit.
     """
-    scan(samples, grid, floor, math.inf, limit)
+    scan(samples, grid, lower_bound, math.inf, limit)
     while True:
         x, values, risks = samples.table()
         allowed = risks <= limit
         best = values[allowed].min()
         row, curve = simplest_lowest(values, allowed)
         found = Minimum(float(x[row]), samples.place(curve), at_edge=x[row] <= grid[0])
-        dips = Dips(x, values, best * (1 + TIE), allowed)
-        probes, crossing = _about_crossings(x, values, risks - limit, best)
-        samples = samples.of_curves(np.unique([curve, *dips.curve, *crossing]))
-        if samples.add_near(probes + dips.probes(samples.is_batched)) is None:
+        minima = LocalMinima(x, values, best * (1 + TIE), allowed)
+        probes, crossing = _probe_crossings(x, values, risks - limit, best)
+        samples = samples.restrict(np.unique([curve, *minima.curve, *crossing]))
+        if samples.add_near(probes + minima.probes(samples.is_batched)) is None:
             return found
 
 
 def simplest_lowest(values: Array, allowed: Mask) -> tuple[int, int]:
-    """The point and the curve of the lowest allowed value. The simplest curve wins a tie."""
+    """Return the point and curve of the lowest allowed value. The simplest curve wins a tie."""
     row, curve = np.nonzero(allowed & (values <= values[allowed].min() * (1 + TIE)))
     choice = np.lexsort((values[row, curve], curve))[0]
     return int(row[choice]), int(curve[choice])
 
 
-def scan(samples: Samples, grid: Array, floor: Array, best: float, limit: float) -> float:
+def scan(samples: Samples, grid: Array, lower_bound: Array, best: float, limit: float) -> float:
     """Sample each grid point that a lower bound there, or at a neighbour, does not rule out.
 
     Return the least value within the limit, if that is below ``best``.
     """
-    bound = _least_with_neighbours(floor)
+    bound = _least_with_neighbours(lower_bound)
     if samples:
         best = min(best, _least_allowed(*samples.table()[1:], limit))
     if not samples.are_smooth:
@@ -221,7 +226,7 @@ def scan(samples: Samples, grid: Array, floor: Array, best: float, limit: float)
     is_first = np.arange(grid.size) % 2 == 0
     is_first[-1] = True
     best = _add_in_turn(samples, grid[is_first], bound[is_first], best, limit)
-    is_left = ~is_first & (bound <= best * (1 + _FLOOR_SLACK))
+    is_left = ~is_first & (bound <= best * (1 + _BOUND_SLACK))
     if samples:
         x, values, risks = samples.table()
         may_win = _bound_in_gaps(x, values) <= best
@@ -255,15 +260,15 @@ def _least_allowed(values: Array, risks: Array, limit: float) -> float:
     return float(values[risks <= limit].min(initial=math.inf))
 
 
-def _add_in_turn(samples: Samples, points: Array, hope: Array, best: float, limit: float) -> float:
+def _add_in_turn(samples: Samples, points: Array, bound: Array, best: float, limit: float) -> float:
     """Add points from the lowest bound up, until that passes the least value, and return it."""
-    order = np.lexsort((-points, hope))
-    order = order[hope[order] < math.inf]
+    order = np.lexsort((-points, bound))
+    order = order[bound[order] < math.inf]
     at_once = samples.at_once
-    while order.size and hope[order[0]] <= best * (1 + _FLOOR_SLACK):
+    while order.size and bound[order[0]] <= best * (1 + _BOUND_SLACK):
         batch = order[:at_once]
         try:
-            table = samples.add(points[batch[hope[batch] <= best * (1 + _FLOOR_SLACK)]].tolist())
+            table = samples.add(points[batch[bound[batch] <= best * (1 + _BOUND_SLACK)]].tolist())
         except NumericalLimitError:
             if at_once == 1:
                 raise
@@ -275,17 +280,17 @@ def _add_in_turn(samples: Samples, points: Array, hope: Array, best: float, limi
     return best
 
 
-def _divided(x: Array, gaps: np.ndarray, parts: int) -> list[float]:
-    """The points that cut each of the ``gaps`` into so many parts, equal in log x."""
+def _divide_gaps(x: Array, gaps: np.ndarray, parts: int) -> list[float]:
+    """Return the points that cut each of the ``gaps`` into so many parts, equal in log x."""
     shares = np.arange(1, parts)[:, None] / parts
     points = x[gaps] * (x[gaps + 1] / x[gaps]) ** shares
     return [float(point) for point in points.ravel()]
 
 
-def _about_crossings(
+def _probe_crossings(
     x: Array, values: Array, excess: Array, best: float
 ) -> tuple[list[float], np.ndarray]:
-    """Points about each place where a curve meets the limit, if it may beat ``best`` there.
+    """Return points about each place where a curve meets the limit and may beat ``best``.
 
     The curves that do so are given too.
     """
@@ -297,13 +302,13 @@ def _about_crossings(
     change = values[row + 1, curve] - values[row, curve]
     expected = values[row, curve] + share * change
     width = x[row + 1] / x[row] - 1
-    # Across a wide gap, which a floor has left, the crossing may be anywhere.
+    # Across a wide gap, which a lower bound has left, the crossing may be anywhere.
     slack = np.where(width < _CROSSING_SLACK, _CROSSING_SLACK, 1)
-    hope = np.maximum(
+    bound = np.maximum(
         expected - slack * np.abs(change),
         values[row, curve] + np.minimum(change, 0) - _RIPPLE * np.abs(change),
     )
-    live = np.flatnonzero((hope < best * (1 - TIE / 100)) & (width > SAME))
+    live = np.flatnonzero((bound < best * (1 - TIE / 100)) & (width > SAME))
 
     probes: dict[int, list[float]] = {}
     for index in live[np.argsort(-expected[live])]:  # in each gap, the most promising is kept

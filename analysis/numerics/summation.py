@@ -41,20 +41,20 @@ class Terms:
 
 
 def decay_steps(ratio: float) -> float:
-    """How many terms of 1, ratio, ratio², … leave a tail below `NEGLIGIBLE`."""
+    """Return how many terms of 1, ratio, ratio², … leave a tail below `NEGLIGIBLE`."""
     if ratio == 1:
         return math.inf
     return 1 if ratio == 0 else math.ceil(math.log(NEGLIGIBLE * (1 - ratio)) / math.log(ratio))
 
 
 def each_term(count: float, ratio: float = 1.0) -> Terms:
-    """The first ``count`` steps, one by one, weighted by ``ratio ** step``."""
+    """Return the first ``count`` steps, one by one, weighted by ``ratio ** step``."""
     step = np.arange(count, dtype=float)
     return Terms(step, ratio**step)
 
 
 def few_terms(count: float, edges: Callable[[], Array], ratio: float = 1.0) -> Terms:
-    """The same sum as `each_term` gives, for a summand that is smooth between ``edges()``.
+    """Return a short form of the sum of `each_term`, for a summand smooth between ``edges()``.
 
     The edges are in steps. Two steps on either side of each are taken singly, so the summand
     may look that far ahead or back.
@@ -80,7 +80,7 @@ def few_terms(count: float, edges: Callable[[], Array], ratio: float = 1.0) -> T
 
 
 def runs(starts: Array, lengths: np.ndarray) -> Array:
-    """So many consecutive numbers from each start.
+    """Return a run of consecutive numbers from each start.
 
     >>> runs(np.array([0.0, 10.0]), np.array([2, 3])).tolist()
     [0.0, 1.0, 10.0, 11.0, 12.0]

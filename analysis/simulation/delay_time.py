@@ -19,14 +19,14 @@ class Schedule:
     ages: tuple[float, ...] = ()
 
     def done_by(self, time: Array) -> Array:
-        """How many inspections come before each time."""
+        """Return how many inspections come before each time."""
         if not self.ages:
             return np.floor(time / self.interval)
         after = np.maximum(time - self.ages[-1], 0)
         return np.asarray(np.searchsorted(self.ages, time) + np.floor(after / self.interval))
 
     def age(self, number: Array) -> Array:
-        """When each numbered inspection happens."""
+        """Return when each numbered inspection happens."""
         if not self.ages:
             return number * self.interval
         listed = np.minimum(number, len(self.ages))
@@ -37,6 +37,8 @@ class Schedule:
 
 @dataclass(frozen=True, kw_only=True)
 class Rules:
+    """A delay-time system and its policy, as a simulation plays them."""
+
     defect: Lifetime
     delay: Lifetime
     schedule: Schedule
@@ -55,7 +57,7 @@ class Rules:
     """From the inspection that condemns a component to its replacement."""
 
     def cycles(self, rng: np.random.Generator, count: int) -> dict[str, Array]:
-        """What happens to each of ``count`` new components."""
+        """Return what happens to each of ``count`` new components."""
         schedule = self.schedule
         defect_age = self.defect.rvs(count, rng)
         failure_age = defect_age + self.delay.rvs(count, rng)
@@ -121,7 +123,7 @@ class Rules:
         return np.where(when_good <= good, when_good, later)
 
     def first_failures(self, rng: np.random.Generator, count: int, horizon: float) -> Array:
-        """When each of ``count`` critical systems first fails; infinite if not by ``horizon``."""
+        """Return when each of ``count`` systems first fails; infinite if not by ``horizon``."""
         clock = np.zeros(count)
         failure = np.full(count, np.inf)
         running = np.arange(count)

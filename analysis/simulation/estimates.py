@@ -22,7 +22,7 @@ def estimate(
     ratios: Mapping[str, tuple[str, str]],
     hidden: tuple[str, ...] = ("cost",),
 ) -> dict[str, Any]:
-    """The fields of a simulation's result.
+    """Return the fields of a simulation's result.
 
     ``play`` gives named outcomes for a batch of independent cycles. The result holds the mean of
     each that is not ``hidden``, the ``ratios`` of means, ``stderr`` and ``cycles``.
@@ -46,7 +46,7 @@ def estimate(
 
 
 def _moments(play: Play, cycles: int, rng: np.random.Generator) -> tuple[list[str], Array, Array]:
-    """The names of the outcomes, their means, and the covariance of those means."""
+    """Return the names of the outcomes, their means, and the covariance of those means."""
     for done in range(0, cycles, _BATCH):
         outcomes = play(rng, min(_BATCH, cycles - done))
         table = np.array(list(outcomes.values()), dtype=float)
@@ -62,7 +62,7 @@ def _moments(play: Play, cycles: int, rng: np.random.Generator) -> tuple[list[st
 
 
 def first_success(rng: np.random.Generator, chance: float, count: int) -> Array:
-    """Which of a run of independent trials succeeds first, counting from 1; infinite if none."""
+    """Draw the number of the first success in independent trials; infinite if none succeeds."""
     if chance == 0:
         return np.full(count, np.inf)
     return rng.geometric(chance, count).astype(float)

@@ -26,12 +26,12 @@ class Spells(NamedTuple):
     stop: Array
 
 
-def _joined(parts: Sequence[Spells]) -> Spells:
+def _join(parts: Sequence[Spells]) -> Spells:
     return Spells(*(np.concatenate(column) for column in zip(*parts, strict=True)))
 
 
-def _at_least(count: int, spells: Spells) -> Spells:
-    """The stretches in which so many of an owner's spells overlap."""
+def _find_overlaps(count: int, spells: Spells) -> Spells:
+    """Return the stretches in which so many of an owner's spells overlap."""
     lasts = spells.start < spells.stop
     owner, start, stop = spells.owner[lasts], spells.start[lasts], spells.stop[lasts]
     owners, times = np.tile(owner, 2), np.concatenate([start, stop])
@@ -44,6 +44,8 @@ def _at_least(count: int, spells: Spells) -> Spells:
 
 @dataclass(frozen=True, kw_only=True)
 class GroupRules:
+    """A voted group and its policy, as a simulation plays them."""
+
     needed: int
     channels: int
     lifetime: Lifetime
@@ -69,13 +71,13 @@ class GroupRules:
         return 0.0, self.overhaul
 
     def count_spells(self, until: float) -> float:
-        """About how many one cycle has."""
+        """Return about how many spells of failure or bypass one cycle has."""
         length = self.watched[1]
         each = self._hazard(length) * until / length + self.detected_rate * until
         return self.channels * (1 + each + (until / self.interval if self.bypass_time else 0))
 
     def failed(self, rng: np.random.Generator, cycles: int, until: float) -> Spells:
-        """When the group is failed, from new."""
+        """Draw the spells in which the group is failed, from new."""
         length = self.watched[1]
         by_channel: list[list[Spells]] = [[] for _ in range(self.channels)]
         for overhauled in np.arange(0, until, length):
@@ -85,13 +87,13 @@ class GroupRules:
         common = self._detected(rng, cycles, until, self.detected_common_cause)
         for spells in by_channel:
             spells += [common, self._detected(rng, cycles, until, 1 - self.detected_common_cause)]
-        channels_down = [_at_least(1, _joined(spells)) for spells in by_channel]
-        return _at_least(self.channels - self.needed + 1, _joined(channels_down))
+        channels_down = [_find_overlaps(1, _join(spells)) for spells in by_channel]
+        return _find_overlaps(self.channels - self.needed + 1, _join(channels_down))
 
     def _hidden_or_bypassed(
         self, rng: np.random.Generator, cycles: int, length: float
     ) -> list[tuple[int, Spells]]:
-        """Each channel's spells between two overhauls."""
+        """Draw each channel's spells between two overhauls."""
         found = []
         cycle, age, kind = self._arrivals(rng, cycles, length, self.common_cause)
         cleared = [self._cleared(channel, age, kind, length) for channel in range(self.channels)]
@@ -113,7 +115,7 @@ class GroupRules:
     def _arrivals(
         self, rng: np.random.Generator, cycles: int, length: float, share: float
     ) -> tuple[Indices, Array, Array]:
-        """Hidden failures: the cycle and the age of each, and a draw that says what can find it."""
+        """Draw hidden failures: the cycle and age of each, and a draw of what can find it."""
         total = self._hazard(length)
         cycle = np.repeat(np.arange(cycles), rng.poisson(share * total, cycles))
         hazard = total * rng.random(cycle.size)
@@ -124,7 +126,7 @@ class GroupRules:
         return cycle, age, rng.random(cycle.size)
 
     def _tests(self, channel: int, length: float) -> tuple[Array, Array]:
-        """The starts of its proof tests, and of its partial ones."""
+        """Return the starts of a channel's proof tests, and of its partial tests."""
         first = self.interval * ((channel + 1) / self.channels if self.staggered else 1)
         steps = self.partial_tests + 1
         number = np.arange(-steps, math.ceil(length / self.interval) * steps + 1)
@@ -155,25 +157,27 @@ class GroupRules:
 def check_work(groups: Sequence[GroupRules], cycles: int) -> None:
     until = max(group.watched[1] for group in groups)
     if any(group._hazard(group.watched[1]) > _MAX_HAZARD for group in groups):
-        raise NumericalLimitError(
-            f"a channel fails more than {_MAX_HAZARD} times in a cycle, too often to simulate"
+        raise NumericalLimitError.of(
+            "too-many",
+            f"a channel fails more than {_MAX_HAZARD} times in a cycle, too often to simulate",
         )
     if cycles * sum(group.count_spells(until) for group in groups) > MAX_SPELLS:
-        raise NumericalLimitError(
+        raise NumericalLimitError.of(
+            "too-many",
             f"{cycles:,} cycles would have over {MAX_SPELLS:,.0f} failures and bypasses: "
-            "simulate fewer"
+            "simulate fewer",
         )
 
 
 def shares_failed(groups: Sequence[GroupRules], rng: np.random.Generator, cycles: int) -> Array:
-    """The share of each cycle spent failed, by [the function and then each group, cycle]."""
+    """Return the share of each cycle spent failed, by [the function and then each group, cycle]."""
     whole = max((group.watched for group in groups), key=lambda ends: ends[1])
     at_once = math.ceil(_SPELLS_AT_ONCE / sum(group.count_spells(whole[1]) for group in groups))
     batches = []
     for done in range(0, cycles, at_once):
         count = min(at_once, cycles - done)
         failed = [group.failed(rng, count, whole[1]) for group in groups]
-        shares = [_share(_at_least(1, _joined(failed)), whole, count)]
+        shares = [_share(_find_overlaps(1, _join(failed)), whole, count)]
         shares += [_share(each, g.watched, count) for each, g in zip(failed, groups, strict=True)]
         batches.append(shares)
     return np.hstack(batches)

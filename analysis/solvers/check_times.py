@@ -1,6 +1,6 @@
-"""The best times for perfect checks.
+"""Perfect checks on an item that fails unseen: what equal intervals give, and the best times.
 
-The optimum obeys a recurrence, but running it forward from a guess at the first time magnifies
+The best times obey a recurrence, but running it forward from a guess at the first time magnifies
 every error, and it can have many solutions unless the density is log-concave. So dynamic
 programming on a fine grid picks the global optimum, and Newton's method then solves the whole
 recurrence at once, which is stable.
@@ -14,7 +14,10 @@ from scipy.linalg import solve_banded
 from analysis.core.errors import NumericalLimitError
 from analysis.core.types import Array
 from analysis.lifetimes.profile import Profile, finite_density
+from analysis.solvers.integrands import DOWNTIME, fates
 
+_SHORT = 1e-3
+"""At an interval under this share of the mean life, the cycle less the life would cancel."""
 MAX_CHECKS = 200_000
 _LEFT = 1e-12
 """Checks are listed until only this share of items survives."""
@@ -44,8 +47,28 @@ _ZOOM_FACTOR = 0.8
 _ZOOM_POINTS = 9
 
 
+def checks_and_wait(
+    life: Profile, interval: float, first: float | None = None
+) -> tuple[float, float]:
+    """Return the expected checks until one finds the failure, and the time that it is hidden.
+
+    The checks fall at ages ``first``, ``first + interval``, …. By default ``first`` is one
+    interval.
+    """
+    first = interval if first is None else first
+    terms = life.terms(max(life.steps(interval), 1), interval, start=first)
+    ages = first + terms.step * interval
+    later = float(terms.weight @ life.lifetime.sf(ages))
+    if interval > _SHORT * life.mean:
+        return 1 + later, first + interval * later - life.mean
+    ends = np.append(ages, ages + interval)[None, :, None]
+    waits = fates(life, ends, slice(ages.size), slice(ages.size, None))[0, :, DOWNTIME, 0]
+    first_wait = life.curves(np.array(first))[3]
+    return 1 + later, float(first_wait + terms.weight @ waits)
+
+
 def check_density(life: Profile, ratio: float, lag: float = 0.0) -> tuple[Array, Array]:
-    """Ages, and the integral up to each of Kaio and Osaki's checks per unit time (eq. 4.5).
+    """Return ages, and the integral to each of Kaio and Osaki's checks per unit time (eq. 4.5).
 
     ``ratio`` is the cost of a check over that of a unit of downtime, and ``lag`` its duration.
     """
@@ -56,7 +79,7 @@ def check_density(life: Profile, ratio: float, lag: float = 0.0) -> tuple[Array,
 
 
 def checks_between(life: Profile, ratio: float, lag: float, low: Array, high: Array) -> Array:
-    """The integral of the checks per unit time, from each of ``low`` to its ``high``."""
+    """Return the integral of the checks per unit time, from each of ``low`` to its ``high``."""
     nodes, weights = np.polynomial.legendre.leggauss(_GAUSS_NODES)
     ages = low[:, None] + (high - low)[:, None] * (nodes + 1) / 2
     rate = finite_density(life.lifetime, ages) / np.maximum(life.lifetime.sf(ages - lag), _TINY)
@@ -64,7 +87,7 @@ def checks_between(life: Profile, ratio: float, lag: float, low: Array, high: Ar
 
 
 def by_density(ages: Array, counts: Array, beyond: bool = False) -> Array:
-    """The ages at which the count of checks is whole; with ``beyond``, the end as well."""
+    """Return the ages at which the count of checks is whole; with ``beyond``, the end as well."""
     check_size(counts[-1])
     times = np.interp(np.arange(1, math.ceil(counts[-1])), counts, ages)
     if beyond and times.size < 2:
@@ -74,14 +97,15 @@ def by_density(ages: Array, counts: Array, beyond: bool = False) -> Array:
 
 def check_size(count: float) -> None:
     if count > MAX_CHECKS / 2:
-        raise NumericalLimitError(
+        raise NumericalLimitError.of(
+            "too-many",
             f"the schedule would list some {count:.3g} checks, past the limit of "
-            f"{MAX_CHECKS // 2:,}: checks are too cheap, or the lifetime's tail is too heavy"
+            f"{MAX_CHECKS // 2:,}: checks are too cheap, or the lifetime's tail is too heavy",
         )
 
 
 def best_times(life: Profile, ratio: float) -> Array:
-    """The ages of the checks that cost least. ``ratio`` is as in `check_density`."""
+    """Return the ages of the checks that cost least. ``ratio`` is as in `check_density`."""
     bounded = life.lifetime.isf(0.0) < math.inf
     grid = _first_grid(life, ratio, bounded)
     times = _cheapest_path(grid, life.lifetime.sf(grid), ratio)
@@ -107,13 +131,13 @@ def _first_grid(life: Profile, ratio: float, bounded: bool) -> Array:
 
 
 def _cost(life: Profile, times: Array, ratio: float) -> float:
-    """The expected cost in units of downtime, plus the mean life, which no schedule changes."""
+    """Return the expected cost in units of downtime, plus a constant: the mean life."""
     reached = life.lifetime.sf(np.append(0.0, times[:-1]))
     return float(reached @ (ratio + np.diff(times, prepend=0.0)))
 
 
 def _cheapest_path(grid: Array, survival: Array, ratio: float) -> Array:
-    """The cheapest way from 0 to the last point, at sf(s) (ratio + t - s) a step from s to t.
+    """Return the cheapest way from 0 to the end, at sf(s) (ratio + t - s) a step from s to t.
 
     Each choice of t is a line in sf(s), so the best lie on a convex hull, and one pass finds all.
     """
@@ -148,7 +172,7 @@ def _cheapest_path(grid: Array, survival: Array, ratio: float) -> Array:
 
 
 def _solve_recurrence(life: Profile, times: Array, ratio: float, bounded: bool) -> Array | None:
-    """The root of Barlow's recurrence near ``times``; None if Newton's method does not find it.
+    """Return the root of Barlow's recurrence near ``times``, if Newton's method finds it.
 
     The last check is at the end of a bounded life. Otherwise the last interval repeats.
     """
@@ -169,7 +193,7 @@ def _solve_recurrence(life: Profile, times: Array, ratio: float, bounded: bool) 
 
 
 def _newton_step(life: Profile, times: Array, ratio: float, bounded: bool) -> Array | None:
-    """Towards t[k+1] - t[k] = (F(t[k]) - F(t[k-1])) / f(t[k]) - ratio; None if there is none."""
+    """Return the step, if any, towards t[k+1] - t[k] = (F(t[k]) - F(t[k-1])) / f(t[k]) - ratio."""
     lifetime = life.lifetime
     gaps = np.diff(times, prepend=0.0)
     from_zero = np.append(0.0, times)

@@ -24,14 +24,14 @@ from analysis.core.types import Array
 from analysis.lifetimes.profile import Profile
 from analysis.numerics.budget import Budget
 from analysis.numerics.convolution import DIRECT, carry, convolve, previous
-from analysis.numerics.quadrature import Rule, rules, settled
+from analysis.numerics.quadrature import Rule, has_converged, rules
 from analysis.numerics.summation import NEGLIGIBLE, Terms, decay_steps, each_term, few_terms, runs
-from analysis.solvers.factors import Births, Factors, Fates
-from analysis.solvers.integrands import DOWNTIME, UPTIME
+from analysis.solvers.integrands import DOWNTIME, UPTIME, Births, Factors, Fates
 
 MAX_INSPECTIONS = 100_000
 """The most that one pass takes one by one."""
 BATCH_SIZE = 14
+"""The intervals that a search puts through the forward pass together."""
 FOREVER = 1e100
 """The inspections that a failure lasts if none can find it. Unlike infinity, it keeps ratios."""
 _ROUNDING = 1e-14
@@ -55,9 +55,9 @@ class Flows(NamedTuple):
     good: Array
     """The probability of being in service and good at the interval's end."""
     defective: Array
-    """The same for defective."""
+    """The probability of being in service and defective at the interval's end."""
     failed: Array
-    """The same for failed: a failure in this interval, or an earlier one that was missed."""
+    """The probability of a failure in this interval, or of an earlier one that was missed."""
     uptime: Array
     """The time spent good or defective."""
     downtime: Array
@@ -69,7 +69,7 @@ class Flows(NamedTuple):
         return cls(*(np.array([[total, 0.0]]) for total in totals))
 
 
-def _have_settled(mass: Array, fate: Array, rows: np.ndarray, negligible: Array | float) -> bool:
+def _have_converged(mass: Array, fate: Array, rows: np.ndarray, negligible: Array | float) -> bool:
     """Return whether the three estimates of some `Factors` agree, without a full convolution.
 
     The totals are tested up to each lag, for the births up to each of the ``rows``.
@@ -78,14 +78,15 @@ def _have_settled(mass: Array, fate: Array, rows: np.ndarray, negligible: Array 
     up_to_rows = (np.arange(mass.shape[2]) <= rows[:, None]) @ mass
     by_lag = fate.reshape(batch, -1, lags * kinds, columns) @ up_to_rows.swapaxes(2, 3)
     totals = by_lag.reshape(batch, 3, lags, kinds, -1).transpose(1, 2, 0, 3, 4).cumsum(axis=1)
-    return settled(totals, negligible + _ROUNDING * totals[0, -1, :, :, -1:])
+    return has_converged(totals, negligible + _ROUNDING * totals[0, -1, :, :, -1:])
 
 
 def check_count(interval: float, count: float, advice: str) -> None:
     if count > MAX_INSPECTIONS:
-        raise NumericalLimitError(
+        raise NumericalLimitError.of(
+            "too-many",
             f"{count:,.0f} inspections at intervals of {interval:.6g} are past the limit of "
-            f"{MAX_INSPECTIONS:,} in a cycle: {advice}"
+            f"{MAX_INSPECTIONS:,} in a cycle: {advice}",
         )
 
 
@@ -99,16 +100,16 @@ class Process:
     missed_defect: float
     missed_failure: float = 0.0
     postponement: float = 0.0
-    """The time from a positive to the replacement. Above 0, only `Deferred` computes the flows."""
+    """The time from a positive to the replacement. Above 0, only `Postponed` computes the flows."""
     budget: Budget = field(default_factory=Budget, compare=False)
-    """In steps of about a microsecond."""
+    """The limit on the work of a search, in steps of about a microsecond."""
 
     can_abridge: ClassVar[bool] = True
     """Whether `abridged` gives the flows of a long cycle."""
 
     @property
     def batch_size(self) -> int:
-        """The most intervals that go through one pass together."""
+        """The most intervals that a search should put through one pass together."""
         return BATCH_SIZE
 
     @property
@@ -126,21 +127,21 @@ class Process:
         return self.defect.mean + self.delay.mean
 
     def good_steps(self, intervals: Array) -> Array:
-        """After this many intervals no good component is left in service."""
+        """Return the number of intervals after which no good component is left in service."""
         lasts = np.ceil(self.defect.reach / intervals)
         return np.minimum(lasts, self._passes(self.false_positive))
 
     def defective_steps(self, intervals: Array) -> Array:
-        """The most intervals that a defect lasts, the one of its birth included."""
+        """Return the most intervals that a defect lasts, the one of its birth included."""
         lasts = np.ceil(self.delay.reach / intervals) + 1
         return np.asarray(np.minimum(lasts, self._passes(1 - self.missed_defect)))
 
     def failed_steps(self, intervals: Array) -> Array:
-        """The most intervals that a failure lasts, after the one in which it happens."""
+        """Return the most intervals that a failure lasts, after the one in which it happens."""
         return np.full(intervals.shape, self._passes(1 - self.missed_failure) - 1.0)
 
     def horizon(self, intervals: Array) -> Array:
-        """After this many intervals nothing is left in service."""
+        """Return the number of intervals after which nothing is left in service."""
         working = self.good_steps(intervals) + self.defective_steps(intervals)
         return np.asarray(working + self.failed_steps(intervals))
 
@@ -150,11 +151,11 @@ class Process:
         return float((self.defective_steps(intervals) + self.failed_steps(intervals))[0]) + 1
 
     def _passes(self, positive: float) -> float:
-        """The most inspections until replacement, if each is positive with this chance."""
+        """Return the most inspections until replacement, if each is positive with this chance."""
         return decay_steps(1 - positive)
 
     def expected_passes(self, positive: float) -> float:
-        """The expected inspections until replacement, if each is positive with this chance."""
+        """Return the mean inspections until replacement, if each is positive with this chance."""
         return 1 / positive if positive else math.inf
 
     def shared_level(self, intervals: Array) -> Array:
@@ -171,16 +172,16 @@ class Process:
         return np.asarray(_LEVELS[widest.searchsorted(intervals)])
 
     def stepwise(self, intervals: Array, count: int) -> Flows:
-        """The flows in each of the first ``count`` intervals, by [batch, interval].
+        """Return the flows in each of the first ``count`` intervals, by [batch, interval].
 
         If there are several ``intervals``, each must have a finite `shared_level`.
         """
-        check_count(intervals[0], count, "replace_after=math.inf has no such limit")
+        check_count(intervals[0], count, "a policy with no planned replacement has no limit")
         steps = self._terms(1 - self.false_positive, count, None)
         return self._flows_by_row(intervals, steps, count)
 
     def abridged(self, interval: float, counts: Array) -> tuple[Flows, np.ndarray]:
-        """Flows whose sums, up to the given places, are those of each of the ``counts``.
+        """Return flows whose sums, up to the given places, are those of each of the ``counts``.
 
         A defect that is born long before a planned replacement meets its whole fate by then, so
         its interval can join a long sum that a few terms stand for. Only the last intervals
@@ -188,7 +189,7 @@ class Process:
         """
         intervals = np.array([interval])
         singles = np.minimum(np.diff(counts, prepend=0), self.memory(interval))
-        check_count(interval, singles.sum(), "hold replace_after at math.inf, which has no limit")
+        check_count(interval, singles.sum(), "a policy with no planned replacement has no limit")
 
         def edges() -> Array:
             return np.append(self.defect.edges / interval, runs(counts - singles, singles))
@@ -198,7 +199,7 @@ class Process:
         return flows, np.searchsorted(steps.step, counts - 1)
 
     def endless(self, interval: float) -> Flows:
-        """The flows of all intervals together, followed by an interval with nothing in service."""
+        """Return the flows of all intervals together, for a policy that never replaces by age."""
         intervals = np.array([interval])
         born, lags = self._endless_terms(interval)
         [mass], [fate] = self.integrate(intervals, born, lags)
@@ -225,7 +226,7 @@ class Process:
         return each_term(count, passing) if edges is None else few_terms(count, edges, passing)
 
     def lags(self, intervals: Array, count: float) -> Terms:
-        """The lags, up to ``count``, at which a defect may still be in service."""
+        """Return the lags, up to ``count``, at which a defect may still be in service."""
         lags = each_term(min(count, self.defective_steps(intervals).max()), self.missed_defect)
         return self._drop_negligible(lags, lags.weight, intervals)
 
@@ -237,8 +238,8 @@ class Process:
         negligible = NEGLIGIBLE / self.expected_passes(1 - self.missed_defect)
         return lags.below(1 + int(np.count_nonzero(left > negligible)))
 
-    def completed(self, integrals: Array, good: Array, widths: Array) -> Flows:
-        """From the integrals, by [fate, …]: add those that stay good, and the missed failures."""
+    def complete_flows(self, integrals: Array, good: Array, widths: Array) -> Flows:
+        """Return the flows, by adding good components and missed failures to the integrals."""
         defective, failed, uptime, downtime = integrals
         if self.missed_failure:
             failed = carry(failed, self.missed_failure)
@@ -259,9 +260,9 @@ class Process:
             candidates = rules(rows=rough, first_level=int(level))
         else:
             candidates = self.rules(intervals[0], born, lags, intervals[0], rows=rough)
-        return self._settle(birth, fate, candidates, negligible)
+        return self._converge(birth, fate, candidates, negligible)
 
-    def _settle(
+    def _converge(
         self, birth: Births, fate: Fates, candidates: Iterator[Rule], negligible: Array | float
     ) -> Factors:
         """Return the finest estimate of the first of some rules that is accurate enough."""
@@ -269,7 +270,7 @@ class Process:
         for rule in candidates:
             mass, outcomes = birth.with_fates(rule, fate)
             self.spend(mass[:, 0], outcomes[:, 0], len(mass) * rough * rule.left.size)
-            if _have_settled(mass, outcomes, birth.tested_rows, negligible):
+            if _have_converged(mass, outcomes, birth.tested_rows, negligible):
                 break
         return mass[:, 0], outcomes[:, 0]
 
@@ -283,7 +284,7 @@ class Process:
         *,
         rows: int,
     ) -> Iterator[Rule]:
-        """Rules for births in the first ``width`` of each interval, seen ``shift`` after that."""
+        """Yield rules for births in the first ``width`` of an interval, seen ``shift`` later."""
         sharp_defect = self.defect.features(width, (born.step[-1] + 1) * interval)
         sharp_delay = self.delay.features(width, (lags.step[-1] + 1) * interval + shift) - shift
         sharp_delay = sharp_delay[sharp_delay > 0]
@@ -300,10 +301,10 @@ class Process:
         )
 
     def _flows_by_row(self, intervals: Array, steps: Terms, count: float) -> Flows:
-        """The flows by row of ``steps``, as if those rows came one after another."""
+        """Return the flows by row of ``steps``, as if those rows came one after another."""
         born = steps.below(self.good_steps(intervals).max())
         mass, fate = self.integrate(intervals, born, self.lags(intervals, count))
         integrals = convolve(mass, fate, steps.step.size)
         widths = intervals[:, None]
         good = steps.weight * self.defect.lifetime.sf((steps.step + 1) * widths)
-        return self.completed(integrals.swapaxes(0, 1), good, widths)
+        return self.complete_flows(integrals.swapaxes(0, 1), good, widths)

@@ -19,12 +19,14 @@ _DESCENTS = 3
 _NEVER_REACHED = 1e-13
 """A descent leaves out the checks that have less chance than this of being made."""
 _SELDOM_REACHED = 1e-7
-"""Its answer leaves out these too, whose gaps are bent by the end of the list."""
+"""The answer leaves out checks with less chance than this, whose gaps the list's end distorts."""
 _SHORTEST_GAP, _LONGEST_GAP = 1e-6, 30
-"""As multiples of the gaps that a descent starts from."""
+"""The range of a gap in a descent, in multiples of the gap that it starts from."""
 
 
 class Expectations(NamedTuple):
+    """The expected inspections, downtime and lost life in one cycle."""
+
     inspections: float
     downtime: float
     lost_life: float
@@ -32,13 +34,15 @@ class Expectations(NamedTuple):
 
 @dataclass(frozen=True)
 class ImperfectChecks:
+    """An item that fails unseen, under checks that may err or take time."""
+
     life: Profile
     false_positive: float
     missed_failure: float
     checking_time: float
 
     def expectations(self, times: Array) -> Expectations:
-        """Of checking at ``times``, and then at their last interval, until a check is positive."""
+        """Return the expectations of checking at ``times``, and then at their last interval."""
         life, lag = self.life, self.checking_time
         passes = 1 - self.false_positive
         gaps = np.diff(times, prepend=0.0)
@@ -66,7 +70,7 @@ class ImperfectChecks:
         return Expectations(float(inspections), max(length - life.mean + lost_life, 0.0), lost_life)
 
     def best_times(self, check_price: float, life_price: float) -> Array:
-        """A local minimum, downhill from the schedule of Kaio and Osaki.
+        """Return a local minimum, downhill from the schedule of Kaio and Osaki.
 
         The prices are those of a check and of a unit of lost life, in units of downtime.
         """
@@ -82,7 +86,7 @@ class ImperfectChecks:
         return np.asarray(gaps.cumsum()[:listed])
 
     def _chances(self, times: Array) -> tuple[Array, Array]:
-        """At each check: the chance of no false alarm before it, and of no positive up to it."""
+        """Return the chance of no false alarm before each check, and of no positive up to it."""
         passes = 1 - self.false_positive
         survival = self.life.lifetime.sf(times)
         no_alarm = passes ** np.arange(times.size, dtype=float)
@@ -90,7 +94,7 @@ class ImperfectChecks:
         return no_alarm, passes * no_alarm * survival + self.missed_failure * failed
 
     def _started_meanwhile(self, times: Array, last_gap: float) -> Array:
-        """How many more checks start before the result of each is known."""
+        """Return how many more checks start before the result of each is known."""
         known = (times + self.checking_time) * _JUST_BEFORE
         in_the_tail = np.floor(np.maximum(known - times[-1], 0) / last_gap)
         started = np.searchsorted(times, known) + in_the_tail
@@ -133,7 +137,7 @@ class ImperfectChecks:
     def _cost_and_slope(
         self, gaps: Array, check_price: float, life_price: float
     ) -> tuple[float, Array]:
-        """The cost in units of downtime, less a constant, and its derivative in each gap."""
+        """Return the cost in units of downtime, less a constant, and its derivative in each gap."""
         life, missed = self.life, self.missed_failure
         passes = 1 - self.false_positive
         times = gaps.cumsum()

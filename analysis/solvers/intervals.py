@@ -21,13 +21,12 @@ from analysis.numerics.search import (
     scan,
     simplest_lowest,
 )
+from analysis.solvers.forward import BATCH_SIZE
 
 PAST_THE_END = 1.3
 """A search goes this many times as far as it need, so that a dip at the end has a far side."""
 INSIDE = 1 - 1e-11
 """A search keeps to this share of a limit, so that rounding cannot take its answer past it."""
-AT_ONCE = 24
-"""The intervals that go through the forward pass together."""
 _SHORTEST = 1e-12
 """The shortest interval that is tried, in mean lives."""
 _LONGEST_STEP = 0.12
@@ -41,6 +40,8 @@ _STRIDE = 6
 
 
 class Safest(NamedTuple):
+    """The point and the curve with the least risk that a search found."""
+
     risk: float
     interval: float
     curve: int
@@ -50,17 +51,17 @@ class Safest(NamedTuple):
 class Search:
     """A search of the intervals up to ``longest``, beyond which none may be best.
 
-    ``floor`` bounds the cost from below. It is infinite at intervals that are ruled out.
+    ``lower_bound`` bounds the cost from below. It is infinite at intervals that are ruled out.
     """
 
     lifetimes: Sequence[Profile]
     longest: float
-    floor: Callable[[Array], Array]
+    lower_bound: Callable[[Array], Array]
 
     @property
     def smooth_width(self) -> float:
         """The width of the narrowest lifetime in log time. No feature of the cost is narrower."""
-        # As the interval grows, inspections sweep over each peak of a density and make a dip.
+        # As the interval grows, inspections sweep over each peak of a density, and the cost dips.
         return 1 / max(lifetime.sharpness for lifetime in self.lifetimes)
 
     @property
@@ -73,9 +74,8 @@ class Search:
         sharpest, step = max(self.lifetimes, key=lambda lifetime: lifetime.sharpness), self.step
         shortest = _SHORTEST * self.lifetimes[0].mean
         if np.log(self.longest / shortest) / step > _MAX_GRID:
-            raise NumericalLimitError(
-                f"{sharpest.lifetime} is too narrow for a search of all intervals"
-            )
+            words = f"{sharpest.lifetime} is too narrow for a search of all intervals"
+            raise NumericalLimitError.of("too-narrow", words)
         grid = log_grid(shortest, self.longest, step)
         kinks = np.concatenate([lifetime.kinks for lifetime in self.lifetimes])
         if kinks.size:  # an inspection that falls on a kink makes a dip of any width
@@ -86,14 +86,16 @@ class Search:
         return grid
 
     def best(self, samples: Samples, rival: float) -> Minimum | None:
-        """The interval and the curve with the least cost, or None if none beats ``rival``."""
-        found = minimise(samples, self.grid, self.floor(self.grid), rival)
-        return None if found is None else _inside(found)
+        """Return the interval and curve with the least cost, or None if none beats ``rival``."""
+        found = minimise(samples, self.grid, self.lower_bound(self.grid), rival)
+        return None if found is None else _check_not_at_edge(found)
 
     def best_within(self, samples: Samples, limit: float, safe: float) -> Minimum:
-        """The least cost where the risk keeps to ``limit``, as it does at the interval ``safe``."""
+        """Return the least cost at a risk within ``limit``, which the interval ``safe`` has."""
         samples.add([safe])
-        return _inside(minimise_within(samples, self.grid, self.floor(self.grid), limit))
+        return _check_not_at_edge(
+            minimise_within(samples, self.grid, self.lower_bound(self.grid), limit)
+        )
 
     def best_multiple(
         self, curves: Curves, steps: Array, limit: float, rival: float
@@ -110,19 +112,19 @@ class Search:
             return np.array([below, ((whole + 1) * steps).min(axis=1)])
 
         grid = np.unique(multiples_about(self.grid)[0])
-        samples = Samples(curves, AT_ONCE, snap=multiples_about)
-        floor = self.floor(grid)
-        scan(samples, grid, floor, rival, limit)
+        samples = Samples(curves, BATCH_SIZE, snap=multiples_about)
+        lower_bound = self.lower_bound(grid)
+        scan(samples, grid, lower_bound, rival, limit)
         if samples and (samples.table()[2] <= limit).any():
-            cheapest = minimise_within(samples, grid, floor, limit).x
+            cheapest = minimise_within(samples, grid, lower_bound, limit).x
             return cheapest if samples.at(cheapest)[0, 0] < rival else None
         if rival < np.inf:
             return None
-        risks = Samples(lambda ages: curves(ages)[[1, 1]], AT_ONCE, snap=multiples_about)
+        risks = Samples(lambda ages: curves(ages)[[1, 1]], BATCH_SIZE, snap=multiples_about)
         return minimise_within(risks, grid, np.zeros(grid.size), np.inf).x
 
     def safest(self, curves: Curves, enough: float) -> Safest:
-        """A point whose risk is at most ``enough``, or else the one whose risk is least.
+        """Return a point whose risk is at most ``enough``, or else the one whose risk is least.
 
         Intervals that are past a limit on the work are left out.
         """
@@ -131,8 +133,8 @@ class Search:
         shortest = self.longest
         strides = self.grid[::-_STRIDE]
         with suppress(NumericalLimitError):
-            for interval, floor in zip(strides.tolist(), self.floor(strides), strict=True):
-                table = samples.add([interval]) if floor < np.inf else None
+            for interval, bound in zip(strides.tolist(), self.lower_bound(strides), strict=True):
+                table = samples.add([interval]) if bound < np.inf else None
                 if table is not None and np.nanmin(table) <= enough:
                     return _least_risk(samples)
                 shortest = interval
@@ -149,11 +151,12 @@ def _least_risk(samples: Samples) -> Safest:
     return Safest(float(risks[row, curve]), float(intervals[row]), curve)
 
 
-def _inside(found: Minimum) -> Minimum:
+def _check_not_at_edge(found: Minimum) -> Minimum:
     if found.at_edge:
-        raise NumericalLimitError(
+        raise NumericalLimitError.of(
+            "no-best-interval",
             f"there is no best interval: shorter ones are still better at {found.x:.3g}, "
             "as happens if an inspection or a replacement costs next to nothing, or if a false "
-            "alarm and a long postponement stand in for replacement by age"
+            "alarm and a long postponement stand in for replacement by age",
         )
     return found

@@ -35,11 +35,11 @@ class PointAvailability:
     if_working: float
     """The time out of service for a test that it passes, T_p."""
     if_failed: float
-    """The same for a test that it fails, with the repair, T_f."""
+    """The time out of service for a test that it fails, with the repair, T_f."""
     interval: float
 
     def by_calendar(self, times: Array, always: bool) -> Array:
-        """Every test starts on a date n T, so one sequence holds the chance of a repair at each."""
+        """Return the availability at each time, if every test starts on a date n T."""
         sf = self.lifetime.sf
         count = self._count_tests(times, self.interval)
         done = np.maximum(np.ceil(times / self.interval * (1 - _SLACK)) - 1, 0)
@@ -64,7 +64,7 @@ class PointAvailability:
         return np.asarray(passed_and_up + repairs[done.astype(int)] * up_if_repaired)
 
     def _chance_of_passing(self, test: Array) -> Array:
-        """For each numbered test on the calendar, when every test renews the item.
+        """Return the chance of passing each numbered test, when every test renews the item.
 
         The results form a Markov chain, which nears its settled chance geometrically.
         """
@@ -76,9 +76,10 @@ class PointAvailability:
         return settled + (sf(self.interval) - settled) * memory ** np.maximum(test - 1, 0)
 
     def by_age(self, times: Array, always: bool) -> Array:
-        """After n tests, j of them failed, an interval starts at n (T + T_p) + j (T_f - T_p).
+        """Return the availability at each time, if the interval runs from the return to service.
 
-        For each j only one n can be running, so the sum is over j alone.
+        After n tests, j of them failed, an interval starts at n (T + T_p) + j (T_f - T_p). For each
+        j only one n can be running, so the sum is over j alone.
         """
         period = self.interval + self.if_working
         extra = self.if_failed - self.if_working
@@ -106,22 +107,23 @@ class PointAvailability:
         return total
 
     def _count_tests(self, times: Array, period: float) -> int:
-        """Enough tests, ``period`` apart, to pass the last time. Too much work is refused."""
+        """Count the tests, ``period`` apart, that pass the last time, and refuse too many."""
         count = times.max() / period + 2
         failures = _SPARE_FAILURES + times.max() / max(self.lifetime.mean(), period)
         if count > MAX_TESTS or count * times.size * failures > _MAX_WORK:
-            raise NumericalLimitError(
+            raise NumericalLimitError.of(
+                "too-many",
                 f"{times.size:,} times over {count:.3g} tests are past the limit: "
-                "ask for fewer, or use the long-run availability"
+                "ask for fewer, or use the long-run availability",
             )
         return int(count)
 
     def _found_at_each(self, ages: ArrayLike) -> Array:
-        """The chance that the failure is found at each test, from the item's ages at them."""
+        """Return the chance that each test finds the failure, from the item's ages at them."""
         return np.diff(self.lifetime.cdf(ages), prepend=0.0)
 
     def _survivors(self, repairs: Array, latest: Array, age: Array, run: float) -> Array:
-        """The sum over k of ``repairs[latest - k] * sf(age + k * run)``."""
+        """Return the sum over k of ``repairs[latest - k] * sf(age + k * run)``."""
         total = np.zeros(latest.size)
         lags = np.arange(int(latest.max(initial=0)) + 1)
         blocks = 1 + latest.size * lags.size // _BLOCK
@@ -135,7 +137,7 @@ class PointAvailability:
 
 
 def _binomial_chance(failures: int, tests: Array, chance: float) -> Array:
-    """The chance that just so many of the tests fail."""
+    """Return the chance that just so many of the tests fail."""
     passes = tests - failures
     log_ways = (
         special.gammaln(tests + 1) - special.gammaln(passes + 1) - special.gammaln(failures + 1)
@@ -145,7 +147,7 @@ def _binomial_chance(failures: int, tests: Array, chance: float) -> Array:
 
 
 def _convolve(first: Array, second: Array) -> Array:
-    """The convolution of two sequences of chances, as far as the first goes."""
+    """Return the convolution of two sequences of chances, as far as the first goes."""
     if first.size < _FFT_FROM:
         return np.convolve(first, second)[: first.size]
     size = fft.next_fast_len(2 * first.size, real=True)

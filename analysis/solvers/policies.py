@@ -19,8 +19,8 @@ from analysis.numerics.budget import Budget
 from analysis.numerics.interpolation import interpolate_between
 from analysis.numerics.search import Curves, Samples, simplest_lowest
 from analysis.solvers.cycles import BRIEF_CYCLE, SHORT_CYCLE, Cycles
-from analysis.solvers.floors import cost_floor
 from analysis.solvers.intervals import INSIDE, PAST_THE_END, Search
+from analysis.solvers.lower_bounds import bound_cost_rate
 
 MAX_COUNT = 1e9
 _EVERY_COUNT = 200
@@ -57,6 +57,8 @@ _CLOSE_CALL = 1e-6
 
 
 class Policy(NamedTuple):
+    """Inspect every ``interval``, and replace after ``replace_after`` intervals at the latest."""
+
     interval: float
     replace_after: float
 
@@ -148,7 +150,7 @@ class PolicySearch:
         for group in (~is_long, is_long):
             places = np.flatnonzero(group)
             if policies and places.size:
-                bounds = cost_floor(self._cycles, self._held, intervals[places], math.inf)
+                bounds = bound_cost_rate(self._cycles, self._held, intervals[places], math.inf)
                 places = places[(bounds <= least_cost() * (1 + _CLOSE_CALL)) | np.isinf(bounds)]
             if places.size:
                 table = self._rates(self._counts, intervals[places])
@@ -170,7 +172,7 @@ class PolicySearch:
         """
         search = self._new_search(ceiling=rival, limit=limit)
         if curves is not None:
-            search = replace(search, floor=np.zeros_like)
+            search = replace(search, lower_bound=np.zeros_like)
         curves = curves or partial(self._rates, self._counts)
         return search.best_multiple(curves, steps, limit * INSIDE, rival)
 
@@ -259,7 +261,7 @@ class PolicySearch:
             if near is not None:
                 is_tried &= (intervals >= near / _NEARBY) & (intervals <= near * _NEARBY)
             bound = np.full(intervals.size, math.inf)
-            bound[is_tried] = cost_floor(self._cycles, self._held, intervals[is_tried], limit)
+            bound[is_tried] = bound_cost_rate(self._cycles, self._held, intervals[is_tried], limit)
             return np.where(bound > ceiling, math.inf, bound)
 
         longest = process.defect.reach + process.delay.reach
@@ -308,14 +310,15 @@ class PolicySearch:
         if self._cycles.inspections_are_free:
             useful[useful > _MAX_SEARCHED_IF_FREE] = 1
         if useful.max() > MAX_COUNT:
-            words = (
+            raise NumericalLimitError.of(
+                "too-many",
                 f"the best policy may inspect every {intervals.min():.3g} or sooner, with more "
                 f"than {MAX_COUNT:,.0f} inspections in a cycle, which is the limit of the search: "
                 "hold ",
                 Name("replace_after"),
                 ", at infinity for inspection alone",
+                field="replace_after",
             )
-            raise NumericalLimitError(Notice("too-many", words, field="replace_after"))
         return np.asarray(useful)
 
     def _cost_of_watching(self) -> float:

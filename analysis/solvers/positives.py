@@ -13,7 +13,6 @@ from typing import NamedTuple
 import numpy as np
 
 from analysis.core.errors import NumericalLimitError
-from analysis.core.notices import Name, Notice
 from analysis.core.types import Array
 from analysis.numerics.convolution import convolve, previous
 from analysis.numerics.quadrature import MAX_VALUES
@@ -171,8 +170,8 @@ class Repeated(Process):
         born, lags = steps.below(self.good_steps(intervals).max()), self.lags(intervals, count)
         rows, states, at_birth = steps.step.size, self.positives, self._counts_at_birth
         if _NODES * at_birth * max(rows, lags.step.size * states) > MAX_VALUES:
-            words = (f"{rows:,} inspections are too many for {states} ", Name("positives"))
-            raise NumericalLimitError(Notice("too-many", words, field="positives"))
+            words = f"{rows:,} inspections are too many for {states} positives"
+            raise NumericalLimitError.of("too-many", words, field="positives")
         counts = self._chain(self.false_positive).scaled_powers(steps.step, 1)[:, 0]
         moves = self._scaled_moves(lags)
 
@@ -209,7 +208,7 @@ class Repeated(Process):
         return self._drop_negligible(lags, passing, intervals)
 
     def _terms(self, passing: float, count: float, edges: Callable[[], Array] | None) -> Terms:
-        """The terms are weighted by the chain's ratio, and `scaled_powers` gives the rest."""
+        """Return terms weighted by the chain's ratio. `scaled_powers` gives the other factor."""
         chain = self._chain(1 - passing)
         if edges is None:
             return each_term(count, chain.ratio)

@@ -12,8 +12,8 @@ from analysis.core.types import Array
 from analysis.numerics.convolution import convolve, previous
 from analysis.numerics.quadrature import rules
 from analysis.numerics.summation import NEGLIGIBLE, Terms, each_term
-from analysis.solvers.factors import Births, Factors, WindowDowntimes
 from analysis.solvers.forward import Flows, check_count
+from analysis.solvers.integrands import Births, Factors, WindowDowntimes
 from analysis.solvers.positives import ByCount, Repeated, split_by_count
 
 MAX_POSTPONED = 200
@@ -21,7 +21,7 @@ MAX_POSTPONED = 200
 _WAITS = (0, 1e-4, 0.01, 0.03, 0.1, 0.2, 0.35, 0.6, 1)
 """The coarse grid, in mean lives. Each point is a whole search for the rest of the policy."""
 _PRECISION = 1e-3
-"""As a share of the wait. The cost is then right to about its square."""
+"""The precision of the best wait, as a share of it. The cost is right to about its square."""
 
 
 @dataclass(frozen=True)
@@ -151,11 +151,11 @@ class Postponed(Repeated):
         rough = birth.rough.size + int(downtimes.rough.sum())
         candidates = rules(from_left % interval / interval, from_right % interval / interval, rough)
         windows = (ends[0] - lags.step[0])[:, None] * interval
-        return self._settle(birth, downtimes, candidates, 10 * NEGLIGIBLE * windows)
+        return self._converge(birth, downtimes, candidates, 10 * NEGLIGIBLE * windows)
 
 
 def best_postponement(cost: Callable[[float], float], with_none: float, mean_life: float) -> float:
-    """The wait with the least ``cost``; 0 if none on the grid costs less than ``with_none``."""
+    """Return the wait with the least ``cost``; 0 if none on the grid beats ``with_none``."""
     from scipy.optimize import minimize_scalar  # too slow an import for every user of the package
 
     waits = [mean_life * share for share in _WAITS]

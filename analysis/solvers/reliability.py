@@ -5,7 +5,7 @@ import numpy as np
 from analysis.core.errors import NumericalLimitError
 from analysis.core.types import Array
 from analysis.numerics.convolution import convolve, renewals
-from analysis.numerics.quadrature import settled
+from analysis.numerics.quadrature import has_converged
 from analysis.numerics.summation import NEGLIGIBLE, each_term
 from analysis.solvers.forward import MAX_INSPECTIONS, Process
 from analysis.solvers.integrands import births
@@ -30,9 +30,10 @@ def reliability(process: Process, times: Array, interval: float, replace_after: 
     intervals = np.array([interval])
     length = int(min(count, replace_after, process.horizon(intervals)[0]))
     if count > MAX_STEPS or length > MAX_INSPECTIONS or count * length > _MAX_WORK:
-        raise NumericalLimitError(
+        raise NumericalLimitError.of(
+            "too-many",
             f"times reach {times.max():.6g}, which is {count:.3g} intervals: that is past the "
-            "limit for a reliability curve"
+            "limit for a reliability curve",
         )
     flows = process.stepwise(intervals, length)
     good, defective = flows.good[0], flows.defective[0]
@@ -54,13 +55,13 @@ def reliability(process: Process, times: Array, interval: float, replace_after: 
 
 
 def _working(process: Process, interval: float, count: int, phase: float) -> Array:
-    """The chance that one component is in service and working at j T + phase, for each j."""
+    """Return the chance that one component is in service and working at j T + phase, for each j."""
     born = each_term(count, 1 - process.false_positive)
     starts = born.step * interval
     working = born.weight * process.defect.lifetime.sf(starts + phase)
 
     def defective(width: float, shift: float, lag_count: int) -> Array:
-        """Of defects born in the first ``width`` of an interval, and seen ``shift`` after that."""
+        """Return the chance of being defective ``shift`` after the ``width`` of births."""
         lags = process.lags(np.array([interval]), lag_count)
         rows = count + lags.step.size
         for rule in process.rules(interval, born, lags, width, shift, rows=rows):
@@ -68,7 +69,7 @@ def _working(process: Process, interval: float, count: int, phase: float) -> Arr
             waited = lags.step[:, None] * interval + shift + width * rule.right
             lasts = process.delay.lifetime.sf(waited) * lags.weight[:, None]
             chance = convolve(mass * born.weight[:, None], lasts[:, None], count)[:, 0]
-            if settled(chance, 10 * NEGLIGIBLE):
+            if has_converged(chance, 10 * NEGLIGIBLE):
                 break
         return np.asarray(chance[0])
 

@@ -11,17 +11,19 @@ import numpy as np
 from analysis.core.types import Array
 from analysis.lifetimes.profile import finite_density
 from analysis.numerics.convolution import carry, previous
-from analysis.numerics.quadrature import Rule, rules, settled
+from analysis.numerics.quadrature import Rule, has_converged, rules
 from analysis.numerics.summation import NEGLIGIBLE, decay_steps
 from analysis.solvers.cycles import CostModel, Cycles, Totals
 from analysis.solvers.forward import Flows, Process
 from analysis.solvers.integrands import births, fates_from_birth
 
-_TOO_RARE_TO_STEER = 1e-10
+_TOO_RARE_FOR_SLOPE = 1e-10
 """The slope leaves out the lags that a defect has less chance than this of reaching."""
 
 
 class _Band(NamedTuple):
+    """The births in each interval, and their fates at each later inspection."""
+
     mass: Array
     """The births, by [row, estimate, node]."""
     fate: Array
@@ -29,21 +31,21 @@ class _Band(NamedTuple):
 
 
 def _band(process: Process, starts: Array, widths: Array, later: Array, rule: Rule) -> _Band:
-    """``later`` holds the times from each row's end to the inspections from then on."""
+    """Return the band. ``later`` has the times from each row's end to the later inspections."""
     mass = births(process.defect, starts[:, None], widths, rule)[:, :, 0]
     left, right = np.outer(widths, rule.left), np.outer(widths, rule.right)
     return _Band(mass, fates_from_birth(process.delay, later, left, right))
 
 
 def _passing(process: Process, count: int) -> tuple[Array, Array]:
-    """The chance of passing 0, 1, 2, … inspections while good, and while defective."""
+    """Return the chance of passing 0, 1, 2, … inspections while good, and while defective."""
     steps = np.arange(count, dtype=float)
     lags = steps[: int(min(decay_steps(process.missed_defect), count))]
     return (1 - process.false_positive) ** steps, process.missed_defect**lags
 
 
 def totals_at(cycles: Cycles, ages: Array) -> Totals:
-    """Those of one cycle, with replacement at the last of the ``ages``."""
+    """Return the totals of one cycle, with replacement at the last of the ``ages``."""
     totals = cycles.costs.totals(_flows(cycles.process, ages))
     return Totals(*(total[-1:] for total in totals))
 
@@ -54,7 +56,7 @@ def _flows(process: Process, ages: Array) -> Flows:
     widths = ages - starts
     if_good, if_defective = _passing(process, ages.size)
     # What does not matter beside a probability of 1, or beside the time in a cycle.
-    floor = 10 * NEGLIGIBLE * np.array([1, 1, min(ages[-1], defect.mean), ages[-1]])
+    negligible = 10 * NEGLIGIBLE * np.array([1, 1, min(ages[-1], defect.mean), ages[-1]])
     integrals = np.zeros((4, ages.size))
     for row in np.flatnonzero(if_good * defect.lifetime.sf(starts) > NEGLIGIBLE**2).tolist():
         width, here = widths[row], slice(row, row + 1)
@@ -65,14 +67,14 @@ def _flows(process: Process, ages: Array) -> Flows:
         for rule in rules(from_left / width, from_right.ravel() / width, rows=later.size):
             [mass], [fate] = _band(process, starts[here], widths[here], later[None], rule)
             estimates = np.einsum("en,kqn->ekq", mass, fate) * weights
-            if settled(estimates.cumsum(axis=1), floor):
+            if has_converged(estimates.cumsum(axis=1), negligible):
                 break
         integrals[:, row : row + later.size] += estimates[0].T
-    return process.completed(integrals, if_good * defect.lifetime.sf(ages), widths)
+    return process.complete_flows(integrals, if_good * defect.lifetime.sf(ages), widths)
 
 
 def cost_and_slope(cycles: Cycles, ages: Array, rule: Rule) -> tuple[float, Array]:
-    """The cost per unit time by one fixed ``rule``, and its derivative in each age.
+    """Return the cost per unit time by one fixed ``rule``, and its derivative in each age.
 
     Each flow has a worth: what a unit of it adds to the cost per unit time. The slope is the worth
     of what changes when an inspection is put off a moment.
@@ -82,7 +84,7 @@ def cost_and_slope(cycles: Cycles, ages: Array, rule: Rule) -> tuple[float, Arra
     starts = previous(ages)
     widths = ages - starts
     if_good, if_defective = _passing(process, count)
-    lags = _lags_that_steer(process, ages, if_defective)
+    lags = _count_relevant_lags(process, ages, if_defective)
 
     # Lags that run past the replacement fall on made-up ages, and weigh nothing.
     column = np.arange(count)[:, None] + np.arange(lags)
@@ -93,16 +95,16 @@ def cost_and_slope(cycles: Cycles, ages: Array, rule: Rule) -> tuple[float, Arra
     mass = estimates[:, 0]
 
     def by_inspection(values: Array) -> Array:
-        """Values by [row, lag, node], summed over all the births."""
+        """Sum values by [row, lag, node] over all the births."""
         terms = weights * np.einsum("in,ikn->ik", mass, values)
         return np.asarray(np.bincount(column.ravel(), terms.ravel())[:count])
 
     integrals = np.array([by_inspection(fate[:, :, kind]) for kind in range(4)])
     good = if_good * process.defect.lifetime.sf(ages)
-    flows = process.completed(integrals, good, widths)
+    flows = process.complete_flows(integrals, good, widths)
     totals = costs.totals(flows)
     cost_rate = float(costs.rates(totals)[0, -1])
-    worth = _worth(costs, cost_rate, totals.length[-1], count)
+    worth = _marginal_costs(costs, cost_rate, totals.length[-1], count)
 
     # A failure that is missed has the worth of every interval that it then lasts.
     missed = process.missed_failure
@@ -133,16 +135,16 @@ def cost_and_slope(cycles: Cycles, ages: Array, rule: Rule) -> tuple[float, Arra
     return cost_rate, slope
 
 
-def _lags_that_steer(process: Process, ages: Array, if_defective: Array) -> int:
+def _count_relevant_lags(process: Process, ages: Array, if_defective: Array) -> int:
     for lag in range(1, if_defective.size):
         soonest = (ages[lag - 1 :] - ages[: ages.size - lag + 1]).min()
-        if if_defective[lag] * process.delay.lifetime.sf(soonest) < _TOO_RARE_TO_STEER:
+        if if_defective[lag] * process.delay.lifetime.sf(soonest) < _TOO_RARE_FOR_SLOPE:
             return lag
     return if_defective.size
 
 
-def _worth(costs: CostModel, cost_rate: float, length: float, count: int) -> Flows:
-    """What a unit of each flow, in each of ``count`` intervals, adds to the cost per unit time.
+def _marginal_costs(costs: CostModel, cost_rate: float, length: float, count: int) -> Flows:
+    """Return what a unit of each flow, in each interval, adds to the cost per unit time.
 
     The costs are linear, and treat every interval but the last alike.
     """

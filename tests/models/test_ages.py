@@ -45,6 +45,7 @@ def test_the_searchs_gradient_is_that_of_the_exact_cost(system):
 
 
 @pytest.mark.parametrize("system", [VALVE, CONTACTOR, random_critical(0), random_protection(0)])
+@pytest.mark.slow
 def test_each_freer_policy_is_at_least_as_cheap(system):
     free, phased = system.optimize_ages(), system.optimize_two_phase()
     assert (
@@ -81,5 +82,6 @@ def test_where_nothing_pays_there_are_no_ages():
 
 @pytest.mark.parametrize("ages", [[], [2, 1], [0, 1], [1, math.nan], 3, ["a"]])
 def test_bad_ages_are_refused(ages):
-    with pytest.raises(ValueError, match="ages must be"):
+    with pytest.raises(ValueError) as refusal:
         VALVE.evaluate_ages(ages=ages)
+    assert refusal.value.notice.field == "ages"

@@ -130,6 +130,7 @@ def test_the_unit_of_time_does_not_matter(seed):
 
 
 @pytest.mark.parametrize("seed", range(10))
+@pytest.mark.slow
 def test_no_policy_on_a_fine_grid_beats_the_optimum(seed):
     system = random_critical(seed)
     best = system.optimize()
@@ -210,25 +211,27 @@ def test_models_and_results_are_immutable_and_picklable():
 
 
 @pytest.mark.parametrize(
-    ("call", "message"),
+    ("call", "code", "field"),
     [
-        (lambda s: replace(s, false_positive=1.2), "false_positive must be a probability.*1.2"),
-        (lambda s: replace(s, failure_cost=-1), "failure_cost must be"),
-        (lambda s: replace(s, defect=600), "defect must be a lifetime"),
-        (lambda s: replace(s, delay=stats.lomax(0.9)), "delay must be .* finite mean"),
-        (lambda s: s.evaluate(interval=0), "interval must be"),
-        (lambda s: s.evaluate(interval=1, replace_after=2.5), "replace_after must be"),
-        (lambda s: s.reliability([-1], interval=1), "times must be"),
-        (lambda s: s.simulate(interval=1, cycles=0), "cycles must be"),
-        (lambda s: s.reliability([1e12], interval=1), "past the limit"),
+        (lambda s: replace(s, false_positive=1.2), "not-allowed", "false_positive"),
+        (lambda s: replace(s, failure_cost=-1), "not-allowed", "failure_cost"),
+        (lambda s: replace(s, defect=600), "not-allowed", "defect"),
+        (lambda s: replace(s, delay=stats.lomax(0.9)), "not-allowed", "delay"),
+        (lambda s: s.evaluate(interval=0), "not-allowed", "interval"),
+        (lambda s: s.evaluate(interval=1, replace_after=2.5), "not-allowed", "replace_after"),
+        (lambda s: s.reliability([-1], interval=1), "not-allowed", "times"),
+        (lambda s: s.simulate(interval=1, cycles=0), "not-allowed", "cycles"),
+        (lambda s: s.reliability([1e12], interval=1), "too-many", None),
         (
             lambda s: replace(s, false_positive=0, missed_defect=1).evaluate(
                 interval=1e-3, replace_after=10**6
             ),
-            "past the limit of 100,000",
+            "too-many",
+            None,
         ),
     ],
 )
-def test_bad_input_is_named(call, message):
-    with pytest.raises(ValueError, match=message):
+def test_bad_input_is_named(call, code, field):
+    with pytest.raises(ValueError) as refusal:
         call(CONTACTOR)
+    assert (refusal.value.notice.code, refusal.value.notice.field) == (code, field)

@@ -129,6 +129,7 @@ def test_the_optimum_has_the_papers_replacement_ages():
 @pytest.mark.parametrize(
     ("seed", "response"), [*((s, {}) for s in range(6)), *enumerate(RESPONSES[1:4], 6)]
 )
+@pytest.mark.slow
 def test_no_policy_on_a_fine_grid_beats_the_optimum(seed, response):
     system, intervals = random_protection(seed), np.geomspace(0.3, 40, 50)
     best = system.optimize(**response)
@@ -154,6 +155,7 @@ def test_the_unit_of_time_does_not_matter():
         )
 
 
+@pytest.mark.slow
 def test_the_search_over_postponement_finds_where_it_pays():
     assert VALVE.optimize(postponement=None) == VALVE.optimize()
     warned = replace(VALVE, false_positive=0, missed_defect=0, delay=an.Weibull(scale=3, shape=8))
@@ -176,15 +178,20 @@ def test_where_downtime_is_cheap_nothing_is_done():
 
 
 @pytest.mark.parametrize(
-    ("call", "message"),
+    ("call", "code", "field"),
     [
-        (lambda: replace(VALVE, missed_failure=2), "missed_failure must be"),
-        (lambda: VALVE.evaluate(interval=1, positives=0), "positives must be"),
-        (lambda: VALVE.evaluate(interval=1, postponement=-1), "postponement must be"),
-        (lambda: replace(VALVE, confirmation_cost=1).optimize(positives=2), "1 when each positive"),
-        (lambda: VALVE.simulate(interval=math.inf), "never replace"),
+        (lambda: replace(VALVE, missed_failure=2), "not-allowed", "missed_failure"),
+        (lambda: VALVE.evaluate(interval=1, positives=0), "not-allowed", "positives"),
+        (lambda: VALVE.evaluate(interval=1, postponement=-1), "not-allowed", "postponement"),
+        (
+            lambda: replace(VALVE, confirmation_cost=1).optimize(positives=2),
+            "not-allowed",
+            "positives",
+        ),
+        (lambda: VALVE.simulate(interval=math.inf), "never-replaced", None),
     ],
 )
-def test_bad_input_is_named(call, message):
-    with pytest.raises(ValueError, match=message):
+def test_bad_input_is_named(call, code, field):
+    with pytest.raises(ValueError) as refusal:
         call()
+    assert (refusal.value.notice.code, refusal.value.notice.field) == (code, field)

@@ -5,7 +5,7 @@ import pytest
 
 from analysis import NumericalLimitError
 from analysis.numerics.convolution import carry, convolve, renewals
-from analysis.numerics.quadrature import rules, settled
+from analysis.numerics.quadrature import has_converged, rules
 from analysis.numerics.search import Samples, log_grid, minimise
 from analysis.numerics.summation import few_terms
 
@@ -13,7 +13,7 @@ from analysis.numerics.summation import few_terms
 def integral(function, **cuts):
     for rule in rules(**cuts):
         estimates = rule.weights @ function(rule)
-        if settled(estimates):
+        if has_converged(estimates):
             return estimates[0]
 
 
@@ -27,8 +27,9 @@ def test_quadrature_is_exact_across_a_jump_that_it_is_told_of():
 
 
 def test_quadrature_says_when_it_cannot_settle():
-    with pytest.raises(NumericalLimitError, match="do not settle"):
+    with pytest.raises(NumericalLimitError) as refusal:
         integral(lambda r: np.sign(np.sin(1e3 * r.left**2)))
+    assert refusal.value.notice.code == "no-convergence"
 
 
 def test_a_long_sum_from_few_terms_equals_the_geometric_series():

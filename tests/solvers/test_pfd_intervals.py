@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import analysis as an
-from analysis.solvers.pfd.means import Series
+from analysis.solvers.pfd.groups import Series
 from tests.systems import WORN_GROUP
 
 

@@ -26,6 +26,7 @@ def test_a_daily_round_on_a_part_that_barely_ages():
     assert best.interval == pytest.approx(alone.interval, rel=0.05)
 
 
+@pytest.mark.slow
 def test_a_gearbox_gets_hundreds_of_unequal_ages():
     ages = GEARBOX.optimize_ages()
     assert len(ages.ages) > 100

@@ -14,12 +14,12 @@ import analysis as an
 from analysis.core import progress
 from analysis.models.catalogue import MODELS
 from analysis.planning.policies import evaluate_in
-from analysis.solvers import factors, policies
-from analysis.solvers.floors import cost_floor
+from analysis.solvers import integrands, policies
+from analysis.solvers.lower_bounds import bound_cost_rate
 from analysis.solvers.postponement import MAX_POSTPONED
 from tests.systems import VALVE, log_uniform
 
-REFUSALS = ("must be", "limit", "no best", "do not settle")
+REFUSALS = {"not-allowed", "too-many", "too-much-work", "no-best-interval", "no-convergence"}
 
 
 def lifetime(rng, scale):
@@ -121,7 +121,7 @@ def check(model, seed, target=False, hold=False):
         assert all(risk(other) > limit for other in rivals(system, error.best))
         return True
     except ValueError as error:
-        assert any(words in str(error) for words in REFUSALS)
+        assert error.notice.code in REFUSALS
         return False
     assert_sound(best)
     assert risk(best) <= limit * (1 + 1e-8)
@@ -135,11 +135,13 @@ def check(model, seed, target=False, hold=False):
 
 
 @pytest.mark.parametrize("name", [name for name in MODELS if name != "VotedGroup"])
+@pytest.mark.slow
 def test_optimize_answers_or_refuses(name):
     assert sum(check(MODELS[name], seed) for seed in range(30)) >= 20
 
 
 @pytest.mark.parametrize("seed", range(12))
+@pytest.mark.slow
 def test_so_does_that_of_a_voted_group_whose_inputs_must_fit_each_other(seed):
     rng = np.random.default_rng(seed)
     scale, channels = log_uniform(rng, 1e-6, 1e9), rng.integers(1, 9)
@@ -160,16 +162,18 @@ def test_so_does_that_of_a_voted_group_whose_inputs_must_fit_each_other(seed):
 
 
 @pytest.mark.parametrize("model", [an.PeriodicChecks, an.ProtectionSystem, an.CriticalSystem])
+@pytest.mark.slow
 def test_so_does_optimize_under_a_target(model):
     assert sum(check(model, seed, target=True) for seed in range(30, 42)) >= 8
 
 
 @pytest.mark.parametrize("model", [an.ProtectionSystem, an.CriticalSystem])
+@pytest.mark.slow
 def test_and_with_part_of_the_policy_held(model):
     assert sum(check(model, seed, hold=True) for seed in range(50, 65)) >= 10
 
 
-def check_floor(model, seed):
+def check_bound(model, seed):
     system = model(**extreme(model, seed))
     held = held_policy(system, seed) if seed % 2 else {}
     for result in rivals(system, system.evaluate(interval=math.inf), **held):
@@ -178,19 +182,20 @@ def check_floor(model, seed):
         cycles, interval = system._cycles(**response), np.array([result.interval])
         limit = risk(result) * (1 + 1e-6) + 1e-15
         for count in (None, result.replace_after):
-            floor = cost_floor(cycles, count, interval, limit)
+            floor = bound_cost_rate(cycles, count, interval, limit)
             assert floor[0] <= result.cost_rate * (1 + 1e-8), result
 
 
 @pytest.mark.parametrize("model", [an.ProtectionSystem, an.CriticalSystem])
 @pytest.mark.parametrize("seed", range(15, 30))
 def test_the_bound_that_prunes_the_search_rules_out_no_policy_wrongly(model, seed):
-    check_floor(model, seed)
+    check_bound(model, seed)
 
 
 def test_a_free_replacement_whose_cost_underflows_has_no_best_interval():
-    with pytest.raises(an.NumericalLimitError, match="no best interval"):
+    with pytest.raises(an.NumericalLimitError) as refusal:
         an.CriticalSystem(**extreme(an.CriticalSystem, 532)).optimize()
+    assert refusal.value.notice.code == "no-best-interval"
 
 
 def test_a_search_past_its_budget_is_refused(monkeypatch):
@@ -247,5 +252,5 @@ def test_polynomials_in_smooth_intervals_change_no_digit_that_is_promised(seed, 
     if seed % 6 == 1:
         policy |= {"postponement": 0.1, "replace_after": 300}
     quick = system.evaluate(**policy)
-    monkeypatch.setattr(factors, "FEW", math.inf)
+    monkeypatch.setattr(integrands, "MIN_ROWS_FOR_POLYNOMIALS", math.inf)
     assert vars(quick) == pytest.approx(vars(system.evaluate(**policy)), rel=1e-9, abs=1e-14)

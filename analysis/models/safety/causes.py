@@ -5,8 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from analysis.core.records import FrozenMap
-from analysis.solvers.pfd.means import Series
-from analysis.solvers.pfd.voting import Group
+from analysis.solvers.pfd.groups import Group, Series
 
 _WITHOUT: dict[str, dict[str, Any]] = {
     "bypass": {"counts_bypass": False},

@@ -27,8 +27,8 @@ from analysis.models.safety.results import (
     measures_of,
 )
 from analysis.models.targets import Target
+from analysis.solvers.pfd.groups import Series
 from analysis.solvers.pfd.intervals import IntervalSearch, Prices
-from analysis.solvers.pfd.means import Series
 from analysis.solvers.pfd.selection import Option, cheapest_within
 
 ByGroup = dict[str, Policy]

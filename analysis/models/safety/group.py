@@ -23,10 +23,8 @@ from analysis.models.safety.results import VotedEstimate, VotedResult, measures_
 from analysis.models.targets import Target
 from analysis.simulation.estimates import MAX_CYCLES, estimate
 from analysis.simulation.voted_groups import GroupRules, check_work, shares_failed
-from analysis.solvers.pfd.calendar import Calendar
+from analysis.solvers.pfd.groups import Calendar, Group, Series
 from analysis.solvers.pfd.intervals import IntervalSearch, Prices
-from analysis.solvers.pfd.means import Series
-from analysis.solvers.pfd.voting import Group
 
 MAX_CHANNELS = 8
 PFD = q.Quantity("pfd", q.PROBABILITY, "Probability of failure on demand", label="PFD")

@@ -14,12 +14,13 @@ from functools import cache
 import numpy as np
 
 from analysis.core.errors import NumericalLimitError
+from analysis.core.notices import Name
 from analysis.core.types import Array
-from analysis.numerics.dips import Dips
+from analysis.numerics.minima import LocalMinima
 from analysis.numerics.search import TIE, Samples, minimise_within, one_curve
-from analysis.solvers.pfd.voting import Group
+from analysis.solvers.pfd.groups import Group
 
-MOST_TESTS = 50_000
+MAX_SEARCHED_TESTS = 50_000
 """No interval is tried that gives a group more tests than this between overhauls."""
 _LONGEST, _SHORTEST = 1e3, 1e-18
 """With no overhaul, the range of the search, in mean lives."""
@@ -27,13 +28,13 @@ _WIDEST_GAP, _NARROWEST_GAP = 0.03, 2e-3
 """In log time: no gap that may hold the best is left wider, and none need be narrower."""
 _SAMPLES_PER_RIPPLE = 4
 _JUST_PAST = 1e-3
-_MOST_RIPPLES = 400
+_MAX_RIPPLES = 400
 """Finer ripples than so many to an overhaul are not followed one by one."""
 _NEAR_ENOUGH = 0.02
 """If the target is out of reach, the least PFD is sought only to this share."""
 _STEEPEST = 100.0
 _LEVELLED = 1e-2
-"""A PFD within this share of its floor has nothing more to gain from shorter intervals."""
+"""A PFD within this share of the least possible has nothing more to gain from shorter intervals."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,12 +49,15 @@ class Prices:
 
 
 class IntervalSearch:
-    """``groups`` say all but the interval. ``floor`` is the PFD that no testing can go below."""
+    """The search for the interval of some ``groups``, whose other settings are given.
+
+    ``least_pfd`` is the PFD that no testing can go below.
+    """
 
     def __init__(
-        self, pfd: Callable[[float], float], groups: Sequence[Group], floor: float
+        self, pfd: Callable[[float], float], groups: Sequence[Group], least_pfd: float
     ) -> None:
-        self.pfd, self.floor = cache(pfd), floor
+        self.pfd, self.least_pfd = cache(pfd), least_pfd
         calendars = [group.calendar for group in groups]
         self.overhaul = min(each.overhaul for each in calendars)
         self.shortest = max(each.bypass_time + each.repair_time for each in calendars) * (1 + 1e-9)
@@ -65,29 +69,29 @@ class IntervalSearch:
         self.ripples = max(
             each.overhaul * each.dates_per_interval * (each.partial_tests + 1) for each in calendars
         )
-        self.longest, self.work_limit = self.overhaul, self.ripples / MOST_TESTS
+        self.longest, self.work_limit = self.overhaul, self.ripples / MAX_SEARCHED_TESTS
         if self.overhaul == math.inf:
             life = groups[0].life.mean()
             self.longest = max(life, self.shortest) * _LONGEST
             self.work_limit = life * _SHORTEST
 
     def best(self, prices: Prices, limit: float) -> float:
-        """The cheapest interval whose PFD is within the limit, or else the one with the least."""
-        points = self._outline(prices, limit)
-        points = self._filled(points, prices, limit)
+        """Return the cheapest interval whose PFD is within the limit, or else the safest."""
+        points = self._sample_by_halving(prices, limit)
+        points = self._fill_gaps(points, prices, limit)
         if min(map(self.pfd, points)) > limit:
             return self._find_safest(points, limit)
         return self._refine(points, prices, limit)
 
     def _find_safest(self, points: set[float], limit: float) -> float:
         """Return the interval with the least PFD, given that all ``points`` miss the ``limit``."""
-        if self.pfd(min(points)) < self.floor * (1 + _LEVELLED):
+        if self.pfd(min(points)) < self.least_pfd * (1 + _LEVELLED):
             return min(points)
         pfd_alone = Prices(tests=0, downtime=1)
-        points = self._filled(points, pfd_alone, 1.0, _NEAR_ENOUGH)
+        points = self._fill_gaps(points, pfd_alone, 1.0, _NEAR_ENOUGH)
         safest = min(points, key=self.pfd)
         is_far_off = self.pfd(safest) > limit * (1 + _NEAR_ENOUGH)
-        if is_far_off and self.ripples / safest > _MOST_RIPPLES:
+        if is_far_off and self.ripples / safest > _MAX_RIPPLES:
             return safest  # refining each of so many ripples is slow, and cannot meet the target
         return self._refine(points, pfd_alone, 1.0)
 
@@ -100,8 +104,8 @@ class IntervalSearch:
         grid = np.array(sorted(points))
         return minimise_within(Samples(one_curve(cost_and_pfd)), grid, 0 * grid, limit).x
 
-    def _outline(self, prices: Prices, limit: float) -> set[float]:
-        """Intervals that halve, from the longest down to where no shorter one can be best."""
+    def _sample_by_halving(self, prices: Prices, limit: float) -> set[float]:
+        """Return intervals that halve, from the longest down to where none can be best."""
         interval, points, least = self.longest, set(), math.inf
         rises = 0
         while True:
@@ -111,28 +115,30 @@ class IntervalSearch:
                 least = min(least, float(prices.at(interval, pfd)))
             if 2 * interval in points and pfd > self.pfd(2 * interval) and self._is_dense(interval):
                 rises += 1  # it is the bypasses that now set the PFD
-            if prices.at(interval, self.floor) >= least * (1 - TIE) or rises > 1:
+            if prices.at(interval, self.least_pfd) >= least * (1 - TIE) or rises > 1:
                 return points
-            is_hopeless = limit <= self.floor and pfd < self.floor * (1 + _LEVELLED)
+            is_hopeless = limit <= self.least_pfd and pfd < self.least_pfd * (1 + _LEVELLED)
             if interval <= self.shortest or is_hopeless:
                 return points
             interval = max(interval / 2, self.shortest)
             if interval < self.work_limit:
-                if limit <= self.floor or self.is_bypassed:
+                if limit <= self.least_pfd or self.is_bypassed:
                     return points
-                raise NumericalLimitError(
+                raise NumericalLimitError.of(
+                    "no-best-interval",
                     f"the best interval is shorter than {2 * interval:.3g}, where the search ends. "
-                    "Give a proof test a cost or a bypass time, or ease max_pfd"
+                    "Give a proof test a cost or a bypass time, or ease ",
+                    Name("max_pfd"),
                 )
 
     def _is_dense(self, interval: float) -> bool:
-        """Whether the tests are so many that no ripple outweighs a halving of the interval."""
+        """Return whether tests are so many that no ripple outweighs halving the interval."""
         return self.is_bypassed and self.overhaul / interval > self.steepness
 
-    def _filled(
+    def _fill_gaps(
         self, points: set[float], prices: Prices, limit: float, gain: float = TIE
     ) -> set[float]:
-        """The points, and more in each gap that may beat the best by the share ``gain``."""
+        """Return the points, and more in each gap that may beat the best by the share ``gain``."""
         points = set(points)
         while True:
             grid = np.array(sorted(points))
@@ -144,14 +150,14 @@ class IntervalSearch:
             new = {interval for interval in more if interval is not None}
             if not new:  # a dip in the PFD may yet reach down to the limit
                 misses = np.append(is_open, False) & (pfds > limit)
-                new = set(Dips(grid, pfds[:, None], limit, misses[:, None]).probes(False))
+                new = set(LocalMinima(grid, pfds[:, None], limit, misses[:, None]).probes(False))
             if new <= points:
                 return points
             points |= new
 
     def _lowest(self, grid: Array, pfds: Array) -> Array:
-        """The least that the PFD may be in each gap."""
-        excess = np.maximum(pfds - self.floor, 0)
+        """Return the least that the PFD may be in each gap."""
+        excess = np.maximum(pfds - self.least_pfd, 0)
         # Where the ripples are many, each is shallow, and the trend is as it is without wear.
         shallow = np.minimum(self.steepness * grid[1:] / self.overhaul, 1)
         steepness = self.trend + shallow * self.steepness
@@ -160,13 +166,13 @@ class IntervalSearch:
         ripple = np.minimum(shallow, self.steepness * np.log(grid[1:] / grid[:-1])) / 4
         if self.is_bypassed:
             ripple += 2 * grid[1:] / self.overhaul
-        return np.asarray(self.floor + lowest * (1 - np.minimum(ripple, 0.5)))
+        return np.asarray(self.least_pfd + lowest * (1 - np.minimum(ripple, 0.5)))
 
     def _split(self, low: float, high: float) -> float | None:
-        """Where to look within a gap; None if it is narrow enough."""
+        """Return where to look within a gap; None if it is narrow enough."""
         middle = math.sqrt(low * high)
         for period in sorted(self.periods):
-            if period / middle > _MOST_RIPPLES:
+            if period / middle > _MAX_RIPPLES:
                 continue
             for count in (math.floor(period / middle), math.ceil(period / middle)):
                 if count and low * (1 + TIE) < period / count < high * (1 - TIE):
@@ -177,13 +183,13 @@ class IntervalSearch:
             if is_at_a_drop and just_past < high * (1 - TIE):
                 return just_past
         enough = _WIDEST_GAP
-        if self.ripples / high < _MOST_RIPPLES:
+        if self.ripples / high < _MAX_RIPPLES:
             enough = min(high / self.ripples / _SAMPLES_PER_RIPPLE, enough)
         return middle if math.log(high / low) > max(enough, _NARROWEST_GAP) else None
 
 
 def _steepness(group: Group) -> float:
-    """About the most that the log of the PFD can change with that of the interval.
+    """Return about the most that the log of the PFD can change with that of the interval.
 
     With a constant rate it is the number of channels that must fail. Under wear the last interval
     counts most, and its length changes fastest.

@@ -15,14 +15,16 @@ from analysis.core.types import Array, Indices
 from analysis.numerics.search import TIE
 
 MAX_COMBINATIONS = 5_000_000
-"""Of those that the bounds cannot rule out."""
+"""The most combinations that may be left when the bounds have ruled out what they can."""
 MAX_EXACT = 5_000
 
 
 class Option(NamedTuple):
+    """One policy for one group, with its cost and the moments of its PFD through time."""
+
     cost: float
     frequency: float
-    """Of proof tests. It settles a tie in cost."""
+    """The number of proof tests per unit time, which settles a tie in cost."""
     mean: float
     root_mean_square: float
 
@@ -30,7 +32,7 @@ class Option(NamedTuple):
 def cheapest_within(
     groups: Sequence[Sequence[Option]], limit: float, exact: Callable[[Sequence[int]], float]
 ) -> list[int] | None:
-    """The place of each group's option; None if no combination is within the limit."""
+    """Return the place of each group's option; None if no combination is within the limit."""
     usable = [[i for i, each in enumerate(options) if each.mean <= limit] for options in groups]
     if not all(usable):
         return None
@@ -47,7 +49,7 @@ def cheapest_within(
         totals = (totals[:, None] + added).reshape(-1, 4)
         earlier = np.repeat(choices, len(places), axis=0)
         choices = np.column_stack([earlier, np.tile(places, len(choices))])
-        kept = _unbeaten(totals)
+        kept = _find_undominated(totals)
         totals, choices = totals[kept], choices[kept]
 
     # Each overlap has been taken from both of its groups, and need be taken only once.
@@ -67,13 +69,14 @@ def cheapest_within(
 
 
 def _too_many() -> NumericalLimitError:
-    return NumericalLimitError(
-        "too many combinations of the listed policies are near the best: list fewer for each group"
+    return NumericalLimitError.of(
+        "too-many",
+        "too many combinations of the listed policies are near the best: list fewer for each group",
     )
 
 
 def _rank(totals: Array) -> Indices:
-    """Lower is better: by cost, and then by frequency. Ties share a rank."""
+    """Rank combinations by cost, and then by frequency. Lower is better, and ties share a rank."""
     cost, frequency = (_rank_of(totals[:, column]) for column in (0, 1))
     return np.asarray(cost * len(totals) + frequency)
 
@@ -86,8 +89,8 @@ def _rank_of(values: Array) -> Indices:
     return ranks
 
 
-def _unbeaten(totals: Array) -> Indices:
-    """Those for which no better one surely adds less to the PFD, whatever the other groups do."""
+def _find_undominated(totals: Array) -> Indices:
+    """Return the combinations that no cheaper one surely beats in PFD, whatever is added."""
     rank = _rank(totals)
     order = np.argsort(rank)
     safest_so_far = np.append(np.inf, np.minimum.accumulate(totals[order, 2]))

@@ -1,4 +1,4 @@
-"""The dips in a table of curves, and where to look next to pin them down."""
+"""The local minima in a table of curves, and where to look next to pin them down."""
 
 import math
 
@@ -12,22 +12,24 @@ _NARROW = 1e-3
 """In a bracket this narrow, in log x, a parabola places the minimum to about 1e-7."""
 _SHALLOW = 5e-9
 """A dip that cannot be deeper than this share is known well enough to compare with others."""
-_LEAST_REACH, _MOST_REACH = 0.01, 0.06
+_MIN_REACH, _MAX_REACH = 0.01, 0.06
 """The probes about a parabola's vertex lie within these shares of the bracket from it."""
 
 
 def middles(x: Array, gaps: np.ndarray) -> list[float]:
-    """The geometric middle of each of the ``gaps``. Gap i lies between x[i] and x[i + 1]."""
+    """Return the geometric middle of each of the ``gaps``. Gap i is from x[i] to x[i + 1]."""
     return [float(middle) for middle in x[gaps] * np.sqrt(x[gaps + 1] / x[gaps])]
 
 
-class Dips:
-    """The points lower than both neighbours, on any curve, that could still go below ``bar``.
+class LocalMinima:
+    """The points lower than both neighbours, on any curve, that could still go below ``ceiling``.
 
     ``values`` is by [point, curve]. If only some are ``allowed``, a dip needs one of its three.
     """
 
-    def __init__(self, x: Array, values: Array, bar: float, allowed: Mask | None = None) -> None:
+    def __init__(
+        self, x: Array, values: Array, ceiling: float, allowed: Mask | None = None
+    ) -> None:
         inner = values[1:-1]
         lowest = (inner <= values[:-2]) & (inner <= values[2:])
         if allowed is not None:
@@ -42,7 +44,7 @@ class Dips:
 
         # A convex dip cannot go below either of its secants, extended.
         depth = np.maximum(fall * after, rise * before)
-        live = value - depth < bar
+        live = value - depth < ceiling
         is_wide = (before + after > _NARROW) & (depth > SAME * value)
         is_open = (is_wide | (depth > _SHALLOW * value)) & (np.minimum(before, after) > SAME)
 
@@ -60,32 +62,32 @@ class Dips:
         """How low it is there."""
 
     def probes(self, is_batched: bool) -> list[float]:
-        """Where to look next; nowhere, once every dip is pinned down.
+        """Return the points to look at next, which are none once every minimum is pinned down.
 
         If points are tried in batches, a round costs more than a point, so each round is bolder.
         """
-        open_dips = np.flatnonzero(self._is_open)
-        if not open_dips.size:
+        unsettled = np.flatnonzero(self._is_open)
+        if not unsettled.size:
             return []
-        rows = self._row[open_dips]
+        rows = self._row[unsettled]
         in_row = np.bincount(rows, minlength=self._x.size)
         is_crowded = in_row[rows - 1] + in_row[rows] + in_row[rows + 1] > 1
         # Halving serves all the dips of a crowd at once. The lowest is closed in on as well.
         found = middles(self._x, np.union1d(rows[is_crowded] - 1, rows[is_crowded]))
-        lowest = open_dips[self.bottom[open_dips].argmin()]
-        for dip in {lowest, *open_dips[~is_crowded]}:
-            found += self._about_vertex(dip, is_batched)
+        lowest = unsettled[self.bottom[unsettled].argmin()]
+        for index in {lowest, *unsettled[~is_crowded]}:
+            found += self._probe_vertex(index, is_batched)
         return found
 
-    def _about_vertex(self, dip: int, is_batched: bool) -> list[float]:
-        row, vertex = self._row[dip], float(self.vertex[dip])
+    def _probe_vertex(self, index: int, is_batched: bool) -> list[float]:
+        row, vertex = self._row[index], float(self.vertex[index])
         low, middle, high = self._x[row - 1 : row + 2]
         width = math.log(high / low)
-        reach = width * _MOST_REACH
+        reach = width * _MAX_REACH
         steps = [-reach, reach]
         if is_batched:
             # The vertex's error goes as the square of the bracket.
-            reach = width * min(max(width, _LEAST_REACH), _MOST_REACH)
+            reach = width * min(max(width, _MIN_REACH), _MAX_REACH)
             steps = [-reach, 0, reach]
         near = [vertex * math.exp(step) for step in steps]
         if near[0] <= low or near[-1] >= high:

@@ -13,18 +13,19 @@ from analysis.solvers.postponement import MAX_POSTPONED
 _SPLITS = np.array([[0.02], [0.2], [0.4], [0.6], [0.75], [0.87], [0.98]])
 """Ways to share the first interval between the wait for a defect and its delay."""
 _MULTIPLES = np.array([[1e1], [1e2], [1e3], [1e5]])
-"""Those of the time to a false alarm at which Markov's inequality is tried."""
+"""The multiples of the time to a false alarm at which Markov's inequality is tried."""
 
 
-def cost_floor(cycles: Cycles, held: float | None, intervals: Array, limit: float) -> Array:
-    """For the ``held`` M or for all, among policies whose harm per unit time keeps to ``limit``.
+def bound_cost_rate(cycles: Cycles, held: float | None, intervals: Array, limit: float) -> Array:
+    """Return a lower bound on the cost per unit time at each interval.
 
-    It is infinite where none can.
+    The bound is for the ``held`` M, or for every M, and for policies whose harm per unit time keeps
+    to ``limit``. It is infinite where no policy can.
     """
     process, costs = cycles.process, cycles.costs
-    floor = _with_hidden_failures if costs.hidden_failures else _with_evident_failures
+    compute_bound = _with_hidden_failures if costs.hidden_failures else _with_evident_failures
     with np.errstate(over="ignore"):
-        bound = floor(cycles, held, intervals, limit)
+        bound = compute_bound(cycles, held, intervals, limit)
     if costs.false_alarm_cost:
         # A cycle is either brief, or pays to confirm false alarms all through its life.
         brief = intervals + _longest_defective(process, intervals) + process.postponement
@@ -105,18 +106,18 @@ def _with_hidden_failures(
 
 
 def _first_defects(process: Process, intervals: Array) -> Array:
-    """The chance of a defect between each of the `_SPLITS` and the one before."""
+    """Return the chance of a defect between each of the `_SPLITS` and the one before."""
     by_then = process.defect.lifetime.cdf(_SPLITS * intervals)
     return np.asarray(np.diff(by_then, axis=0, prepend=0))
 
 
 def _time_failed(process: Process, since_defect: Array) -> Array:
-    """The expected time spent failed, within so long of a defect."""
+    """Return the expected time spent failed, within so long of a defect."""
     return np.asarray(process.delay.curves(since_defect)[3])
 
 
 def _longest_uptime(process: Process, held: float | None, intervals: Array) -> Array:
-    """An upper bound on the expected uptime of a cycle."""
+    """Return an upper bound on the expected uptime of a cycle."""
     alarm = intervals * process.expected_passes(process.false_positive)
     # By Markov's inequality, few last many times as long as a false alarm takes to come.
     gets_a_defect = (process.defect.lifetime.cdf(_MULTIPLES * alarm) + 1 / _MULTIPLES).min(axis=0)
@@ -127,6 +128,6 @@ def _longest_uptime(process: Process, held: float | None, intervals: Array) -> A
 
 
 def _longest_defective(process: Process, intervals: Array) -> Array:
-    """An upper bound on the expected time from a defect until it is condemned or fails."""
+    """Return an upper bound on the expected time from a defect until it is condemned or fails."""
     found_after = intervals * process.expected_passes(1 - process.missed_defect)
     return np.minimum(process.delay.mean, found_after)

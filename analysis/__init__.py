@@ -6,11 +6,13 @@ from analysis.fitting.comparison import MixtureComparison, compare_mixture
 from analysis.fitting.data import LifeData
 from analysis.fitting.few_failures import lifetime_bound
 from analysis.fitting.fits import Bootstrap, Fit, fit
+from analysis.fitting.groups import GroupFits
 from analysis.fitting.inspections.fits import InspectionFit, fit_inspections
 from analysis.fitting.inspections.log import InspectionLog
 from analysis.fitting.maximise import NoEstimateError
 from analysis.fitting.nonparametric import SurvivalSteps, survival_steps
 from analysis.inputs.examples import example
+from analysis.inputs.life_groups import fit_groups
 from analysis.inputs.life_tables import read_life_data
 from analysis.inputs.logs.reading import read_inspection_log
 from analysis.lifetimes import Exponential, Gamma, Hjorth, Lifetime, LogNormal, Mixture, Weibull
@@ -81,6 +83,7 @@ __all__ = [
     "FunctionEstimate",
     "FunctionResult",
     "Gamma",
+    "GroupFits",
     "Hjorth",
     "InspectionFit",
     "InspectionLog",
@@ -118,6 +121,7 @@ __all__ = [
     "compare_mixture",
     "example",
     "fit",
+    "fit_groups",
     "fit_inspections",
     "kaio_osaki_times",
     "lifetime_bound",

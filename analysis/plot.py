@@ -16,6 +16,7 @@ from typing import TYPE_CHECKING, Any
 
 from analysis.core import checks
 from analysis.fitting.fits import Fit
+from analysis.fitting.groups import GroupFits
 from analysis.models.base import Model
 from analysis.models.results import Result
 from analysis.planning.policies import check_system, evaluate_around
@@ -114,13 +115,16 @@ def survival(fit: Fit | Sequence[Fit], ax: "Axes | None" = None, *, unit: str = 
     return _add_legend(plot_survival(*_check_fits(fit), axes=ax, unit=unit))
 
 
-def probability(fit: Fit | Sequence[Fit], ax: "Axes | None" = None, *, unit: str = "") -> "Axes":
+def probability(
+    fit: Fit | Sequence[Fit] | GroupFits, ax: "Axes | None" = None, *, unit: str = ""
+) -> "Axes":
     """Plot fits and their data on Weibull paper, where a Weibull is straight and a mixture bends.
 
     Parameters
     ----------
     fit
-        What `fit` returns, or a list of such fits to the same life data.
+        What `fit` returns, or a list of such fits to the same life data. Or what
+        `fit_groups` returns, to draw the groups together.
     ax
         The axes to draw on; by default pyplot's current ones.
     unit
@@ -131,8 +135,12 @@ def probability(fit: Fit | Sequence[Fit], ax: "Axes | None" = None, *, unit: str
     Axes
         The axes that were drawn on.
     """
-    from analysis.display.fits import plot_probability
+    from analysis.display.fits import plot_groups, plot_probability
 
+    if isinstance(fit, GroupFits):
+        if not fit.fits:
+            raise ValueError("every group was refused, so there is no fit to plot")
+        return _add_legend(plot_groups(fit, ax, unit))
     return _add_legend(plot_probability(*_check_fits(fit), axes=ax, unit=unit))
 
 

@@ -47,10 +47,10 @@ def maximize_likelihood(
     observations = Observations.of(data)
     to_links, shifts = FAMILIES[family].to_links, FAMILIES[family].link_shifts(observations.centre)
     if near is None or family == MIXTURE:
-        start = _guess_start(observations, family, held_shape)
+        start = guess_start(observations, family, held_shape)
     else:
         start = np.linalg.pinv(to_links) @ (near - shifts)
-    peak = _fit_unmixed(observations, family, start, free=2 if held_shape is None else 1)
+    peak = fit_unmixed(observations, family, start, free=2 if held_shape is None else 1)
     if family == MIXTURE:
         peak = _put_weak_first(find_best_mixture(observations, peak))
     links = to_links @ peak.theta + shifts
@@ -67,7 +67,7 @@ def find_mixture_gain(data: LifeData) -> float:
     """Return by how much the best mixture's log-likelihood exceeds that of one Weibull."""
     refuse_hopeless(data, free_shape=True)
     observations = Observations.of(data)
-    single = _fit_unmixed(observations, "weibull", _guess_start(observations, "weibull", None), 2)
+    single = fit_unmixed(observations, "weibull", guess_start(observations, "weibull", None), 2)
     return find_best_mixture(observations, single).value - single.value
 
 
@@ -101,7 +101,7 @@ def refuse_hopeless(data: LifeData, free_shape: bool) -> None:
         )
 
 
-def _fit_unmixed(observations: Observations, family: str, start: Array, free: int) -> Peak:
+def fit_unmixed(observations: Observations, family: str, start: Array, free: int) -> Peak:
     """Maximise over the first ``free`` of the location and the log shape."""
     # A gamma's spread in log time goes as one over the square root of its shape.
     sharpness = math.exp(start[1] / 2 if family == "gamma" else start[1])
@@ -129,7 +129,7 @@ def _fit_unmixed(observations: Observations, family: str, start: Array, free: in
     return Peak(np.append(peak.theta, held), peak.value, np.pad(peak.covariance, (0, held.size)))
 
 
-def _guess_start(observations: Observations, family: str, held_shape: float | None) -> Array:
+def guess_start(observations: Observations, family: str, held_shape: float | None) -> Array:
     """Return a spread from the ages' moments, and the scale of a Weibull of that shape."""
     event_ages, events = observations.events()
     # The other group of this kind is the late entries, whose weights are negative.

@@ -1,13 +1,18 @@
 """Life data by group, from one reading of a table. A bad row spoils only its own group."""
 
+import os
+import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from analysis.core import checks
 from analysis.core.notices import Name, Notice, NoticeError
 from analysis.core.types import Indices
 from analysis.fitting.data import LifeData
+from analysis.fitting.groups import GroupFits, fit_each_group
 from analysis.inputs import cells
 from analysis.inputs.columns import Column, ColumnUse, Table, text_of
 from analysis.inputs.headings import Familiar, familiarity, parse_heading
@@ -24,7 +29,13 @@ from analysis.inputs.records.labels import (
     split_positions,
 )
 from analysis.inputs.records.layout import ROLES, Layout, find_layout
-from analysis.inputs.tables import TableSource, read_table
+from analysis.inputs.tables import TableSource, check_source, read_table
+from analysis.lifetimes import LifetimeLike
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_READING_OPTIONS = ("sheet", "columns", "decimal", "date_order", "date_unit", "events", "encoding")
 
 
 @dataclass(frozen=True)
@@ -42,6 +53,74 @@ class GroupedReading:
     def index_names(self) -> dict[str, str]:
         """Return the name of every group, refused or not, under its `group_key`."""
         return {group_key(name): name for name in (*self.groups, *self.refused)}
+
+
+def fit_groups(
+    frame_or_path: "str | os.PathLike[str] | pd.DataFrame",
+    by: str,
+    family: str = "weibull",
+    *,
+    shared_shape: bool = False,
+    shape: float | None = None,
+    prior: LifetimeLike | None = None,
+    prior_weight: float = 1.0,
+    **reading_options: Any,
+) -> GroupFits:
+    """Fit a lifetime to each group of items in a table, and test whether the groups differ.
+
+    A group with a bad row, or with no estimate, is refused. The others are still fitted.
+
+    Parameters
+    ----------
+    frame_or_path
+        Life data in a file or a pandas DataFrame, as for `read_life_data`.
+    by
+        The heading of the column that names each row's group, such as a type or a site.
+    family
+        The family of lifetimes, as for `fit`.
+    shared_shape
+        Whether to estimate one shape, or one log-normal ``sigma``, for all the groups. A group
+        with a single failure then has a fit. Its errors allow for the shape's being estimated.
+    shape, prior, prior_weight
+        A shape to hold in every group, or a prior that each group updates, as for `fit`.
+    reading_options
+        The keyword arguments of `read_life_data`, such as ``sheet`` and ``columns``.
+
+    Returns
+    -------
+    GroupFits
+        The ``fits`` and the ``refused`` groups by name, and the test's ``p_value``.
+
+    Raises
+    ------
+    ValueError
+        If the table has no such column, or no group can be read.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> ages = ["12", "19", "27", "33+", "40+", "55", "80", "96", "120+", "120+", "120+"]
+    >>> records = pd.DataFrame({"Type": list("AAAAABBBBBB"), "Age": ages})
+    >>> found = fit_groups(records, by="Type", shared_shape=True)
+    >>> print(f"{found.fits['B'].lifetime:.4g}, p = {found.p_value:.3f}")
+    weibull(scale=140.3, shape=2.176), p = 0.012
+    """
+    for name in reading_options.keys() - _READING_OPTIONS:
+        advice = checks.suggestion(name, _READING_OPTIONS)
+        raise TypeError(f"fit_groups has no argument {name!r}: {advice}")
+    options = ReadOptions.of(**reading_options)
+    grouped = read_life_groups(check_source(frame_or_path), options, by)
+    for warning in grouped.reading.warnings:
+        warnings.warn(warning, UserWarning, stacklevel=2)
+    return fit_each_group(
+        grouped.groups,
+        family,
+        shared_shape=shared_shape,
+        shape=shape,
+        prior=prior,
+        prior_weight=prior_weight,
+        refused=grouped.refused,
+    )
 
 
 def read_life_groups(source: TableSource, options: ReadOptions, by: str) -> GroupedReading:

@@ -15,10 +15,15 @@ from analysis.fitting.fits import Intervals
 from analysis.fitting.inspections.fits import InspectionFit, fit_inspections
 from analysis.fitting.inspections.log import Event
 from analysis.fitting.inspections.problem import DELAYS, FAILURES
+from analysis.inputs.amounts import in_unit
 from analysis.inputs.dates import DATE_ORDERS
-from analysis.inputs.logs.reading import LogReading, read_hold, read_log_table
+from analysis.inputs.logs.reading import LogReading, convert_hold, read_hold, read_log_table
 from analysis.inputs.options import ReadOptions
+from analysis.inputs.parameters import optional, positive
 from analysis.inputs.units import DAYS
+from analysis.models.quantities import TIME
+
+_NAME_UNIT = ["name it in the heading of the ages, such as 'Age (hours)'"]
 
 
 def add_fit_log_command(command: ArgumentParser) -> None:
@@ -42,7 +47,6 @@ def add_fit_log_command(command: ArgumentParser) -> None:
         add(flag, action="append", default=[], metavar="PAIRS", help=meaning)
     add(
         "--earlier-interval",
-        type=float,
         metavar="TIME",
         help="at which parts passed inspection before their records begin",
     )
@@ -56,9 +60,11 @@ def add_fit_log_command(command: ArgumentParser) -> None:
 
 def fit_log(options: Namespace, reporter: Reporter) -> int:
     """Read a log, fit it, and print how it was read and the estimates."""
-    hold = read_hold("--hold", ", ".join(options.hold))
     pairs = {"events": ", ".join(options.events), "columns": ", ".join(options.columns)}
     reading = read_log_table(options.file, ReadOptions.among(options, **pairs))
+    unit = reading.log.unit
+    hold = read_hold("--hold", convert_hold("--hold", ", ".join(options.hold), unit, _NAME_UNIT))
+    earlier = in_unit("--earlier-interval", options.earlier_interval, TIME, unit, _NAME_UNIT)
     for notice in reading.notices:
         reporter.warning(notice)
     if not options.json:
@@ -69,7 +75,7 @@ def fit_log(options: Namespace, reporter: Reporter) -> int:
         options.defect,
         options.delay,
         hold=hold,
-        earlier_interval=options.earlier_interval,
+        earlier_interval=optional(positive)("earlier_interval", earlier),
     )
     for notice in found.notices:
         reporter.warning(notice)

@@ -24,8 +24,8 @@ def in_unit(
     value: object,
     kind: str,
     time_unit: str | None,
-    is_list: bool = False,
     if_unknown: Sequence[str] = SET_TIME_UNIT,
+    is_list: bool = False,
 ) -> object:
     """Convert a value that has its own unit to ``time_unit``. Return any other value as it is.
 

@@ -86,7 +86,7 @@ def _convert_own(name: str, value: object, kind: str, unit: str | None, heading:
     """Return a cell's value in ``unit`` if it has a unit of its own, and otherwise as it is."""
     example = f"{heading} ({'per hour' if 'per' in kind else 'hours'})"
     advice = [f"name one in a heading, such as {example!r}"]
-    return in_unit(name, value, TIME if kind == TIMES else kind, unit, kind == TIMES, advice)
+    return in_unit(name, value, TIME if kind == TIMES else kind, unit, advice, kind == TIMES)
 
 
 @dataclass(frozen=True)

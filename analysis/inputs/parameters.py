@@ -25,6 +25,8 @@ lifetime = with_finite_mean
 _TRUTH = {"true": True, "yes": True, "false": False, "no": False}
 _NOTHING = {"", "none", "null", "~"}
 _INFINITY = {"inf", ".inf", "infinity", "math.inf", "∞"}
+_COMPUTED_NUMBER = r"(?<![\w.])(?=[0.]*+[\d.]{14})\d+\.\d+(e[-+]\d+)?"
+"""A number with more significant digits than anyone types."""
 
 
 @dataclass(frozen=True)
@@ -96,7 +98,9 @@ class Parameter(Named):
         if self.convert:
             value = self.convert(self.name, value, time_unit)
         else:
-            value = in_unit(self.name, value, self.unit, time_unit, self._check is intervals)
+            value = in_unit(
+                self.name, value, self.unit, time_unit, is_list=self._check is intervals
+            )
         return self.read(self.name, value)
 
     def as_optional(self) -> "Parameter":
@@ -168,11 +172,17 @@ def plain(value: Any) -> Any:
     """Return a value in a form that JSON and papermill carry, and that reads back the same."""
     if isinstance(value, Lifetime | Path) or value == math.inf:
         return str(value)
-    return as_text(value) if isinstance(value, tuple) else value
+    if isinstance(value, tuple):
+        return " ".join(str(each).removesuffix(".0") for each in value)
+    return value
 
 
 def as_text(value: Any) -> str:
-    """Return a parameter's value as one would type it."""
+    """Return a parameter's value as one would type it. A conversion's long tail of digits is cut.
+
+    >>> as_text((0.99999999, 1 / 3, 30.0))
+    '0.99999999 0.3333333 30'
+    """
     if isinstance(value, bool):
         return str(value).lower()
     if isinstance(value, Path):
@@ -183,7 +193,8 @@ def as_text(value: Any) -> str:
         return f"{{{', '.join(value)}}}"
     if isinstance(value, tuple):
         return " ".join(map(as_text, value))
-    return str(value).removesuffix(".0") if isinstance(value, float) else str(value)
+    text = str(value).removesuffix(".0") if isinstance(value, float) else str(value)
+    return re.sub(_COMPUTED_NUMBER, lambda found: f"{float(found[0]):.7g}", text)
 
 
 def number(check: Callable[..., Any], **limits: float) -> Check:

@@ -39,6 +39,8 @@ class Run:
     title: str = ""
     varied: tuple[str, ...] = ()
     """The names that the scenario's row sets, such as ``seed`` or ``groups.valves.coverage``."""
+    typed: Mapping[str, object] = field(default_factory=dict)
+    """The user's values before they were read. One such as ``15 y`` still has its own unit."""
 
     @property
     def page(self) -> str:
@@ -95,6 +97,7 @@ def plan_run(name: str, given: Mapping[str, object]) -> Run:
         data=tuple(value for value in vars(inputs).values() if isinstance(value, Path)),
         time_unit=chapter.time_unit(inputs),
         warnings=chapter.notices(inputs),
+        typed=given,
     )
 
 

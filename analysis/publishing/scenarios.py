@@ -52,13 +52,12 @@ def with_scenarios(base: Request, path: Path, options: ReadOptions, reporter: Re
         words = f"{path.name} has {len(table.rows):,} rows, past the limit of {MAX_SCENARIOS}"
         raise NoticeError.of("too-many", words)
     warnings = [*table.notices, *_check_totals(path, table)]
-    given = {name: run.parameters[name] for name in run.given}
     runs, errors = [], []
     for index, row in enumerate(table.rows, 1):
         title = next((row.values[n] for n in _TITLES if n in row.values), f"Scenario {index}")
         try:
             values = _read_row(run, table, row)
-            planned = plan_run(run.chapter, given | values)
+            planned = plan_run(run.chapter, _override(run.typed, values))
             runs.append(replace(planned, scenario=index, title=str(title), varied=tuple(values)))
         except ValueError as error:
             for notice in notices_of(error):
@@ -115,25 +114,24 @@ def _read_row(run: Run, table: ParameterTable, row: Row) -> dict[str, object]:
         raise NoticeError(*row.problems)
     if not row.values:
         raise NoticeError.of("empty-row", "no cell is under a parameter's name")
-    values = {}
-    for key in _list_parameters(run):
-        name = name_of(key)
-        if name not in row.values:
-            continue
-        values[key] = row.values[name]
-        if scale := table.scales.get(name):
-            # A chapter with two systems has a unit for each, under that system's prefix.
-            own = max((other for other in run.parameters if _is_unit_of(other, key)), key=len)
-            unit = row.values.get(own, run.parameters[own])
+    chapter, parameters = find_chapter(run.chapter), _list_parameters(run)
+    values = {key: row.values[name_of(key)] for key in parameters if name_of(key) in row.values}
+    given = _override(run.typed, values)
+    for key in values:
+        if scale := table.scales.get(name_of(key)):
+            unit = chapter.find_unit(given, parameters[key])
             if unit is None:
-                words = f"column {scale.heading!r} names a unit, so set "
-                raise NoticeError.of("no-unit", words, Name(own), field=own, column=scale.heading)
-            values[key] = scale.convert(key, values[key], str(unit))
+                chapter.inputs(given)  # a fault of the data's file is the likelier cause
+                words = (f"column {scale.heading!r} names a unit, so set ", Name("time_unit"))
+                raise NoticeError.of("no-unit", *words, field="time_unit", column=scale.heading)
+            values[key] = scale.convert(key, values[key], unit)
     return values
 
 
-def _is_unit_of(parameter: str, name: str) -> bool:
-    return parameter.endswith("time_unit") and name.startswith(parameter.removesuffix("time_unit"))
+def _override(base: Mapping[str, object], values: Mapping[str, object]) -> dict[str, object]:
+    """Return the base run's values under a row's. A row's ``groups`` replaces each group's too."""
+    kept = {key: value for key, value in base.items() if key.partition(".")[0] not in values}
+    return {**kept, **values}
 
 
 def write_title(first_cell: Any, title: str) -> None:

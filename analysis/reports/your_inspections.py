@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import lru_cache
 
 from analysis.chapters.chapter import Chapter, Inputs, Preview
@@ -12,7 +13,7 @@ from analysis.fitting.inspections.log import InspectionLog
 from analysis.fitting.inspections.problem import DELAYS, FAILURES
 from analysis.inputs import parameters as read
 from analysis.inputs.examples import example
-from analysis.inputs.logs.reading import LogReading, read_hold, read_log_table
+from analysis.inputs.logs.reading import LogReading, convert_hold, read_hold, read_log_table
 from analysis.inputs.options import format_pairs
 from analysis.inputs.parameters import declared
 from analysis.inputs.units import DAYS
@@ -159,7 +160,7 @@ CHAPTER = Chapter(
         *shared.declare_limits(_MODELS.values()),
         declare_choice("defect", "weibull", FAMILIES, _DEFECT),
         declare_choice("delay", "exponential", DELAYS, _DELAY),
-        declare_option("hold", _read_hold, _HOLD, Section.MORE),
+        replace(declare_option("hold", _read_hold, _HOLD, Section.MORE), convert=convert_hold),
         declare_option("earlier_interval", read.positive, _EARLIER, Section.MORE, TIME),
         *_FILE_OPTIONS,
         *shared.declare_bootstrap(samples=99),

@@ -14,6 +14,7 @@ from analysis.core.notices import Name, Notice, NoticeError, sentences
 from analysis.core.types import Mask
 from analysis.fitting.inspections.log import FINDINGS, Event, InspectionLog, Lives
 from analysis.inputs import cells, dates, parameters
+from analysis.inputs.amounts import SET_TIME_UNIT, in_unit, may_have_unit
 from analysis.inputs.columns import ColumnUse
 from analysis.inputs.dates import DateLike
 from analysis.inputs.logs import misreadings
@@ -33,12 +34,16 @@ from analysis.inputs.logs.rows import (
 )
 from analysis.inputs.logs.unknown_words import ask_about_words
 from analysis.inputs.logs.unused_columns import check_unused_columns
-from analysis.inputs.options import Columns, ReadOptions, parse_pairs
+from analysis.inputs.options import Columns, ReadOptions, format_pairs, parse_pairs
 from analysis.inputs.tables import TableSource, check_source, read_table, unused_option
 from analysis.inputs.units import DAYS
+from analysis.models.quantities import PROBABILITY, TIME
 
 if TYPE_CHECKING:
     import pandas as pd
+
+_HELD = "missed_defect=0.1, delay_scale=60"
+_SHARES = {name for name, each in parameters.known_parameters().items() if each.unit == PROBABILITY}
 
 
 @dataclass(frozen=True)
@@ -161,16 +166,30 @@ def read_log_table(source: TableSource, options: ReadOptions) -> LogReading:
     return reader.read()
 
 
+def convert_hold(
+    name: str, value: object, time_unit: str | None, if_unknown: Sequence[str] = SET_TIME_UNIT
+) -> object:
+    """Return held values with each scale that has its own unit converted to ``time_unit``."""
+    if not (isinstance(value, str | Mapping) and may_have_unit(value)):
+        return value
+    pairs = value.items() if isinstance(value, Mapping) else parse_pairs(name, value, _HELD)
+    converted = []
+    for key, given in pairs:
+        kind = TIME if str(key).endswith("_scale") else ""
+        converted.append((str(key), str(in_unit(name, given, kind, time_unit, if_unknown))))
+    return format_pairs(converted)
+
+
 def read_hold(name: str, value: object) -> dict[str, float] | None:
     """Read the values at which a fit holds its parameters, from pairs as text or from a mapping."""
     if value is None:
         return None
-    example = "missed_defect=0.1, delay_scale=60"
-    pairs = value.items() if isinstance(value, Mapping) else parse_pairs(name, value, example)
+    pairs = value.items() if isinstance(value, Mapping) else parse_pairs(name, value, _HELD)
     held: dict[str, float] = {}
     for key, given in pairs:
+        check = checks.probability if str(given).endswith("%") and key in _SHARES else checks.finite
         try:
-            number = parameters.number(checks.finite)(key, given)
+            number = parameters.number(check)(key, given)
         except NoticeError as error:
             raise NoticeError(replace(error.notice, field=name)) from None
         if held.setdefault(key, number) != number:

@@ -41,10 +41,10 @@ def test_every_row_is_checked_before_any_runs(tmp_path, monkeypatch, capsys):
 
 
 def test_a_unit_in_a_heading_is_converted_to_that_of_the_run(tmp_path):
-    def changes(chapter, text):
+    def changes(chapter, text, *pairs):
         (tmp_path / "cases.csv").write_text(text)
         request = with_scenarios(
-            one_chapter(chapter), tmp_path / "cases.csv", ReadOptions(), Reporter()
+            one_chapter(chapter, pairs), tmp_path / "cases.csv", ReadOptions(), Reporter()
         )
         return request.runs[0].changed
 
@@ -55,7 +55,7 @@ def test_a_unit_in_a_heading_is_converted_to_that_of_the_run(tmp_path):
     text = "contactor_delay (weeks)\nexponential(scale=2)"
     assert changes("open-problems", text) == {"contactor_delay": "exponential(scale=14)"}
     with pytest.raises(ValueError) as refusal:
-        changes("your-data", "current_interval (days)\n100")
+        changes("your-data", "current_interval (days)\n100", ("lifetime", "exponential(scale=9)"))
     assert (refusal.value.notice.code, refusal.value.notice.field) == ("no-unit", "time_unit")
 
 

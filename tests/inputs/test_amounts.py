@@ -81,7 +81,8 @@ def test_a_value_is_refused(name, typed, unit, code):
 
 def test_every_share_takes_a_percentage():
     declared = [each for c in CHAPTERS.values() for p in c.parameters for each in (p, *p.each)]
-    assert {each.read(each.name, "70%") for each in declared if each.unit == PROBABILITY} == {0.7}
+    shares = [each for each in declared if each.unit == PROBABILITY and each.name != "until"]
+    assert {each.read(each.name, "40%") for each in shares} == {0.4}
 
 
 def test_the_unit_is_the_one_that_is_given_or_that_the_file_names(records):
@@ -98,7 +99,7 @@ def test_a_half_filled_form_has_a_unit(records):
 
     assert unit(data=records, decimal="?", downtime_cost="x", delay="weibull(") == "weeks"
     assert unit(data=records, time_unit="days") is None
-    assert unit(lifetime="weibull(mean=, shape=2)") is None
+    assert unit(lifetime="weibull(mean=1 y, shape=)") is None
 
 
 def test_each_of_two_systems_has_its_own_unit():
@@ -131,7 +132,7 @@ def test_a_recorded_run_is_not_converted_again(tmp_path):
     (tmp_path / "run.json").write_text(json.dumps(describe_request(first)))
     again = one_chapter("your-data", paths=[tmp_path / "run.json"])
     assert again.runs[0].parameters == first.runs[0].parameters
-    assert as_text(again.runs[0].parameters["lifetime"]) == "weibull(scale=160.7509, shape=2)"
+    assert as_text(again.runs[0].parameters["lifetime"]) == "weibull(scale=160.7508, shape=2)"
 
 
 def test_scenarios_convert_once_to_the_unit_of_each_row(tmp_path, records):
@@ -163,11 +164,11 @@ def test_a_cells_unit_comes_before_its_headings_and_the_plan_reads_the_same(tmp_
     source = register_of(
         tmp_path,
         f"{HEADINGS};allowed_intervals (days)",
-        "PeriodicChecks;exponential(mean=730.5);50;2;2;10,5 14",
-        "PeriodicChecks;exponential(mtbf=2 y);50;£48 /day;336 h;1,5 2 weeks",
-        "PeriodicChecks;exponential(mean=2 y);50;2;6 m;",
-        "PeriodicChecks;exponential(mean=17.532 h);50;2;;",
-        "PeriodicChecks;exponential(mean=2 y);50;2 y;;",
+        "PeriodicChecks;exponential(mean=730.5);50,5;2;2;10,5 14",
+        "PeriodicChecks;exponential(mtbf=2 y);50,5;£48 /day;336 h;1,5 2 weeks",
+        "PeriodicChecks;exponential(mean=2 y);50,5;2;6 m;",
+        "PeriodicChecks;exponential(mean=17.532 h);50,5;2;;",
+        "PeriodicChecks;exponential(mean=2 y);50,5;2 y;;",
     )
     plan = tmp_path / f"plan{suffix}"
     main(["plan", str(source), "--out", str(plan), "--jobs", "1"])

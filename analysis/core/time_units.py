@@ -23,7 +23,7 @@ SPELLINGS = UNITS | {name.removesuffix("s"): name for name in UNITS.values()}
 SPELLINGS |= {"min": "minutes", "mins": "minutes", "wk": "weeks", "mo": "months", "y": "years"}
 SPELLINGS |= {"a": "years", "annum": "years", "s": "seconds", "sec": "seconds"}
 SPELLINGS |= {"second": "seconds", "seconds": "seconds", "wks": "weeks", "mths": "months"}
-_FAILURE_RATES = {"fit": 10**9, "fits": 10**9, "fpmh": 10**6}
+FAILURE_RATES = {"fit": 10**9, "fits": 10**9, "fpmh": 10**6}
 """The hours in which each of these units is one failure."""
 _MULTIPLES = {"thousand": 1e3, "million": 1e6, "billion": 1e9}
 _AMOUNT = re.compile(
@@ -104,7 +104,7 @@ def parse_amount(text: str) -> Amount | None:
     if not found:
         return None
     number, word, multiple = float(found["number"]), found["word"], found["multiple"] or "1"
-    if word in _FAILURE_RATES and not found["per"]:
-        return Amount(text, number / _FAILURE_RATES[word], "hours", True, counts_failures=True)
+    if word in FAILURE_RATES and not found["per"]:
+        return Amount(text, number / FAILURE_RATES[word], "hours", True, counts_failures=True)
     number /= _MULTIPLES.get(multiple) or float(multiple)
     return Amount(text, number, word, bool(found["per"]), bool(found["failures"]))

@@ -8,7 +8,7 @@ from pathlib import Path
 from analysis.core import time_units
 from analysis.core.notices import Name, Notice, NoticeError, notices_of
 from analysis.inputs import cells, units
-from analysis.inputs.amounts import in_unit
+from analysis.inputs.amounts import in_unit, may_have_unit
 from analysis.inputs.columns import STRAY, Column, Table, text_of
 from analysis.inputs.headings import Familiar
 from analysis.inputs.options import IGNORE, ReadOptions
@@ -23,7 +23,7 @@ from analysis.inputs.parameter_cells import (
 from analysis.inputs.parameters import lifetime
 from analysis.inputs.tables import read_table
 from analysis.inputs.workbooks.sheets import MAX_COLUMNS
-from analysis.models.quantities import COST, TIME
+from analysis.models.quantities import COST, FAILURES_PER_TIME, TIME
 
 JOINT = " | "
 """What joins the cells that lie past the last heading to the last cell."""
@@ -107,6 +107,12 @@ class ParameterTable:
     def unknown(self) -> list[str]:
         """The headings that have no known name."""
         return [each for each in self.headings if each and name_of(each) not in self.columns]
+
+    def has_own_units(self, name: str) -> bool:
+        """Return whether every value of a column, and each part of a mixture, has its own unit."""
+        texts = [str(row.values[name]) for row in self.rows if name in row.values]
+        parts = [part for text in texts for part in text.split(")")]
+        return all(may_have_unit(part) for part in parts if part.lower() not in cells.BLANK)
 
     def convert(self, name: str, value: object, unit: str | None) -> object:
         """Return a cell's value in ``unit``, or in its heading's if that is None."""
@@ -193,7 +199,8 @@ def parse_table(
 
 
 def _find_scale(heading: str, kind: str) -> Scale | None:
-    unit = units.time_unit(heading) if kind.endswith("time") else None
+    find_unit = units.failure_rate_unit if kind == FAILURES_PER_TIME else units.time_unit
+    unit = find_unit(heading) if kind.endswith("time") else None
     return Scale(heading, unit, kind) if unit else None
 
 

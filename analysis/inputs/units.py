@@ -2,9 +2,17 @@
 
 import re
 
-from analysis.core.time_units import DAYS, SPELLINGS, UNITS
+from analysis.core.time_units import DAYS, FAILURE_RATES, SPELLINGS, UNITS
 
-__all__ = ["BRACKETS", "DAYS", "UNITS", "in_percent", "money_unit", "time_unit"]
+__all__ = [
+    "BRACKETS",
+    "DAYS",
+    "UNITS",
+    "failure_rate_unit",
+    "in_percent",
+    "money_unit",
+    "time_unit",
+]
 
 _ONLY_ALONE = ("a", "s")
 """Beside other words, these are more likely an article or a plural than a unit."""
@@ -29,6 +37,16 @@ def time_unit(heading: str) -> str | None:
         if word in SPELLINGS and (word not in _ONLY_ALONE or len(pairs) == 1):
             return f"{count.replace(',', '')} {SPELLINGS[word]}".strip()
     return None
+
+
+def failure_rate_unit(heading: str) -> str | None:
+    """Return the span of time in which a heading's failure rate counts failures.
+
+    >>> failure_rate_unit("Detected rate (FIT)"), failure_rate_unit("Target (per year)")
+    ('1000000000 hours', 'years')
+    """
+    hours = FAILURE_RATES.get(_text_in_brackets(heading).strip())
+    return f"{hours} hours" if hours else time_unit(heading)
 
 
 def money_unit(heading: str) -> str | None:

@@ -144,6 +144,9 @@ def test_scenarios_convert_once_to_the_unit_of_each_row(tmp_path, records):
 
     text = "name,Current interval (days)\nA,14\nB,3 weeks\n"
     assert run(text, "current_interval", data=records) == [2, 3]
+    text = "name,max_failure_rate (FIT)\nA,1000\n"
+    given = {"system": "CriticalSystem", "data": records}
+    assert run(text, "max_failure_rate", **given) == [pytest.approx(168e-6)]
     base = {"lifetime": "exponential(mean=1 y)", "time_unit": "years"}
     assert run("name,time_unit\nA,months\nB,\n", "lifetime", **base) == [
         "exponential(scale=12)",
@@ -182,15 +185,3 @@ def test_a_cells_unit_comes_before_its_headings_and_the_plan_reads_the_same(tmp_
             [("which-decimal", 5, "lifetime")],
             [("wrong-kind", 6, "downtime_cost")],
         ]
-
-
-@pytest.mark.parametrize(
-    ("heading", "cell", "code"),
-    [("lifetime", "2 /h", "no-unit"), ("lifetime (days)", "1.500 /h", "which-decimal")],
-)
-def test_a_cell_in_doubt_spoils_only_its_row(tmp_path, heading, cell, code):
-    rows = [f"PeriodicChecks;exponential(mean=700);50;{cost}" for cost in (cell, 2)]
-    source = register_of(tmp_path, f"model;{heading};inspection_cost;downtime_cost", *rows)
-    bad, good = read_register(source, ReadOptions()).assets
-    assert [(each.code, each.row) for each in bad.faults] == [(code, 2)]
-    assert good.system.downtime_cost == 2

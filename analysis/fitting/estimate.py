@@ -91,6 +91,16 @@ class Estimate(ABC):
         return {}
 
     @property
+    def _draws_estimates(self) -> bool:
+        """Whether `bootstrap` draws estimates from their distribution, with no resampling."""
+        return False
+
+    @property
+    def _has_too_few_failures(self) -> bool:
+        """Whether resamples of the records would make the fit look far surer than it is."""
+        return False
+
+    @property
     def _rests_on_unseen_ages(self) -> bool:
         """Whether the mean life is set by how the family goes on past the oldest age on record."""
         return False

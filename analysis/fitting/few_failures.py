@@ -149,13 +149,19 @@ def describe_bound(data: LifeData) -> str:
 
 def describe_prior(found: Fit) -> str:
     """Say how much of a fit is its prior's."""
-    share = f"{found.prior_share:.0%}"
-    share = {"0%": "under 1%", "100%": "over 99%"}.get(share, share)
+    of_failures = found.prior_weight / (found.prior_weight + found.data.failures)
     return (
         f"The prior, {found.prior:.4g}, counts as {count_failures(found.prior_weight)}, and the "
-        f"records hold {count_failures(found.data.failures)}. The prior makes up {share} of the "
-        "estimate, and gives its shape."
+        f"records hold {count_failures(found.data.failures)}. The prior makes up "
+        f"{_write_share(found.prior_share)} of the estimate by running time, and "
+        f"{_write_share(of_failures)} by failures. It also gives the shape."
     )
+
+
+def _write_share(share: float) -> str:
+    if 0.99 < share < 1:
+        return "over 99%"
+    return "under 1%" if share < 0.01 else f"{share:.0%}"
 
 
 def count_failures(count: float) -> str:

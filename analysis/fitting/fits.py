@@ -30,8 +30,10 @@ _DIFFERENCE_STEP = 1e-4
 _ROUNDING = 1e-9
 """Keeps a rank that is whole, but for rounding, from being floored to the one below."""
 
-FEW_FAILURES = 10
+_FEW_FAILURES = 5
 """With fewer failures than this, resamples of the items understate the uncertainty of a scale."""
+FAILURES_FOR_A_SHAPE = 3
+"""Fewer failures than this say next to nothing of a shape, or of which family is right."""
 _LONGEST_STRETCH = 1e12
 """A scale that is drawn at random is kept within this factor of the estimate, to stay finite."""
 _FAR_LOWER = 10
@@ -112,7 +114,7 @@ class Fit(Record, Estimate):
         """How much of the estimate is the prior's, from 0 to 1.
 
         The fitted scale^-shape is a weighted mean of the prior's and the records' own, and this is
-        the prior's weight in that mean.
+        the prior's weight in that mean: its share of the running time, as measured by age^shape.
         """
         if self.prior is None:
             return 0.0
@@ -230,7 +232,7 @@ class Fit(Record, Estimate):
     ) -> Bootstrap:
         """Refit to ``samples`` resamples of the items, drawn with replacement.
 
-        Resamples cannot show what few failures leave unknown. So with a prior, or with under ten
+        Resamples cannot show what few failures leave unknown. So with a prior, or with under five
         failures for an exponential or a Weibull of held shape, the scales are drawn from their
         posterior distribution instead.
 
@@ -255,8 +257,7 @@ class Fit(Record, Estimate):
         NoEstimateError
             If fewer than half of the resamples have an estimate.
         """
-        task = self._draw_scale if self._draws_scales else self._fit_resample
-        found = replicate(task, samples, seed, jobs, scheduler)
+        found = replicate(self._fit_resample, samples, seed, jobs, scheduler)
         refits = [params for params in found if params is not None]
         if len(refits) < len(found) / 2:
             raise NoEstimateError.of(
@@ -275,17 +276,19 @@ class Fit(Record, Estimate):
         )
 
     @property
-    def _draws_scales(self) -> bool:
-        """Whether `bootstrap` draws scales from their posterior, and does not resample items."""
+    def _draws_estimates(self) -> bool:
         is_held = self.family == "weibull" and self._held_shape is not None
         scale_alone = is_held or self.family == "exponential"
-        return self.prior is not None or (scale_alone and self.data.failures < FEW_FAILURES)
+        return self.prior is not None or (scale_alone and self.data.failures < _FEW_FAILURES)
 
-    def _draw_scale(self, rng: np.random.Generator) -> dict[str, float] | None:
-        return {**self.params, "scale": self._keep_finite(self._find_scale(rng.random()))}
+    @property
+    def _has_too_few_failures(self) -> bool:
+        return self.data.failures < FAILURES_FOR_A_SHAPE and not self._draws_estimates
 
     def _fit_resample(self, rng: np.random.Generator) -> dict[str, float] | None:
-        """Fit as many items again, drawn with replacement, starting from this fit's estimates."""
+        """Draw a scale, or else fit as many items again, drawn with replacement."""
+        if self._draws_estimates:
+            return {**self.params, "scale": self._keep_finite(self._find_scale(rng.random()))}
         data, family, shape = self.data, FAMILIES[self.family], self._held_shape
         count = rng.multinomial(data.items, data.count / data.items)
         drawn = LifeData(lower=data.lower, upper=data.upper, count=count, entry=data.entry)

@@ -79,7 +79,7 @@ def refuse_hopeless(data: LifeData, free_shape: bool) -> None:
             "no-failure",
             "there are no failures, only survivors, so the scale has no finite estimate. Give a ",
             Name("prior"),
-            ", such as a vendor's figure, or a ",
+            ", such as a vendor's figure, or a Weibull ",
             Name("shape"),
             " for a lower bound",
             remedy="In Python, lifetime_bound gives that bound",

@@ -110,6 +110,7 @@ def update_prior(data: LifeData, family: str, prior: Prior, delay: Lifetime | No
     of_records = shape * find_scale_for(data, shape, failures)
     of_prior = shape * log_prior_scale + math.log(prior.weight / failures)
     start = float(np.logaddexp(of_records, of_prior)) / shape
+    log_likelihood: Callable[[float], tuple[float, float]]
     if delay is None:
         log_likelihood = partial(_evaluate, Observations.of(data, centre=start), shape)
     else:

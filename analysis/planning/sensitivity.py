@@ -8,6 +8,7 @@ from analysis.core import checks
 from analysis.core.progress import with_progress
 from analysis.core.records import Record
 from analysis.fitting.estimate import Estimate
+from analysis.lifetimes import Lifetime
 from analysis.models.base import Model
 from analysis.models.quantities import PROBABILITY, Quantity
 from analysis.models.results import Result
@@ -93,7 +94,23 @@ def vary_inputs(
             systems = [_multiply(system, parameter, each, fit) for each in (1 / factor, factor)]
             cases = [replace(case, system=each) for each in systems]
             found.append(_compare(parameter.name, best, cases))
+    if fit is not None:
+        found += _vary_fit(case, best, factor, fit)
     return tuple(sorted(found, key=lambda each: -round(each.regret, 7)))
+
+
+def _vary_fit(case: Case, best: Result, factor: float, fit: Estimate) -> list[Sensitivity]:
+    """Return the sensitivity to each of a fit's own assumptions, such as its prior."""
+    found = []
+    for name, value in fit._own_assumptions.items():
+        cases = []
+        with suppress(ValueError):
+            for each in (1 / factor, factor):
+                varied = value.stretched(each) if isinstance(value, Lifetime) else value * each
+                system = fit._refit_assuming(name, varied).apply_to(case.system)
+                cases.append(replace(case, system=system))
+            found.append(_compare(name, best, cases))
+    return found
 
 
 def vary_target(case: Case, best: Result, target: Target, factor: float = 2.0) -> Sensitivity:

@@ -74,7 +74,8 @@ class Study(Advice):
     beyond_the_data
         The share of items that the best policy may keep past the oldest age on record.
     sensitivities
-        The effect of halving and doubling each assumed input, with the target's first.
+        The effect of halving and doubling each assumed input, with the target's first. A fit's
+        prior, and its shape, are among them.
     warnings
         What to know before following the advice.
     """
@@ -318,6 +319,8 @@ def _resample(
     if fit._rests_on_unseen_ages:
         why = "the policy rests on ages far beyond the records, of which resamples say nothing"
         return None, why
+    if fit._has_too_few_failures:
+        return None, "the records hold too few failures. Give a prior, or hold a Weibull’s shape"
     try:
         systems = refit_systems(case.system, fit.bootstrap(samples, seed=seed))
         return measure_uncertainty(case, best, systems), ""

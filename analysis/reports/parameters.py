@@ -66,7 +66,7 @@ def declare_limits(models: Iterable[type[Model]]) -> tuple[Parameter, ...]:
 def declare_file_options(columns: str, events: str) -> tuple[Parameter, ...]:
     """Declare how a file is read. The arguments are the meanings of the two that they name."""
     options: list[tuple[str, Check, str]] = [
-        ("sheet", _read_text, "The workbook's sheet"),
+        ("sheet", read_text, "The workbook's sheet"),
         ("columns", _read_pairs, columns),
         ("events", _read_pairs, events),
         ("encoding", text_encoding, "A text file's encoding, such as windows-1251, if not Unicode"),
@@ -76,7 +76,8 @@ def declare_file_options(columns: str, events: str) -> tuple[Parameter, ...]:
     return tuple(declare_option(*option, Section.FILE) for option in options)
 
 
-def _read_text(name: str, value: object) -> str:
+def read_text(name: str, value: object) -> str:
+    """Check a name, which may have been typed as a whole number."""
     if isinstance(value, bool) or not isinstance(value, str | int):
         raise checks.refusal(name, value, "text")
     return str(value)

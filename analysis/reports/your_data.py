@@ -8,11 +8,16 @@ from functools import lru_cache
 from analysis.chapters.chapter import Chapter, Inputs, Preview, build_system
 from analysis.core.notices import Fix, Name, Notice, NoticeError, notices_of
 from analysis.fitting.families import FAMILIES
+from analysis.fitting.few_failures import LowerBound, count_failures, describe_bound, describe_prior
+from analysis.fitting.fits import Fit
 from analysis.fitting.maximise import NoEstimateError
+from analysis.fitting.priors import WEIGHT
 from analysis.inputs import parameters as read
 from analysis.inputs.examples import example
 from analysis.inputs.life_tables import Reading, read_life_table
+from analysis.inputs.options import describe_fix
 from analysis.inputs.parameters import Parameter, declared
+from analysis.inputs.pooling import check_pooling
 from analysis.inputs.register_headings import held_by
 from analysis.lifetimes import Lifetime
 from analysis.models.catalogue import MODELS
@@ -20,6 +25,7 @@ from analysis.models.quantities import INTERVAL, TIME, Section
 from analysis.planning.case import Case, advise, renaming
 from analysis.planning.lifetime_choice import FitChoice, choose_fit
 from analysis.planning.study import RECORDS_ARE_OF_DEFECTS, Study, study_case
+from analysis.reports import grouping
 from analysis.reports import parameters as shared
 from analysis.reports.parameters import declare_choice, declare_option
 
@@ -46,6 +52,7 @@ _FILE_OPTIONS = shared.declare_file_options(
     columns="Headings by role: time=Hours run, event=State",
     events="What statuses mean: Intact=survived, *=failed",
 )
+_GROUPING = tuple(parameter.name for parameter in grouping.PARAMETERS)
 
 
 def declare_assumed() -> tuple[Parameter, ...]:
@@ -80,20 +87,38 @@ def _declare_held() -> tuple[Parameter, ...]:
 
 def read_records(inputs: Inputs) -> Reading:
     """Read the user's file, or else the example. The last reading is kept."""
+    if _is_grouped(inputs):
+        return grouping.read_groups(inputs).reading
     reading = shared.read_file(read_life_table, inputs.data or example("turbine-cracks"), inputs)
     return reading if inputs.data else replace(reading, unit="days")
+
+
+def _is_grouped(inputs: Inputs) -> bool:
+    return bool(inputs.data and inputs.by)
+
+
+def find_group(inputs: Inputs) -> str | None:
+    """Return the name of the group to plan for, if the records are split into groups."""
+    return grouping.choose_group(inputs) if _is_grouped(inputs) else None
 
 
 def fit_records(inputs: Inputs) -> FitChoice:
     """Fit each family to the records, and choose one. The last choice is kept."""
     reading = read_records(inputs)
+    data, delay, context = reading.data, _known_delay(inputs), ""
+    if (group := find_group(inputs)) is not None:
+        data, context = grouping.read_groups(inputs).groups[group], f"group {group!r}: "
     with shared.blaming("data"):
         try:
-            return _choose_fit(reading.data, inputs.family, inputs.shape, _known_delay(inputs))
+            if group is not None and inputs.shared_shape:
+                return FitChoice(grouping.fit_with_shared_shape(inputs, group), ())
+            return _choose_fit(
+                data, inputs.family, inputs.shape, delay, inputs.prior, inputs.prior_weight
+            )
         except NoEstimateError as error:
             [notice] = notices_of(error)
-            words = (*notice.pieces, f". {reading.account}")
-            raise NoticeError(replace(notice, words=words)) from None
+            words = (context, *notice.pieces, f". {reading.account}")
+            raise NoticeError(replace(notice, words=words, remedy="")) from None
 
 
 _choose_fit = lru_cache(maxsize=1)(choose_fit)
@@ -138,8 +163,47 @@ def _naming_fields(inputs: Inputs) -> Iterator[None]:
 
 def list_doubts(inputs: Inputs) -> list[Notice]:
     """List the signs that the records were misread, from the file and from the fit."""
-    choice = fit_records(inputs)
-    return [*read_records(inputs).notices, *(choice.weibull or choice.used).notices]
+    reading = read_records(inputs)
+    of_groups = grouping.check_groups(inputs) if _is_grouped(inputs) else []
+    return [*reading.notices, *of_groups, *_check_fit(inputs)]
+
+
+def _check_fit(inputs: Inputs) -> list[Notice]:
+    """List the signs that the fit misleads: unlike items pooled, or absurd estimates."""
+    choice, pooled = fit_records(inputs), []
+    if not _is_grouped(inputs):
+        for notice in check_pooling(read_records(inputs)):  # whose own remedy is the fit command's
+            remedy = f"To pool them, set columns to {describe_fix(notice.fixes[-1])}."
+            pooled.append(replace(notice, remedy=remedy))
+    of_fits = [*(choice.weibull or choice.used).notices, *choice.used.notices]
+    return [*pooled, *dict.fromkeys(of_fits)]
+
+
+def describe_basis(inputs: Inputs) -> str:
+    """Say what the lifetime rests on besides its own records: a prior, a bound or other groups."""
+    fit, sentences = fit_records(inputs).used, []
+    if isinstance(fit, LowerBound):
+        sentences += [describe_bound(fit.data), "The policy and its figures are for that bound."]
+    if fit.prior is not None:
+        sentences.append(describe_prior(fit))
+    if _is_grouped(inputs) and inputs.shared_shape:
+        sentences.append("The shape is fitted to all the groups together.")
+    return " ".join(sentences)
+
+
+def check_failures(fit: Fit) -> list[Notice]:
+    """Warn of a fit whose shape rests on too few failures."""
+    if not fit._has_too_few_failures:
+        return []
+    words = (
+        f"The fit rests on {count_failures(fit.data.failures)}, too few to show how the risk "
+        "changes with age, so the policy is a guess. Hold a Weibull’s ",
+        Name("shape"),
+        ", or give a ",
+        Name("prior"),
+        ".",
+    )
+    return [Notice("few-failures", words, field="shape")]
 
 
 def _check(inputs: Inputs) -> None:
@@ -151,6 +215,8 @@ def _check(inputs: Inputs) -> None:
     if inputs.lifetime and _known_delay(inputs):
         problem = " applies to data. A lifetime that is given is the age at a defect"
         raise NoticeError(Notice("conflict", (Name("records_are"), problem), field="records_are"))
+    if inputs.data:
+        grouping.check_options(inputs, has_a_delay=_known_delay(inputs) is not None)
     model = MODELS[inputs.system]
     missing = [
         Notice("missing", (Name(name), " must be given for this kind of system"), field=name)
@@ -165,13 +231,22 @@ def _check(inputs: Inputs) -> None:
 
 
 def _warn(inputs: Inputs) -> list[Notice]:
+    reasons: dict[str, str] = {}
+    if not inputs.data:
+        reasons |= dict.fromkeys(_GROUPING, "no file is given")
+    elif not inputs.by:
+        reasons["shared_shape"] = "the records are not split into groups"
     if inputs.lifetime:
-        return [
-            Notice("no-effect", (Name(name), " has no effect, since the lifetime is given."), name)
-            for name in (*(option.name for option in _FILE_OPTIONS), "shape")
-            if getattr(inputs, name)
-        ]
-    return list_doubts(inputs) if inputs.data else []
+        names = (*(option.name for option in _FILE_OPTIONS), "shape", "prior")
+        reasons |= dict.fromkeys(names, "the lifetime is given")
+    idle = {name: reason for name, reason in reasons.items() if getattr(inputs, name)}
+    if inputs.prior_weight != 1 and not inputs.prior:
+        idle["prior_weight"] = "there is no prior"
+    notices = [
+        Notice("no-effect", (Name(name), f" has no effect, since {reason}."), name)
+        for name, reason in idle.items()
+    ]
+    return [*notices, *list_doubts(inputs)] if inputs.data else notices
 
 
 def _preview(inputs: Inputs) -> Preview:
@@ -183,14 +258,22 @@ def _preview(inputs: Inputs) -> Preview:
     choice = fit_records(inputs)
     has_a_defect = case.system.fitted == "defect"
     what = "age at a defect" if has_a_defect else "lifetime"
-    basis = f"The fitted {what} is {choice.used.lifetime:.4g}. The report says how sure that is."
-    cautions = list((choice.weibull or choice.used).notices)
+    if (group := find_group(inputs)) is not None:
+        what += f" of the group {group!r}"
+    if rests_on := describe_basis(inputs):
+        basis = f"The {what} is taken as {choice.used.lifetime:.4g}. {rests_on}"
+    else:
+        basis = (
+            f"The fitted {what} is {choice.used.lifetime:.4g}. The report says how sure that is."
+        )
+    cautions = [*_check_fit(inputs), *check_failures(choice.used)]
     if choice.rival is not None:
         words = (
             f"Another fit is clearly better: {choice.rival.lifetime:.4g}. The report says what its "
             "policy would be."
         )
-        cautions.append(Notice("better-fit", words, field="shape" if inputs.shape else "family"))
+        field = "prior" if inputs.prior else "shape" if inputs.shape else "family"
+        cautions.append(Notice("better-fit", words, field=field))
     if has_a_defect and not choice.used.delay:
         cautions.append(AGES_OF_DEFECTS)
     return Preview(advice, unit, basis, cautions)
@@ -205,10 +288,15 @@ def _list_idle(given: Mapping[str, object]) -> set[str]:
         idle.add("current_replace_after")
     if model.fitted != "defect":
         idle.add("records_are")
+    if not given.get("prior"):
+        idle.add("prior_weight")
+    if not given.get("by"):
+        idle |= {"group", "shared_shape"}
     if given.get("data"):
         return idle | {"lifetime"}
+    idle |= set(_GROUPING)
     if given.get("lifetime"):
-        idle |= {"records_are", "family", "shape", "samples", "seed"}
+        idle |= {"records_are", "family", "shape", "prior", "prior_weight", "samples", "seed"}
     return idle | {option.name for option in _FILE_OPTIONS}
 
 
@@ -219,10 +307,15 @@ def declare_chapter() -> Chapter:
     ages = "For a system with a delay: whether the ages are those at defects or at failures"
     models = f"One of {', '.join(MODELS)}"
     families = f"auto, or one of {', '.join(FAMILIES)}"
-    shape = "A shape to hold, if there are few failures"
+    shape = "A shape to hold, if there are few failures. With none, the plan is for a lower bound"
+    prior = "The lifetime expected before the records, such as weibull(mean=5000, shape=2)"
+    weight = "How many failures the prior counts as"
     parameters = (
         declare_option("data", read.file_path, data),
         declare_option("lifetime", read.lifetime, lifetime, unit=TIME),
+        *grouping.PARAMETERS,
+        declare_option("prior", read.lifetime, prior, unit=TIME),
+        Parameter("prior_weight", 1.0, read.number(WEIGHT), "", weight),
         declare_choice("system", _DEFAULT_MODEL, MODELS, models, label="Kind of system"),
         declare_choice("records_are", "defects", ("defects", "failures"), ages),
         shared.TIME_UNIT,

@@ -110,15 +110,15 @@ def _describe_range_of_best(report: AssetReport) -> str:
         return ""
     low, high = spread.advised_bounds["interval"]
     if high == math.inf:
-        return "The records cannot rule out that no maintenance at all is cheaper."
+        return f"The {report.evidence} cannot rule out that no maintenance at all is cheaper."
     count = best.settings.get("replace_after", math.inf)
     held = f", with replacement after {count} of them," if 1 < count < math.inf else ""
     where = f"between {digits(low, 3)} and {digits(high, 3)}"
     if low == high:  # as when every resample picks the same allowed interval
         where = f"at {digits(low, 3)}"
     return (
-        f"The records put the best {report.interval_name}{held} {where} {report.unit}, with 90% "
-        "confidence."
+        f"The {report.evidence} put the best {report.interval_name}{held} {where} {report.unit}, "
+        "with 90% confidence."
     )
 
 
@@ -179,7 +179,9 @@ def _describe_chance_of_missing(report: AssetReport) -> list[str]:
     chance = f"about {percent(spread.miss_chance, 0)}"
     if spread.miss_chance == 0:
         chance = f"under 1 in {len(spread.optima)}"
-    first = f"Given the records, the chance that this policy misses the target is {chance}."
+    first = (
+        f"Given the {report.evidence}, the chance that this policy misses the target is {chance}."
+    )
     if spread.confident is None:
         what = (
             f"allowed {report.interval_name}" if study.allowed_intervals else report.interval_name

@@ -7,21 +7,25 @@ from matplotlib.axes import Axes
 
 from analysis.chapters.chapter import Inputs
 from analysis.display.figures import legend_below, panels
-from analysis.display.fits import NAMES, plot_probability, plot_survival
+from analysis.display.fits import NAMES, plot_groups, plot_probability, plot_survival
 from analysis.display.policies import advice
-from analysis.display.text import brief, digits, fixed, literal, percent
+from analysis.display.text import brief, digits, fixed, listed, literal, percent
 from analysis.fitting.data import LifeData
 from analysis.fitting.families import MIXTURE
-from analysis.fitting.fits import Fit
+from analysis.fitting.few_failures import LowerBound
+from analysis.fitting.fits import FAILURES_FOR_A_SHAPE, Fit
+from analysis.fitting.groups import describe_test
 from analysis.planning.case import advise
 from analysis.planning.lifetime_choice import AIC_MARGIN, FitChoice
 from analysis.planning.policies import evaluate_in
-from analysis.reports import your_data
+from analysis.reports import grouping, your_data
 from analysis.reports.sections import Figure, Section, Table, tabulate_columns
 from analysis.reports.sections.policy import AssetReport
 
 _MOST_DRAWN = 3
 """More fits than this crowd a figure."""
+_TO_CHECK: dict[str | None, str] = {"prior": "the prior", "group": "the group"}
+"""What a warning asks the reader to check, by its field, if that is not the records."""
 
 
 def describe_records(inputs: Inputs, report: AssetReport) -> Section:
@@ -44,7 +48,8 @@ def describe_records(inputs: Inputs, report: AssetReport) -> Section:
         )
     section.add(literal(reading.source), f"**{reading.counts}**", tabulate_columns(reading.columns))
     for notice in your_data.list_doubts(inputs):
-        section.conclude(f"**Check the records.** {literal(notice)}")
+        subject = _TO_CHECK.get(notice.field, "the records")
+        section.conclude(f"**Check {subject}.** {literal(notice)}")
     return section
 
 
@@ -60,6 +65,47 @@ def _tabulate_example(data: LifeData) -> Table:
     )
 
 
+def compare_groups(inputs: Inputs, report: AssetReport) -> Section:
+    """Tabulate and plot the groups together, if the records are split into groups."""
+    section, chosen = Section(), your_data.find_group(inputs)
+    if chosen is None:
+        return section
+    grouped, found = grouping.read_groups(inputs), grouping.fit_all_groups(inputs)
+    rows = []
+    for name, data in grouped.groups.items():
+        cells = ["no estimate from its own records", "—"]
+        if name in found.bounds:
+            cells = [
+                f"at least {found.bounds[name]:.4g}",
+                f"over {digits(found.bounds[name].mean(), 3)}",
+            ]
+        if fit := found.fits.get(name):
+            cells = [f"{fit.lifetime:.4g}", digits(fit.lifetime.mean(), 3)]
+        rows.append([name, f"{data.items:,}", f"{data.failures:,}", *cells])
+    rows += [[name, "—", "—", "could not be read", "—"] for name in grouped.refused]
+    shapes = "one shape for all" if inputs.shared_shape or inputs.shape else "no shape in common"
+    caption = (
+        f"The groups, with {shapes}. Each fit is of the ages on record alone, in {report.unit}."
+    )
+    section.add(Table(caption, ["Group", "Items", "Failures", "Fit", "Mean"], rows, chosen))
+    if found.p_value is not None:
+        section.record("groups.p_value", found.p_value, "The test of the groups against one fit")
+        section.add(literal(describe_test(found)))
+    if found.fits:
+        caption = "The groups on Weibull paper. Parallel lines have one shape."
+        section.add(Figure("groups", plot_groups(found, axes=panels(), unit=report.unit), caption))
+    section.add(f"The rest of this report is on the group **{literal(chosen)}**.")
+    return section
+
+
+def open_answer(inputs: Inputs) -> str:
+    """Return the sentence that says what the report is on, where that needs saying."""
+    if (group := your_data.find_group(inputs)) is not None:
+        return f"This report is on the group **{literal(group)}**."
+    is_the_example = not (inputs.data or inputs.lifetime)
+    return "This example report is on cracks in turbine parts." if is_the_example else ""
+
+
 def compare_fits(inputs: Inputs, report: AssetReport) -> Section:
     """Compare the fitted families. The findings say what limits the fit that is used."""
     section = Section()
@@ -68,22 +114,17 @@ def compare_fits(inputs: Inputs, report: AssetReport) -> Section:
     choice = your_data.fit_records(inputs)
     others = [fit for fit in choice.fits if fit.family != choice.used.family]
     fits = [choice.used, *sorted(others, key=lambda fit: fit is not choice.rival)]
-    rows = []
+    _describe_used(section, choice.used, your_data.describe_basis(inputs), report.unit)
+    if len(fits) > 1:
+        section.add(_tabulate_fits(fits))
     for fit in fits:
-        section.record(f"fit.{fit.family}.aic", fit.aic, f"AIC of the {fit.family}")
-        rows.append(
-            [NAMES[fit.family], f"{fit.lifetime:.4g}", fixed(fit.aic, 1), fixed(fit.bic, 1)]
-        )
-    caption = (
-        "The families compared, with the one that is used first. AIC and BIC score the fit, with a "
-        f"penalty for each parameter. Lower is better, and a gap under {AIC_MARGIN} means little."
-    )
-    section.add(Table(caption, ["Family", "Fit", "AIC", "BIC"], rows, NAMES[choice.used.family]))
+        if fit.data.failures:
+            section.record(f"fit.{fit.family}.aic", fit.aic, f"AIC of the {fit.family}")
     if choice.set_aside:
         section.add(
             "The exponential is used for the reason that the answer gives, not for its fit."
         )
-    elif inputs.family == "auto" and not inputs.shape:
+    elif inputs.family == "auto" and len(fits) > 1 and not (inputs.shape or inputs.prior):
         section.add(
             "The Weibull is used unless another single family beats its AIC by more than "
             f"{AIC_MARGIN}. A mixture is used only on request."
@@ -92,6 +133,8 @@ def compare_fits(inputs: Inputs, report: AssetReport) -> Section:
         "The fits against the data. The thin line and the dots are the records’ own estimate, "
         "which assumes no family. The band is that of the fit that is used."
     )
+    if not choice.used.data.failures:
+        caption = "The lifetime that is used. The thin line is the records, in which all survive."
     if choice.used.delay is not None:
         caption += " Each fit is of the age at a defect, and is drawn with the delay added."
     section.add(Figure("fits", _plot_fits(fits[:_MOST_DRAWN], report.unit), caption))
@@ -116,7 +159,45 @@ def compare_fits(inputs: Inputs, report: AssetReport) -> Section:
     return section
 
 
+def _describe_used(section: Section, fit: Fit, basis: str, unit: str) -> None:
+    """Name the lifetime that is planned with, if it rests on a ``basis`` or on few failures."""
+    lifetime = literal(f"{fit.lifetime:.4g}")
+    lifetime += f", whose mean is {digits(fit.lifetime.mean(), 3)} {unit}"
+    heading = f"The plan is for {lifetime}."
+    if isinstance(fit, LowerBound):
+        section.record("bound.scale", fit.params["scale"], "The lower bound on the scale")
+        heading = f"**This plan is for a lower bound on life:** {lifetime}."
+    elif fit.prior is not None:
+        section.record("prior.share", fit.prior_share, "The prior's share of the estimate")
+        heading = f"**This plan rests on a prior,** which the records update to {lifetime}."
+    if basis or fit.data.failures < FAILURES_FOR_A_SHAPE:
+        section.add(f"The lifetime that is used is {lifetime}.")
+    if basis:
+        section.conclude(heading, literal(basis))
+    for notice in your_data.check_failures(fit):
+        section.conclude(f"**Take care.** {literal(notice)}")
+
+
+def _tabulate_fits(fits: list[Fit]) -> Table:
+    """Tabulate the scores of some fits, of which the first is used."""
+    rows = [
+        [NAMES[fit.family], f"{fit.lifetime:.4g}", fixed(fit.aic, 1), fixed(fit.bic, 1)]
+        for fit in fits
+    ]
+    caption = (
+        "The families compared, with the one that is used first. AIC and BIC score the fit, with a "
+        f"penalty for each parameter. Lower is better, and a gap under {AIC_MARGIN} means little."
+    )
+    if fits[0].prior is not None:
+        caption += " Only the first has the prior, and every score is for the records alone."
+    return Table(caption, ["Family", "Fit", "AIC", "BIC"], rows, NAMES[fits[0].family])
+
+
 def _plot_fits(fits: list[Fit], unit: str) -> Axes:
+    if not fits[0].data.failures:  # Weibull paper would have no point on it
+        axes = plot_survival(*fits, axes=panels(), unit=unit)
+        legend_below(axes)
+        return axes
     left, right = panels(1, 2, height=4.2)
     plot_survival(*fits, axes=left, unit=unit)
     plot_probability(*fits, axes=right, unit=unit)
@@ -159,7 +240,8 @@ def _plan_with_rival(section: Section, rival: Fit, report: AssetReport) -> list[
 
 def _offer_rival(rival: Fit, inputs: Inputs) -> str:
     sentence = f"To plan with it, set `family` to `{rival.family}`"
-    sentence += ", and leave out `shape`." if inputs.shape else "."
+    setters = [f"`{name}`" for name in ("prior", "shape") if getattr(inputs, name)]
+    sentence += f", and leave out {listed(setters)}." if setters else "."
     if rival.family == MIXTURE:
         sentence += " Bear in mind that records often fix a mixture’s five parameters poorly."
     return sentence

@@ -10,7 +10,16 @@ from analysis.chapters.chapter import Inputs
 from analysis.core.errors import NumericalLimitError
 from analysis.display.figures import GREY, dot, legend_below, panels, pen
 from analysis.display.policies import label
-from analysis.display.text import brief, digits, exactly, listed, measure_title, per, percent
+from analysis.display.text import (
+    brief,
+    digits,
+    exactly,
+    listed,
+    literal,
+    measure_title,
+    per,
+    percent,
+)
 from analysis.inputs.parameters import Parameter, as_text
 from analysis.models.quantities import COST_PER_TIME
 from analysis.models.results import Result
@@ -44,6 +53,12 @@ class AssetReport:
     def interval_name(self) -> str:
         """What the recommended policy's interval is called."""
         return "age at replacement" if self.study.replaces_alone else "interval"
+
+    @property
+    def evidence(self) -> str:
+        """What the fit rests on, as a plural."""
+        fit = self.study.fit
+        return "records and the prior" if fit and "prior" in fit._own_assumptions else "records"
 
     def format_measure(self, name: str, value: float) -> str:
         """Write the value of a result's measure for a table."""
@@ -231,6 +246,8 @@ def describe_uncertainty(report: AssetReport, resampled: str) -> Section:
     """Tabulate how the answer varies over the bootstrap. ``resampled`` names what was drawn."""
     study, spread, section = report.study, report.study.uncertainty, Section()
     if spread is None:
+        if study.why_no_uncertainty:
+            section.add(f"No range can be given: {literal(study.why_no_uncertainty)}.")
         return section
     _record_uncertainty(section, spread)
     if spread.advised_bounds is None:
@@ -246,23 +263,32 @@ def describe_uncertainty(report: AssetReport, resampled: str) -> Section:
             title = risk.meaning if name == risk.name else name.replace("_", " ").capitalize()
             estimate = study.best.measures[name]
         rows.append([title, *(report.format_measure(name, value) for value in (estimate, *ends))])
+    draw = "resample"
     caption = (
         f"We drew {len(spread.optima)} new sets of {resampled} at random from those on file, and "
-        "fitted each of these resamples. Each range holds 90% of the answers. The first row is the "
-        f"best {report.interval_name} for each resample. The other rows keep the recommended "
-        "policy."
+        "fitted each of these resamples."
+    )
+    if study.fit and study.fit._draws_estimates:
+        draw = "draw"
+        caption = (
+            f"We drew {len(spread.optima)} lifetimes at random, each as often as the "
+            f"{report.evidence} make it likely."
+        )
+    caption += (
+        f" Each range holds 90% of the answers. The first row is the best {report.interval_name} "
+        f"for each {draw}. The other rows keep the recommended policy."
     )
     section.add(Table(caption, ["", "Estimate", "From", "To"], rows))
 
     fewest, most = spread.bounds.get("replace_after", (0, 0))
     if fewest != most:
         section.add(
-            f"If each resample chooses its own M, that runs from {brief(fewest, 9)} to "
+            f"If each {draw} chooses its own M, that runs from {brief(fewest, 9)} to "
             f"{brief(most, 9)}."
         )
     if study.target is None:
         section.add(
-            "The policy that does best on average over the resamples is: "
+            f"The policy that does best on average over the {draw}s is: "
             f"{label(spread.robust, report.unit)}. The records leave the fit uncertain. Knowing "
             f"the truth would save about {percent(spread.regret / (1 + spread.regret), 2)} of the "
             f"{report.loss_name.lower()}."
@@ -270,7 +296,7 @@ def describe_uncertainty(report: AssetReport, resampled: str) -> Section:
     if refused := study.samples - len(spread.optima):
         section.add(f"{refused} of the resamples had no estimate, and are left out.")
     if spread.unreachable:
-        section.add(f"In {spread.unreachable} of the resamples no policy meets the target.")
+        section.add(f"In {spread.unreachable} of the {draw}s no policy meets the target.")
     return section
 
 
@@ -302,6 +328,8 @@ def describe_sensitivities(report: AssetReport) -> Section:
         "The best policy if an assumed input is really half or double. If you keep to the "
         "recommendation instead, you lose at most the share under Loss."
     )
+    if study.fit and "prior" in study.fit._own_assumptions:
+        caption += " The rows prior and shape are for the prior’s mean life and its shape."
     headings = ["Input", "If half", "If double", "Loss"]
     if target:
         allowed = "downtime" if target.is_minimum else study.system.risk.meaning.lower()

@@ -24,6 +24,7 @@ _COMMANDS = {
     "fit": ("fitting", "Fit lifetimes to a text file or workbook of records."),
     "fit-log": ("logs", "Fit a delay-time model to a log of inspections and failures."),
     "plan": ("planning", "Find the best policy for each asset in a table."),
+    "template": ("planning", "Write an empty register of assets, with its columns explained."),
     "serve": ("serving", "Open a page on which to do all this in a browser."),
 }
 """Each command's module in this folder, and its summary.

@@ -1,4 +1,4 @@
-"""The command that plans a register of assets."""
+"""The commands that plan a register of assets, and that write an empty one."""
 
 import time
 from argparse import ArgumentParser, Namespace
@@ -11,13 +11,16 @@ from analysis.core.notices import NoticeError
 from analysis.core.progress import Reporter, is_watched
 from analysis.display import plans
 from analysis.inputs.options import ReadOptions
+from analysis.inputs.register_records import RecordsOptions, check_idle_options
 from analysis.inputs.registers import read_register
 from analysis.planning.register import Planned, plan_assets
-from analysis.publishing.files import check_writable
-from analysis.publishing.table_files import SUFFIXES, write_table
+from analysis.publishing.files import check_writable, write_whole
+from analysis.publishing.register_template import make_template
+from analysis.publishing.table_files import check_table_output, write_table
 
 _PROGRESS_EVERY = 5.0
 """The seconds between lines of progress, where there is no bar."""
+_RECORDS_OPTIONS = ("sheet", "columns", "events", "decimal", "date-order", "encoding")
 
 
 def add_plan_command(command: ArgumentParser) -> None:
@@ -30,6 +33,31 @@ def add_plan_command(command: ArgumentParser) -> None:
     add("--jobs", type=int, metavar="N", help="local processes (default: one a core)")
     add("--scheduler", metavar="ADDRESS", help="use this running Dask cluster")
     add_table_arguments(command)
+    add = command.add_argument_group("records that update the MTBFs").add_argument
+    add("--records", type=Path, metavar="FILE", help="ages at failure, and those of survivors")
+    add("--by", metavar="HEADING", help="the column of both tables that names the groups")
+    add("--records-by", metavar="HEADING", help="that column in the records, if it differs")
+    add("--records-unit", metavar="UNIT", help="the unit of the ages, if the file names none")
+    for name in _RECORDS_OPTIONS:
+        add(f"--records-{name}", metavar="TEXT", help=f"as --{name} of the command fit")
+
+
+def add_template_command(command: ArgumentParser) -> None:
+    """Add the arguments of ``template``."""
+    command.set_defaults(command=write_template)
+    command.add_argument("out", type=Path, metavar="FILE", help="the .xlsx to make")
+
+
+def write_template(options: Namespace, reporter: Reporter) -> int:
+    """Write an empty register. A file that exists may be a filled one, and is never replaced."""
+    out = options.out
+    checks.one_of("the ending of FILE", out.suffix.lower(), (".xlsx",))
+    check_writable(out.parent)
+    if out.exists():
+        raise NoticeError.of("bad-output", f"{out} exists already: give another name")
+    write_whole(out, make_template())
+    reporter.progress(f"The template is at {out}. Its second sheet explains the columns.")
+    return 0
 
 
 def plan_register(options: Namespace, reporter: Reporter) -> int:
@@ -37,16 +65,15 @@ def plan_register(options: Namespace, reporter: Reporter) -> int:
     if options.scheduler is not None and options.jobs is not None:
         reporter.warning("--jobs has no effect: the cluster's workers do the work.")
     out = options.out
-    checks.one_of("the ending of --out", out.suffix.lower(), SUFFIXES)
-    check_writable(out.parent)
-    if out.is_dir() or (out.exists() and options.table.exists() and out.samefile(options.table)):
-        words = f"--out must be a file other than the register, not {out}"
-        raise NoticeError.of("bad-output", words)
+    check_table_output(out, options.table, options.records)
 
-    register = read_register(options.table, ReadOptions.among(options))
+    records = RecordsOptions.among(options)
+    register = read_register(options.table, ReadOptions.among(options), records)
     unit = f" Results are in {register.unit}." if register.unit else ""
     reporter.progress(f"{register.name} was read as {register.how}.{unit}")
-    for notice in register.notices:
+    if register.records_account:
+        reporter.progress(register.records_account)
+    for notice in (*check_idle_options(options), *register.notices):
         reporter.warning(notice)
     if register.unused:
         reporter.progress(f"Copied, but not used: {', '.join(map(repr, register.unused))}")

@@ -2,11 +2,16 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
+from analysis.core import time_units
 from analysis.core.notices import Notice, NoticeError
 from analysis.display import policies
 from analysis.display.text import digits, per, percent
+from analysis.fitting.few_failures import count_failures
 from analysis.inputs import register_headings as names
+from analysis.inputs.register_rows import Asset, Assumed
+from analysis.inputs.register_terms import DEFAULTS
 from analysis.inputs.registers import Register
 from analysis.models.quantities import COST_RATE
 from analysis.planning.case import CAVEAT, Advice
@@ -14,13 +19,16 @@ from analysis.planning.register import Planned
 
 MAX_TIMES = 2_000
 """About as many as a spreadsheet's cell can hold."""
-_MOST_WARNINGS, _MOST_FAULTS = 5, 50
-"""So many rows' warnings, and so many rows' faults, are printed. The plan has them all."""
+_MOST_WARNINGS, _MOST_FAULTS = 10, 50
+"""So many warnings, and so many rows' faults, are printed. The plan has them all."""
 
 
 def make_table(register: Register, plans: Sequence[Planned]) -> list[list[object]]:
     """Return the headings, and a line for each asset. A cell with no result is empty text."""
     results = [_list_results(planned, register.unit or "") for planned in plans]
+    for asset, each in zip(register.assets, results, strict=True):
+        if asset.assumed:
+            each[names.ASSUMED] = describe_assumed(asset, register)
     found = dict.fromkeys(name for each in results for name in each)
     further = sorted((name for name in found if name not in names.RESULTS), key=_rank_column)
     if further and names.WARNING not in further:
@@ -35,7 +43,8 @@ def make_table(register: Register, plans: Sequence[Planned]) -> list[list[object
 
 def _rank_column(name: str) -> int:
     """Rank a column: the policy and its measures come first, then the rounding, then today."""
-    order = (names.UNROUNDED, names.ROUNDING_COST, names.CURRENT, names.SAVING, names.WARNING)
+    order: tuple[str, ...] = (names.UNROUNDED, names.ROUNDING_COST, names.CURRENT, names.SAVING)
+    order += (names.ASSUMED, names.WARNING)
     return next((place for place, start in enumerate(order, 1) if name.startswith(start)), 0)
 
 
@@ -62,6 +71,37 @@ def _list_results(planned: Planned, unit: str) -> dict[str, object]:
     return results
 
 
+def describe_assumed(asset: Asset, register: Register) -> str:
+    """Return the model and the lifetimes that were made for a row in a plant's own terms."""
+    if asset.assumed is None:
+        return ""
+    terms = asset.assumed.update.terms
+    model = "Replacement by age" if terms.replaces_by_age else terms.model.__name__
+    lifetimes = [
+        f"{name} weibull(mean={lifetime.mean():.6g}, shape={lifetime.shape:.6g})"
+        for name, lifetime in terms.make_lifetimes().items()
+    ]
+    unit = f", in {register.unit}" if register.unit else ""
+    sentences = [f"{model}, with {' and '.join(lifetimes)}{unit}."]
+    if defaults := [f"{name} is {DEFAULTS[name]:g}" for name in terms.default_shapes]:
+        sentences.append(f"By default, {' and '.join(defaults)}.")
+    if asset.assumed.update.lives:
+        sentences.append(_describe_update(asset.assumed, register))
+    return " ".join(sentences)
+
+
+def _describe_update(assumed: Assumed, register: Register) -> str:
+    update, unit = assumed.update, register.mtbf_unit or ""
+    factor = time_units.ratio(register.unit or "", unit) or 1.0
+    mtbf = f"{digits((update.terms.mtbf or 0.0) * factor)} {unit}".strip()
+    lives = "1 life" if update.lives == 1 else f"{update.lives:,} lives"
+    basis = f"The MTBF of {mtbf} rests on {count_failures(update.failures)} in {lives} on record"
+    if assumed.given.mtbf is None:
+        return f"{basis}, as does the shape." if assumed.given.shape is None else f"{basis}."
+    given = digits(assumed.given.mtbf * factor)
+    return f"{basis}, and {percent(update.prior_share)} on the given {given}."
+
+
 def _has_a_saving(advice: Advice) -> bool:
     """Return whether there is a saving per unit time, which a plant can add to others."""
     return advice.today is not None and advice.system.minimises == COST_RATE
@@ -77,10 +117,17 @@ def _join(notices: Iterable[Notice]) -> str:
 
 
 def list_warnings(register: Register, plans: Sequence[Planned]) -> list[Notice]:
-    """Return the warnings of the first few rows that have any, each with its row and tag."""
+    """Return the first few different warnings, each with the first row that has it."""
     rows = [pair for pair in zip(register.assets, plans, strict=True) if pair[1].warnings]
-    notices = [asset.locate(n) for asset, each in rows[:_MOST_WARNINGS] for n in each.warnings]
-    if len(rows) > _MOST_WARNINGS:
+    alike: dict[Notice, list[Asset]] = {}
+    for asset, planned in rows:
+        for warning in planned.warnings:
+            alike.setdefault(replace(warning, row=None), []).append(asset)
+    notices = []
+    for warning, (first, *others) in list(alike.items())[:_MOST_WARNINGS]:
+        place = f"{first.place} and {len(others):,} more" if others else first.place
+        notices.append(replace(warning.prefixed(f"{place}: "), row=first.row))
+    if len(alike) > _MOST_WARNINGS:
         words = f"{len(rows):,} rows have a warning: see the plan's column {names.WARNING}"
         notices.append(Notice("more-warnings", words))
     return notices

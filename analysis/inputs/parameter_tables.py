@@ -123,7 +123,8 @@ class ParameterTable:
 
 def name_of(heading: str) -> str:
     """Return the parameter's name that a heading spells, such as "Inspection cost (£)"."""
-    return re.sub(r"[\s_-]+", "_", re.sub(units.BRACKETS + "|%", "", heading).strip().lower())
+    name = re.sub(r"[\s_-]+", "_", re.sub(units.BRACKETS + "|%", "", heading).strip().lower())
+    return re.sub(r"^p[\W_]+f_", "pf_", name)  # as in "P-F interval"
 
 
 def familiar_among(names: Collection[str]) -> Callable[[str], Familiar]:

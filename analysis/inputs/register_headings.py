@@ -16,6 +16,7 @@ from analysis.inputs.options import IGNORE
 from analysis.inputs.parameter_cells import TEXT, TIMES
 from analysis.inputs.parameter_tables import name_of
 from analysis.inputs.parameters import known_parameters
+from analysis.inputs.register_terms import MODELS_MADE, TERMS
 from analysis.models.base import Model
 from analysis.models.catalogue import MODELS
 from analysis.models.quantities import Quantity
@@ -65,16 +66,19 @@ RESULTS = (
 )
 """The columns that every plan adds."""
 UNROUNDED, ROUNDING_COST, SAVING = "unrounded_interval", "rounding_cost", "saving"
-WARNING = "warning"
-"""The last column of a plan that has any but the `RESULTS`."""
+ASSUMED, WARNING = "assumed", "warning"
+"""`WARNING` is the last column of a plan that has any but the `RESULTS`."""
 _MISSPELT = 0.88
 """How alike a heading and a name must be. Defects and defect are, and Repl. cost is not."""
 
 
-def column_kinds(models: Iterable[type[Model]]) -> dict[str, str]:
+def column_kinds(models: Iterable[type[Model]], with_terms: bool = False) -> dict[str, str]:
     """Return each name that a register of these models may use, with the kind of its cells."""
     known = known_parameters()
     found = {"asset": TEXT, "model": TEXT} | {name: known[name].unit for name in ALWAYS_READ}
+    if with_terms:
+        found |= {name: quantity.unit for name, quantity in TERMS.items()} | {"failure": TEXT}
+        models = [*models, *MODELS_MADE]
     for model in models:
         found |= {name: quantity.unit for name, quantity in taken_by(model).items()}
         found[ALLOWED] = TIMES
@@ -107,7 +111,7 @@ def find_result_columns(headings: Sequence[str]) -> set[int]:
 
 
 def _further_results() -> set[str]:
-    names = {UNROUNDED, ROUNDING_COST, SAVING, WARNING}
+    names = {UNROUNDED, ROUNDING_COST, SAVING, ASSUMED, WARNING}
     for model in MODELS.values():
         results = {each.name for each in fields(model.result_type)}
         names |= results | {CURRENT + name for name in results}
@@ -118,7 +122,7 @@ def check_unused(unused: Iterable[Column], absent: Collection[str]) -> list[Noti
     """Refuse an unused heading that misspells an ``absent`` name. Warn of one that may mean it."""
     warnings = []
     results = {*RESULTS, *_further_results()}
-    known = known_parameters()
+    known = {**known_parameters(), **TERMS}
     trade_names = {name: known[name].also_called for name in absent if name in known}
     for column in unused:
         name = name_of(column.heading)

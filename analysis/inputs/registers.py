@@ -1,56 +1,34 @@
-"""A register: a row for each asset, with its model, its parameters and today's policy."""
+"""A register: a row for each asset, with its model or its MTBF, its costs and today's policy."""
 
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
+from itertools import product
 
 from analysis.core import checks
-from analysis.core.notices import Name, Notice, NoticeError, notices_of
+from analysis.core.notices import Name, Notice, NoticeError
 from analysis.inputs import cells, units
-from analysis.inputs import parameters as read
 from analysis.inputs import register_headings as names
-from analysis.inputs.columns import Table, text_of
-from analysis.inputs.options import IGNORE, Pairs, ReadOptions
+from analysis.inputs.columns import Column, Table, text_of
+from analysis.inputs.options import IGNORE, Pairs, ReadOptions, describe_fixes
 from analysis.inputs.parameter_cells import unescape_formula
 from analysis.inputs.parameter_tables import (
     JOINT,
     ParameterTable,
-    Row,
     familiar_among,
     name_of,
     name_repeated,
     parse_table,
     square,
 )
-from analysis.inputs.tables import TableSource, read_table
+from analysis.inputs.register_records import RecordsOptions, read_history
+from analysis.inputs.register_rows import Asset, RowReader, spell_model
+from analysis.inputs.register_terms import LIFETIMES_MADE, TERMS, is_failure_word
+from analysis.inputs.tables import TableSource, read_table, unused_option
 from analysis.models.base import Model
 from analysis.models.catalogue import MODELS
 
 is_familiar = familiar_among({"asset", "model", *names.ALWAYS_READ})
-
-
-@dataclass(frozen=True)
-class Asset:
-    """One row of a register. If it has faults, it has no system."""
-
-    row: int
-    """The row's number in the file."""
-    tag: str
-    """What the register calls the asset. It may be empty."""
-    system: Model | None = None
-    values: dict[str, object] = field(default_factory=dict)
-    """The row's checked values by their flat names, in the plan's unit of time."""
-    faults: tuple[Notice, ...] = ()
-    warnings: tuple[Notice, ...] = ()
-
-    @property
-    def place(self) -> str:
-        """The row and the tag, in words."""
-        return f"row {self.row} ({self.tag[:40]})" if self.tag else f"row {self.row}"
-
-    def locate(self, notice: Notice) -> Notice:
-        """Return a notice on this asset with its row and tag before its words."""
-        return replace(notice.prefixed(f"{self.place}: "), row=self.row)
 
 
 @dataclass(frozen=True)
@@ -70,12 +48,18 @@ class Register:
     """The warnings on the file as a whole."""
     unused: list[str]
     """The headings that are copied, but not read."""
+    mtbf_unit: str | None = None
+    """The unit in which the register gives its MTBFs."""
+    records_account: str = ""
+    """How the records were read, in words, if there are any."""
 
 
-def read_register(source: TableSource, options: ReadOptions) -> Register:
-    """Read a register, or a plan that is given back as one.
+def read_register(
+    source: TableSource, options: ReadOptions, records: RecordsOptions | None = None
+) -> Register:
+    """Read a register, or a plan that is given back as one, and any ``records`` that update it.
 
-    A row's faults are kept with its asset. Only a fault of the whole table is raised.
+    A row's faults are kept with its asset. Only a fault of a whole table is raised.
     """
     table, strays = square(read_table(source, is_familiar, options))
     renames, presumed = options.columns, None
@@ -84,13 +68,20 @@ def read_register(source: TableSource, options: ReadOptions) -> Register:
         table = _undo_plan(table, results)
         renames = tuple(pair for pair in renames if not _is_renamed(table, *pair))
     table = _rename_columns(table, renames)
-    model_column = _find_model_column(table)
-    strays = _query_stray_rows(table, model_column, strays)
-    kinds = names.column_kinds(_find_models(table, model_column))
+    model_column, failure_column = _find_kind_columns(table)
+    if marked := model_column or failure_column:
+        strays = _query_stray_rows(table, marked.index, strays)
+    models = _find_models(model_column) if model_column else []
+    kinds = names.column_kinds(models, with_terms=failure_column is not None)
     today = {name for name in kinds if name.startswith(names.CURRENT)}
     obstacles = _find_repeated(table, today)
     readable = {name: kind for name, kind in kinds.items() if not (obstacles and name in today)}
-    parsed = parse_table(table, strays, readable, options.decimal, presumed, optional=today)
+    hidden = _find_unread_terms(table, model_column) if failure_column else []
+    parsed = parse_table(
+        _empty_cells(table, hidden), strays, readable, options.decimal, presumed, optional=today
+    )
+    for position, index in hidden:
+        parsed.rows[position].cells[index] = table.rows[position][index]
 
     needed = [name for name in parsed.columns if name not in today]
     compared = [name for name in parsed.columns if name in today]
@@ -102,38 +93,54 @@ def read_register(source: TableSource, options: ReadOptions) -> Register:
         obstacles.append(error.notice)
     wanted = needed if obstacles else [*needed, *compared]  # part of a policy is another policy
 
+    history, group_column = None, None
+    if records and failure_column:
+        group_column = _find_group_column(table, records.by)
+        named = {scale.unit for scale in parsed.scales.values() if "per" not in scale.kind}
+        history = read_history(records, unit, named)
+    groups = [group_column.text_at(at) if group_column else "" for at in range(len(table.rows))]
+
     unused = [each for each in table.columns if each.heading and name_of(each.heading) not in kinds]
-    absent = kinds.keys() - {"asset", *map(name_of, table.headings)}
+    unused = [each for each in unused if each is not group_column]
+    absent = kinds.keys() - {"asset", "model", *map(name_of, table.headings)}
     notices = [
         *parsed.notices,
         *(notice.prefixed("Today’s policies are not compared: ") for notice in obstacles),
         *([] if unit else _warn_of_lone_units(parsed, compared)),
         *(_warn_of_copied_numbers(parsed) if presumed and not options.decimal else []),
-        *names.check_unused(unused, absent),
+        *names.check_unused(unused, absent if models else absent - set(LIFETIMES_MADE)),
+        *(_warn_of_makers_models(table, model_column) if model_column and not models else []),
     ]
-    tagged = zip(parsed.rows, _find_tags(table, kinds), strict=True)
+    if history:
+        notices += [*history.notices, *history.check_groups_are_used(groups)]
+    elif records:
+        notices.append(unused_option("records", f"Every row of {table.name} has a model"))
+    reader = RowReader(parsed, wanted, unit, history)
     return Register(
         name=table.name,
         headings=table.headings,
         rows=[row.cells for row in parsed.rows],
-        assets=[_read_asset(row, tag, parsed, wanted, unit) for row, tag in tagged],
+        assets=list(map(reader.read_asset, parsed.rows, _find_tags(table, kinds), groups)),
         unit=unit,
         how=parsed.how,
         notices=tuple(notices),
         unused=[column.heading for column in unused],
+        mtbf_unit=parsed.scales["mtbf"].unit if "mtbf" in parsed.scales else unit,
+        records_account=history.account if history else "",
     )
 
 
-def _query_stray_rows(table: Table, model_column: int, strays: set[int]) -> set[int]:
+def _query_stray_rows(table: Table, index: int, strays: set[int]) -> set[int]:
     """Put a question mark after the model of each row with too many cells, and return those rows.
 
     A plan has no such rows, so only that mark keeps their shifted cells from being read next time.
+    ``index`` is the column of the models, or in a register without one, that of the failures.
     """
     queried = set()
     for number, row in zip(table.numbers, table.rows, strict=True):
-        model = text_of(row[model_column])
+        model = text_of(row[index])
         if number in strays or (model.endswith("?") and any(JOINT in str(cell) for cell in row)):
-            row[model_column] = model.removesuffix("?") + "?"
+            row[index] = model.removesuffix("?") + "?"
             queried.add(number)
     return queried
 
@@ -166,7 +173,7 @@ def _is_renamed(plan: Table, name: str, heading: str) -> bool:
 
 def _rename_columns(table: Table, renames: Pairs) -> Table:
     """Give columns their new names. Each keeps its unit, so that the plan needs no option."""
-    known = [*names.column_kinds(MODELS.values()), IGNORE]
+    known = [*names.column_kinds(MODELS.values(), with_terms=True), IGNORE]
     headings = list(table.headings)
     for name, heading in renames:
         if name not in known:
@@ -179,24 +186,78 @@ def _rename_columns(table: Table, renames: Pairs) -> Table:
     return replace(table, headings=headings)
 
 
-def _spell_model(cell: object) -> str:
-    return re.sub(r"[\s_-]", "", text_of(cell))
-
-
-def _find_models(table: Table, model_column: int) -> list[type[Model]]:
+def _find_models(column: Column) -> list[type[Model]]:
     """Return the models that a column names. Only these decide which newer names are read."""
-    named = {_spell_model(row[model_column]).lower() for row in table.rows}
+    named = {spell_model(text).lower() for text in column.texts}
     return [model for name, model in MODELS.items() if name.lower() in named]
 
 
-def _find_model_column(table: Table) -> int:
-    for index, heading in enumerate(table.headings):
-        if name_of(heading) == "model":
-            return index
-    likely = [column for column in table.columns if _find_models(table, column.index)]
-    fixes = [column.fix("model", f"Read {column.name} as the model") for column in likely]
-    words = f"{table.name} needs a column model, with one of {', '.join(MODELS)}"
-    raise NoticeError.of("missing-column", words, field="columns", fixes=tuple(fixes))
+def _find_column(table: Table, name: str) -> Column | None:
+    return next((each for each in table.columns if name_of(each.heading) == name), None)
+
+
+def _find_kind_columns(table: Table) -> tuple[Column | None, Column | None]:
+    """Return the columns ``model`` and ``failure``. A register needs one of them.
+
+    Beside models, ``failure`` may be the user's own column. It counts only if it says revealed or
+    hidden in some row that has no model.
+    """
+    model, failure = _find_column(table, "model"), _find_column(table, "failure")
+    if model and failure:
+        rows = (row for row in table.rows if not spell_model(row[model.index]))
+        if not any(is_failure_word(text_of(row[failure.index])) for row in rows):
+            return model, None
+    if model or (failure and any(is_failure_word(text.rstrip("?")) for text in failure.texts)):
+        return model, failure
+    fixes = []
+    for column in table.columns:
+        if _find_models(column):
+            fixes.append(column.fix("model", f"Read {column.name} as the model"))
+        elif any(map(is_failure_word, column.texts)):
+            fixes.append(column.fix("failure", f"Read {column.name} as the kind of failure"))
+    words = (
+        f"{table.name} needs a column failure, with revealed or hidden, or else a column model, "
+        f"with one of {', '.join(MODELS)}"
+    )
+    remedy = f"If one has another heading, set columns to {describe_fixes(fixes)}." if fixes else ""
+    raise NoticeError.of(
+        "missing-column", words, field="columns", remedy=remedy, fixes=tuple(fixes)
+    )
+
+
+def _warn_of_makers_models(table: Table, model: Column) -> list[Notice]:
+    """Warn that a column which names none of our models hides the plant's own terms."""
+    failure = _find_column(table, "failure")
+    if not (failure and any(map(is_failure_word, failure.texts))):
+        return []
+    if not any(map(spell_model, model.texts)):
+        return []
+    fix = model.fix(IGNORE, "It is the maker’s model: ignore it")
+    remedy = f"If it is the maker’s model, set columns to {describe_fixes([fix])}."
+    return [model.notice("makers-model", "names no model of failure.", remedy=remedy, fixes=[fix])]
+
+
+def _find_unread_terms(table: Table, model: Column | None) -> list[tuple[int, int]]:
+    """Return the position and column of each cell under the `TERMS` in a row that has a model."""
+    if model is None:
+        return []
+    columns = [each.index for each in table.columns if name_of(each.heading) in TERMS]
+    positions = [at for at, row in enumerate(table.rows) if spell_model(row[model.index])]
+    return list(product(positions, columns))
+
+
+def _empty_cells(table: Table, places: list[tuple[int, int]]) -> Table:
+    rows = [list(row) for row in table.rows]
+    for position, index in places:
+        rows[position][index] = ""
+    return replace(table, rows=rows)
+
+
+def _find_group_column(table: Table, by: str) -> Column:
+    try:
+        return table.columns_named(by)[0]
+    except NoticeError as error:
+        raise NoticeError(replace(error.notice, field="by")) from None
 
 
 def _find_repeated(table: Table, wanted: Iterable[str]) -> list[Notice]:
@@ -217,12 +278,18 @@ def _find_tags(table: Table, kinds: Mapping[str, str]) -> list[str]:
 
 
 def _choose_unit(table: ParameterTable, needed: list[str]) -> str | None:
-    """Return the plan's unit of time: that of the first lifetime, or else of any heading."""
+    """Return the plan's unit of time: that of the first lifetime, or else of any heading.
+
+    An MTBF in years would make awkward intervals, so the intervals' own unit comes before it.
+    """
     fitted = {model.fitted for model in MODELS.values()}
     named = [name for name in needed if name in table.scales]
+    preferred = [name for name in named if name in fitted]
+    if "failure" in needed:
+        preferred += [name for name in (names.ALLOWED, "pf_interval", "mtbf") if name in named]
     if not named:
         return None
-    first = next((name for name in named if name in fitted), named[0])
+    first = (preferred or named)[0]
     return table.scales[first].unit.split()[-1]  # not a multiple, such as 1,000 hours
 
 
@@ -236,7 +303,7 @@ def _check_units(
     if all(factor == 1 for name, factor in factors.items() if not name.startswith(names.CURRENT)):
         return
     for name in checked:
-        if kinds[name].endswith("time") and name not in factors:
+        if kinds[name].endswith("time") and name not in factors and not table.has_own_units(name):
             problem = "names no unit. The other headings name several, so it needs one too"
             raise NoticeError(table.columns[name].notice("no-unit", problem))
 
@@ -261,82 +328,3 @@ def _warn_of_copied_numbers(table: ParameterTable) -> list[Notice]:
     column, position, _ = found
     problem = "a point is read as marking decimals. If it marks thousands, leave it out."
     return [column.notice("copied-number", problem, position)]
-
-
-def _read_asset(
-    row: Row, tag: str, table: ParameterTable, wanted: list[str], unit: str | None
-) -> Asset:
-    def placed(notices: Iterable[Notice]) -> tuple[Notice, ...]:
-        headings = {name: column.name for name, column in table.columns.items()}
-        return tuple(
-            replace(each, row=row.number, column=headings.get(each.field or "")) for each in notices
-        )
-
-    if row.stray or "model" not in row.values:
-        no_model = Notice("no-model", "this row names no model", field="model")
-        return Asset(row.number, tag, faults=placed(row.problems or [no_model]))
-    try:
-        model = MODELS[read.choice(*MODELS)("model", _spell_model(row.values["model"]))]
-        values, problems = _check_values(row, model, table, wanted, unit)
-        faults = [each for each in problems if not _only_warns(each)]
-        if faults:
-            return Asset(row.number, tag, faults=placed(faults))
-        parameters = [each.name for each in model.parameters if each.name in values]
-        system = model(**{name: values.pop(name) for name in parameters})
-    except (ValueError, ArithmeticError) as error:
-        return Asset(row.number, tag, faults=placed(notices_of(error)))
-
-    # No plan depends on today's policy, so whatever is wrong with it only warns.
-    idle = [each for each in problems if each.code == "not-used"]
-    unusable = [each for each in problems if each not in idle]
-    today = [name for name in values if name.startswith(names.CURRENT)]
-    interval = names.CURRENT + "interval"
-    if today and not unusable and interval not in today:
-        unusable = [Notice("missing", ("there is no ", Name(interval)), field=interval)]
-    if unusable:
-        values = {name: value for name, value in values.items() if name not in today}
-    warnings = [*map(not_compared, unusable), *idle]
-    return Asset(row.number, tag, system, values, warnings=placed(warnings))
-
-
-def not_compared(notice: Notice) -> Notice:
-    """Return the warning that a fault in today's policy gives."""
-    return replace(notice.prefixed("today’s policy is not compared: "), code="today-not-compared")
-
-
-def _only_warns(notice: Notice) -> bool:
-    return notice.code == "not-used" or (notice.field or "").startswith(names.CURRENT)
-
-
-def _check_values(
-    row: Row, model: type[Model], table: ParameterTable, wanted: list[str], unit: str | None
-) -> tuple[dict[str, object], list[Notice]]:
-    """Return the values that the model takes, in the plan's unit, and the row's problems."""
-    readers = {name: read.reader(quantity) for name, quantity in names.taken_by(model).items()}
-    readers[names.ALLOWED] = read.intervals
-    values, problems, a_model = {}, [], f"a {model.__name__}"
-    for name in wanted:
-        value = row.values.get(name, "")
-        is_of_policy = name.startswith((names.HOLD, names.CURRENT, names.ALLOWED))
-        is_blank = name not in row.faults and str(value).lower() in cells.BLANK
-        if is_blank and (value == "" or is_of_policy or name not in readers):
-            continue
-        if name in readers and name in row.faults:
-            problems.append(row.faults[name])
-        elif name in readers:
-            try:
-                if unit and name in table.scales:
-                    value = table.scales[name].convert(name, value, unit)
-                values[name] = readers[name](name, value)
-            except (ValueError, ArithmeticError) as error:
-                problems += [replace(notice, field=name) for notice in notices_of(error)]
-        elif name in names.ALWAYS_READ:
-            words = (f"{a_model} takes no ", Name(name), ": leave that cell empty")
-            problems.append(Notice("not-taken", words, field=name))
-        elif is_of_policy:
-            unused = (Name(name), f" is not used: the policy of {a_model} has no such part")
-            problems.append(Notice("not-used", unused, field=name))
-    given = {*model.defaults(), *row.values, *row.faults}
-    for name in (each.name for each in model.parameters if each.name not in given):
-        problems.append(Notice("missing", (f"{a_model} needs ", Name(name)), field=name))
-    return values, problems

@@ -6,8 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from analysis.core import checks
-from analysis.core.errors import NumericalLimitError, TargetError
-from analysis.core.errors import renaming as renaming  # BRIDGE
+from analysis.core.errors import NumericalLimitError, TargetError, renaming
 from analysis.core.notices import Name, Notice, NoticeError
 from analysis.core.records import FrozenMap
 from analysis.inputs.register_headings import ALLOWED, CURRENT, HOLD

@@ -2,14 +2,18 @@
 
 import os
 import warnings
+from collections.abc import Mapping
 from pathlib import Path
+from types import SimpleNamespace
 from typing import TYPE_CHECKING
 
 from analysis.core import checks
 from analysis.display import plans
 from analysis.inputs.frames import is_frame
 from analysis.inputs.options import Columns, ReadOptions
+from analysis.inputs.register_records import RecordsOptions, check_idle_options
 from analysis.inputs.registers import read_register
+from analysis.inputs.tables import TableSource
 from analysis.inputs.units import in_percent
 from analysis.inputs.workbooks.values import Percent, value_of
 from analysis.planning.register import plan_assets
@@ -17,7 +21,7 @@ from analysis.planning.register import plan_assets
 if TYPE_CHECKING:
     import pandas as pd
 
-_WORDS = ("policy", "error", "times", "warning")
+_WORDS = ("policy", "error", "times", "assumed", "warning")
 """The results that are text. Where there is none they are empty, and the others are NaN."""
 
 
@@ -30,6 +34,16 @@ def plan(
     decimal: str | None = None,
     encoding: str | None = None,
     columns: Columns | str | None = None,
+    records: "pd.DataFrame | str | os.PathLike[str] | None" = None,
+    by: str | None = None,
+    records_by: str | None = None,
+    records_unit: str | None = None,
+    records_sheet: str | None = None,
+    records_columns: Columns | str | None = None,
+    records_events: Mapping[str, str] | str | None = None,
+    records_decimal: str | None = None,
+    records_date_order: str | None = None,
+    records_encoding: str | None = None,
 ) -> "pd.DataFrame":
     """Find the best policy for each asset of a register, as ``inspection-book plan`` does.
 
@@ -44,6 +58,18 @@ def plan(
     columns
         The heading to read as each name, or to ignore:
         ``{"inspection_cost": "Test cost", "ignore": ["Delay", "Renew"]}``.
+    records
+        A DataFrame or a file of life data, as for `read_life_data`. It updates the MTBF of each
+        row that has no ``model``, from the ages at failure of the row's group.
+    by, records_by
+        The heading of the column that names the groups, and its heading in the records if that
+        differs.
+    records_unit
+        The unit of the records' ages, such as ``"hours"``, if their table names none.
+    records_sheet, records_columns, records_events
+        The ``sheet``, ``columns`` and ``events`` of `read_life_data`, for the records.
+    records_decimal, records_date_order, records_encoding
+        The ``decimal``, ``date_order`` and ``encoding`` of `read_life_data`, for the records.
 
     Returns
     -------
@@ -67,15 +93,24 @@ def plan(
     """
     import pandas as pd  # too slow an import for every user of the package
 
-    source = frame_or_path
-    if isinstance(source, str | os.PathLike):
-        source = Path(source).expanduser()
-    elif not is_frame(source):
-        raise checks.refusal("frame_or_path", source, "a DataFrame, or the path of a file")
+    source = _check_table("frame_or_path", frame_or_path)
+    for_records = SimpleNamespace(
+        records=None if records is None else _check_table("records", records),
+        by=by,
+        records_by=records_by,
+        records_unit=records_unit,
+        records_sheet=records_sheet,
+        records_columns=records_columns,
+        records_events=records_events,
+        records_decimal=records_decimal,
+        records_date_order=records_date_order,
+        records_encoding=records_encoding,
+    )
     options = ReadOptions.of(sheet=sheet, decimal=decimal, encoding=encoding, columns=columns)
-    register = read_register(source, options)
+    register = read_register(source, options, RecordsOptions.among(for_records))
     planned = list(plan_assets(register.assets, jobs, scheduler))
-    notices = [*register.notices, *plans.list_warnings(register, planned)]
+    notices = [*check_idle_options(for_records), *register.notices]
+    notices += plans.list_warnings(register, planned)
     for notice in filter(None, [*notices, plans.collect_faults(register, planned)]):
         warnings.warn(str(notice), UserWarning, stacklevel=2)
 
@@ -84,6 +119,14 @@ def plan(
     table = pd.DataFrame(rows, columns=headings)
     if not isinstance(source, Path) and len(source) == len(table):
         table.index = source.index.set_names([None] * source.index.nlevels)
+    return table
+
+
+def _check_table(name: str, table: "pd.DataFrame | str | os.PathLike[str]") -> TableSource:
+    if isinstance(table, str | os.PathLike):
+        return Path(table).expanduser()
+    if not is_frame(table):
+        raise checks.refusal(name, table, "a DataFrame, or the path of a file")
     return table
 
 

@@ -8,9 +8,11 @@ import tempfile
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
+from analysis.core import checks
+from analysis.core.notices import NoticeError
 from analysis.inputs.parameter_cells import escape_formula
 from analysis.inputs.workbooks.values import Formatted, Percent
-from analysis.publishing.files import naming_a_full_disk, write_whole
+from analysis.publishing.files import check_writable, naming_a_full_disk, write_whole
 
 SUFFIXES = (".csv", ".tsv", ".xlsx")
 Lines = Iterable[Sequence[object]]
@@ -23,6 +25,16 @@ _ROWS_MEASURED = 200
 _NUMBER_WIDTH = 10
 _PADDING = 4
 _MAX_WIDTH = 60
+
+
+def check_table_output(out: Path, *inputs: Path | None) -> None:
+    """Refuse, before any work is done, an ``--out`` that cannot be written or that is an input."""
+    checks.one_of("the ending of --out", out.suffix.lower(), SUFFIXES)
+    check_writable(out.parent)
+    existing = [path for path in inputs if path and path.exists()]
+    if out.is_dir() or (out.exists() and any(map(out.samefile, existing))):
+        words = f"--out must be a file other than the ones that are read, not {out}"
+        raise NoticeError.of("bad-output", words)
 
 
 def write_table(out: Path, lines: Lines, sheet: str = "plan") -> None:

@@ -7,6 +7,7 @@ from typing import Any
 
 from analysis.chapters.chapter import Chapter, Inputs, Preview
 from analysis.core import checks
+from analysis.core.errors import renaming
 from analysis.core.notices import Name, Notice, NoticeError
 from analysis.inputs import parameters as read
 from analysis.inputs.parameter_files import parse_parameter_file
@@ -15,7 +16,6 @@ from analysis.models.safety.function import SafetyFunction, naming_the_group, sh
 from analysis.models.safety.group import VotedGroup
 from analysis.models.safety.results import POLICY
 from analysis.planning.assessment import Assessment, assess
-from analysis.planning.case import renaming
 from analysis.reports.parameters import ALLOWED_INTERVALS, blaming
 
 MAX_GROUPS = 20

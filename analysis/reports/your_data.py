@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import lru_cache
 
 from analysis.chapters.chapter import Chapter, Inputs, Preview, build_system
+from analysis.core.errors import renaming
 from analysis.core.notices import Fix, Name, Notice, NoticeError, notices_of
 from analysis.fitting.families import FAMILIES
 from analysis.fitting.few_failures import LowerBound, count_failures, describe_bound, describe_prior
@@ -22,7 +23,7 @@ from analysis.inputs.register_headings import held_by
 from analysis.lifetimes import Lifetime
 from analysis.models.catalogue import MODELS
 from analysis.models.quantities import INTERVAL, TIME, Section
-from analysis.planning.case import Case, advise, renaming
+from analysis.planning.case import Case, advise
 from analysis.planning.lifetime_choice import FitChoice, choose_fit
 from analysis.planning.study import RECORDS_ARE_OF_DEFECTS, Study, study_case
 from analysis.reports import grouping

@@ -185,3 +185,22 @@ def test_a_cells_unit_comes_before_its_headings_and_the_plan_reads_the_same(tmp_
             [("which-decimal", 5, "lifetime")],
             [("wrong-kind", 6, "downtime_cost")],
         ]
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell", "code"),
+    [("lifetime", "2 /h", "no-unit"), ("lifetime (days)", "1.500 /h", "which-decimal")],
+)
+def test_a_cell_in_doubt_spoils_only_its_row(tmp_path, heading, cell, code):
+    rows = [f"PeriodicChecks;exponential(mean=700);50;{cost}" for cost in (cell, 2)]
+    source = register_of(tmp_path, f"model;{heading};inspection_cost;downtime_cost", *rows)
+    bad, good = read_register(source, ReadOptions()).assets
+    assert [(each.code, each.row) for each in bad.faults] == [(code, 2)]
+    assert good.system.downtime_cost == 2
+
+
+def test_a_column_whose_cells_all_have_units_needs_none_in_its_heading(tmp_path):
+    headings = "model;lifetime (days);inspection_cost;downtime_cost (per h);allowed_intervals"
+    row = "PeriodicChecks;exponential(mean=700);50;2;1 2 weeks"
+    [asset] = read_register(register_of(tmp_path, headings, row), ReadOptions()).assets
+    assert asset.values == {"allowed_intervals": (7, 14)}

@@ -13,6 +13,7 @@ GROUPS = (
     "models",
     "plants",
     "fitting",
+    "groups",
     "logs",
     "safety",
     "scaling",

@@ -96,7 +96,7 @@ def _test_column(column: Column, reading: Reading) -> _Split | None:
     gain = found.log_likelihood - found.pooled.log_likelihood
     p_value = find_p_value(gain * (1 - extra / (2 * found.pooled.data.failures)), extra)
     ranked = sorted(found.fits.items(), key=lambda pair: pair[1].params["scale"])
-    shortest, longest = (f"{fit.lifetime:.3g} for {name}" for name, fit in (ranked[0], ranked[-1]))
+    shortest, longest = (f"{fit.lifetime:.4g} for {name}" for name, fit in (ranked[0], ranked[-1]))
     return _Split(column, p_value, shortest, longest)
 
 

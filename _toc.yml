@@ -25,6 +25,7 @@ parts:
       - file: docs/plants
       - file: docs/python
       - file: docs/fitting
+      - file: docs/groups
       - file: docs/logs
       - file: docs/safety
       - file: docs/uncertainty

@@ -93,6 +93,7 @@ def files(tmp_path, monkeypatch):
         "cases.csv": "".join(",".join(row) + "\n" for row in cases),
         "my-fleet.yml": shown_yaml("docs/files.md"),
         "trip.yml": shown_yaml("book/safety-functions.ipynb"),
+        "seals.csv": "Type,Weeks\nA,12\nA,19\nA,33+\nB,55\nB,80\nB,120+\n",
         "pumps.yml": "data: my-valves.xlsx\ndowntime_cost: 400\n",
     }.items():
         (tmp_path / name).write_text(content, encoding="utf-8")

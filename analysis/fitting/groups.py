@@ -26,6 +26,8 @@ if TYPE_CHECKING:
 _LEVEL = 0.05
 """Below this p-value, the groups are said to differ."""
 _LEAST_SHOWN = 1e-6
+_MANY_GROUPS, _FEW_FAILURES = 5, 5
+"""With so many groups, and fewer failures to a group, the estimates of a shape are biased."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,6 +40,10 @@ class SharedShapeFit(Fit):
         return family.parameters(
             rng.multivariate_normal(family.links_of(self.params), self._covariance)
         )
+
+    @property
+    def _draws_estimates(self) -> bool:
+        return True
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -86,15 +92,19 @@ class GroupFits:
     @property
     def notices(self) -> tuple[Notice, ...]:
         """The ``warnings`` as data, each with a code."""
-        return tuple(
-            notice.prefixed(f"Group {name!r}: ")
-            for name, found in self.fits.items()
-            for notice in found.notices
-        )
+        groups_warned: dict[Notice, list[str]] = {}
+        for name, found in self.fits.items():
+            for notice in found.notices:
+                groups_warned.setdefault(notice, []).append(name)
+        notices = _check_group_sizes(self)
+        for notice, (first, *others) in groups_warned.items():
+            more = f" and {len(others):,} more" if others else ""
+            notices.append(notice.prefixed(f"Group {first!r}{more}: "))
+        return tuple(notices)
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        """The warnings of all the fits, each with the name of its group."""
+        """What is doubtful in the fits, with the names of the groups concerned."""
         return sentences(self.notices)
 
     def to_frame(self) -> "pd.DataFrame":
@@ -168,6 +178,23 @@ def fit_each_group(
 def find_p_value(gain: float, extra_parameters: int) -> float:
     """Return the chance that needless parameters gain so much log-likelihood."""
     return float(special.chdtrc(extra_parameters, 2 * max(gain, 0)))
+
+
+def _check_group_sizes(found: GroupFits) -> list[Notice]:
+    """Warn of a bias that more groups do not lessen: each group's scale is fitted to few lives."""
+    pooled, groups = found.pooled, len(found.fits)
+    if pooled is None or found.family == "exponential" or pooled._held_shape is not None:
+        return []
+    if groups < _MANY_GROUPS or pooled.data.failures >= _FEW_FAILURES * groups:
+        return []
+    words = (
+        f"The {groups:,} groups have only {pooled.data.failures:,} failures among them. With so "
+        "few to a group, the fits overstate how alike its lives are, and the p-value is too small. "
+        "Join similar groups, or hold the ",
+        Name("shape"),
+        ".",
+    )
+    return [Notice("few-failures-per-group", words, field="by")]
 
 
 def _check_shape_can_be_shared(family: str, assumed: Mapping[str, object]) -> None:

@@ -94,7 +94,8 @@ def _test_column(column: Column, reading: Reading) -> _Split | None:
     # The chi-squared rule is too keen with many small groups. This is about Bartlett's correction.
     extra = (len(found.fits) - 1) * (1 if shares_shape else 2)
     gain = found.log_likelihood - found.pooled.log_likelihood
-    p_value = find_p_value(gain * (1 - extra / (2 * found.pooled.data.failures)), extra)
+    correction = 1 - (extra + 3) / (2 * found.pooled.data.failures)
+    p_value = find_p_value(correction * gain, extra)
     ranked = sorted(found.fits.items(), key=lambda pair: pair[1].params["scale"])
     shortest, longest = (f"{fit.lifetime:.4g} for {name}" for name, fit in (ranked[0], ranked[-1]))
     return _Split(column, p_value, shortest, longest)

@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import Any
 
 from analysis.cli.arguments import add_table_arguments
-from analysis.core import checks
 from analysis.core.notices import Notice, NoticeError, sentences
 from analysis.core.progress import Reporter
 from analysis.core.records import FrozenMap
@@ -25,8 +24,7 @@ from analysis.inputs.life_tables import Reading, read_life_table
 from analysis.inputs.options import ReadOptions
 from analysis.inputs.pooling import check_pooling
 from analysis.lifetimes import Lifetime
-from analysis.publishing.files import check_writable
-from analysis.publishing.table_files import SUFFIXES, write_table
+from analysis.publishing.table_files import check_table_output, write_table
 
 _ASSUMPTIONS = ("shape", "prior", "prior_weight")
 _MOST_NAMED = 5
@@ -186,7 +184,7 @@ def _print_bound(options: Namespace, reading: Reading, notices: Sequence[Notice]
 def _fit_by_group(options: Namespace, reporter: Reporter) -> int:
     """Print a fit for each group. Bad rows are raised once the other groups' fits are written."""
     if options.out:
-        _check_output(options.out, options.file)
+        check_table_output(options.out, options.file)
     grouped = read_life_groups(options.file, ReadOptions.among(options), options.by)
     reading = grouped.reading
     notices = _warn(reporter, reading.notices)
@@ -218,15 +216,6 @@ def _fit_by_group(options: Namespace, reporter: Reporter) -> int:
     if not (found.fits or found.bounds):
         raise NoEstimateError.of("no-group-fitted", f"{options.file.name}: no group has a fit")
     return 0
-
-
-def _check_output(out: Path, records: Path) -> None:
-    checks.one_of("the ending of --out", out.suffix.lower(), SUFFIXES)
-    check_writable(out.parent)
-    if out.is_dir() or (out.exists() and records.exists() and out.samefile(records)):
-        raise NoticeError.of(
-            "bad-output", f"--out must be a file other than the records, not {out}"
-        )
 
 
 def _groups_as_json(found: GroupFits) -> dict[str, Any]:

@@ -228,15 +228,33 @@ def scan(samples: Samples, grid: Array, lower_bound: Array, best: float, limit: 
     best = _add_in_turn(samples, grid[is_first], bound[is_first], best, limit)
     is_left = ~is_first & (bound <= best * (1 + _BOUND_SLACK))
     if samples:
-        x, values, risks = samples.table()
-        may_win = _bound_in_gaps(x, values) <= best
-        if limit < math.inf:
-            may_win &= _bound_in_gaps(x, risks) <= limit
-        for gap in np.flatnonzero(~may_win.any(axis=1)).tolist():
-            place = grid.searchsorted(x[gap], "right")
-            if 0 < place < grid.size - 1 and grid[place] < x[gap + 1] <= grid[place + 1]:
-                is_left[place] = False
+        is_left &= ~_rule_out_between(samples, grid, best, limit)
     return _add_in_turn(samples, grid[is_left], bound[is_left], best, limit)
+
+
+def _rule_out_between(samples: Samples, grid: Array, best: float, limit: float) -> Mask:
+    """Return the grid points about which the samples show that no smooth curve reaches ``best``."""
+    x, values, risks = samples.table()
+    is_ruled_out = np.zeros(grid.size, dtype=bool)
+    if x.size < 3:
+        return is_ruled_out
+    may_win = _bound_in_gaps(x, values) <= best
+    if limit < math.inf:
+        may_win &= _bound_in_gaps(x, risks) <= limit
+    is_closed = ~may_win.any(axis=1)
+    for gap in np.flatnonzero(is_closed).tolist():
+        place = grid.searchsorted(x[gap], "right")
+        if 0 < place < grid.size - 1 and grid[place] < x[gap + 1] <= grid[place + 1]:
+            is_ruled_out[place] = True
+
+    # The point just past either end of the samples is not needed if the curves rise towards it.
+    outside = (grid.searchsorted(x[0]) - 1, grid.searchsorted(x[-1], "right"))
+    for place, end, inner in zip(outside, (0, -1), (1, -2), strict=True):
+        extrapolated = np.fmin(values[end], 2 * values[end] - values[inner])
+        may_fall = (extrapolated * (1 - _COARSE_RIPPLE) <= best).any()
+        if 0 <= place < grid.size and is_closed[end] and not may_fall:
+            is_ruled_out[place] = True
+    return is_ruled_out
 
 
 def _bound_in_gaps(x: Array, values: Array) -> Array:

@@ -30,7 +30,7 @@ from analysis.solvers.integrands import DOWNTIME, UPTIME, Births, Factors, Fates
 
 MAX_INSPECTIONS = 100_000
 """The most that one pass takes one by one."""
-BATCH_SIZE = 14
+BATCH_SIZE = 16
 """The intervals that a search puts through the forward pass together."""
 FOREVER = 1e100
 """The inspections that a failure lasts if none can find it. Unlike infinity, it keeps ratios."""

@@ -187,6 +187,8 @@ def describe_basis(inputs: Inputs) -> str:
         sentences += [describe_bound(fit.data), "The policy and its figures are for that bound."]
     if fit.prior is not None:
         sentences.append(describe_prior(fit))
+        if MODELS[inputs.system].fitted == "defect":
+            sentences.append("The prior is taken as the age at a defect, without the delay.")
     if _is_grouped(inputs) and inputs.shared_shape:
         sentences.append("The shape is fitted to all the groups together.")
     return " ".join(sentences)

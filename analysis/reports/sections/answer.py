@@ -4,6 +4,7 @@ import math
 
 from analysis.display.policies import advice
 from analysis.display.text import brief, digits, listed, literal, per, percent
+from analysis.fitting.few_failures import LowerBound
 from analysis.planning.case import TODAY_MISSES_TARGET
 from analysis.planning.study import WORTH_SAYING
 from analysis.reports.sections import Section
@@ -35,7 +36,7 @@ def list_cautions(report: AssetReport) -> list[str]:
     study, cautions = report.study, []
     if study.system.caveat:
         cautions.append(f"**Take care.** {study.system.caveat}")
-    if study.why_no_uncertainty:
+    if study.why_no_uncertainty and not isinstance(study.fit, LowerBound):  # which says so itself
         reason = literal(study.why_no_uncertainty)
         cautions.append(f"The fit’s uncertainty is not measured: {reason}.")
     if study.fit and (beyond := study.beyond_the_data) > WORTH_SAYING:

@@ -93,7 +93,9 @@ def compare_groups(inputs: Inputs, report: AssetReport) -> Section:
         section.add(literal(describe_test(found)))
     if found.fits:
         caption = "The groups on Weibull paper. Parallel lines have one shape."
-        section.add(Figure("groups", plot_groups(found, axes=panels(), unit=report.unit), caption))
+        axes = plot_groups(found, axes=panels(), unit=report.unit)
+        legend_below(axes)
+        section.add(Figure("groups", axes, caption))
     section.add(f"The rest of this report is on the group **{literal(chosen)}**.")
     return section
 
@@ -135,6 +137,8 @@ def compare_fits(inputs: Inputs, report: AssetReport) -> Section:
     )
     if not choice.used.data.failures:
         caption = "The lifetime that is used. The thin line is the records, in which all survive."
+    if isinstance(choice.used, LowerBound):
+        caption += " The curve is a lower bound, and the band reaches down to a more cautious one."
     if choice.used.delay is not None:
         caption += " Each fit is of the age at a defect, and is drawn with the delay added."
     section.add(Figure("fits", _plot_fits(fits[:_MOST_DRAWN], report.unit), caption))

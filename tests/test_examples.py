@@ -10,6 +10,7 @@ import json
 import os
 import re
 import shlex
+import shutil
 from fnmatch import fnmatchcase
 
 import pytest
@@ -88,6 +89,8 @@ def files(tmp_path, monkeypatch):
     workbook(tmp_path / "pumps.xlsx", Synthetic=[headings, *log, [*log[-1][:2], "Greased"]])
 
     workbook(tmp_path / "register.xlsx", Synthetic=table_shown_after("plan register.xlsx"))
+    for name in ("water-register-synthetic", "water-history-synthetic"):
+        shutil.copy(an.example(name), tmp_path)
     cases = table_shown_after("--scenarios cases.csv")
     for name, content in {
         "cases.csv": "".join(",".join(row) + "\n" for row in cases),

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
 
 from analysis.core import time_units
 from analysis.core.notices import Notice, NoticeError
@@ -19,8 +18,8 @@ from analysis.planning.register import Planned
 
 MAX_TIMES = 2_000
 """About as many as a spreadsheet's cell can hold."""
-_MOST_WARNINGS, _MOST_FAULTS = 10, 50
-"""So many warnings, and so many rows' faults, are printed. The plan has them all."""
+_MOST_WARNINGS, _MOST_FAULTS = 5, 50
+"""So many rows' warnings, and so many rows' faults, are printed. The plan has them all."""
 
 
 def make_table(register: Register, plans: Sequence[Planned]) -> list[list[object]]:
@@ -98,8 +97,8 @@ def _describe_update(assumed: Assumed, register: Register) -> str:
     basis = f"The MTBF of {mtbf} rests on {count_failures(update.failures)} in {lives} on record"
     if assumed.given.mtbf is None:
         return f"{basis}, as does the shape." if assumed.given.shape is None else f"{basis}."
-    given = digits(assumed.given.mtbf * factor)
-    return f"{basis}, and {percent(update.prior_share)} on the given {given}."
+    given, weight = assumed.given.mtbf * factor, count_failures(assumed.given.prior_weight)
+    return f"{basis}, and on the given {given:.6g}, which counts as {weight}."
 
 
 def _has_a_saving(advice: Advice) -> bool:
@@ -117,20 +116,20 @@ def _join(notices: Iterable[Notice]) -> str:
 
 
 def list_warnings(register: Register, plans: Sequence[Planned]) -> list[Notice]:
-    """Return the first few different warnings, each with the first row that has it."""
+    """Return the rows' warnings with their rows and tags, or if many, the first of each kind."""
     rows = [pair for pair in zip(register.assets, plans, strict=True) if pair[1].warnings]
-    alike: dict[Notice, list[Asset]] = {}
-    for asset, planned in rows:
-        for warning in planned.warnings:
-            alike.setdefault(replace(warning, row=None), []).append(asset)
-    notices = []
-    for warning, (first, *others) in list(alike.items())[:_MOST_WARNINGS]:
-        place = f"{first.place} and {len(others):,} more" if others else first.place
-        notices.append(replace(warning.prefixed(f"{place}: "), row=first.row))
-    if len(alike) > _MOST_WARNINGS:
-        words = f"{len(rows):,} rows have a warning: see the plan's column {names.WARNING}"
-        notices.append(Notice("more-warnings", words))
-    return notices
+    notices = [asset.locate(warning) for asset, each in rows for warning in each.warnings]
+    if len(rows) <= _MOST_WARNINGS:
+        return notices
+    kinds: dict[tuple[str, str | None], list[Notice]] = {}
+    for notice in notices:
+        kinds.setdefault((notice.code, notice.field), []).append(notice)
+    firsts = [
+        first.prefixed(f"{len(others) + 1:,} rows like ") if others else first
+        for first, *others in kinds.values()
+    ]
+    words = f"{len(rows):,} rows have a warning: see the plan's column {names.WARNING}"
+    return [*firsts, Notice("more-warnings", words)]
 
 
 def collect_faults(register: Register, plans: Sequence[Planned]) -> NoticeError | None:

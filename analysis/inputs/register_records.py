@@ -73,7 +73,6 @@ class Update:
     failures: int = 0
     lives: int = 0
     """How many lives the records hold, ended or not. It is 0 if none were used."""
-    prior_share: float = 0.0
     warnings: tuple[Notice, ...] = ()
 
 
@@ -112,7 +111,7 @@ class History:
             found = fit(data, prior=prior, prior_weight=terms.prior_weight)
             warnings = tuple(replace(notice, field="mtbf") for notice in found.notices)
             updated = replace(terms, mtbf=found.lifetime.mean() * self.factor)
-            return Update(updated, data.failures, data.items, found.prior_share, warnings)
+            return Update(updated, data.failures, data.items, warnings)
         try:
             found = fit(data, shape=terms.shape)
         except ValueError as error:
@@ -125,7 +124,7 @@ class History:
             warnings += (Notice("few-failures", words, field="mtbf"),)
         mtbf = found.lifetime.mean() * self.factor
         updated = replace(terms, mtbf=mtbf, shape=found.params["shape"])
-        return Update(updated, data.failures, data.items, warnings=warnings)
+        return Update(updated, data.failures, data.items, warnings)
 
     def check_groups_are_used(self, groups: Iterable[str]) -> list[Notice]:
         """Warn of records whose group is none of the register's, as when it is misspelt."""

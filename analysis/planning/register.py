@@ -94,7 +94,8 @@ def _check_default_shape(advice: Advice, name: str, other: Model) -> Notice | No
             return None
         excess = f"{loss / least - 1:,.0%}" if least else "far"
         effect = f"this policy would cost {excess} more than the best"
-    words = (Name(name), f" is taken to be {DEFAULTS[name]:g}. At {OTHER_SHAPES[name]:g}, {effect}")
+    default = f" is not given, and is taken to be {DEFAULTS[name]:g}"
+    words = (Name(name), f"{default}. If it were {OTHER_SHAPES[name]:g}, {effect}")
     return Notice(DEFAULT_SHAPE, words, field=name)
 
 

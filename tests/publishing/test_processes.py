@@ -21,7 +21,7 @@ from tests.waiting import wait_for
 
 pytestmark = pytest.mark.slow
 HEADINGS = "model;defect;delay;inspection_cost;replacement_cost;downtime_cost\n"
-ROW = "ProtectionSystem;weibull(scale=10, shape=3);exponential(scale=1);0.05;1;5\n"
+ROW = "ProtectionSystem;weibull(scale=10, shape=3);exponential(scale=1);0.05;1;{}\n"
 PLAN = ["plan", "in.csv", "--out", "out.csv"]
 WITHOUT_THE_PACKAGE = """
 import sys
@@ -29,6 +29,11 @@ from dask.__main__ import main
 sys.modules["analysis"] = None
 main()
 """
+
+
+def register(assets):
+    """No two rows are alike, so each needs a search."""
+    return HEADINGS + "".join(ROW.format(f"5.{number:05}") for number in range(assets))
 
 
 class Processes:
@@ -64,7 +69,7 @@ class Processes:
 @pytest.fixture
 def processes(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    (tmp_path / "in.csv").write_text(HEADINGS + 300 * ROW)
+    (tmp_path / "in.csv").write_text(register(300))
     (tmp_path / "out.csv").write_text("the last plan")
     (tmp_path / "without_the_package.py").write_text(WITHOUT_THE_PACKAGE)
     started = Processes(tmp_path)
@@ -87,7 +92,7 @@ def has_ended(process):
 
 
 def test_workers_end_when_the_plan_is_killed(processes, tmp_path):
-    (tmp_path / "in.csv").write_text(HEADINGS + 20_000 * ROW)
+    (tmp_path / "in.csv").write_text(register(20_000))
     plan = processes.start("analysis", *PLAN, "--jobs", "2")
     wait_for(lambda: "assets" in plan.log())
     children = psutil.Process(plan.pid).children(recursive=True)
@@ -99,7 +104,7 @@ def test_workers_end_when_the_plan_is_killed(processes, tmp_path):
 
 
 def test_a_killed_worker_gives_one_line_and_the_last_plan_stays(processes, tmp_path):
-    (tmp_path / "in.csv").write_text(HEADINGS + 20_000 * ROW)
+    (tmp_path / "in.csv").write_text(register(20_000))
     plan = processes.start("analysis", *PLAN, "--jobs", "2")
 
     def workers():

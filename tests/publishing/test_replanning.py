@@ -112,6 +112,42 @@ def test_planning_a_planned_frame_gives_the_same_frame(seed):
         pd.testing.assert_frame_equal(an.plan(first, jobs=1), first)
 
 
+def random_terms(rng):
+    """The cells of a register in a plant's own terms, with rows that have a model among them."""
+    mark = rng.choice([".", ","])
+    headings = "Asset,Type,model,lifetime (days),Failure,MTBF (years),shape,P-F interval (days)"
+    headings += ",inspection_cost,replacement_cost,failure_cost,downtime_cost (per day),assumed"
+    lines = [headings.split(",")]
+    for tag, group in zip(rng.choice(TAGS, 5), ["A", "a ", "B", "C", "A"], strict=True):
+        failure = rng.choice(["revealed", "Hidden"])
+        mtbf = rng.choice([spell(1.125, mark, rng), spell(30.5, mark, rng) + " months", ""])
+        line = [tag, group, "", "", failure, mtbf, spell(2.5, mark, rng), rng.choice(["45", "-"])]
+        costs = ["20000", ""] if failure == "revealed" else ["", spell(40.5, mark, rng)]
+        lines.append([*map(str, line), "60", "2500", *costs, "by us"])
+    lines[-1][2:6] = ["PeriodicChecks", "exponential(scale=900)", "Seized", "1.095"]
+    lines[-1][10:12] = ["", "4"]
+    lines[3][rng.choice([4, 5, 7])] = str(rng.choice(BAD_CELLS))
+    return lines[:-1] if rng.random() < 0.3 else lines
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_plan_in_a_plants_terms_is_not_updated_twice(seed, tmp_path):
+    lines = random_terms(np.random.default_rng(seed))
+    if not any(line[2] for line in lines[1:]):
+        lines = [line[:2] + line[4:] for line in lines]
+    register, records = tmp_path / f"register{FORMATS[seed % 3]}", tmp_path / "records.csv"
+    write_register(lines, register, "\t" if seed % 3 else ";")
+    records.write_text("Type,Hours,Status\nA,9000,F\nA,14000,F\nA,20000,S\nB,8000,S\n")
+    flags = ["--records", str(records), "--by", "Type"]
+    first, suffix = tmp_path / f"first{FORMATS[seed // 2]}", FORMATS[seed % 2 * 2]
+    run_plan(register, first, *flags)
+    plans = []
+    for given in (flags, []):
+        plans.append(run_plan(register, tmp_path / f"direct{suffix}", *given))
+        assert run_plan(first, tmp_path / f"second{suffix}", *given) == plans[-1]
+    assert plans[0][1] != plans[1][1]
+
+
 HEAD = "asset;model;lifetime;inspection_cost;downtime_cost"
 ROW = "A;PeriodicChecks;weibull(scale=9000, shape=2.5)"
 

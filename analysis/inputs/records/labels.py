@@ -46,7 +46,8 @@ def read_labels(column: Column, layout: Layout) -> Labels:
         codes = codes[_find_labelled_rows(column, number_rows_assets(layout))]
     _, firsts = np.unique(column.codes, return_index=True)
     places: dict[str, int] = {}
-    names, respelt = [], []
+    names: list[str] = []
+    respelt = []
     group_of_code = np.zeros(len(column.cells), dtype=int)
     for code in np.unique(codes).tolist():
         # The row's own cell has the format that a workbook shows it in, such as 00042.

@@ -16,7 +16,7 @@ from analysis.display.text import listed
 from analysis.inputs.options import apply_fix
 from analysis.inputs.parameters import Parameter, as_text
 from analysis.lifetimes import Lifetime
-from analysis.lifetimes.text import family_fields
+from analysis.lifetimes.text import family_fields, family_sizes
 from analysis.models.catalogue import MODELS
 from analysis.models.quantities import Section
 
@@ -146,6 +146,7 @@ class Form:
             "plots": plots,
             "lists": lists,
             "families": family_fields(),
+            "lifetime_parts": _list_lifetime_parts(),
         }
 
     @property
@@ -243,6 +244,17 @@ def _describe_field(parameter: Parameter, value: object = None) -> dict[str, Any
         "is_folded": parameter.section in _FOLDED_SECTIONS,
         "is_reading_option": parameter.section == Section.FILE,
         "each": [_describe_field(each) for each in parameter.each],
+    }
+
+
+def _list_lifetime_parts() -> dict[str, dict[str, list[str]]]:
+    """Return, for each family, the names that its size may go by, and its other parameters."""
+    return {
+        family: {
+            "sizes": sizes,
+            "others": [name for name in family_fields()[family] if name not in sizes],
+        }
+        for family, sizes in family_sizes().items()
     }
 
 

@@ -92,7 +92,7 @@ def test_by_keyboard_an_error_shows_nothing_is_lost_and_a_run_is_cancelled(page,
     tab_to(page.get_by_role("link", name="Railway contactors").first)
     page.keyboard.press("Enter")
     expect(page.locator(".headline")).to_contain_text("180.9 days")
-    scale = page.locator("[id='delay.scale']")
+    scale = page.locator("[id='delay.size']")
     tab_to(scale)
     page.keyboard.type("-5")
     expect(page.locator("[id='delay.error']")).to_contain_text("scale must be")
@@ -130,7 +130,7 @@ def test_a_safety_functions_groups_can_be_changed(page, server):
         page.get_by_text("Remove this group").first.click()
     page.get_by_text("Add a group").click()
     page.select_option("[id='groups.0.lifetime']", "exponential")
-    page.fill("[id='groups.0.lifetime.scale']", "2e5")
+    page.fill("[id='groups.0.lifetime.size']", "2e5")
     expect(page.locator(".headline")).to_have_text(
         "The mean PFD is 2.16e-02, in the band of SIL 1. It misses the target of 1.00e-03."
     )

@@ -18,7 +18,7 @@ def open_form(page, server, name):
 
 def type_a_weibull(page, scale, shape):
     page.select_option("#lifetime", "weibull")
-    field(page, "lifetime.scale").fill(scale)
+    field(page, "lifetime.size").fill(scale)
     field(page, "lifetime.shape").fill(shape)
 
 

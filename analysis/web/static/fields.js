@@ -3,6 +3,7 @@
 import { element, sentence } from "./common.js";
 
 const AS_TEXT = "a mixture, or other text";
+const SIZE_LABELS = { mean: "mean (MTBF)", b10: "B10" };
 const FIRST_VALUES = { shape: "2", sigma: "0.5" };
 
 function menu(id, options, value, changed) {
@@ -18,18 +19,51 @@ function box(id, value, changed, more = {}) {
   return input;
 }
 
+// A family's menu and a box for each of its values. One of those is its size, which may be given
+// as a mean, a median or the like. A text that does not fit those boxes is shown whole.
 function lifetime(key, field, text, changed, families) {
   const [, written, inside] = text.match(/^\s*(\w+)\(([^()]*)\)\s*$/) ?? [];
-  const pairs = [...(inside ?? "").matchAll(/(\w+)\s*=\s*(.*?)\s*(?=,\s*[a-z]+\s*=|$)/g)];
-  const values = { ...FIRST_VALUES, ...Object.fromEntries(pairs.map((pair) => pair.slice(1))) };
+  const pairs = [...(inside ?? "").matchAll(/(\w+)\s*=\s*(.*?)\s*(?=,\s*\w+\s*=|$)/g)].map((pair) => pair.slice(1));
+  const sizeGiven = pairs.find(([name]) => families[written]?.sizes.includes(name));
+  const fitsTheBoxes = written in families && pairs.every((pair) => pair === sizeGiven || families[written].others.includes(pair[0]));
+  const values = { ...FIRST_VALUES, ...Object.fromEntries(pairs) };
   const parts = element("div", { className: "parts" });
-  let family = written in families ? written : text && AS_TEXT;
+  let [sizeName, size] = sizeGiven ?? [null, ""];
+  let family = fitsTheBoxes ? written : text && AS_TEXT;
   // The arrow keys pass through other families on their way, which must not cost a typed mixture.
   let ownText = family === AS_TEXT ? text : null;
 
   function compose() {
-    text = `${family}(${families[family].map((name) => `${name}=${values[name] ?? ""}`).join(", ")})`;
+    const { sizes, others } = families[family];
+    const named = others.map((name) => `${name}=${values[name] ?? ""}`);
+    text = `${family}(${[...(sizes.length ? [`${sizeName}=${size}`] : []), ...named].join(", ")})`;
     changed(text);
+  }
+
+  function sizePart(sizes) {
+    if (!sizes.includes(sizeName)) {
+      // A scale is no log-normal's mu, so the number goes with its name.
+      if (sizeName !== null) size = "";
+      sizeName = sizes[0];
+    }
+    const input = box(`${key}.size`, size, (typed) => {
+      size = typed;
+      compose();
+    }, { ariaLabel: `${field.label}: its size` });
+    const choice = menu(`${key}.size-name`, sizes.map((name) => [name, SIZE_LABELS[name] ?? name]), sizeName, (chosen) => {
+      sizeName = chosen;
+      compose();
+    });
+    choice.ariaLabel = `${field.label}: how its size is given`;
+    return element("div", {}, choice, input);
+  }
+
+  function otherPart(name) {
+    const input = box(`${key}.${name}`, values[name] ?? "", (typed) => {
+      values[name] = typed;
+      compose();
+    });
+    return element("label", {}, name, input);
   }
 
   function showParts() {
@@ -37,15 +71,8 @@ function lifetime(key, field, text, changed, families) {
       const whole = box(`${key}.text`, ownText ?? text, (typed) => changed((ownText = typed)), { ariaLabel: `${field.label} as text` });
       return parts.replaceChildren(whole);
     }
-    parts.replaceChildren(
-      ...(families[family] ?? []).map((name) => {
-        const input = box(`${key}.${name}`, values[name] ?? "", (typed) => {
-          values[name] = typed;
-          compose();
-        });
-        return element("label", {}, name, input);
-      }),
-    );
+    const { sizes, others } = families[family] ?? { sizes: [], others: [] };
+    parts.replaceChildren(...(sizes.length ? [sizePart(sizes)] : []), ...others.map(otherPart));
   }
 
   const names = [...Object.keys(families), AS_TEXT].map((name) => [name, name]);

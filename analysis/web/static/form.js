@@ -44,7 +44,7 @@ function applyFix(fix) {
   change({ fixes: [...draft.fixes, fix] });
 }
 
-function drawFields({ fields, families }) {
+function drawFields({ fields, lifetime_parts }) {
   const names = fields.map((field) => field.name).join();
   if (names === drawnFields) return;
   drawnFields = names;
@@ -59,7 +59,7 @@ function drawFields({ fields, families }) {
       sections.set(field.section, section);
     }
     const value = draft.values[field.name] ?? field.default;
-    sections.get(field.section).append(makeField(field, value, (typed) => type(field.name, typed), families));
+    sections.get(field.section).append(makeField(field, value, (typed) => type(field.name, typed), lifetime_parts));
     if (value !== field.default) sections.get(field.section).open = true;
   }
   form.replaceChildren(...sections.values());

@@ -13,12 +13,13 @@ from analysis.chapters.chapter import Chapter
 from analysis.core import checks
 from analysis.core.notices import Fix, Notice, notices_of
 from analysis.display.text import listed
+from analysis.display.text import per
 from analysis.inputs.options import apply_fix
 from analysis.inputs.parameters import Parameter, as_text
 from analysis.lifetimes import Lifetime
 from analysis.lifetimes.text import family_fields, family_sizes
 from analysis.models.catalogue import MODELS
-from analysis.models.quantities import Section
+from analysis.models.quantities import TIME, Section
 
 _READING = {each.name: each for each in CHAPTERS["your-data"].parameters}
 _COLUMNS = replace(_READING["columns"], meaning="Headings by name: inspection_cost=Test cost")
@@ -127,24 +128,28 @@ class Form:
         return keys.get(notice.field)
 
     def describe(self) -> dict[str, Any]:
-        """Return the fields, the error in each, and how each lifetime and list was understood."""
-        errors, plots, lists = self._errors_in_group_names(), {}, {}
+        """Return the fields, the error in each, and how each lifetime, list and unit was read."""
+        errors, plots, echoes = self._errors_in_group_names(), {}, {}
         for key, (parameter, text) in self._texts().items():
+            unit = self._find_unit(parameter) if parameter.awaits_unit(text) else None
             try:
-                value = parameter.read(parameter.name, text)
+                value = parameter.read_in(text, unit)
             except ValueError as error:
                 errors[key] = " ".join(map(self.word, notices_of(error)))
                 continue
             if isinstance(value, Lifetime):
                 plots[key] = _density(value)
             elif isinstance(value, tuple):
-                lists[key] = _describe_list(value)
+                echoes[key] = _describe_list(value)
+            elif unit and isinstance(value, float):
+                in_unit = parameter.unit.replace("per unit time", per(unit)).replace(TIME, unit)
+                echoes[key] = f"Read as {value:.6g} {in_unit.removeprefix('cost ')}."
         return {
             "fields": [_describe_field(each, self._value(each)) for each in self.parameters],
             "values": self.typed,
             "errors": errors,
             "plots": plots,
-            "lists": lists,
+            "echoes": echoes,
             "families": family_fields(),
             "lifetime_parts": _list_lifetime_parts(),
         }
@@ -156,6 +161,10 @@ class Form:
             labels |= {each.name: f"“{each.label}”" for each in parameter.each}
             labels[parameter.name] = f"“{parameter.label}”"
         return labels
+
+    def _find_unit(self, parameter: Parameter) -> str | None:
+        values = {each.name: self._value(each) for each in self.parameters if not each.each}
+        return self.chapter.find_unit(values | ({"data": self.file} if self.file else {}), parameter)
 
     def _value(self, parameter: Parameter) -> Any:
         return self.typed.get(parameter.name, _default_text(parameter))

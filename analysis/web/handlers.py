@@ -105,9 +105,11 @@ class FormPage(Handler):
 
 
 class Fields(Handler):
-    def post(self) -> None:
+    async def post(self) -> None:
         form, upload = self.form()
-        self.write(form.describe() | {"file_name": upload.name if upload else None})
+        # A value such as "15 y" may have the file read, for its unit of time.
+        described = await asyncio.to_thread(form.describe)
+        self.write(described | {"file_name": upload.name if upload else None})
 
 
 class Preview(Handler):

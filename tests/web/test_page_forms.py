@@ -58,6 +58,23 @@ def test_a_half_typed_lifetime_is_told_what_it_lacks(page, server):
     expect(field(page, "lifetime.error")).to_contain_text("point")
 
 
+def test_a_lifetime_is_typed_as_a_mean_and_times_in_their_own_units(page, server):
+    open_form(page, server, "your-data")
+    type_a_weibull(page, "6 years", "2")
+    field(page, "lifetime.size-name").select_option("mean")
+    expect_only_marked(page, "lifetime")  # no unit of time is known yet
+    page.fill("#time_unit", "months")
+    page.fill("#current_interval", "2 y")
+    expect(field(page, "lifetime.plot")).to_contain_text("mean 72")
+    expect(field(page, "current_interval.echo")).to_have_text("Read as 24 months.")
+    costs = {"inspection_cost": 500, "replacement_cost": 5000, "downtime_cost": 100}
+    best = an.PeriodicChecks(lifetime="weibull(mean=72, shape=2)", **costs).optimize()
+    expect(page.locator(".headline")).to_have_text(f"Inspect every {best.interval:.3g} months.")
+    page.reload()
+    expect(field(page, "lifetime.size-name")).to_have_value("mean")
+    expect(field(page, "lifetime.size")).to_have_value("6 years")
+
+
 def test_a_mixture_outlasts_the_arrow_keys(page, server):
     open_form(page, server, "railway-contactors")
     mixture = "0.2*weibull(scale=100, shape=5) + 0.8*weibull(scale=700, shape=2)"
@@ -78,7 +95,7 @@ def test_a_missed_target_shows_in_the_bar_with_the_interval_that_would_meet_it(p
     expect(page.locator("#glance.misses")).to_contain_text("target is missed")
     expect(page.locator(".caution")).to_contain_text("53.77")
     page.fill("#allowed_intervals", "1 460")
-    expect(field(page, "allowed_intervals.list")).to_have_text("Read as 2 values: 1 and 460.")
+    expect(field(page, "allowed_intervals.echo")).to_have_text("Read as 2 values: 1 and 460.")
     expect(page.locator("#glance.misses")).to_have_count(0)
 
 

@@ -109,7 +109,7 @@ function single(key, field, text, changed, families) {
   const made = element("div", { className: "field" },
     element("label", { htmlFor: key }, field.label, !["", "cost"].includes(field.unit) && unit(field)),
     control(key, field, text, changed, families),
-    element("p", { id: `${key}.list`, className: "quiet echo" }),
+    element("p", { id: `${key}.echo`, className: "quiet echo" }),
     errorPlace(key),
     element("p", { id: `${key}.meaning`, className: "quiet", textContent: sentence(field.meaning) + usual }),
   );

@@ -80,10 +80,10 @@ function showErrors(errors) {
   }
 }
 
-// Show how each lifetime and each list was understood.
-function showEchoes({ plots, lists }) {
+// Show how each lifetime, list and unit was understood.
+function showEchoes({ plots, echoes }) {
   for (const [key, place] of placesFor(".plot")) place.replaceChildren(...(plots[key] ? [density(plots[key])] : []));
-  for (const [key, place] of placesFor(".list")) place.textContent = lists[key] ?? "";
+  for (const [key, place] of placesFor(".echo")) place.textContent = echoes[key] ?? "";
 }
 
 // Once the unit of time is known, the labels name it.

@@ -196,7 +196,7 @@ def apply_fix(text: str, fix: Fix) -> str:
     if fix.key is None:
         return fix.value
     pairs, key = parse_pairs(fix.option, text), text_of(fix.key).lower()
-    if fix.option == "events":
+    if fix.option.endswith("events"):
         kept = [pair for pair in pairs if text_of(pair[0]).lower() != key]
         return format_pairs([*kept, (fix.key, fix.value)])
     kept = [pair for pair in pairs if text_of(pair[1]).lower() != key]

@@ -6,15 +6,16 @@ from typing import Any
 
 from analysis.core.notices import Notice, notices_of
 from analysis.display import policies
+from analysis.display.plans import describe_assumed
 from analysis.display.text import digits, exactly, listed, measure_title, per, percent
-from analysis.inputs.options import ReadOptions
-from analysis.inputs.registers import read_register
+from analysis.inputs.registers import Asset
 from analysis.models.results import Result
 from analysis.planning.assessment import Assessment
 from analysis.planning.case import Advice
 from analysis.planning.policies import evaluate_around
 from analysis.planning.register import plan_asset
-from analysis.web.forms import REGISTER, Form
+from analysis.web.forms import Form
+from analysis.web.register import REGISTER, read_uploaded_register
 
 Point = tuple[float, float]
 _ASSETS_SHOWN, _BAD_ROWS_SHOWN = 3, 200
@@ -102,30 +103,34 @@ def _describe_assessment(assessment: Assessment, unit: str) -> dict[str, Any]:
 def _preview_register(form: Form) -> dict[str, Any]:
     if form.file is None:
         raise ValueError("Choose a register to plan.")
-    register = read_register(form.file, ReadOptions.of(**form.given()))
+    register = read_uploaded_register(form.read_valid_fields())
     good = [asset for asset in register.assets if not asset.faults]
     bad = [asset for asset in register.assets if asset.faults]
-    cautions = [
-        _sentence(f"{asset.place}: {'; '.join(map(form.word, asset.faults))}")
-        for asset in bad[:_BAD_ROWS_SHOWN]
-    ]
+    cautions = [_word_row(form, asset, asset.faults) for asset in bad[:_BAD_ROWS_SHOWN]]
     if len(bad) > _BAD_ROWS_SHOWN:
         cautions.append(f"{len(bad) - _BAD_ROWS_SHOWN:,} more rows have faults.")
     if not good:
         return {"error": "No row can be planned yet.", "cautions": cautions}
-    facts = []
+    facts, basis = [], ["These are the first few."] if len(good) > _ASSETS_SHOWN else []
     for asset in good[:_ASSETS_SHOWN]:
         planned = plan_asset(asset)
         words = "; ".join(map(form.word, planned.faults))
         if planned.advised:
             words = policies.advice(planned.advised, register.unit or "")
         facts.append([asset.tag or f"Row {asset.row}", _sentence(words)])
+        cautions += [_word_row(form, asset, [warning]) for warning in planned.warnings]
+    if assumed := describe_assumed(good[0], register):
+        basis.append(_sentence(f"Assumed for {good[0].place}: {assumed}"))
     return {
         "headline": f"{len(good):,} of {len(register.assets):,} rows are ready to plan.",
-        "basis": "These are the first few." if len(good) > _ASSETS_SHOWN else "",
+        "basis": " ".join(basis),
         "facts": facts,
         "cautions": cautions,
     }
+
+
+def _word_row(form: Form, asset: Asset, notices: Iterable[Notice]) -> str:
+    return _sentence(f"{asset.place}: {'; '.join(map(form.word, notices))}")
 
 
 def _word_all(form: Form, notices: Iterable[Notice | str]) -> list[str]:

@@ -8,27 +8,19 @@ from typing import Any
 
 import numpy as np
 
-from analysis.catalogue import CHAPTERS, find_chapter
-from analysis.chapters.chapter import Chapter
+from analysis.catalogue import find_chapter
+from analysis.chapters.chapter import Chapter, Inputs
 from analysis.core import checks
 from analysis.core.notices import Fix, Notice, notices_of
-from analysis.display.text import listed
-from analysis.display.text import per
+from analysis.display.text import listed, per
 from analysis.inputs.options import apply_fix
-from analysis.inputs.parameters import Parameter, as_text
+from analysis.inputs.parameters import Parameter, as_text, read_values
 from analysis.lifetimes import Lifetime
 from analysis.lifetimes.text import family_fields, family_sizes
 from analysis.models.catalogue import MODELS
 from analysis.models.quantities import TIME, Section
+from analysis.web.register import RECORDS, REGISTER
 
-_READING = {each.name: each for each in CHAPTERS["your-data"].parameters}
-_COLUMNS = replace(_READING["columns"], meaning="Headings by name: inspection_cost=Test cost")
-REGISTER = Chapter(
-    "register",
-    "The best policy for each asset of a plant, from a table with a row for each",
-    (_READING["sheet"], _COLUMNS, _READING["encoding"], _READING["decimal"]),
-)
-"""The form for a register. It has no notebook: its run is the command ``plan``."""
 TAKE_A_FILE = ("your-data", "your-inspections", REGISTER.name)
 _MODEL_LABELS = {
     "PeriodicChecks": "Hidden failure, checks at a fixed period",
@@ -57,13 +49,14 @@ class Form:
     typed
         The text of each field that was changed. Groups are a list, each with a ``name`` and its
         own ``values``. A field's key is its name, or ``groups.0.coverage`` within a group.
-    file
-        The uploaded table, if any. A file is never a typed path.
+    file, records
+        The uploaded table, and the records that update a register. Neither is ever a typed path.
     """
 
     chapter: Chapter
     typed: dict[str, Any]
     file: Path | None = None
+    records: Path | None = None
 
     def __post_init__(self) -> None:
         if not isinstance(self.typed, dict):
@@ -101,7 +94,19 @@ class Form:
             is_left_empty = value == "" and parameter.default is None
             if value is not None and not is_left_empty:
                 values[parameter.name] = _groups_by_name(value) if parameter.each else value
+        if RECORDS in values:
+            values[RECORDS] = str(self.records)
         return values
+
+    def read_valid_fields(self) -> Inputs:
+        """Return the values, with the default for each bad one, so that a file can still be read."""
+        values = read_values(self.chapter.parameters, {})
+        for parameter in self.parameters:
+            if parameter.name in self.typed:
+                with suppress(ValueError):
+                    text = self.typed[parameter.name]
+                    values[parameter.name] = parameter.read(parameter.name, text)
+        return Inputs(**values | {"data": self.file, RECORDS: self.records})
 
     def word(self, notice: Notice) -> str:
         """Return a notice's sentence with the form's own labels, and no syntax of options."""
@@ -130,6 +135,8 @@ class Form:
     def describe(self) -> dict[str, Any]:
         """Return the fields, the error in each, and how each lifetime, list and unit was read."""
         errors, plots, echoes = self._errors_in_group_names(), {}, {}
+        if self.records:
+            echoes[RECORDS] = self.records.name
         for key, (parameter, text) in self._texts().items():
             unit = self._find_unit(parameter) if parameter.awaits_unit(text) else None
             try:
@@ -164,7 +171,9 @@ class Form:
 
     def _find_unit(self, parameter: Parameter) -> str | None:
         values = {each.name: self._value(each) for each in self.parameters if not each.each}
-        return self.chapter.find_unit(values | ({"data": self.file} if self.file else {}), parameter)
+        return self.chapter.find_unit(
+            values | ({"data": self.file} if self.file else {}), parameter
+        )
 
     def _value(self, parameter: Parameter) -> Any:
         return self.typed.get(parameter.name, _default_text(parameter))
@@ -247,7 +256,7 @@ def _describe_field(parameter: Parameter, value: object = None) -> dict[str, Any
         "meaning": model.summary if model else parameter.meaning,
         "unit": parameter.unit,
         "default": _default_text(parameter),
-        "form": parameter.form,
+        "form": "upload" if parameter.name == RECORDS else parameter.form,
         "options": [[each, _MODEL_LABELS.get(each, each)] for each in parameter.options],
         "section": parameter.section,
         "is_folded": parameter.section in _FOLDED_SECTIONS,

@@ -3,7 +3,7 @@
 import asyncio
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -14,11 +14,13 @@ from tornado.web import StaticFileHandler, stream_request_body
 from analysis.catalogue import CHAPTERS
 from analysis.core import checks
 from analysis.core.notices import Fix
+from analysis.publishing.register_template import make_template
 from analysis.publishing.single_file import single_file
 from analysis.web import forms, runs, uploads
 from analysis.web.forms import Form
 from analysis.web.guard import Guarded, Refusal
 from analysis.web.previews import Previews
+from analysis.web.register import RECORDS
 from analysis.web.runs import Runs
 from analysis.web.uploads import Upload, Uploads
 
@@ -80,7 +82,10 @@ class Handler(Guarded):
             upload = self.services.uploads.find(body["upload"]) if body.get("upload") else None
             page = forms.find_page(body.get("page"))
             form = Form(page, body.get("values", {}), upload.path if upload else None)
-            return form.with_fixes(_read_fixes(body.get("fixes", []))), upload
+            form = form.with_fixes(_read_fixes(body.get("fixes", [])))
+            if form.typed.get(RECORDS):
+                form = replace(form, records=self.services.uploads.find(form.typed[RECORDS]).path)
+            return form, upload
 
 
 class NotFound(Guarded):
@@ -121,8 +126,9 @@ class Preview(Handler):
         form, upload = self.form()
         if task == "sheet" and upload is None:
             raise Refusal(400, "There is no file to show.")
-        file = str(upload.path) if upload else None
-        job = {"task": task, "page": form.chapter.name, "values": form.typed, "file": file}
+        job = {"task": task, "page": form.chapter.name, "values": form.typed}
+        job["file"] = str(form.file) if form.file else None
+        job["records"] = str(form.records) if form.records else None
         self._job = asyncio.create_task(self.services.previews.ask(job))
         await asyncio.wait([self._job])
         if not self._job.cancelled():
@@ -184,6 +190,13 @@ class OneFile(Handler):
         self.write(await asyncio.to_thread(single_file, out))
 
 
+class Template(Handler):
+    async def get(self) -> None:
+        self.set_header("Content-Type", "application/octet-stream")
+        self.set_header("Content-Disposition", 'attachment; filename="register.xlsx"')
+        self.write(await asyncio.to_thread(make_template))
+
+
 class Files(Guarded, StaticFileHandler):
     def validate_absolute_path(self, root: str, absolute_path: str) -> str | None:
         # Tornado refuses ".." but would follow a link.
@@ -203,6 +216,7 @@ def routes(runs_folder: Path) -> list[Any]:
     return [
         ("/", Home),
         (r"/form/([a-z-]+)", FormPage),
+        ("/register.xlsx", Template),
         ("/api/fields", Fields),
         ("/api/(sheet|answer)", Preview),
         ("/api/uploads", NewUpload),

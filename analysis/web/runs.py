@@ -14,7 +14,8 @@ from analysis.core.notices import Notice
 from analysis.core.progress import Event
 from analysis.publishing.files import write_whole
 from analysis.web.commands import command_line, run_command
-from analysis.web.forms import REGISTER, Form
+from analysis.web.forms import Form
+from analysis.web.register import REGISTER
 from analysis.web.uploads import Upload
 
 AT_ONCE, MAX_WAITING = 2, 20
@@ -86,7 +87,7 @@ class Runs:
             raise ValueError("Choose a register to plan.")
         folder.mkdir(parents=True)
         if form.chapter is REGISTER:
-            flags = [f"--{name}={value}" for name, value in given.items()]
+            flags = [f"--{name.replace('_', '-')}={value}" for name, value in given.items()]
             shown = arguments = ["plan", str(form.file), *flags]
             out, shown_out = folder / _OUT / PLAN, f"plan-{folder.name}.xlsx"
         else:

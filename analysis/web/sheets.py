@@ -14,13 +14,14 @@ from analysis.inputs.logs import layout as log_layout
 from analysis.inputs.logs.detection import looks_like_a_log
 from analysis.inputs.options import IGNORE, ReadOptions
 from analysis.inputs.parameter_tables import name_of
-from analysis.inputs.parameters import read_values
 from analysis.inputs.register_headings import column_kinds
+from analysis.inputs.register_terms import looks_like_terms
 from analysis.inputs.tables import list_sheets, read_table
 from analysis.models.catalogue import MODELS
 from analysis.reports.your_data import read_records
 from analysis.reports.your_inspections import read_log
-from analysis.web.forms import REGISTER, Form
+from analysis.web.forms import Form
+from analysis.web.register import REGISTER, read_uploaded_register
 
 _ROWS_SHOWN, _COLUMNS_SHOWN, _LETTERS_SHOWN, _WORDS_SHOWN = 6, 60, 60, 20
 
@@ -61,9 +62,11 @@ def _summarise_log(inputs: Inputs) -> _Summary:
 
 
 def _summarise_register(inputs: Inputs) -> _Summary:
-    register = registers.read_register(inputs.data, ReadOptions.among(inputs))
+    register = read_uploaded_register(inputs)
     roles = {each: name_of(each) for each in register.headings if each not in register.unused}
     account = f"{register.name} was read as {register.how}. It has {len(register.assets):,} assets."
+    if register.records_account:
+        account += f" {register.records_account}"
     # A fault that an option can settle, such as an unclear decimal mark, is asked about once.
     fixable = {fault.fixes: fault for asset in register.assets for fault in asset.faults}
     fixable.pop((), None)
@@ -79,7 +82,7 @@ _KINDS = {
     "your-inspections": _TableKind(log_layout.familiarity, log_layout.ROLES, _summarise_log),
     REGISTER.name: _TableKind(
         registers.is_familiar,
-        {name: name for name in column_kinds(MODELS.values())},
+        {name: name for name in column_kinds(MODELS.values(), with_terms=True)},
         _summarise_register,
     ),
 }
@@ -88,7 +91,10 @@ _KINDS = {
 def guess_page(path: Path) -> str:
     """Return the page for the kind of table that a file seems to be. The user can say otherwise."""
     with suppress(ValueError):
-        for column in read_table(path, registers.is_familiar).columns:
+        table = read_table(path, registers.is_familiar)
+        if looks_like_terms(table):
+            return REGISTER.name
+        for column in table.columns:
             names = {name_of(text).replace("_", "") for text in column.texts[:20]}
             if names & set(map(str.lower, MODELS)):
                 return REGISTER.name
@@ -99,7 +105,7 @@ def guess_page(path: Path) -> str:
 
 def describe_sheet(form: Form) -> dict[str, Any]:
     """Return how the form's file is read. A refused file still shows its rows, if it has any."""
-    kind, inputs = _KINDS[form.chapter.name], _read_valid_fields(form)
+    kind, inputs = _KINDS[form.chapter.name], form.read_valid_fields()
     options = ReadOptions()
     table: Table | None = None
     with suppress(ValueError):
@@ -120,16 +126,6 @@ def describe_sheet(form: Form) -> dict[str, Any]:
         "columns": [_offer_roles(form, name, kind, summary, options) for name in names],
         "rows": [[_show_cell(cell) for cell in row[: len(names)]] for row in rows],
     }
-
-
-def _read_valid_fields(form: Form) -> Inputs:
-    """Return the form's values, with the default for each bad one, so that the file still shows."""
-    values = read_values(form.chapter.parameters, {})
-    for parameter in form.parameters:
-        if parameter.name in form.typed:
-            with suppress(ValueError):
-                values[parameter.name] = parameter.read(parameter.name, form.typed[parameter.name])
-    return Inputs(**values | {"data": form.file})
 
 
 def _show_cell(cell: object) -> str:

@@ -20,7 +20,8 @@ def do_job(job: dict[str, Any]) -> dict[str, Any]:
     file = Path(job["file"]) if job["file"] else None
     if job["task"] == "kind" and file:
         return {"page": guess_page(file)}
-    form = Form(find_page(job["page"]), job["values"], file)
+    records = Path(job["records"]) if job.get("records") else None
+    form = Form(find_page(job["page"]), job["values"], file, records)
     return describe_sheet(form) if job["task"] == "sheet" else answer(form)
 
 

@@ -94,6 +94,7 @@ def test_no_field_reads_a_path(server, path, tmp_path):
         {"page": "your-data", "fixes": [{"label": "", "option": "data", "value": str(tmp_path)}]},
         {"page": "your-data", "fixes": [{"label": "", "option": "columns", "value": 1}]},
         {"page": "your-data", "fixes": 1},
+        {"page": "register", "values": {"records": str(tmp_path / "table.csv")}},
         {"page": "../your-data"},
         [],
     ]:

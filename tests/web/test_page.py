@@ -1,9 +1,11 @@
 """The local page in Chromium, with no network."""
 
+import math
 import shlex
 import subprocess
 import sys
 
+import openpyxl
 import pandas as pd
 import pytest
 from playwright.sync_api import expect
@@ -11,6 +13,7 @@ from playwright.sync_api import expect
 import analysis as an
 from analysis.core.sources import ROOT
 from analysis.inputs.life_tables import ROLES
+from analysis.inputs.parameter_tables import name_of
 from analysis.web.uploads import safe_file_name
 from tests.life_data import workbook
 from tests.web.browsing import PATIENT, drop, question_on
@@ -122,6 +125,38 @@ def test_a_register_is_planned(page):
         page.get_by_text("Download the plan").click(**PATIENT)
     planned = pd.read_excel(download.value.path(), engine="openpyxl")
     assert planned.policy.tolist() == an.plan(an.example("register-synthetic")).policy.tolist()
+
+
+def test_the_template_is_filled_in_and_updated_from_records(page, tmp_path):
+    with page.expect_download() as download:
+        page.get_by_text("Download an empty one").click()
+    download.value.save_as(tmp_path / "register.xlsx")
+    book = openpyxl.load_workbook(tmp_path / "register.xlsx")
+    sheet = book.worksheets[0]
+    row = {"asset": "P-1", "type": "Pump", "failure": "hidden", "mtbf": "3000 days", "shape": 2}
+    row |= {"inspection_cost": 60, "replacement_cost": 2500, "downtime_cost": 100}
+    for column, heading in enumerate(sheet[1], 1):
+        sheet.cell(2, column, row.get(name_of(heading.value)))
+    book.save(tmp_path / "register.xlsx")
+    records = tmp_path / "history.csv"
+    records.write_text("Type,Age (days),Status\nPump,900,F\nPump,1500,F\nPump,1200,Shelved\n")
+
+    drop(page, "register.xlsx", (tmp_path / "register.xlsx").read_bytes())
+    expect(page.locator(".headline")).to_have_text("1 of 1 rows are ready to plan.")
+    page.set_input_files("#records", records)
+    page.fill("#by", "Type")
+    question_on(page, "Shelved").get_by_role("button", name="had not failed").click()
+    expect(page.locator("#answer")).to_contain_text("2 failures")
+    earlier_runs = page.locator("#runs li").count()
+    page.click("#build")
+    expect(page.locator("#runs li")).to_have_count(earlier_runs + 1)
+    with page.expect_download(**PATIENT) as download:
+        page.locator("#runs li").first.get_by_text("Download the plan").click(**PATIENT)
+    [interval] = pd.read_excel(download.value.path(), engine="openpyxl").interval
+    ages = an.LifeData(lower=[900, 1500, 1200], upper=[900, 1500, math.inf])
+    life = an.fit(ages, prior="weibull(mean=3000, shape=2)").lifetime
+    costs = {name: cost for name, cost in row.items() if name.endswith("cost")}
+    assert interval == pytest.approx(an.PeriodicChecks(lifetime=life, **costs).optimize().interval)
 
 
 def test_a_safety_functions_groups_can_be_changed(page, server):

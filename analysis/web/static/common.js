@@ -55,19 +55,24 @@ export function forgetToken() {
   history.replaceState(null, "", address);
 }
 
+// The server's reply to a file, or nothing if there is no file or it is refused.
+export async function sendFile(file) {
+  const limit = Number(byId("file").dataset.limit);
+  if (!file) return null;
+  if (file.size > limit) return showTrouble(`A file may have at most ${limit / 1e6} MB here.`);
+  document.body.setAttribute("aria-busy", "true");
+  const reply = await ask(`/api/uploads?name=${encodeURIComponent(file.name)}`, { method: "POST", body: file });
+  document.body.removeAttribute("aria-busy");
+  return reply;
+}
+
 // Upload any file that is chosen or dropped, and then go to the address that `next` gives.
 export function acceptFiles(next) {
   const input = byId("file");
-  const limit = Number(input?.dataset.limit);
 
   async function upload(file) {
-    if (!file) return;
-    if (file.size > limit) return showTrouble(`A file may have at most ${limit / 1e6} MB here.`);
-    document.body.setAttribute("aria-busy", "true");
-    const address = `/api/uploads?name=${encodeURIComponent(file.name)}`;
-    const reply = await ask(address, { method: "POST", body: file });
+    const reply = await sendFile(file);
     if (reply) location.assign(await next(reply));
-    document.body.removeAttribute("aria-busy");
     input.value = ""; // so that the same file can be chosen again, once it is corrected
   }
 

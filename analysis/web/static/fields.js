@@ -1,6 +1,6 @@
 // The controls of a form. Each is made from a field that the server describes, its present text,
 // and a function to call with the new text.
-import { element, sentence } from "./common.js";
+import { element, sendFile, sentence } from "./common.js";
 
 const AS_TEXT = "a mixture, or other text";
 const SIZE_LABELS = { mean: "mean (MTBF)", b10: "B10" };
@@ -87,7 +87,25 @@ function lifetime(key, field, text, changed, families) {
   return element("div", { className: "lifetime" }, select, parts, element("div", { id: `${key}.plot` }));
 }
 
+// A second file. The field's text is the id of its upload.
+function fileChooser(key, text, changed) {
+  const input = element("input", { id: key, type: "file" });
+  const remove = element("button", { type: "button", textContent: "Do without", hidden: !text });
+  function choose(upload) {
+    remove.hidden = !upload;
+    changed(upload);
+  }
+  input.addEventListener("change", async () => {
+    const reply = await sendFile(input.files[0]);
+    if (reply) choose(reply.upload);
+    input.value = "";
+  });
+  remove.addEventListener("click", () => choose(""));
+  return element("div", { className: "bar" }, element("label", { className: "button" }, "Choose a file", input), remove);
+}
+
 function control(key, field, text, changed, families) {
+  if (field.form === "upload") return fileChooser(key, text, changed);
   if (field.form === "lifetime") return lifetime(key, field, text, changed, families);
   if (field.form === "text") return box(key, text, changed, { placeholder: field.placeholder ?? "" });
   const options = field.form === "flag" ? [["false", "no"], ["true", "yes"]] : field.options;

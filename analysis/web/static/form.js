@@ -53,7 +53,8 @@ function drawFields({ fields, lifetime_parts }) {
   const sections = new Map();
   for (const field of [...fields].sort((a, b) => a.is_folded - b.is_folded)) {
     if (!sections.has(field.section)) {
-      const section = element("details", { open: !field.is_folded || opened.includes(field.section) });
+      const isTheOnlySection = fields.every((each) => each.section === field.section);
+      const section = element("details", { open: !field.is_folded || isTheOnlySection || opened.includes(field.section) });
       section.dataset.section = field.section;
       section.append(element("summary", {}, element("h2", { textContent: field.section })));
       sections.set(field.section, section);

@@ -11,6 +11,7 @@ from typing import Any, TypeVar, cast
 from analysis.chapters.chapter import Inputs
 from analysis.core import checks
 from analysis.core.checks import Check
+from analysis.core.errors import renaming
 from analysis.core.notices import Name, Notice, NoticeError, notices_of
 from analysis.inputs import parameters as read
 from analysis.inputs.dates import DATE_ORDERS
@@ -85,7 +86,9 @@ def read_text(name: str, value: object) -> str:
 
 def _read_pairs(name: str, value: object) -> str:
     """Check ``columns`` or ``events``, and return it as text. A mapping keeps each word whole."""
-    pairs = getattr(ReadOptions.of(**{name: value}), name)
+    option = "events" if name.endswith("events") else "columns"
+    with renaming({option: name}):
+        pairs = getattr(ReadOptions.of(**{option: value}), option)
     return value if isinstance(value, str) else format_pairs(pairs)
 
 

@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import asdict
 from typing import Any
 
 from analysis.core.notices import Notice, notices_of
 from analysis.display import policies
 from analysis.display.plans import describe_assumed
 from analysis.display.text import digits, exactly, listed, measure_title, per, percent
-from analysis.inputs.registers import Asset
+from analysis.inputs.register_rows import Asset
 from analysis.models.results import Result
 from analysis.planning.assessment import Assessment
 from analysis.planning.case import Advice
@@ -41,9 +42,11 @@ def _preview_chapter(form: Form) -> dict[str, Any]:
         shown = _describe_assessment(outcome, unit)
     else:
         shown = _describe_advice(outcome, unit)
+    notices = [*outcome.notices, *preview.cautions]
     return shown | {
         "misses_target": not outcome.meets_target,
-        "cautions": _word_all(form, [*outcome.notices, *preview.cautions]),
+        "cautions": _word_all(form, notices),
+        "caution_fixes": [[] if isinstance(n, str) else [*map(asdict, n.fixes)] for n in notices],
         "basis": preview.basis,
         "unit": unit,
         "per": per(unit),

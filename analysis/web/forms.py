@@ -99,7 +99,7 @@ class Form:
         return values
 
     def read_valid_fields(self) -> Inputs:
-        """Return the values, with the default for each bad one, so that a file can still be read."""
+        """Return the values, with the default for each bad one, so that a file still shows."""
         values = read_values(self.chapter.parameters, {})
         for parameter in self.parameters:
             if parameter.name in self.typed:

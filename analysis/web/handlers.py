@@ -126,7 +126,7 @@ class Preview(Handler):
         form, upload = self.form()
         if task == "sheet" and upload is None:
             raise Refusal(400, "There is no file to show.")
-        job = {"task": task, "page": form.chapter.name, "values": form.typed}
+        job: dict[str, Any] = {"task": task, "page": form.chapter.name, "values": form.typed}
         job["file"] = str(form.file) if form.file else None
         job["records"] = str(form.records) if form.records else None
         self._job = asyncio.create_task(self.services.previews.ask(job))

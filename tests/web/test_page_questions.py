@@ -94,6 +94,16 @@ def test_a_sheet_of_examples_is_queried_and_there_is_a_menu_of_sheets(page, tmp_
     expect(page.locator("#answer")).to_contain_text(f"{an.fit(ages).lifetime:.4g}")
 
 
+def test_unlike_items_are_warned_of_and_a_button_fits_them_apart(page):
+    sites = {"North": an.Weibull(scale=100, shape=3), "South": an.Weibull(scale=2000, shape=3)}
+    ages = {"North": sites["North"].rvs(30, 0).round(), "South": sites["South"].rvs(20, 1).round()}
+    lines = [f"{site},{age},F" for site in sites for age in ages[site]]
+    drop(page, "lives.csv", "\n".join(["Site,Hours,Status", *lines]).encode())
+    page.locator(".caution", has_text="Site").get_by_role("button").first.click()
+    expect(page.locator("#by")).to_have_value("Site")
+    expect(page.locator("#answer")).to_contain_text(f"{an.fit(ages['North']).lifetime:.4g}")
+
+
 def test_after_back_the_kind_of_file_agrees_with_the_page(page):
     drop(page, "cracks.csv", an.example("turbine-cracks").read_bytes())
     with page.expect_navigation():

@@ -133,7 +133,7 @@ async function refresh() {
   }
   const answer = await post("/api/answer", request, signal);
   if (!answer) return false;
-  showAnswer(answer);
+  showAnswer(answer, applyFix);
   showUnits(answer);
   showErrors(answer.errors ?? {});
   return !answer.error || answer.is_slow;

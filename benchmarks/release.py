@@ -43,7 +43,7 @@ _TIME_OPTIMIZE = """
 import json, pickle, sys, time
 from analysis.lifetimes.profile import profile
 systems, times, costs = pickle.load(sys.stdin.buffer), {}, {}
-for name, system in [*systems.items()] * 5:
+for name, system in [*systems.items()] * 10:
     profile.cache_clear()
     start = time.perf_counter()
     costs[name] = system.optimize().cost_rate
@@ -204,7 +204,7 @@ def _lognormal(folder: Path, release: Path, rounds: int) -> Iterator[Comparison]
 
 
 ROWS: dict[str, tuple[Row, int]] = {
-    "your-data": (_rerun("your-data"), 3),
+    "your-data": (_rerun("your-data"), 2),
     "railway": (_rerun("railway-contactors"), 2),
     "plan": (_plan, 1),
     "table-4": (_table_4, 3),

@@ -241,7 +241,7 @@ def _rule_out_between(samples: Samples, grid: Array, best: float, limit: float) 
     may_win = _bound_in_gaps(x, values) <= best
     if limit < math.inf:
         may_win &= _bound_in_gaps(x, risks) <= limit
-    is_closed = ~may_win.any(axis=1)
+    is_closed = np.asarray(~may_win.any(axis=1))
     for gap in np.flatnonzero(is_closed).tolist():
         place = grid.searchsorted(x[gap], "right")
         if 0 < place < grid.size - 1 and grid[place] < x[gap + 1] <= grid[place + 1]:

@@ -68,6 +68,8 @@ RESULTS = (
 UNROUNDED, ROUNDING_COST, SAVING = "unrounded_interval", "rounding_cost", "saving"
 ASSUMED, WARNING = "assumed", "warning"
 """`WARNING` is the last column of a plan that has any but the `RESULTS`."""
+_PM_INTERVAL = "pm_interval"
+"""Plants' name for the interval of preventive maintenance. It is one letter from pf_interval."""
 _MISSPELT = 0.88
 """How alike a heading and a name must be. Defects and defect are, and Repl. cost is not."""
 
@@ -129,7 +131,8 @@ def check_unused(unused: Iterable[Column], absent: Collection[str]) -> list[Noti
         is_set_aside = name.startswith("input_") and name.removeprefix("input_") in results
         if is_set_aside or column.heading.startswith(NOT_USED):
             continue
-        near = [] if name in results else get_close_matches(name, absent, 1, cutoff=_MISSPELT)
+        is_spelt_right = name in results or name == _PM_INTERVAL
+        near = [] if is_spelt_right else get_close_matches(name, absent, 1, cutoff=_MISSPELT)
         is_misspelt = bool(near) and not near[0].startswith(CURRENT)
         near = near or checks.by_trade_name(name, trade_names)
         if not near and re.search("cost|availab|rate|prob|%", column.heading.lower()):

@@ -87,7 +87,8 @@ class RowReader:
             elif "failure" in self.table.columns:
                 asset = self._read_by_terms(row, group)
             else:
-                no_model = Notice("no-model", "this row names no model", field="model")
+                words = "this row names no model, and no failure that is revealed or hidden"
+                no_model = Notice("no-model", words, field="model")
                 raise NoticeError(*(row.problems or [no_model]))
         except (ValueError, ArithmeticError) as error:
             return Asset(row.number, tag, faults=self._place(row, notices_of(error)))

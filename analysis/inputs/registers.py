@@ -3,14 +3,13 @@
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
-from itertools import product
 
 from analysis.core import checks
 from analysis.core.notices import Name, Notice, NoticeError
-from analysis.inputs import cells, units
+from analysis.inputs import cells, register_kinds, units
 from analysis.inputs import register_headings as names
 from analysis.inputs.columns import Column, Table, text_of
-from analysis.inputs.options import IGNORE, Pairs, ReadOptions, describe_fixes
+from analysis.inputs.options import IGNORE, Pairs, ReadOptions
 from analysis.inputs.parameter_cells import unescape_formula
 from analysis.inputs.parameter_tables import (
     JOINT,
@@ -22,10 +21,9 @@ from analysis.inputs.parameter_tables import (
     square,
 )
 from analysis.inputs.register_records import RecordsOptions, read_history
-from analysis.inputs.register_rows import Asset, RowReader, spell_model
-from analysis.inputs.register_terms import LIFETIMES_MADE, TERMS, is_failure_word
+from analysis.inputs.register_rows import Asset, RowReader
+from analysis.inputs.register_terms import LIFETIMES_MADE
 from analysis.inputs.tables import TableSource, read_table, unused_option
-from analysis.models.base import Model
 from analysis.models.catalogue import MODELS
 
 is_familiar = familiar_among({"asset", "model", *names.ALWAYS_READ})
@@ -68,17 +66,22 @@ def read_register(
         table = _undo_plan(table, results)
         renames = tuple(pair for pair in renames if not _is_renamed(table, *pair))
     table = _rename_columns(table, renames)
-    model_column, failure_column = _find_kind_columns(table)
+    model_column, failure_column = register_kinds.find_kind_columns(table)
     if marked := model_column or failure_column:
         strays = _query_stray_rows(table, marked.index, strays)
-    models = _find_models(model_column) if model_column else []
+    models = register_kinds.find_models(model_column) if model_column else []
     kinds = names.column_kinds(models, with_terms=failure_column is not None)
     today = {name for name in kinds if name.startswith(names.CURRENT)}
     obstacles = _find_repeated(table, today)
     readable = {name: kind for name, kind in kinds.items() if not (obstacles and name in today)}
-    hidden = _find_unread_terms(table, model_column) if failure_column else []
+    hidden = register_kinds.find_unread_terms(table, model_column) if failure_column else []
     parsed = parse_table(
-        _empty_cells(table, hidden), strays, readable, options.decimal, presumed, optional=today
+        register_kinds.empty_cells(table, hidden),
+        strays,
+        readable,
+        options.decimal,
+        presumed,
+        optional=today,
     )
     for position, index in hidden:
         parsed.rows[position].cells[index] = table.rows[position][index]
@@ -107,9 +110,14 @@ def read_register(
         *parsed.notices,
         *(notice.prefixed("Today’s policies are not compared: ") for notice in obstacles),
         *([] if unit else _warn_of_lone_units(parsed, compared)),
+        *(_warn_of_lone_mtbf(parsed, kinds) if parsed.scales.keys() == {"mtbf"} else []),
         *(_warn_of_copied_numbers(parsed) if presumed and not options.decimal else []),
         *names.check_unused(unused, absent if models else absent - set(LIFETIMES_MADE)),
-        *(_warn_of_makers_models(table, model_column) if model_column and not models else []),
+        *(
+            register_kinds.warn_of_makers_models(table, model_column)
+            if model_column and not models
+            else []
+        ),
     ]
     if history:
         notices += [*history.notices, *history.check_groups_are_used(groups)]
@@ -186,73 +194,6 @@ def _rename_columns(table: Table, renames: Pairs) -> Table:
     return replace(table, headings=headings)
 
 
-def _find_models(column: Column) -> list[type[Model]]:
-    """Return the models that a column names. Only these decide which newer names are read."""
-    named = {spell_model(text).lower() for text in column.texts}
-    return [model for name, model in MODELS.items() if name.lower() in named]
-
-
-def _find_column(table: Table, name: str) -> Column | None:
-    return next((each for each in table.columns if name_of(each.heading) == name), None)
-
-
-def _find_kind_columns(table: Table) -> tuple[Column | None, Column | None]:
-    """Return the columns ``model`` and ``failure``. A register needs one of them.
-
-    Beside models, ``failure`` may be the user's own column. It counts only if it says revealed or
-    hidden in some row that has no model.
-    """
-    model, failure = _find_column(table, "model"), _find_column(table, "failure")
-    if model and failure:
-        rows = (row for row in table.rows if not spell_model(row[model.index]))
-        if not any(is_failure_word(text_of(row[failure.index])) for row in rows):
-            return model, None
-    if model or (failure and any(is_failure_word(text.rstrip("?")) for text in failure.texts)):
-        return model, failure
-    fixes = []
-    for column in table.columns:
-        if _find_models(column):
-            fixes.append(column.fix("model", f"Read {column.name} as the model"))
-        elif any(map(is_failure_word, column.texts)):
-            fixes.append(column.fix("failure", f"Read {column.name} as the kind of failure"))
-    words = (
-        f"{table.name} needs a column failure, with revealed or hidden, or else a column model, "
-        f"with one of {', '.join(MODELS)}"
-    )
-    remedy = f"If one has another heading, set columns to {describe_fixes(fixes)}." if fixes else ""
-    raise NoticeError.of(
-        "missing-column", words, field="columns", remedy=remedy, fixes=tuple(fixes)
-    )
-
-
-def _warn_of_makers_models(table: Table, model: Column) -> list[Notice]:
-    """Warn that a column which names none of our models hides the plant's own terms."""
-    failure = _find_column(table, "failure")
-    if not (failure and any(map(is_failure_word, failure.texts))):
-        return []
-    if not any(map(spell_model, model.texts)):
-        return []
-    fix = model.fix(IGNORE, "It is the maker’s model: ignore it")
-    remedy = f"If it is the maker’s model, set columns to {describe_fixes([fix])}."
-    return [model.notice("makers-model", "names no model of failure.", remedy=remedy, fixes=[fix])]
-
-
-def _find_unread_terms(table: Table, model: Column | None) -> list[tuple[int, int]]:
-    """Return the position and column of each cell under the `TERMS` in a row that has a model."""
-    if model is None:
-        return []
-    columns = [each.index for each in table.columns if name_of(each.heading) in TERMS]
-    positions = [at for at, row in enumerate(table.rows) if spell_model(row[model.index])]
-    return list(product(positions, columns))
-
-
-def _empty_cells(table: Table, places: list[tuple[int, int]]) -> Table:
-    rows = [list(row) for row in table.rows]
-    for position, index in places:
-        rows[position][index] = ""
-    return replace(table, rows=rows)
-
-
 def _find_group_column(table: Table, by: str) -> Column:
     try:
         return table.columns_named(by)[0]
@@ -318,6 +259,17 @@ def _warn_of_lone_units(table: ParameterTable, compared: list[str]) -> list[Noti
         for name in compared
         if name in table.scales
     ]
+
+
+def _warn_of_lone_mtbf(table: ParameterTable, kinds: Mapping[str, str]) -> list[Notice]:
+    """Warn of times with no unit, since a plant seldom keeps them in that of its MTBFs."""
+    others = [name for name in table.columns if kinds[name].endswith("time") and name != "mtbf"]
+    bare = [repr(table.columns[name].name) for name in others if not table.has_own_units(name)]
+    problem = (
+        f"alone names a unit, so {table.scales['mtbf'].unit} are also taken as the unit of "
+        f"{' and '.join(bare)}. If they are not, name the unit in each heading."
+    )
+    return [table.columns["mtbf"].notice("lone-unit", problem)] if bare else []
 
 
 def _warn_of_copied_numbers(table: ParameterTable) -> list[Notice]:

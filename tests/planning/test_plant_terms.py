@@ -121,6 +121,17 @@ def test_a_bad_row_names_its_column_and_spoils_no_other(row, fault):
     assert good.system is not None
 
 
+def test_a_register_whose_only_failure_is_misspelt_has_a_bad_row():
+    for row in (PUMP, PUMP | {"model": None}):
+        assert codes(plan(row | {"failure": "reveled"}).faults) == [("not-allowed", "failure")]
+
+
+def test_an_mtbf_that_alone_has_a_unit_warns_of_the_other_times():
+    row = renamed(LAMP, mtbf="MTBF (years)", pf_interval="PM interval")
+    assert "lone-unit" not in [notice.code for notice in read(row).notices]
+    assert read(row | {"current_interval": 365}).notices[0].code == "lone-unit"
+
+
 def test_beside_models_the_new_names_are_the_users_own_columns():
     old = {"model": "PeriodicChecks", "lifetime": "weibull(scale=900, shape=2)", **COSTS}
     old |= {"downtime_cost": 4, "Failure": "hidden", "MTBF (years)": "1,5", "Shape": "round"}
@@ -214,7 +225,8 @@ def test_the_records_are_converted_or_their_unit_is_warned_of(row, records, opti
     register = read(row, row | {"Type": "B"}, records=records, **options)
     expected = read(PUMP, records=RECORDS).assets[0].system.mean_life
     assert register.assets[0].system.mean_life == pytest.approx(expected)
-    assert [notice.code for notice in register.notices] == ["unit-presumed"] * is_presumed
+    found = [notice.code for notice in register.notices if notice.code != "lone-unit"]
+    assert found == ["unit-presumed"] * is_presumed
 
 
 @pytest.mark.parametrize(

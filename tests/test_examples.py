@@ -12,6 +12,7 @@ import re
 import shlex
 import shutil
 from fnmatch import fnmatchcase
+from itertools import takewhile
 
 import pytest
 
@@ -20,6 +21,7 @@ from analysis.catalogue import CHAPTERS
 from analysis.cli import main
 from analysis.core.progress import JsonReporter, read_event
 from analysis.core.sources import ROOT
+from benchmarks import release
 from tests.life_data import workbook
 
 RUN_ELSEWHERE = {
@@ -129,8 +131,9 @@ def test_a_target_or_benchmark_that_is_not_run_here_exists(command):
         assert f"\n{words[0]}:" in (ROOT / "Makefile").read_text(encoding="utf-8")
         names = [name for word in words[1:] for name in word.removeprefix("ONLY=").split()]
     else:
-        names = words[2:]
-    assert [name for name in names if not (ROOT / "benchmarks" / f"{name}.py").exists()] == []
+        names = takewhile(lambda word: not word.startswith("--"), words[2:])
+    modules = {path.stem for path in ROOT.glob("benchmarks/*.py")}
+    assert set(names) <= modules | release.ROWS.keys()
 
 
 def test_the_commands_are_found_in_blocks_and_in_sentences():

@@ -1,8 +1,7 @@
 """Fits by group against one pooled fit of the same file, and how they grow. Reading is included."""
 
 import tempfile
-import tracemalloc
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
@@ -12,6 +11,7 @@ import analysis as an
 from analysis.inputs.life_tables import read_life_table
 from analysis.inputs.options import ReadOptions
 from analysis.inputs.pooling import check_pooling
+from benchmarks.commands import command
 from benchmarks.timing import Comparison, agree, in_turns
 
 SHAPE = 2.5
@@ -29,17 +29,15 @@ def write_records(path: Path, groups: int, records: int) -> Path:
     return path
 
 
-def peak_memory(call: Callable[[], object]) -> float:
-    """The most that a call allocates at once, in MB."""
-    tracemalloc.start()
-    call()
-    _, peak = tracemalloc.get_traced_memory()
-    tracemalloc.stop()
-    return peak / 1e6
+def measure_memory(path: Path, shared: bool) -> float:
+    """The most memory that ``fit --by`` holds for a file, in MB."""
+    flags = ["--shared-shape"] if shared else []
+    return command(path.parent, "fit", path.name, "--by", "Type", *flags)[1]
 
 
 def run() -> Iterator[Comparison]:
     with tempfile.TemporaryDirectory() as folder:
+        tiny = write_records(Path(folder, "tiny.csv"), 2, 100)
         small = write_records(Path(folder, "small.csv"), 200, 100_000)
         large = write_records(Path(folder, "large.csv"), 2000, 1_000_000)
 
@@ -57,8 +55,8 @@ def run() -> Iterator[Comparison]:
             yield Comparison(what, by_group, "one pooled fit", pooled, 1 / 5)
             what = f"2,000 groups in a million records, with {shapes}"
             yield Comparison(what, tenfold, "ten times a tenth", 10 * by_group, 0.7)
-            least, most = peak_memory(fit_small), peak_memory(fit_large)
-            yield Comparison(what, most, "ten times a tenth", 10 * least, 0.9, "MB")
+            idle, least, most = (measure_memory(path, shared) for path in (tiny, small, large))
+            yield Comparison(what, most - idle, "ten times a tenth", 10 * (least - idle), 0.7, "MB")
 
         reading = read_life_table(small, ReadOptions())
         pooled, check = in_turns(fit_pooled, partial(check_pooling, reading), rounds=3)

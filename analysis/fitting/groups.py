@@ -56,8 +56,8 @@ class GroupFits:
         The family that was fitted, and whether one shape was estimated for all the groups.
     fits
         Each group's `Fit`, by the group's name, in the order of the records.
-    refused
-        For each group that has no fit, the reason.
+    refusals
+        The reasons in ``refused`` as data, each with a code, and with any row and column.
     bounds
         If a Weibull's shape was held, the `lifetime_bound` of each group with no failure.
     pooled
@@ -77,7 +77,6 @@ class GroupFits:
     p_value: float | None
     data: FrozenMap[LifeData] = field(repr=False)
     refusals: FrozenMap[Notice] = field(repr=False)
-    """The reasons in ``refused`` as data, each with a code, and with the row and column if any."""
 
     @property
     def refused(self) -> Mapping[str, str]:

@@ -23,6 +23,9 @@ _MAX_LOG_SHAPE = 20
 """A search that gets this far is running along a ridge."""
 _NEARBY = 0.3
 """Within this step in the log shape, the last location is a better start than a fresh guess."""
+_PLAIN_STEPS = 4
+_CONVERGED = 1e-6
+"""After a step this short, in spreads of the log age, the error left is about its square."""
 _NO_SHAPE = Notice(
     "no-shared-shape",
     "the shared shape has no finite estimate: within no group do the records show how the risk "
@@ -105,12 +108,34 @@ def _find_profile(
         return near
     if near is not None and abs(log_shape - near.theta[1]) < _NEARBY:
         start = _follow_ridge(near, log_shape)
-    else:
-        start = guess_start(observations, family, math.exp(log_shape))
-        start[1] = log_shape
-    theta = fit_unmixed(observations, family, start, free=1).theta
-    value, (_, slope), ((mm, ms), (_, ss)) = FAMILIES[family].log_likelihood(observations, theta)
-    return _Profile(theta, float(value), slope, ss - ms * ms / mm, -ms / mm, -1 / mm)
+        for _ in range(_PLAIN_STEPS):  # these nearly always do, without a search's overhead
+            profile = _take_newton_step(observations, family, start)
+            step = abs(profile.theta[0] - start[0]) * math.exp(log_shape)
+            if not (profile.variance > 0 and step < _NEARBY):
+                break
+            if step < _CONVERGED:
+                return profile
+            start = profile.theta
+    start = guess_start(observations, family, math.exp(log_shape))
+    start[1] = log_shape
+    return _take_newton_step(
+        observations, family, fit_unmixed(observations, family, start, 1).theta
+    )
+
+
+def _take_newton_step(observations: Observations, family: str, theta: Array) -> _Profile:
+    """Return the profile that the likelihood would have if it were quadratic about ``theta``."""
+    value, (m, s), ((mm, ms), (_, ss)) = FAMILIES[family].log_likelihood(observations, theta)
+    with np.errstate(all="ignore"):
+        step = -m / mm
+        return _Profile(
+            theta=np.array([theta[0] + step, theta[1]]),
+            value=float(value + m * step / 2),
+            slope=s + ms * step,
+            curvature=ss - ms * ms / mm,
+            drift=-ms / mm,
+            variance=-1 / mm,
+        )
 
 
 def _follow_ridge(profile: _Profile, log_shape: float) -> Array:

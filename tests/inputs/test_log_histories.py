@@ -308,3 +308,47 @@ def test_no_table_of_life_data_is_taken_for_a_log():
         except ValueError:
             continue
     assert not taken
+
+
+@pytest.mark.parametrize("heading", ["Part days", "Since overhaul"])
+def test_a_parts_age_beside_the_machines_meter_is_offered_as_the_age(heading):
+    log = history("age")
+    renewals = log.age.where(log.event == "replaced", 0)
+    meter = log.age + renewals.groupby(log.asset).cumsum() - renewals
+    log = log.assign(**{heading: log.age, "age": meter})
+    assert ("other-age", heading) in codes(log)
+    assert ("components", heading) not in codes(log)
+
+
+@pytest.mark.parametrize(
+    ("heading", "if_replaced", "otherwise", "is_a_component"),
+    [("Part changed?", "Y", "N", False), ("Part cost", 420, 0, False), ("Position", 1, 2, True)],
+)
+def test_flags_and_amounts_are_not_components(heading, if_replaced, otherwise, is_a_component):
+    log = history("date")
+    log[heading] = np.where(log.event == "replaced", if_replaced, otherwise)
+    assert (("components", heading) in codes(log)) == is_a_component
+
+
+@pytest.mark.parametrize(
+    ("word", "guess"),
+    [
+        ("Desgaste - sustituido", "MEANING+replaced"),
+        ("Fail", "MEANING"),
+        ("Seized - replaced", "failure+replaced"),
+    ],
+)
+def test_a_failure_is_guessed_only_from_a_word_that_says_so(word, guess):
+    log = history("date").replace({"event": {"defect": word}})
+    assert f"'{word}={guess}'" in notices(log)[-1].remedy
+
+
+def test_a_reason_beside_a_replacement_is_offered_as_a_finding():
+    rows = [("P1", 300, "OK", ""), ("P1", 410, "Replaced", "Worn"), ("P1", 90, "OK", "")]
+    log = pd.DataFrame(rows, columns=["asset", "age", "event", "Reason"])
+    assert first_fixes(log, columns={"action": "Reason"}) == {"Worn": "defect"}
+
+
+def test_row_numbers_under_item_are_not_components():
+    log = history("date")
+    assert codes(log.assign(Item=range(1, len(log) + 1))) == codes(log)

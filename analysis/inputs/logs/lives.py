@@ -21,7 +21,10 @@ _STATES = {  # the best and the worst state in which a part can give each findin
     Event.DEFECT: (_DEFECTIVE, _DEFECTIVE),
     Event.FOUND_FAILED: (_FAILED, _FAILED),
 }
-_ADD_A_REPLACEMENT = "If the part was renewed in between, add a row that says replaced"
+_ADD_A_REPLACEMENT = (
+    "If the part was renewed in between, add a row that says replaced; or, if a word always "
+    "implies that, give it a meaning such as defect+replaced or failure+replaced"
+)
 
 
 class Window(NamedTuple):
@@ -153,7 +156,7 @@ class _AssetReader:
                 index,
                 "row-after-the-end",
                 f"row {self.rows.number(index - 1)} says {part.ending.word}, "
-                "and only replaced may follow that",
+                f"and only replaced may follow that. {_ADD_A_REPLACEMENT}",
             )
         part.latest = self._read_time(part, index)
         if part.latest == part.born and event in (Event.DEFECT, Event.FOUND_FAILED, Event.FAILURE):

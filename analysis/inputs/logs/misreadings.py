@@ -213,7 +213,7 @@ def _check_first_ages(rows: Rows) -> Iterator[Notice]:
         rows,
         late_starts,
         "late-start",
-        f"inspections come about every {usual:.3g}, but this asset has no earlier row",
+        f"inspections come about every {usual:,g}, but this asset has no earlier row",
         "Such parts are taken to have been watched from new, so they seem to last too long if any "
         "that failed sooner are missing. Give each a row that says entry, at the age at which its "
         "records begin; or, if it was watched from new, one that says installed.",

@@ -41,6 +41,7 @@ _RENEWAL = words.any_of("""
 """)
 _STOPPED = words.any_of("seiz* burst snapped stuck jammed tripped stopped burnt burned")
 _DAMAGED = words.any_of("defect* crack* worn wear leak* pitted corro* damag*")
+_FAILED_OR_ITS_TEST = words.any_of("fail failed")
 _MEANINGS_OF_ACTIONS = (IGNORE, "replaced", "removed", "installed", "pass", "failure+replaced")
 _KINDS_OF_TROUBLE = ("failure", "defect", "positive", "found_failed")
 _NEARLY_ALL = 0.9
@@ -48,7 +49,8 @@ _NEARLY_ALL = 0.9
 
 def ask_about_words(rows: Rows, columns: list[WordColumn], vocabulary: Vocabulary) -> list[Notice]:
     """Return a notice for each unknown word. The first of the ``columns`` is the main one."""
-    notices, guesses = [], []
+    notices = []
+    guesses: dict[str, str] = {}
     for said in columns:
         unknown = [codes for codes in said.group_spellings() if said.meanings[codes[0]] is None]
         for codes in unknown[:MOST_WORDS]:
@@ -61,13 +63,23 @@ def ask_about_words(rows: Rows, columns: list[WordColumn], vocabulary: Vocabular
             else:
                 likely, others = _guess_action(word, has_word, rows), list(_MEANINGS_OF_ACTIONS)
             notices.append(_ask_about(word, said.column, has_word, rows, [*likely, *others]))
-            guesses.append((word, likely[0] if likely else "MEANING"))
+            guesses.setdefault(word, _spell_guess(word, likely))
+    example = format_pairs(list(guesses.items())[:8])
     remedy = (
-        f"Say what each word means with events, as in {format_pairs(guesses[:8])!r}, and check "
+        f"Say what each word means with events, as in {example!r}, and check "
         f"any guess there. The meanings are {', '.join(NAMES)}; join several with +. A part that "
         "stopped is a failure, but a test that it failed is a positive"
     )
     return [*notices[:-1], replace(notices[-1], remedy=remedy)]
+
+
+def _spell_guess(word: str, likely: list[str]) -> str:
+    """Return the likeliest meaning, with a gap where only the user can say what the trouble was."""
+    if not likely:
+        return "MEANING"
+    found, plus, done = likely[0].partition("+")
+    is_open = not _names_trouble(word) or _FAILED_OR_ITS_TEST.fullmatch(words.folded(word))
+    return f"MEANING{plus}{done}" if found == "failure" and is_open else likely[0]
 
 
 def _ask_about(
@@ -103,6 +115,10 @@ def _names_trouble(word: str) -> bool:
     return is_named and not words.NEGATION.search(text)
 
 
+def _rank_kinds_of_trouble(text: str) -> list[str]:
+    return ["defect", *_KINDS_OF_TROUBLE] if _DAMAGED.search(text) else list(_KINDS_OF_TROUBLE)
+
+
 def _label(meaning: str) -> str:
     return LABELS.get(meaning) or "; ".join(LABELS[name] for name in meaning.split("+"))
 
@@ -115,9 +131,7 @@ def _guess_event(word: str, has_word: Mask, rows: Rows, vocabulary: Vocabulary) 
         return [name_meaning(sorted({event for each in meanings for event in each or ()}))]
     text = words.folded(word)
     is_trouble = _names_trouble(word)
-    kinds = list(_KINDS_OF_TROUBLE)
-    if _DAMAGED.search(text):
-        kinds.insert(0, "defect")
+    kinds = _rank_kinds_of_trouble(text)
     has_actions = "action" in rows.layout.roles
     restarts_age = _mostly(rows.wait < 0, among=has_word & ~rows.is_last)
     if not has_actions and (restarts_age or mentions_renewal(word)):
@@ -143,7 +157,11 @@ def _guess_action(word: str, has_word: Mask, rows: Rows) -> list[str]:
     text = words.folded(word)
     if words.NEGATION.search(text):
         return [IGNORE]
-    if _RENEWAL.search(text) or _mostly(rows.wait < 0, among=has_word & ~rows.is_last):
+    if _RENEWAL.search(text):
+        return ["replaced"]
+    if _names_trouble(word):  # the column gives the reason for the work
+        return _rank_kinds_of_trouble(text)
+    if _mostly(rows.wait < 0, among=has_word & ~rows.is_last):
         return ["replaced"]
     if rows.by_date and rows.is_first[has_word].all():
         return ["installed"]

@@ -26,6 +26,7 @@ _PARTS = words.any_of("""
     site plant station facility depot werk usine planta
 """)
 _LABELS = words.any_of("name description location object")
+_AMOUNTS = words.any_of("cost* price* qty quantity temp temperature weight")
 _CALLED_OFF = words.any_of("""
     cancel* void voided deleted skipped not_done not_performed storniert annul* anulad*
 """)
@@ -68,15 +69,22 @@ def _check_column(column: Column, rows: Rows, every: Rows, vocabulary: Vocabular
     if not rows.by_date and _dates_run_back(column, rows):
         problem = "its dates run backwards. In a log by age, put each asset's oldest row first"
         return warn("dates-run-back", problem)
-    if _may_name_components(column, rows):
+    is_the_age = _restarts_with_each_part(column, rows)
+    if not is_the_age and _may_name_components(column, rows):
         fix = column.fix("component", f"“{column.name}” tells an asset's parts apart")
         return warn("components", "it may tell apart several parts of one asset", fix)
     if _may_record_events(column, rows, every, vocabulary):
         if "action" in rows.layout.roles:
-            return warn("more-events", "it may record events too. If so, give each its own row")
+            used = " and ".join(repr(rows.layout.roles[role].name) for role in ("event", "action"))
+            problem = (
+                f"it may record events too, and only {used} are read. Give the roles event and "
+                "action to the two columns that say most, and let a word mean several events, as "
+                "in failure+replaced"
+            )
+            return warn("more-events", problem)
         fix = column.fix("action", f"“{column.name}” says what was found or done")
         return warn("more-events", "it may say what was found or done", fix)
-    if _may_be_the_age(column, rows):
+    if is_the_age or _may_be_the_age(column, rows):
         used = rows.layout.when
         fixes = [each.fix("age", f"The age is “{each.name}”") for each in (column, used)]
         return warn("other-age", f"it could be the age, in place of {used.label}", *fixes)
@@ -115,6 +123,8 @@ def _dates_run_back(column: Column, rows: Rows) -> bool:
 def _may_name_components(column: Column, rows: Rows) -> bool:
     """Return whether the log makes better sense with a part for each of a column's values."""
     heading = parse_heading(column.heading)
+    if _holds_flags_or_amounts(column):  # as under "Part changed?" and "Part cost"
+        return False
     if heading.has(_PARTS) and _changes_within_a_life(column, rows):
         return True
     codes = column.codes[rows.position]
@@ -140,6 +150,15 @@ def _may_name_components(column: Column, rows: Rows) -> bool:
     if mark_repeats(rows).sum() > 1 and not mark_repeats(split).any():
         return True
     return rows.by_date and _split_fits_better(column, rows, lives, split, split_lives)
+
+
+def _holds_flags_or_amounts(column: Column) -> bool:
+    heading = parse_heading(column.heading)
+    if cells.mostly_numbers(column):
+        numbers_the_rows = len(column.texts) == column.codes.size > 2 * _MOST_COMPONENTS
+        return numbers_the_rows or heading.is_timed or heading.is_measured or heading.has(_AMOUNTS)
+    texts = [words.folded(text) for text in column.texts[:WORDS_TO_JUDGE] if text]
+    return all(words.YES.fullmatch(text) or words.NO.fullmatch(text) for text in texts)
 
 
 def _changes_within_a_life(column: Column, rows: Rows) -> bool:
@@ -237,6 +256,22 @@ def _predicts(codes: Indices, outcome: Mask) -> bool:
     explained = predicted.var() / outcome.var()
     chance = special.chdtrc(sizes.size - 1, codes.size * explained)  # Pearson's chi-squared test
     return bool(explained > 0.3 and chance < 0.01)
+
+
+def _restarts_with_each_part(column: Column, rows: Rows) -> bool:
+    """Return whether a column's numbers rise in step with the ages, but fall where those run on."""
+    if rows.by_date or not cells.mostly_numbers(column):
+        return False
+    values = cells.numbers_in(column)
+    if values is None:
+        return False
+    steps = replace(rows, time=values[rows.position]).wait
+    is_known = (rows.wait > 0) & np.isfinite(steps)
+    renewed = is_known & rows.says(Event.REPLACED)
+    within_a_life = is_known & ~renewed
+    if min(renewed.sum(), within_a_life.sum()) < 3 or (steps[renewed] < 0).mean() < 0.5:
+        return False
+    return _are_proportional(steps[within_a_life], rows.wait[within_a_life])
 
 
 def _may_be_the_age(column: Column, rows: Rows) -> bool:

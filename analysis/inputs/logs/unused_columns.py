@@ -75,9 +75,9 @@ def _check_column(column: Column, rows: Rows, every: Rows, vocabulary: Vocabular
         return warn("components", "it may tell apart several parts of one asset", fix)
     if _may_record_events(column, rows, every, vocabulary):
         if "action" in rows.layout.roles:
-            used = " and ".join(repr(rows.layout.roles[role].name) for role in ("event", "action"))
+            read = " and ".join(repr(rows.layout.roles[role].name) for role in ("event", "action"))
             problem = (
-                f"it may record events too, and only {used} are read. Give the roles event and "
+                f"it may record events too, and only {read} are read. Give the roles event and "
                 "action to the two columns that say most, and let a word mean several events, as "
                 "in failure+replaced"
             )

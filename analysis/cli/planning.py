@@ -3,6 +3,7 @@
 import time
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterable, Iterator
+from itertools import count
 from pathlib import Path
 
 from analysis.cli.arguments import add_table_arguments
@@ -28,7 +29,7 @@ def add_plan_command(command: ArgumentParser) -> None:
     command.set_defaults(command=plan_register)
     add = command.add_argument
     add("table", type=Path, metavar="TABLE")
-    add("--out", type=Path, required=True, metavar="FILE", help="a .csv, .tsv or .xlsx")
+    add("--out", type=Path, metavar="FILE", help="a .csv, .tsv or .xlsx (default: TABLE-plan.xlsx)")
     add("--columns", metavar="PAIRS", help="headings by name: 'model=Kind, ignore=Delay'")
     add("--jobs", type=int, metavar="N", help="local processes (default: one a core)")
     add("--scheduler", metavar="ADDRESS", help="use this running Dask cluster")
@@ -64,7 +65,7 @@ def plan_register(options: Namespace, reporter: Reporter) -> int:
     """Write the plan of a register. Its bad rows are raised once the plan is written."""
     if options.scheduler is not None and options.jobs is not None:
         reporter.warning("--jobs has no effect: the cluster's workers do the work.")
-    out = options.out
+    out = options.out or _name_plan(options.table)
     check_table_output(out, options.table, options.records)
 
     records = RecordsOptions.among(options)
@@ -89,6 +90,13 @@ def plan_register(options: Namespace, reporter: Reporter) -> int:
     if error := plans.collect_faults(register, planned):
         raise error
     return 0
+
+
+def _name_plan(register: Path) -> Path:
+    """Return a free name in the current folder. An earlier plan may hold a user's corrections."""
+    endings = ("" if number == 1 else f"-{number}" for number in count(1))
+    paths = (Path(f"{register.stem}-plan{ending}.xlsx") for ending in endings)
+    return next(path for path in paths if not path.exists())
 
 
 def _log(answers: Iterable[Planned], total: int, reporter: Reporter) -> Iterator[Planned]:

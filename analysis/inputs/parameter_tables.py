@@ -28,6 +28,9 @@ from analysis.models.quantities import COST, FAILURES_PER_TIME, TIME
 JOINT = " | "
 """What joins the cells that lie past the last heading to the last cell."""
 _CURRENCY_SIGNS = {"eur": "€", "gbp": "£", "jpy": "¥", "usd": "$", "cad": "$", "aud": "$"}
+_POWERS = {"thousand": 3, "million": 6, "billion": 9, "³": 3, "⁶": 6, "⁹": 9}
+_MULTIPLE = r"(?i)(?:\b1 ?)?(thousand|million|billion)s?(?: of)?|\b(?:1e|10\^)(\d)\b|\b10([³⁶⁹])"
+"""A power of ten in a heading, as in "per million hours" or "1e6 h"."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -165,6 +168,7 @@ def parse_table(
     own = {name: decimal or find_own_mark(columns[name], kinds[name], settled) for name in timed}
     costs = [columns[name] for name in columns if kinds[name].startswith(COST)]
     _refuse_mixed_money(table, costs)
+    rates = {name: _find_rate_unit(columns[name].heading) for name in timed if kinds[name] == TIME}
 
     rows = []
     for number, row in zip(table.numbers, table.rows, strict=True):
@@ -185,6 +189,8 @@ def parse_table(
             except ValueError as error:
                 notice = notices_of(error)[0].prefixed(Name(name), ": ")
                 faults[name] = replace(notice, field=name, column=column.name, row=number)
+            if rates.get(name) and isinstance(values.get(name), float):  # a rate is not a time
+                values[name] = f"{values[name]} {rates[name]}"
         stray = Notice("stray-cell", STRAY, row=number) if number in strays else None
         rows.append(Row(number, copied, values, faults, stray))
     scales = {name: _find_scale(column.heading, kinds[name]) for name, column in columns.items()}
@@ -201,8 +207,24 @@ def parse_table(
 
 def _find_scale(heading: str, kind: str) -> Scale | None:
     find_unit = units.failure_rate_unit if kind == FAILURES_PER_TIME else units.time_unit
-    unit = find_unit(heading) if kind.endswith("time") else None
+    unit = find_unit(re.sub(_MULTIPLE, _write_out, heading)) if kind.endswith("time") else None
     return Scale(heading, unit, kind) if unit else None
+
+
+def _write_out(multiple: re.Match[str]) -> str:
+    """Return the digits of a `_MULTIPLE`."""
+    power = (multiple[1] or multiple[2] or multiple[3]).lower()
+    return "1" + "0" * (_POWERS.get(power) or int(power))
+
+
+def _find_rate_unit(heading: str) -> str | None:
+    """Return the text in a heading's brackets if it is the unit of a rate, such as FIT."""
+    for brackets in re.findall(units.BRACKETS, heading):
+        unit = re.sub(_MULTIPLE, _write_out, brackets[1:-1]).replace("1/", "/")
+        amount = time_units.parse_amount(f"1 {unit}")
+        if amount and amount.is_rate and amount.has_known_unit:
+            return unit
+    return None
 
 
 def _find_columns(table: Table, names: Collection[str]) -> dict[str, Column]:

@@ -11,6 +11,7 @@ from difflib import get_close_matches
 
 from analysis.core import checks
 from analysis.core.notices import Notice, NoticeError
+from analysis.core.time_units import SPELLINGS
 from analysis.inputs.columns import Column
 from analysis.inputs.options import IGNORE
 from analysis.inputs.parameter_cells import TEXT, TIMES
@@ -131,6 +132,10 @@ def check_unused(unused: Iterable[Column], absent: Collection[str]) -> list[Noti
         is_set_aside = name.startswith("input_") and name.removeprefix("input_") in results
         if is_set_aside or column.heading.startswith(NOT_USED):
             continue
+        if hint := _explain_unit(name, absent):
+            fixes = [column.fix(IGNORE, "Ignore it")]
+            warnings.append(column.notice("unused-column", f"is not used. {hint}", fixes=fixes))
+            continue
         is_spelt_right = name in results or name == _PM_INTERVAL
         near = [] if is_spelt_right else get_close_matches(name, absent, 1, cutoff=_MISSPELT)
         is_misspelt = bool(near) and not near[0].startswith(CURRENT)
@@ -146,6 +151,16 @@ def check_unused(unused: Iterable[Column], absent: Collection[str]) -> list[Noti
             problem = f"is not used. If it is {' or '.join(near)}, rename it."
             warnings.append(column.notice("unused-column", problem, fixes=fixes))
     return warnings
+
+
+def _explain_unit(name: str, absent: Collection[str]) -> str | None:
+    """Say how to give a column that a new name alone would put in the wrong unit, if it is one."""
+    if name == "failure_rate" and "mtbf" in absent:
+        return "To plan from it, give each rate under mtbf with its unit, as in 1200 FIT or 0.1 /y."
+    stem, _, word = name.replace("_in_", "_").rpartition("_")
+    if stem in ("mtbf", "pf_interval") and stem in absent and word in SPELLINGS:
+        return f"If it is {stem}, put its unit in brackets: '{stem} ({word})'."
+    return None
 
 
 def _find_by_word(heading: str, names: Iterable[str]) -> list[str]:

@@ -7,6 +7,7 @@ from typing import Any
 
 from analysis.core.checks import Check
 from analysis.core.notices import Name, Notice, NoticeError, notices_of
+from analysis.core.time_units import parse_amount
 from analysis.inputs import cells
 from analysis.inputs import parameters as read
 from analysis.inputs import register_headings as names
@@ -18,6 +19,11 @@ from analysis.models.base import Model
 from analysis.models.catalogue import MODELS
 
 _HELD_COUNT = names.HOLD + "replace_after"
+_COSTS_OF_FAILURE = {
+    "downtime_cost": ("count the outage in ", Name("failure_cost"), ", and "),
+    "failure_cost": ("count its risk in ", Name("downtime_cost"), ", and "),
+}
+"""Each kind of failure takes one of these costs. The words say where the other one belongs."""
 
 
 @dataclass(frozen=True)
@@ -108,6 +114,7 @@ class RowReader:
         return Asset(row.number, "", system, values, warnings=tuple(problems))
 
     def _read_by_terms(self, row: Row, group: str) -> Asset:
+        row = self._invert_failure_rate(row)
         readers = {name: read.reader(quantity) for name, quantity in TERMS.items()}
         given, problems = self._check_cells(row, readers, may_be_blank=readers)
         if "failure" not in given:
@@ -120,7 +127,8 @@ class RowReader:
             idle = (Name("pf_shape"), " is not used without ", Name("pf_interval"))
             problems.append(Notice("not-used", idle, field="pf_shape"))
 
-        kind = f"a {terms.failure} failure with {'a' if terms.pf_interval else 'no'} P-F interval"
+        failure = "hidden" if terms.failure == "hidden" else "revealed"
+        kind = f"a {failure} failure with {'a' if terms.pf_interval else 'no'} P-F interval"
         optional = ["inspection_cost"] if terms.replaces_by_age else []
         values, more = self._check_for_model(row, terms.model, kind, LIFETIMES_MADE, optional)
         problems += more
@@ -142,6 +150,14 @@ class RowReader:
                 alternatives.append((name, other.make_system(parameters)))
         assumed = Assumed(terms, update, tuple(alternatives))
         return Asset(row.number, "", system, values, (), (*problems, *update.warnings), assumed)
+
+    def _invert_failure_rate(self, row: Row) -> Row:
+        """Return the row with a failure rate under ``mtbf``, such as 1200 FIT, turned to a time."""
+        rate = parse_amount(str(row.values.get("mtbf", "")))
+        if not (rate and rate.is_rate and rate.number > 0):
+            return row
+        mtbf = f"{1 / rate.number:.12g} {rate.word}"
+        return replace(row, values=row.values | {"mtbf": mtbf})
 
     def _update(self, terms: Terms, group: str) -> Update:
         return self.history.update(terms, group) if self.history else Update(terms)
@@ -167,9 +183,12 @@ class RowReader:
         for name in self.wanted:
             if name in readers or _is_blank(row, name):
                 continue
+            if made and name in _COSTS_OF_FAILURE and row.values.get(name) == 0:
+                continue
             if name in names.ALWAYS_READ:
                 whose = "a row with no model" if name in made else kind
-                words = (f"{whose} takes no ", Name(name), ": leave that cell empty")
+                instead = _COSTS_OF_FAILURE.get(name, ()) if made else ()
+                words = (f"{whose} takes no ", Name(name), ": ", *instead, "leave that cell empty")
                 problems.append(Notice("not-taken", words, field=name))
             elif name in of_policy:
                 unused = (Name(name), f" is not used: the policy of {kind} has no such part")

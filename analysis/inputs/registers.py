@@ -110,7 +110,7 @@ def read_register(
         *parsed.notices,
         *(notice.prefixed("Today’s policies are not compared: ") for notice in obstacles),
         *([] if unit else _warn_of_lone_units(parsed, compared)),
-        *(_warn_of_lone_mtbf(parsed, kinds) if parsed.scales.keys() == {"mtbf"} else []),
+        *(_warn_of_presumed_units(parsed, unit) if unit else []),
         *(_warn_of_copied_numbers(parsed) if presumed and not options.decimal else []),
         *names.check_unused(unused, absent if models else absent - set(LIFETIMES_MADE)),
         *(
@@ -261,8 +261,21 @@ def _warn_of_lone_units(table: ParameterTable, compared: list[str]) -> list[Noti
     ]
 
 
-def _warn_of_lone_mtbf(table: ParameterTable, kinds: Mapping[str, str]) -> list[Notice]:
+def _warn_of_presumed_units(table: ParameterTable, unit: str) -> list[Notice]:
+    """Warn of an MTBF or a P-F interval with no known unit: a plant seldom keeps to one unit."""
+    if table.scales.keys() == {"mtbf"}:
+        return _warn_of_lone_mtbf(table)
+    problem = f"names no known unit, so it is taken to be in {unit}. If it is not, name its unit."
+    return [
+        table.columns[name].notice("unit-presumed", problem)
+        for name in ("mtbf", "pf_interval")
+        if name in table.columns and name not in table.scales and not table.has_own_units(name)
+    ]
+
+
+def _warn_of_lone_mtbf(table: ParameterTable) -> list[Notice]:
     """Warn of times with no unit, since a plant seldom keeps them in that of its MTBFs."""
+    kinds = table.kinds
     others = [name for name in table.columns if kinds[name].endswith("time") and name != "mtbf"]
     bare = [repr(table.columns[name].name) for name in others if not table.has_own_units(name)]
     problem = (

@@ -286,3 +286,69 @@ def test_the_water_utility_is_what_its_script_makes_and_every_row_can_be_planned
     register = read_register(path, ReadOptions(), RecordsOptions.among(records))
     assert register.notices == ()
     assert [asset.faults for asset in register.assets] == [()] * 300
+
+
+SWITCH = {"failure": "hidden", **COSTS, "Downtime cost (per h)": 2}
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell", "hours"),
+    [
+        ("MTBF (h)", "1250 FIT", 800_000),
+        ("MTBF (h)", "0.5 /y", 17_532),
+        ("MTBF (FIT)", 1250, 800_000),
+        ("MTBF (FIT)", "2 y", 17_532),
+        ("MTBF (failures per million hours)", 4, 250_000),
+        ("MTBF (1/h)", 2e-6, 500_000),
+        ("MTBF (million hours)", 1.5, 1_500_000),
+        ("MTBF (10^6 h)", 1.5, 1_500_000),
+        ("MTBF (1e3 h)", 40, 40_000),
+    ],
+)
+def test_an_mtbf_as_a_vendor_gives_it(heading, cell, hours):
+    register = read(SWITCH | {heading: cell})
+    assert (register.unit, register.notices) == ("hours", ())
+    assert register.assets[0].system.lifetime.mean() == pytest.approx(hours)
+
+
+def test_a_target_per_million_hours():
+    row = renamed(PUMP, mtbf="mtbf (h)", pf_interval="pf_interval (h)")
+    [asset] = read(row | {"max_failure_rate (per million hours)": 20}).assets
+    assert asset.values["max_failure_rate"] == pytest.approx(2e-5)
+
+
+def test_a_frequency_is_not_taken_for_an_interval():
+    [asset] = read(SWITCH | {"MTBF (h)": 9000, "Current interval (per year)": 4}).assets
+    assert codes(asset.warnings) == [("today-not-compared", "current_interval")]
+
+
+@pytest.mark.parametrize(
+    ("more", "code", "column"),
+    [
+        ({"MTBF": 15}, "unit-presumed", "MTBF"),
+        ({"MTBF (Jahre)": 15}, "unit-presumed", "MTBF (Jahre)"),
+        ({"MTBF (h)": 9000, "P-F interval": 2}, "unit-presumed", "P-F interval"),
+        ({"MTBF (h)": 9000, "P-F interval in days": 2}, "unused-column", "P-F interval in days"),
+        ({"Failure rate (FIT)": 1200}, "unused-column", "Failure rate (FIT)"),
+    ],
+)
+def test_a_heading_whose_unit_is_not_read_is_warned_of(more, code, column):
+    [notice] = read(SWITCH | more).notices
+    assert (notice.code, notice.column) == (code, column)
+    assert all("ignore" in str(fix.value) for fix in notice.fixes)
+
+
+def test_the_other_cost_of_failure_may_be_zero():
+    zeros = read(PUMP | {"downtime_cost": 0}, VALVE | {"failure_cost": 0}).assets
+    assert [asset.system for asset in zeros] == [asset.system for asset in read(PUMP, VALVE).assets]
+
+
+def test_a_plan_with_no_out_replaces_no_file(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    pd.DataFrame([SWITCH | {"MTBF (FIT)": 1250}]).to_csv("plant.csv", index=False)
+    (tmp_path / "plant-plan.xlsx").write_text("mine")
+    assert main(["plan", "plant.csv"]) == 0
+    assert (tmp_path / "plant-plan.xlsx").read_text() == "mine"
+    assert main(["plan", "plant-plan-2.xlsx"]) == 0
+    first, second = map(pd.read_excel, ("plant-plan-2.xlsx", "plant-plan-2-plan.xlsx"))
+    pd.testing.assert_frame_equal(first, second)

@@ -154,8 +154,13 @@ class RowReader:
     def _invert_failure_rate(self, row: Row) -> Row:
         """Return the row with a failure rate under ``mtbf``, such as 1200 FIT, turned to a time."""
         rate = parse_amount(str(row.values.get("mtbf", "")))
-        if not (rate and rate.is_rate and rate.number > 0):
+        if not (rate and rate.is_rate):
             return row
+        if rate.number <= 0:
+            raise rate.refusal("mtbf", "out-of-range", "must be above 0")
+        if self.unit is None:
+            problem = "needs a heading that names a unit of time, such as 'downtime_cost (per day)'"
+            raise rate.refusal("mtbf", "no-unit", problem)
         mtbf = f"{1 / rate.number:.12g} {rate.word}"
         return replace(row, values=row.values | {"mtbf": mtbf})
 

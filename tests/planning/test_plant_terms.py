@@ -311,6 +311,12 @@ def test_an_mtbf_as_a_vendor_gives_it(heading, cell, hours):
     assert register.assets[0].system.lifetime.mean() == pytest.approx(hours)
 
 
+def test_a_failure_rate_must_be_positive_and_needs_a_unit_of_time():
+    assets = read(VALVE | {"mtbf": "0 FIT"}, VALVE | {"mtbf": "1200 FIT"}).assets
+    found = [codes(asset.faults) for asset in assets]
+    assert found == [[("out-of-range", "mtbf")], [("no-unit", "mtbf")]]
+
+
 def test_a_target_per_million_hours():
     row = renamed(PUMP, mtbf="mtbf (h)", pf_interval="pf_interval (h)")
     [asset] = read(row | {"max_failure_rate (per million hours)": 20}).assets

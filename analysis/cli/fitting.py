@@ -26,7 +26,6 @@ from analysis.inputs.pooling import check_pooling
 from analysis.lifetimes import Lifetime
 from analysis.publishing.table_files import check_table_output, write_table
 
-_ASSUMPTIONS = ("shape", "prior", "prior_weight")
 _MOST_NAMED = 5
 """The error names this many bad rows. The answer above it has them all."""
 
@@ -126,6 +125,11 @@ def _with_flags(notice: Notice) -> Notice:
     return notice
 
 
+def _read_assumptions(options: Namespace, reading: Reading) -> dict[str, Any]:
+    prior = reading.convert_prior(options.prior)
+    return {"shape": options.shape, "prior": prior, "prior_weight": options.prior_weight}
+
+
 def fit_file(options: Namespace, reporter: Reporter) -> int:
     """Fit one family or all of them to a file, and print the fits in order of AIC."""
     if options.by is not None:
@@ -135,7 +139,7 @@ def fit_file(options: Namespace, reporter: Reporter) -> int:
         raise NoticeError.of("missing", f"{flag} needs --by, the column that names the groups")
     reading = read_life_table(options.file, ReadOptions.among(options))
     notices = _warn(reporter, [*reading.notices, *check_pooling(reading)])
-    assumed = {name: getattr(options, name) for name in _ASSUMPTIONS}
+    assumed = _read_assumptions(options, reading)
     is_one_family = options.family or options.shape is not None or options.prior is not None
     families = [options.family or "weibull"] if is_one_family else [*FAMILIES]
     fits, refused = [], {}
@@ -193,7 +197,7 @@ def _fit_by_group(options: Namespace, reporter: Reporter) -> int:
         options.family or "weibull",
         shared_shape=options.shared_shape,
         refused=grouped.refused,
-        **{name: getattr(options, name) for name in _ASSUMPTIONS},
+        **_read_assumptions(options, reading),
     )
     reasons = {name: _with_flags(notice) for name, notice in found.refusals.items()}
     found = replace(found, refusals=FrozenMap(reasons))

@@ -117,7 +117,7 @@ def fit_groups(
         family,
         shared_shape=shared_shape,
         shape=shape,
-        prior=prior,
+        prior=grouped.reading.convert_prior(prior),
         prior_weight=prior_weight,
         refused=grouped.refused,
     )

@@ -4,7 +4,7 @@ import os
 import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from analysis.core.notices import Notice, NoticeError, sentences
 from analysis.core.types import Indices
 from analysis.fitting.data import LifeData, RecordError
 from analysis.inputs import cells, frames
+from analysis.inputs.amounts import in_unit
 from analysis.inputs.columns import ColumnUse
 from analysis.inputs.headings import familiarity, parse_heading
 from analysis.inputs.options import Columns, ReadOptions
@@ -21,6 +22,8 @@ from analysis.inputs.records.layout import ROLES as ROLES
 from analysis.inputs.records.layout import Layout, find_layout, offer_role
 from analysis.inputs.records.statuses import STATUS_ROLES
 from analysis.inputs.tables import TableSource, check_source, read_table, unused_option
+from analysis.lifetimes import LifetimeLike
+from analysis.models.quantities import TIME
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -87,6 +90,11 @@ class Reading:
         if self.unused:
             parts.append(f"Not used: {', '.join(map(repr, self.unused))}.")
         return " ".join([*parts, self.counts])
+
+    def convert_prior(self, prior: LifetimeLike | None) -> LifetimeLike | None:
+        """Return a prior in the unit of the ages, if its text has units of its own."""
+        advice = ["name it in the heading of the ages, such as 'Age (days)'"]
+        return cast("LifetimeLike | None", in_unit("prior", prior, TIME, self.unit, advice))
 
 
 def read_life_data(

@@ -217,7 +217,7 @@ def test_the_command_refuses_flags_that_cannot_apply(write, capsys, flags):
 
 def test_the_command_bounds_records_with_no_failure_or_updates_a_prior(write, capsys):
     path = write("Type,Hours\nA,10+\nA,20+\nA,30+\n")
-    prior = ["--prior", "weibull(scale=40, shape=2)"]
+    prior = ["--prior", "weibull(scale=2400 minutes, shape=2)"]
     answers = [
         run(capsys, path, "--shape", 2)[1],
         run(capsys, path, "--shape", 2, "--by", "Type")[1]["bounds"]["A"],

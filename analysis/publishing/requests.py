@@ -39,7 +39,7 @@ class Run:
     title: str = ""
     varied: tuple[str, ...] = ()
     """The names that the scenario's row sets, such as ``seed`` or ``groups.valves.coverage``."""
-    typed: Mapping[str, object] = field(default_factory=dict)
+    typed: Mapping[str, object] = field(default_factory=dict, compare=False)
     """The user's values before they were read. One such as ``15 y`` still has its own unit."""
 
     @property

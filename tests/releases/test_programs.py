@@ -2,14 +2,16 @@
 
 import csv
 import inspect
+import io
 import json
-from functools import cache
+from contextlib import redirect_stdout, suppress
 from pathlib import Path
 
 import nbformat
 import pytest
 
 import analysis as an
+from analysis.cli import main
 from tests.releases import surface
 from tests.releases.surface import FIRST, RELEASES, SECOND, pinned
 from tests.web.server import Server
@@ -26,9 +28,10 @@ def entries(name):
     ]
 
 
-@cache
 def printed(*arguments):
-    return surface.command(*arguments).stdout
+    with redirect_stdout(io.StringIO()) as output, suppress(SystemExit):  # --help exits
+        main(arguments)
+    return output.getvalue()
 
 
 def broken_calls(old, new):
@@ -98,17 +101,20 @@ def test_a_command_keeps_its_flags(command, flags):
 
 
 @pytest.mark.parametrize(("flags", "keys"), pinned(FIRST, "fit_json").values())
+@pytest.mark.slow
 def test_the_json_of_fit_keeps_its_keys(flags, keys):
     done = surface.command("fit", "records.csv", "--json", *flags, folder=FIRST)
     assert set(keys) <= set(surface.keys_in(json.loads(done.stdout)))
 
 
 @pytest.mark.parametrize(("arguments", "keys"), pinned(SECOND, "json_keys").values())
+@pytest.mark.slow
 def test_the_json_of_each_command_keeps_its_keys(arguments, keys):
     done = surface.command(*arguments, folder=SECOND)
     assert set(keys) <= set(surface.keys_in(json.loads(done.stdout)))
 
 
+@pytest.mark.slow
 def test_each_route_keeps_its_status_and_its_keys(tmp_path):
     server = Server(tmp_path)
     try:

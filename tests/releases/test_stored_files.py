@@ -81,6 +81,7 @@ def test_a_table_of_records_reads_the_same(release):
 
 @pytest.mark.parametrize("table", ["register.csv", "plan.csv", "plan.xlsx"])
 @each_release
+@pytest.mark.slow
 def test_a_register_or_a_plan_gives_the_plan_again(release, table, tmp_path):
     done = surface.command("plan", str(release / table), "--out", "new.csv", folder=tmp_path)
     assert done.returncode == 2  # its last row is bad
@@ -103,6 +104,7 @@ def test_a_register_or_a_plan_gives_the_plan_again(release, table, tmp_path):
     ("release", "parameters"),
     [(FIRST, "run.json"), (FIRST, "parameters.yml"), (SECOND, "run.json")],
 )
+@pytest.mark.slow
 def test_a_run_repeats_into_the_folder_that_the_release_wrote(release, parameters, project):
     project.out.mkdir()
     for name in ("run.json", "results.csv"):
@@ -126,6 +128,7 @@ def test_a_run_repeats_into_the_folder_that_the_release_wrote(release, parameter
 
 
 @each_release
+@pytest.mark.slow
 def test_a_baseline_is_still_compared_with(release, project):
     shutil.copytree(release / "baseline", project.root / "data" / "baseline", dirs_exist_ok=True)
     project.edit("data/baseline/your-data.csv", ",147.39399", ",150.39399")
@@ -146,6 +149,7 @@ def assert_the_same_results(new, old_path, prefixes):
         assert float(new[id]["computed"]) == pytest.approx(float(old[id]["computed"]), rel=1e-4), id
 
 
+@pytest.mark.slow
 def test_a_log_gives_the_same_report_and_due_list(project):
     for name in ("log.csv", "log.yml"):
         shutil.copy(SECOND / name, project.cwd)
@@ -157,6 +161,7 @@ def test_a_log_gives_the_same_report_and_due_list(project):
         pd.testing.assert_frame_equal(new[old.columns], old, rtol=1e-3, atol=1e-6)
 
 
+@pytest.mark.slow
 def test_a_file_of_a_safety_function_gives_the_same_report(project):
     done = project.run("rerun", "safety-functions", "-f", str(SECOND / "function.yml"))
     assert done.returncode == 0, done.stderr
@@ -172,6 +177,7 @@ def test_the_record_of_that_report_is_read_as_the_same_inputs():
     assert inputs[0] == inputs[1]
 
 
+@pytest.mark.slow
 def test_the_local_page_lists_its_saved_runs_and_reopens_each_in_its_form(tmp_path):
     saved = [json.loads(p.read_bytes()) for p in (SECOND / "saved").glob("runs/*/request.json")]
     shutil.copytree(SECOND / "saved", tmp_path / Server.FOLDER)

@@ -6,6 +6,8 @@ from collections.abc import Iterable, Iterator
 from itertools import count
 from pathlib import Path
 
+from threadpoolctl import threadpool_limits
+
 from analysis.cli.arguments import add_table_arguments
 from analysis.core import checks
 from analysis.core.notices import NoticeError
@@ -80,7 +82,9 @@ def plan_register(options: Namespace, reporter: Reporter) -> int:
         reporter.progress(f"Copied, but not used: {', '.join(map(repr, register.unused))}")
 
     answers = plan_assets(register.assets, options.jobs, options.scheduler)
-    planned = list(answers if is_watched() else _log(answers, len(register.assets), reporter))
+    # The matrices are small. BLAS's threads gain nothing, and triple the time on a busy machine.
+    with threadpool_limits(1):
+        planned = list(answers if is_watched() else _log(answers, len(register.assets), reporter))
     for notice in plans.list_warnings(register, planned):
         reporter.warning(notice)
     write_table(out, plans.make_table(register, planned))

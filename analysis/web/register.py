@@ -1,5 +1,6 @@
 """The form for a register. It has no notebook: its run is the command ``plan``."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 from analysis.catalogue import CHAPTERS
@@ -24,9 +25,11 @@ def _declare_for_records(name: str) -> Parameter:
     return replace(option, name=PREFIX + name, label=f"Records: {option.label.lower()}")
 
 
+_BY = _declare_text("by", "Column of groups", "The column of both files that names each type")
 _RECORDS_OPTIONS = (
-    _declare_text("by", "Column of groups", "The column of both files that names each type"),
-    _declare_text("records_by", "Records: column of groups", "That column there, if it differs"),
+    _declare_text(
+        "records_by", "Records: column of groups", "Its heading, if the records have another"
+    ),
     replace(
         _OF_LIFE_DATA["time_unit"],
         name="records_unit",
@@ -36,18 +39,25 @@ _RECORDS_OPTIONS = (
     ),
     *map(_declare_for_records, ("sheet", "columns", "events", "encoding", "decimal", "date_order")),
 )
+
+
+def _list_idle(given: Mapping[str, object]) -> list[str]:
+    return [] if given.get(RECORDS) else [each.name for each in (_BY, *_RECORDS_OPTIONS)]
+
+
 REGISTER = Chapter(
     "register",
     "The best policy for each asset of a plant, from a table with a row for each",
     (
+        _declare_text(RECORDS, "Records", "Your ages at failure, to update each row’s MTBF"),
+        _BY,
         _OF_LIFE_DATA["sheet"],
         replace(_OF_LIFE_DATA["columns"], meaning="Headings by name: inspection_cost=Test cost"),
         _OF_LIFE_DATA["encoding"],
         _OF_LIFE_DATA["decimal"],
-        _declare_text(RECORDS, "Records", "Your ages at failure, to update each row’s MTBF"),
         *_RECORDS_OPTIONS,
     ),
-    idle=lambda given: () if given.get(RECORDS) else [each.name for each in _RECORDS_OPTIONS],
+    idle=_list_idle,
 )
 
 

@@ -163,7 +163,9 @@ def _offer_roles(
     labels = {**kind.role_labels, IGNORE: "Ignore it"}
     named = next((role for role, each in options.columns if each.lower() == name.lower()), "")
     found = summary.roles.get(name)
-    first = "Automatic" if named or not summary.roles else labels.get(found or "", "Not used")
+    first = "Automatic"
+    if summary.roles and not named:
+        first = labels.get(found, "Names the groups") if found else "Not used"
     fixes = [Fix(first, "columns", "", name)]
     fixes += [Fix(label, "columns", role, name) for role, label in labels.items() if label != first]
     menu = [_offer(fix, value=_text_after(form, fix), chosen=fix.value == named) for fix in fixes]

@@ -87,12 +87,15 @@ def _wait_for(client: Any, future: Any, address: str) -> Any:
 @contextmanager
 def _without_dasks_log() -> Iterator[None]:
     """Silence the tracebacks that a client logs when it loses its scheduler."""
-    logger = logging.getLogger("distributed.client")
-    was_disabled, logger.disabled = logger.disabled, True
+    loggers = [logging.getLogger(f"distributed.{part}") for part in ("client", "batched", "core")]
+    enabled = [logger for logger in loggers if not logger.disabled]
+    for logger in enabled:
+        logger.disabled = True
     try:
         yield
     finally:
-        logger.disabled = was_disabled
+        for logger in enabled:
+            logger.disabled = False
 
 
 def _connect(address: str) -> Any:

@@ -6,6 +6,7 @@ import pickle
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib import rc_context
 from matplotlib.figure import Figure
 from scipy import optimize
 
@@ -168,7 +169,8 @@ def test_the_table_has_every_group_and_lifetimes_that_read_back():
 def test_the_plot_draws_a_shared_shape_as_parallel_lines_and_names_six_groups():
     more = {"_spare": "4 9 11 15", "$5$": "3 6 8 9"} | {str(n): "5 7" for n in range(4)}
     found = an.fit_groups(frame(**more), "Type", shared_shape=True)
-    axes = an.plot.probability(found, Figure().subplots())
+    with rc_context({"text.parse_math": True}):  # the book's style, if a test has set it, has none
+        axes = an.plot.probability(found, Figure().subplots())
     names = [text.get_text().strip() for text in axes.get_legend().get_texts()]
     assert names == ["A", "B", "_spare", r"\$5\$", "0", "1", "2 more"]
     curves = [line.get_data() for line in axes.lines if line.get_linestyle() != "None"]

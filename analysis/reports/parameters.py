@@ -1,8 +1,8 @@
 """The parameters that the reports share, and the checks on them."""
 
 import hashlib
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import AbstractContextManager
 from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
@@ -11,8 +11,8 @@ from typing import Any, TypeVar, cast
 from analysis.chapters.chapter import Inputs
 from analysis.core import checks
 from analysis.core.checks import Check
-from analysis.core.errors import renaming
-from analysis.core.notices import Name, Notice, NoticeError, notices_of
+from analysis.core.errors import changing_notices, renaming
+from analysis.core.notices import Name, Notice, NoticeError
 from analysis.inputs import parameters as read
 from analysis.inputs.dates import DATE_ORDERS
 from analysis.inputs.options import ReadOptions, format_pairs
@@ -131,15 +131,13 @@ def settle_unit(inputs: Inputs, unit_of_the_file: str | None) -> str | None:
     return given or unit_of_the_file
 
 
-@contextmanager
-def blaming(field: str, instead_of: Mapping[str, str] | None = None) -> Iterator[None]:
+def blaming(
+    field: str, instead_of: Mapping[str, str] | None = None
+) -> AbstractContextManager[None]:
     """Lay an error at ``field`` if it has none. ``instead_of`` gives other fields new names."""
     fields = {"": field, **(instead_of or {})}
-    try:
-        yield
-    except ValueError as error:
-        notices = notices_of(error)
-        if not any((notice.field or "") in fields for notice in notices):
-            raise
-        moved = (replace(each, field=fields.get(each.field or "", each.field)) for each in notices)
-        raise NoticeError(*moved) from None
+
+    def move(notice: Notice) -> Notice:
+        return replace(notice, field=fields.get(notice.field or "", notice.field))
+
+    return changing_notices(move)

@@ -2,6 +2,7 @@
 
 from analysis import plot
 from analysis.core.errors import NumericalLimitError, TargetError
+from analysis.core.sources import __version__ as __version__
 from analysis.fitting.comparison import MixtureComparison, compare_mixture
 from analysis.fitting.data import LifeData
 from analysis.fitting.few_failures import lifetime_bound

@@ -13,6 +13,7 @@ from typing import Any, NoReturn
 
 from analysis.core.notices import Notice, notices_of
 from analysis.core.progress import Reporter
+from analysis.core.sources import __version__
 from analysis.publishing.output import STOPS
 from analysis.publishing.processes import BuildError
 
@@ -50,6 +51,7 @@ def _parse(arguments: Sequence[str]) -> argparse.Namespace:
         description="Build the book, rerun a chapter with your own parameters, or check it.",
         epilog="Exit status: 0 done, 1 a regression or a failed notebook, 2 bad input.",
     )
+    parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
     for name, (module, summary) in _COMMANDS.items():
         command = commands.add_parser(name, help=summary, description=summary)

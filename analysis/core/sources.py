@@ -1,4 +1,4 @@
-"""Where the book's notebooks and data are, and what is installed to build it."""
+"""The version, where the book's notebooks and data are, and what is installed to build it."""
 
 import json
 import platform
@@ -6,6 +6,9 @@ import subprocess
 from contextlib import suppress
 from importlib import metadata
 from pathlib import Path
+
+__version__ = "0.3.0"
+"""The release. The package's metadata is read from here."""
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 
@@ -17,8 +20,8 @@ ROOT = _PACKAGE / "_bundle" if BUNDLED else _PACKAGE.parent
 
 def versions() -> dict[str, str]:
     """Return the versions of Python and of the packages that compute and render."""
-    found = {"python": platform.python_version()}
-    for name in ("inspection-book", "numpy", "scipy", "matplotlib", "papermill", "jupyter-book"):
+    found = {"python": platform.python_version(), "inspection-book": __version__}
+    for name in ("numpy", "scipy", "matplotlib", "papermill", "jupyter-book"):
         with suppress(metadata.PackageNotFoundError):
             found[name] = metadata.version(name)
     return found

@@ -12,10 +12,16 @@ import analysis
 from analysis.catalogue import CHAPTERS
 from analysis.core.sources import ROOT
 from analysis.ledger.results import read_results
+from tests.chapters.prompt import ADVICE, find_faults
 
 MOST_FOLDED = 40
 _PRINT_THE_BEST = "import json; print(); print(json.dumps(best.policy | best.measures))"
 chapters = pytest.mark.parametrize("name", CHAPTERS)
+NOT_YET_MENDED = pytest.mark.xfail(reason="the chapter's cells do not all suit the prompt yet")
+mended = pytest.mark.parametrize(
+    "name",
+    [pytest.param(n, marks=() if n == "safety-functions" else NOT_YET_MENDED) for n in CHAPTERS],
+)
 papers = pytest.mark.parametrize("name", [p.stem for p in sorted(ROOT.glob("data/published/*"))])
 
 
@@ -47,21 +53,59 @@ def assigned(some_cells):
     return names | {node.asname or node.name for node in nodes(some_cells, ast.alias)}
 
 
-@pytest.mark.slow
-@chapters
-def test_pasted_into_an_empty_python_they_give_the_chapters_answer(name, tmp_path, monkeypatch):
-    monkeypatch.setenv("MPLBACKEND", "agg")
-    monkeypatch.setenv("PYTHONPATH", str(ROOT))
-    program = "\n".join([*(cell.source for cell in readers_cells(name)), _PRINT_THE_BEST])
+def paste(sources, folder):
+    """Paste each cell at a real prompt, and press Enter once. Give the output and the errors."""
     done = subprocess.run(
-        [sys.executable, "-X", "utf8", "-"],
-        input=program,
-        cwd=tmp_path,
+        [sys.executable, "-X", "utf8", "-q", "-i"],
+        input="".join(f"{source}\n" for source in sources),
+        cwd=folder,
         capture_output=True,
         encoding="utf-8",
     )
-    assert (done.returncode, done.stderr) == (0, "")
-    best = json.loads(done.stdout.splitlines()[-1])
+    return done.stdout, done.stderr.replace(">>> ", "").replace("... ", "").strip()
+
+
+@pytest.mark.parametrize(
+    ("source", "faults"),
+    [
+        ("for n in (1, 2):\n    m = n\n\n    k = m\n\nprint(k)", [(3, "blank_inside")]),
+        ("if True:\n    n = 1\nprint(n)", [(3, "no_blank_after")]),
+        ("def double(n):\n    return 2 * n", [(2, "ends_in_block")]),
+        ("if True:\n    n = (\n\n        1\n    )\n\nprint(n)", []),
+    ],
+)
+def test_the_rules_for_blocks_are_those_of_the_real_prompt(source, faults, tmp_path):
+    assert find_faults(source) == faults
+    _, errors = paste([source, "next_cell = 1"], tmp_path)
+    assert bool(errors) == bool(faults)
+
+
+def test_a_result_that_only_a_notebook_would_show_is_a_fault():
+    assert find_faults("best = item.optimize()\nbest") == [(2, "not_printed")]
+    assert find_faults("item.optimize()") == [(1, "not_printed")]
+    assert find_faults("ax.plot(x, y)\nlegend = ax.legend()") == []
+
+
+@mended
+def test_each_suits_both_the_prompt_and_a_file(name):
+    faults = [
+        f"{cell.id}, line {number}, `{cell.source.splitlines()[number - 1].strip()}`: {ADVICE[key]}"
+        for cell in readers_cells(name)
+        for number, key in find_faults(cell.source)
+    ]
+    assert not faults, "\n".join(faults)
+
+
+@pytest.mark.slow
+@mended
+def test_pasted_at_the_python_prompt_they_give_the_chapters_answer(name, tmp_path, monkeypatch):
+    monkeypatch.setenv("MPLBACKEND", "agg")
+    monkeypatch.setenv("PYTHONPATH", str(ROOT))
+    monkeypatch.delenv("PYTHONSTARTUP", raising=False)
+    sources = [cell.source for cell in readers_cells(name)]
+    output, errors = paste([*sources, _PRINT_THE_BEST], tmp_path)
+    assert errors == ""
+    best = json.loads(output.splitlines()[-1])
     on_record = {r.id: r.computed for r in read_results(ROOT / "data" / "baseline" / f"{name}.csv")}
     shared = [n for n in best if f"optimum.{n}" in on_record]
     if shared:

@@ -35,7 +35,7 @@ def _ages(name: str, ages: ArrayLike) -> tuple[float, ...]:
 AGES = q.Quantity("ages", q.TIME, "The inspections, the last of which replaces", _ages, "times")
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class AnyAges(DelayTimeSystem, Generic[AgesResult, TwoPhaseResult, Estimate]):
     """A delay-time system that may also be inspected at unequal intervals."""
 

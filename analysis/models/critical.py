@@ -64,7 +64,7 @@ class CriticalAgesEstimate(Simulated, CriticalAges):
     """`CriticalAges` estimated by simulation."""
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class CriticalSystem(AnyAges[CriticalAges, CriticalTwoPhase, CriticalAgesEstimate]):
     """The model of Berrade, Scarf, Cavalcante and Dwight (2013).
 

@@ -10,6 +10,7 @@ from typing import Any, ClassVar, cast
 import numpy as np
 
 from analysis.core import checks
+from analysis.core.notices import Name, NoticeError
 from analysis.core.progress import with_progress
 from analysis.core.types import Array, Seed
 from analysis.lifetimes import Lifetime, LifetimeLike
@@ -21,6 +22,7 @@ from analysis.models.targets import Target
 from analysis.numerics.search import TIE, one_curve
 from analysis.simulation.delay_time import Rules, Schedule
 from analysis.solvers.cycles import CostModel, Cycles, Totals
+from analysis.solvers.detection import Detection
 from analysis.solvers.forward import Process
 from analysis.solvers.policies import PolicySearch
 
@@ -65,6 +67,23 @@ class DelayTimeSystem(Model):
         label="Chance of missing a defect",
         also_called=("false negative", "type II error"),
     )
+    detection: LifetimeLike | None = declare(
+        q.A_LIFETIME,
+        "The test's curve of detection: its cdf is the chance that a defect of each age is large "
+        "enough to see; none is a test that sees a defect from the start",
+        default=None,
+        is_extension=True,
+        label="Curve of detection",
+        also_called=("probability of detection", "POD curve"),
+    )
+    undetectable: float = declare(
+        q.A_CHANCE,
+        "The share of defects that the test never sees",
+        default=0.0,
+        is_extension=True,
+        label="Share of defects never seen",
+        also_called=("undetectable fraction",),
+    )
     inspection_cost: float = declare(q.INSPECTION_COST)
     replacement_cost: float = declare(q.REPLACEMENT_COST)
     inspect_at_replacement: bool = declare(
@@ -81,6 +100,9 @@ class DelayTimeSystem(Model):
     )
 
     fitted: ClassVar[str] = "defect"
+
+    def __repr__(self) -> str:
+        return q.write_call(self)
 
     @abstractmethod
     def _cycles(self, **response: Any) -> Cycles:
@@ -135,6 +157,7 @@ class DelayTimeSystem(Model):
         Rules
             The lifetimes, the errors and the policy, with methods that draw lives.
         """
+        self._require_constant_misses("the simulation")
         return Rules(
             defect=self.life,
             delay=self._delay,
@@ -154,7 +177,21 @@ class DelayTimeSystem(Model):
     def _confirms(self) -> bool:
         return self.confirmation_cost is not None
 
+    @property
+    def _detection(self) -> Detection:
+        curve = None if self.detection is None else self._profile("detection")
+        return Detection(self.false_positive, self.missed_defect, curve, self.undetectable)
+
+    def _require_constant_misses(self, what: str) -> None:
+        """Refuse ``what``, which takes neither a curve of detection nor undetectable defects."""
+        for name in ("detection", "undetectable"):
+            if getattr(self, name):
+                raise NoticeError.of(
+                    "not-supported", f"{what} cannot take ", Name(name), field=name
+                )
+
     def _process(self, missed_failure: float = 0.0) -> Process:
+        self._require_constant_misses("the solver")
         # A confirming test sends a good component back into service.
         condemned = 0.0 if self._confirms else self.false_positive
         defect, delay = self._profile(), self._profile("delay")

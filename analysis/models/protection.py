@@ -58,7 +58,7 @@ RESPONSE = (
 _AT_THE_FIRST_POSITIVE = {"positives": 1, "consecutive": False, "postponement": 0.0}
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class ProtectionSystem(AnyAges[ProtectionAges, ProtectionTwoPhase, ProtectionAgesEstimate]):
     """The model of Cavalcante, Scarf and Berrade (2019).
 

@@ -8,7 +8,7 @@ import inspect
 import re
 import textwrap
 from collections.abc import Iterable
-from dataclasses import KW_ONLY, MISSING, Field, dataclass, field, replace
+from dataclasses import KW_ONLY, MISSING, Field, dataclass, field, fields, replace
 from enum import StrEnum
 from functools import partial
 from typing import Any, Literal
@@ -20,6 +20,7 @@ from analysis.lifetimes.foreign import with_finite_mean
 Form = Literal["number", "count", "lifetime", "flag", "choice", "times"]
 TIME, COST, COST_PER_TIME, PROBABILITY = "time", "cost", "cost per unit time", "probability"
 FAILURES_PER_TIME = "failures per unit time"
+_IS_EXTENSION = "is_extension"
 
 
 class Section(StrEnum):
@@ -172,7 +173,14 @@ def a_choice(*options: str) -> Quantity:
     return choice("", "", options)
 
 
-def declare(kind: Quantity, meaning: str = "", *, default: Any = MISSING, **details: Any) -> Any:
+def declare(
+    kind: Quantity,
+    meaning: str = "",
+    *,
+    default: Any = MISSING,
+    is_extension: bool = False,
+    **details: Any,
+) -> Any:
     """Declare a model's parameter, at its field.
 
     Parameters
@@ -184,6 +192,9 @@ def declare(kind: Quantity, meaning: str = "", *, default: Any = MISSING, **deta
         What the parameter is, in a phrase that stands alone.
     default
         The value if none is given. With a default of None, the parameter is optional.
+    is_extension
+        Whether the parameter extends a released model. It then stays out of the hash, and
+        `write_call` leaves it out while it has its default.
     **details
         Any other field of `Quantity`: usually ``label``, and perhaps ``also_called``, ``section``
         or a narrower ``check``.
@@ -204,7 +215,19 @@ def declare(kind: Quantity, meaning: str = "", *, default: Any = MISSING, **deta
     """
     meaning = meaning or kind.meaning
     quantity = replace(kind, meaning=meaning, is_optional=default is None, **details)
-    return field(default=default, metadata={Quantity: quantity})
+    metadata = {Quantity: quantity, _IS_EXTENSION: is_extension}
+    return field(default=default, hash=False if is_extension else None, metadata=metadata)
+
+
+def write_call(model: Any) -> str:
+    """Return the call that makes a model, without the extensions that it does not use."""
+    arguments = []
+    for each in fields(model):
+        value = getattr(model, each.name)
+        is_unused = each.metadata.get(_IS_EXTENSION) and value == each.default
+        if each.repr and not is_unused:
+            arguments.append(f"{each.name}={value!r}")
+    return f"{type(model).__qualname__}({', '.join(arguments)})"
 
 
 def declared_in(model: type) -> dict[str, Quantity]:

@@ -10,6 +10,7 @@ from myst_nb import glue
 
 from analysis.display.text import flowed
 from analysis.ledger.results import Result, Status
+from analysis.models.base import Model
 
 MARKS = {
     Status.REPRODUCED: "✓",
@@ -68,6 +69,8 @@ def table(
     rows: Iterable[Sequence[str]],
     *,
     source: str = "",
+    name: str = "",
+    cases: Sequence[Model] = (),
     groups: Sequence[tuple[str, int]] = (),
     highlight: str | None = None,
     folded: bool = False,
@@ -76,6 +79,9 @@ def table(
     """Show a table. ``highlight`` is the first cell of a row to stand out.
 
     ``source`` is the paper's name for the table, such as "Table 4".
+    ``name``, such as "rivals", names the table's exported files. A table needs one if it has no
+    ``source``, or shares it with an earlier table.
+    ``cases`` holds the system of each row, whose inputs the exported files then carry.
     ``groups`` are headings above the headings, each with the number of columns that it spans.
     With ``glue_as``, the table is shown where the page glues that name, and not here.
     """

@@ -1,9 +1,10 @@
-"""Numbers and policies in words."""
+"""Numbers and policies in words. Each number comes as a `Cell`, which keeps its full value."""
 
 import math
 import re
 from collections.abc import Iterable
 
+from analysis.display.cells import Cell
 from analysis.inputs.units import UNITS
 from analysis.models.quantities import COST_PER_TIME, Quantity
 
@@ -52,18 +53,20 @@ def digits(value: float, count: int = 4) -> str:
     ('180.9', '0.006971', '27,719', '−0.50', '3.0e−12')
     """
     if math.isinf(value):
-        return "∞" if value > 0 else "−∞"
+        return Cell("∞" if value > 0 else "−∞", value)
     if value == 0:
-        return "0"
+        return Cell("0", value)
     power = int(f"{value:.{count - 1}e}".partition("e")[2])
     if -7 < power < 10:
         return fixed(value, max(count - 1 - power, 0))
-    return f"{value:.{count - 1}e}".replace("-", "−")
+    return Cell(f"{value:.{count - 1}e}".replace("-", "−"), value)
 
 
 def fixed(value: float, decimals: int) -> str:
     """Write a number to so many decimals."""
-    return digits(value) if math.isinf(value) else f"{value:z,.{decimals}f}".replace("-", "−")
+    if math.isinf(value):
+        return digits(value)
+    return Cell(f"{value:z,.{decimals}f}".replace("-", "−"), value)
 
 
 def brief(value: float, count: int = 4) -> str:
@@ -73,7 +76,9 @@ def brief(value: float, count: int = 4) -> str:
     ('0.025', '2', '100')
     """
     text = digits(value, count)
-    return text.rstrip("0").rstrip(".") if "." in text and "e" not in text else text
+    if "." in text and "e" not in text:
+        return Cell(text.rstrip("0").rstrip("."), value)
+    return text
 
 
 def exactly(value: float, count: int = 4) -> str:
@@ -88,7 +93,7 @@ def exactly(value: float, count: int = 4) -> str:
 
 def percent(share: float, decimals: int = 1) -> str:
     """Write a share as a percentage."""
-    return fixed(100 * share, decimals) + "%"
+    return Cell(fixed(100 * share, decimals) + "%", {"%": 100 * share})
 
 
 def per(unit: str) -> str:
@@ -121,10 +126,12 @@ def listed(items: Iterable[str]) -> str:
 def policy_label(interval: float, replace_after: float) -> str:
     """Write an (M, T) policy in a few characters, for a legend or a table."""
     if interval == math.inf:
-        return "no maintenance"
-    if interval == 0:
-        return "continuous watching"
-    return f"M = {brief(replace_after, 9)}, T = {exactly(interval)}"
+        label = "no maintenance"
+    elif interval == 0:
+        label = "continuous watching"
+    else:
+        label = f"M = {brief(replace_after, 9)}, T = {exactly(interval)}"
+    return Cell(label, {"M": replace_after, "T": interval})
 
 
 def policy_in_words(interval: float, replace_after: float, unit: str) -> str:

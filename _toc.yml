@@ -18,17 +18,22 @@ parts:
       - file: book/glossary
   - caption: Manual
     chapters:
+      - file: docs/start
+  - caption: Tasks
+    chapters:
       - file: docs/browser
       - file: docs/command-line
       - file: docs/records
-      - file: docs/files
-      - file: docs/plants
-      - file: docs/python
       - file: docs/fitting
       - file: docs/groups
       - file: docs/logs
+      - file: docs/plants
       - file: docs/safety
       - file: docs/uncertainty
+      - file: docs/python
+  - caption: Reference
+    chapters:
+      - file: docs/files
       - file: docs/methods
       - file: docs/api
       - file: docs/speed

@@ -69,13 +69,21 @@ def test_a_new_parameter_reaches_the_report_and_its_form(chapter):
 
 def test_a_new_parameter_reaches_the_notebook_and_nothing_else_changes(chapter):
     old = (ROOT / "book" / "your-data.ipynb").read_text(encoding="utf-8")
-    new = declarations.rewrite_notebook(old, chapter.parameters)
+    new = declarations.rewrite_notebook(old, chapter)
     cells = zip(json.loads(old)["cells"], json.loads(new)["cells"], strict=True)
     [changed] = [after for before, after in cells if before != after]
     values = {}
     exec("".join(changed["source"]), {}, values)
     assert values["permit_cost"] == 2
-    assert declarations.rewrite_notebook(new, chapter.parameters) == new
+    assert declarations.rewrite_notebook(new, chapter) == new
+
+
+def test_a_parameter_of_one_model_stands_under_that_models_heading(chapter):
+    groups = declarations.group_parameters(chapter)
+    names = {heading: [each.name for each in group] for heading, group in groups.items()}
+    assert names["Only for WithPermit"] == ["permit_cost"]
+    assert "inspection_cost" in names[q.Section.EQUIPMENT]
+    assert sum(map(len, names.values())) == len(chapter.parameters)
 
 
 def test_a_new_parameter_reaches_a_register(chapter):

@@ -62,8 +62,8 @@ COMMANDS = sorted({command for page in PAGES for command in commands_in(text_of(
 ELSEWHERE = [each for each in COMMANDS if any(fnmatchcase(each, key) for key in RUN_ELSEWHERE)]
 
 
-def shown_yaml(page):
-    return re.search(r"```yaml\n(.*?)```", text_of(ROOT / page), re.DOTALL)[1]
+def shown_file(page, language="yaml"):
+    return re.search(rf"```{language}\n(.*?)```", text_of(ROOT / page), re.DOTALL)[1]
 
 
 def table_shown_after(words):
@@ -96,8 +96,9 @@ def files(tmp_path, monkeypatch):
     cases = table_shown_after("--scenarios cases.csv")
     for name, content in {
         "cases.csv": "".join(",".join(row) + "\n" for row in cases),
-        "my-fleet.yml": shown_yaml("docs/files.md"),
-        "trip.yml": shown_yaml("book/safety-functions.ipynb"),
+        "alarms.csv": shown_file("docs/start.md", "text"),
+        "my-fleet.yml": shown_file("docs/files.md"),
+        "trip.yml": shown_file("book/safety-functions.ipynb"),
         "seals.csv": "Type,Weeks\nA,12\nA,19\nA,33+\nB,55\nB,80\nB,120+\n",
         "pumps.yml": "data: my-valves.xlsx\ndowntime_cost: 400\n",
     }.items():

@@ -13,8 +13,10 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from analysis.catalogue import CHAPTERS, find_chapter
+from analysis.chapters.chapter import Chapter
 from analysis.core import checks
 from analysis.core.sources import ROOT
+from analysis.display.text import listed
 from analysis.inputs.parameters import Parameter
 from analysis.models.base import Model
 from analysis.models.catalogue import MODELS
@@ -48,26 +50,50 @@ def _write_comment(parameter: Parameter) -> str:
     return f"{parameter.meaning} [{parameter.unit}]"
 
 
-def write_cell(parameters: Iterable[Parameter]) -> str:
-    """Return the code of a ``parameters`` cell, in the sections of the chapter's form."""
-    sections: dict[Section, list[str]] = {section: [] for section in Section}
-    for parameter in parameters:
-        comment = _write_comment(parameter)
-        lines = textwrap.wrap(comment, _CELL_WIDTH, initial_indent="# ", subsequent_indent="# ")
-        sections[parameter.section] += [
-            *lines,
-            f"{parameter.name} = {write_literal(parameter.default)}",
-        ]
-    code = "\n\n".join("\n".join(lines) for lines in sections.values() if lines)
+def group_parameters(chapter: Chapter) -> dict[str, list[Parameter]]:
+    """Return a chapter's parameters by heading.
+
+    The headings are the sections of the chapter's form. Where ``system`` chooses the model, the
+    parameters that the default model does not use come last, under the models that do.
+    """
+    models = next((each.options for each in chapter.parameters if each.name == "system"), ())
+    idle_by_default = chapter.idle({})
+    sections: dict[str, list[Parameter]] = {section: [] for section in Section}
+    by_models: dict[tuple[str, ...], list[Parameter]] = {}
+    for parameter in chapter.parameters:
+        users = tuple(
+            model for model in models if parameter.name not in chapter.idle({"system": model})
+        )
+        if users and parameter.name in idle_by_default:
+            by_models.setdefault(users, []).append(parameter)
+        else:
+            sections[parameter.section].append(parameter)
+    for users in sorted(by_models, key=lambda users: [models.index(each) for each in users]):
+        sections[f"Only for {listed(users)}"] = by_models[users]
+    return {heading: parameters for heading, parameters in sections.items() if parameters}
+
+
+def write_cell(chapter: Chapter) -> str:
+    """Return the code of a chapter's ``parameters`` cell."""
+    lines = []
+    for heading, parameters in group_parameters(chapter).items():
+        lines += ["", f"# --- {heading} ---", ""]
+        for parameter in parameters:
+            comment = _write_comment(parameter)
+            lines += textwrap.wrap(
+                comment, _CELL_WIDTH, initial_indent="# ", subsequent_indent="# "
+            )
+            lines.append(f"{parameter.name} = {write_literal(parameter.default)}")
+    code = "\n".join(lines)
     command = [sys.executable, "-m", "ruff", "format", "--stdin-filename", "book/cell.py"]
     return subprocess.check_output(command, input=code, cwd=ROOT, encoding="utf-8").rstrip()
 
 
-def rewrite_notebook(text: str, parameters: Iterable[Parameter]) -> str:
+def rewrite_notebook(text: str, chapter: Chapter) -> str:
     """Return a notebook's text with its ``parameters`` cell up to date."""
     notebook = json.loads(text)
     [cell] = [c for c in notebook["cells"] if "parameters" in c["metadata"].get("tags", ())]
-    code = write_cell(parameters)
+    code = write_cell(chapter)
     if "".join(cell["source"]) == code:
         return text
     cell["source"] = code.splitlines(keepends=True)
@@ -112,9 +138,8 @@ def find_stale(chapters: Iterable[str]) -> dict[Path, str]:
     """Return the new text of the manual and of these chapters' notebooks, where it differs."""
     texts = {MANUAL: rewrite_manual(MANUAL.read_text(encoding="utf-8"), MODELS.values())}
     for name in chapters:
-        parameters = find_chapter(name).parameters
         path = ROOT / "book" / f"{name}.ipynb"
-        texts[path] = rewrite_notebook(path.read_text(encoding="utf-8"), parameters)
+        texts[path] = rewrite_notebook(path.read_text(encoding="utf-8"), find_chapter(name))
     return {path: text for path, text in texts.items() if text != path.read_text(encoding="utf-8")}
 
 

@@ -2,12 +2,14 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import MISSING, Field, fields, replace
 from itertools import product
 from typing import TYPE_CHECKING, Any, ClassVar, TypeVar, dataclass_transform
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from analysis.core import checks
 from analysis.core.errors import NumericalLimitError
@@ -15,6 +17,8 @@ from analysis.core.notices import Name, NoticeError
 from analysis.core.progress import with_progress
 from analysis.lifetimes import Lifetime
 from analysis.lifetimes.profile import Profile, profile
+from analysis.models.forecasting import make_forecast
+from analysis.models.forecasts import Forecast
 from analysis.models.quantities import (
     COST_RATE,
     INTERVAL,
@@ -24,7 +28,7 @@ from analysis.models.quantities import (
     suggest_among,
     with_parameters_section,
 )
-from analysis.models.results import Policy, Result
+from analysis.models.results import Policy, Rates, Result
 from analysis.models.targets import Target
 from analysis.numerics.search import TIE
 
@@ -206,6 +210,97 @@ class Model(Subclassable, ABC):
             The age, which is infinite if the policy never renews a working item.
         """
         return math.inf
+
+    def long_run_rates(self, result: Result) -> Rates:
+        """Count the inspections, replacements and failures per unit time under a result's policy.
+
+        By default the counts come from the result's ``cycle_length``, ``inspections`` (per cycle),
+        ``failure_rate`` and ``availability``. A model whose result lacks them may count its own.
+
+        Parameters
+        ----------
+        result
+            A result of this model.
+
+        Returns
+        -------
+        Rates
+            The counts, the downtime and the cost, each per unit time.
+        """
+        measures = defaultdict(lambda: math.nan, result.measures)
+        length = measures["cycle_length"]
+        inspections = measures["inspections"] / length
+        if length == math.inf:  # the last part stays for ever, and so do its inspections
+            inspections = 1 / result.first_inspection if result.first_inspection else math.inf
+        shows_at_once = "failure_rate" in measures and "availability" not in measures
+        return Rates(
+            inspections=inspections,
+            replacements=1 / length,
+            failures=measures["failure_rate"],
+            downtime=0.0 if shows_at_once else 1 - measures["availability"],
+            cost=measures["cost_rate"],
+        )
+
+    def forecast(
+        self,
+        *,
+        periods: ArrayLike,
+        age: float | None = 0.0,
+        since_inspection: float | None = None,
+        earlier_interval: float | None = None,
+        discount_rate: float = 0.0,
+        **policy: Any,
+    ) -> Forecast:
+        """Forecast the work and the cost of one asset in each coming period, under a policy.
+
+        `CriticalSystem`, `ProtectionSystem` and `PeriodicChecks` start from the present part, if
+        they inspect at equal intervals and replace at the first positive. Any other model or policy
+        has its long-run rates spread over the periods, and the forecast's ``warnings`` say so.
+
+        Parameters
+        ----------
+        periods
+            The end of each period, as a time from now. A period includes its end, and what is due
+            now falls in the first.
+        age
+            The present part's age. If it is not known, None spreads the long-run rates.
+        since_inspection
+            The time since the part passed its last inspection. If it equals ``age``, the part was
+            never inspected. By default that was at the last multiple of ``earlier_interval``.
+        earlier_interval
+            The time between the inspections that the part passed before its last. By default it is
+            the policy's interval.
+        discount_rate
+            The continuous rate, per unit time, by which the ``present_value`` is discounted.
+        **policy
+            The parts of the policy, as for `evaluate`.
+
+        Returns
+        -------
+        Forecast
+            The expected amounts in each period, the next action, and the spares.
+
+        Raises
+        ------
+        ValueError
+            If the model has no cost per unit time, or the part cannot have had such a history.
+        NumericalLimitError
+            If the forecast is past a limit on its work, or cannot reach its accuracy.
+        """
+        self.choices(policy)  # refuses an unknown part by name
+        result = self.evaluate(**policy)
+        if "cost_rate" not in result.measures:
+            words = f"a {type(self).__name__} has no cost per unit time, so it has no forecast"
+            raise NoticeError.of("no-cost-rate", words)
+        return make_forecast(
+            self,
+            result,
+            periods,
+            age=age,
+            since_inspection=since_inspection,
+            earlier_interval=earlier_interval,
+            discount_rate=discount_rate,
+        )
 
     def preference(self, result: Result) -> tuple[float, ...]:
         """Return the criteria that settle a tie in `loss`.

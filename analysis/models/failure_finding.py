@@ -13,7 +13,7 @@ from analysis.lifetimes import LifetimeLike
 from analysis.models import quantities as q
 from analysis.models.base import Model, checked_interval
 from analysis.models.quantities import declare
-from analysis.models.results import Result, Simulated
+from analysis.models.results import Rates, Result, Simulated
 from analysis.numerics.search import Samples, one_curve
 from analysis.simulation.checks import Tests
 from analysis.simulation.estimates import estimate
@@ -245,6 +245,43 @@ class FailureFinding(Model):
     def renewal_age(self, result: Result) -> float:
         return result.first_inspection if self.renew == "always" else math.inf
 
+    def long_run_rates(self, result: Result) -> Rates:
+        """Count the tests, renewals and failures per unit time. The model has no cost.
+
+        Parameters
+        ----------
+        result
+            A result of this model.
+
+        Returns
+        -------
+        Rates
+            The rates. With ``renew="always"``, every test is also a replacement.
+        """
+        interval, availability = result.first_inspection, result.measures["availability"]
+        life = self._profile()
+        if interval == math.inf:
+            return Rates(inspections=0.0, replacements=0.0, failures=0.0, downtime=1.0)
+        if interval == 0:
+            tests_per_uptime = math.inf
+            failures_per_uptime = self.life.hazard(0.0) if self.renew == "always" else 1 / life.mean
+        elif self.renew == "on_failure":
+            count, _ = checks_and_wait(life, *self._runs(interval).tolist())
+            tests_per_uptime, failures_per_uptime = count / life.mean, 1 / life.mean
+        else:
+            survives, fails, up, _ = life.curves(self._runs(interval))
+            passed, failed = survives[1], fails[0]
+            uptime = passed * up[0] + failed * up[1]
+            tests_per_uptime, failures_per_uptime = (passed + failed) / uptime, failed / uptime
+        tests = float(tests_per_uptime * availability)
+        failures = float(failures_per_uptime * availability)
+        return Rates(
+            inspections=tests,
+            replacements=tests if self.renew == "always" else failures,
+            failures=failures,
+            downtime=1 - availability,
+        )
+
     def allows(self, interval: float) -> bool:
         """Tell whether an interval can be used.
 
@@ -304,6 +341,13 @@ class FailureFinding(Model):
             raise checks.refusal("interval", interval, allowed, code="too-short")
         return interval
 
+    def _runs(self, interval: float) -> Array:
+        """Return the time in service after a test that is passed, and after one that is failed."""
+        runs = np.array([interval, interval])
+        if self.schedule == "calendar":
+            runs -= [self.downtime_if_working, self.downtime_if_failed]
+        return runs
+
     def _downtime_ratio(self, interval: float) -> float:
         """Return downtime over uptime, which keeps its digits at an availability near 1."""
         life = self._profile()
@@ -314,10 +358,7 @@ class FailureFinding(Model):
             failure_rate = self.life.hazard(0.0) if self.renew == "always" else 1 / life.mean
             return repair * failure_rate if repair else 0.0
 
-        # The time in service after a test that is passed, and after one that is failed.
-        runs = np.array([interval, interval])
-        if self.schedule == "calendar":
-            runs -= [test, repair]
+        runs = self._runs(interval)
         if self.renew == "on_failure":
             count, wait = checks_and_wait(life, *runs.tolist())
             return (wait + test * (count - 1) + repair) / life.mean

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from operator import attrgetter
 from typing import Literal
 
@@ -15,7 +15,7 @@ from analysis.lifetimes import LifetimeLike
 from analysis.models import quantities as q
 from analysis.models.base import Model, checked_interval
 from analysis.models.quantities import declare
-from analysis.models.results import Result, Simulated
+from analysis.models.results import Rates, Result, Simulated
 from analysis.models.targets import Target
 from analysis.numerics.search import Samples, one_curve
 from analysis.simulation.checks import Checks
@@ -205,6 +205,10 @@ class PeriodicChecks(Model):
         }
         found = estimate(play, cycles, seed, ratios, hidden=("uptime", "lost_life"))
         return PeriodicEstimate(interval=interval, **found)
+
+    def long_run_rates(self, result: Result) -> Rates:
+        rates = super().long_run_rates(result)
+        return replace(rates, failures=rates.replacements)
 
     def _best_interval_by_trial(
         self, loss: Callable[[Result], float], target: Target | None

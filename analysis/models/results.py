@@ -2,12 +2,15 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any, ClassVar, TypeAlias
+from typing import Any, ClassVar, TypeAlias, TypeVar
 
+from analysis.core import checks
 from analysis.core.records import FrozenMap, Record
+from analysis.core.types import Array
 
 Policy: TypeAlias = dict[str, Any]
 """Keyword arguments for ``evaluate``. Each model says which it takes, and checks them."""
+Amount = TypeVar("Amount", float, Array)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -118,3 +121,55 @@ class Simulated(Record):
 
 
 _NOT_MEASURES = {*Phases.__dataclass_fields__, *Simulated.__dataclass_fields__}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Rates(Record):
+    """What a policy brings per unit time, in the long run. What the model does not count is NaN."""
+
+    inspections: float = math.nan
+    """The inspections that are charged. Infinite for continuous watching."""
+    replacements: float = math.nan
+    """The new parts, for any reason, failures included."""
+    failures: float = math.nan
+    """The failures, hidden or not."""
+    downtime: float = math.nan
+    """The share of the time in which the asset would not work if called on."""
+    cost: float = math.nan
+    """The cost, which is the result's ``cost_rate``."""
+
+    def hours(self, inspection: float, replacement: float, failure: float | None = None) -> float:
+        """Compute the crew's hours per unit time.
+
+        Parameters
+        ----------
+        inspection, replacement
+            The hours that one inspection takes, and one replacement.
+        failure
+            The hours of the whole job after a failure. By default it is a replacement's.
+
+        Returns
+        -------
+        float
+            The hours. They are NaN if they depend on a count that the model does not keep.
+        """
+        counts = (self.inspections, self.replacements, self.failures)
+        return add_up_hours(counts, inspection, replacement, failure)
+
+
+def add_up_hours(
+    counts: tuple[Amount, Amount, Amount],
+    inspection: float,
+    replacement: float,
+    failure: float | None,
+) -> Amount | float:
+    """Return the hours for some counts of inspections, replacements and failures.
+
+    A failure is one of the replacements, so it adds only its hours beyond a replacement's. Work
+    that takes no time adds nothing, even if its count is infinite or NaN.
+    """
+    inspection = checks.non_negative("inspection", inspection)
+    replacement = checks.non_negative("replacement", replacement)
+    extra = 0.0 if failure is None else checks.non_negative("failure", failure) - replacement
+    pairs = zip((inspection, replacement, extra), counts, strict=True)
+    return sum((hours * count for hours, count in pairs if hours), 0.0)

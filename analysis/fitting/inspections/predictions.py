@@ -18,13 +18,13 @@ from analysis.fitting.inspections.log import ALARMS, Event, Lives, runs
 from analysis.fitting.inspections.paths import Paths, list_good_paths
 from analysis.fitting.inspections.problem import Problem
 from analysis.fitting.inspections.search import FINEST_LEVEL
+from analysis.models.due import find_due
 
 if TYPE_CHECKING:
     import pandas as pd
 
 _AT_THE_FIRST_POSITIVE = {"positives": 1, "consecutive": False, "postponement": 0, "ages": None}
 """The other parts of a policy, at the only values that the list honours."""
-_ROUNDING = 1e-9
 BANDS = 5
 _MOST_PATHS = 3_000_000
 """Predicting every inspection takes work that grows as a power of their number in a life."""
@@ -91,11 +91,10 @@ def list_due(
 
     last_finding = lives.at_last_inspection(lives.finding, Event.PASS)
     has_alarm = ~np.isin(last_finding, [Event.PASS, Event.FALSE_ALARM])
-    next_inspection = lives.last_inspected + interval
-    is_old = planned_age <= next_inspection * (1 + _ROUNDING)
-    due_at = np.where(has_alarm, lives.end, np.where(is_old, planned_age, next_inspection))
+    planned = find_due(lives.end, lives.last_inspected, interval, planned_age)
+    due_at = np.where(has_alarm, lives.end, planned.age)
+    action = np.where(has_alarm, "replace", planned.action)
     never = due_at == np.inf
-    action = np.select([never, has_alarm | is_old], ["none", "replace"], "inspect")
 
     now = predict_states(lives.end, lives, point, problem.hidden)
     then = np.where(never, lives.end, np.maximum(due_at, lives.end))

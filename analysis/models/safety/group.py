@@ -16,7 +16,7 @@ from analysis.lifetimes import LifetimeLike
 from analysis.models import quantities as q
 from analysis.models.base import Model
 from analysis.models.quantities import declare
-from analysis.models.results import Policy, Result
+from analysis.models.results import Policy, Rates, Result
 from analysis.models.safety import causes
 from analysis.models.safety.policies import PARTS, PolicyChecks, refuse_an_interval
 from analysis.models.safety.results import VotedEstimate, VotedResult, measures_of
@@ -345,6 +345,27 @@ class VotedGroup(Model):
 
     def renewal_age(self, result: Result) -> float:
         return float(result.policy["overhaul"])
+
+    def long_run_rates(self, result: Result) -> Rates:
+        """Count the rounds of proof tests and the overhauls per unit time.
+
+        Parameters
+        ----------
+        result
+            A result of this model.
+
+        Returns
+        -------
+        Rates
+            An inspection is one round of proof tests, with its partial tests, and a replacement is
+            one overhaul. The downtime is the PFD. The failures of channels are not counted.
+        """
+        return Rates(
+            inspections=1 / result.first_inspection,
+            replacements=1 / self.renewal_age(result),
+            downtime=result.measures["pfd"],
+            cost=result.measures["cost_rate"],
+        )
 
     def preference(self, result: Result) -> tuple[float, ...]:
         return 1 / result.first_inspection, result.measures["pfd"]

@@ -58,6 +58,7 @@ from analysis.models.safety.results import (
     VotedResult,
 )
 from analysis.moved import keep_old_modules
+from analysis.planning.comparison import break_even, compare
 from analysis.planning.rounding import near_optimal
 from analysis.planning.sensitivity import Sensitivity, sensitivities
 from analysis.planning.study import Study, study
@@ -119,6 +120,8 @@ __all__ = [
     "approximate_period",
     "barlow_times",
     "beyond_the_data",
+    "break_even",
+    "compare",
     "compare_mixture",
     "example",
     "fit",

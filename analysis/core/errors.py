@@ -37,6 +37,8 @@ def changing_notices(change: Callable[[Notice], Notice]) -> Iterator[None]:
         notices = tuple(map(change, notices_of(error)))
         if notices == notices_of(error):
             raise
+        if isinstance(error, TargetError):
+            raise TargetError(notices[0], error.best) from None
         kind = NumericalLimitError if isinstance(error, NumericalLimitError) else NoticeError
         raise kind(*notices) from None
 

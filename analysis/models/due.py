@@ -24,14 +24,14 @@ class Due(NamedTuple):
     """The part's age when the action is due, or was due. It is infinite for ``none``."""
 
 
-def find_due(age: ArrayLike, last_inspected: ArrayLike, interval: float, planned_age: float) -> Due:
+def find_due(last_inspected: ArrayLike, interval: float, planned_age: float) -> Due:
     """Find the next action on parts that passed their last inspections, at the given ages.
 
-    The next inspection comes one ``interval`` after the last, or now if that is past. The part is
-    replaced instead if it has reached its ``planned_age`` by then.
+    The next inspection comes one ``interval`` after the last. A part is replaced instead if its
+    ``planned_age`` is no later.
     """
     next_inspection = np.add(last_inspected, interval)
-    is_old = planned_age <= np.maximum(next_inspection, age) * (1 + _ROUNDING)
+    is_old = planned_age <= next_inspection * (1 + _ROUNDING)
     due_at = np.where(is_old, planned_age, next_inspection)
     return Due(np.select([due_at == np.inf, is_old], ["none", "replace"], "inspect"), due_at)
 
@@ -65,6 +65,8 @@ class PresentPart:
 
     def find_next(self, interval: float, planned_age: float) -> tuple[str, float]:
         """Return the next action, and the time until it is due, which is negative if overdue."""
-        due = find_due(self.age, self.last_inspected, interval, planned_age)
+        due = find_due(self.last_inspected, interval, planned_age)
+        if planned_age <= self.age * (1 + _ROUNDING):  # an overdue inspection would tie, and lose
+            due = find_due(self.age, interval, planned_age)
         due_in = float(due.age) - self.age
         return str(due.action), 0.0 if abs(due_in) <= _ROUNDING * self.age else due_in

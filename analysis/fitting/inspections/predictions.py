@@ -91,7 +91,7 @@ def list_due(
 
     last_finding = lives.at_last_inspection(lives.finding, Event.PASS)
     has_alarm = ~np.isin(last_finding, [Event.PASS, Event.FALSE_ALARM])
-    planned = find_due(lives.end, lives.last_inspected, interval, planned_age)
+    planned = find_due(lives.last_inspected, interval, planned_age)
     due_at = np.where(has_alarm, lives.end, planned.age)
     action = np.where(has_alarm, "replace", planned.action)
     never = due_at == np.inf

@@ -39,6 +39,7 @@ from analysis.models.failure_finding import (
     FailureFindingEstimate,
     FailureFindingResult,
 )
+from analysis.models.forecasts import Forecast
 from analysis.models.periodic import PeriodicChecks, PeriodicEstimate, PeriodicResult
 from analysis.models.periodic_rules import approximate_downtime, approximate_period
 from analysis.models.protection import ProtectionSystem
@@ -49,6 +50,7 @@ from analysis.models.protection_results import (
     ProtectionResult,
     ProtectionTwoPhase,
 )
+from analysis.models.results import Rates
 from analysis.models.safety.function import SafetyFunction
 from analysis.models.safety.group import VotedGroup
 from analysis.models.safety.results import (
@@ -82,6 +84,7 @@ __all__ = [
     "FailureFindingEstimate",
     "FailureFindingResult",
     "Fit",
+    "Forecast",
     "FunctionEstimate",
     "FunctionResult",
     "Gamma",
@@ -107,6 +110,7 @@ __all__ = [
     "ProtectionResult",
     "ProtectionSystem",
     "ProtectionTwoPhase",
+    "Rates",
     "SafetyFunction",
     "Sensitivity",
     "Study",

@@ -24,11 +24,11 @@ def test_a_search_for_a_postponement_that_is_past_its_limits_is_left_out(capsys,
 def test_a_test_that_never_pays_is_not_said_to_break_even_at_0(monkeypatch):
     shown = []
     monkeypatch.setattr(
-        richer_policies, "table", lambda caption, headings, rows, groups: shown.extend(rows)
+        richer_policies, "table", lambda caption, headings, rows, **how: shown.extend(rows)
     )
     worth = {"contactor": {"confirming": 0.0, "perfect": 0.25}}
     richer_policies.show_better_tests(Page("open-problems", {}), {"contactor": CONTACTOR}, worth)
-    assert shown[0][2:] == ["none found", "0.25"]
+    assert shown[0][2:] == ["never pays", "0.25"]
 
 
 def test_a_case_of_waiting_that_is_past_its_limits_is_a_blank_in_the_grid(monkeypatch):
@@ -49,14 +49,14 @@ def test_a_case_of_waiting_that_is_past_its_limits_is_a_blank_in_the_grid(monkey
 
 
 def test_a_break_even_price_that_cannot_be_searched_for_is_left_out(capsys, monkeypatch):
-    def optimize(self):
-        if self.false_positive == 0:
+    def break_even(system, rival, cost):
+        if isinstance(system, an.ProtectionSystem):
             raise an.NumericalLimitError("the work is past its limit")
-        return self.evaluate(interval=1, replace_after=4)
+        raise ValueError("never cheaper")
 
-    monkeypatch.setattr(an.ProtectionSystem, "optimize", optimize)
-    names = run_after_the_systems("def break_even", "perfect = ")
-    assert list(names["worth"]) == ["contactor"]
+    monkeypatch.setattr(an, "break_even", break_even)
+    names = run_after_the_systems("confirming = ", "perfect = ")
+    assert names["worth"] == {"contactor": {"confirming": 0, "perfect": 0}}
     assert "The valve is left out: the work is past its limit" in capsys.readouterr().out
 
 

@@ -43,6 +43,6 @@ CHAPTER = Chapter(
     ),
     glance=best_of_model(
         ProtectionSystem,
-        "This is the valve's plain policy, which the report's richer ones try to beat.",
+        "This is the papers' policy for the valve. The report tries others against it.",
     ),
 )

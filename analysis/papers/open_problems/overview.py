@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from analysis.display.cells import Cell
 from analysis.display.page import Page
 from analysis.display.tables import table
 from analysis.display.text import digits, per, percent, policy_label
@@ -70,19 +71,23 @@ def show_summary(page: Page, policies: Mapping[str, BySystem]) -> None:
             quantity = f"{_POLICIES[id]}: cost per unit time of the {name}"
             page.record(f"{name}.{id}.cost_rate", cost, quantity)
             mark = _choose_mark(result)
-            row += [digits(cost), percent(saving(result, policies["paper"][name])) + mark]
+            share = saving(result, policies["paper"][name])
+            row += [digits(cost), Cell(percent(share) + mark, {"%": 100 * share})]
             marks.add(mark)
         rows.append(row)
     caption = [
-        f"Each policy at its best, with {name_owner(page)} inputs. A negative saving is a loss.",
+        f"Each policy at its best, with {name_owner(page)} inputs.",
+        "The saving is against the first row, and a negative saving is a loss.",
         "We model waiting and postponing for the valve only.",
     ]
+    if page.inputs.replacement_cost == page.inputs.contactor_replacement_cost == 1:
+        caption.append("The unit of cost is one replacement.")
     if _is_any_left_out(policies):
         caption.append("Any other dash marks a search that is past its limits.")
     if "*" in marks:
-        caption.append("A star marks a policy that does best never to test, and to replace by age.")
+        caption.append("* At its best, this policy never inspects, and only replaces by age.")
     if "†" in marks:
-        caption.append("A dagger marks a policy that does best with no maintenance.")
+        caption.append("† At its best, this policy does no maintenance.")
     units = page.inputs.time_unit, page.inputs.contactor_time_unit
     table(
         " ".join(caption),
@@ -90,6 +95,7 @@ def show_summary(page: Page, policies: Mapping[str, BySystem]) -> None:
         rows,
         groups=[("", 1), *((words.capitalize(), 2) for words in _SYSTEMS.values())],
         glue_as="summary",
+        name="policies",
     )
 
 

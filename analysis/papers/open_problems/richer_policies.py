@@ -15,11 +15,10 @@ from analysis.models.critical import CriticalAges, CriticalTwoPhase
 from analysis.models.delay_time import DelayTimeSystem
 from analysis.models.protection_results import ProtectionAges, ProtectionResult, ProtectionTwoPhase
 from analysis.papers.open_problems.overview import BySystem, name_owner, saving
+from analysis.planning.comparison import LEAST_SAVING
 
 Ratios = Mapping[tuple[float, float], float]
 """The cost with waiting over that without, by the factor on an inspection's price, and by α."""
-_TIE = 1e-7
-"""A smaller saving is only the error of two searches that found the same policy."""
 _WORTHWHILE = 0.001
 """The least saving that the text counts as one."""
 _PALER = 1.8
@@ -35,7 +34,7 @@ _POSTPONED = {
 }
 TwoPhase = CriticalTwoPhase | ProtectionTwoPhase
 Free = CriticalAges | ProtectionAges
-_TESTS = {"confirming": "a confirming test", "perfect": "an inspection that never errs"}
+_TESTS = {"confirming": "a confirming test", "perfect": "a perfect inspection"}
 _MOST_LISTED = 12
 """A sentence lists at most this many ages, and gives only the ends of a longer list."""
 
@@ -55,9 +54,9 @@ def show_second_positive(page: Page, in_a_row: Ratios, in_all: Ratios) -> None:
         _draw_savings(axes, ratios, price, reach=_PALER * max(100 * widest, 1))
         axes.set_title(f"Saving with two {words}")
     grid[-1].set_xlabel("Probability of a false alarm, α")
-    caption = f"""What waiting for a second positive saves (+) or loses (−), around {page.whose}
-    valve. M and T are at their best for each policy. A 0 means that the rule makes no difference,
-    as when it is best not to test at all."""
+    caption = f"""What waiting for a second positive saves (+) or loses (−), for variants of
+    {page.whose} valve. Each policy has its own best M and T. A 0 means that waiting makes no
+    difference, as when the best policy replaces by age and never inspects."""
     if np.isnan(_tabulate_savings(in_a_row)).any():
         caption += " A blank marks a search that is past its limits."
     page.figure("repeated", grid[0], caption)
@@ -78,7 +77,7 @@ def _tabulate_savings(ratios: Ratios) -> Array:
 def _draw_savings(axes: Axes, ratios: Ratios, price: float, reach: float) -> None:
     factors, alphas = _list_factors_and_alphas(ratios)
     savings = _tabulate_savings(ratios)
-    per_cent = np.where(np.abs(savings) <= _TIE, 0.0, 100 * savings)
+    per_cent = np.where(np.abs(savings) <= LEAST_SAVING, 0.0, 100 * savings)
     axes.imshow(per_cent, cmap="RdBu", vmin=-reach, vmax=reach, aspect="auto", origin="lower")
     for (row, column), value in np.ndenumerate(per_cent):
         if not np.isnan(value):
@@ -105,15 +104,19 @@ def _describe_where_waiting_pays(in_a_row: Ratios, in_all: Ratios, price: float)
     if not paying:
         return f"In none of these cases does waiting save more than {percent(_WORTHWHILE)}."
     most = 1 - min(*in_a_row.values(), *in_all.values())
+    dearest = price * max(factor for factor, _ in paying)
     return f"""Waiting for two in a row saves more than {percent(_WORTHWHILE)} in {len(row_pays)} of
-    these {len(in_a_row)} cases, and waiting for two in all does so in {len(all_pays)}. In each of
-    those, an inspection costs at most {brief(price * max(factor for factor, _ in paying))}, and α
+    these {len(in_a_row)} cases, and waiting for two in all does so in {len(all_pays)}. Wherever
+    either rule saves that much, an inspection costs at most {brief(dearest)}, and α
     is at least {brief(min(alpha for _, alpha in paying))}. The most that waiting saves is
     {percent(most)}."""
 
 
 def show_postponements(
-    page: Page, at_once: Mapping[str, ProtectionResult], postponed: Mapping[str, ProtectionResult]
+    page: Page,
+    valves: Mapping[str, DelayTimeSystem],
+    at_once: Mapping[str, ProtectionResult],
+    postponed: Mapping[str, ProtectionResult],
 ) -> None:
     """Record and show what the best postponement saves in each case."""
     if not postponed:
@@ -130,6 +133,8 @@ def show_postponements(
         f"The best postponement, for {page.whose} valve and some variants of it.",
         ["Case", f"Policy (T in {unit})", f"Best τ ({unit})", "Saving"],
         rows,
+        name="postponements",
+        cases=[valves[id] for id in postponed],
     )
     gains = [saving(result, at_once[id]) for id, result in postponed.items() if result.postponement]
     if gains:
@@ -144,7 +149,10 @@ def show_postponements(
 def show_better_tests(
     page: Page, systems: Mapping[str, DelayTimeSystem], worth: Mapping[str, Mapping[str, float]]
 ) -> None:
-    """Show the break-even price of each test. ``worth`` holds them by system, and then by test."""
+    """Show the break-even price of each test.
+
+    ``worth`` holds the prices by system, and then by test. A test that never pays has 0.
+    """
     if not worth:
         return
     rows, paragraphs = [], []
@@ -154,24 +162,30 @@ def show_better_tests(
         for id, price in prices.items():
             quantity = f"The most worth paying for a {id} test of the {name}"
             page.record(f"worth.{name}.{id}", price, quantity)
-            verdict = "does not pay, even at a sixteenth of"
-            if price:
-                times = brief(price / usual, 2)
-                verdict = "pays at up to about" if times == "1" else f"pays at up to {times} times"
-            sentences.append(f"{_TESTS[id]} {verdict} that price")
-        cells = [brief(prices[id], 3) if prices[id] else "none found" for id in _TESTS]
+            sentences.append(f"{_TESTS[id]} {_describe_worth(price, usual)}")
+        cells = [brief(prices[id], 3) if prices[id] else "never pays" for id in _TESTS]
         rows.append([name.capitalize(), brief(usual), *cells])
         paragraphs.append(
             f"An ordinary inspection of the {name} costs {brief(usual)}. "
             + " ".join(f"{sentence.capitalize()}." for sentence in sentences)
         )
     table(
-        f"The price at which a better test just breaks even, with {name_owner(page)} inputs.",
+        f"The most that one better test is worth, with {name_owner(page)} inputs.",
         ["System", "Ordinary inspection", "Confirming test", "Perfect inspection"],
         rows,
         groups=[("", 2), ("Break-even price", 2)],
+        name="break-even",
     )
     say(*paragraphs)
+
+
+def _describe_worth(price: float, usual: float) -> str:
+    if price == 0:
+        return "saves nothing, even if it is free"
+    if price == math.inf:
+        return "pays at any price"
+    times = brief(price / usual, 2)
+    return "is worth about as much" if times == "1" else f"is worth up to {times} times as much"
 
 
 def show_unequal_intervals(
@@ -184,10 +198,10 @@ def show_unequal_intervals(
 ) -> None:
     """Finish the figure of when each policy inspects, and say what each saves."""
     legend_below(axes, columns=2)
-    caption = f"""When each policy inspects, with {name_owner(page)} inputs. A row’s last mark is
-    the planned replacement."""
+    caption = f"""When each policy inspects, with {name_owner(page)} inputs. The last mark in each
+    row is the planned replacement."""
     if any(r.has_interval and r.policy["replace_after"] == math.inf for r in plain.values()):
-        caption += " Equal intervals with M = ∞ have none, and go on past the edge."
+        caption += " With M = ∞ there is no planned replacement, and the marks go on past the edge."
     if not all(result.has_interval for result in (*plain.values(), *free.values())):
         caption += " A policy that does best with no maintenance has no marks."
     page.figure("ages", axes, caption)
@@ -200,16 +214,17 @@ def _describe_savings(name: str, unit: str, plain: BySystem, phased: TwoPhase, f
         return f"{lead} We find no schedule that beats doing no maintenance."
     *inspections, last = (digits(age, 3) for age in free.ages)
     if not inspections:
-        return f"{lead} The best schedule that we find only replaces it, at {last} {unit}."
-    when = f"at {listed(inspections)} {unit}"
+        return f"""{lead} The best schedule that we find never inspects, and replaces at an age of
+        {last} {unit}."""
+    when = f"at the ages of {listed(inspections)} {unit}"
     if len(inspections) > _MOST_LISTED:
         when = f"{len(inspections)} times between {inspections[0]} and {inspections[-1]} {unit}"
     phases = _describe_phase(phased.first_count, phased.first_interval, unit)
     if phased.second_count:
         phases += f" and then {_describe_phase(phased.second_count, phased.second_interval, unit)}"
-    return f"""{lead} The free policy inspects {when}, and replaces at {last}. It saves
-    {percent(saving(free, plain[name]))}. The two-phase policy has {phases}, and saves
-    {percent(saving(phased, plain[name]))}."""
+    return f"""{lead} The free policy inspects {when}, and replaces at {last} {unit}. It costs
+    {percent(saving(free, plain[name]))} less than the papers’ policy. The two-phase policy has
+    {phases}, and costs {percent(saving(phased, plain[name]))} less."""
 
 
 def _describe_phase(count: int, interval: float, unit: str) -> str:

@@ -7,6 +7,7 @@ from functools import partial
 from types import SimpleNamespace
 from typing import TypeVar
 
+from analysis.chapters.cover import COVER
 from analysis.core.notices import Notice
 from analysis.inputs.parameters import Parameter, declared, read_values
 from analysis.models.base import Model
@@ -65,7 +66,8 @@ class Chapter:
     warnings
         Gives what the user should be told before the chapter is run, as notices or sentences.
     is_report
-        Whether a run with the user's own values is for a manager, who reads no code.
+        Whether a run with the user's own values is a report to sign. Such a run opens with a cover,
+        and leaves out all code, the cells tagged ``example``, and the terms that it does not use.
     glance
         Gives the `Preview` for some inputs.
     idle
@@ -74,6 +76,9 @@ class Chapter:
     time_unit
         Gives the name of the unit of time for some inputs, or None if it has none. Among those
         inputs, a value with a unit of its own is still text.
+    cover
+        What a user may write at the head of a rerun, such as its ``title``. The notebook never
+        sees these values.
     """
 
     name: str
@@ -85,6 +90,33 @@ class Chapter:
     glance: Callable[[Inputs], Preview] | None = None
     idle: Callable[[Mapping[str, object]], Collection[str]] = lambda given: ()
     time_unit: Callable[[Inputs], str | None] = lambda inputs: vars(inputs).get("time_unit")
+    cover: tuple[Parameter, ...] = COVER
+
+    @property
+    def settings(self) -> tuple[Parameter, ...]:
+        """All that a user may give: the parameters, and then the parts of the cover."""
+        return (*self.parameters, *self._cover_parts)
+
+    @property
+    def _cover_parts(self) -> list[Parameter]:
+        own = {parameter.name for parameter in self.parameters}
+        return [part for part in self.cover if part.name not in own]
+
+    def read_cover(self, given: Mapping[str, object]) -> dict[str, str]:
+        """Read the parts of the cover that are given and not empty.
+
+        Parameters
+        ----------
+        given
+            Values by name. Those of the chapter's parameters are passed over.
+
+        Returns
+        -------
+        dict
+            The text of each part, by name.
+        """
+        texts = {p.name: p.read(p.name, given.get(p.name)) for p in self._cover_parts}
+        return {name: text for name, text in texts.items() if text}
 
     def in_use(self, given: Mapping[str, object]) -> list[Parameter]:
         """List the parameters that have an effect.
@@ -97,10 +129,10 @@ class Chapter:
         Returns
         -------
         list of Parameter
-            Every parameter that is not idle, in order.
+            Every one of the `settings` that is not idle, in order.
         """
         idle = self.idle(given)
-        return [parameter for parameter in self.parameters if parameter.name not in idle]
+        return [parameter for parameter in self.settings if parameter.name not in idle]
 
     def inputs(self, given: Mapping[str, object], *, chosen: Iterable[str] | None = None) -> Inputs:
         """Read and check values, and fill in the defaults.
@@ -123,8 +155,10 @@ class Chapter:
         ValueError
             If a name is unknown, or the values are not allowed, alone or together.
         """
-        inputs = Inputs(**read_values(self.parameters, given, partial(self._find_unit, given)))
+        values = read_values(self.settings, given, partial(self._find_unit, given))
+        inputs = Inputs(**{each.name: values[each.name] for each in self.parameters})
         names = {name.partition(".")[0] for name in (given if chosen is None else chosen)}
+        names -= {part.name for part in self._cover_parts}
         inputs.given = frozenset(names | {parameter.name for parameter in self.changed(inputs)})
         self.check(inputs)
         return inputs

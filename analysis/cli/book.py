@@ -1,7 +1,8 @@
 """The commands that build the book: ``build``, ``rerun``, ``params`` and ``check``."""
 
 import re
-from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from argparse import SUPPRESS, ArgumentParser, ArgumentTypeError, Namespace
+from dataclasses import replace
 from pathlib import Path
 
 from analysis.catalogue import CHAPTERS, find_chapter
@@ -96,6 +97,7 @@ def add_rerun_command(command: ArgumentParser) -> None:
     _add_file_argument(command, "parameters")
     add("--scenarios", type=Path, metavar="TABLE", help="run once for each row")
     add("--single-file", type=Path, metavar="FILE", help="also write the report as one .html file")
+    add("--from-form", action="store_true", help=SUPPRESS)  # the local page wrote the -f file
     add_table_arguments(command)
     _add_output_arguments(command)
 
@@ -110,6 +112,7 @@ def rerun(options: Namespace, reporter: Reporter) -> int:
         flags = {name: getattr(options, name) for name in ("sheet", "decimal", "encoding")}
         given = {name: value for name, value in flags.items() if value is not None}
         request = one_chapter(*chapter, table_flags=given)
+        request = replace(request, is_from_form=options.from_form)
     if options.single_file:
         _check_single_file(options.single_file, options.out, request)
     recorded = _publish(request, options, reporter)
@@ -151,7 +154,7 @@ def params(options: Namespace, reporter: Reporter) -> int:
         for chapter in CHAPTERS.values():
             reporter.result(f"{chapter.name:{width}}  {chapter.summary}")
         return 0
-    for parameter in find_chapter(options.chapter).parameters:
+    for parameter in find_chapter(options.chapter).settings:
         unit = f" [{parameter.unit}]" if parameter.unit else ""
         reporter.result(
             f"{parameter.name} = {as_text(parameter.default)}\n    {parameter.meaning}{unit}"

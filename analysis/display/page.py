@@ -328,6 +328,9 @@ class Page:
     def _write_banner(self) -> str:
         if not self.changed:
             return ""
+        if self.chapter.is_report:  # its reader has never seen the defaults
+            lines = [_describe_value(p, getattr(self.inputs, p.name)) for p in self.changed]
+            return _admonish("Set for this report", "note", *lines)
         lines = [_describe_change(each, getattr(self.inputs, each.name)) for each in self.changed]
         return _admonish("Rerun with other parameters", "attention", *lines)
 
@@ -377,8 +380,13 @@ def _admonish(title: str, style: str, *lines: str) -> str:
     return "\n".join([f"```{{admonition}} {title}", f":class: {style}", *lines, "```"])
 
 
-def _describe_change(parameter: Parameter, value: object) -> str:
+def _describe_value(parameter: Parameter, value: object) -> str:
     start = f"- `{parameter.name}` is **{literal(as_text(value))}**"
-    if isinstance(value, Mapping):  # its text gives only the names in it
-        return f"{start}, as described below"
-    return f"{start}, not {literal(as_text(parameter.default))}"
+    # The text of a mapping gives only the names in it.
+    return f"{start}, as described below" if isinstance(value, Mapping) else start
+
+
+def _describe_change(parameter: Parameter, value: object) -> str:
+    if isinstance(value, Mapping):
+        return _describe_value(parameter, value)
+    return f"{_describe_value(parameter, value)}, not {literal(as_text(parameter.default))}"

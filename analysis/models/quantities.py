@@ -29,6 +29,7 @@ class Section(StrEnum):
     EQUIPMENT = "The equipment and its costs"
     LIMITS = "Today, and your limits"
     FILE = "How the file is read"
+    COVER = "Title and author of the report"
     MORE = "More options"
 
 

@@ -1,5 +1,6 @@
 """Building the book: its notebooks are executed in a staging folder, and rendered there."""
 
+import datetime
 import json
 import shutil
 from collections.abc import Iterator
@@ -13,22 +14,22 @@ from typing import Any
 
 import yaml
 
-from analysis.catalogue import CHAPTERS, SLOWEST
+from analysis.catalogue import SLOWEST
 from analysis.core.notices import Notice
 from analysis.core.progress import Reporter
 from analysis.core.sources import ROOT
 from analysis.ledger.results import COLUMNS, OFFER_KEY, OUTPUT_KEY, Recorded, write_results
 from analysis.publishing.files import naming_a_full_disk
+from analysis.publishing.glossary import shorten_glossary
 from analysis.publishing.output import deliver, reserve
 from analysis.publishing.processes import BuildError, Worker, execute_notebooks, finish_rendering
+from analysis.publishing.report_pages import adapt_notebook, check_files_unchanged
 from analysis.publishing.requests import Request, Run, describe_request
-from analysis.publishing.scenarios import write_front_page, write_title
+from analysis.publishing.scenarios import write_front_page
 from analysis.publishing.table_files import write_table
 
 TIMEOUT = 600
 """The seconds that one cell may take."""
-_EXAMPLE_TAG = "example"
-"""A cell with this tag is about the book's own example, and has no place in a user's report."""
 _RESULTS_FILES = ("results.xlsx", "results.csv")
 
 
@@ -72,7 +73,8 @@ def _build(
     """Make the output in ``folder / "finished"``. Return the results, and Sphinx's warnings."""
     stage, scratch, finished = folder / "stage", folder / "scratch", folder / "finished"
     pages = stage / "book"
-    _stage(request, stage)
+    today = datetime.date.today()
+    _stage(request, stage, today)
     (finished / "notebooks").mkdir(parents=True)
 
     def execute(runs: list[Run]) -> None:
@@ -82,13 +84,18 @@ def _build(
 
     with ExitStack() as cleanup:
         scenarios = [f"book/{run.page}" for run in request.runs if run.scenario]
-        job = {"scenarios": scenarios}
+        titled = [f"book/{run.page}" for run in request.runs if run.heading]
+        if scenarios:
+            titled.append("book/scenarios")
+        reports = [f"book/{run.page}" for run in request.runs if run.is_report]
+        job = {"scenarios": scenarios, "titled": titled, "reports": reports}
         renderer = Worker("sphinx_worker.py", job, stage, scratch / "rendering")
         cleanup.callback(renderer.stop)
         # This process is idle until the notebooks end, and then it writes a workbook.
         Thread(target=import_module, args=["openpyxl"]).start()
 
         execute(sorted(request.runs, key=lambda run: (*SLOWEST, run.chapter).index(run.chapter)))
+        check_files_unchanged(request.runs)
         recorded = {run.page: _read_recorded(pages / f"{run.page}.ipynb") for run in request.runs}
         _write_results(recorded, finished)
         for run in request.runs:
@@ -101,10 +108,15 @@ def _build(
             _link_downloads(pages / "scoreboard.ipynb")
             _link_downloads(pages / "intro.md")
         elif scenarios:
-            write_front_page(pages / "scenarios.md", request.runs, recorded)
+            write_front_page(pages / "scenarios.md", request, recorded, today)
             _link_downloads(pages / "scenarios.md")
-        for page in recorded:
-            _link_downloads(pages / f"{page}.ipynb")
+        for run in request.runs:
+            if not run.is_report:
+                _link_downloads(pages / f"{run.page}.ipynb")
+            elif not run.scenario:  # the page that compares scenarios links to their results
+                _link_results(pages / f"{run.page}.ipynb")
+        if reports and not request.whole_book:
+            shorten_glossary(pages / "glossary.md", [stage / f"{page}.ipynb" for page in reports])
         warnings = finish_rendering(renderer, reporter)
 
     if strict and warnings:
@@ -115,7 +127,7 @@ def _build(
     return recorded, warnings
 
 
-def _stage(request: Request, stage: Path) -> None:
+def _stage(request: Request, stage: Path, today: datetime.date) -> None:
     """Copy the book's sources to ``stage``, with a page and a table of contents for each run."""
     for name in ("book", "docs") if request.whole_book else ("book",):
         ignore = shutil.ignore_patterns(".*", "_build")
@@ -124,10 +136,7 @@ def _stage(request: Request, stage: Path) -> None:
         path = stage / "book" / f"{run.page}.ipynb"
         shutil.copyfile(ROOT / "book" / f"{run.chapter}.ipynb", path)
         with _edit_cells(path) as cells:
-            if CHAPTERS[run.chapter].is_report and (run.given or run.scenario):
-                _fold_into_report(cells)
-            if run.scenario:
-                write_title(cells[0], run.title)
+            adapt_notebook(cells, run, request, today)
 
     config = yaml.safe_load((ROOT / "_config.yml").read_bytes())
     config["execute"]["execute_notebooks"] = "off"
@@ -147,17 +156,6 @@ def _edit_cells(path: Path) -> Iterator[list[Any]]:
     notebook = json.loads(path.read_bytes())
     yield notebook["cells"]
     path.write_text(json.dumps(notebook), encoding="utf-8")
-
-
-def _fold_into_report(cells: list[Any]) -> None:
-    """Fold all of a notebook's code, and drop what is said of the example."""
-    for cell in list(cells):
-        tags = cell["metadata"].setdefault("tags", [])
-        is_folded = any(tag.startswith(("hide-", "remove-")) for tag in tags)
-        if _EXAMPLE_TAG in tags:
-            cells.remove(cell)
-        elif cell["cell_type"] == "code" and not is_folded:
-            tags.append("hide-input")
 
 
 def _output_metadata(cell: Any, key: str) -> list[Any]:
@@ -207,6 +205,13 @@ def _link_downloads(path: Path) -> None:
         return
     with _edit_cells(path) as cells:
         text = f"Download {{download}}`this notebook <{path.name}>`, or its numbers as {results}."
+        cells.append(_markdown_cell("downloads", text))
+
+
+def _link_results(path: Path) -> None:
+    """End a report's notebook with links to its results."""
+    with _edit_cells(path) as cells:
+        text = f"Download this report’s numbers as {_links_to(_RESULTS_FILES)}."
         cells.append(_markdown_cell("downloads", text))
 
 

@@ -1,13 +1,12 @@
 """What the user asks to be run, checked in full before any kernel starts, and its ``run.json``."""
 
-import hashlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from analysis.catalogue import CHAPTERS, find_chapter
-from analysis.core.notices import Notice, NoticeError, notices_of
+from analysis.core.notices import Name, Notice, NoticeError, notices_of
 from analysis.core.sources import find_commit, versions
 from analysis.inputs import tables
 from analysis.inputs.parameter_files import MAX_BYTES, parse_parameter_file
@@ -15,6 +14,7 @@ from analysis.inputs.parameters import Parameter, file_path, optional, plain
 from analysis.inputs.text_files import read_bytes
 from analysis.inputs.workbooks import is_workbook
 from analysis.ledger.results import GIVEN_KEY
+from analysis.publishing.cover import InputFile
 
 FORMAT_VERSION = 1
 
@@ -30,17 +30,39 @@ class Run:
     """The names of the parameters that the user gave, even at their default values."""
     changed: dict[str, Any] = field(default_factory=dict)
     """The values that are not their defaults."""
-    data: tuple[Path, ...] = ()
-    """The files that the notebook reads."""
+    data_files: tuple[InputFile, ...] = ()
+    """The files that the notebook reads, as they were when the run was planned."""
     time_unit: str | None = None
     warnings: tuple[Notice, ...] = ()
     scenario: int = 0
     """The run's place among the scenarios, from 1; or 0 if it is not one."""
     title: str = ""
+    """The scenario's name."""
     varied: tuple[str, ...] = ()
     """The names that the scenario's row sets, such as ``seed`` or ``groups.valves.coverage``."""
     typed: Mapping[str, object] = field(default_factory=dict, compare=False)
     """The user's values before they were read. One such as ``15 y`` still has its own unit."""
+    cover: Mapping[str, str] = field(default_factory=dict)
+    """The ``title``, ``prepared_by``, ``revision`` and ``sources``, where they are given."""
+
+    @property
+    def data(self) -> tuple[Path, ...]:
+        """The paths of the files that the notebook reads."""
+        return tuple(file.path for file in self.data_files)
+
+    @property
+    def is_report(self) -> bool:
+        """Whether the run is a user's own report, and not a chapter of the book."""
+        is_the_users = bool(self.given or self.scenario or self.cover)
+        return is_the_users and CHAPTERS[self.chapter].is_report
+
+    @property
+    def heading(self) -> str:
+        """The heading that the user gives the page, or nothing if it keeps the chapter's."""
+        title = self.cover.get("title", "")
+        if title and self.scenario and "title" not in self.varied:
+            return f"{title}: {self.title}"
+        return title or self.title
 
     @property
     def page(self) -> str:
@@ -73,6 +95,17 @@ class Request:
     """The content of each file of parameters or scenarios that was read, by its path."""
     warnings: Sequence[Notice] = ()
     """The warnings that belong to no one run."""
+    cover: Mapping[str, str] = field(default_factory=dict)
+    """For the page that compares scenarios: the cover, before any row changes it."""
+    is_from_form: bool = False
+    """Whether the local page wrote the ``files``, which are then none of the user's."""
+
+    def list_files(self, runs: Iterable[Run]) -> list[InputFile]:
+        """List the user's files that some runs rest on: data, then parameters and scenarios."""
+        data = [file for run in runs for file in run.data_files]
+        if self.is_from_form:
+            return data
+        return [*data, *(InputFile.of(Path(path), each) for path, each in self.files.items())]
 
     @property
     def all_warnings(self) -> list[Notice]:
@@ -89,16 +122,29 @@ def plan_run(name: str, given: Mapping[str, object]) -> Run:
     except ValueError as error:
         raise NoticeError(*(each.prefixed(f"{name}: ") for each in notices_of(error))) from None
     values = {key: plain(value) for key, value in vars(inputs).items()}
+    paths = [value for value in vars(inputs).values() if isinstance(value, Path)]
+    cover = chapter.read_cover(given)
     return Run(
         name,
         values,
         given=tuple(key for key in values if key in inputs.given),
         changed={parameter.name: values[parameter.name] for parameter in chapter.changed(inputs)},
-        data=tuple(value for value in vars(inputs).values() if isinstance(value, Path)),
+        data_files=tuple(map(InputFile.of, paths)),
         time_unit=chapter.time_unit(inputs),
-        warnings=chapter.notices(inputs),
+        warnings=(*chapter.notices(inputs), *_check_decimals(cover, given)),
         typed=given,
+        cover=cover,
     )
+
+
+def _check_decimals(cover: Mapping[str, str], given: Mapping[str, object]) -> list[Notice]:
+    """Warn of a part of the cover that Python gave as a number, since 1.10 arrives as 1.1."""
+    advice = 'To keep a final zero, give it as text, such as "1.10".'
+    return [
+        Notice("number-as-text", (Name(name), f" is the number {text}. {advice}"), field=name)
+        for name, text in cover.items()
+        if isinstance(given[name], float)
+    ]
 
 
 def whole_book(paths: Sequence[Path] = ()) -> Request:
@@ -173,15 +219,15 @@ def _check_chapters(values: dict[str, Any], path: str) -> dict[str, dict[str, An
 
 def describe_request(request: Request) -> dict[str, object]:
     """Return the content of ``run.json``: all that the runs were made from."""
-    data = {str(path): path.read_bytes() for run in request.runs for path in run.data}
-    inputs = request.files | data
+    inputs = {path: InputFile.of(Path(path), each).sha256 for path, each in request.files.items()}
+    inputs |= {str(file.path): file.sha256 for run in request.runs for file in run.data_files}
     return {
         "format_version": FORMAT_VERSION,
-        "parameters": {run.page: run.parameters for run in request.runs},
+        "parameters": {run.page: {**run.parameters, **run.cover} for run in request.runs},
         "given": {run.page: list(run.given) for run in request.runs},
         "versions": versions(),
         "commit": find_commit(),
-        "inputs": {name: hashlib.sha256(content).hexdigest() for name, content in inputs.items()},
+        "inputs": inputs,
     }
 
 

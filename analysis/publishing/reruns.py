@@ -25,7 +25,8 @@ def rerun(
         The output folder. The small book replaces the last one there.
     **parameters
         Values for the chapter's parameters, which ``inspection-book params CHAPTER`` lists with
-        their meanings and units.
+        their meanings and units. Every chapter also takes ``title``, ``prepared_by``, ``revision``
+        and ``sources``, as text. The report opens with them.
 
     Returns
     -------

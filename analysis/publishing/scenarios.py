@@ -1,10 +1,10 @@
 """One chapter run once for each row of a table, and the page that compares the runs."""
 
+import datetime
 import math
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from analysis.catalogue import find_chapter
 from analysis.core.checks import suggestion
@@ -20,6 +20,7 @@ from analysis.inputs.tables import MAX_BYTES
 from analysis.inputs.text_files import read_bytes
 from analysis.inputs.words import TOTAL, folded
 from analysis.ledger.results import Recorded
+from analysis.publishing.cover import write_cover
 from analysis.publishing.requests import Request, Run, plan_run
 
 MAX_SCENARIOS = 200
@@ -44,6 +45,7 @@ def with_scenarios(base: Request, path: Path, options: ReadOptions, reporter: Re
     parameters = _list_parameters(run)
     kinds = {name_of(key): parameter.unit for key, parameter in parameters.items()}
     kinds |= dict.fromkeys([*_TITLES, *_NOTES, *kinds.keys() & {"data", "sheet", "encoding"}], TEXT)
+    kinds |= {part.name: TEXT for part in find_chapter(run.chapter).cover}
     table = read_parameter_table(path, kinds, options)
     for heading in table.unknown:
         words = f"{path.name}: unknown column {heading!r}: {suggestion(heading, kinds)}"
@@ -54,7 +56,8 @@ def with_scenarios(base: Request, path: Path, options: ReadOptions, reporter: Re
     warnings = [*table.notices, *_check_totals(path, table)]
     runs, errors = [], []
     for index, row in enumerate(table.rows, 1):
-        title = next((row.values[n] for n in _TITLES if n in row.values), f"Scenario {index}")
+        names = (row.values[name] for name in (*_TITLES, "title") if name in row.values)
+        title = next(names, f"Scenario {index}")
         try:
             values = _read_row(run, table, row)
             planned = plan_run(run.chapter, _override(run.typed, values))
@@ -66,13 +69,14 @@ def with_scenarios(base: Request, path: Path, options: ReadOptions, reporter: Re
     if errors:
         raise _BadRowsError(*errors)
     reporter.progress(f"{path.name} was read as {table.how}.")
-    return Request(runs, False, base.files | {str(path): read_bytes(path, MAX_BYTES)}, warnings)
+    files = base.files | {str(path): read_bytes(path, MAX_BYTES)}
+    return Request(runs, False, files, warnings, run.cover)
 
 
 def _list_parameters(run: Run) -> dict[str, Parameter]:
     """Return what a column may set, by name: a parameter, or one value of one of its groups."""
     found = {}
-    for parameter in find_chapter(run.chapter).parameters:
+    for parameter in find_chapter(run.chapter).settings:
         found[parameter.name] = parameter
         if parameter.each:
             found |= parameter.group_fields(run.parameters[parameter.name])
@@ -134,20 +138,20 @@ def _override(base: Mapping[str, object], values: Mapping[str, object]) -> dict[
     return {**kept, **values}
 
 
-def write_title(first_cell: Any, title: str) -> None:
-    """Replace the heading that opens a notebook's first cell with a scenario's ``title``."""
-    rest = "".join(first_cell["source"]).partition("\n")[2]
-    first_cell["source"] = f"# {literal(title)}\n{rest}"
-
-
-def write_front_page(path: Path, runs: list[Run], recorded: Mapping[str, Recorded]) -> None:
+def write_front_page(
+    path: Path, request: Request, recorded: Mapping[str, Recorded], day: datetime.date
+) -> None:
     """Write the Markdown page that compares the runs' results and inputs."""
+    runs = request.runs
+    parts = [f"# {literal(request.cover.get('title', 'Scenarios'))}"]
+    if any(run.is_report or run.cover for run in runs):
+        parts.append(write_cover(request.cover, request.list_files(runs), day))
     headlines = [_pick_headline(recorded[run.page]) for run in runs]
     results = {
         _heading_for(name): [brief(each[name], 5) if name in each else "—" for each in headlines]
         for name in dict.fromkeys(name for headline in headlines for name in headline)
     }
-    opening = f"# Scenarios\n\nThe headline results of each run of `{runs[0].chapter}`."
+    opening = f"The headline results of each run of `{runs[0].chapter}`."
     for name in [name for name in runs[0].parameters if name.endswith("time_unit")]:
         units = [run.time_unit if name == "time_unit" else run.parameters[name] for run in runs]
         if len(set(units)) > 1:
@@ -155,7 +159,7 @@ def write_front_page(path: Path, runs: list[Run], recorded: Mapping[str, Recorde
         elif units[0]:
             times = _heading_for(name.replace("time_unit", "times"))
             opening += f" {times} are in {literal(units[0])}."
-    parts = [opening, _markdown_table(runs, results)]
+    parts += [opening, _markdown_table(runs, results)]
     if inputs := _list_changed_inputs(runs):
         parts.append("These are the inputs that some run changes from the chapter's defaults.")
         parts.append(_markdown_table(runs, inputs))

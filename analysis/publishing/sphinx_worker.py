@@ -23,6 +23,7 @@ _MATHJAX = "sphinx-mathjax-offline"
 _UNUSED_MATHJAX = ("mml-*.js", "tex-mml-*.js", "tex-chtml-full*.js", "tex-svg.js", "node-main.js")
 """Other bundles of the same code, which are half of MathJax's size and which no page loads."""
 _INDEX_START, _INDEX_END = "Search.setIndex(", ")"
+_BEFORE_SMART_QUOTES = 700
 _AFTER_THE_OTHERS = 900
 """The priority of a handler that runs after those of Sphinx and the theme."""
 
@@ -70,6 +71,31 @@ def _escape_page_titles(app: Any, page: str, template: str, context: Any, tree: 
             context[name] = escape(context[name])
 
 
+def _keep_punctuation(app: Any, pages: Collection[str]) -> None:
+    """Keep the quotes and hyphens in these pages' headings as the user typed them."""
+    from docutils.nodes import title
+    from docutils.transforms import Transform
+
+    class KeepPunctuation(Transform):
+        default_priority = _BEFORE_SMART_QUOTES
+
+        def apply(self) -> None:
+            if app.env.docname in pages:
+                next(self.document.findall(title))["support_smartquotes"] = False
+
+    app.add_transform(KeepPunctuation)
+
+
+def _offer_only_pdf(
+    reports: Collection[str], app: Any, page: str, template: str, context: Any, tree: Any
+) -> None:
+    """Take the notebook out of the theme's menu of downloads, on the page of a report."""
+    if page in reports:
+        for menu in context["header_buttons"]:
+            if menu["label"] == "download-buttons":
+                menu["buttons"] = [each for each in menu["buttons"] if each["type"] != "link"]
+
+
 def _escape_search_titles() -> None:
     """Keep a user's title as text in the results of a search, too."""
     path = _SITE / "searchindex.js"
@@ -87,8 +113,11 @@ def _copy_mathjax() -> None:
     shutil.copytree(source, _SITE / "_static/mathjax", ignore=ignore, copy_function=shutil.copyfile)
 
 
-def render(scenarios: list[str], events: str) -> None:
-    """Render the book into ``_build/html``. ``scenarios`` names the copies of one chapter."""
+def render(scenarios: list[str], titled: list[str], reports: list[str], events: str) -> None:
+    """Render the book into ``_build/html``.
+
+    The lists name the copies of one chapter, the pages that a user has titled, and the reports.
+    """
     from jupyter_book.config import get_final_config
     from sphinx.application import Sphinx
     from sphinx.util.console import nocolor
@@ -108,11 +137,14 @@ def render(scenarios: list[str], events: str) -> None:
         app = Sphinx(".", None, _SITE, "_build/doctrees", "html", config, None, warnings)
         if scenarios:
             app.connect("doctree-read", partial(_make_labels_local, scenarios), _AFTER_THE_OTHERS)
+        if titled:
+            _keep_punctuation(app, titled)
             app.connect("html-page-context", _escape_page_titles, _AFTER_THE_OTHERS)
+        app.connect("html-page-context", partial(_offer_only_pdf, reports), _AFTER_THE_OTHERS)
         if not sys.stdin.readline():  # the command has ended
             return
         app.build()
-    if scenarios:
+    if titled:
         _escape_search_titles()
 
 

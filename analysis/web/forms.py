@@ -31,6 +31,7 @@ _MODEL_LABELS = {
     "VotedGroup": "Redundant channels that vote",
 }
 _FOLDED_SECTIONS = (Section.FILE, Section.MORE)
+_SPECIAL_FORMS = {RECORDS: "upload", "sources": "lines"}
 _MAX_GROUPS = 100
 _DENSITY_POINTS = 60
 
@@ -63,7 +64,7 @@ class Form:
             raise checks.refusal("values", self.typed, "a mapping")
         if self.file and self.chapter.name not in TAKE_A_FILE:
             raise ValueError(f"{self.chapter.name} takes no file")
-        known = {each.name: each for each in self.chapter.parameters if each.form != "file"}
+        known = {each.name: each for each in self.chapter.settings if each.form != "file"}
         for name, value in self.typed.items():
             if name not in known:
                 raise ValueError(f"the form has no field {name[:60]!r}")
@@ -164,7 +165,7 @@ class Form:
     @property
     def _labels(self) -> dict[Any, str]:
         labels: dict[str, str] = {}
-        for parameter in self.chapter.parameters:
+        for parameter in self.chapter.settings:
             labels |= {each.name: f"“{each.label}”" for each in parameter.each}
             labels[parameter.name] = f"“{parameter.label}”"
         return labels
@@ -256,7 +257,7 @@ def _describe_field(parameter: Parameter, value: object = None) -> dict[str, Any
         "meaning": model.summary if model else parameter.meaning,
         "unit": parameter.unit,
         "default": _default_text(parameter),
-        "form": "upload" if parameter.name == RECORDS else parameter.form,
+        "form": _SPECIAL_FORMS.get(parameter.name, parameter.form),
         "options": [[each, _MODEL_LABELS.get(each, each)] for each in parameter.options],
         "section": parameter.section,
         "is_folded": parameter.section in _FOLDED_SECTIONS,

@@ -58,6 +58,7 @@ REGISTER = Chapter(
         *_RECORDS_OPTIONS,
     ),
     idle=_list_idle,
+    cover=(),
 )
 
 

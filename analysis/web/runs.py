@@ -95,6 +95,7 @@ class Runs:
             (folder / _PARAMETERS).write_text(json.dumps(given, indent=2), encoding="utf-8")
             arguments = ["rerun", form.chapter.name, "-f", str(folder / _PARAMETERS)]
             shown = _with_pairs(form.chapter.name, given) or arguments
+            arguments = [*arguments, "--from-form"]
             out, shown_out = folder / _OUT, f"report-{folder.name}"
         run = Run(
             id=folder.name,
@@ -162,6 +163,7 @@ class Runs:
 
 def _with_pairs(chapter: str, given: dict[str, Any]) -> list[str] | None:
     """Return arguments that spell out each value, or None if a command line cannot hold one."""
-    if not all(isinstance(value, str) and not value.startswith("-") for value in given.values()):
-        return None
+    for value in given.values():
+        if not isinstance(value, str) or value.startswith("-") or "\n" in value:
+            return None
     return ["rerun", chapter, *(word for pair in given.items() for word in ("-p", *pair))]

@@ -1,4 +1,5 @@
 import csv
+import datetime
 
 import pytest
 
@@ -82,9 +83,10 @@ def test_a_flag_with_nothing_to_apply_to_is_warned_of():
 def front_page(tmp_path, chapter, table, pairs=()):
     (tmp_path / "cases.csv").write_text(table)
     base = one_chapter(chapter, pairs)
-    runs = with_scenarios(base, tmp_path / "cases.csv", ReadOptions(), Reporter()).runs
-    write_front_page(tmp_path / "front.md", runs, {run.page: Recorded() for run in runs})
-    return runs, (tmp_path / "front.md").read_text(encoding="utf-8").replace("\\", "")
+    request = with_scenarios(base, tmp_path / "cases.csv", ReadOptions(), Reporter())
+    recorded = {run.page: Recorded() for run in request.runs}
+    write_front_page(tmp_path / "front.md", request, recorded, datetime.date(2025, 3, 4))
+    return request.runs, (tmp_path / "front.md").read_text(encoding="utf-8").replace("\\", "")
 
 
 def test_a_column_sets_one_value_of_one_group(tmp_path):

@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 
 import pytest
+from bs4 import BeautifulSoup
 
 import analysis as an
 from analysis.core.notices import NoticeError
@@ -46,6 +47,8 @@ def test_a_messy_workbook_gives_a_report_in_which_its_text_stays_text(project):
     name = "my <b>valves {x} `é`.xlsx"
     workbook(project.cwd / name, Notes=[["Read me"]], Records=rows)
     changes = {"data": name, "downtime_cost": "400", "current_interval": "365", "samples": "39"}
+    typed = r"""<kbd>"A" -- *b* $c$ \(d\) {{ 7 * 7 }} {ref}`e` &amp; ... #"""
+    changes |= {"title": typed, "sources": f"{typed}\n\n# {typed}", "revision": "1.10"}
     done = project.run(
         "rerun", "your-data", *(x for pair in changes.items() for x in ("-p", *pair))
     )
@@ -60,13 +63,20 @@ def test_a_messy_workbook_gives_a_report_in_which_its_text_stays_text(project):
     assert f"Inspect every {best.interval:.3g} days" in page and "less than under today" in page
     assert "&lt;script&gt;alert(1)&lt;/script&gt; {ref}`x` *a* $b$" in page
     assert "<script>alert" not in page and "<b>valves" not in page
-    # It is for a manager: all its code is folded, and it says nothing of the example.
-    assert page.count('class="cell_input') == page.count("hide above-input") > 0
-    assert "The same in Python" not in page
-    assert (project.out / "html" / "book" / "glossary.html").exists()
+    # It is to be signed: it opens with the user's own words, and has no code and no tutorial.
+    document = BeautifulSoup(page, "html.parser")
+    assert document.title.text.startswith(typed) and not document.select("article kbd")
+    assert document.select_one("article h1").text == f"{typed}#"  # and the link to the heading
+    cover = [each.get_text("\n") for each in document.select("article h1 + dl.cover dd")]
+    assert cover[:2] == ["1.10", f"{typed}\n# {typed}"] and cover[4].startswith(name)
+    assert not document.select('.cell_input, details.hide, a[href$=".ipynb"]')
+    assert "The same in Python" not in page and str(project.cwd) not in page
+    glossary = project.page("glossary")
+    assert 'id="term-AIC"' in glossary and 'id="term-SIL"' not in glossary
     downloads = {path.name: path for path in (project.out / "html").glob("_downloads/*/*")}
     assert downloads["results.csv"].read_bytes() == (project.out / "results.csv").read_bytes()
-    assert str(project.cwd) not in downloads["your-data.ipynb"].read_text(encoding="utf-8")
+    for source in (project.out / "html").rglob("*.ipynb"):
+        assert str(project.temp.parent) not in source.read_text(encoding="utf-8")
     assert list(json.loads((project.out / "run.json").read_text())["inputs"]) == [
         str(project.cwd / name)
     ]

@@ -19,6 +19,12 @@ function box(id, value, changed, more = {}) {
   return input;
 }
 
+function lines(id, value, changed) {
+  const area = element("textarea", { id, value, rows: 3 });
+  area.addEventListener("input", () => changed(area.value));
+  return area;
+}
+
 // A family's menu and a box for each of its values. One of those is its size, which may be given
 // as a mean, a median or the like. A text that does not fit those boxes is shown whole.
 function lifetime(key, field, text, changed, families) {
@@ -107,6 +113,7 @@ function fileChooser(key, text, changed) {
 function control(key, field, text, changed, families) {
   if (field.form === "upload") return fileChooser(key, text, changed);
   if (field.form === "lifetime") return lifetime(key, field, text, changed, families);
+  if (field.form === "lines") return lines(key, text, changed);
   if (field.form === "text") return box(key, text, changed, { placeholder: field.placeholder ?? "" });
   const options = field.form === "flag" ? [["false", "no"], ["true", "yes"]] : field.options;
   return menu(key, field.default ? options : [["", "not given"], ...options], text, changed);
@@ -131,7 +138,7 @@ function single(key, field, text, changed, families) {
     errorPlace(key),
     element("p", { id: `${key}.meaning`, className: "quiet", textContent: sentence(field.meaning) + usual }),
   );
-  for (const each of made.querySelectorAll("input, select")) {
+  for (const each of made.querySelectorAll("input, select, textarea")) {
     each.setAttribute("aria-describedby", `${key}.error ${key}.meaning`);
   }
   return made;

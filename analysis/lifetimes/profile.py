@@ -139,6 +139,8 @@ class Profile:
         self.mean = lifetime.mean()
         self._shares, parts = zip(*unmixed_parts(lifetime), strict=True)
         self._parts = [_Part(part) for part in parts]
+        self.start = min(part.support[0] for part in self._parts)
+        """The least age that is possible."""
         self.reach = max(part.reach for part in self._parts)
         """An age beyond which neither probability nor expected time is left."""
         self.kinks = np.concatenate([part.kinks for part in self._parts])

@@ -120,7 +120,8 @@ class AnyAges(DelayTimeSystem, Generic[AgesResult, TwoPhaseResult, Estimate]):
 
     def refined(self) -> Result | None:
         is_changed = self._overrides("evaluate", "evaluate_ages", "loss")
-        if is_changed and not self._overrides("optimize_ages"):
+        is_searchable = not is_changed and self._detection.constant_miss is not None
+        if not is_searchable and not self._overrides("optimize_ages"):
             return None
         return self.optimize_ages()
 
@@ -146,6 +147,7 @@ class AnyAges(DelayTimeSystem, Generic[AgesResult, TwoPhaseResult, Estimate]):
 
     def _age_search(self, count: int | None) -> AgeSearch | None:
         """Return the search for unequal ages, or None if no maintenance is best."""
+        self._require_constant_misses("the best unequal intervals")
         cycles = self._cycles()
         if cycles.costs.harm_cost <= 0:
             return None

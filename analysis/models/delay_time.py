@@ -25,6 +25,7 @@ from analysis.solvers.cycles import CostModel, Cycles, Totals
 from analysis.solvers.detection import Detection
 from analysis.solvers.forward import Process
 from analysis.solvers.policies import PolicySearch
+from analysis.solvers.varying_detection import VaryingDetection
 
 REPLACE_AFTER = q.Quantity(
     "replace_after",
@@ -157,13 +158,14 @@ class DelayTimeSystem(Model):
         Rules
             The lifetimes, the errors and the policy, with methods that draw lives.
         """
-        self._require_constant_misses("the simulation")
         return Rules(
             defect=self.life,
             delay=self._delay,
             schedule=schedule,
             false_positive=self.false_positive,
             missed_defect=self.missed_defect,
+            detection=cast(Lifetime | None, self.detection),
+            undetectable=self.undetectable,
             inspect_at_replacement=self.inspect_at_replacement,
             confirmed=self._confirms,
             **response,
@@ -182,25 +184,28 @@ class DelayTimeSystem(Model):
         curve = None if self.detection is None else self._profile("detection")
         return Detection(self.false_positive, self.missed_defect, curve, self.undetectable)
 
-    def _require_constant_misses(self, what: str) -> None:
-        """Refuse ``what``, which takes neither a curve of detection nor undetectable defects."""
-        for name in ("detection", "undetectable"):
-            if getattr(self, name):
-                raise NoticeError.of(
-                    "not-supported", f"{what} cannot take ", Name(name), field=name
-                )
+    def _require_constant_misses(self, *what: str) -> None:
+        """Refuse ``what`` if the chance of missing a defect depends on its age or its kind."""
+        if self._detection.constant_miss is None:
+            name = "undetectable" if self.detection is None else "detection"
+            words = (*what, " cannot be computed with ", Name(name))
+            remedy = "Leave one of the two out, or estimate a given policy by simulation."
+            raise NoticeError.of("not-supported", *words, field=name, remedy=remedy)
 
     def _process(self, missed_failure: float = 0.0) -> Process:
-        self._require_constant_misses("the solver")
         # A confirming test sends a good component back into service.
         condemned = 0.0 if self._confirms else self.false_positive
-        defect, delay = self._profile(), self._profile("delay")
-        return Process(defect, delay, condemned, self.missed_defect, missed_failure)
+        defect, delay, test = self._profile(), self._profile("delay"), self._detection
+        if test.constant_miss is not None:
+            return Process(defect, delay, condemned, test.constant_miss, missed_failure)
+        return VaryingDetection(
+            defect, delay, condemned, self.missed_defect, missed_failure, test=test
+        )
 
     def _cost_model(self, harm_cost: float, missed_failure: float | None) -> CostModel:
         """Return the prices of a cycle. ``missed_failure`` is None if failures show at once."""
         finds_failure = 0.0 if missed_failure is None else 1 - missed_failure
-        positive = (self.false_positive, 1 - self.missed_defect, finds_failure)
+        positive = (self.false_positive, finds_failure)
         return CostModel(
             hidden_failures=missed_failure is not None,
             inspection_cost=self.inspection_cost,
@@ -300,7 +305,7 @@ class DelayTimeSystem(Model):
         return [
             self._result(*policy, **response)
             for batch in _in_batches(cycles, times)
-            for policy in PolicySearch(cycles, held).shortlist(batch, limit)
+            for policy in PolicySearch(cycles, held, is_listed=True).shortlist(batch, limit)
         ]
 
     def _best_replacement_age(

@@ -271,8 +271,10 @@ class ProtectionSystem(AnyAges[ProtectionAges, ProtectionTwoPhase, ProtectionAge
     def _cycles(self, **response: Any) -> Cycles:
         process = self._process(self.missed_failure)
         if response.get("postponement"):
+            self._require_constant_misses("a ", Name("postponement"))
             process = Postponed(**vars(process) | response, confirmed=self._confirms)
         elif response.get("positives", 1) > 1:
+            self._require_constant_misses(Name("positives"), " above 1")
             process = Repeated(**vars(process) | response)
         return Cycles(process, self._cost_model(self.downtime_cost, self.missed_failure))
 
@@ -306,6 +308,7 @@ class ProtectionSystem(AnyAges[ProtectionAges, ProtectionTwoPhase, ProtectionAge
         search = partial(super()._search, target, interval, replace_after)
         if response["postponement"] is not None:
             return search(**response)
+        self._require_constant_misses("a ", Name("postponement"))
         if target is not None:
             words = ("with ", Name(target.name), ", give the ", Name("postponement"), " a value")
             raise NoticeError.of("needs-value", *words, field="postponement")

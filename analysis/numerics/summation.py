@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
+from numpy.polynomial import legendre
 
 from analysis.core.types import Array
 from analysis.numerics.interpolation import PRECISE
@@ -34,10 +35,12 @@ class Terms:
 
     step: Array
     weight: Array
+    panels: tuple[Array, Array] | None = None
+    """The first step and the length of each run of steps that a Gauss rule stands for."""
 
     def below(self, end: float) -> "Terms":
         kept = self.step.searchsorted(end)
-        return Terms(self.step[:kept], self.weight[:kept])
+        return Terms(self.step[:kept], self.weight[:kept], self.panels)
 
 
 def decay_steps(ratio: float) -> float:
@@ -63,7 +66,7 @@ def few_terms(count: float, edges: Callable[[], Array], ratio: float = 1.0) -> T
         return each_term(count, ratio)
     cuts = [edges(), np.array([0.0, count])]
     if ratio < 1:
-        cuts.append(np.arange(0, count, -_DECAY / math.log(ratio)))
+        cuts.append(decay_cuts(count, ratio))
     cut = np.unique(np.floor(np.clip(np.concatenate(cuts), 0, count)))
     start, length = cut[:-1], np.diff(cut)
     long = length > 2 * _ORDER
@@ -72,11 +75,51 @@ def few_terms(count: float, edges: Callable[[], Array], ratio: float = 1.0) -> T
         runs(cut[1:] - _LAST, np.where(long, _LAST, 0)),
     ]
     single = np.concatenate(singles)
-    node, weight = _discrete_gauss(length[long] - _FIRST - _LAST)
-    step = np.concatenate([single, (start[long, None] + _FIRST + node).ravel()])
+    firsts, lengths = start[long] + _FIRST, length[long] - _FIRST - _LAST
+    node, weight = _discrete_gauss(lengths)
+    step = np.concatenate([single, (firsts[:, None] + node).ravel()])
     weight = np.concatenate([np.ones(single.size), weight.ravel()])
     order = step.argsort(kind="stable")
-    return Terms(step[order], weight[order] * ratio ** step[order])
+    return Terms(step[order], weight[order] * ratio ** step[order], (firsts, lengths))
+
+
+def decay_cuts(count: float, ratio: float) -> Array:
+    """Return steps below ``count``, between which the powers of ``ratio`` are smooth."""
+    return np.arange(0, count, -_DECAY / math.log(ratio)) if 0 < ratio < 1 else np.empty(0)
+
+
+def sums_before(terms: Terms, values: Array) -> Array:
+    """Return the sum of a summand over all the steps before each term, by […, term, column].
+
+    ``values`` has the summand at each of the ``terms``, whose ratio must be 1. Within a panel, the
+    running sum is the polynomial whose differences are those values. This is collocation at Gauss's
+    nodes, so a sum over the terms of a smooth function of it keeps the full order of the rule.
+    """
+    sums = np.zeros(values.shape)
+    weighted = values[..., :-1, :] * terms.weight[:-1, None]
+    weighted.cumsum(axis=-2, out=sums[..., 1:, :])
+    if terms.panels is None:
+        return sums
+    firsts, lengths = (each[terms.panels[0] < terms.step[-1]] for each in terms.panels)
+    rows = terms.step.searchsorted(firsts - 1, side="right")[:, None] + np.arange(_ORDER)
+    partial = _tabulate_partial_sums(lengths) @ values[..., rows, :]
+    sums[..., rows, :] = sums[..., rows[:, :1], :] + partial
+    return sums
+
+
+def _tabulate_partial_sums(lengths: Array) -> Array:
+    """Return the matrices that take values at each panel's nodes to the sums before its nodes."""
+    step = 2 / lengths[:, None, None]  # a panel runs from -1 to 1
+    nodes = _discrete_gauss(lengths)[0] * step[:, 0] - 1
+    polynomials = legendre.legvander(nodes, _ORDER)
+    derivative = np.vstack([legendre.legder(np.eye(_ORDER + 1)), np.zeros(_ORDER + 1)])
+    # Taylor's series gives each polynomial's difference over one step, where subtracting cancels.
+    term, differences = polynomials, np.zeros(polynomials.shape)
+    for order in range(1, _ORDER + 1):
+        term = term @ derivative * (step / order)
+        differences += term
+    rises = polynomials - legendre.legvander(-1.0, _ORDER)
+    return np.asarray(rises[..., 1:] @ np.linalg.inv(differences[..., 1:]))
 
 
 def runs(starts: Array, lengths: np.ndarray) -> Array:

@@ -10,7 +10,7 @@ import numpy as np
 from analysis.core.types import Array
 from analysis.numerics.convolution import previous
 from analysis.numerics.interpolation import PRECISE, tabulate
-from analysis.solvers.forward import BATCH_SIZE, MAX_INSPECTIONS, Flows, Process
+from analysis.solvers.forward import BATCH_SIZE, FOREVER, MAX_INSPECTIONS, Flows, Process
 
 BRIEF_CYCLE = 60
 """So few intervals are quicker to step through than to plan for."""
@@ -52,12 +52,12 @@ class CostModel:
     """The cost of a unit of downtime, or of a failure over and above its replacement."""
     inspect_at_replacement: bool
     confirmation_cost: float = 0.0
-    confirmed: tuple[float, float, float] | None = None
-    """The chance that a second test follows an inspection, if good, defective and failed."""
+    confirmed: tuple[float, float] | None = None
+    """The chance that a second test follows an inspection, if good and if failed."""
 
     def totals(self, flows: Flows) -> Totals:
         """Return the totals for a replacement at the end of each interval, along the last axis."""
-        good, defective, failed, uptime, downtime = flows
+        good, defective, failed, uptime, downtime, found = flows
         if self.hidden_failures:
             time, inspected, harm = uptime + downtime, good + defective + failed, downtime
         else:
@@ -67,8 +67,8 @@ class CostModel:
             inspections = previous(inspections)
         confirmations = np.zeros(time.shape)
         if self.confirmed:
-            if_good, if_defective, if_failed = self.confirmed
-            positives = if_good * good + if_defective * defective + if_failed * failed
+            if_good, if_failed = self.confirmed
+            positives = if_good * good + found + if_failed * failed
             confirmations = previous(positives.cumsum(-1))
         return Totals(time.cumsum(-1), inspections, confirmations, harm.cumsum(-1))
 
@@ -150,7 +150,7 @@ class Cycles:
         def by_interval(some: Array) -> Array:
             return np.array(self.totals(some, counts)).swapaxes(0, 1)
 
-        width = min(1 / max(process.defect.sharpness, process.delay.sharpness), _MAX_PANEL)
+        width = min(1 / max(each.sharpness for each in process.profiles), _MAX_PANEL)
         return Totals(*tabulate(by_interval, intervals, width).swapaxes(0, 1))
 
     def _step_through(self, intervals: Array, counts: Array, last: int) -> Array:
@@ -214,16 +214,29 @@ class Cycles:
     @property
     def inspections_find_nothing(self) -> bool:
         sees_failures = self.costs.hidden_failures and self.process.missed_failure < 1
-        return self.process.missed_defect == 1 and not sees_failures
+        if sees_failures or self.process.missed_defect < 1:
+            return False
+        return self.process.has_constant_misses or not self.process.detection.false_positive
 
     def totals_when_watching(self) -> Totals | None:
         """Return the limit of ever more inspections, if they are free and acted on at once."""
         process, costs = self.process, self.costs
         if process.postponement or not self.inspections_are_free:
             return None
-        # If no defect can be seen, it is the failure that ends the cycle.
-        length = process.defect.mean if process.missed_defect < 1 else process.mean_life
+        length, fails = process.defect.mean, 0.0
+        for share, age in process.detection.ages_when_watched():
+            failing, defective = 1.0, process.delay.mean
+            if age < math.inf:
+                _, failing, defective, _ = process.delay.curves(np.array([age]))[:, 0]
+            length += share * defective
+            fails += share * failing
+        harm, true_positives = fails, 1 - fails
+        if costs.hidden_failures and process.missed_failure < 1:
+            harm, true_positives = 0.0, 1.0
+        elif costs.hidden_failures:
+            harm = fails * FOREVER * process.mean_life
+            length += harm
         confirmations = 0.0
         if costs.confirmed:
-            confirmations = math.inf if costs.confirmed[0] else 1.0
-        return Totals(*np.array([[length], [math.inf], [confirmations], [0.0]]))
+            confirmations = math.inf if costs.confirmed[0] else true_positives
+        return Totals(*np.array([[length], [math.inf], [confirmations], [harm]]))

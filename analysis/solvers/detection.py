@@ -1,12 +1,19 @@
 """The chance that a test finds a defect, which may depend on the defect's age and kind."""
 
+import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from analysis.core.types import Array
 from analysis.lifetimes.profile import Profile
+
+_LAST_DECAY = 42.0
+"""A chance that has fallen by so many factors of e is lost beside 1, and so is its tail."""
+_SUBDIVISIONS = np.arange(8) / 8
+"""The ages at which the decay is tabulated, within each smooth stretch of a curve."""
 
 
 class Chances(NamedTuple):
@@ -35,6 +42,13 @@ class Detection:
     undetectable: float = 0.0
     """The share of defects that are never seen."""
 
+    @property
+    def constant_miss(self) -> float | None:
+        """The chance that a defect passes an inspection, if that is the same for every defect."""
+        if self.undetectable == 1:
+            return 1 - self.false_positive
+        return None if self.curve or self.undetectable else self.missed_defect
+
     def positive(self, ages: Array) -> Array:
         """Return the chance that a detectable defect of each age gives a positive."""
         if self.curve is None:
@@ -58,10 +72,70 @@ class Detection:
         passes = self.negative(ages).cumprod(axis=-2)
         reaches = np.ones(ages.shape)
         reaches[..., 1:, :] = passes[..., :-1, :]
-        unseen = self.undetectable * (1 - self.false_positive) ** np.arange(ages.shape[-2])[:, None]
-        detectable = 1 - self.undetectable
-        return Chances(
-            detectable * reaches + unseen,
-            detectable * reaches * self.positive(ages) + unseen * self.false_positive,
-            detectable * passes + unseen * (1 - self.false_positive),
-        )
+        steps = np.arange(ages.shape[-2], dtype=float)
+        return self.mix(steps, Chances(reaches, reaches * self.positive(ages), passes))
+
+    def mix(self, steps: Array, detectable: Chances) -> Chances:
+        """Return the `Chances` of a defect of either kind, after each number of ``steps``.
+
+        Those of a ``detectable`` defect are by […, step, defect]. They may leave out the last
+        steps, if it never reaches them.
+        """
+        *leading, count, defects = detectable.reaches.shape
+        unseen = self.undetectable * (1 - self.false_positive) ** steps[:, None]
+        shares = (1, self.false_positive, 1 - self.false_positive)
+        mixed = [np.full((*leading, steps.size, defects), unseen * share) for share in shares]
+        for of_either, of_detectable in zip(mixed, detectable, strict=True):
+            of_either[..., :count, :] += (1 - self.undetectable) * of_detectable
+        return Chances(*mixed)
+
+    def decay(self, ages: Array) -> Array:
+        """Return minus the logarithm of `negative`. It is finite even where no defect passes."""
+        positive = self.positive(ages)
+        decay = -np.log1p(-np.minimum(positive, 0.5))
+        is_likely = positive > 0.5
+        negative = self.negative(ages[is_likely])
+        decay[is_likely] = -np.log(np.maximum(negative, math.exp(-2 * _LAST_DECAY)))
+        return decay
+
+    def age_at_decay(self, integrals: Array) -> Array:
+        """Return an age by which the integral of `decay` has surely reached each value."""
+        ages, decays, integral = self._decay_table
+        beyond = np.maximum(integrals - integral[-1], 0)
+        later = beyond / decays[-1] if decays[-1] else np.where(beyond > 0, math.inf, 0)
+        return np.asarray(np.interp(integrals, integral, ages) + later)
+
+    def count_passes(self, intervals: Array) -> Array:
+        """Return the number of inspections within which a detectable defect is surely found."""
+        # The decay only rises or only falls, so its integral bounds its sum to within one term.
+        _, decays, _ = self._decay_table
+        needed = _LAST_DECAY + max(decays[0] - decays[-1], 0)
+        return np.asarray(np.ceil(self.age_at_decay(needed * intervals) / intervals) + 1)
+
+    def bound_time_to_find(self, intervals: Array) -> Array:
+        """Return an upper bound on the mean time until a detectable defect gives a positive."""
+        ages = self.curve.edges if self.curve else np.zeros(1)
+        least_from_then = np.minimum(self.positive(ages), 1 - self.missed_defect)
+        with np.errstate(divide="ignore", over="ignore"):
+            return np.asarray((ages + intervals[:, None] / least_from_then).min(axis=1))
+
+    def ages_when_watched(self) -> list[tuple[float, float]]:
+        """Return each share of the defects, and the age at which continuous watching finds it."""
+        if_unseen = 0.0 if self.false_positive else math.inf
+        if_seen = self.curve.start if self.curve else 0.0
+        if self.missed_defect == 1:
+            if_seen = if_unseen if self.curve else math.inf
+        elif self.curve:
+            if_seen = min(if_seen, if_unseen)
+        return [(1 - self.undetectable, if_seen), (self.undetectable, if_unseen)]
+
+    @cached_property
+    def _decay_table(self) -> tuple[Array, Array, Array]:
+        """Some ages, the `decay` at each, and a lower bound on its integral up to each."""
+        ages = np.zeros(1)
+        if self.curve:
+            edges = self.curve.edges
+            ages = np.append(edges[:-1, None] + np.outer(np.diff(edges), _SUBDIVISIONS), edges[-1])
+        decays = self.decay(ages)
+        areas = np.minimum(decays[:-1], decays[1:]) * np.diff(ages)
+        return ages, decays, np.append(0.0, areas.cumsum())

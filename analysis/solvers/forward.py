@@ -26,7 +26,8 @@ from analysis.numerics.budget import Budget
 from analysis.numerics.convolution import DIRECT, carry, convolve, previous
 from analysis.numerics.quadrature import Rule, has_converged, rules
 from analysis.numerics.summation import NEGLIGIBLE, Terms, decay_steps, each_term, few_terms, runs
-from analysis.solvers.integrands import DOWNTIME, UPTIME, Births, Factors, Fates
+from analysis.solvers.detection import Chances, Detection
+from analysis.solvers.integrands import DEFECTIVE, DOWNTIME, UPTIME, Births, Factors, Fates
 
 MAX_INSPECTIONS = 100_000
 """The most that one pass takes one by one."""
@@ -62,6 +63,8 @@ class Flows(NamedTuple):
     """The time spent good or defective."""
     downtime: Array
     """The time spent failed, if failures are hidden."""
+    found: Array
+    """The probability of being in service and defective at the interval's end, and positive."""
 
     @classmethod
     def of_endless_cycle(cls, *totals: float | Array) -> "Flows":
@@ -106,6 +109,18 @@ class Process:
 
     can_abridge: ClassVar[bool] = True
     """Whether `abridged` gives the flows of a long cycle."""
+    has_constant_misses: ClassVar[bool] = True
+    """Whether every defect passes every inspection with the chance ``missed_defect``."""
+
+    @property
+    def detection(self) -> Detection:
+        """How the test responds to a defect."""
+        return Detection(self.false_positive, self.missed_defect)
+
+    @property
+    def profiles(self) -> tuple[Profile, ...]:
+        """The distributions that shape the totals: the defect's, the delay's, and any curve."""
+        return self.defect, self.delay
 
     @property
     def batch_size(self) -> int:
@@ -120,7 +135,7 @@ class Process:
     @property
     def is_smooth(self) -> bool:
         """Whether the totals of a cycle are analytic in the interval."""
-        return self.defect.is_analytic and self.delay.is_analytic and not self.postponement
+        return all(each.is_analytic for each in self.profiles) and not self.postponement
 
     @property
     def mean_life(self) -> float:
@@ -139,6 +154,15 @@ class Process:
     def failed_steps(self, intervals: Array) -> Array:
         """Return the most intervals that a failure lasts, after the one in which it happens."""
         return np.full(intervals.shape, self._passes(1 - self.missed_failure) - 1.0)
+
+    def settling_steps(self, intervals: Array) -> Array | float:
+        """Return the number of intervals after which the defects that are left all pass alike."""
+        return 0.0
+
+    def longest_defective(self, intervals: Array) -> Array:
+        """Return an upper bound on the mean time from a defect until it is condemned or fails."""
+        found_after = intervals * self.expected_passes(1 - self.missed_defect)
+        return np.minimum(self.delay.mean, found_after)
 
     def horizon(self, intervals: Array) -> Array:
         """Return the number of intervals after which nothing is left in service."""
@@ -163,12 +187,13 @@ class Process:
 
         The level is infinite where no uncut rule is worth using.
         """
-        for_defect = self.defect.widest_uncut
-        for_both = for_fine_rules = min(for_defect, self.delay.widest_uncut)
-        if self.delay.is_analytic and self.delay.sharpness < _BLUNT:
-            # However short such a delay is, it acts near an interval's end, where the nodes crowd.
-            for_fine_rules = for_defect
-        widest = np.array([for_both, for_both, for_fine_rules, for_fine_rules]) * _WIDEST_BY_LEVEL
+        for_all = for_fine_rules = self.defect.widest_uncut
+        for since_defect in self.profiles[1:]:
+            for_all = min(for_all, since_defect.widest_uncut)
+            # However short a blunt one is, it acts near an interval's end, where the nodes crowd.
+            if not (since_defect.is_analytic and since_defect.sharpness < _BLUNT):
+                for_fine_rules = min(for_fine_rules, since_defect.widest_uncut)
+        widest = np.array([for_all, for_all, for_fine_rules, for_fine_rules]) * _WIDEST_BY_LEVEL
         return np.asarray(_LEVELS[widest.searchsorted(intervals)])
 
     def stepwise(self, intervals: Array, count: int) -> Flows:
@@ -203,20 +228,25 @@ class Process:
         intervals = np.array([interval])
         born, lags = self._endless_terms(interval)
         [mass], [fate] = self.integrate(intervals, born, lags)
-        defective, fails, uptime, downtime = fate.sum(axis=0) @ mass.sum(axis=0)
+        integrals = fate.sum(axis=0) @ mass.sum(axis=0)
+        defective, fails, uptime, downtime = integrals[: Fates.kinds]
         good = born.weight @ self.defect.lifetime.sf((born.step + 1) * interval)
         inspected = 1 / (1 - self.missed_failure) if self.missed_failure < 1 else FOREVER
         failed = fails * inspected
         downtime += interval * self.missed_failure * failed
-        return Flows.of_endless_cycle(good, defective, failed, uptime + interval * good, downtime)
+        uptime += interval * good
+        found = self._found(integrals)
+        return Flows.of_endless_cycle(good, defective, failed, uptime, downtime, found)
 
     def _endless_terms(self, interval: float) -> tuple[Terms, Terms]:
         """Return short sums over all the intervals of birth, and over all the lags."""
-        intervals = np.array([interval])
-        [good], [defective] = self.good_steps(intervals), self.defective_steps(intervals)
+        [good] = self.good_steps(np.array([interval]))
         born = self._terms(1 - self.false_positive, good, lambda: self.defect.edges / interval)
-        lags = self._terms(self.missed_defect, defective, lambda: self.delay.edges / interval)
-        return born, lags
+        return born, self._endless_lags(interval)
+
+    def _endless_lags(self, interval: float) -> Terms:
+        [count] = self.defective_steps(np.array([interval]))
+        return self._terms(self.missed_defect, count, lambda: self.delay.edges / interval)
 
     def _terms(self, passing: float, count: float, edges: Callable[[], Array] | None) -> Terms:
         """Return a sum over ``count`` inspections, each of which is passed with some chance.
@@ -238,20 +268,34 @@ class Process:
         negligible = NEGLIGIBLE / self.expected_passes(1 - self.missed_defect)
         return lags.below(1 + int(np.count_nonzero(left > negligible)))
 
+    def chances(self, ages: Array) -> Chances:
+        """Return a defect's chances at its inspections. ``ages`` is by [inspection, defect]."""
+        if not self.has_constant_misses:
+            return self.detection.chances(ages)
+        return self.detection.chances(ages[:, :1])  # one column serves for every defect
+
     def complete_flows(self, integrals: Array, good: Array, widths: Array) -> Flows:
         """Return the flows, by adding good components and missed failures to the integrals."""
-        defective, failed, uptime, downtime = integrals
+        defective, failed, uptime, downtime = integrals[: Fates.kinds]
         if self.missed_failure:
             failed = carry(failed, self.missed_failure)
             downtime = downtime + widths * self.missed_failure * previous(failed)
-        return Flows(good, defective, failed, uptime + widths * good, downtime)
+        uptime = uptime + widths * good
+        return Flows(good, defective, failed, uptime, downtime, self._found(integrals))
+
+    def _found(self, integrals: Array) -> Array:
+        """Return the chance of a positive on a defect, from the integrals of the fates."""
+        return np.asarray((1 - self.missed_defect) * integrals[DEFECTIVE])
+
+    def _fates(self, intervals: Array, lags: Terms, birth: Births) -> Fates:
+        return Fates(self.delay, intervals, lags, birth)
 
     def integrate(self, intervals: Array, born: Terms, lags: Terms) -> Factors:
         """Return births by [batch, row, column], and their fates by [batch, lag, fate, column]."""
         birth = Births(self.defect, intervals, born, lags.step.size)
-        fate = Fates(self.delay, intervals, lags, birth)
+        fate = self._fates(intervals, lags, birth)
         # What does not matter beside a probability of 1, or beside the time in an interval.
-        negligible = np.full((intervals.size, 4, 1), 10 * NEGLIGIBLE)
+        negligible = np.full((intervals.size, fate.kinds, 1), 10 * NEGLIGIBLE)
         negligible[:, UPTIME, 0] *= np.minimum(intervals, self.defect.mean)
         negligible[:, DOWNTIME, 0] *= intervals
         rough = intervals.size * (birth.rough.size + int(fate.rough.sum()))
@@ -287,6 +331,9 @@ class Process:
         """Yield rules for births in the first ``width`` of an interval, seen ``shift`` later."""
         sharp_defect = self.defect.features(width, (born.step[-1] + 1) * interval)
         sharp_delay = self.delay.features(width, (lags.step[-1] + 1) * interval + shift) - shift
+        for curve in self.profiles[2:]:  # it acts at the inspections, whatever the shift
+            sharp_curve = curve.features(width, (lags.step[-1] + 1) * interval)
+            sharp_delay = np.append(sharp_delay, sharp_curve)
         sharp_delay = sharp_delay[sharp_delay > 0]
         return rules(sharp_defect % interval / width, sharp_delay % interval / width, rows)
 

@@ -18,6 +18,8 @@ from analysis.numerics.summation import NEGLIGIBLE, Terms
 Rows = slice | np.ndarray
 DEFECTIVE, FAILS, UPTIME, DOWNTIME = range(4)
 """The four `fates`."""
+FOUND = 4
+"""A fifth fate, where misses are not constant: being defective at the end, and found there."""
 _BRIEF = 1e-4
 """Over a span of less than this share of the age, a difference of areas would cancel."""
 _ROUNDING = 1e-14
@@ -159,6 +161,8 @@ class Births:
 
 class Fates:
     """The weighted `fates` of a defect, at each lag of equal intervals after that of its birth."""
+
+    kinds = 4
 
     def __init__(self, delay: Profile, intervals: Array, lags: Terms, birth: Births) -> None:
         self._delay = delay

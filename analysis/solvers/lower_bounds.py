@@ -2,11 +2,13 @@
 
 import math
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
 from analysis.core.types import Array
-from analysis.solvers.cycles import Cycles
+from analysis.lifetimes.profile import Profile
+from analysis.solvers.cycles import SHORT_CYCLE, Cycles
 from analysis.solvers.forward import Process
 from analysis.solvers.postponement import MAX_POSTPONED
 
@@ -14,6 +16,8 @@ _SPLITS = np.array([[0.02], [0.2], [0.4], [0.6], [0.75], [0.87], [0.98]])
 """Ways to share the first interval between the wait for a defect and its delay."""
 _MULTIPLES = np.array([[1e1], [1e2], [1e3], [1e5]])
 """The multiples of the time to a false alarm at which Markov's inequality is tried."""
+_SPANS, _TABULATED_LIVES = 2_000, 3
+"""The ages of replacement are tabulated in so many spans, up to so many mean lives."""
 
 
 def bound_cost_rate(cycles: Cycles, held: float | None, intervals: Array, limit: float) -> Array:
@@ -28,7 +32,7 @@ def bound_cost_rate(cycles: Cycles, held: float | None, intervals: Array, limit:
         bound = compute_bound(cycles, held, intervals, limit)
     if costs.false_alarm_cost:
         # A cycle is either brief, or pays to confirm false alarms all through its life.
-        brief = intervals + _longest_defective(process, intervals) + process.postponement
+        brief = intervals + process.longest_defective(intervals) + process.postponement
         least = np.minimum(costs.replacement_cost / brief, costs.false_alarm_cost / intervals)
         bound = np.maximum(bound, np.minimum(least, cycles.rates_without_maintenance()[0]))
     return bound
@@ -65,6 +69,16 @@ def _with_evident_failures(
     by_cycle = np.maximum(ending, min(failure, unfailed)) / length
 
     bound = np.max([by_length, by_interval, by_cycle], axis=0)
+    test = process.detection
+    # Where a confirming test spares good components, a chance positive does tell of a defect.
+    is_blind = test.undetectable and test.false_positive == process.false_positive
+    if is_blind and held is None and replacement >= inspection:
+        # The table repays its cost only where it may rule out intervals that are slow to evaluate.
+        is_slow = process.defective_steps(intervals) > SHORT_CYCLE
+        is_open = is_slow & ((bound < failure / process.mean_life) | (limit < math.inf))
+        if is_open.any():
+            tighter = _bound_by_undetectable(cycles, intervals[is_open], limit)
+            bound[is_open] = np.maximum(bound[is_open], tighter)
     return np.where(early / length > limit, math.inf, bound)
 
 
@@ -121,13 +135,47 @@ def _longest_uptime(process: Process, held: float | None, intervals: Array) -> A
     alarm = intervals * process.expected_passes(process.false_positive)
     # By Markov's inequality, few last many times as long as a false alarm takes to come.
     gets_a_defect = (process.defect.lifetime.cdf(_MULTIPLES * alarm) + 1 / _MULTIPLES).min(axis=0)
-    defective = np.minimum(gets_a_defect, 1) * _longest_defective(process, intervals)
+    defective = np.minimum(gets_a_defect, 1) * process.longest_defective(intervals)
     kept = np.minimum(process.defect.mean, alarm) + defective + process.postponement
     planned = intervals * (math.inf if held is None else held)
     return np.asarray(np.minimum(np.minimum(kept, process.mean_life), planned))
 
 
-def _longest_defective(process: Process, intervals: Array) -> Array:
-    """Return an upper bound on the expected time from a defect until it is condemned or fails."""
-    found_after = intervals * process.expected_passes(1 - process.missed_defect)
-    return np.minimum(process.delay.mean, found_after)
+def _bound_by_undetectable(cycles: Cycles, intervals: Array, limit: float) -> Array:
+    """Return a lower bound on the cost rate from the failures that no inspection can prevent.
+
+    Only a replacement at some age A, planned or after a false alarm, forestalls the failure of an
+    undetectable defect. Between two tabulated values of A, a cycle costs at least what it does at
+    the first, and lasts at most as long as at the second.
+    """
+    process, costs = cycles.process, cycles.costs
+    test = process.detection
+    failed, working, has_defect, good = _tabulate_unmaintained(process.defect, process.delay)
+    found_after = np.minimum(process.delay.mean, test.bound_time_to_find(intervals))
+    if_detectable = np.minimum(good + has_defect * found_after[:, None], process.mean_life)
+    length = test.undetectable * working + (1 - test.undetectable) * if_detectable
+    failures = test.undetectable * failed
+    # A cycle of length L has at least L / T - 1 inspections.
+    rates = (costs.replacement_cost - costs.inspection_cost + costs.harm_cost * failures) / length
+    if not process.false_positive:  # every cycle then has the same A
+        rates[failures / length > limit] = math.inf
+    return np.asarray(costs.inspection_cost / intervals + rates.min(axis=1))
+
+
+@lru_cache(maxsize=16)
+def _tabulate_unmaintained(defect: Profile, delay: Profile) -> tuple[Array, Array, Array, Array]:
+    """Return four rows on a component that is left alone, with a column for each span of age.
+
+    The rows are the chance of failure by the span's start, and then by its end the expected time
+    working, the chance of a defect, and the expected time good. The last span has no end.
+    """
+    mean_life = defect.mean + delay.mean
+    width = _TABULATED_LIVES * mean_life / _SPANS
+    flows = Process(defect, delay, 0, 1).stepwise(np.array([width]), _SPANS)
+    _, has_defect, good, _ = defect.curves(width * np.arange(1, _SPANS + 1))
+    return (
+        np.append(0.0, flows.failed.cumsum()),
+        np.append(flows.uptime.cumsum(), mean_life),
+        np.append(has_defect, 1.0),
+        np.append(good, defect.mean),
+    )

@@ -48,6 +48,8 @@ _TOO_MUCH_WORK = Notice(
 )
 _MAX_SEARCHED_IF_FREE = 500
 """With free inspections, watching beats any policy that makes more of them than this."""
+_MAX_SEARCHED_IF_FREE_AND_VARYING = 10_000
+"""Where misses vary, watching may not. A search goes this far, and refuses if it needs more."""
 _AS_WATCHING = 1e-7
 """Free inspections that save less than this share, or come so often, count as watching."""
 _SAFE = 1 - 1e-10
@@ -64,12 +66,18 @@ class Policy(NamedTuple):
 
 
 class PolicySearch:
-    """A search over every M, or at the ``held`` one. A ``limit`` is on the harm per unit time."""
+    """A search over every M, or at the ``held`` one. A ``limit`` is on the harm per unit time.
 
-    def __init__(self, cycles: Cycles, held: float | None) -> None:
+    ``is_listed`` says that the intervals are listed, so that watching is not among the policies.
+    """
+
+    def __init__(self, cycles: Cycles, held: float | None, *, is_listed: bool = False) -> None:
         self._process = replace(cycles.process, budget=Budget(_MAX_STEPS, _TOO_MUCH_WORK))
         self._cycles = Cycles(self._process, cycles.costs)
         self._held = held
+        self._most_if_free: float = _MAX_SEARCHED_IF_FREE
+        if not self._process.has_constant_misses:
+            self._most_if_free = math.inf if is_listed else _MAX_SEARCHED_IF_FREE_AND_VARYING
         self._counts = _LADDER if held is None else np.array([held], dtype=float)
         self._samples = self._new_samples(self._counts)
         self.no_maintenance = Policy(math.inf, math.inf if held is None else held)
@@ -100,7 +108,9 @@ class PolicySearch:
         with self._process.budget.showing_progress():
             found = self._new_search(ceiling=ceiling).best(samples, rival)
             if found is None:
+                self._check_within_reach(fallback.interval, math.inf)
                 return fallback
+            self._check_within_reach(found.x, math.inf)
             return self._narrow_cheapest(_policy(found.x, self._counts[found.curve]))
 
     def find_cheapest_within(self, limit: float) -> Policy:
@@ -119,6 +129,7 @@ class PolicySearch:
             if not is_safe:
                 return policy
             found = search.best_within(self._samples, limit * INSIDE, policy.interval)
+            self._check_within_reach(found.x, limit)
             return self._narrow_count(_policy(found.x, self._counts[found.curve]), search_among)
 
     def shortlist(self, intervals: Array, limit: float) -> list[Policy]:
@@ -175,6 +186,31 @@ class PolicySearch:
             search = replace(search, lower_bound=np.zeros_like)
         curves = curves or partial(self._rates, self._counts)
         return search.best_multiple(curves, steps, limit * INSIDE, rival)
+
+    def _check_within_reach(self, interval: float, limit: float) -> None:
+        """Refuse a best ``interval`` of free inspections that is too short to try every M at.
+
+        Shorter intervals leave a planned replacement less to prevent. So the interval stands if no
+        planned replacement pays at the shortest interval that has every M tried.
+        """
+        if self._process.has_constant_misses or self._held or not self._cycles.inspections_are_free:
+            return
+        grid = self._new_search().grid
+        shortest = grid[self._count_to_settle(grid) <= self._most_if_free][:1]
+        if not shortest.size or interval > PAST_THE_END * shortest[0]:
+            return
+        policy = PolicySearch(self._cycles, None, is_listed=True).shortlist(shortest, limit)[0]
+        if policy.replace_after < math.inf:
+            raise NumericalLimitError.of(
+                "no-best-interval",
+                "no best interval can be found: inspections are free and harmless, so intervals "
+                f"as short as {policy.interval:.3g} still pay, with a planned replacement at an "
+                f"age of about {policy.interval * policy.replace_after:.3g}. Hold ",
+                Name("interval"),
+                " at the time between the test's readings, or raise ",
+                Name("inspection_cost"),
+                field="inspection_cost",
+            )
 
     def _narrow_count(
         self, policy: Policy, search_among: Callable[[Array, Policy], Policy]
@@ -268,7 +304,7 @@ class PolicySearch:
         if self._cycles.costs.hidden_failures and limit < 1:
             # Past the end of life, ever longer intervals may be ever cheaper: the limit stops them.
             longest = max(longest, process.mean_life / (1 - limit))
-        return Search([process.defect, process.delay], PAST_THE_END * longest, lower_bound)
+        return Search(process.profiles, PAST_THE_END * longest, lower_bound)
 
     def _new_samples(self, counts: Array) -> Samples:
         rates = self._useful_rates if counts is _LADDER else self._rates
@@ -278,7 +314,7 @@ class PolicySearch:
             return partial(self._rates if some.max() <= BRIEF_CYCLE else rates, some)
 
         process = self._process
-        are_smooth = process.defect.is_analytic and process.delay.is_analytic
+        are_smooth = all(each.is_analytic for each in process.profiles)
         return Samples(partial(rates, counts), process.batch_size, only, are_smooth=are_smooth)
 
     def _rates(self, counts: Array, intervals: Array) -> Array:
@@ -294,8 +330,8 @@ class PolicySearch:
         counts = counts[: 1 + np.flatnonzero(is_wanted).max(initial=0)]
         return self._cycles.costs.rates(self._cycles.totals(intervals, counts, useful))
 
-    def _useful_counts(self, intervals: Array) -> Array:
-        """Return the greatest finite M that may be best at each interval."""
+    def _count_to_settle(self, intervals: Array) -> Array:
+        """Return the M at each interval past which no planned replacement beats having none."""
         process = self._process
         good = process.good_steps(intervals)
         defective = process.defective_steps(intervals)
@@ -305,10 +341,15 @@ class PolicySearch:
         defects_settle = process.defect.wear_out_end / intervals + defective + failed + 1
         # The same holds of the delay's hazard, once no good component is left.
         failures_settle = process.delay.wear_out_end / intervals + failed + 2
+        failures_settle += process.settling_steps(intervals)
         useful = np.minimum(good + defective, PAST_THE_END * defects_settle)
-        useful = np.ceil(np.minimum(useful, good + PAST_THE_END * failures_settle))
+        return np.asarray(np.ceil(np.minimum(useful, good + PAST_THE_END * failures_settle)))
+
+    def _useful_counts(self, intervals: Array) -> Array:
+        """Return the greatest finite M that may be best at each interval."""
+        useful = self._count_to_settle(intervals)
         if self._cycles.inspections_are_free:
-            useful[useful > _MAX_SEARCHED_IF_FREE] = 1
+            useful[useful > self._most_if_free] = 1
         if useful.max() > MAX_COUNT:
             raise NumericalLimitError.of(
                 "too-many",
@@ -319,7 +360,7 @@ class PolicySearch:
                 ", at infinity for inspection alone",
                 field="replace_after",
             )
-        return np.asarray(useful)
+        return useful
 
     def _cost_of_watching(self) -> float:
         """Return the cost rate of continuous watching; infinite if that is not a policy."""

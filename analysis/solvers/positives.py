@@ -157,6 +157,7 @@ class Repeated(Process):
             fails @ inspected,
             uptime.sum() + interval * good,
             downtime.sum() + interval * (fails @ (inspected - 1)),
+            (1 - self.missed_defect) * defective.sum(),
         )
         return flows, float(fails.sum())
 
@@ -197,6 +198,7 @@ class Repeated(Process):
             failed.sum(axis=2).T,
             uptime.sum(axis=2).T + widths * good,
             downtime.sum(axis=2).T + widths * previous(missed),
+            (1 - self.missed_defect) * defective.sum(axis=2).T,
         )
         moves = moves * lags.weight[:, None, None]
         return flows, ByCount(counts[: born.step.size], moves, defective, failed)

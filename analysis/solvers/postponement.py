@@ -55,11 +55,11 @@ class Postponed(Repeated):
             return Flows.of_endless_cycle(*(flow.sum() for flow in flows))
 
         flows, has_failed = self._sum_endless_cycle(interval)
-        good, defective, failed, uptime, downtime = (flow.sum() for flow in flows)
+        good, defective, failed, uptime, downtime, found = (flow.sum() for flow in flows)
         failing = self._downtime_of_condemned_defects(interval)
         uptime += self.postponement * (1 - has_failed) - failing
         downtime += failing + (0 if self.confirmed else self.postponement * has_failed)
-        return Flows.of_endless_cycle(good, defective, failed, uptime, downtime)
+        return Flows.of_endless_cycle(good, defective, failed, uptime, downtime, found)
 
     def stepwise(self, intervals: Array, count: int) -> Flows:
         [interval] = intervals

@@ -37,7 +37,7 @@ def reliability(process: Process, times: Array, interval: float, replace_after: 
         )
     flows = process.stepwise(intervals, length)
     good, defective = flows.good[0], flows.defective[0]
-    replaced = process.false_positive * good + (1 - process.missed_defect) * defective
+    replaced = process.false_positive * good + flows.found[0]
     if length == replace_after:
         replaced[-1] = good[-1] + defective[-1]
     renewed = renewals(replaced, int(count))
@@ -60,21 +60,23 @@ def _working(process: Process, interval: float, count: int, phase: float) -> Arr
     starts = born.step * interval
     working = born.weight * process.defect.lifetime.sf(starts + phase)
 
-    def defective(width: float, shift: float, lag_count: int) -> Array:
+    def defective(width: float, shift: float, lag_count: int, *, is_inspected: bool) -> Array:
         """Return the chance of being defective ``shift`` after the ``width`` of births."""
         lags = process.lags(np.array([interval]), lag_count)
         rows = count + lags.step.size
         for rule in process.rules(interval, born, lags, width, shift, rows=rows):
             mass = births(process.defect, starts[None], np.array([width]), rule)[0]
-            waited = lags.step[:, None] * interval + shift + width * rule.right
-            lasts = process.delay.lifetime.sf(waited) * lags.weight[:, None]
+            ages = lags.step[:, None] * interval + width * rule.right
+            lasts = process.delay.lifetime.sf(ages + shift)
+            if is_inspected:
+                lasts = lasts * process.chances(ages).passes
             chance = convolve(mass * born.weight[:, None], lasts[:, None], count)[:, 0]
             if has_converged(chance, 10 * NEGLIGIBLE):
                 break
         return np.asarray(chance[0])
 
     if phase > 0:
-        working += defective(phase, 0.0, 1)
-    if count > 1 and process.missed_defect > 0:
-        working[1:] += process.missed_defect * defective(interval, phase, count)[:-1]
+        working += defective(phase, 0.0, 1, is_inspected=False)
+    if count > 1 and process.detection.constant_miss != 0:
+        working[1:] += defective(interval, phase, count, is_inspected=True)[:-1]
     return working

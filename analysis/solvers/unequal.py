@@ -15,7 +15,7 @@ from analysis.numerics.quadrature import Rule, has_converged, rules
 from analysis.numerics.summation import NEGLIGIBLE, decay_steps
 from analysis.solvers.cycles import CostModel, Cycles, Totals
 from analysis.solvers.forward import Flows, Process
-from analysis.solvers.integrands import births, fates_from_birth
+from analysis.solvers.integrands import DEFECTIVE, births, fates_from_birth
 
 _TOO_RARE_FOR_SLOPE = 1e-10
 """The slope leaves out the lags that a defect has less chance than this of reaching."""
@@ -55,18 +55,24 @@ def _flows(process: Process, ages: Array) -> Flows:
     starts = previous(ages)
     widths = ages - starts
     if_good, if_defective = _passing(process, ages.size)
+    lags = if_defective.size if process.has_constant_misses else ages.size
     # What does not matter beside a probability of 1, or beside the time in a cycle.
-    negligible = 10 * NEGLIGIBLE * np.array([1, 1, min(ages[-1], defect.mean), ages[-1]])
-    integrals = np.zeros((4, ages.size))
+    negligible = 10 * NEGLIGIBLE * np.array([1, 1, min(ages[-1], defect.mean), ages[-1], 1])
+    integrals = np.zeros((negligible.size, ages.size))
     for row in np.flatnonzero(if_good * defect.lifetime.sf(starts) > NEGLIGIBLE**2).tolist():
         width, here = widths[row], slice(row, row + 1)
-        later = ages[row : row + if_defective.size] - ages[row]
-        weights = if_good[row] * if_defective[: later.size, None]
+        later = ages[row : row + lags] - ages[row]
+        if not process.has_constant_misses:
+            later = later[: later.searchsorted(delay.reach) + 1]
         from_left = defect.features(width, ages[row]) - starts[row]
-        from_right = delay.features(width, later[-1] + width)[:, None] - later
+        sharp = [each.features(width, later[-1] + width) for each in process.profiles[1:]]
+        from_right = np.concatenate(sharp)[:, None] - later
         for rule in rules(from_left / width, from_right.ravel() / width, rows=later.size):
             [mass], [fate] = _band(process, starts[here], widths[here], later[None], rule)
-            estimates = np.einsum("en,kqn->ekq", mass, fate) * weights
+            chances = process.chances(later[:, None] + width * rule.right)
+            found = fate[:, DEFECTIVE] * chances.is_found
+            fate = np.concatenate([fate * chances.reaches[:, None], found[:, None]], axis=1)
+            estimates = if_good[row] * np.einsum("en,kqn->ekq", mass, fate)
             if has_converged(estimates.cumsum(axis=1), negligible):
                 break
         integrals[:, row : row + later.size] += estimates[0].T
@@ -77,7 +83,7 @@ def cost_and_slope(cycles: Cycles, ages: Array, rule: Rule) -> tuple[float, Arra
     """Return the cost per unit time by one fixed ``rule``, and its derivative in each age.
 
     Each flow has a worth: what a unit of it adds to the cost per unit time. The slope is the worth
-    of what changes when an inspection is put off a moment.
+    of what changes when an inspection is put off a moment. The misses must be constant.
     """
     process, costs = cycles.process, cycles.costs
     count = ages.size
@@ -105,6 +111,7 @@ def cost_and_slope(cycles: Cycles, ages: Array, rule: Rule) -> tuple[float, Arra
     totals = costs.totals(flows)
     cost_rate = float(costs.rates(totals)[0, -1])
     worth = _marginal_costs(costs, cost_rate, totals.length[-1], count)
+    worth = worth._replace(defective=worth.defective + (1 - process.missed_defect) * worth.found)
 
     # A failure that is missed has the worth of every interval that it then lasts.
     missed = process.missed_failure

@@ -10,7 +10,7 @@ from typing import Any, ClassVar, cast
 import numpy as np
 
 from analysis.core import checks
-from analysis.core.notices import Name, NoticeError
+from analysis.core.notices import Name, Notice, NoticeError
 from analysis.core.progress import with_progress
 from analysis.core.types import Array, Seed
 from analysis.lifetimes import Lifetime, LifetimeLike
@@ -39,6 +39,9 @@ Measures = dict[str, Array]
 """The fields of a result, each for some policies."""
 _INTERVALS_AT_ONCE = 1_000
 """The listed intervals between one step of the progress bar and the next."""
+MANY_CHANCES = "many-chances"
+_FEW_CHANCES = 5
+"""A policy with more inspections than this in a mean delay leans on independent misses."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -191,6 +194,22 @@ class DelayTimeSystem(Model):
             words = (*what, " cannot be computed with ", Name(name))
             remedy = "Leave one of the two out, or estimate a given policy by simulation."
             raise NoticeError.of("not-supported", *words, field=name, remedy=remedy)
+
+    def _warn_of_many_chances(self, result: Result) -> list[Notice]:
+        """Warn if a policy counts on later inspections to find what earlier ones missed."""
+        if self.detection is not None or self.undetectable or not 0 < self.missed_defect < 1:
+            return []
+        interval, count = result.policy["interval"], result.policy["replace_after"]
+        if count - 1 <= _FEW_CHANCES or self._delay.mean() <= _FEW_CHANCES * interval:
+            return []
+        words = (
+            "This policy inspects each defect many times, and counts on every inspection being a "
+            "fresh chance to find it. If the test can never see some defects, there will be more "
+            "failures than stated: give their share as ",
+            Name("undetectable"),
+            ".",
+        )
+        return [Notice(MANY_CHANCES, words, field="undetectable")]
 
     def _process(self, missed_failure: float = 0.0) -> Process:
         # A confirming test sends a good component back into service.

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, partial
 from typing import Any, cast, overload
 
@@ -23,12 +23,13 @@ from analysis.models.protection_results import (
     ProtectionTwoPhase,
 )
 from analysis.models.quantities import declare
-from analysis.models.results import Policy, Result
+from analysis.models.results import Policy, Rates, Result
 from analysis.models.targets import Target
 from analysis.simulation.delay_time import Rules, Schedule
 from analysis.simulation.estimates import estimate
 from analysis.solvers.cycles import CostModel, Cycles, Totals
 from analysis.solvers.forward import FOREVER
+from analysis.solvers.hidden_failures import find_failure_chance_at, find_failure_chances
 from analysis.solvers.policies import PolicySearch
 from analysis.solvers.positives import MAX_POSITIVES, Repeated
 from analysis.solvers.postponement import Postponed, best_postponement
@@ -251,6 +252,22 @@ class ProtectionSystem(AnyAges[ProtectionAges, ProtectionTwoPhase, ProtectionAge
         return ProtectionEstimate(
             interval=schedule.interval, replace_after=schedule.last, **response, **found
         )
+
+    def long_run_rates(self, result: Result) -> Rates:
+        rates = super().long_run_rates(result)
+        if rates.replacements == 0:
+            return replace(rates, failures=0.0)
+        return replace(rates, failures=rates.replacements * self._failure_chance(result.policy))
+
+    def _failure_chance(self, policy: Policy) -> float:
+        """Return the chance that a cycle ends with its component failed."""
+        if "ages" in policy:
+            return find_failure_chance_at(self._cycles().process, np.array(policy["ages"]))
+        if policy["interval"] == 0:
+            return self._cycles().process.fate_when_watched()[1]
+        process = self._cycles(**{part.name: policy[part.name] for part in RESPONSE}).process
+        intervals, counts = np.array([[policy["interval"]], [policy["replace_after"]]], dtype=float)
+        return float(find_failure_chances(process, intervals, counts)[0, 0])
 
     def rules(self, schedule: Schedule, **response: Any) -> Rules:
         return super().rules(schedule, missed_failure=self.missed_failure, **response)

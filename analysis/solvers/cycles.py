@@ -223,13 +223,8 @@ class Cycles:
         process, costs = self.process, self.costs
         if process.postponement or not self.inspections_are_free:
             return None
-        length, fails = process.defect.mean, 0.0
-        for share, age in process.detection.ages_when_watched():
-            failing, defective = 1.0, process.delay.mean
-            if age < math.inf:
-                _, failing, defective, _ = process.delay.curves(np.array([age]))[:, 0]
-            length += share * defective
-            fails += share * failing
+        defective, fails = process.fate_when_watched()
+        length = process.defect.mean + defective
         harm, true_positives = fails, 1 - fails
         if costs.hidden_failures and process.missed_failure < 1:
             harm, true_positives = 0.0, 1.0

@@ -164,6 +164,17 @@ class Process:
         found_after = intervals * self.expected_passes(1 - self.missed_defect)
         return np.minimum(self.delay.mean, found_after)
 
+    def fate_when_watched(self) -> tuple[float, float]:
+        """Return a defect's mean time in service, and its chance of failing, if it is watched."""
+        time = fails = 0.0
+        for share, age in self.detection.ages_when_watched():
+            failing, defective = 1.0, self.delay.mean
+            if age < math.inf:
+                _, failing, defective, _ = self.delay.curves(np.array([age]))[:, 0].tolist()
+            time += share * defective
+            fails += share * failing
+        return time, fails
+
     def horizon(self, intervals: Array) -> Array:
         """Return the number of intervals after which nothing is left in service."""
         working = self.good_steps(intervals) + self.defective_steps(intervals)

@@ -20,6 +20,7 @@ from analysis.solvers.postponement import MAX_POSTPONED
 from tests.systems import VALVE, log_uniform
 
 REFUSALS = {"not-allowed", "too-many", "too-much-work", "no-best-interval", "no-convergence"}
+VARYING_MISSES = ("detection", "undetectable")
 
 
 def lifetime(rng, scale):
@@ -64,7 +65,9 @@ def extreme(model, seed):
         usual = {"inspection_cost": (3e-3, 10), "failure_cost": (0.5, 100)}
         return amount(*usual.get(name, (0.1, 10)))
 
-    return {name: value(name) for name in signature(model).parameters}
+    # test_detection.py draws these two, with the rest from here.
+    names = [name for name in signature(model).parameters if name not in VARYING_MISSES]
+    return {name: value(name) for name in names}
 
 
 def rivals(system, best, **held):

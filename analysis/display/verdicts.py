@@ -8,11 +8,20 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from analysis.display.tables import Markup, format_printed, verdict
-from analysis.display.text import fixed, listed
+from analysis.display.text import fixed
 from analysis.ledger.results import Result
 
-KINDS = ("reproduced", "trivial", "consistent", "explained", "differs", "unavailable")
-"""The statuses, with the trivial matches counted apart from the others."""
+_TOTALS = {
+    "reproduced": "We reproduce {} to the last printed digit",
+    "trivial": "We count {} apart, since a match there proves nothing",
+    "consistent": "For {} the data was never published, but the paper’s model could well give the "
+    "printed value",
+    "explained": "For {} we get another value, and found a likely cause",
+    "fitted": "For {} of those, we had to infer a setting that the paper does not give",
+    "differs": "For {} we get another value, and do not know why",
+    "unavailable": "For {} we lack an input",
+}
+"""The sentence that gives each count of `tally`."""
 _SEARCH_ERROR = 1e-6
 """Values that differ by a smaller share than this count as equal."""
 
@@ -67,7 +76,7 @@ def rises(values: Iterable[float]) -> bool:
 
 
 def tally(results: Iterable[Result]) -> Counter[str]:
-    """Count the verdicts of each of the `KINDS`, and the explained ones that are fitted."""
+    """Count the verdicts by status. Trivial matches count apart; fitted ones are explained too."""
     counts: Counter[str] = Counter()
     for result in results:
         if result.is_judged:
@@ -78,18 +87,18 @@ def tally(results: Iterable[Result]) -> Counter[str]:
 
 
 def describe_totals(results: Iterable[Result]) -> str:
-    """Write the totals of some results' verdicts as a phrase."""
+    """Write the totals of some results' verdicts in words that need no glossary.
+
+    The text is meant to follow a colon, and has no final full stop.
+    """
     counts = tally(results)
-    parts = []
-    for kind in KINDS:
-        if not counts[kind]:
-            continue
-        words = f"{counts[kind]} {'differing' if kind == 'differs' else kind}"
-        if kind == "explained" and counts["fitted"]:
-            fitted = "all" if counts["fitted"] == counts[kind] else counts["fitted"]
-            words += f" ({fitted} of them by a fitted cause)"
-        parts.append(words)
-    return listed(parts)
+    sentences = []
+    for kind, words in _TOTALS.items():
+        if counts[kind]:
+            is_all = kind == "fitted" and counts["fitted"] == counts["explained"]
+            sentences.append(words.format("each" if is_all else counts[kind]))
+    text = ". ".join(sentences)
+    return text[:1].lower() + text[1:]
 
 
 def anchor(result: Result) -> str:

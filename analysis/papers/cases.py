@@ -18,7 +18,7 @@ _SYMBOLS = {
     "failure_cost": "failure cost",
     "inspection_cost": "inspection cost",
 }
-_QUOTED = {"interval": "T =", "availability": "availability", "cost_rate": "cost"}
+_QUOTED = {"interval": "T =", "availability": "availability", "cost_rate": "cost rate"}
 NO_INSPECTIONS = "None of the policies compared makes periodic inspections."
 SAME_CASES = "With these inputs, two of the cases compared are the same."
 
@@ -53,6 +53,15 @@ def _name_by_symbol(system: Model) -> dict[str, float]:
         symbols["missed_defect"] = "β₁"
     values |= {symbol: given[name] for name, symbol in symbols.items() if name in given}
     return values | {"mean delay": given["delay"].mean()}
+
+
+def label_cost(replacement_cost: float, span: str) -> str:
+    """Name a cost rate for a heading or an axis, with its unit if that is one replacement.
+
+    >>> label_cost(1, "per 100 days"), label_cost(2000, "per year")
+    ('Cost per 100 days, in replacements', 'Cost per year')
+    """
+    return f"Cost {span}, in replacements" if replacement_cost == 1 else f"Cost {span}"
 
 
 def label_policy(result: Result) -> str:
@@ -135,5 +144,6 @@ class Trend(NamedTuple):
         elif self.needs_inspections and not any(map(inspects, policies)):
             untested = NO_INSPECTIONS
         elif any(case in starred for case in self.cases):
-            untested = f"On values that we chose, it {'holds' if holds else 'does not hold'}."
+            outcome = "holds" if holds else "does not hold"
+            untested = f"We lack the paper’s values. With ours, the claim {outcome}."
         return Claim(self.id, self.wording, evidence, holds, untested=untested)

@@ -14,6 +14,7 @@ from analysis.display.explore import Axis, Frame, Reading, Scene, Trace
 from analysis.display.text import brief, digits, per
 from analysis.models.delay_time import DelayTimeSystem
 from analysis.models.results import Result
+from analysis.papers.cases import label_cost
 
 _MOST_COUNTED = 30
 """Past this M, the cost is too near that of M = ∞ for a plot to show the difference."""
@@ -52,6 +53,7 @@ def make_errors_scene(system: DelayTimeSystem, unit: str, **stops: Sequence[floa
     # A policy with no inspection makes no error, so no slider moves these two.
     by_age = system.sweep(interval=intervals, replace_after=1)["cost_rate"]
     neglect = system.loss(system.evaluate(interval=math.inf))
+    cost_label = label_cost(system.replacement_cost, per(unit))
     return Scene(
         sliders=list(sliders.values()),
         frames=frames,
@@ -60,11 +62,11 @@ def make_errors_scene(system: DelayTimeSystem, unit: str, **stops: Sequence[floa
             Trace("no maintenance", "limit", intervals[[0, -1]], [neglect, neglect]),
         ],
         x=Axis(f"Interval T ({unit})", intervals[0], intervals[-1], is_log=True),
-        y=Axis(f"Cost {per(unit)}", 0.9 * min(costs, default=0), 1.25 * most),
-        caption=f"""The cost against the interval, as the chances of error change. At each T, the
-        solid curve takes the cheapest M from 2 to {_MOST_COUNTED}, or ∞, or the best policy’s.
-        It has a corner wherever that M changes. The best policy is the cheapest of every T and
-        every M.""",
+        y=Axis(cost_label, 0.9 * min(costs, default=0), 1.25 * most),
+        caption="""The cost against the interval T. The solid curve is for policies that inspect.
+        Each of its points uses the best M that we found for that T, so the curve has a corner
+        wherever the best M changes. The dashed curve is for replacement at age T, with no
+        inspection before.""",
     )
 
 
@@ -82,7 +84,7 @@ def _make_frame(system: DelayTimeSystem, best: Result, grid: Array, unit: str) -
         ],
         readings=[
             explore.read_interval("Best interval, T", interval, unit),
-            Reading("Best count, M", count, count_text),
-            Reading(f"Cost {per(unit)}", cost, digits(cost)),
+            Reading("Intervals before replacement, M", count, count_text),
+            Reading(label_cost(system.replacement_cost, per(unit)), cost, digits(cost)),
         ],
     )

@@ -57,7 +57,10 @@ def test_the_totals_count_trivial_and_fitted_verdicts_apart():
         ledger().record("other", 1, "A new result"),
     ]
     assert verdicts.describe_totals(results) == (
-        "1 reproduced, 1 trivial, 2 explained (1 of them by a fitted cause) and 1 differing"
+        "we reproduce 1 to the last printed digit. We count 1 apart, since a match there proves "
+        "nothing. For 2 we get another value, and found a likely cause. For 1 of those, we had to "
+        "infer a setting that the paper does not give. For 1 we get another value, and do not know "
+        "why"
     )
 
 

@@ -40,7 +40,7 @@ def show_claims(
     )
     system, by_rule, _ = slow["exponential", 1]
     general = [*_test_errors(page, saving, pairs), _test_settling(system, by_rule)]
-    say("The claims about imperfect checks are general ones, made for any exponential life.")
+    say("The paper’s claims about imperfect checks are for any exponential life, so any will do.")
     # Our copy has no inputs for imperfect checks, so no run tests these on the paper's.
     page.claims(general, whose="this run’s" if page.changed else "our example’s")
 
@@ -50,14 +50,14 @@ def _test_three_rules(best: CheckingResult, whole: Mapping[str, float]) -> Itera
     spread = max(costs.values()) / best.cycle_cost - 1
     yield Claim(
         "rules_close",
-        f"The three rules differ little from the optimum: by under {percent(_LITTLE, 0)}, say.",
+        f"The three rules cost little more than the optimum. We allow {percent(_LITTLE, 0)}.",
         f"With every item counted, they cost up to {percent(spread, 2)} more.",
         spread < _LITTLE,
     )
     yield Claim(
         "ny_best",
-        "Nakagawa and Yasui’s is the best of the three.",
-        f"With every item counted, the order is {listed(sort_by_cost(costs))}.",
+        "Nakagawa and Yasui’s rule is the cheapest of the three.",
+        f"From the cheapest up, the order is {listed(sort_by_cost(costs))}.",
         costs[COLUMNS["ny"]] <= min(costs.values()) * (1 + _TIE),
     )
 
@@ -66,7 +66,7 @@ def _test_errors(page: Page, saving: float, pairs: pd.DataFrame) -> Iterator[Cla
     holds = saving <= _SEARCH_ERROR
     yield Claim(
         "first_then_period",
-        "With errors, a first interval and then a fixed period is the best schedule.",
+        "If checks err, a first interval and then a fixed period is the best schedule.",
         f"A search in which every time is free saves {'nothing' if holds else percent(saving, 3)}.",
         holds,
     ).untested_if(page.inputs.missed_failure == 0, _AS_NEW)
@@ -77,8 +77,8 @@ def _test_errors(page: Page, saving: float, pairs: pd.DataFrame) -> Iterator[Cla
     yield Claim(
         "first_longer",
         "If failures can be missed, the first interval is longer than the period.",
-        f"In the figure’s cases with b above 0, the best x is from {digits(ratios.min(), 3)} to "
-        f"{digits(ratios.max(), 3)} times the best y.",
+        "In those cases of the figure above, the best first interval is "
+        f"{digits(ratios.min(), 3)} to {digits(ratios.max(), 3)} times the best period.",
         bool(ratios.min() > 1 + _SEARCH_ERROR),
     )
 
@@ -94,7 +94,7 @@ def _test_settling(system: CheckingSchedule, by_rule: CheckingResult) -> Claim:
     )
     return Claim(
         "settles",
-        "With a checking time and an exponential life, the rule’s intervals grow and then settle.",
-        f"They begin {listed(map(digits, gaps[:3]))}.",
+        "If checks take time and the life is exponential, the rule’s intervals grow, then settle.",
+        f"The first three intervals are {listed(map(digits, gaps[:3]))}.",
         bool(holds),
     ).untested_if(not can_settle, "This run has no checking time, or too few checks beyond it.")

@@ -60,9 +60,10 @@ def compare_costs(
         rows.append([words, digits(ours), f"{seen} ± {error}", digits(theirs)])
     first, second = simulated.times
     table(
-        f"""The three costs for {_name_inputs(page, _ERROR_INPUTS)}, with a mean life of
-        {brief(erring.life.mean())} {page.inputs.time_unit}. They are at the best policy,
-        x = {digits(first)} and y = {digits(second - first)}. The ± is one standard error.""",
+        f"""The three expected costs, in cost units, for {_name_inputs(page, _ERROR_INPUTS)} with a
+        mean life of {brief(erring.life.mean())} {page.inputs.time_unit}. The policy is the best
+        one, x = {digits(first)} and y = {digits(second - first)}. The figure after ± is a standard
+        error.""",
         ["Cost, and the paper’s equation", "Exact", "Simulated", "By the paper’s formula"],
         rows,
     )
@@ -99,10 +100,10 @@ def price_papers_policy(
     note = "This is not the paper’s formula. It shows what eqs. 3.9 and 3.11 alone do."
     page.record("errors.mended_cost_ratio", mended_ratio, quantity, note=note)
     say(
-        f"""By our search, the paper’s total (eq. 3.12) {_describe_minimum(page, *papers_pair)}.
-        **That policy really costs {_format_excess(cost_ratio)} more than the best.** If the
-        exact cost of the life lost stands in for eq. 3.10, the other two equations lead to a policy
-        that costs {_format_excess(mended_ratio)} more than the best."""
+        f"""The paper’s total cost, eq. 3.12, {_describe_minimum(page, *papers_pair)}. **That policy
+        really costs {_format_excess(cost_ratio)} more than the best.** This figure depends on our
+        reading of the garbled eq. 3.10. With the exact cost in place of that equation, the other
+        two still lead to a policy that costs {_format_excess(mended_ratio)} more than the best."""
     )
 
 
@@ -123,9 +124,9 @@ def show_errors_figure(page: Page, panels: Sequence[Axes], pairs: pd.DataFrame) 
     """Finish the figure of the best x and y, by each formula, for each chance of error."""
     legend_below(panels[0], columns=2)
     caption = f"""The best first interval x and period y against each chance of error, for
-    {_name_inputs(page, _ERROR_INPUTS)}. The other chance is held, at
-    b = {brief(page.inputs.missed_failure)} in the upper panel and
-    a = {brief(page.inputs.false_positive)} in the lower."""
+    {_name_inputs(page, _ERROR_INPUTS)}. The upper panel keeps
+    b = {brief(page.inputs.missed_failure)}, and the lower keeps
+    a = {brief(page.inputs.false_positive)}."""
     page.figure("errors", panels[0], caption)
 
     def span(error: str, formula: str) -> str:
@@ -138,9 +139,9 @@ def show_errors_figure(page: Page, panels: Sequence[Axes], pairs: pd.DataFrame) 
 
     say(
         f"""As false alarms grow likelier, the best period goes {span("false_positive", "exact")}
-        {literal(page.inputs.time_unit)}, while the paper’s formulas take it
+        {literal(page.inputs.time_unit)}, while by the paper’s formulas it goes
         {span("false_positive", "paper")}. As more failures are missed, the best period goes
-        {span("missed_failure", "exact")}."""
+        {span("missed_failure", "exact")} {literal(page.inputs.time_unit)}."""
     )
 
 
@@ -158,13 +159,20 @@ def show_slow_checks(page: Page, cases: SlowCases) -> None:
         errors = [percent(formula_errors[-1]), percent(extra_costs[-1], 2)]
         rows.append([family.capitalize(), *check, digits(by_rule.cycle_cost), *errors])
     inputs = page.inputs
-    duration = f"Its time ({inputs.time_unit})"
+    duration = f"Time of a check ({inputs.time_unit})"
     table(
-        f"""The rule of section 4, for {_name_inputs(page, _SLOW_INPUTS)}. Both lifetimes have a
+        f"""The rule of eq. 4.5, for {_name_inputs(page, _SLOW_INPUTS)}. Both lifetimes have a
         mean of {brief(inputs.mean_life)} {inputs.time_unit}, and the Weibull’s shape is
-        {brief(inputs.weibull_shape)}. The extra cost is over the best schedule that a local search
-        finds.""",
-        ["Lifetime", "Cost of a check", duration, "True cost", "Error of eq. 4.3", "Extra cost"],
+        {brief(inputs.weibull_shape)}. Money is in cost units. The extra cost is over the best
+        schedule that we found by a search.""",
+        [
+            "Lifetime",
+            "Cost of a check",
+            duration,
+            "True cost",
+            "Error of the estimate",
+            "Extra cost",
+        ],
         rows,
     )
     say(

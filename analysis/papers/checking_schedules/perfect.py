@@ -48,20 +48,21 @@ def show_timeline(page: Page) -> None:
         [(1.2, "t₁"), (2, "t₂"), (2.65, "t₃"), (3.2, "t₄: found")],
     )
     axes = draw_timelines([story], ticks=["0", "", "", ""])
-    page.figure("timeline", axes, "A sketch of the life of an item that wears.")
+    page.figure("timeline", axes, "An item that wears is checked more often as it ages.")
 
 
 def show_intervals(page: Page, axes: Axes, schedules: Mapping[str, Array]) -> None:
     """Finish and caption the figure of each schedule's intervals."""
     legend_below(axes, columns=2)
-    caption = f"Each schedule as its intervals, for {page.whose} inputs. The dots are the optimum."
+    caption = f"""The interval before each check, for {page.whose} inputs. The dots are the best
+    schedule."""
     page.figure("intervals", axes, caption)
     if COLUMNS["b_high"] in schedules:
         smallest, largest = (schedules[COLUMNS[id]] for id in ("b_low", "b_high"))
         low, high = (np.diff(times, prepend=0)[-1] for times in (smallest, largest))
         say(
-            f"""Barlow’s two schedules show how the recurrence treats a change in its start. Their
-            first times differ by {percent(largest[0] / smallest[0] - 1, 2)}, and their last
+            f"""Barlow’s two schedules show how sensitive the recurrence is to its start. Their
+            first checks are {percent(largest[0] / smallest[0] - 1, 2)} apart, and their last
             intervals are {digits(low, 3)} and {digits(high, 3)}
             {literal(page.inputs.time_unit)}."""
         )
@@ -82,7 +83,7 @@ def show_whole_costs(page: Page, best: CheckingResult, whole: Mapping[str, float
     costs = {"The optimum": best.cycle_cost, **whole}
     table(
         f"The costs with every item counted, for {page.whose} inputs, cheapest first.",
-        ["Schedule", "Cost", "Extra cost"],
+        ["Schedule", "Expected cost (cost units)", "Extra cost"],
         [
             [name, digits(costs[name], 6), percent(costs[name] / best.cycle_cost - 1, 3)]
             for name in sort_by_cost(costs)
@@ -113,8 +114,7 @@ def make_scene(item: CheckingSchedule, until: float, unit: str) -> Scene:
         x=Axis(f"Time of the check ({unit})", 0, 1.03 * latest),
         y=Axis(f"Interval before it ({unit})", 0, 1.1 * longest),
         caption=f"""The best schedule and Kaio and Osaki’s, as the cost of a check changes. Each
-        dot is a check, up to {_MOST_DRAWN} of them. Of a longer schedule, an even sample is drawn.
-        The costs count every item.""",
+        dot is a check. A schedule of more than {_MOST_DRAWN} checks is thinned to fit.""",
     )
 
 
@@ -131,8 +131,8 @@ def _make_frame(item: CheckingSchedule, last_age: float, unit: str) -> Frame:
         ],
         readings=[
             explore.read_interval("Best first check", best.times[0], unit),
-            Reading("Expected cost", best.cycle_cost, digits(best.cycle_cost)),
-            Reading("The rule adds", extra, "—" if rule is None else percent(extra, 2)),
+            Reading("Expected cost (cost units)", best.cycle_cost, digits(best.cycle_cost)),
+            Reading("The rule’s extra cost", extra, "—" if rule is None else percent(extra, 2)),
         ],
     )
 
@@ -150,8 +150,9 @@ def write_answer(page: Page, best: CheckingResult, whole: Mapping[str, float]) -
     unit = literal(page.inputs.time_unit)
     first = [digits(time) for time in best.times[:_TIMES_IN_THE_ANSWER]]
     checks = "checks" if len(first) > 1 else "a check"
-    return f"""With perfect checks, the cheapest schedule begins with
-        **{checks} at {listed(first)} {unit}**, and its expected cost is {digits(best.cycle_cost)}.
-        Kaio and Osaki’s simple rule costs {percent(whole[COLUMNS["ko"]] / best.cycle_cost - 1, 2)}
-        more, and the best fixed period {percent(whole[FIXED_PERIOD] / best.cycle_cost - 1, 2)}
-        more."""
+    return f"""If checks never err, the cheapest schedule begins with
+        **{checks} at {listed(first)} {unit}**. Checks and downtime together then cost
+        {digits(best.cycle_cost)} cost units on average, over the item’s whole life. Kaio and
+        Osaki’s simple rule for the times costs
+        {percent(whole[COLUMNS["ko"]] / best.cycle_cost - 1, 2)} more. Checking at equal intervals
+        costs at least {percent(whole[FIXED_PERIOD] / best.cycle_cost - 1, 2)} more."""

@@ -80,9 +80,10 @@ class TableOne:
         if gaps:
             say(
                 f"""All {len(gaps)} printed times are within {percent(max(gaps), 2)} of ours, and
-                half are within {percent(float(np.median(gaps)), 2)}. But a time counts as
-                reproduced only if all its {_DIGITS} digits match.
-                [Where we differ](#checking-schedules-differences) traces the last digits."""
+                half are within {percent(float(np.median(gaps)), 2)}. That is close
+                enough for any practical use. But we mark a time as reproduced only if all its
+                {_DIGITS} digits match. [A later section](#checking-schedules-differences) explains
+                the last digits."""
             )
 
     def show_costs(self, best: CheckingResult) -> None:
@@ -96,9 +97,10 @@ class TableOne:
                 id = f"table1.{column}.{name}"
                 rows[-1].append(page.compare(id, value, digits(value, _DIGITS), **explanation))
         table(
-            f"""The costs up to the last listed check, for {page.whose} inputs. The errors
-            are relative to the first row, in the paper’s units: 1% is 1,000,000 for the cost, and
-            10,000 for the times.""",
+            f"""The expected cost of each schedule up to its last listed check, for {page.whose}
+            inputs. The other two columns compare a schedule with the first row: one by its cost,
+            and one by its times, added over the checks. They keep the paper’s scaling, in which 1%
+            is 1,000,000 for the cost and 10,000 for the times.""",
             ["Schedule", "Cost", "Error of the cost", "Summed errors of the times"],
             rows,
             source="Table I",
@@ -106,8 +108,9 @@ class TableOne:
         lowest = min(foot.cost for foot in self._feet.values())
         if lowest < best.cycle_cost:
             say(
-                f"""The lowest of these costs, {digits(lowest, _DIGITS)}, is too good to be true. No
-                schedule can really cost less than {digits(best.cycle_cost, _DIGITS)}."""
+                f"""The lowest of these costs, {digits(lowest, _DIGITS)}, is too good to be true.
+                With every item counted, no schedule costs less than
+                {digits(best.cycle_cost, _DIGITS)}."""
             )
 
     def show_differences(self) -> None:
@@ -191,17 +194,20 @@ class Causes:
         """Write an account of each cause, by the start of the ids that it bears on."""
         return {
             "table1": """All the printed numbers are in Table I. The paper does not say how it
-                computed them, so we looked for arithmetic that gives its digits. Each cause below
-                takes some setting from the printed values, and so counts as *fitted*.""",
+                computed them, so we looked for arithmetic that gives its digits. For each cause
+                below, we had to infer a setting from the printed values, which makes it a
+                {term}`fitted cause`. This detective work is of interest only if you want to
+                recompute the table.""",
             "table1.b_": self._describe_barlow(),
             "table1.ko": self._describe_kaio_osaki(),
             "table1.ms": self._describe_munford_shahani(),
             "table1.ny": self._describe_nakagawa_yasui(),
             "table1.b_low.cost": self._describe_costs(),
             "table1.b_low.cost_error": self._describe_errors(),
-            "table1.ny.t14": """**The trivial matches.** The first row’s two errors are 0 by
-                definition, and Nakagawa and Yasui’s last time is the age from which their rule
-                starts. These test none of the four methods, so we count them apart.""",
+            "table1.ny.t14": """**Three matches that prove nothing.** The first row is compared with
+                itself, so its two errors are 0. Nakagawa and Yasui’s last time is the age from
+                which their rule starts. These test none of the four methods, so we count them
+                apart, as *trivial*.""",
         }
 
     def _count_matches(self, column: str, times: Array) -> int:
@@ -218,39 +224,40 @@ class Causes:
         count = len(self._printed["b_low"]) + len(self._printed["b_high"])
         start = arithmetic.find_barlow_start(self._item, BARLOW_STEPS)
         fewer, more = BARLOW_STEPS - 2, BARLOW_STEPS + 2
-        return f"""**Barlow.** The algorithm starts from the age by which the expected cost of
-            downtime equals that of a check. {{term}}`Simpson's rule` in {BARLOW_STEPS} steps puts
-            that age at {fixed(start, 7)}. We step down from
-            there by {SEARCH_STEP}, and keep the smallest and the largest first time that the
-            algorithm accepts. That gives {self._count_barlow_matches(BARLOW_STEPS)} of the {count}
-            printed times. We fitted the {BARLOW_STEPS}: with {fewer} steps
-            {self._count_barlow_matches(fewer)} of the times match, and with {more} steps
-            {self._count_barlow_matches(more)} do."""
+        return f"""**Barlow.** The algorithm’s first guess at $t_1$ is the age by which the expected
+            cost of downtime equals the cost of a check. {{term}}`Simpson's rule` in {BARLOW_STEPS}
+            steps puts that age at {fixed(start, 7)}. We lower the guess by {SEARCH_STEP} at a time,
+            and keep the smallest and the largest that the algorithm accepts. That gives
+            {self._count_barlow_matches(BARLOW_STEPS)} of the {count} printed times. The inferred
+            setting is the number of steps: {fewer} steps give only
+            {self._count_barlow_matches(fewer)} of the times, and {more} steps give
+            {self._count_barlow_matches(more)}."""
 
     def _describe_kaio_osaki(self) -> str:
         found = self._rebuilt.kaio_osaki
         luck = math.fsum(each.luck for each in found) / len(found)
         return f"""**Kaio and Osaki.** Each time needs an integral of the rate of checking.
-            Simpson’s rule gives {self._count_matches("ko", self._rebuilt.times["ko"])} of the
-            {len(found)} printed times, if its steps number
-            {listed(str(each.steps) for each in found)}. We chose each of these numbers for its own
-            time. The evidence is that they rise regularly, and that luck would supply such a number
-            for only about 1 time in {1 / luck:.0f}."""
+            For each, we looked for a number of steps with which Simpson’s rule gives the printed
+            value. We found one for {self._count_matches("ko", self._rebuilt.times["ko"])} of the
+            {len(found)} times: {listed(str(each.steps) for each in found)} steps. Two things
+            suggest that this is no coincidence. The numbers rise regularly, and a value picked at
+            random nearby would have only about a 1 in {1 / luck:.0f} chance of being matched."""
 
     def _describe_one_chance(self) -> str:
         least, greatest = arithmetic.find_fitting_chances(self._item, self._printed["ms"])
         if least <= greatest:
             return f"Any p from {least:.8f} to {greatest:.8f} gives the whole column."
         return (
-            f"No one p gives the whole column: one time needs at least {least:.8f}, and another "
-            f"at most {greatest:.8f}."
+            f"No single p gives them all: one printed time needs p to be at least {least:.8f}, and "
+            f"another needs it to be at most {greatest:.8f}."
         )
 
     def _describe_munford_shahani(self) -> str:
         cheapest = self._item.life.cdf(self._schedules["ms"][0])
-        return f"""**Munford and Shahani.** Their cost, the paper’s eq. 2.6, is least at
-            p = {digits(cheapest, 5)}. The first printed time implies p = {self._rebuilt.chance},
-            to {CHANCE_DECIMALS} decimals, and that gives
+        return f"""**Munford and Shahani.** Their rule has one setting, the chance p of failing in
+            each interval. The cost in the paper’s eq. 2.6 is least at p = {digits(cheapest, 5)}.
+            But the first printed time implies p = {self._rebuilt.chance}, to {CHANCE_DECIMALS}
+            decimals. That value gives
             {self._count_matches("ms", self._rebuilt.times["ms"])} of the {len(self._printed["ms"])}
             times. {self._describe_one_chance()}"""
 
@@ -259,10 +266,10 @@ class Causes:
         from_ours = arithmetic.recur_backward(self._item, ours[-1], ours[-2])
         return f"""**Nakagawa and Yasui.** We work backward from the last two times, and round each
             time to {TIME_DECIMALS} decimals before we use it. That gives
-            {self._count_matches("ny", times[:-2])} of the {times.size - 2} earlier times. But it
-            needs the last time but one as printed, {brief(times[-2], 6)}, for which we have no
-            cause. Ours, {brief(ours[-2], 6)}, gives
-            {self._count_matches("ny", from_ours[:-2]) or "none"} of them."""
+            {self._count_matches("ny", times[:-2])} of the {times.size - 2} earlier times. This
+            works only if we start from the printed second-last time, {brief(times[-2], 6)}, which
+            we cannot explain. Starting from our own value, {brief(ours[-2], 6)}, gives
+            {self._count_matches("ny", from_ours[:-2]) or "none"} of the earlier times."""
 
     def _count_foot_matches(self, row: str, columns: list[str]) -> int:
         feet = self._rebuilt.feet
@@ -276,15 +283,15 @@ class Causes:
             foot.cost - self._published[f"table1.{column}.cost"].value
             for column, foot in self._rebuilt.feet.items()
         ]
-        return f"""**The costs.** We take the times that these causes give, and use Simpson’s rule
-            in {COST_STEPS} steps between each check and the next. We fitted the {COST_STEPS}. That
+        return f"""**The costs.** We take the times as rebuilt above, and integrate the cost between
+            checks by Simpson’s rule. The inferred setting is its {COST_STEPS} steps. That
             gives {self._count_foot_matches("cost", [*COLUMNS])} of the {len(COLUMNS)} costs, and
             misses none by more than {digits(np.abs(gaps).max(), 1)}."""
 
     def _describe_errors(self) -> str:
         others = [*COLUMNS][1:]
-        return f"""**The rows of errors.** We round those times and costs of ours to the table’s
-            decimals, and work out the errors from them. That gives
+        return f"""**The two columns of errors.** We round the rebuilt times and costs to the
+            table’s decimals, and work out the errors from the rounded values. That gives
             {self._count_foot_matches("time_error", others)} of the {len(others)} errors of the
             times, and {self._count_foot_matches("cost_error", others)} of the {len(others)} errors
             of the cost."""

@@ -41,20 +41,21 @@ def _predict_interval(parameter: str, change: str, *cases: str, grows: bool) -> 
     return Trend(f"pure_{parameter}", f"With inspection alone, {change}.", cases, test, "interval")
 
 
+_RELAXES = "it is best to inspect less often and replace sooner: T grows, and M and MT fall"
 _OF_THE_BEST = (
     Trend(
         "shape",
-        "A less predictable defect calls for shorter intervals. The most predictable calls for "
-        "replacement by age alone.",
+        "The less predictable the age at a defect, the shorter the best interval. At the most "
+        "predictable, replacement by age alone is best.",
         ("1", "3"),
         lambda policies: policies.lengthen_interval() and policies.counts[-1] == 1,
     ),
-    Trend("false_positive", "As α grows, T grows while M and MT fall.", ("11", "12"), _relaxes),
-    Trend("missed_defect", "As β₁ grows, T grows while M and MT fall.", ("7", "8"), _relaxes),
-    Trend("missed_failure", "As β₂ grows, T grows while M and MT fall.", ("9", "10"), _relaxes),
+    Trend("false_positive", f"With more false alarms (α), {_RELAXES}.", ("11", "12"), _relaxes),
+    Trend("missed_defect", f"With more missed defects (β₁), {_RELAXES}.", ("7", "8"), _relaxes),
+    Trend("missed_failure", f"With more missed failures (β₂), {_RELAXES}.", ("9", "10"), _relaxes),
     Trend(
         "delay",
-        "A longer delay lengthens T and leaves M as it is.",
+        "A longer delay time lengthens the best interval, and leaves M as it is.",
         ("4", "2", "5"),
         lambda policies: policies.lengthen_interval() and len(set(policies.counts)) == 1,
     ),
@@ -70,11 +71,11 @@ _OF_THE_BEST = (
         DOWNTIME_CASES,
         lambda policies: policies.shorten_interval() and falls(policies.ages),
     ),
-    _predict_less_availability("false_positive", "α grows", "11", "12"),
-    _predict_less_availability("missed_failure", "β₂ grows", "9", "10"),
+    _predict_less_availability("false_positive", "false alarms grow likelier", "11", "12"),
+    _predict_less_availability("missed_failure", "missed failures grow likelier", "9", "10"),
     Trend(
         "availability_missed_defect",
-        "The best policy’s availability rises at first as β₁ grows.",
+        "The best policy’s availability rises at first as missed defects grow likelier.",
         ("7", "2"),
         lambda policies: _loses_availability(Policies(policies.results[::-1])),
         quoted="availability",
@@ -95,9 +96,15 @@ _OF_THE_BEST = (
     ),
 )
 _OF_INSPECTION_ALONE = (
-    _predict_interval("false_positive", "T grows with α", "11", "12", grows=True),
-    _predict_interval("missed_defect", "T falls as β₁ grows", "7", "8", grows=False),
-    _predict_interval("missed_failure", "T falls as β₂ grows", "9", "10", grows=False),
+    _predict_interval(
+        "false_positive", "more false alarms call for a longer interval", "11", "12", grows=True
+    ),
+    _predict_interval(
+        "missed_defect", "more missed defects call for a shorter interval", "7", "8", grows=False
+    ),
+    _predict_interval(
+        "missed_failure", "more missed failures call for a shorter interval", "9", "10", grows=False
+    ),
 )
 _NEED_FINITE_M = ("false_positive", "missed_defect", "missed_failure", "delay", "downtime_cost")
 """The claims that speak of M or of the age MT."""
@@ -138,16 +145,18 @@ def _judge(trend: Trend, systems: Systems, optima: Optima) -> Claim:
 def _test_repeating(by_positives: Sequence[ProtectionResult]) -> Claim:
     steps = [result.interval for result in by_positives]
     spans = [result.positives * result.interval for result in by_positives]
-    evidence = f"T is {listed(map(digits, steps))}. LT is {listed(map(digits, spans))}."
+    evidence = f"For L = 1, 2 and 3, T is {listed(map(digits, steps))}. "
+    evidence += f"L × T is {listed(map(digits, spans))}."
     holds = falls(steps) and rises(spans)
-    return Claim("repeated", "As L grows, T falls, but LT grows.", evidence, holds)
+    wording = "The more positives we wait for (L), the shorter the best interval, but L × T grows."
+    return Claim("repeated", wording, evidence, holds)
 
 
 def _test_postponing(postponing: Mapping[float, Sequence[float]]) -> Claim:
     growth = {missed: costs[-1] - costs[0] for missed, costs in postponing.items()}
     changes = (f"{digits(rise, 3)} at β₂ = {brief(missed)}" for missed, rise in growth.items())
-    evidence = f"Across Figure 6, the cost changes by {listed(changes)}."
+    evidence = f"Across Figure 6, the cost rate changes by {listed(changes)}."
     holds = growth[0] > max(0, *(rise for missed, rise in growth.items() if missed > 0))
-    wording = "Postponing raises the cost fastest when β₂ = 0."
+    wording = "Postponing raises the cost fastest when no failure is missed."
     untested = "" if all(growth.values()) else "Inspection does not pay on every curve of Figure 6."
     return Claim("postponement", wording, evidence, holds, untested)

@@ -25,7 +25,7 @@ from analysis.lifetimes import Weibull
 from analysis.models.protection import ProtectionSystem
 from analysis.models.protection_results import ProtectionEstimate, ProtectionResult
 from analysis.papers.error_sliders import make_errors_scene
-from analysis.papers.isolation_valve.table_two import extra_percent
+from analysis.papers.isolation_valve.table_two import extra_percent, write_cost_heading
 
 DOLLARS_PER_REPLACEMENT = 2_000
 """The price of a replacement in the example of Section III, which is the paper's unit of cost."""
@@ -63,7 +63,7 @@ def show_outcomes(page: Page, valve: ProtectionSystem) -> None:
     alpha, beta1, beta2 = valve.false_positive, valve.missed_defect, valve.missed_failure
     table(
         f"The chance of each outcome of an inspection, with {page.whose} inputs.",
-        ["State", "Positive", "Negative"],
+        ["True state", "Positive: replace", "Negative: keep"],
         [
             ["Good", f"α = {brief(alpha)}", f"1 − α = {brief(1 - alpha)}"],
             ["Defective", f"1 − β₁ = {brief(1 - beta1)}", f"β₁ = {brief(beta1)}"],
@@ -97,16 +97,16 @@ def show_budgets(
     rows.append(["Availability", *(percent(result.availability, 2) for result in rivals.values())])
     caption = f"What each policy costs {per(page.inputs.time_unit)}, with {page.whose} inputs."
     if in_dollars:
-        caption += f""" The costs are in the dollars of the paper’s example: each cost rate times
-        {DOLLARS_PER_REPLACEMENT:,}."""
+        caption += f""" The costs are in dollars. The rest of the chapter counts money in
+        replacements, of {DOLLARS_PER_REPLACEMENT:,} dollars each."""
     if not all(result.has_interval for result in rivals.values()):
-        caption += " A policy that spends only on downtime does best with no maintenance."
+        caption += " Where a column shows only downtime, that kind of maintenance does not pay."
     table(caption, ["Spent on", *rivals], rows, highlight="Total")
 
 
 def show_cost_curves(page: Page, axes: Axes, best: ProtectionResult) -> None:
     """Finish and caption the figure of the cost against the interval."""
-    axes.set_ylabel(f"Cost {per(page.inputs.time_unit)}")
+    axes.set_ylabel(write_cost_heading(page))
     legend_below(axes)
     caption = f"The cost rate against the interval, with {page.whose} inputs."
     if best.has_interval:
@@ -144,8 +144,9 @@ def show_simulation(
         words = _WAYS_OF_WAITING[id]
         checks.append((id, words, result.cost_rate, run.cost_rate, run.stderr["cost_rate"]))
     say(
-        f"""The last two rows have α = 0 and {policy_label(exact.interval, math.inf)}. The others
-        are for {policy_label(exact.interval, exact.replace_after)}."""
+        f"""The table checks the policy {policy_label(exact.interval, exact.replace_after)}. Its
+        last two rows check the two ways of waiting, with no false alarms and
+        {policy_label(exact.interval, math.inf)}."""
     )
     page.simulation(checks)
 
@@ -164,14 +165,15 @@ def write_answer(page: Page, best: ProtectionResult, by_age: ProtectionResult) -
     cost = f"{digits(best.cost_rate)} {per(unit)}"
     if not page.changes_any(*_PRICES):
         dollars = fixed(DOLLARS_PER_REPLACEMENT * best.cost_rate, 0)
-        cost = f"""{dollars} dollars a year at the prices of the paper’s example (a cost rate of
-        {digits(best.cost_rate)})"""
+        cost = f"""{dollars} dollars a year at the paper’s prices, which is the price of
+        {digits(best.cost_rate)} replacements"""
     if not best.has_interval:
         return f"""The cheapest policy is to **{advice}**. The valve then fails and stays failed,
         which costs {cost}. No policy that tests or replaces it at equal intervals costs less."""
     sentences = [
         f"The cheapest policy is to **{advice}**.",
-        f"It costs {cost}, and the valve is available {percent(best.availability)} of the time.",
+        f"That costs {cost}.",
+        f"The valve is then able to shut {percent(best.availability)} of the time.",
     ]
     testing = "no testing"
     if page.inputs.inspect_at_replacement:

@@ -7,7 +7,7 @@ from analysis.display.tables import Markup, table
 from analysis.display.text import brief, digits, fixed, listed, per, percent, say
 from analysis.models.protection import ProtectionSystem
 from analysis.models.protection_results import ProtectionResult
-from analysis.papers.cases import describe_changes
+from analysis.papers.cases import describe_changes, label_cost
 
 OUR_CHOICE = ("7", "8", "11", "12", "13", "14")
 """The cases of Table II whose values neither the prose nor a caption gives."""
@@ -39,6 +39,11 @@ def rounded_extra_percent(cost_rate: float, least: float, decimals: int = TABLE_
     return extra_percent(round(cost_rate, decimals), round(least, decimals))
 
 
+def write_cost_heading(page: Page) -> str:
+    """Write the heading of a column of cost rates, or the label of their axis."""
+    return label_cost(page.inputs.replacement_cost, per(page.inputs.time_unit))
+
+
 def describe_case(systems: Systems, case: str) -> str:
     """Say how a case differs from the base case."""
     return describe_changes(systems[BASE], systems[case]) or "none"
@@ -61,11 +66,12 @@ def show_best_policies(page: Page, systems: Systems, optima: Optima) -> None:
         policy = [brief(result.replace_after, 9), digits(result.interval)]
         measures = [digits(result.cost_rate), fixed(result.availability, 4)]
         rows.append([*_start_row(systems, case), *policy, *measures])
-    caption = f"""The best policy in each case, around {page.whose} base case. A star
-    marks a value of our choice."""
+    caption = f"""The best policy in {page.whose} base case, and in each variation of it. α, β₁ and
+    β₂ are the chances of a false alarm, a missed defect and a missed failure, and δ is the Weibull
+    shape. A star marks a case whose value we had to choose."""
     if not all(result.has_interval for result in optima.values()):
         caption += " T = ∞ means that maintenance does not pay."
-    headings = ["Case", "Change", "M", f"T ({unit})", f"Cost {per(unit)}", "Availability"]
+    headings = ["Case", "Change", "M", f"T ({unit})", write_cost_heading(page), "Availability"]
     table(caption, headings, rows, highlight=BASE, source="Table II")
 
     if BASE not in optima or not optima[BASE].has_interval:
@@ -76,7 +82,7 @@ def show_best_policies(page: Page, systems: Systems, optima: Optima) -> None:
         if case in optima and systems[case] != systems[BASE]
     ]
     if savings:
-        say(f"Which error is worth curing? The least cost falls by {listed(savings)}.")
+        say(f"Which error is most worth removing? The cost would fall by {listed(savings)}.")
 
 
 def show_rivals(page: Page, systems: Systems, optima: Optima, by_age: Optima, pure: Optima) -> None:
@@ -93,10 +99,10 @@ def show_rivals(page: Page, systems: Systems, optima: Optima, by_age: Optima, pu
             row += [digits(result.interval), f"{fixed(extra, 1)}%", fixed(result.availability, 4)]
         rows.append(row)
     measures = ["T", "Extra cost", "Availability"]
-    caption = f"""The two rivals in the same cases, and how much more they cost than the
+    caption = f"""The two simpler policies in the same cases, and how much more each costs than the
     best policy. T is in {page.inputs.time_unit}."""
     if not all(result.has_interval for result in (*by_age.values(), *pure.values())):
-        caption += " T = ∞ means that the rival does best with no maintenance."
+        caption += " T = ∞ means that this kind of maintenance does not pay."
     table(
         caption,
         ["Case", "Change", *measures, *measures],
@@ -124,10 +130,9 @@ def compare_quoted(
         rivals = (by_age[case].cost_rate, charged[case].cost_rate, pure[case].cost_rate)
         penalties = _compare_penalties(page, id, best.cost_rate, *rivals)
         rows.append([brief(systems[case].downtime_cost), age, availability, *penalties])
-    at_age = f"Age MT ({page.inputs.time_unit})"
-    caption = (
-        f"The best policy and its rivals, at half, once and twice {page.whose} cost of downtime."
-    )
+    at_age = f"Age at replacement, MT ({page.inputs.time_unit})"
+    caption = f"""The best policy and the simpler ones, at half, once and twice {page.whose} cost
+    of downtime. “Charged” means that an inspection is paid for at each replacement."""
     if page.inputs.inspect_at_replacement:
         caption += " This run always charges that inspection, so both columns by age are the same."
     table(
@@ -146,7 +151,7 @@ def _compare_penalties(
     age_extra, charged_extra, pure_extra = (
         extra_percent(cost_rate, least) for cost_rate in (by_age, charged, pure)
     )
-    charging = "charging that policy an inspection"
+    charging = "charging for an inspection at each replacement"
     causes = {charging: charged_extra}
     fitted = {f"{charging} and {_ROUNDING}": rounded_extra_percent(charged, least)}
     rounded = {_ROUNDING: rounded_extra_percent(pure, least)}
@@ -205,8 +210,8 @@ def _describe_sharp_shape(page: Page, optima: Optima, pure: Optima) -> str:
     if not page.ledger.applies(id):
         return sentence
     other = extra_percent(optima["1"].cost_rate, optima["3"].cost_rate)
-    return f"""{sentence} The paper does not say which two costs it compares there, so this match
-    rests on our reading. The best policy at a shape of 2 against that at 5 would give
+    return f"""{sentence} The paper does not say which two costs it compares there, so we had to
+    guess. Comparing the best policies at shapes of 2 and 5 instead would give
     {fixed(other, 1)}%."""
 
 
@@ -238,17 +243,18 @@ def show_differences(
     )
     decimals = TABLE_DECIMALS
     say(
-        f"""**Replacement by age seems to have been charged an inspection.** The paper puts that
-        policy’s extra cost at {printed}. By its main formula, which charges no inspection at age
-        MT, we get {extras(by_age)}. By its other formula, which charges one, we get
-        {extras(charged)}. The best policy’s own figures match with no such charge. If only its
-        rival was charged, the paper overstates what testing saves.""",
+        f"""**The paper seems to charge replacement by age for an inspection.** It says that this
+        policy costs {printed} more than the best, at its three costs of downtime. The paper’s main
+        formula charges for no inspection at the planned replacement, and by that formula we get
+        {extras(by_age)}. Its other formula does charge for one, and gives {extras(charged)}. Yet
+        the paper’s figures for the best policy match ours without that charge. If only replacement
+        by age was charged, the paper overstates what testing saves.""",
         f"""**The percentages may come from rounded costs.** The paper quotes
-        {2 * len(DOWNTIME_CASES)} extra costs of the two rivals. With that charge, we match
-        {matches(_UNROUNDED)} of them. If each cost rate is first rounded to {decimals} decimals,
-        we match {matches(decimals)}. With {decimals - 1} decimals we match
-        {matches(decimals - 1)}, and with {decimals + 1} we match {matches(decimals + 1)}. We cannot
-        see how many decimals Table II has, so we chose the number that fits best. This cause is
-        therefore fitted, and is weaker evidence than the first.""",
+        {2 * len(DOWNTIME_CASES)} extra costs of the two simpler policies. With the charge above, we
+        match {matches(_UNROUNDED)} of them. If we also round each cost rate to {decimals} decimals
+        first, we match {matches(decimals)}. Rounding to {decimals - 1} decimals matches
+        {matches(decimals - 1) or "none"}, and to {decimals + 1} matches {matches(decimals + 1)}.
+        Our copy does not show how many decimals Table II has, so we chose the number that matches
+        best. That makes rounding a {{term}}`fitted cause`, and weaker evidence than the charge.""",
     )
     page.differences()

@@ -8,10 +8,16 @@ from matplotlib.axes import Axes
 from analysis.display.figures import legend_below
 from analysis.display.page import Page
 from analysis.display.tables import table
-from analysis.display.text import digits, fixed, listed, per, say
+from analysis.display.text import digits, fixed, listed, say
 from analysis.models.protection import ProtectionSystem
 from analysis.models.protection_results import ProtectionResult
-from analysis.papers.isolation_valve.table_two import Optima, Systems, describe_case, extra_percent
+from analysis.papers.isolation_valve.table_two import (
+    Optima,
+    Systems,
+    describe_case,
+    extra_percent,
+    write_cost_heading,
+)
 
 ByPositives = dict[str, list[ProtectionResult]]
 """For each case, the best policy at L = 1, 2, …"""
@@ -33,11 +39,19 @@ def show_table4(page: Page, systems: Systems, repeated: Sequence[Optima]) -> ByP
         for result in results
     ]
     unit = page.inputs.time_unit
-    caption = f"""Replacement at the Lth positive, around {page.whose} base case with
-    α = 0. The paper’s text names the changes of delay, and the other cases are our choice."""
+    caption = f"""Replacing the valve only after L positive tests, in {page.whose} base case with no
+    false alarms. The extra cost is over L = 1. The paper’s text names the two changes of delay, and
+    we chose the other changes."""
     if len(shown) < len(repeated[0]):
-        caption += " A case is left out if, at some L, it has no best interval."
-    headings = ["Change", "L", f"T ({unit})", f"Cost {per(unit)}", "Availability", "Extra cost (%)"]
+        caption += " Cases in which inspection does not pay for every L are left out."
+    headings = [
+        "Change",
+        "L",
+        f"T ({unit})",
+        write_cost_heading(page),
+        "Availability",
+        "Extra cost (%)",
+    ]
     table(caption, headings, rows, source="Table IV")
 
     cheapest = [min(results, key=lambda result: result.cost_rate) for results in shown.values()]
@@ -46,8 +60,8 @@ def show_table4(page: Page, systems: Systems, repeated: Sequence[Optima]) -> ByP
         extra_percent(second.cost_rate, first.cost_rate) for first, second, *_ in shown.values()
     ]
     say(
-        f"""Against acting on the first positive, waiting for a second changes the cost by between
-        {_format_change(min(extras))} and {_format_change(max(extras))}."""
+        f"""Waiting for a second positive, instead of acting on the first, changes the cost by
+        {_format_change(min(extras))} to {_format_change(max(extras))} in these cases."""
     )
     return shown
 
@@ -86,10 +100,11 @@ def _try_other_readings(system: ProtectionSystem, first: ProtectionResult) -> di
 
 def show_figure6(page: Page, axes: Axes, intervals: Iterable[float]) -> None:
     """Finish and caption Figure 6, whose curves hold T at the ``intervals``."""
-    axes.set_ylabel(f"Cost {per(page.inputs.time_unit)}")
+    axes.set_ylabel(write_cost_heading(page))
     legend_below(axes)
-    caption = f"""The cost of postponing, for {page.whose} base case with α = 0. Each
-    curve holds T at its best for τ = 0."""
+    caption = f"""The cost of postponing the replacement, in {page.whose} base case with no false
+    alarms. Each curve is for one chance β₂ of missing a failure, and keeps the interval that is
+    best when nothing is postponed."""
     if math.inf in intervals:
         caption += " A curve is flat if inspection does not pay, since nothing is then postponed."
     page.figure("figure6", axes, caption, source="Figure 6")

@@ -45,7 +45,7 @@ def _test_table31(table31: Mapping[WeibullCase, Errors]) -> Iterator[Claim]:
     )
     yield Claim(
         "mild_wear",
-        "For shapes 2 to 4 and r′ up to 0.05, the rule’s period is within about 0.1%.",
+        "For shapes 2 to 4 and r′ up to 0.05, the rule’s period is within 0.1% of the best.",
         f"The largest error is {fixed(largest, 2)}%, which rounds to {fixed(largest, 1)}%.",
         round(largest, TABLE_DECIMALS) <= _MILD_ERROR,
     )
@@ -55,7 +55,7 @@ def _test_table31(table31: Mapping[WeibullCase, Errors]) -> Iterator[Claim]:
     yield Claim(
         "constant_hazard",
         "For a constant hazard, the error in the rule’s period grows with r′.",
-        f"It goes from {fixed(in_period[0], 1)}% to {fixed(in_period[-1], 1)}%.",
+        f"The error goes from {fixed(in_period[0], 1)}% to {fixed(in_period[-1], 1)}%.",
         rises(in_period),
     )
 
@@ -63,7 +63,7 @@ def _test_table31(table31: Mapping[WeibullCase, Errors]) -> Iterator[Claim]:
     yield Claim(
         "half_a_period",
         "For a constant hazard, a failure stays hidden for more than half a period on average.",
-        f"The least Q3 is {fixed(least_q3, 1)}%.",
+        f"Half a period is too short by at least {fixed(least_q3, 1)}% (Q3).",
         least_q3 > 0,
     )
 
@@ -71,12 +71,13 @@ def _test_table31(table31: Mapping[WeibullCase, Errors]) -> Iterator[Claim]:
     within = sum(errors["q2"] < _NEARLY_OPTIMAL_COST for errors in table31.values())
     yield Claim(
         "nearly_optimal",
-        f"The rule U1 is nearly optimal in cost: within {_NEARLY_OPTIMAL_COST}%, say, in every "
-        "case of Table 3.1.",
+        "The rule U1 costs little more than the best period. We try a limit of "
+        f"{_NEARLY_OPTIMAL_COST}% on every case of Table 3.1.",
         f"The rule meets our limit in {within} of the {len(table31)} cases. At "
         f"{describe_case(worst)} it costs {fixed(table31[worst]['q2'], 1)}% more than the best.",
         within == len(table31),
-        untested="The paper claims this for a wide range of cases, not for all, and sets no limit.",
+        untested="The paper states no limit, and does not claim this for every case. So our test, "
+        "on the paper’s own inputs, cannot settle the claim.",
     )
 
 
@@ -85,15 +86,16 @@ def _test_exponential(table41: Mapping[float, Errors], longer: list[float]) -> I
     in_time = max(abs(errors[q]) for errors in table41.values() for q in HIDDEN_TIME_ERRORS)
     yield Claim(
         "corrected_rules",
-        "For a constant hazard, U2 and the three formulas for the hidden time are nearly exact: "
-        f"within {_NEARLY_EXACT}%, say.",
+        "For a constant hazard, U2 and the three formulas for the hidden time are nearly exact. "
+        f"We take that to mean within {_NEARLY_EXACT}%.",
         f"U2 is within {fixed(in_period, 2)}%, and the formulas within {fixed(in_time, 2)}%.",
         max(in_period, in_time) < _NEARLY_EXACT,
     )
     yield Claim(
         "objective_matters",
-        "The best period per unit time is longer than that per cycle, the more so as r′ grows.",
-        f"For a constant hazard it is longer by {fixed(longer[0], 1)}% at the least r′, and by "
+        "Minimising the cost per unit time gives a longer period than minimising the cost of a "
+        "cycle. The gap grows with r′.",
+        f"For a constant hazard, the gap goes from {fixed(longer[0], 1)}% at the least r′ to "
         f"{fixed(longer[-1], 1)}% at the greatest.",
         rises([0, *longer]),
     )

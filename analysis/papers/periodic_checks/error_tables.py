@@ -51,18 +51,20 @@ def show_table31(
             id = f"table31.shape{shape}.r{ratio}.{name}"
             row.append(page.compare(id, value, fixed(value, 2), causes=causes))
         rows.append(row)
-    caption = "Errors of the rule U1 for the paper’s Weibull lifetimes."
-    table(caption, ["r′", "Shape", *_HEADINGS], rows, source="Table 3.1")
+    caption = """Errors of the rule U1 for the paper’s Weibull lifetimes. The greater the cost ratio
+    r′, the dearer the checks."""
+    table(caption, ["r′", "Shape, β", *_HEADINGS], rows, source="Table 3.1")
 
     longest = max(errors.values(), key=lambda found: found["q1"])
     page.record("text.largest_q1", longest["q1"])
     page.record("text.its_q2", longest["q2"])
     others = max(found["q2"] for case, found in errors.items() if case != worst)
     say(
-        f"""A cost curve is flat near its minimum, so a poor period can still be cheap. Where the
-        rule’s period is {fixed(longest["q1"], 1)}% too long, it costs only
-        {fixed(longest["q2"], 1)}% too much. The exception is {describe_case(worst)}, where it costs
-        {fixed(errors[worst]["q2"], 1)}% too much. No other case passes {fixed(others, 1)}%."""
+        f"""A cost curve is flat near its minimum, so a poor period can still be cheap. The rule’s
+        period is up to {fixed(longest["q1"], 1)}% too long, yet in that case it costs only
+        {fixed(longest["q2"], 1)}% more than the best. The one costly case is
+        {describe_case(worst)}, where the rule costs {fixed(errors[worst]["q2"], 1)}% more. In no
+        other case does it cost over {fixed(others, 1)}% more."""
     )
 
 
@@ -78,11 +80,12 @@ def describe_two_dips(page: Page, dips: Mapping[str, PeriodicResult], mean: floa
     for id, dip in dips.items():
         page.record(f"two_dips.{id}", dip.interval / mean, f"The {id} minimum, in mean lives")
     say(
-        f"""The minimum nearest the rule is at {digits(near.interval / mean, 3)} mean lives, and the
-        paper’s three errors for this case are measured against it. The global minimum is at
-        {digits(far.interval / mean, 4)} mean lives, and is
-        {percent(1 - far.cost_rate / near.cost_rate)} cheaper. There a cycle has only
-        {fixed(far.inspections, 2)} checks on average, against {fixed(near.inspections, 2)}."""
+        f"""The dip nearest the rule’s period is at {digits(near.interval / mean, 3)} times the mean
+        life. The paper measures its three errors for this case from that dip. But the other dip, at
+        {digits(far.interval / mean, 4)} times the mean life, is
+        {percent(1 - far.cost_rate / near.cost_rate)} cheaper. It needs only
+        {fixed(far.inspections, 2)} checks in an average cycle, against
+        {fixed(near.inspections, 2)}."""
     )
 
 
@@ -105,10 +108,11 @@ def show_table32(
             cells = _compare_lognormal(page, ratio, found, trials)
         rows.append([name, str(ratio), *cells])
     chooser = "our" if page.ledger.applies(_make_lognormal_id(0.05, "q1")) else "this run’s"
-    caption = f"Errors of the rule U1 for two other lifetimes. The σ is {chooser} choice."
+    caption = f"""Errors of the rule U1 for two other lifetimes. The paper does not give the
+    log-normal’s σ, so that is {chooser} choice."""
     table(caption, ["Lifetime", "r′", *_HEADINGS], rows, source="Table 3.2")
     dearest = max(found["q2"] for found in errors.values())
-    say(f"For these, the rule costs at most {fixed(dearest, 2)}% more than the best period.")
+    say(f"In these cases, the rule costs at most {fixed(dearest, 2)}% more than the best period.")
 
 
 def _compare_hjorth(
@@ -190,8 +194,8 @@ def show_table41(
             ours = fixed(value, _TABLE_41_DECIMALS[name])
             rows[name].append(page.compare(id, value, ours, causes=causes, tried=tried))
     table(
-        "Errors for the paper’s exponential cases, in per cent: Q4 and Q5 in the "
-        "period, and the rest in the hidden time.",
+        "The errors Q4 to Q8 for the paper’s exponential cases, in per cent. Q4 and Q5 compare "
+        "periods, and the rest compare hidden times.",
         ["Error", *(f"r′ = {ratio}" for ratio in errors)],
         rows.values(),
         source="Table 4.1",
@@ -278,23 +282,24 @@ def show_differences(page: Page, hjorth: PeriodicChecks) -> None:
     positive = sum(r.computed is not None and r.computed > 0 for r in in_q4)
     page.differences(
         {
-            "table31": """**The second dip.** One case of Table 3.1 measures the rule against a
-            local minimum, so it understates what the rule loses.""",
-            "table32.hjorth": f"""**Hjorth’s lifetime.** The printed Q1 are those of the rule C1,
-            though the Q2 beside them are those of U1. The printed Q3 follow if the mean life,
-            {digits(hjorth.life.mean(), 6)}, is rounded to {round_mean(hjorth)}. So small a
-            change matters because the hidden time is the small difference between the length of a
-            cycle and the mean life. We chose the number of decimals to match, so this cause is
-            fitted.""",
-            "table32.lognormal": """**The log-normal.** The paper does not give its σ, so the
-            difference there may be ours. Each change that we tried mends one cell only by breaking
-            others.""",
+            "table31": """**The second dip.** In one case of Table 3.1, the paper compares the rule
+            with the nearer of two dips in the cost, and misses the cheaper one. So it understates
+            what the rule loses.""",
+            "table32.hjorth": f"""**Hjorth’s lifetime.** The printed values of Q1 match the rule C1,
+            although the paper says that they are for U1. The printed values of Q3 match if the mean
+            life, {digits(hjorth.life.mean(), 6)}, is rounded to {round_mean(hjorth)}. So small a
+            change matters because the hidden time is itself small: it is the length of a cycle less
+            the mean life. We chose the number of decimals that matches, so this is a
+            {{term}}`fitted cause`.""",
+            "table32.lognormal": """**The log-normal.** The paper does not give its σ, so our
+            choice of σ may be the cause. We tried other values of σ, and a rounded mean life. Each
+            made one number match, but spoiled others.""",
             # The keys of the two notes on Table 4.1 are each one of the cells that it is about.
-            "table41.r0.1.q6": f"""**Table 4.1, Q6 to Q8.** The paper seems to have worked its exact
-            optimum back from Table 3.1, which has only one decimal. We round our own Q1 and Q3 in
-            that way, and recover the best period from Q1 and the hidden time from Q3. Measured
-            against those, the formulas give {explained} of the {len(hidden)} printed errors to
-            their last digit. Nothing is fitted.""",
+            "table41.r0.1.q6": f"""**Table 4.1, Q6 to Q8.** The paper seems to have taken the
+            “exact” period and hidden time from Q1 and Q3 in Table 3.1, which have only one decimal.
+            We did the same: we rounded our own Q1 and Q3 to one decimal, and worked back from them.
+            That gives {explained} of the {len(hidden)} printed errors to their last digit, with no
+            setting chosen to make them match.""",
             "table41.r0.1.q4": f"""**Table 4.1, Q4.** Our Q4 is positive at {positive} of the
             {len(in_q4)} ratios, which means that the rule U2 gives too long a period. The paper
             prints {negative} of them as negative. The signs may be misprints, but we have no

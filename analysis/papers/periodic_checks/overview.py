@@ -47,7 +47,7 @@ def name_item(page: Page) -> str:
 
 def write_cost_caption(page: Page, best: PeriodicResult) -> str:
     """Write the caption of the figure of the cost against the period."""
-    sentences = [f"The cost per unit time at each period, for {name_item(page)}."]
+    sentences = [f"The cost rate against the period, for {name_item(page)}."]
     if page.inputs.replacement_cost:
         sentences.append("The total includes the replacements.")
     if best.interval == math.inf:
@@ -76,7 +76,13 @@ def show_rules(
     unit = page.inputs.time_unit
     table(
         f"The four rules against the exact optimum, for {name_item(page)}.",
-        ["Rule", "Aims at the cost", f"Its period ({unit})", f"Best period ({unit})", "Extra cost"],
+        [
+            "Rule",
+            "Cost that it minimises",
+            f"Rule’s period ({unit})",
+            f"Best period ({unit})",
+            "Extra cost",
+        ],
         rows,
     )
     if page.inputs.replacement_cost:
@@ -99,7 +105,7 @@ def show_dearer_checks(
         )
     unit = page.inputs.time_unit
     table(
-        f"The rule U1 for {name_item(page)}, if its checks were dearer.",
+        f"The rule U1 for {name_item(page)}, with dearer checks. Money is in cost units.",
         ["Cost of a check", f"Rule’s period ({unit})", f"Best period ({unit})", "Extra cost"],
         rows,
     )
@@ -118,9 +124,9 @@ def show_simulation(
         name = f"Cost at the {_DIP_NAMES[id]} of the two dips"
         checks.append((id, name, dips[id].cost_rate, run.cost_rate, run.stderr["cost_rate"]))
     say(
-        f"""The last two rows below are for the paper’s case with two dips. The others are for
-        {name_item(page)}, checked every {digits(exact.interval)}
-        {literal(page.inputs.time_unit)}."""
+        f"""The table is for {name_item(page)}, checked every {digits(exact.interval)}
+        {literal(page.inputs.time_unit)}. Its last two rows are for the paper’s case with two
+        dips."""
     )
     page.simulation(checks)
 
@@ -136,15 +142,18 @@ def write_answer(page: Page, best: PeriodicResult, by_rule: PeriodicResult) -> l
     formula = """The paper’s formula for the period is **√(2 × mean life × cost of a check ÷ cost of
     downtime per unit time)**, lengthened by a correction that grows with the cost of a check."""
     if by_rule.interval == math.inf:
-        return [advice, f"{formula} Here the checks are so dear that it gives no period either."]
+        return [
+            advice,
+            f"{formula} Here checks are so dear that the formula gives no period at all.",
+        ]
 
     extra = by_rule.cost_rate / best.cost_rate - 1
     rival = "never checking" if best.interval == math.inf else "the best period"
     sentences = [
         formula,
-        f"""Here it gives {digits(by_rule.interval)} {unit}, which costs
-        {_format_excess(extra)} more than {rival}.""",
-        "It can mislead if the life is predictable and checks are dear.",
+        f"""Here the formula gives {digits(by_rule.interval)} {unit}, which
+        costs {_format_excess(extra)} more than {rival}.""",
+        "The formula can be far out if items fail at a predictable age and checks are dear.",
     ]
     if page.inputs.replacement_cost:
         sentences.append("It also ignores the cost of replacement.")
@@ -185,7 +194,7 @@ def make_scene(item: PeriodicChecks, unit: str) -> Scene:
         frames=frames,
         backdrop=[Trace("never checking", "limit", [shortest, longest], [never, never])],
         x=Axis(f"Period ({unit})", shortest, longest, is_log=True),
-        y=Axis(f"Cost {per(unit)}", least / 1.3, 2 * most, is_log=True),
+        y=Axis(f"Cost units {per(unit)}", least / 1.3, 2 * most, is_log=True),
         caption="""The cost against the period, as the cost of a check and the shape of the
         lifetime change. Every lifetime has the same mean, so the shape does not move the rule’s
         period. Both axes are logarithmic.""",
@@ -225,8 +234,8 @@ def _make_frame(item: PeriodicChecks, unit: str) -> Frame:
         ],
         readings=[
             explore.read_interval("Best period", best.interval, unit),
-            Reading(f"Cost {per(unit)}", best.cost_rate, digits(best.cost_rate)),
+            Reading(f"Cost units {per(unit)}", best.cost_rate, digits(best.cost_rate)),
             explore.read_interval("The rule’s period", rule.interval, unit),
-            Reading("The rule adds", extra, percent(extra, 2)),
+            Reading("The rule’s extra cost", extra, percent(extra, 2)),
         ],
     )

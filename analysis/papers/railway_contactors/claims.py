@@ -133,14 +133,14 @@ def _list_trends(base: CriticalSystem) -> list[Trend]:
         ),
         Trend(
             "errors_among_weak_parts",
-            "The same sentence, read another way: with many weak parts, inspection errors call "
-            "for a longer interval.",
+            "The claim above, read another way: when there are many weak parts, inspection errors "
+            "call for a longer interval.",
             ("8", "10"),
             Policies.lengthen_interval,
         ),
         Trend(
             "no_weak_parts",
-            "With no weak parts, replacement alone is best, so errors do not matter.",
+            "With no weak parts, replacement by age alone is best, so errors do not matter.",
             ("1", "9"),
             only_replaces,
             needs_inspections=False,
@@ -167,8 +167,8 @@ def _is_near(policy: CriticalResult, safest: CriticalResult) -> bool:
 def _test_reliable_of_four(best: CriticalResult, by_count: ByCount, unit: str) -> Claim:
     rivals = [by_count[count] for count in (1, 2, 3, 4) if count != best.replace_after]
     safest = max(rivals, key=mtbf)
-    evidence = f"""It gives a failure every {digits(mtbf(best))} {unit}. The most reliable of
-        the others, {label_policy(safest)}, gives one every {digits(mtbf(safest))}."""
+    evidence = f"""The cheapest policy has a failure every {digits(mtbf(best))} {unit}. The most
+        reliable of the others, {label_policy(safest)}, has one every {digits(mtbf(safest))}."""
     wording = f"""The cheapest policy is nearly the most reliable of those in Figure 4.
         We take “nearly” to mean within {_NEAR:.0%}."""
     claim = Claim("reliable_of_four", wording, evidence, _is_near(best, safest))
@@ -229,10 +229,10 @@ def _say_price_of_reliability(page: Page, base: CriticalSystem, best: CriticalRe
     if not is_near:
         unit = page.inputs.time_unit
         say(
-            f"""The paper compares reliability only within Figure 4. Other policies can do better.
-            The cheapest policy gives a failure every {digits(mtbf(best))}
-            {unit}. Replacing every part at an age of {digits(by_age.interval)} {unit} gives one
-            every {digits(mtbf(by_age))}, but raises the cost per {PER} {unit} from
+            f"""**The cheapest policy is not the most reliable of all.** The paper compares only the
+            four policies of Figure 4. Replacing every part at an age of {digits(by_age.interval)}
+            {unit} would raise the mean time between failures from {digits(mtbf(best))} to
+            {digits(mtbf(by_age))} {unit}. It would also raise the cost per {PER} {unit} from
             {digits(PER * best.cost_rate)} to {digits(PER * by_age.cost_rate)}."""
         )
 

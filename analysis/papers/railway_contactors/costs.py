@@ -21,7 +21,7 @@ from analysis.models.critical import (
     CriticalResult,
     CriticalSystem,
 )
-from analysis.papers.cases import describe_changes, label_policy, split_weak_and_strong
+from analysis.papers.cases import describe_changes, label_cost, label_policy, split_weak_and_strong
 
 # The base case's weak and strong parts, with the digits of section 4 that it rounds off.
 _WEAK = Weibull(scale=150.4, shape=5.51)
@@ -84,7 +84,7 @@ def find_matches(cells: Mapping[str, float], published: Mapping[str, Published])
 
 def write_cost_heading(page: Page) -> str:
     """Write the heading of a column of costs, in the paper's units."""
-    return f"Cost per {PER} {page.inputs.time_unit}"
+    return label_cost(page.inputs.replacement_cost, f"per {PER} {page.inputs.time_unit}")
 
 
 def compare_interval(
@@ -106,24 +106,26 @@ def show_figure2(
     """Finish and caption Figure 2, and record the chapter's best policy."""
     page.optimum(best)
     _mark_minima(axes, curves)
+    axes.set_ylabel(write_cost_heading(page))
     axes.axhline(PER * unmaintained.cost_rate, color=GREY, ls="-", lw=1, label="no maintenance")
     legend_below(axes)
     has_minima = any(policy.has_interval for _, policy in curves.values())
     key = "A dot marks a curve’s minimum." if has_minima else "No curve dips below the grey line."
-    page.figure("figure2", axes, f"Cost in {page.whose} base case. {key}", source="Figure 2")
+    caption = f"The cost against the interval for each M, in {page.whose} base case. {key}"
+    page.figure("figure2", axes, caption, source="Figure 2")
     if best.has_interval:
         others = [p for _, p in curves.values() if p.replace_after != best.replace_after]
         rival = min(others, key=lambda policy: policy.cost_rate)
         say(
-            f"""The lowest point is at {label_policy(best)}. The best that any other curve offers is
-            {label_policy(rival)}, which costs {percent(rival.cost_rate / best.cost_rate - 1)}
-            more."""
+            f"""The cheapest policy is {label_policy(best)} {page.inputs.time_unit}. The next best
+            curve has its minimum at {label_policy(rival)}, which costs
+            {percent(rival.cost_rate / best.cost_rate - 1)} more."""
         )
         system, _ = next(iter(curves.values()))
         if system.inspect_at_replacement and system.inspection_cost:
             _say_cost_without_last_inspection(page, system)
     elif best.interval == 0:
-        say("Continuous watching, the limit T = 0 with M = ∞, is cheaper than any of these curves.")
+        say("It is cheaper to monitor the part continuously than to follow any of these curves.")
 
 
 def _say_cost_without_last_inspection(page: Page, system: CriticalSystem) -> None:
@@ -133,10 +135,10 @@ def _say_cost_without_last_inspection(page: Page, system: CriticalSystem) -> Non
     page.record("uncharged.by_age", by_age.cost_rate, "The same for replacement by age alone")
     say(
         f"""As in the paper, these costs include an inspection at the planned replacement, even for
-        M = 1. A maintainer could skip it, since the part is replaced anyway. The best policy would
-        then be {label_policy(best)}, at a cost of {digits(PER * best.cost_rate)} per {PER}
-        {page.inputs.time_unit}. Replacement by age alone would cost
-        {digits(PER * by_age.cost_rate)}."""
+        M = 1. You could skip that inspection, since the part is replaced whatever it shows. The
+        best policy would then be {label_policy(best)}, and would cost
+        {digits(PER * best.cost_rate)} per {PER} {page.inputs.time_unit}, against
+        {digits(PER * by_age.cost_rate)} for replacement by age alone."""
     )
 
 
@@ -172,7 +174,8 @@ def show_table4(page: Page, systems: Systems, optima: Optima) -> None:
         )
     unit = page.inputs.time_unit
     table(
-        f"The best policy in {page.whose} base case, and in each variation of it.",
+        f"""The best policy in {page.whose} base case, and in each variation of it. α is the chance
+        of a false alarm, β that of missing a defect, and p the share of weak parts.""",
         ["Case", "Change from the base case", "M", f"T ({unit})", write_cost_heading(page)],
         rows,
         highlight="base",
@@ -203,11 +206,11 @@ def _try_unrounded_estimates(page: Page, systems: Systems, optima: Optima) -> di
     page.record("unrounded.broken", len(broken), "Cells of Table 4 that they break")
     leads = {}
     for id in cells.keys() - ours:
-        outcome = f"The unrounded estimates give {digits(unrounded[id], 5)}"
+        outcome = f"The unrounded lifetime gives {digits(unrounded[id], 5)}"
         if id in mended:
-            leads[id] = f"{outcome}, but they break {len(broken)} other cells: only a lead."
+            leads[id] = f"{outcome}, which matches, but it spoils {len(broken)} other matches."
         else:
-            leads[id] = f"{outcome}, which misses too."
+            leads[id] = f"{outcome}, which does not match either."
     return leads
 
 
@@ -224,10 +227,10 @@ def _count_kinds_of_policy(systems: Systems, optima: Optima) -> str:
     sentences = [f"Of these {len(optima)} cases, the best policy is {tally}."]
     if absent := [case for case in _CASES if case not in systems]:
         sentences.append(
-            f"Cases {listed(absent)} are left out: they vary a weak kind that `defect` lacks."
+            f"Cases {listed(absent)} are left out: they need a stock with Weibull weak parts."
         )
     if refused := [case for case in systems if case not in optima]:
-        sentences.append(f"The search passed its limits for {listed(refused)}, so we omit them.")
+        sentences.append(f"Cases {listed(refused)} are left out: they need too long a search.")
     return " ".join(sentences)
 
 
@@ -239,6 +242,7 @@ def show_figure3(page: Page, axes: Axes, curves: Curves, base: CriticalSystem) -
         change = describe_changes(base, system) or unchanged
         line.set_label(f"{change}; M = {brief(policy.replace_after, 9)}")
     _mark_minima(axes, curves)
+    axes.set_ylabel(write_cost_heading(page))
     legend_below(axes, columns=2)
     if all(system == base for system, _ in curves.values()):
         shows = f"The paper’s cases change nothing in {page.whose} base case, so they coincide."
@@ -252,10 +256,11 @@ def show_figure3(page: Page, axes: Axes, curves: Curves, base: CriticalSystem) -
 def show_differences(page: Page, systems: Systems, optima: Optima) -> None:
     """Give the account of where we differ from the paper."""
     say(
-        """**Reliability beyond $MT$.** The paper’s product form takes the part to be new at each
-        multiple of $MT$, which it need not be. Costs do not depend on this.""",
-        """**The fit.** The mixture that the paper prints for its fleet does not square with the
-        survivors: see [the evidence above](#railway-contactors-survivors).""",
+        """**Reliability after the age of replacement.** The paper’s product form assumes that the
+        part in service is new at each multiple of $MT$. After an early replacement, it is not. This
+        affects the reliability curves, and none of the costs.""",
+        """**The fitted lifetime.** The mixture that the paper fits to its fleet predicts far fewer
+        survivors than the fleet had: see [the evidence above](#railway-contactors-survivors).""",
     )
     if page.has_papers_inputs:
         say(_simulate_longer(page, systems, optima), _describe_lead(page, systems["base"]))
@@ -265,9 +270,10 @@ def show_differences(page: Page, systems: Systems, optima: Optima) -> None:
 def _simulate_longer(page: Page, systems: Systems, optima: Optima) -> str:
     cycles = min(_LONGER * page.inputs.cycles, _MOST_CYCLES)
     sentences = [
-        f"""**Table 4.** The paper does not say how it evaluated its integrals. A best interval lies
-        where the cost curve is flat, so a tiny error in the cost can move it by days. The least
-        cost moves far less, and a simulation of {cycles:,} cycles can check it."""
+        f"""**A few numbers in Table 4.** The paper does not say how it evaluated its integrals. A
+        best interval lies where the cost curve is flat, so a tiny error in the cost can move the
+        interval by days. The cost itself is easier to check, so we simulated {cycles:,} cycles of
+        two cases."""
     ]
     names = {"base": "the base case", "12": "case 12"}
 
@@ -283,8 +289,9 @@ def _simulate_longer(page: Page, systems: Systems, optima: Optima) -> str:
         page.record(f"simulation.{name_in_ids(case)}", rate, quantity)
         printed = page.ledger.published[f"table4.{name_in_ids(case)}.cost_rate"].published
         sentences.append(
-            f"""In {name} it gives {rate:.4f}, with a standard error of {digits(error, 1)}. Ours is
-            {PER * optima[case].cost_rate:.4f}, and the paper’s {printed}."""
+            f"""In {name}, the simulation gives {rate:.4f} per {PER} days, with a standard error of
+            {digits(error, 1)}. Our formula gives {PER * optima[case].cost_rate:.4f}, and the paper
+            prints {printed}."""
         )
     return " ".join(sentences)
 
@@ -294,8 +301,8 @@ def _describe_lead(page: Page, base: CriticalSystem) -> str:
     differing = sum(result.status == Status.DIFFERS for result in page.ledger.select("table4."))
     unrounded = restore_digits(base).life
     mended, broken = (results[f"unrounded.{name}"].computed for name in ("mended", "broken"))
-    return f"""**A lead, not a cause.** The base case rounds three of the estimates in the
-        paper’s section 4. We computed Table 4 again with their digits put back, from `{unrounded}`.
-        That matches {mended:g} of the {differing} cells that differ, but it breaks {broken:g} that
-        we reproduce. Some rows may have been computed from these values. But we would be picking
-        those rows to fit, so the verdicts stay as they are."""
+    return f"""**Could rounding explain Table 4?** The base case rounds three of the estimates in
+        the paper’s section 4. We computed Table 4 again with the unrounded lifetime, `{unrounded}`.
+        Of the {differing} numbers that differed, {mended:g} then match. But {broken:g} others that
+        matched no longer do. The authors may have used the unrounded lifetime for some rows only.
+        We cannot tell which rows, so we do not count this as an explanation."""

@@ -7,9 +7,8 @@ from analysis.display.page import Page
 from analysis.display.text import brief, digits, listed, percent, policy_in_words
 from analysis.display.timelines import Story, draw_timelines
 from analysis.models.critical import CriticalAges, CriticalResult, CriticalSystem
-from analysis.papers.cases import label_policy
 from analysis.papers.error_sliders import make_errors_scene
-from analysis.papers.railway_contactors.costs import PER
+from analysis.papers.railway_contactors.costs import PER, mtbf
 from analysis.papers.railway_contactors.paper_fleet import has_papers_parts
 
 _STORIES = (
@@ -19,11 +18,11 @@ _STORIES = (
         [(1, "passed"), (2, "replaced")],
     ),
     Story(
-        "A defect is missed, with probability β",
+        "A defect is missed (chance β)",
         [("good", 1.45), ("defective", 2.6)],
         [(1, "passed"), (2, "passed"), (2.6, "fails")],
     ),
-    Story("A false alarm, with probability α", [("good", 1)], [(1, "replaced")]),
+    Story("A false alarm (chance α)", [("good", 1)], [(1, "replaced")]),
     Story(
         "The part reaches the planned age",
         [("good", 3)],
@@ -55,23 +54,23 @@ def write_answer(
     """Write the paragraph that heads the page."""
     unit = page.inputs.time_unit
     advice = f"The cheapest policy is to **{policy_in_words(**best.policy, unit=unit)}**"
-    if best.has_interval:
-        advice += f" ({label_policy(best)})"
-    cost = f"""Where a replacement costs {brief(page.inputs.replacement_cost)}, that costs
-        {digits(PER * best.cost_rate)} per {PER} {unit}"""
-    rivals = {}
+    cost = f"That costs {digits(PER * best.cost_rate)} per {PER} {unit}"
+    rivals, saving = {}, ""
     if best.interval < math.inf:
-        rivals["no maintenance"] = unmaintained
+        rivals["with no maintenance"] = unmaintained
         if best.replace_after > 1 and by_age.has_interval:
-            rivals["replacement by age alone"] = by_age
-        cost += ", " + listed(
+            rivals["with replacement by age alone"] = by_age
+        savings = listed(
             f"{percent(1 - best.cost_rate / rival.cost_rate)} less than {name}"
             for name, rival in rivals.items()
         )
-    sentences = [f"{advice}.", f"{cost}."]
+        saving = f"The cost is {savings}."
+    price = brief(page.inputs.replacement_cost)
+    sentences = [f"{advice}.", f"{cost}, in money in which one replacement costs {price}.", saving]
     if has_papers_parts(page):
         sentences.append(
             f"""On the same inputs, the railway’s own policy of inspecting every
-            {brief(railway.ages[0])} days costs {digits(PER * railway.cost_rate)}."""
+            {brief(railway.ages[0])} days costs {digits(PER * railway.cost_rate)} per {PER} days,
+            with a failure every {digits(mtbf(railway))} days against {digits(mtbf(best))}."""
         )
     return " ".join(sentences)

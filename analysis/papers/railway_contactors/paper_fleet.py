@@ -22,7 +22,7 @@ from analysis.fitting.fits import central
 from analysis.ledger.results import Status
 from analysis.ledger.verdicts import COVERAGE
 from analysis.models.critical import CriticalAges, CriticalResult, CriticalSystem
-from analysis.papers.cases import label_policy
+from analysis.papers.cases import label_cost, label_policy
 from analysis.papers.railway_contactors.costs import PER, Optima, mtbf
 
 DEFECTS = 392
@@ -45,7 +45,6 @@ _BIC_BAR = 3 * math.log(_RECORDS) / 2
 _REACH = 2.2
 """A histogram reaches this many times as far from the median as the first and last deciles do."""
 _BINS = 12
-_COST_HEADING = f"Cost per {PER} days"
 
 
 def compute_chance_good(system: CriticalSystem, ages: Sequence[float]) -> Array:
@@ -62,6 +61,11 @@ def has_papers_parts(page: Page) -> bool:
 def _name_costs(page: Page) -> str:
     whose = page.whose if has_papers_parts(page) else "the paper’s"
     return f"{whose} costs, errors and delay"
+
+
+def _write_cost_heading(page: Page) -> str:
+    price = page.inputs.replacement_cost if has_papers_parts(page) else 1
+    return label_cost(price, f"per {PER} days")
 
 
 def say_whose_fleet(page: Page) -> None:
@@ -82,13 +86,13 @@ def show_railway_policy(
         quantity = f"The railway’s own policy on the paper’s fleet: {words} per day"
         page.record(f"railway.{name}", railway.measures[name], quantity)
     policies: dict[str, CriticalAges | CriticalResult] = {
-        "The railway’s": railway,
+        "The railway’s own": railway,
         "The cheapest": cheapest,
         "No maintenance": fleet.evaluate(interval=math.inf),
     }
     table(
-        f"The railway’s own policy on the paper’s fleet, with {_name_costs(page)}.",
-        ["Policy", _COST_HEADING, "Days that a part serves", "Days between failures"],
+        f"Three policies for the paper’s fleet, with {_name_costs(page)}.",
+        ["Policy", _write_cost_heading(page), "Mean days in service", "Mean days between failures"],
         [
             [name, *map(digits, (PER * p.cost_rate, p.cycle_length, mtbf(p)))]
             for name, p in policies.items()
@@ -103,29 +107,32 @@ def show_railway_policy(
         page.record(f"railway.{id}", value, f"{quantity}, under the railway’s policy")
     sentences = []
     if cheapest.cost_rate > 0:
+        dearer = railway.cost_rate / cheapest.cost_rate
+        page.record("railway.cost_ratio", dearer, "The railway’s cost over the cheapest policy’s")
         sentences.append(
-            f"""On these inputs the railway’s policy costs
-            {digits(railway.cost_rate / cheapest.cost_rate, 3)} times as much as the cheapest
-            ({label_policy(cheapest)})."""
+            f"""On these inputs the railway’s policy costs {digits(dearer, 3)} times as much as the
+            cheapest ({label_policy(cheapest)})."""
         )
     if railway.failure_rate > 0 and cheapest.failure_rate > 0:
+        longer = cheapest.failure_rate / railway.failure_rate
+        page.record("railway.mtbf_ratio", longer, "The railway’s MTBF over the cheapest policy’s")
         sentences.append(
-            f"""Its time between failures is
-            {digits(cheapest.failure_rate / railway.failure_rate, 3)} times that of the cheapest."""
+            f"The railway’s mean time between failures is {digits(longer, 3)} times as long."
         )
     if condemned:
-        sentences.append(f"False alarms remove {percent(condemned, 0)} of its parts.")
+        sentences.append(f"{percent(condemned, 0)} of its parts are removed on a false alarm.")
     say(" ".join(sentences), _question_inputs(fleet, reaching))
 
 
 def _question_inputs(fleet: CriticalSystem, reaching: float) -> str:
     """Set the inputs against the records. ``reaching`` is the chance of lasting to overhaul."""
-    doubt = "That is no verdict on the railway, whose real costs and error rates are not published."
+    doubt = """**This does not show that the railway’s policy is wrong.** The railway’s real costs
+    and error rates are not published."""
     if _RECORDS * reaching < _FAR_FEWER * SURVIVORS:
-        doubt += f""" Its own records speak against these inputs. With α =
-        {brief(fleet.false_positive)} and this lifetime, we would expect
-        {digits(_RECORDS * reaching, 2)} of its {_RECORDS} contactors to reach their overhaul with
-        no defect. In fact {SURVIVORS} did."""
+        doubt += f""" Its own records suggest that these inputs are not the real ones. With α =
+        {brief(fleet.false_positive)} and this lifetime, hardly any of its {_RECORDS} contactors
+        would reach the overhaul with no defect: we would expect {digits(_RECORDS * reaching, 2)}.
+        In fact {SURVIVORS} did."""
     return doubt
 
 
@@ -142,15 +149,15 @@ def show_figure1(
     page: Page, grid: Sequence[Axes], stand_in: StandIn, test: MixtureComparison
 ) -> None:
     """Finish Figure 1, and record the fits to the synthetic stand-in."""
-    titles = ("(a) Synthetic defects", "(b) Survival", "(c) Weibull paper", "(d) Hazard")
+    titles = ("(a) Synthetic defects", "(b) Survival", "(c) Weibull plot", "(d) Hazard")
     for axes, title in zip(grid, titles, strict=True):
         axes.set_title(title)
         if legend := axes.get_legend():
             legend.remove()
     legend_below(grid[1], columns=2)
     caption = f"""The paper’s fleet, rebuilt from synthetic data: {DEFECTS} draws from the published
-    mixture, and {SURVIVORS} survivors, which the histogram cannot show. The curves are our fits. On
-    Weibull paper, one Weibull is a straight line."""
+    mixture, and {SURVIVORS} survivors, which the histogram cannot show. The smooth curves are our
+    two fits. The steps and dots are the Kaplan–Meier estimate, which assumes no distribution."""
     page.figure("figure1", grid[0], caption, source="Figure 1")
     for family, estimates in stand_in.items():
         for name, value in estimates.items():
@@ -161,12 +168,12 @@ def show_figure1(
     page.record("synthetic.p_value", test.p_value, "Synthetic stand-in, its bootstrap p-value")
     as_large = sum(by_chance >= ratio for by_chance in test.by_chance)
     say(
-        f"""On the synthetic records, the mixture’s log-likelihood is higher than one Weibull’s by
-        {digits(ratio / 2, 3)}. Of {test.samples} sets of records drawn from the one Weibull,
-        {as_large or "none"} gave as large a gain by chance, so the p-value is
-        {digits(test.p_value, 2)}. The {{term}}`BIC` is another test: it prefers the mixture only
-        if the gain is more than {digits(_BIC_BAR, 2)}. This one sample
-        {"clears" if ratio / 2 > _BIC_BAR else "falls short of"} that bar."""
+        f"""On the synthetic records, the mixture’s log-likelihood is {digits(ratio / 2, 3)} higher
+        than the single Weibull’s. Of {test.samples} sets of records drawn from the single Weibull,
+        {as_large or "none"} gave so large a gain by chance, so the p-value is
+        {digits(test.p_value, 2)}. A second test, the {{term}}`BIC`, prefers the mixture only if the
+        gain is more than {digits(_BIC_BAR, 2)}. So on this one sample, the BIC prefers the
+        {"mixture" if ratio / 2 > _BIC_BAR else "single Weibull"}."""
     )
 
 
@@ -202,13 +209,14 @@ def compare_fits(page: Page, stand_in: StandIn, fits: pd.DataFrame) -> None:
                 mark = Markup(f"{mark}*")
         words = f"{_FAMILIES[model]}, {_name_estimate(name)}"
         rows.append([words, format_printed(printed.published), *cells, mark])
-    samples = [f"Samples, all {_RECORDS}", f"Samples, {DEFECTS} defects"]
+    ranges = ["Range, with survivors", "Range, without survivors"]
     table(
-        f"The fits that the paper prints for its fleet, ours to the synthetic stand-in, and the "
-        f"central {COVERAGE:.0%} of {len(fits)} synthetic samples. Scales are in days, and s.e. is "
-        "a standard error. We compare each printed estimate of the mixture with fits that ignore "
-        f"the {SURVIVORS} survivors. A star means that it fails to match once they are included.",
-        ["Estimate", "Printed", "Stand-in", *samples, "Verdict"],
+        f"""The paper’s estimates for its fleet, beside ours from synthetic records. Each range
+        holds the central {COVERAGE:.0%} of the estimates from {len(fits)} synthetic samples. The
+        verdicts on the mixture use the range without the {SURVIVORS} survivors. A star marks a
+        printed value that lies outside the range with them. Scales are in days, and s.e. is a
+        standard error.""",
+        ["Estimate", "Printed", "Our first sample", *ranges, "Verdict"],
         rows,
     )
 
@@ -264,18 +272,19 @@ def show_survivors(page: Page, fits: pd.DataFrame, expected: float, chance: floa
         if _is_outside(_read_printed(page, f"mixture.{name}"), fits["included", name])
     ]
     evidence = f"""**The printed mixture seems to have been fitted without the survivors.** It
-        expects {digits(expected, 3)} of the paper’s {_RECORDS} contactors to reach their overhaul,
-        and gives {SURVIVORS} or more a chance of about 1 in {digits(1e-6 / chance, 2)} million."""
+        predicts that {digits(expected, 3)} of the {_RECORDS} contactors reach their overhaul with
+        no defect, but {SURVIVORS} did. The chance of so many is about 1 in
+        {digits(1e-6 / chance, 2)} million."""
     if missed:
-        evidence += f""" And when we include the survivors, our fits to the synthetic samples miss
-        the printed {listed(missed)}."""
+        evidence += f""" Our synthetic samples point the same way: fits that include the survivors
+        do not come near the printed {listed(missed)}."""
     say(
         evidence,
-        f"""If so, the paper compares the log-likelihoods of two different sets of records. When
-        both models are fitted to the same records, the mixture’s log-likelihood is typically higher
-        by {digits(gain, 2)}. The paper’s figures imply {implied:.0f}. The BIC, which asks for
-        {digits(_BIC_BAR, 2)}, prefers the mixture in {percent((gains > _BIC_BAR).mean(), 0)} of the
-        synthetic samples.""",
+        f"""If so, the paper overstates the evidence for a mixture, because its two log-likelihoods
+        are of different sets of records. They imply that the mixture gains {implied:.0f}. When we
+        fit both models to the same synthetic records, the typical gain is {digits(gain, 2)}. The
+        BIC asks for a gain of {digits(_BIC_BAR, 2)}, and prefers the mixture in
+        {percent((gains > _BIC_BAR).mean(), 0)} of the synthetic samples.""",
     )
 
 
@@ -292,17 +301,18 @@ def show_inspection_grid(page: Page, fits: pd.DataFrame) -> None:
             row.append(percent(ratio - 1))
         rows.append(row)
     table(
-        "Each estimate for the paper’s fleet, and how far it shifts when only the inspections are "
-        f"recorded. These are medians over {len(fits)} synthetic samples. Scales are in days.",
-        ["Parameter", "From the true ages", "Taken as exact", "As intervals"],
+        f"""How far each estimate for the paper’s fleet shifts when a defect is dated by the
+        inspection that found it. These are medians over {len(fits)} synthetic samples. Scales are
+        in days.""",
+        ["Parameter", "From the true ages", "The age when found", "A 25-day range"],
         rows,
-        groups=[("", 1), ("Estimate", 1), ("Shift", 2)],
+        groups=[("", 1), ("Estimate", 1), ("Shift, if we enter", 2)],
     )
     late = (fits["rounded_up", "weak_scale"] - fits["exact", "weak_scale"]).median()
     errors = late / _read_printed(page, "mixture.weak_scale_stderr")
     say(
-        f"""Taking the recorded ages as exact adds {digits(late, 2)} days to the weak parts’ scale.
-        That is {digits(errors, 2)} times the standard error that the paper prints for it."""
+        f"""Entering the age when found adds {digits(late, 2)} days to the weak parts’ scale. That
+        is {digits(errors, 2)} times the standard error that the paper prints for that scale."""
     )
 
 
@@ -319,9 +329,10 @@ def show_policies_of_fits(page: Page, advice: Optima, real_costs: Mapping[str, f
             [words, label_policy(policy), digits(PER * policy.cost_rate), percent(extra[name])]
         )
     table(
-        "The best policy for the paper’s fleet under three lifetimes, the last two from the "
-        f"synthetic samples. It is priced with {_name_costs(page)}.",
-        ["Age at defect", "Best policy", _COST_HEADING, "Extra cost, if the last row is right"],
+        f"""The best policy for the paper’s fleet under three lifetimes, with {_name_costs(page)}.
+        The last two lifetimes are fitted to synthetic samples. Each cost assumes its own row’s
+        lifetime. The extra cost is what the policy loses if the last lifetime is the true one.""",
+        ["Lifetime assumed", "Best policy", _write_cost_heading(page), "Extra cost"],
         rows,
     )
     say(

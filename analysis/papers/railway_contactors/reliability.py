@@ -36,7 +36,7 @@ _ROOM_BELOW = 0.05
 """How far the axis reaches below the lowest reliability under maintenance."""
 _HEADROOM = 0.02
 """The share of the axis that lies above a reliability of 1."""
-_KEY = "Lines are exact, and rings are the paper’s product form."
+_KEY = "Lines show the exact values, and rings the paper’s product form."
 
 
 def compute_product_form(
@@ -112,7 +112,7 @@ def show_figure4(
     if drawn:
         caption += f", for M from 1 to 4, each at its cheapest T. {_KEY}"
     else:
-        caption += ". No M from 1 to 4 pays, so the only curve is that with no maintenance."
+        caption += ". Maintenance does not pay for any M from 1 to 4, so those curves are absent."
     page.figure("figure4", axes, caption, source="Figure 4")
     _tabulate_figure4(page, system, four)
     if drawn:
@@ -169,13 +169,13 @@ def show_figure5(page: Page, panels: Sequence[Axes], held: Curves, reoptimised: 
     sound, fixed_policy = next(iter(held.values()))
     base = f"{page.whose} base case"
     stock = base if sound.life == page.inputs.defect else f"{base} without its weak parts"
-    policies = "; ".join(label_policy(policy) for _, policy in reoptimised.values())
+    policies = "; ".join(f"{label_policy(p)} at {chance}" for chance, (_, p) in reoptimised.items())
     panels[0].set(title="(a) One policy for every α", xlabel="")
     panels[1].set(title="(b) The best policy for each α")
     legend_below(panels[0])
-    caption = f"""Reliability at three chances of a false alarm, α. {_KEY} Panel (a) is {stock}, at
-    {label_policy(fixed_policy)}. Panel (b) is {base}, whose best policies are, in order:
-    {policies}."""
+    caption = f"""Reliability at three chances of a false alarm, α. {_KEY} Panel (a) is for {stock},
+    always under {label_policy(fixed_policy)}. Panel (b) is for {base}, under the best policy for
+    each α: {policies}."""
     page.figure("figure5", panels[0], caption, source="Figure 5")
 
 
@@ -187,8 +187,8 @@ def _guess_at_caption(page: Page, id: str) -> str:
     if not page.ledger.published[id].matches(case2.computed):
         return ""
     return (
-        f"With α = 0, as in case 2, the best is {digits(case2.computed)}, so the caption may "
-        "repeat that row. That is only a guess."
+        f"With α = 0, as in case 2, the best is {digits(case2.computed)}, so the paper’s "
+        "caption may repeat that case. That is only a guess."
     )
 
 
@@ -210,14 +210,14 @@ def show_simulation(
     page.record("reliability.exact", exact, "Reliability one interval beyond MT, exact")
     page.record("reliability.printed", printed, "Reliability one interval beyond MT, product form")
     say(
-        f"""The table is for {page.whose} base case under {label_policy(checked)}, except for its
-        last row. That row follows a run of parts to the first failure. It is the reliability at
-        {digits(time)} {page.inputs.time_unit} under {label_policy(example)}."""
+        f"""The table checks the policy {label_policy(checked)} in {page.whose} base case. Its last
+        row is a separate check of the reliability: the chance that a motor runs for
+        {digits(time)} {page.inputs.time_unit} with no failure, under {label_policy(example)}."""
     )
     last_row = ("reliability", "Reliability beyond MT", exact, seen, error)
     page.simulation([*page.agreement(checked, simulated), last_row])
-    verdict = "This simulation cannot tell it from the exact value."
+    verdict = "The simulation is not precise enough to tell that from the exact value."
     if abs(printed - seen) > _RULED_OUT * error > abs(exact - seen):
         verdict = f"That is {fixed(abs(printed - seen) / error, 0)} standard errors from the "
-        verdict += "simulation, which rules it out."
+        verdict += "simulated value, far too many to be chance."
     say(f"For the last row, the paper’s product form gives {digits(printed, 5)}. {verdict}")

@@ -40,8 +40,8 @@ def show_claims(
         for (renew, shape, schedule), best in table_optima.items()
         if renew == "on_failure" and shape >= 1 and schedule == "age"
     ]
-    wording = """With renewal on failure and one scale, shapes from 1 to 4 hardly move the best
-        interval."""
+    wording = """With renewal on failure and a fixed scale, shapes from 1 to 4 hardly move the
+        best interval."""
     found.append(_test_close_together("shape_in_tables", wording, at_one_scale, _HARDLY, unit))
 
     at_one_mean = [
@@ -49,15 +49,13 @@ def show_claims(
         for (renew, shape), best in shape_optima.items()
         if renew == "on_failure" and shape >= 1
     ]
-    wording = """With renewal on failure and one mean life, shapes from 1 to 10 give the same best
-        interval."""
+    wording = """With renewal on failure and a fixed mean life, shapes from 1 to 10 give the same
+        best interval."""
     claim = _test_close_together("shape_at_one_mean", wording, at_one_mean, _THE_SAME, unit)
     is_at_floor = inputs.schedule == "calendar" and math.isclose(
         max(at_one_mean), inputs.downtime_if_failed, rel_tol=_AT_FLOOR
     )
-    found.append(
-        claim.untested_if(is_at_floor, "Each interval is the shortest that holds a repair.")
-    )
+    found.append(claim.untested_if(is_at_floor, "Each interval is as short as a repair allows."))
 
     reason = "A passed test takes no time, so it is best to test as often as possible."
     page.claims(claim.untested_if(inputs.downtime_if_working == 0, reason) for claim in found)
@@ -69,8 +67,8 @@ def _test_schedules(optima: Optima, table_optima: TableOptima, unit: str) -> Ite
     is_near_one = 1 - min(by_age.availability, by_calendar.availability) < _FIFTH_DECIMAL
     yield Claim(
         "schedules_alike",
-        "With renewal on failure, the two schedules’ best availabilities differ only from the "
-        "sixth decimal.",
+        "With renewal on failure, the two schedules’ best availabilities differ by less than "
+        "0.00001.",
         f"They differ by {digits(gap, 2)}.",
         gap < _FIFTH_DECIMAL,
     ).untested_if(is_near_one, "Both availabilities are 1 to five decimals.")
@@ -83,8 +81,7 @@ def _test_schedules(optima: Optima, table_optima: TableOptima, unit: str) -> Ite
     yield Claim(
         "calendar_longer",
         "With renewal on failure, the best interval is longer by calendar than by age.",
-        f"In Table 2, the interval by calendar less that by age is "
-        f"{_describe_range(excesses, 2)} {unit}.",
+        f"In Table 2, the interval by calendar is longer by {_describe_range(excesses, 2)} {unit}.",
         min(excesses) > 0,
     )
 
@@ -93,8 +90,8 @@ def _test_age_better(leads: Mapping[int, float]) -> Claim:
     return Claim(
         "age_better",
         "With long downtimes, the schedule by age is the better.",
-        f"At multiples that we chose, {listed(map(str, leads))} times the valve’s downtimes, "
-        "the availability by age less that by calendar is "
+        f"We tried {listed(map(str, leads))} times the valve’s downtimes. Moving from the calendar "
+        "to the schedule by age then changes the availability by "
         f"{listed(digits(lead, 2) for lead in leads.values())}.",
         max(leads.values()) > 0,
         untested="Our copy lacks the downtimes for which the paper says this.",
@@ -105,11 +102,12 @@ def _test_renewal_harms(optima: TableOptima, unit: str) -> Claim:
     always, on_failure = optima["always", 0.5, "age"], optima["on_failure", 0.5, "age"]
     return Claim(
         "renewal_harms",
-        "For β below 1, renewing at every test means shorter intervals and lower availability.",
-        f"At β = 0.5 by age, the interval is {digits(always.interval)} against "
-        f"{digits(on_failure.interval)} {unit}, and the availability "
-        f"{format_availability(always.availability, 4)} against "
-        f"{format_availability(on_failure.availability, 4)}.",
+        "For a shape below 1, renewing at every test means shorter intervals and lower "
+        "availability.",
+        "At a shape of 0.5, by age, renewing at every test takes the best interval from "
+        f"{digits(on_failure.interval)} to {digits(always.interval)} {unit}, and the availability "
+        f"from {format_availability(on_failure.availability, 4)} to "
+        f"{format_availability(always.availability, 4)}.",
         always.interval < on_failure.interval and always.availability < on_failure.availability,
     )
 
@@ -118,7 +116,7 @@ def _test_close_together(
     id: str, wording: str, intervals: list[float], share: float, unit: str
 ) -> Claim:
     spread = _describe_range(intervals, 4)
-    evidence = f"The intervals are {spread} {unit}. We allow a spread of {share:.0%}."
+    evidence = f"The intervals are {spread} {unit}. We ask that they lie within {share:.0%}."
     return Claim(id, wording, evidence, max(intervals) <= (1 + share) * min(intervals))
 
 

@@ -35,15 +35,15 @@ EQUAL_MEAN_EXPONENTIAL = Exponential(scale=4.735 * YEAR)
 """The lifetime that section 4.1 gives as having the valve's mean."""
 _SHAPE_DECIMALS = 3
 """The decimals to which the paper prints the valve's shape."""
-_ARRAY_INDEX = r"""**The tables’ intervals look like positions in a list.** At $\beta = 1$ renewal
-    changes nothing, so the two tables describe one model. Yet they print different intervals for
-    it. Suppose that a program tried each whole hour in turn, and reported the position of the best
-    one, counted from 1. If its list starts at 0, the position is one more than the hour, as in
-    Table 1. If it starts at $T_f$, the position is $T_f - 1$ less than the hour, as in Table 2."""
-_UNNAMED_CASE = """**A case without its inputs.** The text gives an interval and an availability
-    for a smaller scale, but names neither the scale nor the shape. We chose ours to give the
-    availability, so that match proves nothing. The interval then follows, if it too is a position
-    in a list."""
+_SHAPE_ONE = {
+    "always": "table1.always.age.shape1.interval",
+    "on_failure": "table2.on_failure.age.shape1.interval",
+}
+"""The ids of two intervals that must be equal, since renewal changes nothing at a shape of 1."""
+_UNNAMED_CASE = """**One case lacks its inputs.** The paper’s text gives an interval and an
+    availability for a smaller scale, but names neither the scale nor the shape. We chose a scale
+    and a shape that give the printed availability, so that match proves nothing. They also give the
+    printed interval, if we read it as a position in a list."""
 
 
 def show_policies(
@@ -69,8 +69,14 @@ def show_policies(
         rows.append([name_policy(renew, schedule), *cells])
     chosen = page.inputs.renew, page.inputs.schedule
     table(
-        f"The four policies for {page.whose} valve. The shaded row is the one in the inputs.",
-        ["Policy", "Availability today", f"Best interval ({unit})", "Best availability"],
+        f"The four policies for {page.whose} valve. The shaded row is the policy that the inputs "
+        "choose.",
+        [
+            "Policy",
+            "Availability at today’s interval",
+            f"Best interval ({unit})",
+            "Best availability",
+        ],
         rows,
         highlight=name_policy(*chosen),
     )
@@ -81,8 +87,8 @@ def show_policies(
     _record_asides(page, systems[calendar], optima[calendar])
     now, at_best = (digits(100 * (1 - result.availability), 3) for result in (today, best))
     say(
-        f"""Today’s interval leaves the valve unavailable {now}% of the time, and the best interval
-        {at_best}%."""
+        f"""At today’s interval, the valve is unavailable {now}% of the time. At the best interval,
+        that figure is {at_best}%."""
     )
 
 
@@ -112,19 +118,30 @@ def show_variations(
             quantity="Availability",
             causes=_try_repairs_alone(valve) if page.ledger.applies(id) else {},
         )
-        rows.append([f"Instant pass, by {schedule}", digits(best.interval / length), availability])
+        rows.append(
+            [
+                f"A passed test takes no time, by {schedule}",
+                digits(best.interval / length),
+                availability,
+            ]
+        )
     table(
         f"Two variations of {page.whose} valve.",
         ["Variation", f"Best interval ({unit})", "Best availability"],
         rows,
     )
     gap = abs(optima["tripled", "age"].availability - optima["tripled", "calendar"].availability)
-    sentences = [f"With the downtimes tripled, the two schedules are {format_points(gap)} apart."]
+    sentences = [
+        f"""With the downtimes tripled, the two schedules’ availabilities differ by
+        {format_points(gap)}."""
+    ]
     if optima["instant", "age"].interval == 0:
-        sentences.append("An interval of 0 means watching the valve all the time.")
+        sentences.append(
+            "If a passed test takes no time, it is best to test continuously: an interval of 0."
+        )
     repair = valve.downtime_if_failed
     if repair > 0 and math.isclose(optima["instant", "calendar"].interval, repair, rel_tol=_ABOUT):
-        sentences.append("A calendar cannot test more often than a repair allows.")
+        sentences.append("By calendar, the interval must leave room for a repair.")
     say(" ".join(sentences))
 
 
@@ -228,18 +245,29 @@ def assume_instant_tests(system: FailureFinding) -> FailureFinding:
 
 def show_differences(page: Page, valve: FailureFinding) -> None:
     """Give the evidence for each cause. A note is left out of a run that has other inputs."""
-    notes = {"table": f"{_ARRAY_INDEX} {_count_explained(page)}", "text.smaller": _UNNAMED_CASE}
+    notes = {}
+    if page.ledger.applies(_SHAPE_ONE["always"]):
+        notes = {"table": _describe_list_positions(page), "text.smaller": _UNNAMED_CASE}
     if page.ledger.applies("valve.exponential.scale"):
         notes["valve.exponential"] = _describe_misprint(page, valve)
         notes["valve.instant"] = _describe_instant_tests(page, valve)
     page.differences(notes)
 
 
-def _count_explained(page: Page) -> str:
+def _describe_list_positions(page: Page) -> str:
+    first, second = (page.ledger.results[id] for id in _SHAPE_ONE.values())
     intervals = [result for result in page.ledger.select("table", ".interval") if result.is_judged]
     explained = sum(result.status == Status.EXPLAINED for result in intervals)
-    return f"""That accounts for {explained} of the {len(intervals)} intervals in the tables,
-        counting one that Table 2 repeats from Table 1 with its last digit lost."""
+    return f"""**The intervals in Tables 1 and 2 look like positions in a list.** At a shape of 1,
+        renewal changes nothing, so the two tables should agree. Yet by age, Table 1 prints
+        {first.published} hours and Table 2 prints {second.published}. One slip would explain both:
+        a program tries each whole hour in turn, and reports the best hour’s position in its list
+        instead of the hour itself. Here the best hour is {first.computed:.0f}. That is entry
+        {first.published} of a list that starts at 0 hours. It is entry {second.published} of a list
+        that starts at {brief(page.inputs.downtime_if_failed)} hours, the time that a failed test
+        takes. This slip accounts for {explained} of the {len(intervals)} intervals in the tables.
+        One of them is repeated in Table 2 from Table 1, where we must also assume that its last
+        digit was lost."""
 
 
 def _describe_misprint(page: Page, valve: FailureFinding) -> str:
@@ -253,12 +281,12 @@ def _describe_misprint(page: Page, valve: FailureFinding) -> str:
     yearly = rival.evaluate(interval=YEAR).availability
     return f"""**The valve’s shape looks like a misprint.** A scale of
         {digits(life.scale / YEAR)} years and a shape of {life.shape} give a mean life of
-        {digits(life.mean() / YEAR)} years. Yet the paper’s exponential of the same mean has
-        {digits(EQUAL_MEAN_EXPONENTIAL.mean() / YEAR)} years. The shape that gives that
-        mean is {fit_implied_shape()}. We fitted it to that one number, and it then gives
-        {len(mended)} printed availabilities that the printed shape misses. Lowering the scale to
-        get the same mean does not do as well: yearly tests by calendar then give
-        {fixed(yearly, 5)}, where the paper prints
+        {digits(life.mean() / YEAR)} years. Yet the paper’s exponential, which should have the
+        same mean, has {digits(EQUAL_MEAN_EXPONENTIAL.mean() / YEAR)} years. That needs a shape of
+        {fit_implied_shape()}. We inferred that shape from the mean life alone. It then gives
+        {len(mended)} printed availabilities that the printed shape does not. A misprint in the
+        scale would explain less: with the scale lowered to give the same mean, yearly tests by
+        calendar have an availability of {fixed(yearly, 5)}, where the paper prints
         {page.ledger.published["valve.yearly.calendar"].published}."""
 
 
@@ -266,12 +294,11 @@ def _describe_instant_tests(page: Page, valve: FailureFinding) -> str:
     by_age = assume_instant_tests(replace(valve, schedule="age"))
     by_calendar = replace(by_age, schedule="calendar").optimize()
     at_floor = by_age.evaluate(interval=by_calendar.interval)
-    return f"""**Instant tests.** The paper prints
-        {page.ledger.published["valve.instant_tests"].published} for tests that take no time. Our
-        variation changes only the test that is passed. Taking the time of the test out of the
-        failed one too leaves {brief(by_age.downtime_if_failed)} hours of repair. The best
-        calendar then tests every {brief(by_calendar.interval)} hours, the shortest interval that
-        holds a repair, and gives {fixed(by_calendar.availability, 5)}. The same interval by age
-        gives {fixed(at_floor.availability, 5)}. That floor on the interval is our assumption: the
-        paper states none, and without it the schedule by age reaches
-        {fixed(by_age.optimize().availability, 5)}."""
+    return f"""**Tests that take no time.** For these, the paper prints an availability of
+        {page.ledger.published["valve.instant_tests"].published}. Our variation above shortens only
+        the passed test. To get the printed figure, we need two more assumptions. First, a failed
+        test is shortened as well, to the {brief(by_age.downtime_if_failed)} hours of its repair.
+        Second, tests are at least {brief(by_calendar.interval)} hours apart, so that a repair fits
+        between them. The availability is then {fixed(by_calendar.availability, 5)} by calendar and
+        {fixed(at_floor.availability, 5)} by age. The paper states no such least interval. Without
+        it, the schedule by age reaches {fixed(by_age.optimize().availability, 5)}."""

@@ -11,7 +11,7 @@ from analysis.core.types import Array
 from analysis.display import explore
 from analysis.display.explore import Axis, Frame, Reading, Scene, Trace
 from analysis.display.page import Check, Page
-from analysis.display.text import brief, digits, fixed, listed
+from analysis.display.text import brief, digits, fixed, listed, say
 from analysis.display.timelines import Story, draw_timelines
 from analysis.inputs.units import UNITS
 from analysis.models.failure_finding import (
@@ -86,7 +86,12 @@ def show_timeline(page: Page) -> None:
         _make_story("By age", second_test=2 + _TEST, third_test=3 + _TEST + _REPAIR),
     ]
     axes = draw_timelines(stories, ticks=["0", "I", "2I", "3I"], xlabel="Time")
-    page.figure("timeline", axes, "A sketch of the two schedules.", source="Figures 1 and 2")
+    page.figure(
+        "timeline",
+        axes,
+        "The two schedules, for a valve that passes one test and fails the next.",
+        source="Figures 1 and 2",
+    )
 
 
 def _make_story(title: str, second_test: float, third_test: float) -> Story:
@@ -118,8 +123,13 @@ def show_simulation(
         time = _MOMENT * interval
         exact = float(system.availability_at(time, interval=interval))
         share, error = simulate_moment(system, time, interval, valves, page.inputs.seed)
-        checks.append((f"{id}.moment", f"{name}, at {_MOMENT} intervals", exact, share, error))
-    page.simulation(checks, of=f"cycles, or {valves:,} valves for a given moment")
+        checks.append((f"{id}.moment", f"{name}: at one moment", exact, share, error))
+    say(
+        f"""Each policy has two rows. The first is its long-run availability. The second is the
+        chance that the valve works at one moment, {_MOMENT} intervals after it was new, for which
+        we simulate {valves:,} valves."""
+    )
+    page.simulation(checks)
 
 
 def simulate_moment(
@@ -173,8 +183,9 @@ def make_scene(valve: FailureFinding, today: float, unit: str) -> Scene:
         backdrop=[Trace("today’s interval", "limit", [today, today], [y.low, y.high])],
         x=Axis(f"Interval ({unit})", intervals[0], intervals[-1], is_log=True),
         y=y,
-        caption=f"""The availability against the interval, as the downtimes and the life change.
-        {name_policy(valve.renew, valve.schedule)}. The lifetime keeps its shape.""",
+        caption=f"""The availability against the interval, for a valve that is tested by
+        {valve.schedule} and {RENEWALS[valve.renew]}. The two downtimes are those of a passed test
+        and a failed one.""",
     )
 
 
@@ -195,7 +206,7 @@ def _make_frame(
         ],
         readings=[
             explore.read_interval("Best interval", best.interval, unit),
-            Reading("Its availability", best.availability, best_text),
+            Reading("Availability at the best", best.availability, best_text),
             Reading("At today’s interval", now, now_text),
         ],
     )
@@ -210,14 +221,14 @@ def write_answer(page: Page, best: FailureFindingResult, today: FailureFindingRe
         policy = f"**test it every {digits(best.interval)} {inputs.time_unit}**"
         if unit != inputs.time_unit and best.interval > length:
             policy += f" ({digits(best.interval / length, 3)} {unit})"
-        policy += f" by {inputs.schedule}"
+        policy += ", on fixed dates" if inputs.schedule == "calendar" else " in service"
     current = f"{brief(today.interval / length)} {unit}"
     if today.interval == length and unit in UNITS:
         current = current.removesuffix("s")
-    return f"""For a valve that is {RENEWALS[inputs.renew]}, the best policy is to {policy}, for an
-        availability of {format_availability(best.availability, 4)}. Today’s interval of
-        {current} gives {format_availability(today.availability, 4)}.
-        {_warn_of_hours(page)}"""
+    return f"""For a valve that is {RENEWALS[inputs.renew]}, the best policy is to {policy}. Its
+        availability, the share of the time in which it would work, is then
+        {format_availability(best.availability, 4)}. Today’s interval of {current} gives
+        {format_availability(today.availability, 4)}. {_warn_of_hours(page)}"""
 
 
 def _warn_of_hours(page: Page) -> str:

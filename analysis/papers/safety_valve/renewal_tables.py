@@ -63,7 +63,7 @@ def show_tables(page: Page, scale: float, systems: Systems, optima: TableOptima)
         whose = "the paper’s" if page.ledger.applies(_CUT_SHORT) else "this run’s"
         table(
             f"{title}, for {whose} downtimes and a Weibull scale of {brief(scale)} {unit}.",
-            ["β", *["Availability", f"Interval ({unit})"] * 2],
+            ["Shape, β", *["Availability", f"Interval ({unit})"] * 2],
             rows,
             groups=[("", 1), ("By age", 2), ("By calendar", 2)],
             source=f"Table {number}",
@@ -117,8 +117,8 @@ def _compare_case(
         best.availability,
         format_availability(best.availability),
         quantity="Best availability",
-        tried=f"The other schedule gives {fixed(other.availability, 5)}. A swap of the two would "
-        "be a guess, since the intervals beside them are not swapped.",
+        tried=f"The other schedule gives {fixed(other.availability, 5)}. The paper may have "
+        "swapped the two, but the intervals beside them are not swapped.",
     )
     causes = _try_list_position(page, f"{id}.interval", systems[case], best)
     interval = page.compare(
@@ -152,6 +152,7 @@ def _summarize(optima: TableOptima, least: float, most: float) -> str:
         abs(best.availability - optima[renew, shape, "age"].availability)
         for (renew, shape, _), best in optima.items()
     )
-    return f"""The choice of schedule moves the best availability by at most
-        {format_points(apart)}. By age, renewing at every test {effect_of_renewing(least)} at
-        β = {brief(least)}, and {effect_of_renewing(most)} at β = {brief(most)}."""
+    return f"""The choice between age and calendar moves the best availability by at most
+        {format_points(apart)}. Compared with renewal on failure, renewal at every test
+        {effect_of_renewing(least)} at a shape of {brief(least)}, and {effect_of_renewing(most)} at
+        a shape of {brief(most)}. Those two figures are for the schedule by age."""

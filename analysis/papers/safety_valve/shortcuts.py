@@ -41,10 +41,10 @@ def show_shapes(
     }
     worst = max(lost, key=lambda shape: lost[shape])
     say(
-        f"""Suppose that the valve is {RENEWALS[inputs.renew]}, and that we test it every
-        {digits(kept[worst].interval)} {inputs.time_unit} whichever of these shapes is true. We
-        then lose at most {format_points(lost[worst])} of availability, at a shape of
-        {brief(worst)}."""
+        f"""What would it cost to ignore the shape? Say that the valve is {RENEWALS[inputs.renew]},
+        and is tested every {digits(kept[worst].interval)} {inputs.time_unit} whatever its shape.
+        The worst case is a shape of {brief(worst)}, where we lose {format_points(lost[worst])} of
+        availability."""
     )
 
 
@@ -73,16 +73,16 @@ def show_rule_of_thumb(page: Page, by_target: Mapping[float, RuleRow]) -> None:
         [
             "Target unavailability",
             f"The rule’s interval ({unit})",
-            "What it gives",
-            f"Longest that meets it ({unit})",
+            "Unavailability at that interval",
+            f"Longest interval that meets the target ({unit})",
         ],
         rows,
     )
     sentences = []
     if missed:
-        sentences.append(f"The rule misses the target at {listed(missed)}.")
+        sentences.append(f"The rule’s interval fails to meet a target of {listed(missed)}.")
     if too_short:
-        sentences.append(f"At {listed(too_short)}, the rule’s interval cannot hold the downtimes.")
+        sentences.append(f"For {listed(too_short)}, a test takes longer than the rule’s interval.")
     if out_of_reach:
-        sentences.append(f"At {listed(out_of_reach)}, no interval at all meets the target.")
+        sentences.append(f"No interval at all meets a target of {listed(out_of_reach)}.")
     say(" ".join(sentences) or "The rule meets each of these targets.")

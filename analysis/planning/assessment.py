@@ -11,6 +11,7 @@ from analysis.core.errors import TargetError
 from analysis.core.notices import Name, Notice
 from analysis.core.records import FrozenMap
 from analysis.core.types import Array
+from analysis.models.safety.architecture import LEAST_FAULT_TOLERANCE, find_highest_sil
 from analysis.models.safety.function import SafetyFunction
 from analysis.models.safety.group import VotedGroup
 from analysis.models.safety.results import BAND_TOPS, FunctionResult
@@ -19,6 +20,7 @@ from analysis.planning.case import CAVEAT
 from analysis.planning.rounding import round_keeping
 
 MISSES_TARGET = "misses-target"
+TOO_LITTLE_REDUNDANCY = "too-little-redundancy"
 _MOST_TEETH = 600
 """More teeth than this cannot be told apart in a figure."""
 _TIMES = 400
@@ -47,6 +49,8 @@ class Assessment:
     result: FunctionResult
     """What the given policy gives."""
     max_pfd: float | None
+    """The PFD target: the lower of the user's own and the top of the band of ``target_sil``."""
+    target_sil: int | None
     by_cause: FrozenMap[float]
     """The rise in the PFD as each cause is added."""
     share_above_band: float
@@ -59,17 +63,51 @@ class Assessment:
     """The best of the allowed intervals for each group, if any are listed."""
 
     @property
-    def meets_target(self) -> bool:
-        """Whether the given policy meets the target. True if there is none."""
+    def meets_pfd_target(self) -> bool:
+        """Whether the given policy's PFD is low enough. True if there is no target."""
         return self.max_pfd is None or self.result.pfd <= self.max_pfd
 
     @property
+    def meets_target(self) -> bool:
+        """Whether both the PFD and the redundancy meet the target. True if there is none."""
+        return self.meets_pfd_target and (self.target_sil or 0) <= self.highest_sil
+
+    @property
+    def highest_sil(self) -> int:
+        """The highest SIL that both the PFD and every group's fault tolerance allow, or 0."""
+        least = min(group.fault_tolerance for group in self.function.groups.values())
+        return min(self.result.sil, find_highest_sil(least))
+
+    @property
+    def sil_in_question(self) -> int:
+        """The SIL against which the redundancy is judged: the target, or else the PFD's band."""
+        return self.target_sil or self.result.sil
+
+    def list_groups_short_of(self, sil: int) -> list[str]:
+        """List the groups whose fault tolerance is too low for a SIL."""
+        least = LEAST_FAULT_TOLERANCE.get(sil, 0)
+        groups = self.function.groups
+        return [name for name, group in groups.items() if group.fault_tolerance < least]
+
+    @property
     def notices(self) -> tuple[Notice, ...]:
-        """What to know of the result: a target that is missed or out of reach, and the caveat."""
+        """What to know of the result: a missed target, too little redundancy, and the caveat."""
         notices = []
-        if not self.meets_target:
-            words = ("This policy misses ", Name("max_pfd"), f"={self.max_pfd:g}.")
-            notices.append(Notice(MISSES_TARGET, words, field="max_pfd"))
+        if not self.meets_pfd_target:
+            misses_band = self.result.sil < (self.target_sil or 0)
+            name = "target_sil" if misses_band else "max_pfd"
+            words = ("This policy misses ", Name(name), f"={getattr(self, name):g}.")
+            notices.append(Notice(MISSES_TARGET, words, field=name))
+        sil = max(self.sil_in_question, self.result.sil)
+        for name in self.list_groups_short_of(sil):
+            shortfall = (
+                f"The group {name!r} has a hardware fault tolerance of "
+                f"{self.function.groups[name].fault_tolerance}, and SIL {sil} needs "
+                f"{LEAST_FAULT_TOLERANCE[sil]}."
+            )
+            notices.append(
+                Notice(TOO_LITTLE_REDUNDANCY, shortfall, field=f"groups.{name}.channels")
+            )
         if self.out_of_reach:
             notices.append(self.out_of_reach)
         return (*notices, Notice(CAVEAT, VotedGroup.caveat))
@@ -118,8 +156,12 @@ def assess(
     policy: Mapping[str, Any],
     max_pfd: float | None = None,
     allowed_intervals: tuple[float, ...] | None = None,
+    target_sil: int | None = None,
 ) -> Assessment:
     """Evaluate a policy, and search for other intervals with the rest of the policy held."""
+    if target_sil is not None:
+        highest_in_band = math.nextafter(BAND_TOPS[target_sil], 0)
+        max_pfd = highest_in_band if max_pfd is None else min(max_pfd, highest_in_band)
     result = function.evaluate(**policy)
     settings = {name: value for name, value in result.policy.items() if name != "interval"}
     series = function._series(function._policies(policy))
@@ -138,6 +180,7 @@ def assess(
         function=function,
         result=result,
         max_pfd=max_pfd,
+        target_sil=target_sil,
         by_cause=function.contributions(**policy),
         share_above_band=series.share_above(BAND_TOPS.get(result.sil, math.inf)),
         share_above_target=share_above_target,

@@ -12,11 +12,12 @@ from analysis.core.notices import Name, Notice, NoticeError
 from analysis.inputs import parameters as read
 from analysis.inputs.parameter_files import parse_parameter_file
 from analysis.inputs.parameters import Parameter, declared, plain, unknown_parameter
+from analysis.models.quantities import Section
 from analysis.models.safety.function import SafetyFunction, naming_the_group, sharing
 from analysis.models.safety.group import VotedGroup
-from analysis.models.safety.results import POLICY
+from analysis.models.safety.results import BAND_TOPS, POLICY
 from analysis.planning.assessment import Assessment, assess
-from analysis.reports.parameters import ALLOWED_INTERVALS, blaming
+from analysis.reports.parameters import ALLOWED_INTERVALS, blaming, declare_option
 
 MAX_GROUPS = 20
 _EXAMPLE = {
@@ -115,7 +116,9 @@ def make_policy(inputs: Inputs) -> dict[str, Any]:
 def make_assessment(inputs: Inputs) -> Assessment:
     """Assess the function under its policy, against the target and at the allowed intervals."""
     function, policy = make_function(inputs), make_policy(inputs)
-    return assess(function, policy, inputs.max_pfd, inputs.allowed_intervals)
+    is_replaced = inputs.target_sil is not None and "max_pfd" not in inputs.given
+    max_pfd = None if is_replaced else inputs.max_pfd
+    return assess(function, policy, max_pfd, inputs.allowed_intervals, inputs.target_sil)
 
 
 def has_example_lifetimes(inputs: Inputs) -> bool:
@@ -174,7 +177,29 @@ def _declare_shared(name: str, default: object) -> Parameter:
     return replace(own, default=default, meaning=f"{own.meaning}, unless a group has its own")
 
 
-[_CYCLES] = declared({"cycles": 100_000})
+def _read_sil(name: str, value: object) -> int:
+    """Read a safety integrity level, written as 2 or as ``SIL 2``."""
+    if isinstance(value, str):
+        value = value.upper().removeprefix("SIL")
+    return int(read.count(1, max(BAND_TOPS))(name, value))
+
+
+_TARGET_SIL = replace(
+    declare_option(
+        "target_sil",
+        _read_sil,
+        "The SIL that the function must reach, from 1 to 4. Its band replaces the default PFD "
+        "target",
+        Section.LIMITS,
+    ),
+    label="Target SIL",
+)
+_CYCLES = declare_option(
+    "cycles",
+    read.count(100, 100_000_000),
+    "How many mission times to simulate; none takes enough to confirm the PFD",
+    Section.MORE,
+)
 CHAPTER = Chapter(
     "safety-functions",
     "The probability of failure on demand of your own safety function, and its SIL band",
@@ -191,10 +216,11 @@ CHAPTER = Chapter(
         ),
         *declared({"time_unit": "hours"}),
         *(_declare_shared(name, default) for name, default in _SHARED_POLICY.items()),
+        _TARGET_SIL,
         *declared({"max_pfd": 1e-3}),
         ALLOWED_INTERVALS,
         *declared({"seed": 0}),
-        replace(_CYCLES, read=read.count(100, 100_000_000)),
+        _CYCLES,
     ),
     _check,
     is_report=True,

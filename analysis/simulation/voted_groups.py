@@ -81,19 +81,46 @@ class GroupRules:
         length = self.watched[1]
         by_channel: list[list[Spells]] = [[] for _ in range(self.channels)]
         for overhauled in np.arange(0, until, length):
-            for channel, (cycle, start, stop) in self._hidden_or_bypassed(rng, cycles, length):
+            for channel, (cycle, start, stop) in self._hidden(rng, cycles, length):
                 stop = np.minimum(stop, length)
                 by_channel[channel].append(Spells(cycle, overhauled + start, overhauled + stop))
         common = self._detected(rng, cycles, until, self.detected_common_cause)
         for spells in by_channel:
             spells += [common, self._detected(rng, cycles, until, 1 - self.detected_common_cause)]
-        channels_down = [_find_overlaps(1, _join(spells)) for spells in by_channel]
+        if self.bypass_time:
+            bypassed = self._pick_cycles_to_bypass(by_channel, cycles, until)
+            for channel, spells in enumerate(by_channel):
+                spells.append(self._bypasses(channel, bypassed, until))
+        return self._vote([_join(spells) for spells in by_channel])
+
+    def _vote(self, by_channel: Sequence[Spells]) -> Spells:
+        """Return the spells in which too many channels are out at once."""
+        channels_down = [_find_overlaps(1, spells) for spells in by_channel]
         return _find_overlaps(self.channels - self.needed + 1, _join(channels_down))
 
-    def _hidden_or_bypassed(
+    def _pick_cycles_to_bypass(
+        self, failures: Sequence[Sequence[Spells]], cycles: int, until: float
+    ) -> Indices:
+        """Return the cycles in which a bypass can matter. Leaving out the rest saves most work."""
+        alone = [self._bypasses(channel, np.arange(1), until) for channel in range(self.channels)]
+        if self._vote(alone).owner.size:
+            return np.arange(cycles)
+        return np.unique(np.concatenate([each.owner for spells in failures for each in spells]))
+
+    def _bypasses(self, channel: int, cycles: Indices, until: float) -> Spells:
+        """Return the spells in which a channel is bypassed for a proof test, in each cycle."""
+        length = self.watched[1]
+        proofs, _ = self._tests(channel, length)
+        overhauls = np.arange(0, until, length)
+        start = np.add.outer(overhauls, proofs).ravel()
+        stop = np.add.outer(overhauls, np.minimum(proofs + self.bypass_time, length)).ravel()
+        owner = np.repeat(cycles, start.size)
+        return Spells(owner, np.tile(start, cycles.size), np.tile(stop, cycles.size))
+
+    def _hidden(
         self, rng: np.random.Generator, cycles: int, length: float
     ) -> list[tuple[int, Spells]]:
-        """Draw each channel's spells between two overhauls."""
+        """Draw each channel's spells of hidden failure between two overhauls."""
         found = []
         cycle, age, kind = self._arrivals(rng, cycles, length, self.common_cause)
         cleared = [self._cleared(channel, age, kind, length) for channel in range(self.channels)]
@@ -103,10 +130,6 @@ class GroupRules:
         for channel in range(self.channels):
             cycle, age, kind = self._arrivals(rng, cycles, length, 1 - self.common_cause)
             found.append((channel, Spells(cycle, age, self._cleared(channel, age, kind, length))))
-            if self.bypass_time:
-                proofs, _ = self._tests(channel, length)
-                cycle, start = np.repeat(np.arange(cycles), proofs.size), np.tile(proofs, cycles)
-                found.append((channel, Spells(cycle, start, start + self.bypass_time)))
         return found
 
     def _hazard(self, age: float) -> float:

@@ -15,6 +15,7 @@ from analysis.planning.assessment import Assessment
 from analysis.planning.case import Advice
 from analysis.planning.policies import evaluate_around
 from analysis.planning.register import plan_asset
+from analysis.reports.sections.safety_answer import judge_sil
 from analysis.web.forms import Form
 from analysis.web.register import REGISTER, read_uploaded_register
 
@@ -79,11 +80,11 @@ def _describe_advice(advice: Advice, unit: str) -> dict[str, Any]:
 
 def _describe_assessment(assessment: Assessment, unit: str) -> dict[str, Any]:
     result, longest, chosen = assessment.result, assessment.longest, assessment.chosen
-    band = f"the band of SIL {result.sil}" if result.sil else "no SIL band"
-    headline = f"The mean PFD is {result.pfd:.2e}, in {band}."
+    headline = f"The mean PFD is {result.pfd:.2e}."
     if assessment.max_pfd is not None:
-        verdict = "meets" if assessment.meets_target else "misses"
-        headline += f" It {verdict} the target of {assessment.max_pfd:.2e}."
+        verdict = "meets" if assessment.meets_pfd_target else "misses"
+        headline += f" It {verdict} the PFD target of {assessment.max_pfd:.2e}."
+    headline += f" {judge_sil(assessment)}"
     facts = [[f"PFD of {name}", f"{group.pfd:.2e}"] for name, group in result.groups.items()]
     marks = {}
     if longest and longest.meets_target:

@@ -7,7 +7,9 @@ import pytest
 import analysis as an
 from analysis.core.notices import NoticeError
 from analysis.reports.safety_functions import CHAPTER, has_example_lifetimes, make_assessment
+from analysis.reports.sections.safety import describe_groups, tabulate_redundancy
 from analysis.reports.sections.safety_answer import judge_function
+from analysis.reports.sections.safety_checks import check_by_simulation
 
 HOSTILE = "<script>alert(1)</script> {ref}`x` $b$"
 VALVES = {"needed": 1, "channels": 2, "lifetime": "weibull(scale=20, shape=3)"}
@@ -25,7 +27,7 @@ def test_a_report_on_ones_own_function_and_its_run_repeats(project):
     exact = an.VotedGroup(**VALVES).evaluate(interval=2, overhaul=10)
     assert float(project.results()["optimum.pfd"]["computed"]) == pytest.approx(exact.pfd)
     page = project.page("safety-functions")
-    for words in ("misses the target", "unsafe here", "no certified tool", "every 1 years"):
+    for words in ("misses the PFD target", "unsafe here", "no certified tool", "every 1 years"):
         assert words in page
     assert "<script>alert" not in page and "made-up</strong>" not in page
     again = CHAPTER.inputs(
@@ -48,6 +50,8 @@ def test_a_report_on_ones_own_function_and_its_run_repeats(project):
         ({"groups": {" ": VALVES}}, "groups"),
         ({"groups": {"v": VALVES}, "time_unit": "years"}, "interval"),
         ({"allowed_intervals": "1 2"}, "allowed_intervals"),
+        ({"target_sil": 5}, "target_sil"),
+        ({"target_sil": "2.5"}, "target_sil"),
         ({"overhaul": 4000}, "overhaul"),
         ({"overhaul": "inf"}, "overhaul"),
         ({"interval": 100_000}, "interval"),
@@ -89,6 +93,61 @@ def test_a_value_that_was_given_is_never_called_a_default(given, defaults):
     valve = {"needed": 1, "channels": 1, "lifetime": "exponential(scale=1e7)"}
     section = judge(groups={"valve": valve}, **given)
     assert re.findall("`(.*?)`", " ".join(section.findings)) == defaults
+
+
+def assess_one(needed, channels, scale, **given):
+    group = {"needed": needed, "channels": channels, "lifetime": f"exponential(scale={scale})"}
+    return make_assessment(CHAPTER.inputs({"groups": {"valve": group}, **given}))
+
+
+@pytest.mark.parametrize(
+    ("needed", "channels", "highest"), [(1, 1, 2), (2, 2, 2), (1, 2, 3), (2, 3, 3), (1, 3, 4)]
+)
+def test_no_pfd_passes_for_a_sil_that_the_fault_tolerance_forbids(needed, channels, highest):
+    for target_sil in (1, 2, 3, 4):
+        assessment = assess_one(needed, channels, 1e9, target_sil=f"SIL {target_sil}")
+        assert (assessment.result.sil, assessment.highest_sil) == (4, highest)
+        assert assessment.meets_pfd_target
+        assert assessment.meets_target == (target_sil <= highest)
+        codes = [notice.code for notice in assessment.notices]
+        assert ("too-little-redundancy" in codes) == (highest < 4)
+        results = tabulate_redundancy(assessment).results
+        assert results["group1.fault_tolerance"][0] == channels - needed
+
+
+def test_the_example_is_held_to_sil_2_by_its_single_logic_solver():
+    section = judge(target_sil=3)
+    values = {id: value for id, (value, _) in section.results.items()}
+    assert (values["optimum.sil"], values["optimum.highest_sil"]) == (3, 2)
+    assert not values["optimum.meets_target"]
+    assert "logic has 0" in section.findings[0]
+
+
+def test_a_target_sil_replaces_the_default_pfd_target_and_yields_to_a_lower_one():
+    # One channel has a PFD of about 8760 / (2 scale), which is 4.4e-3 here.
+    assessment = assess_one(1, 1, 1e6, target_sil=2)
+    assert assessment.meets_target and assessment.longest.result.sil == 2
+    assert assessment.longest.result.pfd == pytest.approx(1e-2, rel=1e-3)
+    assert assess_one(1, 1, 1e6, target_sil=2, max_pfd=1e-3).notices[0].field == "max_pfd"
+    assert assess_one(1, 1, 1e6, target_sil=3, max_pfd=0.5).notices[0].field == "target_sil"
+
+
+@pytest.mark.parametrize(("unit", "hours"), [("hours", 1), ("years", 8766), ("km", 1)])
+def test_the_failure_rates_are_in_fit_for_any_unit_of_time(unit, hours):
+    group = {"needed": 1, "channels": 1, "lifetime": f"exponential(rate={5e-7 * hours})"}
+    given = {"time_unit": unit, "interval": 1, "overhaul": 10}
+    inputs = CHAPTER.inputs({"groups": {"v": group | {"detected_rate": 1.2e-6 * hours}}, **given})
+    table = describe_groups(inputs, make_assessment(inputs)).blocks[1]
+    rates = [float(cell.replace(",", "").replace("−", "-")) for cell in table.rows[0][1:3]]
+    assert rates == pytest.approx([5e-7, 1.2e-6] if unit == "km" else [500, 1200])
+    assert ("FIT" in table.headings[1]) == (unit != "km")
+
+
+def test_a_simulation_that_is_too_rough_confirms_nothing():
+    assessment = assess_one(1, 1, 1e7)
+    rough, enough = (check_by_simulation(assessment, cycles, 0) for cycles in (2000, None))
+    assert "too seldom" in rough.blocks[-1] and "confirms" in enough.blocks[-1]
+    assert enough.results["simulation.pfd"][0] == pytest.approx(assessment.result.pfd, rel=0.1)
 
 
 def test_one_groups_value_can_be_set_and_the_example_stays_made_up():

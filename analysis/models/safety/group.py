@@ -12,7 +12,7 @@ from analysis.core import checks
 from analysis.core.notices import Name
 from analysis.core.records import FrozenMap
 from analysis.core.types import Array, Held, Seed
-from analysis.lifetimes import LifetimeLike
+from analysis.lifetimes import Lifetime, LifetimeLike
 from analysis.models import quantities as q
 from analysis.models.base import Model
 from analysis.models.quantities import declare
@@ -65,7 +65,9 @@ class VotedGroup(Model):
     )
     channels: int = declare(q.a_count(limit=MAX_CHANNELS), "How many channels there are")
     lifetime: LifetimeLike = declare(
-        q.LIFETIME, "The age of one channel at a hidden dangerous failure"
+        q.LIFETIME,
+        "The age of one channel at a dangerous undetected failure; its rate is λDU",
+        also_called=("time to failure", "lambda DU"),
     )
     common_cause: float = declare(
         q.A_CHANCE,
@@ -83,7 +85,7 @@ class VotedGroup(Model):
     )
     partial_coverage: float = declare(
         q.A_CHANCE,
-        "The share of hidden failures that a partial test finds",
+        "The share of hidden failures that a partial-stroke or other partial test finds",
         default=0.0,
         label="Partial test coverage",
         also_called=("partial stroke coverage", "PST coverage"),
@@ -108,7 +110,7 @@ class VotedGroup(Model):
     )
     detected_rate: float = declare(
         q.A_RATE,
-        "The rate of a channel's dangerous failures that show at once",
+        "λDD: the rate of a channel's dangerous failures that diagnostics detect at once",
         default=0.0,
         label="Detected failure rate",
         also_called=("lambda DD",),
@@ -162,6 +164,11 @@ class VotedGroup(Model):
         if self.partial_coverage > self.coverage:
             allowed = ("at most ", Name("coverage"), f", {self.coverage:g}")
             raise checks.refusal("partial_coverage", self.partial_coverage, *allowed)
+
+    @property
+    def fault_tolerance(self) -> int:
+        """The hardware fault tolerance, N − K: how many failed channels the group survives."""
+        return self.channels - self.needed
 
     def evaluate(
         self,
@@ -469,6 +476,11 @@ class VotedGroup(Model):
         return self.evaluate(interval=interval, **settings)
 
 
+def compute_mean_rate(life: Lifetime, age: float) -> float:
+    """Return the mean of a lifetime's failure rate, from new to an age."""
+    return float(life._cumulative_hazard(np.array([age]))[0]) / age
+
+
 def _simplified_pfd(group: Group, detected_rate: float, detected_common_cause: float) -> float:
     """Return the PFD by IEC 61508-6, Annex B, extended to partial and imperfect tests.
 
@@ -478,7 +490,7 @@ def _simplified_pfd(group: Group, detected_rate: float, detected_common_cause: f
     calendar = group.calendar
     channels, interval, repair = calendar.channels, calendar.interval, calendar.repair_time
     span = interval if calendar.overhaul == math.inf else calendar.overhaul
-    rate = float(group.life._cumulative_hazard(np.array([span]))[0]) / span
+    rate = compute_mean_rate(group.life, span)
     if rate + detected_rate == 0:
         return 0.0
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 from typing import Any
 
@@ -19,21 +19,23 @@ MAX_PARTIAL_TESTS = 10_000
 PARTS = {
     part.name: part
     for part in (
-        q.INTERVAL,
+        replace(q.INTERVAL, meaning="The time between proof tests"),
         q.Quantity(
             "partial_tests",
             "",
-            "The partial tests between two proof tests",
+            "The number of partial tests, such as partial-stroke tests, between two proof tests",
             checks.Count(0, MAX_PARTIAL_TESTS),
             "count",
+            label="Partial-stroke tests",
             also_called=("partial stroke tests",),
         ),
         q.flag("staggered", "Whether the channels take turns to be tested"),
         q.Quantity(
             "overhaul",
             q.TIME,
-            "The time between overhauls, which renew every channel",
+            "The mission time, after which an overhaul renews every channel",
             checks.positive_or_infinite,
+            label="Mission time (overhaul)",
             also_called=("mission time",),
         ),
     )

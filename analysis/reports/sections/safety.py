@@ -1,4 +1,4 @@
-"""The sections on a safety function: its inputs, its PFD, the causes, and two checks."""
+"""The sections on a safety function: its inputs, its redundancy, its PFD and the causes."""
 
 import math
 
@@ -6,12 +6,14 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from analysis.chapters.chapter import Inputs
-from analysis.core.errors import NumericalLimitError
+from analysis.core.time_units import FAILURE_RATES, ratio
 from analysis.display.figures import COLOURS, GREY, dot, legend_below, panels
-from analysis.display.text import digits, fixed, literal, percent
+from analysis.display.text import brief, literal, per, percent
 from analysis.inputs.parameters import as_text
+from analysis.lifetimes import Exponential
 from analysis.models.safety import causes
-from analysis.models.safety.group import VotedGroup
+from analysis.models.safety.architecture import LEAST_FAULT_TOLERANCE, find_highest_sil
+from analysis.models.safety.group import VotedGroup, compute_mean_rate
 from analysis.models.safety.policies import DEFAULTS
 from analysis.models.safety.results import BAND_TOPS
 from analysis.planning.assessment import Assessment
@@ -19,14 +21,9 @@ from analysis.reports.safety_functions import has_example_lifetimes
 from analysis.reports.sections import Figure, Section, Table
 from analysis.reports.sections.safety_answer import format_pfd
 
-_WHOLE = "The whole function"
 _BELOW_THE_MEAN = 100
 """The saw-tooth may fall to 0, and is shown down to this factor below its mean."""
 _LEAST_SHOWN = 1e-300
-_AGREE = 4
-"""The standard errors within which a simulation agrees."""
-_ROUGH = 0.3
-"""A simulation whose standard error is this share of the value has seen too few failures."""
 
 
 def describe_groups(inputs: Inputs, assessment: Assessment) -> Section:
@@ -35,9 +32,10 @@ def describe_groups(inputs: Inputs, assessment: Assessment) -> Section:
     section = Section()
     section.add(
         "The function fails if any of its groups does. Each group's inputs are below, with times "
-        f"in {inputs.time_unit}.{made_up} An input that is not listed is at its most favourable: "
-        "no common cause, perfect proof tests, and repairs that take no time."
+        f"in {literal(inputs.time_unit)}.{made_up} An input that is not listed is at its most "
+        "favourable: no common cause, perfect proof tests, and repairs that take no time."
     )
+    section.add(_tabulate_rates(assessment, inputs.time_unit))
     defaults = VotedGroup.defaults() | DEFAULTS
     for name, group in assessment.function.groups.items():
         values = vars(group) | assessment.result.groups[name].policy
@@ -50,6 +48,46 @@ def describe_groups(inputs: Inputs, assessment: Assessment) -> Section:
         ]
         caption = f"The group {name}: {group.needed} out of {group.channels} must work."
         section.add(Table(caption, ["Input", "Value", "Meaning"], rows))
+    return section
+
+
+def _tabulate_rates(assessment: Assessment, unit: str) -> Table:
+    """Tabulate each channel's dangerous failure rates, in FIT if the unit is one of time."""
+    hours = ratio(unit, "hours")
+    factor, rate_unit = (FAILURE_RATES["fit"] / hours, "FIT") if hours else (1.0, per(unit))
+    caption = (
+        "The dangerous failure rates of one channel. λDU counts the failures that stay undetected "
+        "until a test, and λDD those that diagnostics detect at once."
+    )
+    if hours:
+        caption += " A FIT is one failure in 10⁹ hours."
+    rows = []
+    for name, group in assessment.function.groups.items():
+        mission_time = assessment.result.groups[name].overhaul
+        undetected = factor * compute_mean_rate(group.life, mission_time)
+        detected = factor * group.detected_rate
+        kind = "Constant" if isinstance(group.life, Exponential) else "A mean over the mission time"
+        rows.append([name, brief(undetected), brief(detected), brief(mission_time, 8), kind])
+    rates = [f"λDU ({rate_unit})", f"λDD ({rate_unit})"]
+    return Table(caption, ["Group", *rates, f"Mission time ({unit})", "λDU is"], rows)
+
+
+def tabulate_redundancy(assessment: Assessment) -> Section:
+    """Set each group's hardware fault tolerance beside the least that the SIL in question needs."""
+    sil, section = assessment.sil_in_question or 1, Section()
+    least = LEAST_FAULT_TOLERANCE[sil]
+    rows = []
+    for number, (name, group) in enumerate(assessment.function.groups.items(), 1):
+        tolerance = group.fault_tolerance
+        description = f"Hardware fault tolerance of group {number}"
+        section.record(f"group{number}.fault_tolerance", tolerance, description)
+        voting = f"{group.needed} out of {group.channels}"
+        verdict = "Enough" if tolerance >= least else "Too low"
+        verdict += f": allows up to SIL {find_highest_sil(tolerance)}"
+        rows.append([name, voting, str(tolerance), str(least), verdict])
+    caption = f"Each group’s hardware fault tolerance, beside the least that SIL {sil} needs."
+    headings = ["Group", "Voting", "Fault tolerance", f"Least for SIL {sil}", "Verdict"]
+    section.add(Table(caption, headings, rows))
     return section
 
 
@@ -97,8 +135,8 @@ def plot_against_interval(assessment: Assessment, unit: str) -> Section:
     axes.set(xscale="log", xlabel=f"Interval between proof tests ({unit})")
     legend_below(axes, 2)
     caption = (
-        "The mean PFD if all the groups shared one interval. Each keeps its overhaul, its "
-        "staggering and its number of partial tests."
+        "The mean PFD if all the groups shared one interval between proof tests. Each group keeps "
+        "its mission time, its staggering and its number of partial tests."
     )
     return Section([Figure("by_interval", axes, caption)])
 
@@ -117,6 +155,7 @@ def _draw_bands(axes: Axes, low: float, high: float) -> None:
             names.append(f"SIL {sil}")
     right = axes.secondary_yaxis("right")
     right.set_ticks(middles, names)
+    right.set_ylabel("Band of the PFD alone")
     right.tick_params(which="both", length=0)
     right.minorticks_off()
 
@@ -137,8 +176,8 @@ def apportion_pfd(assessment: Assessment) -> Section:
         greatest = causes.MEANINGS[max(rises, key=rises.__getitem__)]
         rows.append([name, format_pfd(own.pfd), percent(own.pfd / total, 0), greatest.capitalize()])
     caption = (
-        "By group. Each PFD is the group’s own mean between its overhauls, and the shares are of "
-        "their sum. The function’s PFD can be less, since groups may be failed at the same time."
+        "The PFD by group. Each is the group’s own mean over its mission time. The function’s PFD "
+        "can be less than their sum, since two groups may be failed at the same time."
     )
     section.add(Table(caption, ["Group", "PFD", "Share", "Greatest cause"], rows))
 
@@ -147,62 +186,6 @@ def apportion_pfd(assessment: Assessment) -> Section:
         section.record(f"cause.{cause}", rise, f"PFD added by {causes.MEANINGS[cause]}")
         share = percent(rise / (result.pfd or 1), 0)
         rows.append([causes.MEANINGS[cause].capitalize(), format_pfd(rise), share])
-    caption = (
-        "By cause. Each row is the rise in the function’s PFD when its cause joins those above it."
-    )
+    caption = "The PFD by cause. Each row gives what its cause adds to the causes above it."
     section.add(Table(caption, ["Cause", "Adds", "Share"], rows))
-    return section
-
-
-def check_by_formulas(assessment: Assessment) -> Section:
-    """Set each exact PFD beside that of the simplified formulas."""
-    function, result, section = assessment.function, assessment.result, Section()
-    whole = function.simplified_pfd(**result.policy)
-    section.record("function.simplified_pfd", whole, "PFD by the simplified formulas")
-    pfds = [
-        (name, own.pfd, function.groups[name].simplified_pfd(**own.policy))
-        for name, own in result.groups.items()
-    ]
-    rows = []
-    for name, exact, simplified in (*pfds, (_WHOLE, result.pfd, whole)):
-        ratio = digits(simplified / exact, 3) if exact else "—"
-        rows.append([name, format_pfd(exact), format_pfd(simplified), ratio])
-    caption = (
-        "The exact PFD beside the simplified formulas of IEC 61508-6. A ratio below 1 is unsafe."
-    )
-    section.add(Table(caption, ["", "Exact", "Simplified", "Ratio"], rows, _WHOLE))
-    return section
-
-
-def check_by_simulation(assessment: Assessment, cycles: int, seed: int) -> Section:
-    """Set each exact PFD beside its estimate from ``cycles`` simulated spans between overhauls."""
-    result, section = assessment.result, Section()
-    try:
-        simulated = assessment.function.simulate(**result.policy, cycles=cycles, seed=seed)
-    except NumericalLimitError as error:
-        return Section([f"The simulation is left out: {literal(error)}."])
-    section.record("simulation.pfd", simulated.pfd, "Simulated: PFD of the function")
-    pfds = [
-        (name, result.groups[name].pfd, own.pfd, own.stderr["pfd"])
-        for name, own in simulated.groups.items()
-    ]
-    pfds.append((_WHOLE, result.pfd, simulated.pfd, simulated.stderr["pfd"]))
-    rows, gaps = [], []
-    for name, exact, estimate, stderr in pfds:
-        gap = "too few failures"
-        if 1e-6 * exact < stderr < _ROUGH * min(exact, estimate):
-            gaps.append((estimate - exact) / stderr)
-            gap = fixed(gaps[-1], 1)
-        rows.append([name, format_pfd(exact), format_pfd(estimate), gap])
-    caption = (
-        f"The exact PFD against {cycles:,} simulated spans between overhauls, in which each "
-        "failure is drawn at random and lasts until it is cleared. The gap is in standard errors."
-    )
-    section.add(Table(caption, ["", "Exact", "Simulated", "Gap"], rows, _WHOLE))
-    if not gaps:
-        section.add("Failures are too rare for this simulation to check the PFD. Raise `cycles`.")
-    elif (widest := max(map(abs, gaps))) > _AGREE:
-        section.add(f"**More than {_AGREE} standard errors separate the two.**")
-    else:
-        section.add(f"The two agree: the largest gap is {fixed(widest, 1)} standard errors.")
     return section

@@ -3,15 +3,21 @@
 from analysis.chapters.chapter import Inputs
 from analysis.display.text import brief, digits, exactly, listed, literal, per, percent
 from analysis.models.safety import causes
+from analysis.models.safety.architecture import LEAST_FAULT_TOLERANCE
 from analysis.planning.assessment import Assessment
 from analysis.reports.safety_functions import has_example_lifetimes, list_default_times
 from analysis.reports.sections import Section
 
 _NOT_A_CLAIM = (
-    "**A PFD band is only one part of a SIL claim.** A claim also needs enough redundancy, "
+    "**The PFD and the fault tolerance are only parts of a SIL claim.** A claim also needs "
     "suitable components, justified failure rates, and a managed life cycle. This is no certified "
     "tool: have a competent person check its inputs and its results."
 )
+_TRADE_NAMES = {
+    "interval": "a proof-test interval",
+    "overhaul": "a mission time",
+    "max_pfd": "a PFD target",
+}
 _NOTICEABLE = 0.05
 """The share by which the simplified formulas must fall short to be called unsafe."""
 
@@ -35,11 +41,14 @@ def judge_function(inputs: Inputs, assessment: Assessment) -> Section:
     opening = "This example is a **made-up** trip, with invented failure rates."
     section.conclude(
         opening if has_example_lifetimes(inputs) else "",
-        f"**The mean probability of failure on demand is {format_pfd(result.pfd)}, which is in "
-        f"{_name_band(result.sil)}.**",
-        f"That is a risk reduction of {digits(result.risk_reduction, 3)}.",
+        f"**{judge_sil(assessment)}**",
+        _describe_redundancy(assessment),
+    )
+    section.conclude(
+        f"The mean probability of failure on demand (PFD) is **{format_pfd(result.pfd)}**, which "
+        f"is a risk reduction factor of {digits(result.risk_reduction, 3)}.",
         _compare_with_target(assessment),
-        f"It costs {digits(result.cost_rate, 3)} {per(unit)}." if result.cost_rate else "",
+        f"This policy costs {digits(result.cost_rate, 3)} {per(unit)}." if result.cost_rate else "",
     )
     section.conclude(*_describe_intervals(assessment, unit))
     causes_and_peaks = (_describe_causes(assessment), _describe_time_above(assessment))
@@ -51,14 +60,16 @@ def judge_function(inputs: Inputs, assessment: Assessment) -> Section:
 
 def _record_results(assessment: Assessment) -> Section:
     result, section = assessment.result, Section()
-    section.record("optimum.pfd", result.pfd, "Mean probability of failure on demand, as given")
-    section.record("optimum.sil", result.sil, "The SIL band of that PFD")
+    section.record("optimum.pfd", result.pfd, "Mean PFD of the policy as given, not optimised")
+    section.record("optimum.sil", result.sil, "The SIL band of that PFD alone")
+    description = "The highest SIL that both the PFD and the fault tolerance allow"
+    section.record("optimum.highest_sil", assessment.highest_sil, description)
     if result.cost_rate:
         section.record("optimum.cost_rate", result.cost_rate, "Cost per unit time")
     description = "Share of the time above the mean's band"
     section.record("function.share_above_band", assessment.share_above_band, description)
     if assessment.share_above_target is not None:
-        section.record("optimum.meets_target", assessment.meets_target, "1 if it meets max_pfd")
+        section.record("optimum.meets_target", assessment.meets_target, "1 if it meets the target")
         description = "Share of the time above max_pfd"
         section.record("function.share_above_target", assessment.share_above_target, description)
     if assessment.longest and assessment.longest.meets_target:
@@ -74,28 +85,62 @@ def _name_band(sil: int) -> str:
     return f"the band of SIL\u00a0{sil}" if sil else "no SIL band"
 
 
+def judge_sil(assessment: Assessment) -> str:
+    """Say which SIL the PFD and the redundancy allow together. The text holds no user's words."""
+    band, highest, target = assessment.result.sil, assessment.highest_sil, assessment.target_sil
+    if not band:
+        verdict = "The PFD is too high for any SIL."
+    elif highest < band:
+        verdict = (
+            f"The PFD is in {_name_band(band)}, but the function’s redundancy allows no more than "
+            f"SIL\u00a0{highest}."
+        )
+    else:
+        verdict = (
+            f"The PFD is in {_name_band(band)}, and the function’s redundancy allows that level."
+        )
+    if target is None:
+        return verdict
+    if highest < target:
+        return f"The function misses its target of SIL\u00a0{target}. {verdict}"
+    return f"{verdict} That is enough for the target of SIL\u00a0{target}."
+
+
+def _describe_redundancy(assessment: Assessment) -> str:
+    """Name the groups that have too few channels for the target, or else for the PFD's band."""
+    for sil in (assessment.sil_in_question, assessment.result.sil):
+        if names := assessment.list_groups_short_of(sil):
+            groups = assessment.function.groups
+            short = listed(f"{literal(name)} has {groups[name].fault_tolerance}" for name in names)
+            return (
+                f"SIL\u00a0{sil} needs a hardware fault tolerance of {LEAST_FAULT_TOLERANCE[sil]} "
+                f"in every group, but {short}. Testing more often cannot make up for that."
+            )
+    return ""
+
+
 def _compare_with_target(assessment: Assessment) -> str:
     target, pfd = assessment.max_pfd, assessment.result.pfd
     if target is None:
         return ""
-    named = f"the target of {format_pfd(target)}"
+    named = f"the PFD target of {format_pfd(target)}"
+    if assessment.meets_pfd_target:
+        margin = f", with {percent(1 - pfd / target, 0)} of it to spare" if target else ""
+        return f"That meets {named}{margin}."
     if target == 0:
-        return f"It meets {named}." if assessment.meets_target else f"**It misses {named}.**"
-    if assessment.meets_target:
-        return f"It meets {named}, with {percent(1 - pfd / target, 0)} of that to spare."
+        return f"**That misses {named}.**"
     if pfd > 2 * target:
-        return f"**It misses {named}:** it is {digits(pfd / target, 2)} times that."
-    return (
-        f"**It misses {named}, by {percent(pfd / target - 1, 0 if pfd > 1.02 * target else 3)}.**"
-    )
+        return f"**That misses {named}:** it is {digits(pfd / target, 2)} times as high."
+    excess = percent(pfd / target - 1, 0 if pfd > 1.02 * target else 3)
+    return f"**That misses {named}, by {excess}.**"
 
 
 def _describe_intervals(assessment: Assessment, unit: str) -> list[str]:
     longest, chosen, sentences = assessment.longest, assessment.chosen, []
     if longest and longest.meets_target:
         sentences.append(
-            "The longest interval between proof tests that meets the target, if all the groups "
-            f"share it, is {exactly(longest.result.first_inspection)} {unit}. Check any other "
+            "If all the groups share one interval between proof tests, the longest that meets the "
+            f"PFD target is {exactly(longest.result.first_inspection)} {unit}. Check any other "
             "interval before you use it, since a shorter one is not always safer."
         )
     if miss := assessment.out_of_reach:
@@ -103,7 +148,7 @@ def _describe_intervals(assessment: Assessment, unit: str) -> list[str]:
         if chosen and not chosen.meets_target:
             searched = "choice of the allowed intervals"
         sentences.append(
-            f"**No {searched} meets the target:** the least PFD that can be reached is "
+            f"**No {searched} meets the PFD target:** the least PFD that can be reached is "
             f"{format_pfd(miss.reached)}. {literal(miss.obstacle)}."
         )
     if chosen and chosen.meets_target:
@@ -113,7 +158,7 @@ def _describe_intervals(assessment: Assessment, unit: str) -> list[str]:
         )
         best = "cheapest choice" if chosen.result.cost_rate else "choice with the fewest tests"
         if assessment.max_pfd is not None:
-            best += " that meets the target"
+            best += " that meets the PFD target"
         sentences.append(
             f"**Of the allowed intervals, the {best} is to test {tests} {unit}.** Its PFD is "
             f"{format_pfd(chosen.result.pfd)}."
@@ -167,9 +212,11 @@ def _compare_with_formulas(assessment: Assessment) -> str:
 
 def _describe_defaults(inputs: Inputs) -> str:
     names = list_default_times(inputs)
-    if "max_pfd" not in inputs.given:
+    if "max_pfd" not in inputs.given and inputs.target_sil is None:
         names.append("max_pfd")
     if "groups" not in inputs.given or not names:
         return ""
-    values = listed(f"`{name}` of {brief(getattr(inputs, name), 8)}" for name in names)
+    values = listed(
+        f"{_TRADE_NAMES[name]} (`{name}`) of {brief(getattr(inputs, name), 8)}" for name in names
+    )
     return f"**Check that these defaults apply to your function:** {values}."

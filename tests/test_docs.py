@@ -13,7 +13,7 @@ def test_the_readme_quotes_the_totals_on_record():
     printed = [result for result in results if result.published]
     readme = " ".join((ROOT / "README.md").read_text(encoding="utf-8").split())
     totals = verdicts.describe_totals(printed)
-    assert f"Of their {len(printed)} printed numbers: {totals}." in readme
+    assert f"The papers print {len(printed)} numbers as results, and {totals}." in readme
 
 
 def test_the_api_reference_has_every_public_name():

@@ -93,7 +93,8 @@ def print_columns(columns: Sequence[ColumnUse]) -> None:
 def _print_reading(reading: Reading) -> None:
     print(f"{reading.source}\n")
     print_columns(reading.columns)
-    print(f"\n{reading.counts}")
+    unit = f" Ages are in {reading.unit}." if reading.unit else ""
+    print(f"\n{reading.counts}{unit}")
 
 
 def _print_json(body: dict[str, Any], reading: Reading, notices: Sequence[Notice]) -> None:

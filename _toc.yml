@@ -23,6 +23,7 @@ parts:
     chapters:
       - file: docs/browser
       - file: docs/command-line
+      - file: docs/reports
       - file: docs/records
       - file: docs/fitting
       - file: docs/groups

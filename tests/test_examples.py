@@ -101,6 +101,7 @@ def files(tmp_path, monkeypatch):
         "trip.yml": shown_file("book/safety-functions.ipynb"),
         "seals.csv": "Type,Weeks\nA,12\nA,19\nA,33+\nB,55\nB,80\nB,120+\n",
         "pumps.yml": "data: my-valves.xlsx\ndowntime_cost: 400\n",
+        "valves.yml": shown_file("docs/reports.md"),
     }.items():
         (tmp_path / name).write_text(content, encoding="utf-8")
 

@@ -82,13 +82,15 @@ def brief(value: float, count: int = 4) -> str:
 
 
 def exactly(value: float, count: int = 4) -> str:
-    """Write a number to ``count`` significant digits, or more if it has been rounded already.
+    """Write a number to ``count`` significant digits, or as it is if it has been rounded already.
 
-    >>> exactly(5.559, 3), exactly(5.5591234567, 3), exactly(90)
-    ('5.559', '5.56', '90.00')
+    >>> exactly(5.559, 3), exactly(5.5591234567, 3), exactly(90), exactly(90.00123456789)
+    ('5.559', '5.56', '90', '90.00')
     """
-    longer = (more for more in range(count, 9) if float(f"{value:.{more}g}") == value)
-    return digits(value, next(longer, count))
+    for length in range(count, 9):
+        if float(f"{value:.{length}g}") == value:
+            return brief(value, length)
+    return digits(value, count)
 
 
 def percent(share: float, decimals: int = 1) -> str:
@@ -146,5 +148,5 @@ def policy_in_words(interval: float, replace_after: float, unit: str) -> str:
     if replace_after == math.inf:
         return f"{every}, and never replace for age alone"
     return (
-        f"{every}, and replace at an age of {digits(interval * replace_after)} {unit} at the latest"
+        f"{every}, and replace at an age of {brief(interval * replace_after)} {unit} at the latest"
     )

@@ -32,6 +32,7 @@ PolicyLike: TypeAlias = Result | Mapping[str, Any] | float
 """A result, the arguments of ``evaluate``, or just an interval."""
 WITHIN, WIDER = 0.01, 0.05
 """The extra losses for which the room to round is found."""
+_AT_ANY_INTERVAL = "Best if any interval were allowed"
 WORTH_SAYING = 0.05
 """The share of items that may outlive the records before a study warns of it."""
 RECORDS_ARE_OF_DEFECTS = (
@@ -114,7 +115,11 @@ class Study(Advice):
         parts.append(self._policies_table())
         if self.room:
             low, high = rounded_inwards(*self.room)
-            parts.append(f"<p>Intervals from {low:.12g} to {high:.12g} lose at most 1% more.</p>")
+            row = _AT_ANY_INTERVAL if self.allowed_intervals else "Best"
+            parts.append(
+                f"<p>Intervals from {low:.12g} to {high:.12g} are at most 1% worse than the row "
+                f"“{row}”.</p>"
+            )
         if self.uncertainty and self.uncertainty.advised_bounds:
             rows = [(name, *ends) for name, ends in self.uncertainty.advised_bounds.items()]
             parts.append(html_table(["90% bounds", "From", "To"], rows))
@@ -133,9 +138,9 @@ class Study(Advice):
         return "".join(parts)
 
     def _policies_table(self) -> str:
-        results = {"Best": self.advised}
+        results = {"Best allowed" if self.allowed_intervals else "Best": self.advised}
         if self.allowed_intervals:
-            results["At any interval"] = self.advised_at_any_interval
+            results[_AT_ANY_INTERVAL] = self.advised_at_any_interval
         if self.uncertainty and self.uncertainty.confident:
             results["With 90% confidence"] = self.uncertainty.confident
         if self.today:

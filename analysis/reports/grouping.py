@@ -28,9 +28,9 @@ PARAMETERS = (
         label="Group by",
     ),
     declare_option(
-        "group", read_text, "The group to plan for; none is the one with the most failures"
+        "group", read_text, "The group to plan for. By default, the one with the most failures"
     ),
-    Parameter("shared_shape", False, read.flag, "", "Whether all the groups have one shape"),
+    Parameter("shared_shape", False, read.flag, "", "Whether all the groups have the same shape"),
 )
 
 

@@ -43,7 +43,7 @@ def declare_choice(
 
 
 TIME_UNIT = replace(
-    declare_option("time_unit", read.unit, "The unit of every time; none takes the file's"),
+    declare_option("time_unit", read.unit, "The unit of every time. By default, the file's unit"),
     label="Unit of time",
 )
 _CALENDAR = "The intervals that a calendar allows, with spaces between them"
@@ -55,10 +55,16 @@ ALLOWED_INTERVALS = declare_option(
 def declare_limits(models: Iterable[type[Model]]) -> tuple[Parameter, ...]:
     """Declare the calendar, today's policy, and the targets that these models take."""
     count = read.number(checks.whole_or_infinite)
-    meaning = "Today's number of intervals before replacement"
+    meaning = "After how many intervals a part is replaced today. This is a count, and inf is never"
     return (
         ALLOWED_INTERVALS,
-        declare_option("current_interval", read.positive, "Today's interval", Section.LIMITS, TIME),
+        declare_option(
+            "current_interval",
+            read.positive,
+            "Today's interval between inspections",
+            Section.LIMITS,
+            TIME,
+        ),
         Parameter("current_replace_after", "inf", count, "", meaning, section=Section.LIMITS),
         *declared({target.name: None for model in models for target in model.targets}),
     )

@@ -50,8 +50,8 @@ _ILLUSTRATIVE = {
 }
 """The example's inputs. Any other parameter of a model has the model's own default."""
 _FILE_OPTIONS = shared.declare_file_options(
-    columns="Headings by role: time=Hours run, event=State",
-    events="What statuses mean: Intact=survived, *=failed",
+    columns="Which column is which, such as time=Hours run, event=State",
+    events="What your statuses mean, such as Intact=survived, *=failed",
 )
 _GROUPING = tuple(parameter.name for parameter in grouping.PARAMETERS)
 
@@ -76,7 +76,7 @@ def _declare_held() -> tuple[Parameter, ...]:
         Parameter.of(
             part,
             name=name,
-            meaning=f"Held fixed: {part.meaning}",
+            meaning=f"{part.meaning}, if you want to set it yourself",
             label=f"Hold: {part.label.lower()}",
             # Most voted groups need an overhaul, so the form must not fold it away.
             section=Section.EQUIPMENT if part.name == "overhaul" else Section.MORE,
@@ -305,14 +305,17 @@ def _list_idle(given: Mapping[str, object]) -> set[str]:
 
 def declare_chapter() -> Chapter:
     """Declare the report, with the parameters of every model in the catalogue."""
-    data = "A text file or a workbook; none is the turbine-part example"
+    data = "Your records, as a text file or a workbook. Without one, the turbine example is used"
     lifetime = "A lifetime to use instead of data, such as weibull(scale=2000, shape=1.5)"
-    ages = "For a system with a delay: whether the ages are those at defects or at failures"
-    models = f"One of {', '.join(MODELS)}"
-    families = f"auto, or one of {', '.join(FAMILIES)}"
-    shape = "A shape to hold, if there are few failures. With none, the plan is for a lower bound"
+    ages = "If a defect comes before failure: whether your ages are at defects or at failures"
+    models = f"The model: one of {', '.join(MODELS)}"
+    families = f"The family of lifetimes to fit: auto, or one of {', '.join(FAMILIES)}"
+    shape = (
+        "The Weibull shape to assume, if failures are few. If nothing has failed, the plan is then "
+        "for a lower bound on life"
+    )
     prior = "The lifetime expected before the records, such as weibull(mean=5000, shape=2)"
-    weight = "How many failures the prior counts as"
+    weight = "How far to trust the prior: it counts as this many failures of your own"
     parameters = (
         declare_option("data", read.file_path, data),
         declare_option("lifetime", read.lifetime, lifetime, unit=TIME),

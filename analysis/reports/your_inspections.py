@@ -45,12 +45,12 @@ _FILE_OPTIONS = (
     declare_option(
         "date_unit",
         read.choice(*DAYS),
-        "The unit of ages worked out from dates; none is time_unit, or days",
+        "The unit for ages that are worked out from dates. By default, time_unit or days",
         Section.FILE,
     ),
     *shared.declare_file_options(
-        columns="Headings by role: asset=Tag, event=Result, date=Done on",
-        events="What the log's words mean: Seized=failure, Greased=ignore",
+        columns="Which column is which, such as asset=Tag, event=Result, date=Done on",
+        events="What the log's words mean, such as Seized=failure, Greased=ignore",
     ),
 )
 
@@ -143,12 +143,12 @@ def _list_idle(given: Mapping[str, object]) -> set[str]:
     return idle if given.get("data") else idle | {option.name for option in _FILE_OPTIONS}
 
 
-_DATA = "A text file or a workbook; none is a synthetic log of pumps"
-_FAILURE = "revealed if a failed part stops, or hidden if only an inspection shows it"
+_DATA = "Your log, as a text file or a workbook. Without one, a synthetic log of pumps is used"
+_FAILURE = "A failure is revealed if it shows at once, and hidden if only an inspection finds it"
 _DEFECT = f"The family of the age at a defect: {', '.join(FAMILIES)}"
-_DELAY = f"The family of the delay: {', '.join(DELAYS)}"
-_HOLD = "Parameters that are known: missed_defect=0.1, delay_scale=60"
-_EARLIER = "The interval at which parts passed inspection before their records begin"
+_DELAY = f"The family of the delay from defect to failure: {', '.join(DELAYS)}"
+_HOLD = "Known values, which are not fitted, such as missed_defect=0.1, delay_scale=60"
+_EARLIER = "If parts were inspected before the log begins: the interval of those inspections"
 CHAPTER = Chapter(
     "your-inspections",
     "A policy, and what is due next, from a log of your own inspections and failures",

@@ -10,7 +10,7 @@ import analysis as an
 from analysis.core.notices import NoticeError
 from analysis.inputs.options import ReadOptions
 from analysis.reports import your_data
-from analysis.reports.sections import Table, answer, life_data, policy
+from analysis.reports.sections import Figure, Table, answer, life_data, policy, uncertainty
 from tests.life_data import workbook
 
 CHAPTER = your_data.CHAPTER
@@ -125,7 +125,7 @@ def test_a_value_that_was_given_is_the_users_even_at_its_default():
     inputs, report = report_on(inspection_cost=500, **LIFE)
     section = policy.describe_assumptions(inputs, your_data.declare_assumed(), report)
     [table] = [block for block in section.blocks if isinstance(block, Table)]
-    assert [row[0] for row in table.rows if row[2] == "yours"] == ["inspection_cost"]
+    assert [row[0] for row in table.rows if row[2] == "given"] == ["inspection_cost"]
     assert re.findall("`(.*?)`", *section.findings) == ["replacement_cost", "downtime_cost"]
 
 
@@ -176,7 +176,7 @@ def test_a_report_with_a_target_offers_nothing_that_breaks_it():
     assert "`delay` is half what is assumed" in recommendation.findings[-1]
     room = policy.describe_room_to_round(report)
     assert room.startswith("**Round down") and "from 5.43 to 5.56" in room
-    results = values(policy.describe_uncertainty(report, "records"))
+    results = values(uncertainty.describe_uncertainty(report, "records"))
     assert results["advised.availability.low"] < 0.989
     assert results["advised.availability.high"] > 0.991
     assert 0.2 < results["target.miss_chance"] < 0.8
@@ -196,6 +196,38 @@ def test_advice_to_replace_alone_is_shown_as_an_age():
     assert figure.axes[1].get_xlabel() == "Age at replacement (days)"
     [today] = [line for line in figure.axes[0].lines if line.get_label() == "today"]
     assert list(today.get_ydata()) == [report.study.today.cost_rate] * 2
+
+
+def test_a_range_that_leaves_out_the_allowed_interval_names_the_policy_that_it_is_around():
+    _, report = report_on(allowed_intervals="30 91 182 365")
+    study = report.study
+    assert study.room[1] < study.best.interval == 182
+    numbers = re.findall(r"\d[\d.]*\d", policy.describe_room_to_round(report))
+    assert numbers[:3] == ["147.4", "125", "174"]
+    shown = BeautifulSoup(study._repr_html_(), "html.parser")
+    named = re.search("“(.*)”", shown.table.find_next("p").text)[1]
+    assert "147." in shown.find("th", string=named).find_next("td").text
+
+
+def test_an_allowed_interval_is_written_as_it_was_given():
+    _, report = report_on(allowed_intervals="30", current_interval=91.25)
+    [table] = [each for each in policy.compare_policies(report).blocks if isinstance(each, Table)]
+    assert [row[1] for row in table.rows] == [
+        "every 30 days",
+        "every 147.4 days",
+        "every 91.25 days",
+    ]
+
+
+@pytest.mark.parametrize(("ages", "method"), [(None, "Turnbull"), ("3 5 8 13 21", "Kaplan–Meier")])
+def test_the_caption_of_the_fits_names_the_estimate_in_its_legend(tmp_path, ages, method):
+    given = {}
+    if ages:
+        given["data"] = tmp_path / "ages.csv"
+        given["data"].write_text("\n".join(["Age at failure", *ages.split()]))
+    blocks = life_data.compare_fits(*report_on(**given)).blocks
+    [figure] = [block for block in blocks if isinstance(block, Figure)]
+    assert method in figure.axes.get_legend_handles_labels()[1] and method in figure.caption
 
 
 def test_a_report_says_that_the_risk_falls():

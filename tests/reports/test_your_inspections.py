@@ -4,13 +4,15 @@ import numpy as np
 import pandas as pd
 import pytest
 from openpyxl import load_workbook
+from scipy.integrate import quad
 
 import analysis as an
 from analysis.catalogue import CHAPTERS
 from analysis.cli import main
 from analysis.core.notices import NoticeError
 from analysis.reports import your_inspections
-from analysis.reports.sections.inspection_log import list_due
+from analysis.reports.sections import Table
+from analysis.reports.sections.due_list import list_due
 from analysis.reports.sections.policy import AssetReport
 from tests.inspection_logs import VALVES, frame
 
@@ -86,6 +88,23 @@ def test_where_the_advice_is_replacement_alone_no_inspection_falls_due():
     assert (planned.age + planned.due_in).tolist() == pytest.approx(
         [report.study.best.interval] * len(planned)
     )
+
+
+@pytest.mark.slow
+def test_an_overdue_part_shows_the_risk_of_leaving_it():
+    inputs = CHAPTERS["your-inspections"].inputs({"allowed_intervals": "91", "samples": 19})
+    fit = your_inspections.fit_log(inputs)
+    section = list_due(fit, AssetReport(your_inspections.make_study(inputs), "days"))
+    [table] = [block for block in section.blocks if isinstance(block, Table)]
+    asset, _, due, age, defective, failed = table.rows[0]
+    assert due.values[""] < -365 and "91" in table.headings[-1]
+
+    # An exponential delay has no memory, so a defect's age does not matter.
+    age, defective = age.values[""], defective.values["%"] / 100
+    from_a_new_defect, _ = quad(lambda x: fit.defect.pdf(age + x) * fit.delay.cdf(91 - x), 0, 91)
+    expected = defective * fit.delay.cdf(91)
+    expected += (1 - defective) * from_a_new_defect / fit.defect.sf(age)
+    assert failed.values["%"] / 100 == pytest.approx(expected, rel=1e-6), asset
 
 
 @pytest.mark.parametrize(

@@ -54,7 +54,7 @@ class InspectionFit(Record, Estimate):
     log_likelihood, aic
         Measures of the fit, for comparing families.
     warnings
-        What the log fixes poorly, and what to hold or to record.
+        What the log leaves uncertain, and what to hold or to record.
     """
 
     failure: str

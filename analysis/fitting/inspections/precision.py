@@ -1,4 +1,4 @@
-"""How well a log fixes each parameter: standard errors, warnings and confidence intervals."""
+"""How precisely a log gives each parameter: standard errors, warnings and confidence intervals."""
 
 import math
 from collections.abc import Iterator
@@ -41,7 +41,7 @@ class Precision:
     """The links' standard errors. One is infinite if the likelihood is flat in that direction."""
     at_a_bound: Mask
     is_loose: Mask
-    """Which parameters the log fixes poorly."""
+    """Which parameters the log leaves uncertain."""
 
 
 def measure_precision(surface: LogLikelihood, peak: Peak) -> Precision:
@@ -68,7 +68,7 @@ def measure_precision(surface: LogLikelihood, peak: Peak) -> Precision:
 
 
 def list_warnings(problem: Problem, peaks: list[Peak], precision: Precision) -> Iterator[Notice]:
-    """Yield a warning on each thing that the log fixes poorly, with what to hold or to record."""
+    """Warn of each thing that the log leaves uncertain, with what to hold or to record."""
     space = problem.space
     loose = np.array(space.names)[precision.is_loose].tolist()
     delay = [name for name in loose if name in space.delay_names]
@@ -80,30 +80,31 @@ def list_warnings(problem: Problem, peaks: list[Peak], precision: Precision) -> 
         return
     if (delay or rates) and _delay_and_rates_trade_off(problem, precision):
         words = (
-            f"The delay and the error rates trade off, so the log fixes {_listed(delay + rates)} "
-            "poorly: a long delay with many misses looks like a short one with few. "
-            f"Hold {_listed(_free_misses(problem), 'or')} at a value from a trial of the "
-            "inspection, or hold the delay. To learn them, record the state of parts that are "
-            "opened after an alarm, and inspect some twice in quick succession."
+            f"The log leaves {_listed(delay + rates)} uncertain. A long delay from defect to "
+            "failure, with many missed defects, gives much the same log as a short delay with few. "
+            "If you know the delay, or a trial of the inspection has measured "
+            f"{_listed(_free_misses(problem), 'or')}, give that value in hold. For a log that "
+            "tells more, record the state of each part that is opened after an alarm, and inspect "
+            "some parts twice in quick succession."
         )
         yield Notice("delay-and-rates-trade-off", words, field="hold")
     else:
         if delay:
             words = (
-                f"The log fixes {_listed(delay)} poorly. {_advise_on_the_delay(problem)} To learn "
-                "more, record what becomes of defective parts that are left in service."
+                f"The log leaves {_listed(delay)} uncertain. {_advise_on_the_delay(problem)} To "
+                "learn more, record what becomes of defective parts that are left in service."
             )
             yield Notice("imprecise-delay", words, field="hold")
         if rates:
             words = (
-                f"The log fixes {_listed(rates)} poorly. Hold a value from a trial of the "
-                "inspection, or inspect some parts twice in quick succession."
+                f"The log leaves {_listed(rates)} uncertain. Give a value from a trial of the "
+                "inspection in hold, or inspect some parts twice in quick succession."
             )
             yield Notice("imprecise-rates", words, field="hold")
     if defect:
         words = (
-            f"The log fixes {_listed(defect)} poorly. Choose a family with fewer parameters, hold "
-            "one of them, or record more lives to their end."
+            f"The log leaves {_listed(defect)} uncertain. Choose a family with fewer parameters, "
+            "give one of them in hold, or record more parts until they fail."
         )
         yield Notice("imprecise-defect", words, field="hold")
     yield from _warn_of_bounds(problem, peaks[0], precision)
@@ -140,8 +141,8 @@ def _delay_and_rates_trade_off(problem: Problem, precision: Precision) -> bool:
 
 def _advise_on_the_delay(problem: Problem) -> str:
     if sum(name not in problem.space.held for name in problem.space.delay_names) > 1:
-        return "Fit an exponential delay, or hold its parameters."
-    return "Hold it at a value from experience, and see how far the policy depends on that."
+        return "Fit an exponential delay, or give the delay’s parameters in hold."
+    return "Give a value from experience in hold, and see how far the policy depends on it."
 
 
 def _warn_of_bounds(problem: Problem, peak: Peak, precision: Precision) -> Iterator[Notice]:

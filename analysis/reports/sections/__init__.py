@@ -9,16 +9,23 @@ from analysis.display.page import Page
 from analysis.display.tables import table
 from analysis.display.text import say
 from analysis.inputs.columns import ColumnUse
+from analysis.models.base import Model
 
 
 @dataclass(frozen=True)
 class Table:
-    """A table of text. ``highlight`` is the first cell of a row that is to stand out."""
+    """A table of text.
+
+    ``highlight`` is the first cell of a row that is to stand out. ``name`` names the exported
+    files, which carry the inputs of each row's system if ``cases`` holds those.
+    """
 
     caption: str
     headings: Sequence[str]
     rows: Sequence[Sequence[str]]
     highlight: str | None = None
+    name: str = ""
+    cases: Sequence[Model] = ()
 
 
 @dataclass(frozen=True)
@@ -65,6 +72,11 @@ class Section:
         """Keep a number for ``results.csv``."""
         self.results[id] = (value, description)
 
+    def record_ends(self, id: str, ends: tuple[float, float], description: str) -> None:
+        """Keep both ends of a range. ``description`` has a place for the word low or high."""
+        for side, end in zip(("low", "high"), ends, strict=True):
+            self.record(f"{id}.{side}", end, description.format(side))
+
     def show(self, page: Page) -> None:
         """Record the section's numbers on a page, and display its blocks."""
         for id, (value, description) in self.results.items():
@@ -72,7 +84,14 @@ class Section:
         for block in self.blocks:
             match block:
                 case Table():
-                    table(block.caption, block.headings, block.rows, highlight=block.highlight)
+                    table(
+                        block.caption,
+                        block.headings,
+                        block.rows,
+                        name=block.name,
+                        cases=block.cases,
+                        highlight=block.highlight,
+                    )
                 case Figure():
                     page.figure(block.id, block.axes, block.caption)
                 case Download():
@@ -87,4 +106,5 @@ def tabulate_columns(columns: Sequence[ColumnUse]) -> Table:
         "How each column of the file was understood.",
         ["Column", "Role", "Read as"],
         [[column.heading, column.role or "not used", column.meaning or "—"] for column in columns],
+        name="columns",
     )

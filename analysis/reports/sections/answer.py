@@ -3,8 +3,10 @@
 import math
 
 from analysis.display.policies import advice
-from analysis.display.text import brief, digits, listed, literal, per, percent
+from analysis.display.text import brief, digits, exactly, listed, literal, per, percent
 from analysis.fitting.few_failures import LowerBound
+from analysis.models.delay_time import MANY_CHANCES
+from analysis.models.quantities import COST, COST_PER_TIME
 from analysis.planning.case import TODAY_MISSES_TARGET
 from analysis.planning.study import WORTH_SAYING
 from analysis.reports.sections import Section
@@ -36,14 +38,18 @@ def list_cautions(report: AssetReport) -> list[str]:
     study, cautions = report.study, []
     if study.system.caveat:
         cautions.append(f"**Take care.** {study.system.caveat}")
+    for notice in study.notices:
+        if notice.code == MANY_CHANCES:
+            cautions.append(f"**Take care.** {literal(notice)}")
     if study.why_no_uncertainty and not isinstance(study.fit, LowerBound):  # which says so itself
         reason = literal(study.why_no_uncertainty)
         cautions.append(f"The fit’s uncertainty is not measured: {reason}.")
     if study.fit and (beyond := study.beyond_the_data) > WORTH_SAYING:
         share = "nearly all" if beyond > 0.99 else f"{percent(beyond, 0)} of"
         cautions.append(
-            f"The records stop at an age of {brief(study.fit.records.oldest)} {report.unit}, which "
-            f"{share} items would outlive. Beyond it the fit is an extrapolation."
+            f"The records stop at an age of {brief(study.fit.records.oldest)} {report.unit}. Under "
+            f"this policy, {share} items would stay in service longer than that. For those ages "
+            "the fitted lifetime is an extrapolation."
         )
     return cautions
 
@@ -80,9 +86,11 @@ def _share_saved(report: AssetReport) -> float | None:
 def _describe_loss(report: AssetReport) -> str:
     loss = report.study.system.loss(report.study.best)
     sentence = f"The {report.loss_name.lower()} is then {digits(loss, 3)}"
+    if report.study.system.minimises.unit in (COST, COST_PER_TIME):
+        sentence += ", in the currency of the input costs"
     if (saving := _share_saved(report)) is not None:
         direction = "less" if saving >= 0 else "more"
-        sentence += f", which is {percent(abs(saving))} {direction} than under today’s policy"
+        sentence += f". That is {percent(abs(saving))} {direction} than under today’s policy"
     return f"{sentence}."
 
 
@@ -113,14 +121,14 @@ def _describe_range_of_best(report: AssetReport) -> str:
     if high == math.inf:
         return f"The {report.evidence} cannot rule out that no maintenance at all is cheaper."
     count = best.settings.get("replace_after", math.inf)
-    held = f", with replacement after {count} of them," if 1 < count < math.inf else ""
-    where = f"between {digits(low, 3)} and {digits(high, 3)}"
+    opening = "With 90% confidence"
+    if 1 < count < math.inf:
+        opening += f", and with replacement after {count} intervals"
+    allowed = "allowed " if report.study.allowed_intervals else ""
+    where = f"lies between {exactly(low, 3)} and {exactly(high, 3)}"
     if low == high:  # as when every resample picks the same allowed interval
-        where = f"at {digits(low, 3)}"
-    return (
-        f"The {report.evidence} put the best {report.interval_name}{held} {where} {report.unit}, "
-        "with 90% confidence."
-    )
+        where = f"is {exactly(low, 3)}"
+    return f"{opening}, the best {allowed}{report.interval_name} {where} {report.unit}."
 
 
 def _describe_calendar(report: AssetReport) -> list[str]:
@@ -130,7 +138,7 @@ def _describe_calendar(report: AssetReport) -> list[str]:
     allowed = listed(brief(interval, 8) for interval in study.allowed_intervals)
     sentences = [f"The allowed intervals are {allowed} {report.unit}."]
     if "replace_after" in study.best.policy and study.case.held.get("replace_after", 1) == 1:
-        sentences.append("Replacement with no inspections may come at any whole multiple of those.")
+        sentences.append("A policy with no inspections may replace at any whole multiple of one.")
     at_any_interval = advice(study.advised_at_any_interval, report.unit)
     if study.target is not None and not study.target.is_met_by(study.unrounded):
         sentences.append("No other interval meets the target either.")
@@ -141,7 +149,8 @@ def _describe_calendar(report: AssetReport) -> list[str]:
         share = f" ({percent(study.rounding_cost / least)})" if least else ""
         sentences.append(
             f"If any interval were allowed, it would be best to {at_any_interval}. Keeping to the "
-            f"list adds {digits(study.rounding_cost, 2)}{share} to the {report.loss_name.lower()}."
+            f"allowed intervals adds {digits(study.rounding_cost, 2)}{share} to the "
+            f"{report.loss_name.lower()}."
         )
     return sentences
 
@@ -151,10 +160,12 @@ def _describe_target(report: AssetReport) -> list[str]:
     if study.target is None:
         return []
     if study.meets_target and study.target_binds:
-        sentences.append(f"**The target, {_name_target(report)}, sets this policy.**")
+        sentences.append(f"**The target, {_name_target(report)}, decides this policy.**")
         if loss(study.without_target):
             extra = loss(study.best) / loss(study.without_target) - 1
-            sentences.append(f"It costs {percent(extra)} more than the cheapest, which misses it.")
+            sentences.append(
+                f"Meeting the target costs {percent(extra)} more than the cheapest policy."
+            )
     elif study.meets_target:
         sentences.append(f"The target, {_name_target(report)}, is met at no extra cost.")
     if any(notice.code == TODAY_MISSES_TARGET for notice in study.notices):
@@ -181,21 +192,22 @@ def _describe_chance_of_missing(report: AssetReport) -> list[str]:
     if spread.miss_chance == 0:
         chance = f"under 1 in {len(spread.optima)}"
     first = (
-        f"Given the {report.evidence}, the chance that this policy misses the target is {chance}."
+        f"The {report.evidence} leave the fit uncertain, so the chance that this policy really "
+        f"misses the target is {chance}."
     )
     if spread.confident is None:
         what = (
             f"allowed {report.interval_name}" if study.allowed_intervals else report.interval_name
         )
         if study.best.settings.get("replace_after", 1) > 1:
-            what += " with this M"
-        return [first, f"No {what} was found to meet it with 90% confidence."]
+            what += ", with the same number of intervals before replacement,"
+        return [first, f"No {what} was found to meet the target with 90% confidence."]
     if spread.confident.first_inspection == study.best.first_inspection:
-        return [first, "So it meets the target with 90% confidence."]
+        return [first, "This policy therefore meets the target with 90% confidence."]
     loss = study.system.loss(spread.confident)
     return [
         first,
-        f"**To meet it with 90% confidence, {advice(spread.confident, report.unit)}.**",
+        f"**To meet the target with 90% confidence, {advice(spread.confident, report.unit)}.**",
         f"The {report.loss_name.lower()} is then {digits(loss, 3)}.",
     ]
 

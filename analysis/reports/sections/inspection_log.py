@@ -1,7 +1,4 @@
-"""The sections on an inspection log: its reading, the estimates, their fit, and what is due."""
-
-import datetime
-import math
+"""The sections on an inspection log: its reading, the estimates, and how well they fit."""
 
 import numpy as np
 import pandas as pd
@@ -15,17 +12,13 @@ from analysis.display.text import brief, digits, fixed, listed, literal, percent
 from analysis.fitting.inspections.fits import InspectionFit
 from analysis.fitting.inspections.log import Event, InspectionLog
 from analysis.fitting.inspections.predictions import count_expected_and_seen
-from analysis.inputs.units import DAYS
 from analysis.planning.study import WIDER
 from analysis.reports import your_inspections
-from analysis.reports.sections import Download, Figure, Section, Table, tabulate_columns
+from analysis.reports.sections import Figure, Section, Table, tabulate_columns
 from analysis.reports.sections.policy import AssetReport
 
 _MOST_DRAWN = 20
 _LONGEST_NAME = 14
-_MOST_SHOWN = 15
-_FURTHEST = 100 * DAYS["years"]
-"""No date is given for an action more days off than this."""
 _MARKS = {  # each kind's events, marker, size and colour
     "pass": ([Event.PASS], "|", 5, GREY),
     "alarm": ([Event.POSITIVE, Event.DEGRADED], "^", 6, COLOURS[4]),
@@ -57,17 +50,19 @@ def describe_log(inputs: Inputs, unit: str) -> Section:
         drawn += ", in the synthetic log"
     section.add(
         literal(reading.source),
-        f"**It has {log}.**",
+        f"**The log has {log}.** A *life* is the time that one part spends in an asset, and an "
+        "*alarm* is an inspection that reports a fault, rightly or wrongly.",
         tabulate_columns(reading.columns),
         Table(
             "What each of the log’s words was taken to mean.",
             ["Word", "Read as", "Rows"],
             [[word, meaning, f"{rows:,}"] for word, meaning, rows in reading.words],
+            name="words",
         ),
         Figure(
             "timeline",
             _plot_timeline(log, unit),
-            f"{drawn}. The shade of the bar changes with each new part.",
+            f"{drawn}. Each bar is one asset, and its shade changes where a new part was fitted.",
         ),
     )
     section.findings += [f"**Check the log.** {literal(notice)}" for notice in reading.notices]
@@ -109,41 +104,43 @@ def _shorten(name: str) -> str:
 
 
 def describe_estimates(inputs: Inputs, report: AssetReport) -> Section:
-    """Tabulate the estimates. The findings say how well they fix the policy, and their limits."""
+    """Tabulate the estimates. The findings say how sure the policy is, and what limits it."""
     fit, unit, section = your_inspections.fit_log(inputs), report.unit, Section()
     section.record("fit.log_likelihood", fit.log_likelihood, "Log-likelihood of the fit")
     rows = []
     for name, (low, high) in fit.confidence_intervals().items():
         section.record(f"fit.{name}", fit.params[name], f"Estimate of {name}")
-        ends = ["held", "held"]
+        ends = ["given", "given"]
         if name not in fit.held:
             section.record(f"fit.{name}.low", low, f"{name}, low end of 95%")
             section.record(f"fit.{name}.high", high, f"{name}, high end of 95%")
             ends = [digits(low, 3), digits(high, 3)]
         rows.append([_name_parameter(name, unit), digits(fit.params[name], 3), *ends, name])
     caption = (
-        "The estimates, with 95% confidence intervals. The age at a defect is "
-        f"{NAMES[inputs.defect]}, and the delay is {NAMES[inputs.delay]}. The fit’s AIC is "
-        f"{fixed(fit.aic, 1)}: of two fits to this log, prefer the lower."
+        "The estimates. From and To are the ends of each 95% confidence interval. The age at a "
+        f"defect is fitted as {NAMES[inputs.defect]}, and the delay as {NAMES[inputs.delay]}. The "
+        f"fit’s AIC score is {fixed(fit.aic, 1)}. If you try other families, prefer the lowest AIC."
     )
     section.add(
-        Table(caption, ["Parameter", "Estimate", "From", "To", "Name"], rows),
-        f"Half of all parts would have a defect by an age of {digits(fit.defect.ppf(0.5), 3)} "
-        f"{unit}. Half of the defects, if left alone, come to failure within "
+        "A part first gets a {term}`defect`, with which it still works. It fails after a further "
+        "time, the *delay*, which is also called the {term}`P-F interval`. By the fit, half of all "
+        f"parts would have a defect by an age of {digits(fit.defect.ppf(0.5), 3)} {unit}. If "
+        "defects are left alone, half of them end in failure within "
         f"{digits(fit.delay.ppf(0.5), 3)} {unit}, and one in ten within "
-        f"{digits(fit.delay.ppf(0.1), 3)}.",
+        f"{digits(fit.delay.ppf(0.1), 3)} {unit}.",
+        Table(caption, ["Parameter", "Estimate", "From", "To", "Name"], rows, name="estimates"),
     )
 
     spread = report.study.uncertainty
     if spread is not None and (regret := spread.advised_regret) is not None:
         description = "Loss of the advised policy over the best, at 90%"
         section.record("advised.regret", 1 + regret, description)
-        verdict = "The log fixes the policy well."
+        verdict = "The log holds enough evidence to choose a policy."
         if regret > WIDER:
-            verdict = "**The log does not fix the policy well.**"
+            verdict = "**The log holds too little evidence to be sure of the policy.**"
         section.conclude(
-            f"{verdict} Allowing for the uncertainty of all the estimates together, it costs up to "
-            f"{percent(regret)} more than the best, with 90% confidence."
+            f"{verdict} With 90% confidence, errors in the estimates make the recommended policy "
+            f"cost at most {percent(regret)} more than the policy that is truly best."
         )
     section.findings += [f"**A limit of this log.** {literal(notice)}" for notice in fit.notices]
     return section
@@ -163,29 +160,32 @@ def compare_counts(fit: InspectionFit, unit: str) -> Section:
     if counts.empty:
         return section
     caption = (
-        "What the log has, beside what the fit expects. Each inspection is predicted from the "
-        "part’s record until then, and each examination from that and its alarm. The whiskers "
-        "reach about two standard deviations of chance either way."
+        "The events in the log (bars), beside the numbers that the fit expects (points), by the "
+        "part’s age. Each event is predicted from that part’s record until then. If the model is "
+        "right, about 19 bars in 20 end within their whiskers."
     )
     if counts.attrs["lives"] < fit.log.lives:
-        caption += f" These are for {counts.attrs['lives']:,} of the lives, chosen at random."
+        caption += f" The counts are for {counts.attrs['lives']:,} of the lives, chosen at random."
     rows = []
     for what, total in counts.groupby("what", sort=False)[["seen", "expected"]].sum().iterrows():
         section.record(f"expected.{what.replace(' ', '_')}", total.expected, f"Expected {what}")
         rows.append([what.capitalize(), fixed(total.seen, 0), fixed(total.expected, 1)])
     section.add(
         Figure("expected", _plot_counts(counts, unit), caption),
-        Table("The counts at all ages together.", ["", "Seen", "Expected"], rows),
+        Table("The counts at all ages together.", ["", "Seen", "Expected"], rows, name="counts"),
     )
 
     # The root of a count has a standard deviation of a half, whatever its size.
     gaps = 2 * np.abs(np.sqrt(counts.seen + 3 / 8) - np.sqrt(counts.expected + 3 / 8))
     misfits = [
-        f"{row.seen:,} {row.what} at ages of {_name_band(row.start, row.stop)} {unit}, where it "
-        f"expects {fixed(row.expected, 0)}"
+        f"{row.seen:,} {row.what} at ages of {_name_band(row.start, row.stop)} {unit}, where the "
+        f"fit expects {fixed(row.expected, 0)}"
         for row in counts[gaps > _SURPRISING].itertuples()
     ]
-    verdict = f"No count is more than {_SURPRISING} standard deviations from what the fit expects."
+    verdict = (
+        f"The model agrees with these counts: none is more than {_SURPRISING} standard deviations "
+        "from the number that the fit expects."
+    )
     if misfits:
         verdict = (
             f"**The model does not account for the log.** There are {listed(misfits)}. Try other "
@@ -224,87 +224,17 @@ def describe_practice(inputs: Inputs, report: AssetReport) -> list[str]:
     log, paragraphs = your_inspections.read_log(inputs).log, []
     if report.study.today is not None and inputs.current_interval is None:
         paragraphs.append(
-            f"Today’s policy is taken to be to {advice(report.study.today, report.unit)}. That "
-            "interval is the median one in the log. `current_interval` and "
-            "`current_replace_after` set another."
+            f"We take today’s policy to be this: {advice(report.study.today, report.unit)}. That "
+            "interval is the median in the log. If your policy is another, set `current_interval`, "
+            "and set `current_replace_after` to the number of intervals before replacement."
         )
     lives = log._lives
     last_findings = lives.at_last_inspection(lives.finding, Event.PASS)
     replaced = ((last_findings == Event.FALSE_ALARM) & (lives.ending == Event.REPLACED)).sum()
     if inputs.confirmation_cost is None and log.count(Event.FALSE_ALARM) > 2 * replaced:
         paragraphs.append(
-            "In the log, a part stays in service when its alarm proves false. These policies "
-            "replace it at every alarm. To plan for a second look, give its price as "
-            "`confirmation_cost`."
+            "In the log, a part stays in service when its alarm proves false. The policies in "
+            "this report replace the part at every alarm. To plan with a second test that confirms "
+            "each alarm first, give that test’s cost as `confirmation_cost`."
         )
     return paragraphs
-
-
-def list_due(fit: InspectionFit, report: AssetReport) -> Section:
-    """Apply the recommended policy to the parts in place. The finding counts what is due now."""
-    policy = report.study.advised
-    if policy.first_inspection == 0:
-        return Section(["The policy is to watch continuously, so no inspection falls due."])
-    due, log = fit.due(**policy.policy), fit.log
-    if due.empty:
-        return Section(["The log leaves no part in place, so nothing is due."])
-    section = Section([Download("due", _make_lines(due, log))])
-    now = due[due.due_in <= 0]
-    counts = {action: int((now.action == action).sum()) for action in ("replace", "inspect")}
-    for action, count in counts.items():
-        section.record(f"due.{action}", count, f"Parts to {action} now")
-    section.record("due.defective", due.defective.sum(), "Expected defective parts in place")
-
-    when = "at the end of each asset’s record" if log.end is None else f"on {log.end.date()}"
-    state = f"about {due.defective.sum():,.1f} are defective"
-    if fit.failure == "hidden":
-        state += f", and about {due.failed.sum():,.1f} have failed unnoticed"
-    rows = [
-        [
-            str(row.asset),
-            row.action,
-            "now" if row.due_in == 0 else digits(row.due_in, 3),
-            digits(row.age, 3),
-            percent(row.defective),
-            percent(row.failed_by_then),
-        ]
-        for row in due.head(_MOST_SHOWN).itertuples()
-    ]
-    caption = (
-        f"{'The most urgent actions' if len(due) > _MOST_SHOWN else 'The actions'} under the "
-        f"recommended policy. Times are in {report.unit}, and one below 0 is overdue. The last two "
-        "columns are the chances that the part is defective now, and that it will have failed "
-        "when the action is due."
-    )
-    section.add(
-        f"Of the {len(due):,} parts in place {when}, {state}.",
-        Table(caption, ["Asset", "Action", "Due in", "Age", "Defective", "Failed by then"], rows),
-    )
-    actions = f"{counts['replace']:,} to replace"
-    if not report.study.replaces_alone:
-        actions += f" and {counts['inspect']:,} to inspect"
-    section.conclude(
-        f"**Due now or overdue {when}:** {actions}, of the {len(due):,} parts in place."
-    )
-    return section
-
-
-def _make_lines(due: pd.DataFrame, log: InspectionLog) -> list[list[str | float]]:
-    """Return the headings and the rows. A log by date adds the day on which each action is due."""
-    if log.end is not None and log.unit is not None:
-        days = due.due_in * DAYS[log.unit]
-        due = due.assign(due_on=[_format_date(log.end, each) for each in days])
-    rows = due.astype(object).to_numpy().tolist()
-    return [list(due.columns), *([_round_cell(value) for value in row] for row in rows)]
-
-
-def _format_date(today: datetime.datetime, days: float) -> str:
-    if abs(days) > _FURTHEST:
-        return ""
-    return (today + datetime.timedelta(days=round(days, 6))).date().isoformat()
-
-
-def _round_cell(value: str | float) -> str | float:
-    if isinstance(value, float):
-        return float(f"{value:.8g}") if math.isfinite(value) else "inf"
-    return value

@@ -15,6 +15,7 @@ from analysis.fitting.families import MIXTURE
 from analysis.fitting.few_failures import LowerBound
 from analysis.fitting.fits import FAILURES_FOR_A_SHAPE, Fit
 from analysis.fitting.groups import describe_test
+from analysis.fitting.nonparametric import survival_steps
 from analysis.planning.case import advise
 from analysis.planning.lifetime_choice import AIC_MARGIN, FitChoice
 from analysis.planning.policies import evaluate_in
@@ -24,6 +25,7 @@ from analysis.reports.sections.policy import AssetReport
 
 _MOST_DRAWN = 3
 """More fits than this crowd a figure."""
+_WEIBULL_PAPER = "Weibull paper, whose axes are stretched so that a Weibull is a straight line"
 _TO_CHECK: dict[str | None, str] = {"prior": "the prior", "group": "the group"}
 """What a warning asks the reader to check, by its field, if that is not the records."""
 
@@ -32,18 +34,21 @@ def describe_records(inputs: Inputs, report: AssetReport) -> Section:
     """Say how the file was read, or which lifetime was given. Any doubts are the findings."""
     system, section = report.study.system, Section()
     [fitted] = [parameter for parameter in system.parameters if parameter.name == system.fitted]
-    section.add(f"The lifetime here is {fitted.meaning.lower()}, in {report.unit}.")
+    section.add(
+        f"In this report, *the lifetime* is the distribution of {fitted.meaning.lower()}, in "
+        f"{report.unit}."
+    )
     if inputs.lifetime:
         section.add(
-            f"It is given, not fitted: {literal(inputs.lifetime)}. Its mean is "
+            f"The lifetime was given, not fitted: {literal(inputs.lifetime)}. Its mean is "
             f"{digits(inputs.lifetime.mean())} {report.unit}."
         )
         return section
     reading = your_data.read_records(inputs)
     if not inputs.data:
         section.add(
-            "The example is real: 167 turbine parts, inspected eight times for cracks, from "
-            "Nelson, *Applied Life Data Analysis* (1982), p. 415.",
+            "The example’s records are real: 167 turbine parts, inspected eight times for cracks, "
+            "from Nelson, *Applied Life Data Analysis* (1982), p. 415.",
             _tabulate_example(reading.data),
         )
     section.add(literal(reading.source), f"**{reading.counts}**", tabulate_columns(reading.columns))
@@ -55,13 +60,14 @@ def describe_records(inputs: Inputs, report: AssetReport) -> Section:
 
 def _tabulate_example(data: LifeData) -> Table:
     return Table(
-        "The example’s file, in days. Each part cracked between lower and upper. An empty upper "
-        "means that it had not cracked yet.",
+        "The example’s file. Each row counts the parts that cracked between the ages lower and "
+        "upper, in days. The row with no upper age counts the parts that had not cracked.",
         ["lower", "upper", "count"],
         [
             [brief(low), brief(high) if high < math.inf else "", brief(count)]
             for low, high, count in zip(data.lower, data.upper, data.count, strict=True)
         ],
+        name="records",
     )
 
 
@@ -83,16 +89,18 @@ def compare_groups(inputs: Inputs, report: AssetReport) -> Section:
             cells = [f"{fit.lifetime:.4g}", digits(fit.lifetime.mean(), 3)]
         rows.append([name, f"{data.items:,}", f"{data.failures:,}", *cells])
     rows += [[name, "—", "—", "could not be read", "—"] for name in grouped.refused]
-    shapes = "one shape for all" if inputs.shared_shape or inputs.shape else "no shape in common"
-    caption = (
-        f"The groups, with {shapes}. Each fit is of the ages on record alone, in {report.unit}."
-    )
-    section.add(Table(caption, ["Group", "Items", "Failures", "Fit", "Mean"], rows, chosen))
+    shapes = "one shape for all" if inputs.shared_shape or inputs.shape else "a shape for each"
+    caption = f"The groups, fitted with {shapes}. These fits use only the ages on record."
+    headings = ["Group", "Items", "Failures", "Fit", f"Mean life ({report.unit})"]
+    section.add(Table(caption, headings, rows, chosen, name="groups"))
     if found.p_value is not None:
         section.record("groups.p_value", found.p_value, "The test of the groups against one fit")
         section.add(literal(describe_test(found)))
     if found.fits:
-        caption = "The groups on Weibull paper. Parallel lines have one shape."
+        caption = (
+            f"Each group’s records and its fit, on {_WEIBULL_PAPER}. Groups whose lines are "
+            "parallel have the same shape."
+        )
         axes = plot_groups(found, axes=panels(), unit=report.unit)
         legend_below(axes)
         section.add(Figure("groups", axes, caption))
@@ -124,19 +132,26 @@ def compare_fits(inputs: Inputs, report: AssetReport) -> Section:
             section.record(f"fit.{fit.family}.aic", fit.aic, f"AIC of the {fit.family}")
     if choice.set_aside:
         section.add(
-            "The exponential is used for the reason that the answer gives, not for its fit."
+            "The exponential is used because the other fit’s mean life lies far beyond the records."
         )
     elif inputs.family == "auto" and len(fits) > 1 and not (inputs.shape or inputs.prior):
         section.add(
-            "The Weibull is used unless another single family beats its AIC by more than "
-            f"{AIC_MARGIN}. A mixture is used only on request."
+            f"The policy is planned with the {NAMES[choice.used.family]}. We take the Weibull "
+            f"unless another family’s AIC is lower by more than {AIC_MARGIN}. A {{term}}`mixture` "
+            "of two Weibulls is used only if `family` asks for it."
         )
     caption = (
-        "The fits against the data. The thin line and the dots are the records’ own estimate, "
-        "which assumes no family. The band is that of the fit that is used."
+        "The fits against the records. Left: the share of items that survive to each age. Right: "
+        f"the share that do not, on {_WEIBULL_PAPER}. The thin black line and the dots are the "
+        f"{survival_steps(choice.used.data).method} estimate, which comes from the records alone "
+        "and assumes no family. A good fit stays close to them. The shaded band is the 95% "
+        "confidence interval of the fit that is used."
     )
     if not choice.used.data.failures:
-        caption = "The lifetime that is used. The thin line is the records, in which all survive."
+        caption = (
+            "The share of items that survive to each age, under the lifetime that is used. The "
+            "thin black line is the records, in which no item has failed."
+        )
     if isinstance(choice.used, LowerBound):
         caption += " The curve is a lower bound, and the band reaches down to a more cautious one."
     if choice.used.delay is not None:
@@ -146,7 +161,9 @@ def compare_fits(inputs: Inputs, report: AssetReport) -> Section:
     if choice.rival is not None:
         sentences = [_name_rival(choice.rival, choice.used)]
         if choice.rival._rests_on_unseen_ages:
-            sentences.append("Its mean life lies far beyond the records, so it gives no policy.")
+            sentences.append(
+                "That fit’s mean life lies far beyond the records, so we do not plan with it."
+            )
         else:
             sentences += _plan_with_rival(section, choice.rival, report)
             sentences.append(_offer_rival(choice.rival, inputs))
@@ -155,8 +172,9 @@ def compare_fits(inputs: Inputs, report: AssetReport) -> Section:
     section.conclude(_describe_unseen_ages(choice, report.unit))
     if choice.used.delay is not None:
         section.conclude(
-            "The records are taken as ages at failure. They cannot show the delay, which is "
-            "assumed. The age at a defect is fitted so that the two add up to those ages."
+            "The records are taken as ages at failure. They cannot show the delay from defect to "
+            "failure, so that is an assumed input. The age at a defect is fitted so that this age "
+            "plus the delay matches the records."
         )
     elif report.study.system.fitted == "defect":
         section.conclude(f"**Check what the ages are.** {literal(your_data.AGES_OF_DEFECTS)}")
@@ -189,12 +207,15 @@ def _tabulate_fits(fits: list[Fit]) -> Table:
         for fit in fits
     ]
     caption = (
-        "The families compared, with the one that is used first. AIC and BIC score the fit, with a "
-        f"penalty for each parameter. Lower is better, and a gap under {AIC_MARGIN} means little."
+        "Each family of lifetimes, fitted to the records. The first row is the one that is used. "
+        "AIC and BIC are scores of how well a family fits, with a penalty for each parameter. "
+        f"Lower is better, and a gap under {AIC_MARGIN} means little."
     )
     if fits[0].prior is not None:
-        caption += " Only the first has the prior, and every score is for the records alone."
-    return Table(caption, ["Family", "Fit", "AIC", "BIC"], rows, NAMES[fits[0].family])
+        caption += " Only the first row uses the prior. Every score is for the records alone."
+    return Table(
+        caption, ["Family", "Fit", "AIC", "BIC"], rows, NAMES[fits[0].family], name="families"
+    )
 
 
 def _plot_fits(fits: list[Fit], unit: str) -> Axes:
@@ -215,7 +236,7 @@ def _name_rival(rival: Fit, used: Fit) -> str:
         name += " whose shape is not held"
     return (
         f"**{'An' if name[0] in 'aeiou' else 'A'} {name} fits the records clearly better** than "
-        f"the {NAMES[used.family]} that is used: its AIC is lower by "
+        f"the {NAMES[used.family]} that is used: its {{term}}`AIC` score is lower by "
         f"{fixed(used.aic - rival.aic, 1)}."
     )
 
@@ -227,27 +248,32 @@ def _plan_with_rival(section: Section, rival: Fit, report: AssetReport) -> list[
         system = rival.apply_to(study.system)
         other = advise(replace(study.case, system=system, today=None))
     except ValueError as error:
-        return [f"No policy could be found under it: {literal(error)}."]
+        return [f"No policy could be found with the better fit: {literal(error)}."]
     description = "Best interval under a fit that is clearly better"
     section.record("rival.interval", other.advised.first_inspection, description)
     if not other.meets_target:
-        return ["**Under it, no policy would meet the target.**"]
-    sentences = [f"Under it, the advice would be to {advice(other.advised, report.unit)}."]
+        return ["**With the better fit, no policy would meet the target.**"]
+    if other.advised.policy == study.advised.policy:
+        return [f"The better fit gives the same advice: {advice(other.advised, report.unit)}."]
+    sentences = [f"The better fit’s advice is to {advice(other.advised, report.unit)}."]
     kept = evaluate_in(system, study.advised)
     if other.target and not other.target.is_met_by(kept):
-        sentences.append("**The recommended policy would then miss the target.**")
+        sentences.append("**If that fit is right, the recommended policy misses the target.**")
     elif kept is not None and 0 < system.loss(other.best) < math.inf:
         extra = max(system.loss(kept) / system.loss(other.best) - 1, 0)
-        sentences.append(f"The recommended policy would be {percent(extra)} worse than that.")
+        sentences.append(
+            f"If that fit is right, keeping to the recommended policy adds {percent(extra)} to the "
+            f"{report.loss_name.lower()}."
+        )
     return sentences
 
 
 def _offer_rival(rival: Fit, inputs: Inputs) -> str:
-    sentence = f"To plan with it, set `family` to `{rival.family}`"
+    sentence = f"To plan with the better fit, set `family` to `{rival.family}`"
     setters = [f"`{name}`" for name in ("prior", "shape") if getattr(inputs, name)]
     sentence += f", and leave out {listed(setters)}." if setters else "."
     if rival.family == MIXTURE:
-        sentence += " Bear in mind that records often fix a mixture’s five parameters poorly."
+        sentence += " A mixture has five parameters, so its estimates are often very uncertain."
     return sentence
 
 

@@ -98,7 +98,8 @@ class CriticalSystem(AnyAges[CriticalAges, CriticalTwoPhase, CriticalAgesEstimat
 
     summary = (
         "A hidden defect comes first. After a delay comes a failure, which shows at once. "
-        "Inspections are T apart, and a component is replaced after M of them at the latest."
+        "Inspections come at equal intervals. A component is replaced when an inspection condemns "
+        "it, or at a planned age at the latest."
     )
     policy_parts = (q.INTERVAL, REPLACE_AFTER, AGES)
     risk = q.FAILURE_RATE

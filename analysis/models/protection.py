@@ -92,7 +92,8 @@ class ProtectionSystem(AnyAges[ProtectionAges, ProtectionTwoPhase, ProtectionAge
 
     summary = (
         "A defect comes first, and a failure after a delay. Both stay hidden until an inspection. "
-        "Inspections are T apart, and a component is replaced after M of them at the latest."
+        "Inspections come at equal intervals. A component is replaced when an inspection condemns "
+        "it, or at a planned age at the latest."
     )
     policy_parts = (q.INTERVAL, REPLACE_AFTER, *RESPONSE, AGES)
     risk = q.AVAILABILITY

@@ -12,6 +12,7 @@ from analysis.lifetimes.profile import Profile
 
 _LAST_DECAY = 42.0
 """A chance that has fallen by so many factors of e is lost beside 1, and so is its tail."""
+_NEARLY_SURE = math.nextafter(1, 0)
 _SUBDIVISIONS = np.arange(8) / 8
 """The ages at which the decay is tabulated, within each smooth stretch of a curve."""
 
@@ -23,8 +24,20 @@ class Chances(NamedTuple):
     """The chance of passing all the inspections before this one."""
     is_found: Array
     """The chance of passing all those, and giving a positive at this one."""
-    passes: Array
-    """The chance of passing this one too."""
+
+    @property
+    def passes(self) -> Array:
+        """The chance of passing this one too."""
+        return np.maximum(self.reaches - self.is_found, 0)
+
+
+def to_decay(positive: Array) -> Array:
+    """Return the decay of some inspections: minus the logarithm of the chance of passing each."""
+    return np.asarray(-np.log1p(-np.minimum(positive, _NEARLY_SURE)))
+
+
+def _subdivide(edges: Array) -> Array:
+    return np.append(edges[:-1, None] + np.outer(np.diff(edges), _SUBDIVISIONS), edges[-1])
 
 
 @dataclass(frozen=True)
@@ -60,8 +73,7 @@ class Detection:
         """Return the chance that a detectable defect of each age passes an inspection."""
         if self.curve is None:
             return np.full(ages.shape, self.missed_defect)
-        unseen = self.curve.lifetime.sf(ages)
-        return np.asarray((1 - unseen) * self.missed_defect + unseen * (1 - self.false_positive))
+        return 1 - self.positive(ages)
 
     def chances(self, ages: Array) -> Chances:
         """Return the `Chances` of a defect of either kind, in the shape of ``ages``.
@@ -69,37 +81,27 @@ class Detection:
         ``ages`` is by […, inspection, defect], and has the age of each defect at its first
         inspection, its second, and so on.
         """
-        passes = self.negative(ages).cumprod(axis=-2)
         reaches = np.ones(ages.shape)
-        reaches[..., 1:, :] = passes[..., :-1, :]
-        steps = np.arange(ages.shape[-2], dtype=float)
-        return self.mix(steps, Chances(reaches, reaches * self.positive(ages), passes))
+        reaches[..., 1:, :] = self.negative(ages[..., :-1, :]).cumprod(axis=-2)
+        return self.mix(np.arange(ages.shape[-2], dtype=float), reaches, self.positive(ages))
 
-    def mix(self, steps: Array, detectable: Chances) -> Chances:
+    def mix(self, steps: Array, reaches: Array, positive: Array | float) -> Chances:
         """Return the `Chances` of a defect of either kind, after each number of ``steps``.
 
-        Those of a ``detectable`` defect are by […, step, defect]. They may leave out the last
-        steps, if it never reaches them.
+        A detectable defect ``reaches`` each step with these chances, by […, step, defect], and
+        there gives a ``positive`` with these. They may leave out last steps that it never reaches.
         """
-        *leading, count, defects = detectable.reaches.shape
+        *leading, count, defects = reaches.shape
+        shape = (*leading, steps.size, defects)
         unseen = self.undetectable * (1 - self.false_positive) ** steps[:, None]
-        shares = (1, self.false_positive, 1 - self.false_positive)
-        mixed = [np.full((*leading, steps.size, defects), unseen * share) for share in shares]
-        for of_either, of_detectable in zip(mixed, detectable, strict=True):
-            of_either[..., :count, :] += (1 - self.undetectable) * of_detectable
-        return Chances(*mixed)
-
-    def decay(self, ages: Array) -> Array:
-        """Return minus the logarithm of `negative`. It is finite even where no defect passes."""
-        positive = self.positive(ages)
-        decay = -np.log1p(-np.minimum(positive, 0.5))
-        is_likely = positive > 0.5
-        negative = self.negative(ages[is_likely])
-        decay[is_likely] = -np.log(np.maximum(negative, math.exp(-2 * _LAST_DECAY)))
-        return decay
+        mixed = Chances(np.full(shape, unseen), np.full(shape, unseen * self.false_positive))
+        detectable = (1 - self.undetectable) * reaches
+        mixed.reaches[..., :count, :] += detectable
+        mixed.is_found[..., :count, :] += detectable * positive
+        return mixed
 
     def age_at_decay(self, integrals: Array) -> Array:
-        """Return an age by which the integral of `decay` has surely reached each value."""
+        """Return an age by which the integral of the decay has surely reached each value."""
         ages, decays, integral = self._decay_table
         beyond = np.maximum(integrals - integral[-1], 0)
         later = beyond / decays[-1] if decays[-1] else np.where(beyond > 0, math.inf, 0)
@@ -119,6 +121,15 @@ class Detection:
         with np.errstate(divide="ignore", over="ignore"):
             return np.asarray((ages + intervals[:, None] / least_from_then).min(axis=1))
 
+    def bound_chance_of_failing(self, delay: Profile, intervals: Array) -> Array:
+        """Return a lower bound on the chance that a detectable defect fails before it is found."""
+        ages = np.union1d(self._decay_table[0], _subdivide(delay.edges))
+        decays = to_decay(self.positive(ages))
+        # The decay only rises or only falls, so its integral bounds its sum to within one term.
+        integrals = (np.maximum(decays[:-1], decays[1:]) * np.diff(ages)).cumsum()
+        sums = integrals / intervals[:, None] + np.maximum(decays[1:], decays[0])
+        return np.asarray(np.exp(-sums) @ np.diff(delay.lifetime.cdf(ages)))
+
     def ages_when_watched(self) -> list[tuple[float, float]]:
         """Return each share of the defects, and the age at which continuous watching finds it."""
         if_unseen = 0.0 if self.false_positive else math.inf
@@ -131,11 +142,8 @@ class Detection:
 
     @cached_property
     def _decay_table(self) -> tuple[Array, Array, Array]:
-        """Some ages, the `decay` at each, and a lower bound on its integral up to each."""
-        ages = np.zeros(1)
-        if self.curve:
-            edges = self.curve.edges
-            ages = np.append(edges[:-1, None] + np.outer(np.diff(edges), _SUBDIVISIONS), edges[-1])
-        decays = self.decay(ages)
+        """Some ages, the decay at each, and a lower bound on its integral up to each."""
+        ages = _subdivide(self.curve.edges) if self.curve else np.zeros(1)
+        decays = to_decay(self.positive(ages))
         areas = np.minimum(decays[:-1], decays[1:]) * np.diff(ages)
         return ages, decays, np.append(0.0, areas.cumsum())

@@ -16,7 +16,7 @@ _SPLITS = np.array([[0.02], [0.2], [0.4], [0.6], [0.75], [0.87], [0.98]])
 """Ways to share the first interval between the wait for a defect and its delay."""
 _MULTIPLES = np.array([[1e1], [1e2], [1e3], [1e5]])
 """The multiples of the time to a false alarm at which Markov's inequality is tried."""
-_SPANS, _TABULATED_LIVES = 2_000, 3
+_SPANS, _TABULATED_LIVES = 1_000, 3
 """The ages of replacement are tabulated in so many spans, up to so many mean lives."""
 
 
@@ -69,15 +69,12 @@ def _with_evident_failures(
     by_cycle = np.maximum(ending, min(failure, unfailed)) / length
 
     bound = np.max([by_length, by_interval, by_cycle], axis=0)
-    test = process.detection
-    # Where a confirming test spares good components, a chance positive does tell of a defect.
-    is_blind = test.undetectable and test.false_positive == process.false_positive
-    if is_blind and held is None and replacement >= inspection:
-        # The table repays its cost only where it may rule out intervals that are slow to evaluate.
-        is_slow = process.defective_steps(intervals) > SHORT_CYCLE
+    if not process.has_constant_misses and held is None and replacement >= inspection:
+        # The tables repay their cost only where they may rule out intervals that are slow to try.
+        is_slow = process.horizon(intervals) > SHORT_CYCLE
         is_open = is_slow & ((bound < failure / process.mean_life) | (limit < math.inf))
         if is_open.any():
-            tighter = _bound_by_undetectable(cycles, intervals[is_open], limit)
+            tighter = _bound_by_missed_defects(cycles, intervals[is_open], limit)
             bound[is_open] = np.maximum(bound[is_open], tighter)
     return np.where(early / length > limit, math.inf, bound)
 
@@ -141,12 +138,13 @@ def _longest_uptime(process: Process, held: float | None, intervals: Array) -> A
     return np.asarray(np.minimum(np.minimum(kept, process.mean_life), planned))
 
 
-def _bound_by_undetectable(cycles: Cycles, intervals: Array, limit: float) -> Array:
-    """Return a lower bound on the cost rate from the failures that no inspection can prevent.
+def _bound_by_missed_defects(cycles: Cycles, intervals: Array, limit: float) -> Array:
+    """Return a lower bound on the cost rate from the evident failures that the test lets through.
 
-    Only a replacement at some age A, planned or after a false alarm, forestalls the failure of an
-    undetectable defect. Between two tabulated values of A, a cycle costs at least what it does at
-    the first, and lasts at most as long as at the second.
+    Only a replacement at some age A, planned or after a false alarm, forestalls those failures. A
+    short delay makes both a miss and a failure before A likelier, so the chance of both is at least
+    the product of their chances. Between two tabulated values of A, a cycle costs at least what it
+    does at the first, and lasts at most as long as at the second.
     """
     process, costs = cycles.process, cycles.costs
     test = process.detection
@@ -154,7 +152,10 @@ def _bound_by_undetectable(cycles: Cycles, intervals: Array, limit: float) -> Ar
     found_after = np.minimum(process.delay.mean, test.bound_time_to_find(intervals))
     if_detectable = np.minimum(good + has_defect * found_after[:, None], process.mean_life)
     length = test.undetectable * working + (1 - test.undetectable) * if_detectable
-    failures = test.undetectable * failed
+    missed = (1 - test.undetectable) * test.bound_chance_of_failing(process.delay, intervals)
+    if test.false_positive == process.false_positive:  # else a chance positive is confirmed
+        missed += test.undetectable
+    failures = np.outer(missed, failed)
     # A cycle of length L has at least L / T - 1 inspections.
     rates = (costs.replacement_cost - costs.inspection_cost + costs.harm_cost * failures) / length
     if not process.false_positive:  # every cycle then has the same A

@@ -6,13 +6,16 @@ lag and the node, so the sum stays a convolution. Undetectable defects add their
 """
 
 from dataclasses import KW_ONLY, dataclass
+from functools import cached_property
 
 import numpy as np
 
 from analysis.core.types import Array, Mask
 from analysis.lifetimes.profile import Profile
+from analysis.numerics.interpolation import PRECISE
+from analysis.numerics.quadrature import Rule
 from analysis.numerics.summation import Terms, decay_cuts, each_term, few_terms, sums_before
-from analysis.solvers.detection import Chances, Detection
+from analysis.solvers.detection import Chances, Detection, to_decay
 from analysis.solvers.forward import Process
 from analysis.solvers.integrands import DEFECTIVE, FOUND, Births, Fates
 
@@ -91,21 +94,45 @@ class _DetectedFates(Fates):
         self._test = test
         self._early = lags.below(test.count_passes(intervals).max())
         """The lags that a detectable defect may reach."""
+        self._is_polynomial = np.zeros(lags.step.size, dtype=bool)
+        """The lags whose fates are smooth before they are weighted."""
         super().__init__(delay, intervals, lags, birth)
 
+    def at_nodes(self, rule: Rule) -> Array:
+        # Only the weights need every node. A smooth fate is far quicker to interpolate.
+        is_polynomial = self._is_polynomial[self.rough]
+        shape = (self._intervals.size, is_polynomial.size, Fates.kinds, rule.left.size)
+        unweighted = np.empty(shape)
+        if is_polynomial.any():
+            unweighted[:, is_polynomial] = self._unweighted_at_points @ rule.polynomials
+        if not is_polynomial.all():
+            chosen = ~self._is_polynomial
+            unweighted[:, ~is_polynomial] = self._evaluate(chosen, rule.left, rule.right)
+        return self._weigh(unweighted, self.rough, rule.right)
+
+    @cached_property
+    def at_points(self) -> Array:
+        return self._weigh(super().at_points, ~self.rough, PRECISE.points[::-1])
+
+    @cached_property
+    def _unweighted_at_points(self) -> Array:
+        chosen = self.rough & self._is_polynomial
+        return self._evaluate(chosen, PRECISE.points, PRECISE.points[::-1])
+
     def _find_smooth_lags(self) -> Mask:
-        smooth = super()._find_smooth_lags()
+        self._is_polynomial = super()._find_smooth_lags()
+        smooth = self._is_polynomial.copy()
         if self._test.curve:  # each product has the first inspection in it, where a curve is rough
             smooth[: self._early.step.size] = False
         return smooth
 
-    def _evaluate(self, chosen: Mask, left: Array, right: Array) -> Array:
-        unweighted = super()._evaluate(chosen, left, right)
+    def _weigh(self, unweighted: Array, chosen: Mask, right: Array) -> Array:
+        """Return the fates at the ``chosen`` lags, from those of a defect that is not inspected."""
         batch, lags, kinds, nodes = unweighted.shape
         chances = self._find_chances(chosen, right)
         fate = np.empty((batch, lags, self.kinds, nodes))
         np.multiply(unweighted, chances.reaches[:, :, None], out=fate[:, :, :kinds])
-        fate[:, :, FOUND] = unweighted[:, :, DEFECTIVE] * chances.is_found
+        np.multiply(unweighted[:, :, DEFECTIVE], chances.is_found, out=fate[:, :, FOUND])
         return fate
 
     def _find_chances(self, chosen: Mask, right: Array) -> Chances:
@@ -113,14 +140,10 @@ class _DetectedFates(Fates):
         test, early = self._test, self._early
         steps = self._lags.step[chosen]
         if not test.curve:
-            ages = np.zeros((1, steps.size, 1))
-            reaches = test.missed_defect ** steps[None, :, None]
-            passes = reaches * test.missed_defect
-        elif chosen[0]:
-            ages = (early.step[:, None] + right) * self._intervals[:, None, None]
-            decay = test.decay(ages)
-            reaches = np.exp(-sums_before(early, decay))
-            passes = reaches * np.exp(-decay)
-        else:  # the early lags are all rough, so none of them is among these
-            ages = reaches = passes = np.zeros((1, 0, 1))
-        return test.mix(steps, Chances(reaches, reaches * test.positive(ages), passes))
+            return test.mix(
+                steps, test.missed_defect ** steps[None, :, None], 1 - test.missed_defect
+            )
+        if not chosen[0]:  # the early lags are all rough, so none of them is among these
+            return test.mix(steps, np.zeros((1, 0, 1)), 0.0)
+        positive = test.positive((early.step[:, None] + right) * self._intervals[:, None, None])
+        return test.mix(steps, np.exp(-sums_before(early, to_decay(positive))), positive)

@@ -1,6 +1,7 @@
 """The models against the railway paper's printed sums."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -9,6 +10,7 @@ import analysis as an
 from analysis.catalogue import CHAPTERS
 from analysis.chapters.chapter import build_system
 from benchmarks.timing import Comparison, agree, in_turns
+from tests.monitored_systems import MONITORED_PUMP, MONITORED_VALVE
 from tests.reference.railway_sums import PrintedSums
 from tests.systems import CONTACTOR, VALVE
 
@@ -50,6 +52,11 @@ def run() -> Iterator[Comparison]:
     for system in (CONTACTOR, VALVE):
         yardstick, time = in_turns(sums, system.optimize_ages)
         yield Comparison(f"{type(system).__name__}.optimize_ages", time, SUMS, yardstick, 1 / 20)
+    for system in (MONITORED_PUMP, MONITORED_VALVE):
+        plain = replace(system, detection=None, undetectable=0)
+        yardstick, time = in_turns(plain.optimize, system.optimize)
+        what = f"{type(system).__name__}.optimize with detection and undetectable"
+        yield Comparison(what, time, "with neither", yardstick, 1 / 5)
     yield _against_repyability()
 
 

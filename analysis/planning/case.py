@@ -197,6 +197,8 @@ class Advice:
     """What today's policy gives, if there is one."""
     given_case: Case | None = field(default=None, repr=False, compare=False)
     """Read `case` instead. A study that release 0.2.0 pickled has none here."""
+    only_listed: bool = field(default=False, repr=False)
+    """Whether the search of all intervals failed, so that `unrounded` only repeats `best`."""
 
     @property
     def case(self) -> Case:
@@ -252,8 +254,16 @@ class Advice:
 
     @property
     def notices(self) -> tuple[Notice, ...]:
-        """What to know before following the advice: the model's caveat, and any missed target."""
+        """What to know before following the advice: the model's caveats, and any missed target."""
         notices = [Notice(CAVEAT, self.system.caveat)] if self.system.caveat else []
+        if isinstance(self.system, DelayTimeSystem):
+            notices += self.system._warn_of_many_chances(self.best)
+        if self.only_listed:
+            sentences = (
+                "Only the given intervals were compared. The best of all intervals could not be "
+                "found, so the cost of keeping to the given ones is not known."
+            )
+            notices.append(Notice("only-listed-intervals", sentences))
         target = self.target
         if target is not None and not target.is_met_by(self.best):
             notices.append(self._missed(target))
@@ -294,24 +304,37 @@ def advise(case: Case) -> Advice:
     today = case.evaluate_today()
     options = case.options
     with renaming(case.flat_names):
-        best = unrounded = case.at_any_interval().optimize()
+        unrounded = _optimize_at_any_interval(case)
         if "interval" in case.held:
             options["interval"] = allowed_list("interval", case.held["interval"])
             best = case.optimize()
-        elif case.allowed_intervals and unrounded.first_inspection < math.inf:
+        elif unrounded and (not case.allowed_intervals or unrounded.first_inspection == math.inf):
+            best = unrounded
+        else:
             options["interval"] = case.allowed_intervals
             best = case.optimize()
-            if best.first_inspection not in case.allowed_intervals:  # it is replacement alone
+            if best.first_inspection not in options["interval"]:  # it is replacement alone
                 options["interval"] = (best.first_inspection,)
                 options["replace_after"] = best.settings["replace_after"]
     return Advice(
         system=case.system,
         options=FrozenMap(options),
         best=best,
-        unrounded=unrounded,
+        unrounded=unrounded or best,
         today=today,
         given_case=case,
+        only_listed=unrounded is None,
     )
+
+
+def _optimize_at_any_interval(case: Case) -> Result | None:
+    """Return the best policy of all, or None if it cannot be found but the case lists intervals."""
+    try:
+        return case.at_any_interval().optimize()
+    except NumericalLimitError:
+        if case.allowed_intervals is None and "interval" not in case.held:
+            raise
+        return None
 
 
 def _policy_parts(system: Model, values: Mapping[str, Any], prefix: str) -> dict[str, Any]:

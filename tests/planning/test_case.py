@@ -174,3 +174,21 @@ def test_an_error_is_at_the_flat_name(system, values, code, field):
         Case.from_values(system, values).check()
     with refused(code, field):
         advice_on(system, **values)
+
+
+@pytest.mark.parametrize("values", [{"hold_interval": 1}, {"allowed_intervals": (1, 7)}])
+def test_listed_intervals_are_advised_on_although_no_interval_is_best_of_all(values, monkeypatch):
+    expected = advice_on(PUMP, **values).best
+    search = an.CriticalSystem.optimize
+
+    def search_only_lists(system, **options):
+        if "interval" not in options:
+            raise an.NumericalLimitError("there is no best interval")
+        return search(system, **options)
+
+    monkeypatch.setattr(an.CriticalSystem, "optimize", search_only_lists)
+    advice = advice_on(PUMP, **values)
+    assert advice.best == expected
+    assert [notice.code for notice in advice.notices] == ["only-listed-intervals"]
+    with pytest.raises(an.NumericalLimitError):
+        advice_on(PUMP)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from analysis.core.errors import TargetError
 from analysis.core.notices import Name, Notice
-from analysis.models.results import Result
+from analysis.models.results import Amount, Result
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ class Target:
         """The unavailability, failure rate or PFD that the target allows."""
         return 1 - self.value if self.is_minimum else self.value
 
-    def excess(self, reached: float) -> float:
+    def excess(self, reached: Amount) -> Amount:
         """Return how far a measure misses the target, as a share of the allowance.
 
         The excess is 0 or less if the target is met.
@@ -44,8 +44,8 @@ class Target:
             return math.inf
         if self.allowance == 0 and result.first_inspection > 0:
             # Only continuous watching allows nothing. Anything else that seems to is rounded.
-            return max(self.excess(getattr(result, self.measure)), math.ulp(0))
-        return self.excess(getattr(result, self.measure))
+            return max(self.excess(float(getattr(result, self.measure))), math.ulp(0))
+        return self.excess(float(getattr(result, self.measure)))
 
     def is_met_by(self, result: Result | None) -> bool:
         return self.shortfall(result) <= 0

@@ -3,6 +3,7 @@
 from analysis import plot
 from analysis.core.errors import NumericalLimitError, TargetError
 from analysis.core.sources import __version__ as __version__
+from analysis.display.programmes import Programme
 from analysis.fitting.comparison import MixtureComparison, compare_mixture
 from analysis.fitting.data import LifeData
 from analysis.fitting.few_failures import lifetime_bound
@@ -61,18 +62,22 @@ from analysis.models.safety.results import (
 )
 from analysis.moved import keep_old_modules
 from analysis.planning.comparison import break_even, compare
+from analysis.planning.crew import Crew
+from analysis.planning.programme_summary import Budget, ProgrammeSummary
 from analysis.planning.rounding import near_optimal
 from analysis.planning.sensitivity import Sensitivity, sensitivities
 from analysis.planning.study import Study, study
 from analysis.planning.uncertainty import PolicyUncertainty, beyond_the_data, policy_uncertainty
-from analysis.publishing.plan_frames import plan
+from analysis.publishing.plan_frames import plan, programme
 from analysis.publishing.reruns import rerun
 
 __all__ = [
     "Bootstrap",
+    "Budget",
     "CheckingEstimate",
     "CheckingResult",
     "CheckingSchedule",
+    "Crew",
     "CriticalAges",
     "CriticalAgesEstimate",
     "CriticalEstimate",
@@ -104,6 +109,8 @@ __all__ = [
     "PeriodicEstimate",
     "PeriodicResult",
     "PolicyUncertainty",
+    "Programme",
+    "ProgrammeSummary",
     "ProtectionAges",
     "ProtectionAgesEstimate",
     "ProtectionEstimate",
@@ -140,6 +147,7 @@ __all__ = [
     "plan",
     "plot",
     "policy_uncertainty",
+    "programme",
     "read_inspection_log",
     "read_life_data",
     "rerun",

@@ -5,6 +5,7 @@ something to say.
 """
 
 import csv
+import datetime
 import io
 import math
 from dataclasses import dataclass
@@ -17,11 +18,30 @@ SEED = 1
 SITES = {"North works": 2.0, "South works": 1.5, "Hill station": 1.0, "River intake": 1.0}
 """How much a failure costs at each site, beside the type's own figure."""
 YEARS_ON_RECORD = 12
+LAST_DAY_ON_RECORD = datetime.date(2026, 12, 31)
+LATEST = 1.1
+"""The last inspection of an asset lies up to so many of today's intervals back."""
 HEADINGS = (
     *("Asset", "Type", "Site", "Failure", "MTBF (years)", "Shape", "P-F interval (days)"),
     *("Inspection cost (£)", "Replacement cost (£)", "Failure cost (£)", "Downtime cost (£/day)"),
     *("Min availability", "Allowed intervals (days)", "Current interval (days)"),
+    *("Installed", "Last inspected", "Part"),
+    *("Inspection hours", "Replacement hours", "Failure hours"),
 )
+HOURS = {
+    "BP": (1, 8, 24),
+    "RP": (2, 24, 60),
+    "DP": (0.5, 3, 6),
+    "BL": (1.5, 12, 30),
+    "UV": (None, 2, 4),
+    "FM": (None, 4, 6),
+    "LS": (0.5, 2, None),
+    "GD": (1, 2, None),
+    "RV": (2, 5, None),
+    "SG": (3, 32, None),
+    "AV": (1, 6, None),
+}
+"""The crew's hours for an inspection, a replacement and a failure, by the tag of each type."""
 
 
 @dataclass(frozen=True)
@@ -64,13 +84,18 @@ TYPES = (
 def make_tables() -> dict[str, str]:
     """Return the text of the register and of the history, by their files' names."""
     rng = np.random.default_rng(SEED)
+    rng_of_dates = np.random.default_rng([SEED, 1])
     register: list[tuple[object, ...]] = [HEADINGS]
     history: list[tuple[object, ...]] = [("Serial number", "Type", "Age (days)", "Status")]
     for kind in TYPES:
         for number in range(1, kind.count + 1):
             site = str(rng.choice(list(SITES)))
-            register.append(_make_row(kind, f"{kind.tag}-{number:03}", site, rng))
-            for age, status in _draw_lives(kind, rng):
+            today = float(rng.choice(kind.today))
+            lives = _draw_lives(kind, rng)
+            row = _make_row(kind, f"{kind.tag}-{number:03}", site, today)
+            dates = _draw_dates(kind, today, lives, rng_of_dates)
+            register.append((*row, *dates, f"{kind.tag} kit", *HOURS[kind.tag]))
+            for age, status in lives:
                 history.append((f"SN{len(history):04}", kind.name, age, status))
     return {
         "water-register-synthetic.csv": _as_text(register),
@@ -78,13 +103,25 @@ def make_tables() -> dict[str, str]:
     }
 
 
-def _make_row(kind: AssetType, tag: str, site: str, rng: np.random.Generator) -> tuple[object, ...]:
+def _make_row(kind: AssetType, tag: str, site: str, today: float) -> tuple[object, ...]:
     inspection, replacement, loss = kind.costs
     loss *= SITES[site]
     losses = (None, loss) if kind.failure == "hidden" else (loss, None)
     life = (kind.failure, kind.mtbf, kind.shape, kind.pf_interval)
-    limits = (kind.availability, "7 14 30 91 182 365 730", float(rng.choice(kind.today)))
+    limits = (kind.availability, "7 14 30 91 182 365 730", today)
     return (tag, kind.name, site, *life, inspection, replacement, *losses, *limits)
+
+
+def _draw_dates(
+    kind: AssetType, today: float, lives: list[tuple[int, str]], rng: np.random.Generator
+) -> tuple[datetime.date, datetime.date | str]:
+    """Return when the part in service was installed, and when it was last inspected."""
+    age = lives[-1][0] if lives else int(rng.uniform(1, YEARS_ON_RECORD) * 365.25)
+    if kind.costs[0] is None:  # it is not inspected, and today's interval is its age at replacement
+        return LAST_DAY_ON_RECORD - datetime.timedelta(age % today), ""
+    since = int(rng.uniform(0, LATEST * today))
+    inspected = LAST_DAY_ON_RECORD - datetime.timedelta(since) if since < age else "never"
+    return LAST_DAY_ON_RECORD - datetime.timedelta(age), inspected
 
 
 def _draw_lives(kind: AssetType, rng: np.random.Generator) -> list[tuple[int, str]]:

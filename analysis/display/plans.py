@@ -1,7 +1,7 @@
 """A plan as a table of the register's own columns and the results, and what is said of it."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from analysis.core import time_units
 from analysis.core.notices import Notice, NoticeError
@@ -22,17 +22,25 @@ _MOST_WARNINGS, _MOST_FAULTS = 5, 50
 """So many rows' warnings, and so many rows' faults, are printed. The plan has them all."""
 
 
-def make_table(register: Register, plans: Sequence[Planned]) -> list[list[object]]:
-    """Return the headings, and a line for each asset. A cell with no result is empty text."""
+def make_table(
+    register: Register, plans: Sequence[Planned], of_programme: Sequence[Mapping[str, object]] = ()
+) -> list[list[object]]:
+    """Return the headings, and a line for each asset. A cell with no result is empty text.
+
+    ``of_programme`` has each row's results from a programme. They follow its policy and its error.
+    """
     results = [_list_results(planned, register.unit or "") for planned in plans]
     for asset, each in zip(register.assets, results, strict=True):
         if asset.assumed:
             each[names.ASSUMED] = describe_assumed(asset, register)
+    for each, more in zip(results, of_programme, strict=False):
+        each.update(more)
     found = dict.fromkeys(name for each in results for name in each)
-    further = sorted((name for name in found if name not in names.RESULTS), key=_rank_column)
-    if further and names.WARNING not in further:
-        further.append(names.WARNING)
-    added = [*names.RESULTS, *further]
+    policy, error, *measures = names.RESULTS
+    added = [policy, error, *(name for name in names.PROGRAMME_RESULTS if name in found), *measures]
+    added += sorted((name for name in found if name not in added), key=_rank_column)
+    if len(added) > len(names.RESULTS) and names.WARNING not in added:
+        added.append(names.WARNING)
     own = [f"input_{each}" if each.lower() in added else each for each in register.headings]
     lines: list[list[object]] = [[*own, *added]]
     for cells, each in zip(register.rows, results, strict=True):
@@ -149,8 +157,8 @@ def collect_faults(register: Register, plans: Sequence[Planned]) -> NoticeError 
     return error
 
 
-def summarize(register: Register, plans: Sequence[Planned]) -> list[str]:
-    """Return a sentence on the total saving, if there is one, and each model's caveat."""
+def list_caveats(plans: Sequence[Planned]) -> list[str]:
+    """Return the caveat of each model that has one, once."""
     advised = [each.advice for each in plans if each.advice]
     caveats = {
         type(advice.system).__name__: notice
@@ -158,8 +166,13 @@ def summarize(register: Register, plans: Sequence[Planned]) -> list[str]:
         for notice in advice.notices
         if notice.code == CAVEAT
     }
-    lines = [f"For each {model}: {caveat}" for model, caveat in caveats.items()]
-    compared = [advice for advice in advised if _has_a_saving(advice)]
+    return [f"For each {model}: {caveat}" for model, caveat in caveats.items()]
+
+
+def summarize(register: Register, plans: Sequence[Planned]) -> list[str]:
+    """Return a sentence on the total saving, if there is one, and each model's caveat."""
+    lines = list_caveats(plans)
+    compared = [each.advice for each in plans if each.advice and _has_a_saving(each.advice)]
     if not compared:
         return lines
     planned = math.fsum(each.system.loss(each.best) for each in compared)

@@ -52,14 +52,16 @@ def date_order(columns: Iterable[Column]) -> str | None:
                 if max(first, second) > 12:
                     return "day-first" if first > 12 else "month-first"
                 if first != second and doubtful is None:
-                    doubtful = _ask_date_order(column, code, first, second)
+                    doubtful = ask_date_order(column, code)
     if doubtful:
         raise doubtful
     return None
 
 
-def _ask_date_order(column: Column, code: int, first: int, second: int) -> NoticeError:
+def ask_date_order(column: Column, code: int) -> NoticeError:
+    """Return the error for one of a column's distinct cells, whose day may be first or second."""
     text = column.texts[code]
+    first, second = map(int, re.findall(r"\d+", text)[:2])
     fixes = [
         Fix(f"{text} is in {calendar.month_name[month]}", "date_order", order)
         for month, order in zip((second, first), DATE_ORDERS, strict=True)

@@ -111,6 +111,12 @@ class ParameterTable:
         """The headings that have no known name."""
         return [each for each in self.headings if each and name_of(each) not in self.columns]
 
+    def without(self, names: Collection[str]) -> "ParameterTable":
+        """Return the table as if the columns of some names were not known."""
+        columns = {name: each for name, each in self.columns.items() if name not in names}
+        scales = {name: each for name, each in self.scales.items() if name not in names}
+        return replace(self, columns=columns, scales=scales)
+
     def has_own_units(self, name: str) -> bool:
         """Return whether every value of a column, and each part of a mixture, has its own unit."""
         texts = [str(row.values[name]) for row in self.rows if name in row.values]

@@ -20,7 +20,7 @@ from analysis.inputs.parameters import known_parameters
 from analysis.inputs.register_terms import MODELS_MADE, TERMS
 from analysis.models.base import Model
 from analysis.models.catalogue import MODELS
-from analysis.models.quantities import Quantity
+from analysis.models.quantities import TIME, Quantity
 
 HOLD, CURRENT, ALLOWED = "hold_", "current_", "allowed_intervals"
 NOT_USED = "Not used:"
@@ -48,6 +48,9 @@ ALWAYS_READ = (
     "max_failure_rate",
 )
 """The names that release 0.1.0 read. A value under one is a fault if its row cannot take it."""
+NEWER = ("detection", "undetectable")
+"""The names that came after release 0.2.0 to models that it had. A register of that time may have
+a column of its own under one, so its cells must show that it is the parameter."""
 RESULTS = (
     "policy",
     "error",
@@ -69,6 +72,87 @@ RESULTS = (
 UNROUNDED, ROUNDING_COST, SAVING = "unrounded_interval", "rounding_cost", "saving"
 ASSUMED, WARNING = "assumed", "warning"
 """`WARNING` is the last column of a plan that has any but the `RESULTS`."""
+PROGRAMME_RESULTS = (
+    "next_action",
+    "next_time",
+    "next_date",
+    "overdue",
+    "overdue_by",
+    "catch_up_cost",
+    "horizon_cost",
+    "changed",
+    "unlimited_policy",
+    "forecast",
+    "row",
+)
+"""The columns that a programme may add to its plan, in order."""
+MAX_QUANTITY = 1_000_000
+_WORK = (
+    Quantity(
+        "age",
+        TIME,
+        "The age of the part that is in service, on the programme's first day",
+        also_called=("current age", "present age", "part age", "asset age"),
+    ),
+    Quantity(
+        "installed",
+        TEXT,
+        "The date on which the part that is in service was fitted",
+        also_called=(
+            *("install date", "installation date", "date installed", "installed on"),
+            *("year installed", "install year", "commissioned", "last replaced"),
+        ),
+    ),
+    Quantity(
+        "since_inspection",
+        TIME,
+        "The time from the last inspection to the programme's first day",
+        also_called=("since last inspection", "time since inspection", "days since inspection"),
+    ),
+    Quantity(
+        "last_inspected",
+        TEXT,
+        "The date of the last inspection that the part passed",
+        also_called=("last inspection", "last inspection date", "last tested", "last test"),
+    ),
+    Quantity(
+        "quantity",
+        "",
+        "How many like assets the row stands for",
+        checks.Count(1, MAX_QUANTITY),
+        "count",
+        also_called=("qty", "count", "number of assets", "population"),
+    ),
+    Quantity(
+        "part",
+        TEXT,
+        "The spare part. Rows with the same text share their spares",
+        also_called=("part number", "part no", "spare", "spare part", "stock code"),
+    ),
+    Quantity(
+        "inspection_hours",
+        TIME,
+        "The crew's hours for one inspection",
+        also_called=("test hours", "hours per inspection", "inspection man-hours"),
+    ),
+    Quantity(
+        "replacement_hours",
+        TIME,
+        "The crew's hours for one planned replacement",
+        also_called=("hours per replacement", "replacement man-hours"),
+    ),
+    Quantity(
+        "failure_hours",
+        TIME,
+        "The crew's hours for the whole job after a failure",
+        also_called=("repair hours", "hours per failure", "breakdown hours"),
+    ),
+)
+WORK = {quantity.name: quantity for quantity in _WORK}
+"""The columns that are read, or taken for misspellings, only when there is a horizon."""
+DATE_OF = {"age": "installed", "since_inspection": "last_inspected"}
+"""Each time of the present part, with the date that may stand in for it."""
+HOURS = ("inspection_hours", "replacement_hours", "failure_hours")
 _PM_INTERVAL = "pm_interval"
 """Plants' name for the interval of preventive maintenance. It is one letter from pf_interval."""
 _MISSPELT = 0.88
@@ -114,7 +198,7 @@ def find_result_columns(headings: Sequence[str]) -> set[int]:
 
 
 def _further_results() -> set[str]:
-    names = {UNROUNDED, ROUNDING_COST, SAVING, ASSUMED, WARNING}
+    names = {UNROUNDED, ROUNDING_COST, SAVING, ASSUMED, WARNING, *PROGRAMME_RESULTS}
     for model in MODELS.values():
         results = {each.name for each in fields(model.result_type)}
         names |= results | {CURRENT + name for name in results}
@@ -125,7 +209,7 @@ def check_unused(unused: Iterable[Column], absent: Collection[str]) -> list[Noti
     """Refuse an unused heading that misspells an ``absent`` name. Warn of one that may mean it."""
     warnings = []
     results = {*RESULTS, *_further_results()}
-    known = {**known_parameters(), **TERMS}
+    known = {**known_parameters(), **TERMS, **WORK}
     trade_names = {name: known[name].also_called for name in absent if name in known}
     for column in unused:
         name = name_of(column.heading)
@@ -136,9 +220,9 @@ def check_unused(unused: Iterable[Column], absent: Collection[str]) -> list[Noti
             fixes = [column.fix(IGNORE, "Ignore it")]
             warnings.append(column.notice("unused-column", f"is not used. {hint}", fixes=fixes))
             continue
-        is_spelt_right = name in results or name == _PM_INTERVAL
+        is_spelt_right = name in results or name in WORK or name == _PM_INTERVAL
         near = [] if is_spelt_right else get_close_matches(name, absent, 1, cutoff=_MISSPELT)
-        is_misspelt = bool(near) and not near[0].startswith(CURRENT)
+        is_misspelt = bool(near) and not near[0].startswith((CURRENT, *NEWER))
         near = near or checks.by_trade_name(name, trade_names)
         if not near and re.search("cost|availab|rate|prob|%", column.heading.lower()):
             near = _find_by_word(name, trade_names)
@@ -158,7 +242,7 @@ def _explain_unit(name: str, absent: Collection[str]) -> str | None:
     if name == "failure_rate" and "mtbf" in absent:
         return "To plan from it, give each rate under mtbf with its unit, as in 1200 FIT or 0.1 /y."
     stem, _, word = name.replace("_in_", "_").rpartition("_")
-    if stem in ("mtbf", "pf_interval") and stem in absent and word in SPELLINGS:
+    if stem in ("mtbf", "pf_interval", *DATE_OF) and stem in absent and word in SPELLINGS:
         return f"If it is {stem}, put its unit in brackets: '{stem} ({word})'."
     return None
 

@@ -1,5 +1,7 @@
-"""The columns that say what kind of asset a register's row is: ``model`` and ``failure``."""
+"""What kind of asset a register's row is, and which columns that gives a meaning to."""
 
+import re
+from collections.abc import Collection
 from dataclasses import replace
 from itertools import product
 
@@ -7,7 +9,8 @@ from analysis.core.notices import Notice, NoticeError
 from analysis.inputs.columns import Column, Table, text_of
 from analysis.inputs.options import IGNORE, describe_fixes
 from analysis.inputs.parameter_tables import name_of
-from analysis.inputs.register_rows import spell_model
+from analysis.inputs.register_headings import NEWER
+from analysis.inputs.register_rows import could_be, spell_model
 from analysis.inputs.register_terms import TERMS, is_failure_word
 from analysis.models.base import Model
 from analysis.models.catalogue import MODELS
@@ -64,6 +67,27 @@ def warn_of_makers_models(table: Table, model: Column) -> list[Notice]:
     fix = model.fix(IGNORE, "It is the maker’s model: ignore it")
     remedy = f"If it is the maker’s model, set columns to {describe_fixes([fix])}."
     return [model.notice("makers-model", "names no model of failure.", remedy=remedy, fixes=[fix])]
+
+
+def find_own_columns(table: Table, known: Collection[str]) -> tuple[set[str], list[Notice]]:
+    """Return the `NEWER` names that head a column of the user's own, and warnings of doubtful ones.
+
+    Such a column has no cell that could be the parameter. Under Detection, an FMEA has a rating
+    from 1 to 10, or the name of a test.
+    """
+    own, notices = set(), []
+    for name in (each for each in NEWER if each in known):
+        columns = [each for each in table.columns if name_of(each.heading) == name]
+        if not columns or any(could_be(name, text, c.heading) for c in columns for text in c.texts):
+            continue
+        own.add(name)
+        if any(re.match(r"[\d.]", text) for text in columns[0].texts):
+            wanted = "a curve, such as lognormal(median=15, sigma=0.6)"
+            wanted = wanted if name == "detection" else "a share, such as 10%"
+            problem = f"is not used. If it is the parameter {name}, write {wanted}."
+            fixes = [columns[0].fix(IGNORE, "Ignore it")]
+            notices.append(columns[0].notice("unused-column", problem, fixes=fixes))
+    return own, notices
 
 
 def find_unread_terms(table: Table, model: Column | None) -> list[tuple[int, int]]:

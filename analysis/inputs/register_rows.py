@@ -8,7 +8,7 @@ from typing import Any
 from analysis.core.checks import Check
 from analysis.core.notices import Name, Notice, NoticeError, notices_of
 from analysis.core.time_units import parse_amount
-from analysis.inputs import cells
+from analysis.inputs import cells, units
 from analysis.inputs import parameters as read
 from analysis.inputs import register_headings as names
 from analysis.inputs.columns import text_of
@@ -19,6 +19,8 @@ from analysis.models.base import Model
 from analysis.models.catalogue import MODELS
 
 _HELD_COUNT = names.HOLD + "replace_after"
+_CURVE = r"\b(weibull|exponential|gamma|log-?normal|hjorth) ?\(|\( ?(scale|mean|median|mu) ?="
+"""The start of a distribution's text, even if its family or its parameters are misspelt."""
 _COSTS_OF_FAILURE = {
     "downtime_cost": ("count the outage in ", Name("failure_cost"), ", and "),
     "failure_cost": ("count its risk in ", Name("downtime_cost"), ", and "),
@@ -66,6 +68,15 @@ def spell_model(cell: object) -> str:
     """Return the name of the model in a cell, which is empty if the cell is blank."""
     text = text_of(cell)
     return "" if text.lower() in cells.BLANK else re.sub(r"[\s_-]", "", text)
+
+
+def could_be(name: str, text: str, heading: str = "") -> bool:
+    """Return whether a cell has the form of a newer parameter: a distribution, or a share."""
+    if name == "detection":
+        return bool(re.search(_CURVE, text, re.IGNORECASE))
+    if units.in_percent(heading) or text.endswith("%"):
+        return bool(re.fullmatch(r"[\d.,]+ ?%?", text))
+    return bool(re.fullmatch(r"0|0?[.,]\d+|1([.,]0*)?|[\d.,]+[eE]-\d+", text))
 
 
 def not_compared(notice: Notice) -> Notice:
@@ -130,7 +141,8 @@ class RowReader:
         failure = "hidden" if terms.failure == "hidden" else "revealed"
         kind = f"a {failure} failure with {'a' if terms.pf_interval else 'no'} P-F interval"
         optional = ["inspection_cost"] if terms.replaces_by_age else []
-        values, more = self._check_for_model(row, terms.model, kind, LIFETIMES_MADE, optional)
+        made = (*LIFETIMES_MADE, *(names.NEWER if terms.replaces_by_age else ()))
+        values, more = self._check_for_model(row, terms.model, kind, made, optional)
         problems += more
         if terms.replaces_by_age:
             if values.setdefault(_HELD_COUNT, 1) != 1:
@@ -184,7 +196,8 @@ class RowReader:
         readers = {name: read.reader(each) for name, each in taken.items() if name not in made}
         readers[names.ALLOWED] = read.intervals
         of_policy = [n for n in self.wanted if n.startswith((names.HOLD, names.CURRENT))]
-        values, problems = self._check_cells(row, readers, [*of_policy, names.ALLOWED, *optional])
+        may_be_blank = [*of_policy, names.ALLOWED, *names.NEWER, *optional]
+        values, problems = self._check_cells(row, readers, may_be_blank)
         for name in self.wanted:
             if name in readers or _is_blank(row, name):
                 continue
@@ -198,6 +211,9 @@ class RowReader:
             elif name in of_policy:
                 unused = (Name(name), f" is not used: the policy of {kind} has no such part")
                 problems.append(Notice("not-used", unused, field=name))
+            elif name in names.NEWER and could_be(name, str(row.values.get(name) or "")):
+                idle = (Name(name), f" is not used: {kind} has no such parameter")
+                problems.append(Notice("not-used", idle, field=name))
         given = {*model.defaults(), *row.values, *row.faults, *made, *optional}
         for name in (each.name for each in model.parameters if each.name not in given):
             problems.append(Notice("missing", (f"{kind} needs ", Name(name)), field=name))

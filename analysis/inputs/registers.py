@@ -9,6 +9,7 @@ from analysis.core.notices import Name, Notice, NoticeError
 from analysis.inputs import cells, register_kinds, units
 from analysis.inputs import register_headings as names
 from analysis.inputs.columns import Column, Table, text_of
+from analysis.inputs.horizons import Horizon, ProgrammeOptions
 from analysis.inputs.options import IGNORE, Pairs, ReadOptions
 from analysis.inputs.parameter_cells import unescape_formula
 from analysis.inputs.parameter_tables import (
@@ -23,6 +24,7 @@ from analysis.inputs.parameter_tables import (
 from analysis.inputs.register_records import RecordsOptions, read_history
 from analysis.inputs.register_rows import Asset, RowReader
 from analysis.inputs.register_terms import LIFETIMES_MADE
+from analysis.inputs.register_work import Work, read_work
 from analysis.inputs.tables import TableSource, read_table, unused_option
 from analysis.models.catalogue import MODELS
 
@@ -50,14 +52,24 @@ class Register:
     """The unit in which the register gives its MTBFs."""
     records_account: str = ""
     """How the records were read, in words, if there are any."""
+    tag_column: int | None = None
+    """The place of the column that names the assets, if there is one."""
+    horizon: Horizon | None = None
+    """The periods of the programme, if the register is read for one."""
+    work: tuple[Work, ...] = ()
+    """What a programme needs to know of each row. Without a horizon it is empty."""
 
 
 def read_register(
-    source: TableSource, options: ReadOptions, records: RecordsOptions | None = None
+    source: TableSource,
+    options: ReadOptions,
+    records: RecordsOptions | None = None,
+    programme: ProgrammeOptions | None = None,
 ) -> Register:
     """Read a register, or a plan that is given back as one, and any ``records`` that update it.
 
-    A row's faults are kept with its asset. Only a fault of a whole table is raised.
+    A row's faults are kept with its asset. Only a fault of a whole table is raised. The columns
+    of ages, parts and hours are read only for a ``programme``.
     """
     table, strays = square(read_table(source, is_familiar, options))
     renames, presumed = options.columns, None
@@ -71,6 +83,9 @@ def read_register(
         strays = _query_stray_rows(table, marked.index, strays)
     models = register_kinds.find_models(model_column) if model_column else []
     kinds = names.column_kinds(models, with_terms=failure_column is not None)
+    of_work = {name: each.unit for name, each in names.WORK.items()} if programme else {}
+    own, on_own = register_kinds.find_own_columns(table, kinds)
+    kinds = {name: kind for name, kind in kinds.items() if name not in own} | of_work
     today = {name for name in kinds if name.startswith(names.CURRENT)}
     obstacles = _find_repeated(table, today)
     readable = {name: kind for name, kind in kinds.items() if not (obstacles and name in today)}
@@ -81,10 +96,11 @@ def read_register(
         readable,
         options.decimal,
         presumed,
-        optional=today,
+        optional={*today, *of_work},
     )
     for position, index in hidden:
         parsed.rows[position].cells[index] = table.rows[position][index]
+    with_work, parsed = parsed, parsed.without(of_work)
 
     needed = [name for name in parsed.columns if name not in today]
     compared = [name for name in parsed.columns if name in today]
@@ -95,6 +111,13 @@ def read_register(
     except NoticeError as error:
         obstacles.append(error.notice)
     wanted = needed if obstacles else [*needed, *compared]  # part of a policy is another policy
+
+    horizon, work, on_work = None, [], []
+    if programme:
+        horizon = programme.lay_out(_choose_horizon_unit(with_work, needed, unit))
+        work, on_work = read_work(with_work, horizon, options.date_order)
+        compared += [name for name in names.DATE_OF if name in with_work.columns]
+        on_work += horizon.notices
 
     history, group_column = None, None
     if records and failure_column:
@@ -109,7 +132,9 @@ def read_register(
     notices = [
         *parsed.notices,
         *(notice.prefixed("Today’s policies are not compared: ") for notice in obstacles),
-        *([] if unit else _warn_of_lone_units(parsed, compared)),
+        *([] if unit else _warn_of_lone_units(with_work, compared)),
+        *on_own,
+        *on_work,
         *(_warn_of_presumed_units(parsed, unit) if unit else []),
         *(_warn_of_copied_numbers(parsed) if presumed and not options.decimal else []),
         *names.check_unused(unused, absent if models else absent - set(LIFETIMES_MADE)),
@@ -124,18 +149,34 @@ def read_register(
     elif records:
         notices.append(unused_option("records", f"Every row of {table.name} has a model"))
     reader = RowReader(parsed, wanted, unit, history)
+    tag_column = _find_tag_column(table, kinds)
+    tags = ["" if tag_column is None else text_of(row[tag_column]) for row in table.rows]
+    assets = list(map(reader.read_asset, parsed.rows, tags, groups))
+    if programme:
+        assets = list(map(_add_faults, assets, work))
     return Register(
         name=table.name,
         headings=table.headings,
         rows=[row.cells for row in parsed.rows],
-        assets=list(map(reader.read_asset, parsed.rows, _find_tags(table, kinds), groups)),
+        assets=assets,
         unit=unit,
         how=parsed.how,
         notices=tuple(notices),
         unused=[column.heading for column in unused],
         mtbf_unit=parsed.scales["mtbf"].unit if "mtbf" in parsed.scales else unit,
         records_account=history.account if history else "",
+        tag_column=tag_column,
+        horizon=horizon,
+        work=tuple(work),
     )
+
+
+def _add_faults(asset: Asset, work: Work) -> Asset:
+    """Return an asset with the faults of its `Work` too. A row with a stray cell needs no more."""
+    if not work.faults or any(fault.code == "stray-cell" for fault in asset.faults):
+        return asset
+    faults = dict.fromkeys((*asset.faults, *work.faults))
+    return Asset(asset.row, asset.tag, faults=tuple(faults))
 
 
 def _query_stray_rows(table: Table, index: int, strays: set[int]) -> set[int]:
@@ -181,7 +222,7 @@ def _is_renamed(plan: Table, name: str, heading: str) -> bool:
 
 def _rename_columns(table: Table, renames: Pairs) -> Table:
     """Give columns their new names. Each keeps its unit, so that the plan needs no option."""
-    known = [*names.column_kinds(MODELS.values(), with_terms=True), IGNORE]
+    known = [*names.column_kinds(MODELS.values(), with_terms=True), *names.WORK, IGNORE]
     headings = list(table.headings)
     for name, heading in renames:
         if name not in known:
@@ -210,12 +251,11 @@ def _find_repeated(table: Table, wanted: Iterable[str]) -> list[Notice]:
     return notices
 
 
-def _find_tags(table: Table, kinds: Mapping[str, str]) -> list[str]:
-    """Return each row's text under ``asset``, or else in a first column that is no parameter."""
+def _find_tag_column(table: Table, kinds: Mapping[str, str]) -> int | None:
+    """Return the place of the column ``asset``, or else of a first column that is no parameter."""
     spelt = [name_of(heading) for heading in table.headings]
     place = next((spelt.index(name) for name in ("asset", "tag") if name in spelt), 0)
-    has_tags = spelt[place] == "asset" or spelt[place] not in kinds
-    return [text_of(row[place]) if has_tags else "" for row in table.rows]
+    return place if spelt[place] in ("asset", "part") or spelt[place] not in kinds else None
 
 
 def _choose_unit(table: ParameterTable, needed: list[str]) -> str | None:
@@ -234,6 +274,20 @@ def _choose_unit(table: ParameterTable, needed: list[str]) -> str | None:
     return table.scales[first].unit.split()[-1]  # not a multiple, such as 1,000 hours
 
 
+def _choose_horizon_unit(table: ParameterTable, needed: list[str], unit: str | None) -> str | None:
+    """Return a programme's unit of time: the plan's, or else the one that other headings name."""
+    ages = [name for name in names.DATE_OF if name in table.columns]
+    if unit:
+        _check_units(table, [*needed, *ages], table.kinds, unit)
+        return unit
+    scales = [scale for name, scale in table.scales.items() if name not in names.HOURS]
+    if len({scale.unit for scale in scales}) > 1:
+        named = " and ".join(repr(scale.heading) for scale in scales)
+        words = f"{named} name several units of time, so the lifetimes must name theirs too"
+        raise NoticeError.of("no-unit", words, column=scales[0].heading)
+    return scales[0].unit.split()[-1] if scales else None
+
+
 def _check_units(
     table: ParameterTable, checked: list[str], kinds: Mapping[str, str], unit: str | None
 ) -> None:
@@ -241,7 +295,8 @@ def _check_units(
     if unit is None:
         return
     factors = {name: table.scales[name].factor(unit) for name in checked if name in table.scales}
-    if all(factor == 1 for name, factor in factors.items() if not name.startswith(names.CURRENT)):
+    of_today = {name for name in factors if name.startswith(names.CURRENT) or name in names.WORK}
+    if all(factor == 1 for name, factor in factors.items() if name not in of_today):
         return
     for name in checked:
         if kinds[name].endswith("time") and name not in factors and not table.has_own_units(name):

@@ -29,6 +29,9 @@ MAX_BYTES = 200_000_000
 MAX_ROWS = 2_000_000
 MAX_CELLS = 50_000_000
 """The limit for a sheet, where a few bytes can stand for any number of cells."""
+PLAN_SHEET = "plan"
+_PROGRAMME_SHEETS = {"summary", PLAN_SHEET, "periods", "totals", "spares"}
+"""The sheets of a programme's workbook. Its register is in the plan, and the others are results."""
 _FEW_ROWS = 0.01
 """Cells that have no heading make a column only if more than this share of the rows reach them."""
 _OTHER_FORMATS = {
@@ -248,6 +251,8 @@ class _SheetTop:
 
 def _choose_sheet(name: str, sheets: list[Sheet], known: Known) -> tuple[Sheet, tuple[Notice, ...]]:
     """Return the sheet that holds the table, and a warning if another may be meant."""
+    if {sheet.name for sheet in sheets} >= _PROGRAMME_SHEETS:
+        return _find_sheet(name, sheets, PLAN_SHEET), ()
     tops = []
     for sheet in sheets:
         try:

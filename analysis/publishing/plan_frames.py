@@ -1,21 +1,28 @@
-"""The plan of a register, as a DataFrame."""
+"""The plan of a register, and its programme, as DataFrames."""
 
+import datetime
 import os
 import warnings
-from collections.abc import Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from pathlib import Path
 from types import SimpleNamespace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from analysis.core import checks
+from analysis.core.notices import Notice
 from analysis.display import plans
+from analysis.display.programme_tables import make_tables
+from analysis.display.programmes import Programme
 from analysis.inputs.frames import is_frame
+from analysis.inputs.horizons import DEFAULT_CONFIDENCE, DEFAULT_PERIODS, ProgrammeOptions
 from analysis.inputs.options import Columns, ReadOptions
 from analysis.inputs.register_records import RecordsOptions, check_idle_options
 from analysis.inputs.registers import read_register
 from analysis.inputs.tables import TableSource
 from analysis.inputs.units import in_percent
 from analysis.inputs.workbooks.values import Percent, value_of
+from analysis.planning.programme import forecast_plant
+from analysis.planning.programme_summary import check_plant, summarize_plant
 from analysis.planning.register import plan_assets
 
 if TYPE_CHECKING:
@@ -23,6 +30,8 @@ if TYPE_CHECKING:
 
 _WORDS = ("policy", "error", "times", "assumed", "warning")
 """The results that are text. Where there is none they are empty, and the others are NaN."""
+_PROGRAMME_WORDS = (*_WORDS, "next_action", "forecast", "unlimited_policy")
+_FLAGS = ("overdue", "changed")
 
 
 def plan(
@@ -91,8 +100,6 @@ def plan(
     1  Isolation valve     182.0    4.74
     2        Feed pump      14.0    1.39
     """
-    import pandas as pd  # too slow an import for every user of the package
-
     source = _check_table("frame_or_path", frame_or_path)
     for_records = SimpleNamespace(
         records=None if records is None else _check_table("records", records),
@@ -111,14 +118,153 @@ def plan(
     planned = list(plan_assets(register.assets, jobs, scheduler))
     notices = [*check_idle_options(for_records), *register.notices]
     notices += plans.list_warnings(register, planned)
-    for notice in filter(None, [*notices, plans.collect_faults(register, planned)]):
-        warnings.warn(str(notice), UserWarning, stacklevel=2)
+    _warn([*notices, plans.collect_faults(register, planned)])
+    return _with_index_of(source, _make_frame(plans.make_table(register, planned), _WORDS))
 
-    headings, *lines = plans.make_table(register, planned)
-    rows = [list(map(_convert_cell, headings, line)) for line in lines]
-    table = pd.DataFrame(rows, columns=headings)
+
+def programme(
+    frame_or_path: "pd.DataFrame | str | os.PathLike[str]",
+    horizon: float | str | datetime.timedelta,
+    *,
+    periods: int | str = DEFAULT_PERIODS,
+    start: str | datetime.date | None = None,
+    crew_hours: float | None = None,
+    discount_rate: float | str = 0,
+    confidence: float = DEFAULT_CONFIDENCE,
+    date_order: str | None = None,
+    **options: Any,
+) -> Programme:
+    """Plan a register, and forecast its work, cost, hours and spares from the parts in service.
+
+    This is what ``inspection-book plan --horizon`` does. Besides the columns that `plan` reads, it
+    reads ``age`` or ``installed``, ``since_inspection`` or ``last_inspected``, ``quantity``,
+    ``part``, ``inspection_hours``, ``replacement_hours`` and ``failure_hours``.
+
+    Parameters
+    ----------
+    frame_or_path
+        A DataFrame, a text file or a workbook, with a row for each asset.
+    horizon
+        How far ahead to look: a time with its unit, such as ``"1 y"``, or a number in the
+        register's unit of time.
+    periods
+        How many equal periods to divide the horizon into, or else ``"month"``, ``"quarter"`` or
+        ``"year"``. With a ``start``, these three are the calendar's.
+    start
+        The programme's first day, such as ``"2027-01-01"``. A register with dates needs it.
+    crew_hours
+        The crew's hours over the whole horizon. The policies are then chosen together, so that
+        their long-run hours are within this limit at the least cost.
+    discount_rate
+        The continuous rate for ``present_value``. A percentage such as ``"5%"`` is per year, and a
+        number is per unit of the register's time.
+    confidence
+        The least chance that the stock of each part covers its replacements.
+    date_order
+        ``"day-first"`` or ``"month-first"``, if the register's dates leave that in doubt.
+    **options
+        Any options of `plan`, such as ``records``, ``columns`` or ``jobs``.
+
+    Returns
+    -------
+    Programme
+        The plan, the periods, the totals and the spares as DataFrames, and the main figures. A row
+        that cannot be planned raises a warning, and is left out of the totals.
+
+    Raises
+    ------
+    TargetError
+        If the rows' targets need more than ``crew_hours``. The message gives the fewest hours.
+    ValueError
+        If an option is bad, or the table as a whole cannot be read.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> register = pd.DataFrame({
+    ...     "asset": ["UV-1", "UV-2"], "failure": "revealed", "mtbf (days)": 730, "shape": 4,
+    ...     "replacement_cost": 900, "failure_cost": 4000, "allowed_intervals": "91",
+    ...     "installed": ["2025-03-01", "2026-06-01"],
+    ... })
+    >>> year = programme(register, "1 y", periods="quarter", start="2027-01-01")
+    >>> year.plan[["asset", "next_action", "next_date", "overdue"]]
+      asset next_action  next_date  overdue
+    0  UV-1     replace 2027-01-01     True
+    1  UV-2     replace 2027-08-30    False
+    """
+    of_plan = plan.__kwdefaults__ or {}
+    for name in options.keys() - of_plan.keys():
+        raise TypeError(f"programme() got an unexpected keyword argument {name!r}")
+    given = SimpleNamespace(
+        **(of_plan | options),
+        horizon=horizon,
+        periods=periods,
+        start=start,
+        crew_hours=crew_hours,
+        discount_rate=discount_rate,
+        confidence=confidence,
+        date_order=date_order,
+    )
+    source = _check_table("frame_or_path", frame_or_path)
+    if given.records is not None:
+        given.records = _check_table("records", given.records)
+    reading, asked = ReadOptions.among(given), ProgrammeOptions.among(given)
+    if asked is None:
+        raise checks.missing("horizon")
+    register = read_register(source, reading, RecordsOptions.among(given), asked)
+    planned = list(plan_assets(register.assets, given.jobs, given.scheduler))
+    plant = forecast_plant(register, planned, asked, given.jobs, given.scheduler)
+
+    notices: list[Notice] = [*check_idle_options(given), *register.notices, *check_plant(plant)]
+    notices += plans.list_warnings(register, plant.plans)
+    faults = plans.collect_faults(register, plant.plans)
+    _warn([*notices, faults])
+    tables = make_tables(plant)
+    frames = {name: _make_frame(table, _PROGRAMME_WORDS) for name, table in tables.items()}
+    for name in _FLAGS:
+        if name in tables["plan"][0][len(register.headings) :]:
+            frames["plan"][name] = frames["plan"][name].eq(True)
+    return Programme(
+        plan=_with_index_of(source, _with_timestamps(frames["plan"])),
+        periods=_with_timestamps(frames["periods"]),
+        totals=_with_timestamps(frames["totals"]),
+        spares=frames["spares"],
+        summary=summarize_plant(plant),
+        crew=plant.crew_plan.crew if plant.crew_plan else None,
+        notices=(*notices, *(faults.notices if faults else ())),
+        _plant=plant,
+    )
+
+
+def _warn(causes: Iterable[Notice | Exception | None]) -> None:
+    """Raise a warning for each cause, at the line that called the public function."""
+    for cause in filter(None, causes):
+        warnings.warn(str(cause), UserWarning, stacklevel=3)
+
+
+def _make_frame(table: Sequence[Sequence[object]], words: Collection[str]) -> "pd.DataFrame":
+    """Return a table as a DataFrame. An empty cell is NaN, unless its heading is in ``words``."""
+    import pandas as pd  # too slow an import for every user of the package
+
+    headings, *lines = table
+    blanks = ["" if heading in words else float("nan") for heading in headings]
+    rows = [list(map(_convert_cell, headings, line, blanks)) for line in lines]
+    return pd.DataFrame(rows, columns=headings)
+
+
+def _with_index_of(source: TableSource, table: "pd.DataFrame") -> "pd.DataFrame":
     if not isinstance(source, Path) and len(source) == len(table):
         table.index = source.index.set_names([None] * source.index.nlevels)
+    return table
+
+
+def _with_timestamps(table: "pd.DataFrame") -> "pd.DataFrame":
+    """Give each column that holds only dates the type by which pandas sorts and compares them."""
+    import pandas as pd
+
+    for place, (name, column) in enumerate(list(table.items())):
+        if name == "next_date" or pd.api.types.infer_dtype(column) == "date":
+            table.isetitem(place, pd.to_datetime(column, errors="coerce"))
     return table
 
 
@@ -130,9 +276,9 @@ def _check_table(name: str, table: "pd.DataFrame | str | os.PathLike[str]") -> T
     return table
 
 
-def _convert_cell(heading: object, cell: object) -> object:
-    if cell == "" and heading not in _WORDS:
-        return float("nan")
+def _convert_cell(heading: object, cell: object, blank: object) -> object:
+    if cell == "":
+        return blank
     cell = value_of(cell)
     if isinstance(cell, Percent):  # a frame has no formats, so its heading must tell the truth
         return float(str(cell)[:-1]) if in_percent(str(heading)) else float(cell)

@@ -2,7 +2,7 @@
 
 import io
 
-from analysis.inputs.register_headings import ALLOWED, taken_by
+from analysis.inputs.register_headings import ALLOWED, WORK, taken_by
 from analysis.inputs.register_terms import DEFAULTS, FAILURE, MODELS_MADE, TERMS
 from analysis.models.quantities import Quantity
 
@@ -30,6 +30,13 @@ _COLUMNS = (
         "Optional. If revealed, with no P-F interval, it is today's age at replacement.",
     ),
     ("current_replace_after", "Current replace after", "20", "Empty if there is no such limit."),
+    ("installed", "Installed", "2021-03-04, or 2021", "For a programme. Or add 'Age (years)'."),
+    ("last_inspected", "Last inspected", "2026-11-20, or never", "For a programme, if known."),
+    ("quantity", "Quantity", "12", "For a programme. If empty, it is 1."),
+    ("part", "Part", "Seal kit 40", "For a programme's spares."),
+    ("inspection_hours", "Inspection hours", "1.5", "For a programme's hours."),
+    ("replacement_hours", "Replacement hours", "8", "For a programme's hours."),
+    ("failure_hours", "Failure hours", "24", "If empty, it is the replacement's hours."),
 )
 """Each column's name, its heading, an example of a cell, and when to fill it in."""
 _OWN_MEANINGS = {
@@ -41,6 +48,7 @@ _ADVICE = (
     "Fill in the first sheet, with a row for each asset. Give all costs in one currency.",
     "You may change the unit in a heading's brackets, delete a column, or add your own.",
     "Then run: inspection-book plan register.xlsx --out plan.xlsx",
+    'For a year’s programme, add: --start 2027-01-01 --horizon "1 y" --period quarter',
 )
 _NOTE_WIDTHS = {"A": 32, "B": 60, "C": 44, "D": 28}
 _ROWS_CHECKED = 10_000
@@ -59,7 +67,7 @@ def make_template() -> bytes:
     register.title = "Register"
     register.append([heading for _, heading, _, _ in _COLUMNS])
     notes.append(["Column", "What it means", "When to fill it in", "Example"])
-    declared = dict(TERMS)
+    declared = TERMS | WORK
     for model in MODELS_MADE:
         declared |= taken_by(model)
     for number, (name, heading, example, when) in enumerate(_COLUMNS, 1):

@@ -1,0 +1,285 @@
+"""A plant's programme as its user gets it, and its summary in sentences and in figures."""
+
+import math
+from dataclasses import dataclass, field
+from html import escape
+from typing import TYPE_CHECKING
+
+from analysis.core import time_units
+from analysis.core.notices import Notice, sentences
+from analysis.display import plans
+from analysis.display.programme_tables import Table
+from analysis.display.text import brief, digits, percent
+from analysis.planning.crew import Crew
+from analysis.planning.programme import PlantForecast
+from analysis.planning.programme_summary import Budget, ProgrammeSummary
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+TITLE = "Work programme"
+_BUDGET_LABELS = {
+    "cost": "Expected cost",
+    "present_value": "Present value of that cost",
+    "long_run_cost": "Cost at the long-run rates",
+    "overdue_replacements": "Assets overdue for replacement",
+    "overdue_inspections": "Assets overdue for inspection",
+    "catch_up_cost": "Cost to catch up, within the expected cost",
+    "hours": "Expected hours of the crew",
+    "long_run_hours": "Hours at the long-run rates",
+}
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Programme:
+    """A plant's work and cost in each coming period. `programme` makes it.
+
+    Printing it gives the summary in words. Times are in the register's unit, from the start.
+    """
+
+    plan: "pd.DataFrame"
+    """The table that `plan` gives, with each row's ``next_action``, ``next_time``, ``overdue``."""
+    periods: "pd.DataFrame"
+    """The expected work, cost and hours of each row in each period, times its ``quantity``."""
+    totals: "pd.DataFrame"
+    """The plant's sums for each period. Those under today's policies start with ``current_``."""
+    spares: "pd.DataFrame"
+    """Each ``part``, its ``expected`` replacements, and the ``stock`` that covers them."""
+    summary: ProgrammeSummary
+    """The main figures: the cost beside the long-run cost, what is overdue, what is left out."""
+    crew: Crew | None
+    """What the limit on the crew's hours costs, if there is one."""
+    notices: tuple[Notice, ...]
+    """The `warnings` as data, each with a code."""
+    _plant: PlantForecast = field(repr=False)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What is doubtful in the register, and the faults of the rows that are left out."""
+        return sentences(self.notices)
+
+    def __repr__(self) -> str:
+        return "\n".join(describe_programme(self._plant, self.summary))
+
+    def _repr_html_(self) -> str:
+        paragraphs = describe_programme(self._plant, self.summary)
+        return "".join(f"<p>{escape(paragraph)}</p>" for paragraph in paragraphs)
+
+
+def describe_programme(plant: PlantForecast, summary: ProgrammeSummary) -> list[str]:
+    """Return the summary of a programme as short paragraphs, with the answer first."""
+    if not summary.assets:
+        return ["No row could be forecast, so there are no totals."]
+    crew = plant.crew_plan.crew if plant.crew_plan else None
+    paragraphs = [
+        _describe_cost(summary),
+        _describe_omissions(summary),
+        _describe_overdue(summary),
+        _describe_today(summary),
+        _describe_hours(summary),
+        _describe_limit(summary, crew) if crew else "",
+        _describe_excess(plant, summary) if crew else "",
+        *plans.list_caveats(plant.plans),
+    ]
+    return [paragraph for paragraph in paragraphs if paragraph]
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}" if number == 1 else f"{number:,} {noun}s"
+
+
+def _write_amount(value: float) -> str:
+    return digits(value, 3)
+
+
+def _describe_span(summary: ProgrammeSummary) -> str:
+    if summary.first_day:
+        return f"From {summary.first_day} to {summary.last_day}"
+    unit = summary.unit or "units of time"
+    if summary.unit and summary.horizon == 1:
+        return f"In the next {unit.removesuffix('s')}"
+    return f"In the next {brief(summary.horizon, 6)} {unit}"
+
+
+def _describe_cost(summary: ProgrammeSummary) -> str:
+    planned = summary.planned
+    words = (
+        f"{_describe_span(summary)}, the expected cost of {_count(summary.assets, 'asset')} is "
+        f"{_write_amount(planned.cost)}. At the plan’s long-run rates, as long a time costs "
+        f"{_write_amount(planned.long_run_cost)}."
+    )
+    if not summary.discount_rate:
+        return words
+    rate = f"{brief(summary.discount_rate)} per unit time"
+    if units_in_year := time_units.ratio("years", summary.unit or ""):
+        rate = f"{brief(100 * summary.discount_rate * units_in_year)}% a year"
+    value = _write_amount(planned.present_value)
+    return f"{words} Discounted at {rate}, the expected cost has a present value of {value}."
+
+
+def _describe_omissions(summary: ProgrammeSummary) -> str:
+    of_all = f"of the {_count(summary.rows, 'row')}"
+    said = []
+    if summary.rows_left_out:
+        said.append(
+            f"All totals leave out {summary.rows_left_out:,} {of_all}: see the plan’s columns "
+            "error and warning."
+        )
+    if summary.rows_without_cost:
+        said.append(
+            f"The costs leave out {summary.rows_without_cost:,} {of_all}, whose model has no "
+            "cost per unit time."
+        )
+    if summary.rows_spread:
+        said.append(
+            f"For {summary.rows_spread:,} {of_all}, the long-run rates are spread evenly over the "
+            "periods, whatever the age of the part: see the plan’s column warning."
+        )
+    return " ".join(said)
+
+
+def _describe_overdue(summary: ProgrammeSummary) -> str:
+    planned = summary.planned
+    overdue = [
+        _count(number, noun)
+        for number, noun in (
+            (planned.overdue_replacements, "replacement"),
+            (planned.overdue_inspections, "inspection"),
+        )
+        if number
+    ]
+    if overdue:
+        words = f"Overdue under the plan: {' and '.join(overdue)}."
+        if planned.catch_up_cost or not planned.overdue_not_costed:
+            cost = _write_amount(planned.catch_up_cost)
+            words += f" Catching up costs {cost}, which is part of the first period’s cost."
+        if planned.overdue_not_costed:
+            words += (
+                f" The cost to catch up is not known for {planned.overdue_not_costed:,} of these, "
+                "whose long-run rates are spread."
+            )
+        return words
+    if summary.rows_spread == summary.rows - summary.rows_left_out:
+        return ""
+    return "No part of known age is overdue." if summary.rows_spread else "Nothing is overdue."
+
+
+def _describe_today(summary: ProgrammeSummary) -> str:
+    today, planned = summary.today, summary.planned
+    if today is None:
+        if summary.rows_without_today == summary.rows - summary.rows_left_out:
+            return ""
+        lacking = _count(summary.rows_without_today, "row")
+        return f"Today’s policies are not totalled, since there is none for {lacking}."
+    return (
+        f"Under today’s policies, the expected cost is {_write_amount(today.cost)}, so the plan "
+        f"{_describe_saving(today.cost, planned.cost)} in this time. At long-run rates, today’s "
+        f"policies cost {_write_amount(today.long_run_cost)}, and the plan "
+        f"{_describe_saving(today.long_run_cost, planned.long_run_cost)}."
+    )
+
+
+def _describe_saving(today: float, planned: float) -> str:
+    if math.isclose(today, planned):
+        return "costs the same"
+    difference = abs(today - planned)
+    amount = _write_amount(difference) + (f" ({percent(difference / today)})" if today else "")
+    return f"saves {amount}" if planned < today else f"costs {amount} more"
+
+
+def _has_hours(summary: ProgrammeSummary) -> bool:
+    return summary.rows_without_hours < summary.rows - summary.rows_left_out
+
+
+def _describe_hours(summary: ProgrammeSummary) -> str:
+    if not _has_hours(summary):
+        return ""
+    words = (
+        f"The plan’s work is expected to take {_write_amount(summary.planned.hours)} hours. At "
+        f"long-run rates it takes {_write_amount(summary.planned.long_run_hours)}."
+    )
+    if summary.rows_without_hours:
+        words += (
+            f" No hours are given, or counted, for {_count(summary.rows_without_hours, 'row')}."
+        )
+    return words
+
+
+def _describe_limit(summary: ProgrammeSummary, crew: Crew) -> str:
+    limit = f"The crew’s limit of {brief(crew.limit, 6)} hours"
+    if not summary.rows_changed:
+        return f"{limit} is met in the long run, with no change to any policy."
+    return (
+        f"{limit} changes the policy of {_count(summary.rows_changed, 'row')}, where the cheapest "
+        f"policies would take {_write_amount(crew.unlimited_hours)} hours. At long-run rates, that "
+        f"adds {_write_amount(crew.extra_cost)} to the cost, and one more hour would save about "
+        f"{_write_amount(crew.price)}. {_describe_gap(crew.gap)}"
+    )
+
+
+def _describe_gap(gap: float) -> str:
+    if not gap:
+        return "No choice within the limit costs less."
+    return f"No choice within the limit is cheaper by more than {digits(100 * gap, 2)}%."
+
+
+def _describe_excess(plant: PlantForecast, summary: ProgrammeSummary) -> str:
+    periods = summary.periods_over_limit
+    if not periods:
+        return ""
+    when = "the first period" if periods == 1 else f"the first {periods:,} periods"
+    if periods == len(plant.horizon.ends):
+        when, share = "this programme", "the limit"
+    else:
+        when += f", to {plant.horizon.days[periods - 1][1]}," if summary.first_day else ""
+        share = "the limit allows for that time"
+    return (
+        f"The limit holds only in the long run. From the parts now in service, the work of {when} "
+        f"takes {_write_amount(summary.hours_over_limit)} hours more than {share}."
+    )
+
+
+def tabulate_summary(plant: PlantForecast, summary: ProgrammeSummary) -> Table:
+    """Return the summary as lines of cells: a title, paragraphs, and blocks of figures.
+
+    A paragraph is a line of one cell. A block follows an empty line, and starts with its headings.
+    """
+    budgets: dict[str, Budget] = {"Plan": summary.planned}
+    if summary.today:
+        budgets["Today’s policies"] = summary.today
+    labels = dict(_BUDGET_LABELS)
+    if not summary.discount_rate:
+        del labels["present_value"]
+    if not _has_hours(summary):
+        del labels["hours"], labels["long_run_hours"]
+
+    lines: Table = [[TITLE], *([each] for each in describe_programme(plant, summary))]
+    lines += [[], ["Over the horizon", *budgets]]
+    for name, label in labels.items():
+        lines.append([label, *(getattr(budget, name) for budget in budgets.values())])
+    if plant.crew_plan:
+        crew = plant.crew_plan.crew
+        lines += [
+            [],
+            ["The crew’s limit", "Plan"],
+            ["Hours allowed", crew.limit],
+            ["Long-run hours without the limit", crew.unlimited_hours],
+            ["Rows whose policy is changed", summary.rows_changed],
+            ["Extra cost at the long-run rates", crew.extra_cost],
+            ["Saving from one more hour", crew.price],
+            ["Most that a better choice could save (%)", 100 * crew.gap],
+            ["Hours beyond the limit in the first periods", summary.hours_over_limit],
+        ]
+    basis: dict[str, object] = {
+        "Register": plant.register.name,
+        "First day": summary.first_day,
+        "Last day": summary.last_day,
+        "Unit of time": summary.unit,
+        "Horizon": summary.horizon,
+        "Rows": summary.rows,
+        "Rows left out of the totals": summary.rows_left_out,
+        "Assets in the totals": summary.assets,
+        "Chance that each stock of spares is enough (%)": 100 * summary.confidence,
+    }
+    lines += [[], ["Basis", "Value"]]
+    return lines + [[label, value] for label, value in basis.items() if value is not None]

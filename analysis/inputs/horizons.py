@@ -17,6 +17,7 @@ MONTHS_IN = {"month": 1, "quarter": 3, "year": 12}
 DEFAULT_PERIODS, DEFAULT_CONFIDENCE = 4, 0.95
 MAX_PERIODS = 1_000
 _MAX_YEARS = 1_000
+_FIRST_YEAR, _LAST_YEAR = 1900, 2199
 _MINUTE = time_units.DAYS["minutes"]
 _STEEP_DISCOUNT = 0.3
 """A bare discount rate that comes to more than this a year was probably meant per year."""
@@ -161,7 +162,10 @@ def _read_periods(name: str, value: object) -> int | str:
 def _read_start(name: str, value: object, order: str | None) -> datetime.date:
     if isinstance(value, datetime.date):  # a time zone must not move the day
         value = str(value).partition(" ")[0]
-    return dates.moment_of(dates.given_day(name, value, order or None)).date()
+    start = dates.moment_of(dates.given_day(name, value, order or None)).date()
+    if not _FIRST_YEAR <= start.year <= _LAST_YEAR:
+        raise checks.refusal(name, value, f"a date from {_FIRST_YEAR} to {_LAST_YEAR}")
+    return start
 
 
 def _read_crew_hours(name: str, value: object) -> float:

@@ -10,6 +10,7 @@ from analysis.core import time_units
 from analysis.core.notices import Name, Notice, NoticeError, notices_of
 from analysis.inputs import cells
 from analysis.inputs import parameters as read
+from analysis.inputs.dates import DATE_ORDERS
 from analysis.inputs.horizons import Horizon
 from analysis.inputs.parameter_tables import ParameterTable, Row
 from analysis.inputs.register_dates import NEVER, Dated, Year, read_dates
@@ -46,16 +47,17 @@ def read_work(
     is read again, leaves no doubt whether the day or the month is first.
     """
     columns = {name: table.columns[name] for name in DATE_OF.values() if name in table.columns}
-    dated = read_dates(columns, date_order)
+    # With no start no day is used, so a doubt about the order of day and month is no obstacle.
+    dated = read_dates(columns, date_order if horizon.start else DATE_ORDERS[0])
     work = []
     for position, row in enumerate(table.rows):
         days = {name: dated[name][position] for name in dated}
-        for name, day in days.items():
-            if isinstance(day, datetime.date):
-                row.cells[columns[name].index] = day
         if horizon.start is None:
             _refuse_needed_dates(table, row, days)
             days = {name: day for name, day in days.items() if day == NEVER}
+        for name, day in days.items():
+            if isinstance(day, datetime.date):
+                row.cells[columns[name].index] = day
         work.append(_read_row(table, row, days, horizon))
 
     notices = _warn_of_bare_ages(table, work, horizon.unit)

@@ -13,6 +13,7 @@ from scipy import integrate, optimize
 import analysis as an
 from analysis.cli import main
 from analysis.core.notices import NoticeError
+from analysis.inputs.horizons import ProgrammeOptions
 from analysis.inputs.options import ReadOptions
 from analysis.inputs.register_records import RecordsOptions
 from analysis.inputs.register_terms import looks_like_terms
@@ -272,7 +273,8 @@ def test_the_template_plans_once_it_is_filled_in(tmp_path):
     book.save(path)
     with warnings.catch_warnings(action="error"):
         assert an.plan(path).interval[0] == pytest.approx(46.2391, abs=1e-4)
-    assert read_register(path, ReadOptions()).unused == ["Type"]
+    ahead = read_register(path, ReadOptions(), programme=ProgrammeOptions(horizon=365.0))
+    assert (ahead.unused, ahead.notices) == (["Type"], ())
     filled = path.read_bytes()
     assert main(["template", str(path)]) == 2
     assert path.read_bytes() == filled

@@ -24,13 +24,13 @@ def _run_cells(*markers, **names):
     return names
 
 
-_RECORDS = _run_cells("def synthetic_ages")
+_RECORDS = _run_cells("def synthetic_ages", seed=0)
 synthetic_ages = _RECORDS["synthetic_ages"]
 with_survivors = _RECORDS["with_survivors"]
 
 
 def table4_systems(base=CONTACTOR):
     """The system of each row of Table 4, by the row's name."""
-    markers = ("perfect = {", "stock = contactor.life", ".stretched(")
+    markers = ("perfect = {", "stock = contactor.life")
     changes = _run_cells(*markers, contactor=base, **vars(base))["changes"]
     return {case: replace(base, **change) for case, change in changes.items()}

@@ -17,11 +17,6 @@ from tests.chapters.prompt import ADVICE, find_faults
 MOST_FOLDED = 40
 _PRINT_THE_BEST = "import json; print(); print(json.dumps(best.policy | best.measures))"
 chapters = pytest.mark.parametrize("name", CHAPTERS)
-NOT_YET_MENDED = pytest.mark.xfail(reason="the chapter's cells do not all suit the prompt yet")
-mended = pytest.mark.parametrize(
-    "name",
-    [pytest.param(n, marks=() if n == "safety-functions" else NOT_YET_MENDED) for n in CHAPTERS],
-)
 papers = pytest.mark.parametrize("name", [p.stem for p in sorted(ROOT.glob("data/published/*"))])
 
 
@@ -86,7 +81,7 @@ def test_a_result_that_only_a_notebook_would_show_is_a_fault():
     assert find_faults("ax.plot(x, y)\nlegend = ax.legend()") == []
 
 
-@mended
+@chapters
 def test_each_suits_both_the_prompt_and_a_file(name):
     faults = [
         f"{cell.id}, line {number}, `{cell.source.splitlines()[number - 1].strip()}`: {ADVICE[key]}"
@@ -97,7 +92,7 @@ def test_each_suits_both_the_prompt_and_a_file(name):
 
 
 @pytest.mark.slow
-@mended
+@chapters
 def test_pasted_at_the_python_prompt_they_give_the_chapters_answer(name, tmp_path, monkeypatch):
     monkeypatch.setenv("MPLBACKEND", "agg")
     monkeypatch.setenv("PYTHONPATH", str(ROOT))

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from analysis.core import checks
 from analysis.core.errors import NumericalLimitError
-from analysis.core.notices import Name, NoticeError
+from analysis.core.notices import Name, Notice, NoticeError
 from analysis.core.progress import with_progress
 from analysis.lifetimes import Lifetime
 from analysis.lifetimes.profile import Profile, profile
@@ -535,6 +535,10 @@ class Model(Subclassable, ABC):
             words = f"the lists make {count:,} policies: the limit is {MAX_POLICIES:,}"
             raise NumericalLimitError.of("too-many", words, field=longest)
         return choices
+
+    def _list_cautions(self, result: Result) -> list[Notice]:
+        """Return the warnings that advice to follow this result's policy must carry."""
+        return []
 
     def _profile(self, name: str | None = None) -> Profile:
         """Return the profile of a lifetime parameter, by default the one that is `fitted`."""

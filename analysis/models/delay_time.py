@@ -195,7 +195,7 @@ class DelayTimeSystem(Model):
             remedy = "Leave one of the two out, or estimate a given policy by simulation."
             raise NoticeError.of("not-supported", *words, field=name, remedy=remedy)
 
-    def _warn_of_many_chances(self, result: Result) -> list[Notice]:
+    def _list_cautions(self, result: Result) -> list[Notice]:
         """Warn if a policy counts on later inspections to find what earlier ones missed."""
         if self.detection is not None or self.undetectable or not 0 < self.missed_defect < 1:
             return []

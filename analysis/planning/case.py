@@ -256,8 +256,7 @@ class Advice:
     def notices(self) -> tuple[Notice, ...]:
         """What to know before following the advice: the model's caveats, and any missed target."""
         notices = [Notice(CAVEAT, self.system.caveat)] if self.system.caveat else []
-        if isinstance(self.system, DelayTimeSystem):
-            notices += self.system._warn_of_many_chances(self.best)
+        notices += self.system._list_cautions(self.best)
         if self.only_listed:
             sentences = (
                 "Only the given intervals were compared. The best of all intervals could not be "

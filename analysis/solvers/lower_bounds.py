@@ -173,7 +173,7 @@ def _tabulate_unmaintained(defect: Profile, delay: Profile) -> tuple[Array, Arra
     mean_life = defect.mean + delay.mean
     width = _TABULATED_LIVES * mean_life / _SPANS
     flows = Process(defect, delay, 0, 1).stepwise(np.array([width]), _SPANS)
-    _, has_defect, good, _ = defect.curves(width * np.arange(1, _SPANS + 1))
+    _, has_defect, good, _ = defect.curves(np.full(_SPANS, width).cumsum())
     return (
         np.append(0.0, flows.failed.cumsum()),
         np.append(flows.uptime.cumsum(), mean_life),

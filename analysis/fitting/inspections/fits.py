@@ -4,12 +4,12 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, TypeVar
 
 import numpy as np
 
 from analysis.core.errors import NumericalLimitError
-from analysis.core.notices import Notice, NoticeError, sentences
+from analysis.core.notices import Name, Notice, NoticeError, sentences
 from analysis.core.records import FrozenMap, Record
 from analysis.core.types import Seed
 from analysis.fitting.estimate import Estimate, replicate
@@ -34,6 +34,8 @@ if TYPE_CHECKING:
 _FEWEST_ASSETS = 5
 _SMALL_LOG = 1500
 """A log of up to this many rows is searched widely if it fixes some parameter poorly."""
+
+System = TypeVar("System", bound=Model)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -121,7 +123,7 @@ class InspectionFit(Record, Estimate):
             )
         if missing := [name for name in names if name not in {*costs, *model.defaults()}]:
             raise ValueError(f"the system needs {' and '.join(missing)}")
-        return model(**self.inputs, **costs)
+        return _check_misses_are_constant(model(**self.inputs, **costs))
 
     def confidence_intervals(self, level: float = 0.95) -> Intervals:
         """Return profile-likelihood intervals. An end that is not fixed is 0, 1 or infinite.
@@ -238,6 +240,7 @@ class InspectionFit(Record, Estimate):
         return self._problem.space.point(self._peaks[0].links)
 
     def _inputs_for(self, system: Model) -> Mapping[str, Any]:
+        _check_misses_are_constant(system)
         return self.inputs
 
     def _refit_assuming(self, name: str, value: Any) -> "InspectionFit":
@@ -317,6 +320,24 @@ def fit_inspections(
     True
     """
     return _solve(make_problem(log, failure, defect, delay, hold, earlier_interval))
+
+
+def _check_misses_are_constant(system: System) -> System:
+    """Refuse a system whose test misses defects in ways that the fit knows nothing of."""
+    for name in ("detection", "undetectable"):
+        if getattr(system, name, None):
+            words = (
+                "a log's fit takes every miss as equally likely, so its estimates of ",
+                Name("missed_defect"),
+                " and the delay do not hold with ",
+                Name(name),
+            )
+            remedy = (
+                "To try it all the same, add it to the fitted system with dataclasses.replace, "
+                "and study that system without the fit."
+            )
+            raise NoticeError.of("not-supported", *words, field=name, remedy=remedy)
+    return system
 
 
 def _solve(problem: Problem) -> InspectionFit:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,7 @@ from analysis.core.errors import TargetError
 from analysis.core.notices import Name, Notice
 from analysis.core.records import FrozenMap
 from analysis.core.types import Array
-from analysis.models.safety.architecture import LEAST_FAULT_TOLERANCE, find_highest_sil
+from analysis.models.safety.architecture import check_fault_tolerance, find_highest_sil
 from analysis.models.safety.function import SafetyFunction
 from analysis.models.safety.group import VotedGroup
 from analysis.models.safety.results import BAND_TOPS, FunctionResult
@@ -20,7 +20,6 @@ from analysis.planning.case import CAVEAT
 from analysis.planning.rounding import round_keeping
 
 MISSES_TARGET = "misses-target"
-TOO_LITTLE_REDUNDANCY = "too-little-redundancy"
 _MOST_TEETH = 600
 """More teeth than this cannot be told apart in a figure."""
 _TIMES = 400
@@ -83,12 +82,6 @@ class Assessment:
         """The SIL against which the redundancy is judged: the target, or else the PFD's band."""
         return self.target_sil or self.result.sil
 
-    def list_groups_short_of(self, sil: int) -> list[str]:
-        """List the groups whose fault tolerance is too low for a SIL."""
-        least = LEAST_FAULT_TOLERANCE.get(sil, 0)
-        groups = self.function.groups
-        return [name for name, group in groups.items() if group.fault_tolerance < least]
-
     @property
     def notices(self) -> tuple[Notice, ...]:
         """What to know of the result: a missed target, too little redundancy, and the caveat."""
@@ -99,15 +92,10 @@ class Assessment:
             words = ("This policy misses ", Name(name), f"={getattr(self, name):g}.")
             notices.append(Notice(MISSES_TARGET, words, field=name))
         sil = max(self.sil_in_question, self.result.sil)
-        for name in self.list_groups_short_of(sil):
-            shortfall = (
-                f"The group {name!r} has a hardware fault tolerance of "
-                f"{self.function.groups[name].fault_tolerance}, and SIL {sil} needs "
-                f"{LEAST_FAULT_TOLERANCE[sil]}."
-            )
-            notices.append(
-                Notice(TOO_LITTLE_REDUNDANCY, shortfall, field=f"groups.{name}.channels")
-            )
+        for name, group in self.function.groups.items():
+            for notice in check_fault_tolerance(group.fault_tolerance, sil):
+                named = notice.prefixed(f"Group {name!r}: ")
+                notices.append(replace(named, field=f"groups.{name}.channels"))
         if self.out_of_reach:
             notices.append(self.out_of_reach)
         return (*notices, Notice(CAVEAT, VotedGroup.caveat))

@@ -6,6 +6,7 @@ import pytest
 
 import analysis as an
 from analysis.core.notices import NoticeError
+from analysis.planning.case import Case, advise
 from analysis.reports.safety_functions import CHAPTER, has_example_lifetimes, make_assessment
 from analysis.reports.sections.safety import describe_groups, tabulate_redundancy
 from analysis.reports.sections.safety_answer import judge_function
@@ -197,3 +198,14 @@ def test_a_register_row_may_be_a_voted_group_and_its_plan_a_register():
     assert "overhaul every 10" in plan.policy[0] and plan.input_SIL[0] == "3"
     assert plan.error[1] and not plan.error[2]
     assert list(again) == list(plan) and again.pfd[0] == plan.pfd[0]
+
+
+def test_the_advice_on_one_group_warns_of_a_band_that_its_redundancy_forbids():
+    def list_codes(channels):
+        group = an.VotedGroup(needed=1, channels=channels, lifetime="exponential(scale=1e6)")
+        advice = advise(Case.from_values(group, {"max_pfd": 5e-4}))
+        assert advice.best.sil == 3
+        return [notice.code for notice in advice.notices]
+
+    assert "too-little-redundancy" in list_codes(1)
+    assert "too-little-redundancy" not in list_codes(2)

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from analysis.core import checks
-from analysis.core.notices import Name
+from analysis.core.notices import Name, Notice
 from analysis.core.records import FrozenMap
 from analysis.core.types import Array, Held, Seed
 from analysis.lifetimes import Lifetime, LifetimeLike
@@ -18,6 +18,7 @@ from analysis.models.base import Model
 from analysis.models.quantities import declare
 from analysis.models.results import Policy, Rates, Result
 from analysis.models.safety import causes
+from analysis.models.safety.architecture import check_fault_tolerance
 from analysis.models.safety.policies import PARTS, PolicyChecks, refuse_an_interval
 from analysis.models.safety.results import VotedEstimate, VotedResult, measures_of
 from analysis.models.targets import Target
@@ -381,6 +382,9 @@ class VotedGroup(Model):
         if not nearest.has_interval:
             return ""
         return f"Of that, {causes.describe_main_causes(self.contributions(**nearest.policy))}"
+
+    def _list_cautions(self, result: Result) -> list[Notice]:
+        return check_fault_tolerance(self.fault_tolerance, int(result.measures["sil"]))
 
     def rules(self, policy: Policy) -> GroupRules:
         """Return the rules that a simulation plays.

@@ -109,12 +109,16 @@ def judge_sil(assessment: Assessment) -> str:
 def _describe_redundancy(assessment: Assessment) -> str:
     """Name the groups that have too few channels for the target, or else for the PFD's band."""
     for sil in (assessment.sil_in_question, assessment.result.sil):
-        if names := assessment.list_groups_short_of(sil):
-            groups = assessment.function.groups
-            short = listed(f"{literal(name)} has {groups[name].fault_tolerance}" for name in names)
+        least = LEAST_FAULT_TOLERANCE.get(sil, 0)
+        short = [
+            f"the group {literal(name)} has {group.fault_tolerance}"
+            for name, group in assessment.function.groups.items()
+            if group.fault_tolerance < least
+        ]
+        if short:
             return (
-                f"SIL\u00a0{sil} needs a hardware fault tolerance of {LEAST_FAULT_TOLERANCE[sil]} "
-                f"in every group, but {short}. Testing more often cannot make up for that."
+                f"SIL\u00a0{sil} needs a hardware fault tolerance of {least} in every group, but "
+                f"{listed(short)}. Testing more often cannot make up for that."
             )
     return ""
 

@@ -1,5 +1,6 @@
 """The local page in Chromium, with no network."""
 
+import hashlib
 import math
 import shlex
 import subprocess
@@ -39,6 +40,8 @@ def test_from_a_dropped_workbook_to_the_report_that_the_command_gives(page, tmp_
     page.get_by_text("More options").click()
     page.fill("#samples", "19")
     page.fill("#downtime_cost", "400")
+    page.fill("#title", HOSTILE)
+    page.get_by_label("Sources").fill("The workshop\nThe budget")
     records = an.read_life_data(tmp_path / "valves.xlsx", events={"Shelved": "survived"})
     costs = {"inspection_cost": 500, "replacement_cost": 5000, "downtime_cost": 400}
     best = an.PeriodicChecks(lifetime=an.fit(records).lifetime, **costs).optimize()
@@ -65,6 +68,10 @@ def test_from_a_dropped_workbook_to_the_report_that_the_command_gives(page, tmp_
     expect(popup.value.locator("article.bd-article")).to_contain_text(
         safe_file_name(f"{HOSTILE}.xlsx")
     )
+    assert popup.value.title().startswith(HOSTILE)
+    sources, _, _, file, _ = popup.value.locator("dl.cover dd").all_inner_texts()
+    assert sources == "The workshop\nThe budget"
+    assert file.endswith(hashlib.sha256((tmp_path / "valves.xlsx").read_bytes()).hexdigest())
 
     page.get_by_text("Back to the defaults").click()
     expect(page.locator("#downtime_cost")).to_have_value("100")

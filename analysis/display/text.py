@@ -8,6 +8,8 @@ from analysis.display.cells import Cell
 from analysis.inputs.units import UNITS
 from analysis.models.quantities import COST_PER_TIME, Quantity
 
+_KNOWN_UNITS = (*UNITS.values(), "seconds")
+
 
 def say(*paragraphs: str) -> None:
     """Show computed prose in a notebook.
@@ -104,8 +106,19 @@ def per(unit: str) -> str:
     >>> per("years"), per("km"), per("widgets")
     ('per year', 'per km', 'per unit time')
     """
-    known = unit in (*UNITS.values(), "seconds")
-    return f"per {unit.removesuffix('s')}" if known else "per unit time"
+    return f"per {unit.removesuffix('s')}" if unit in _KNOWN_UNITS else "per unit time"
+
+
+def duration(time: float, unit: str, count: int = 4) -> str:
+    """Write a time `exactly`, with its unit.
+
+    >>> duration(1, "months"), duration(1.5, "months"), duration(1, "km")
+    ('1 month', '1.5 months', '1 km')
+    """
+    number = exactly(time, count)
+    if number == "1" and unit in _KNOWN_UNITS:
+        unit = unit.removesuffix("s")
+    return f"{number} {unit}"
 
 
 def measure_title(measure: Quantity, unit: str) -> str:
@@ -143,8 +156,8 @@ def policy_in_words(interval: float, replace_after: float, unit: str) -> str:
     if interval == 0:
         return "watch continuously, and replace at the first sign of a defect"
     if replace_after == 1:
-        return f"replace at an age of {exactly(interval)} {unit}, with no inspection before"
-    every = f"inspect every {exactly(interval)} {unit}"
+        return f"replace at an age of {duration(interval, unit)}, with no inspection before"
+    every = f"inspect every {duration(interval, unit)}"
     if replace_after == math.inf:
         return f"{every}, and never replace for age alone"
     return (

@@ -113,7 +113,7 @@ class Study(Advice):
     def _repr_html_(self) -> str:
         parts = [f"<p><strong>Warning.</strong> {escape(text)}</p>" for text in self.warnings]
         parts.append(self._policies_table())
-        if self.room:
+        if self.room and not self.only_listed:
             low, high = rounded_inwards(*self.room)
             row = _AT_ANY_INTERVAL if self.allowed_intervals else "Best"
             parts.append(
@@ -139,7 +139,7 @@ class Study(Advice):
 
     def _policies_table(self) -> str:
         results = {"Best allowed" if self.allowed_intervals else "Best": self.advised}
-        if self.allowed_intervals:
+        if self.allowed_intervals and not self.only_listed:
             results[_AT_ANY_INTERVAL] = self.advised_at_any_interval
         if self.uncertainty and self.uncertainty.confident:
             results["With 90% confidence"] = self.uncertainty.confident

@@ -1,6 +1,7 @@
 import html
 import json
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -207,6 +208,16 @@ def test_a_range_that_leaves_out_the_allowed_interval_names_the_policy_that_it_i
     shown = BeautifulSoup(study._repr_html_(), "html.parser")
     named = re.search("“(.*)”", shown.table.find_next("p").text)[1]
     assert "147." in shown.find("th", string=named).find_next("td").text
+
+
+def test_a_report_names_no_best_of_all_intervals_if_none_was_found():
+    _, report = report_on(allowed_intervals="91 182", **LIFE)
+    study = replace(report.study, unrounded=report.study.best, only_listed=True)
+    report = replace(report, study=study)
+    section = policy.compare_policies(report)
+    [table] = [block for block in section.blocks if isinstance(block, Table)]
+    assert len(table.rows) == 1 and not section.results and not answer.recommend(report).results
+    assert len(answer.list_cautions(report)) == 1 and not policy.describe_room_to_round(report)
 
 
 def test_an_allowed_interval_is_written_as_it_was_given():

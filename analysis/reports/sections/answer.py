@@ -3,7 +3,7 @@
 import math
 
 from analysis.display.policies import advice
-from analysis.display.text import brief, digits, exactly, listed, literal, per, percent
+from analysis.display.text import brief, digits, duration, exactly, listed, literal, per, percent
 from analysis.fitting.few_failures import LowerBound
 from analysis.models.delay_time import MANY_CHANCES
 from analysis.models.quantities import COST, COST_PER_TIME
@@ -19,7 +19,7 @@ def recommend(report: AssetReport, opening: str = "") -> Section:
     if study.target is not None:
         description = "The best interval, rounded to keep the target"
         section.record("advised.interval", study.advised.first_inspection, description)
-    if study.allowed_intervals:
+    if study.allowed_intervals and not study.only_listed:
         description = "The best interval, if any were allowed"
         section.record("unrounded.interval", study.unrounded.first_inspection, description)
         description = "The loss that the allowed intervals add"
@@ -39,7 +39,7 @@ def list_cautions(report: AssetReport) -> list[str]:
     if study.system.caveat:
         cautions.append(f"**Take care.** {study.system.caveat}")
     for notice in study.notices:
-        if notice.code == MANY_CHANCES:
+        if notice.code in (MANY_CHANCES, "only-listed-intervals"):
             cautions.append(f"**Take care.** {literal(notice)}")
     if study.why_no_uncertainty and not isinstance(study.fit, LowerBound):  # which says so itself
         reason = literal(study.why_no_uncertainty)
@@ -125,10 +125,10 @@ def _describe_range_of_best(report: AssetReport) -> str:
     if 1 < count < math.inf:
         opening += f", and with replacement after {count} intervals"
     allowed = "allowed " if report.study.allowed_intervals else ""
-    where = f"lies between {exactly(low, 3)} and {exactly(high, 3)}"
+    where = f"lies between {exactly(low, 3)} and {duration(high, report.unit, 3)}"
     if low == high:  # as when every resample picks the same allowed interval
-        where = f"is {exactly(low, 3)}"
-    return f"{opening}, the best {allowed}{report.interval_name} {where} {report.unit}."
+        where = f"is {duration(low, report.unit, 3)}"
+    return f"{opening}, the best {allowed}{report.interval_name} {where}."
 
 
 def _describe_calendar(report: AssetReport) -> list[str]:
@@ -139,6 +139,8 @@ def _describe_calendar(report: AssetReport) -> list[str]:
     sentences = [f"The allowed intervals are {allowed} {report.unit}."]
     if "replace_after" in study.best.policy and study.case.held.get("replace_after", 1) == 1:
         sentences.append("A policy with no inspections may replace at any whole multiple of one.")
+    if study.only_listed:  # a caution says that no other interval was compared
+        return sentences
     at_any_interval = advice(study.advised_at_any_interval, report.unit)
     if study.target is not None and not study.target.is_met_by(study.unrounded):
         sentences.append("No other interval meets the target either.")

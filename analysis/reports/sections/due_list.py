@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from analysis.display.cells import Cell
-from analysis.display.text import brief, exactly, percent
+from analysis.display.text import brief, duration, percent
 from analysis.fitting.inspections.fits import InspectionFit
 from analysis.fitting.inspections.log import Event, InspectionLog
 from analysis.fitting.inspections.predictions import predict_states
@@ -76,12 +76,12 @@ def _tabulate_most_urgent(due: pd.DataFrame, fit: InspectionFit, report: AssetRe
     if fit.failure == "hidden":
         columns["Failed now"] = list(map(percent, shown.failed))
     later = [percent(failed_later[asset]) for asset in shown.asset]
-    columns[f"Failed if left {exactly(wait)} {unit}"] = later
+    columns[f"Failed if left {duration(wait, unit)}"] = later
     caption = (
         f"{'The most urgent actions' if len(due) > _MOST_SHOWN else 'The actions'} under the "
         "recommended policy. Each percentage is a chance, given that part’s own record. The last "
-        f"is the chance that the part will have failed if it is left alone for {exactly(wait)} "
-        f"{unit} from now."
+        f"is the chance that the part will have failed if it is left alone for "
+        f"{duration(wait, unit)} from now."
     )
     return Table(caption, list(columns), list(zip(*columns.values(), strict=True)), name="due")
 

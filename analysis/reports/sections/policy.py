@@ -182,7 +182,7 @@ def compare_policies(report: AssetReport) -> Section:
 
     section.add(describe_room_to_round(report))
     for within, room in ((1, study.room), (5, study.wider_room)):
-        if room is not None:
+        if room is not None and not study.only_listed:
             section.record_ends(f"within{within}", room, f"Intervals within {within}%, {{}} end")
     return section
 
@@ -224,7 +224,7 @@ def _tabulate_policies(report: AssetReport, unequal: Result | None) -> Table:
     confident = study.uncertainty.confident if study.uncertainty else None
     if confident is not None and confident.first_inspection != study.best.first_inspection:
         policies["Meets the target with 90% confidence"] = confident
-    if study.allowed_intervals:
+    if study.allowed_intervals and not study.only_listed:
         policies["Best if any interval were allowed"] = study.advised_at_any_interval
     if study.today is not None:
         policies["Today"] = study.today
@@ -248,7 +248,7 @@ def _tabulate_policies(report: AssetReport, unequal: Result | None) -> Table:
 def describe_room_to_round(report: AssetReport) -> str:
     """Say which intervals are nearly as good as the best. Each meets the target as printed."""
     study = report.study
-    if study.room is None or study.wider_room is None:
+    if study.room is None or study.wider_room is None or study.only_listed:
         return ""
     narrow, wide = (_describe_range(room, report.unit) for room in (study.room, study.wider_room))
     count = study.unrounded.settings.get("replace_after")

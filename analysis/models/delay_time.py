@@ -23,6 +23,7 @@ from analysis.numerics.search import TIE, one_curve
 from analysis.simulation.delay_time import Rules, Schedule
 from analysis.solvers.cycles import CostModel, Cycles, Totals
 from analysis.solvers.detection import Detection
+from analysis.solvers.forecast.component import Component
 from analysis.solvers.forward import Process
 from analysis.solvers.policies import PolicySearch
 from analysis.solvers.varying_detection import VaryingDetection
@@ -172,6 +173,24 @@ class DelayTimeSystem(Model):
             inspect_at_replacement=self.inspect_at_replacement,
             confirmed=self._confirms,
             **response,
+        )
+
+    def _describe_component(self, result: Result) -> Component | None:
+        policy = result.policy
+        waits = policy.get("positives", 1) > 1 or policy.get("postponement", 0) > 0
+        if waits or "ages" in policy or self._overrides("evaluate"):
+            return None
+        cycles = self._cycles()
+        return Component(
+            defect=self._profile(),
+            delay=self._profile("delay"),
+            detection=self._detection,
+            missed_failure=cycles.process.missed_failure if cycles.costs.hidden_failures else None,
+            inspection_cost=self.inspection_cost,
+            replacement_cost=self.replacement_cost,
+            harm_cost=cycles.costs.harm_cost,
+            inspect_at_replacement=self.inspect_at_replacement,
+            confirmation_cost=self.confirmation_cost,
         )
 
     @property

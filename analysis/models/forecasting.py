@@ -9,11 +9,16 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from analysis.core import checks
-from analysis.core.notices import Notice
-from analysis.core.types import Array
+from analysis.core.errors import NumericalLimitError
+from analysis.core.notices import Name, Notice, NoticeError
+from analysis.core.types import Array, Seed
 from analysis.models.due import PresentPart
-from analysis.models.forecasts import Forecast
+from analysis.models.forecasts import COLUMNS, Forecast
 from analysis.models.results import Result
+from analysis.simulation.forecasts import Asset, Books, list_passed
+from analysis.solvers.forecast.component import Component
+from analysis.solvers.forecast.history import History
+from analysis.solvers.forecast.totals import count_at_any_age, solve_forecast
 
 if TYPE_CHECKING:
     from analysis.models.base import Model
@@ -21,6 +26,8 @@ if TYPE_CHECKING:
 MAX_PERIODS = 1_000
 MAX_REPLACEMENTS = 1_000_000
 """The most replacements that one asset may be expected to need up to the last end."""
+_MAX_SIMULATED = 10_000_000
+"""The most runs of a simulation, times its periods."""
 
 
 def make_forecast(
@@ -37,26 +44,131 @@ def make_forecast(
 
     A model that has rates of work but no cost is not refused here: its costs are NaN.
     """
-    ends = checks.schedule("periods", np.atleast_1d(periods), MAX_PERIODS)
+    ends = _check_periods(periods)
     discount_rate = checks.non_negative("discount_rate", discount_rate)
-    forecast = _spread_rates(system, result, ends, discount_rate)
+    interval, planned_age = result.first_inspection, system.renewal_age(result)
+    component = system._describe_component(result) if interval else None
     if age is None:
-        return forecast
-    interval = result.first_inspection
+        _check_without_age(since_inspection, earlier_interval)
+        return _spread_rates(system, result, component, ends, discount_rate, is_age_known=False)
+
     part = PresentPart.from_arguments(age, since_inspection, earlier_interval, interval)
-    if "interval" not in result.policy or interval == 0:
-        return forecast
-    action, due_in = part.find_next(interval, system.renewal_age(result))
-    return replace(forecast, next_action=action, due_in=due_in)
+    action = due_in = None
+    if "interval" in result.policy and interval:
+        action, due_in = part.find_next(interval, planned_age)
+    if component is None:
+        spread = _spread_rates(system, result, None, ends, discount_rate, is_age_known=True)
+        return replace(spread, next_action=action, due_in=due_in)
+
+    history = History(part.age, part.last_inspected, part.earlier_interval)
+    solution = solve_forecast(component, history, interval, planned_age, ends, discount_rate)
+    forecast = Forecast(
+        ends=ends,
+        **dict(zip(COLUMNS, solution.amounts, strict=True)),
+        replacement_chances=solution.replacement_chances,
+        next_action=action,
+        due_in=due_in,
+    )
+    return replace(forecast, catch_up_cost=solution.cost_now) if forecast.overdue else forecast
 
 
-def _spread_rates(system: "Model", result: Result, ends: Array, discount_rate: float) -> Forecast:
+def simulate_forecast(
+    system: "Model",
+    result: Result,
+    periods: ArrayLike,
+    *,
+    age: float = 0.0,
+    since_inspection: float | None = None,
+    earlier_interval: float | None = None,
+    discount_rate: float = 0.0,
+    runs: int = 10_000,
+    seed: Seed = 0,
+) -> dict[str, Array]:
+    """Play what `make_forecast` computes, and return each of its `COLUMNS` by [run, period]."""
+    ends = _check_periods(periods)
+    runs = checks.Count(2, _MAX_SIMULATED // ends.size)("runs", runs)
+    books = Books(runs, ends, checks.non_negative("discount_rate", discount_rate))
+    interval = result.first_inspection
+    component = system._describe_component(result) if interval else None
+    if component is None:
+        words = "a forecast at the long-run rates has no present part to simulate"
+        raise NoticeError.of("not-supported", words)
+    test = component.detection
+    asset = Asset(
+        defect=component.defect.lifetime,
+        delay=component.delay.lifetime if component.delay else None,
+        false_positive=test.false_positive,
+        missed_defect=test.missed_defect,
+        missed_failure=component.missed_failure,
+        detection=test.curve.lifetime if test.curve else None,
+        undetectable=test.undetectable,
+        inspection_cost=component.inspection_cost,
+        replacement_cost=component.replacement_cost,
+        harm_cost=component.harm_cost,
+        inspect_at_replacement=component.inspect_at_replacement,
+        confirmation_cost=component.confirmation_cost,
+        interval=interval,
+        planned_age=system.renewal_age(result),
+    )
+    part = PresentPart.from_arguments(age, since_inspection, earlier_interval, interval)
+    rng = checks.generator("seed", seed)
+    passed = list_passed(part.last_inspected, part.earlier_interval)
+    parts = asset.draw_survivors(rng, runs, part.age, passed)
+    asset.play(rng, parts, part.age, part.age - part.last_inspected, books)
+    return books.amounts
+
+
+def _check_periods(periods: ArrayLike) -> Array:
+    ends = np.array(checks.numbers("periods", periods), ndmin=1)
+    return checks.schedule("periods", ends, MAX_PERIODS)
+
+
+def _check_without_age(since_inspection: object, earlier_interval: object) -> None:
+    """Check the history of a part of unknown age, though the long-run rates make no use of it."""
+    if since_inspection is not None:
+        checks.non_negative("since_inspection", since_inspection)
+    if earlier_interval is not None:
+        checks.positive_or_infinite("earlier_interval", earlier_interval)
+
+
+def _spread_rates(
+    system: "Model",
+    result: Result,
+    component: Component | None,
+    ends: Array,
+    discount_rate: float,
+    is_age_known: bool,
+) -> Forecast:
     """Return the forecast that gives each period its share of the long-run rates."""
     rates = system.long_run_rates(result)
+    horizon, planned_age = float(ends[-1]), system.renewal_age(result)
+    mean = rates.replacements * horizon
+    if mean > MAX_REPLACEMENTS:
+        words = f" hold {mean:.3g} replacements: the limit is {MAX_REPLACEMENTS:,}"
+        raise NumericalLimitError.of("too-many", Name("periods"), words, field="periods")
+
+    chances: Array | None = None
+    reason = "a forecast cannot start from the present part under this model and policy"
+    if component is not None and not is_age_known:
+        reason = "the part's age is not known"
+    spares = ". The spares are for assets at unrelated points of their cycles"
+    if math.isnan(mean):
+        spares = ". The model does not count replacements, so there are no spares"
+    elif mean == 0:
+        chances, spares = np.ones(1), ""
+    elif math.isclose(rates.replacements * planned_age, 1, rel_tol=1e-12):
+        chances = _count_at_fixed_ages(mean)
+    elif component is not None:
+        interval, mean_cycle = result.first_inspection, 1 / rates.replacements
+        chances = count_at_any_age(component, interval, planned_age, horizon, mean_cycle)
+    else:
+        chances = _count_as_poisson(mean)
+        spares = ". The spares are a rough guide: they take the replacements to come at random"
+    words = f"The long-run rates are spread evenly over the periods, since {reason}{spares}."
+
     starts = np.append(0.0, ends[:-1])
     lengths = ends - starts
     discounted = np.exp(-discount_rate * starts) * special.exprel(-discount_rate * lengths)
-    words = "the long-run rates are spread evenly over the periods"
     return Forecast(
         ends=ends,
         inspections=rates.inspections * lengths,
@@ -65,16 +177,19 @@ def _spread_rates(system: "Model", result: Result, ends: Array, discount_rate: f
         downtime=rates.downtime * lengths,
         cost=rates.cost * lengths,
         present_value=rates.cost * lengths * discounted,
-        replacement_chances=_poisson_chances(rates.replacements * ends[-1]),
+        replacement_chances=chances,
         is_spread=True,
         notices=(Notice("long-run-rates", words),),
     )
 
 
-def _poisson_chances(mean: float) -> Array | None:
-    if math.isnan(mean):
-        return None
-    if mean > MAX_REPLACEMENTS:
-        raise checks.too_many("periods", mean, MAX_REPLACEMENTS)
+def _count_at_fixed_ages(mean: float) -> Array:
+    """Return the chances of each count, if all cycles are equally long and start at random."""
+    whole, fraction = divmod(mean, 1)
+    return np.append(np.zeros(int(whole)), [1 - fraction, fraction])
+
+
+def _count_as_poisson(mean: float) -> Array:
+    """Return the chances of each count, if replacements come at random."""
     counts = np.arange(mean + 9 * math.sqrt(mean) + 15)
     return np.asarray(np.exp(special.xlogy(counts, mean) - mean - special.gammaln(counts + 1)))

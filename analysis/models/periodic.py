@@ -22,6 +22,8 @@ from analysis.simulation.checks import Checks
 from analysis.simulation.delay_time import Schedule
 from analysis.simulation.estimates import estimate
 from analysis.solvers.check_times import checks_and_wait
+from analysis.solvers.detection import Detection
+from analysis.solvers.forecast.component import Component
 from analysis.solvers.intervals import INSIDE, PAST_THE_END, Search
 
 Objective = Literal["cost_rate", "cycle_cost"]
@@ -209,6 +211,19 @@ class PeriodicChecks(Model):
     def long_run_rates(self, result: Result) -> Rates:
         rates = super().long_run_rates(result)
         return replace(rates, failures=rates.replacements)
+
+    def _describe_component(self, result: Result) -> Component | None:
+        if self._overrides("evaluate"):
+            return None
+        return Component(
+            defect=self._profile(),
+            delay=None,
+            detection=Detection(false_positive=0.0, missed_defect=0.0),
+            missed_failure=0.0,
+            inspection_cost=self.inspection_cost,
+            replacement_cost=self.replacement_cost,
+            harm_cost=self.downtime_cost,
+        )
 
     def _best_interval_by_trial(
         self, loss: Callable[[Result], float], target: Target | None

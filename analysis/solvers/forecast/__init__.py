@@ -1,0 +1,1 @@
+"""What an asset needs in the coming periods: its present part, and then new ones."""

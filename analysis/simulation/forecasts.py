@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from analysis.core.errors import NumericalLimitError
-from analysis.core.types import Array, Indices
+from analysis.core.types import Array, Indices, Mask
 from analysis.lifetimes import Lifetime
 
 _TIE = 1e-9
@@ -98,7 +98,7 @@ class Asset:
         failure = defect if self.delay is None else defect + self.delay.rvs(count, rng)
         return np.array([defect, failure, rng.random(count) >= self.undetectable])
 
-    def _inspect(self, rng: np.random.Generator, parts: _Parts, age: Array | float) -> Array:
+    def _inspect(self, rng: np.random.Generator, parts: _Parts, age: Array | float) -> Mask:
         """Return whether an inspection of each part is positive, and whether it condemns it."""
         defect, failure, is_detectable = parts
         seen_from = defect
@@ -122,11 +122,11 @@ class Books:
         self._last_moments = ends + _TIE * ends[-1]
         self._rate = discount_rate
 
-    def is_past(self, times: Array) -> Array:
+    def is_past(self, times: Array) -> Mask:
         """Tell whether each time is after the last period."""
         return np.asarray(times > self._last_moments[-1])
 
-    def enter(self, name: str, runs: Indices, times: Array, amounts: Array) -> None:
+    def enter(self, name: str, runs: Indices, times: Array, amounts: Array | Mask) -> None:
         """Add an amount to each of some runs, in the period of its time."""
         within = ~self.is_past(times)
         periods = self._last_moments.searchsorted(times[within])

@@ -4,16 +4,20 @@ The cost of such a cycle does not depend on that chance, so the forward pass doe
 does the chance depend on what inspections make of a failed component, which is free to be chosen.
 """
 
+import math
 from dataclasses import replace
 
 import numpy as np
 
 from analysis.core.types import Array
+from analysis.numerics.convolution import previous
 from analysis.solvers.cycles import CostModel, Cycles, Totals
-from analysis.solvers.forward import Process
+from analysis.solvers.forward import Process, check_count
 from analysis.solvers.positives import Repeated
 from analysis.solvers.unequal import totals_at
 
+_CELLS = 50_000
+"""With a postponement, the ages at which a defect may arise are cut into about this many cells."""
 _COUNTING = CostModel(
     hidden_failures=False,
     inspection_cost=0.0,
@@ -31,7 +35,7 @@ def find_failure_chances(process: Process, intervals: Array, counts: Array) -> A
     if not isinstance(process, Repeated):
         return _chances(_revealed(process).sweep(intervals, counts))
     if process.postponement:
-        return np.full((intervals.size, counts.size), np.nan)
+        return np.array([[_fail_before_replaced(process, t, m) for m in counts] for t in intervals])
     return np.array([_fail_before_condemned(process, each, counts) for each in intervals])
 
 
@@ -56,3 +60,43 @@ def _fail_before_condemned(process: Repeated, interval: float, counts: Array) ->
     [working] = process.good_steps(intervals) + process.defective_steps(intervals)
     rows = np.minimum(counts, working).astype(int)
     return np.asarray(never_found.stepwise(intervals, rows.max()).failed[0, rows - 1])
+
+
+def _fail_before_replaced(process: Repeated, interval: float, count: float) -> float:
+    """Return the chance of failing before a postponed replacement, to about 4 digits.
+
+    If a failed component is taken to look defective, the time of the replacement depends only on
+    the interval in which the defect arose.
+    """
+    intervals, wait = np.array([interval]), process.postponement
+    spans = math.ceil(wait / interval)
+    rows = int(min(count, process.good_steps(intervals)[0] + spans))
+    check_count(interval, rows, "replace with no postponement, or sooner")
+    cells = min(max(_CELLS // rows, 8), 2_000)
+    edges = interval * np.linspace(0, 1, cells + 1)
+    born_in = np.arange(rows, dtype=float)
+    births = np.diff(process.defect.lifetime.cdf(interval * born_in[:, None] + edges))
+
+    def fail_within(times: Array) -> Array:
+        """Return the chance of a defect in each interval that fails within a time of its start."""
+        areas = process.delay.curves(np.maximum(times[:, None] - edges, 0))[3]
+        return np.asarray((births * -np.diff(areas)).sum(axis=1) * cells / interval)
+
+    by_planned_age = births.sum(axis=1)
+    if count < math.inf:
+        by_planned_age = fail_within((count - born_in) * interval)
+    when_good = process._chain(process.false_positive)
+    positives = when_good.scaled_powers(born_in, 1)[:, 0] * when_good.ratio ** born_in[:, None]
+    condemned_good = previous(positives.sum(axis=1), 1.0) - positives.sum(axis=1)
+
+    # The component is condemned so many inspections after the start of its defect's interval.
+    chance = 0.0
+    for lag in range(1 - spans, int(min(count, process.defective_steps(intervals)[0])) + 1):
+        if lag > 0:
+            passed = positives @ process._chain(1 - process.missed_defect).matrix
+            condemned, positives = (positives - passed).sum(axis=1), passed
+        else:
+            condemned = np.append(np.zeros(-lag), condemned_good)[:rows]
+        by_postponed_age = fail_within(np.array([lag * interval + wait]))
+        chance += condemned @ np.minimum(by_postponed_age, by_planned_age)
+    return float(chance + positives.sum(axis=1) @ by_planned_age)

@@ -2,8 +2,6 @@
 
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from analysis.core.errors import NumericalLimitError
 from analysis.core.notices import Name
 from analysis.core.types import Array

@@ -13,7 +13,7 @@ from scipy.special import xlogy
 from analysis.core import checks
 from analysis.core.errors import NumericalLimitError
 from analysis.core.notices import Name, NoticeError
-from analysis.core.types import Array
+from analysis.core.types import Array, Indices
 from analysis.lifetimes.profile import Profile
 from analysis.numerics.convolution import previous
 from analysis.numerics.quadrature import rules
@@ -158,7 +158,7 @@ class _Past:
         if not self.passed:
             return 0
         component = self.component
-        counts = np.arange(1, self.passed + 1)
+        counts = np.arange(1, self.passed + 1, dtype=float)
         youngest = (counts - 1) * self.gap
         passes = np.maximum(kind.negative(youngest), kind.negative(youngest + self.gap))
         bound = np.log(np.maximum(passes, component.missed_failure or 0)).cumsum()
@@ -169,7 +169,7 @@ class _Past:
             bound += compute_log_survival(self.delay, youngest)
         return int(counts[bound > self.log_good + math.log(NEGLIGIBLE)].max(initial=0))
 
-    def _follow(self, share: float, kind: Detection, counts: Array, level: int) -> _Paths:
+    def _follow(self, share: float, kind: Detection, counts: Indices, level: int) -> _Paths:
         """Return the defects that have passed each of some ``counts`` of inspections.
 
         They arose in intervals of one width, which all take the same nodes.

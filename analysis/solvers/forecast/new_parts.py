@@ -41,8 +41,8 @@ class NewParts:
         self.cells = cells
         self.step = schedule.interval / cells
         rows = count_rows(schedule, horizon)
-        self.dates = schedule.interval * np.arange(rows)
-        self.edges = self.step * np.arange(rows * cells + 1)
+        self.dates = schedule.interval * np.arange(rows, dtype=float)
+        self.edges = self.step * np.arange(rows * cells + 1, dtype=float)
         self._date_terms = fft.next_fast_len(2 * rows + 2, real=True)
         self._terms = self._date_terms * cells
         self._damping = _WRAPPED ** (np.arange(rows * cells) / self._terms)

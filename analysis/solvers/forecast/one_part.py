@@ -60,7 +60,8 @@ class Events(NamedTuple):
 
     def sum_cells(self, amount: int, times: Array) -> Array:
         """Return the total within the cells up to each time."""
-        return np.interp(times, self.edges, np.append(0.0, self.in_cells[amount].cumsum()))
+        totals = np.append(0.0, self.in_cells[amount].cumsum())
+        return np.asarray(np.interp(times, self.edges, totals))
 
 
 class Schedule(NamedTuple):
@@ -131,7 +132,7 @@ def _follow_births(component: Component, births: Array, interval: float) -> tupl
     delay, detection = component.delay, component.detection
     if delay is None:
         return births, np.zeros(rows)
-    youngest = interval * np.arange(rows)
+    youngest = interval * np.arange(rows, dtype=float)
     lasts = detection.chances(youngest[:, None]).passes[:, 0] * delay.lifetime._sf(youngest)
     if detection.curve and detection.missed_defect > 1 - detection.false_positive:
         lasts = delay.lifetime._sf(youngest)  # such a test passes an older defect more readily

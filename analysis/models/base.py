@@ -31,6 +31,7 @@ from analysis.models.quantities import (
 from analysis.models.results import Policy, Rates, Result
 from analysis.models.targets import Target
 from analysis.numerics.search import TIE
+from analysis.solvers.forecast.component import Component
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -539,6 +540,10 @@ class Model(Subclassable, ABC):
     def _list_cautions(self, result: Result) -> list[Notice]:
         """Return the warnings that advice to follow this result's policy must carry."""
         return []
+
+    def _describe_component(self, result: Result) -> Component | None:
+        """Describe the part for the renewal equation. With None, a forecast is long-run rates."""
+        return None
 
     def _profile(self, name: str | None = None) -> Profile:
         """Return the profile of a lifetime parameter, by default the one that is `fitted`."""

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 TITLE = "Work programme"
+_DAYS_IN_YEAR = time_units.DAYS["years"]
 _BUDGET_LABELS = {
     "cost": "Expected cost",
     "present_value": "Present value of that cost",
@@ -84,107 +85,119 @@ def describe_programme(plant: PlantForecast, summary: ProgrammeSummary) -> list[
     return [paragraph for paragraph in paragraphs if paragraph]
 
 
+def write_money(value: float, currency: str) -> str:
+    """Write a sum of money to three digits or to a whole unit, with its currency if it has one.
+
+    >>> write_money(202000.4, "£"), write_money(12.345, "EUR"), write_money(950, "")
+    ('£202,000', '12.3 EUR', '950')
+    """
+    amount = digits(value, 3)
+    if len(currency) == 1:
+        return f"−{currency}{amount[1:]}" if value < 0 else f"{currency}{amount}"
+    return f"{amount} {currency}".strip()
+
+
 def _count(number: int, noun: str) -> str:
     return f"{number:,} {noun}" if number == 1 else f"{number:,} {noun}s"
 
 
-def _write_amount(value: float) -> str:
-    return digits(value, 3)
+def _write_hours(hours: float) -> str:
+    return f"{digits(hours, 3)} hours"
 
 
-def _describe_span(summary: ProgrammeSummary) -> str:
-    if summary.first_day:
-        return f"From {summary.first_day} to {summary.last_day}"
-    unit = summary.unit or "units of time"
+def _describe_length(summary: ProgrammeSummary) -> str:
+    """Return the length of the horizon, such as "year" or "90 days"."""
+    years = summary.horizon * (time_units.ratio(summary.unit or "", "years") or 0.0)
+    if round(years) and abs(years - round(years)) * _DAYS_IN_YEAR < 1:
+        return "year" if round(years) == 1 else f"{round(years):,} years"
     if summary.unit and summary.horizon == 1:
-        return f"In the next {unit.removesuffix('s')}"
-    return f"In the next {brief(summary.horizon, 6)} {unit}"
+        return summary.unit.removesuffix("s")
+    return f"{brief(summary.horizon)} {summary.unit or 'units of time'}"
 
 
 def _describe_cost(summary: ProgrammeSummary) -> str:
-    planned = summary.planned
+    planned, length = summary.planned, _describe_length(summary)
+    span = f"In the next {length}"
+    if summary.first_day:
+        span = f"From {summary.first_day} to {summary.last_day}"
     words = (
-        f"{_describe_span(summary)}, the expected cost of {_count(summary.assets, 'asset')} is "
-        f"{_write_amount(planned.cost)}. At the plan’s long-run rates, as long a time costs "
-        f"{_write_amount(planned.long_run_cost)}."
+        f"{span}, the expected cost of {_count(summary.assets, 'asset')} is "
+        f"{write_money(planned.cost, summary.currency)}. In the long run, the same policies cost "
+        f"{write_money(planned.long_run_cost, summary.currency)} every {length}."
     )
     if not summary.discount_rate:
         return words
     rate = f"{brief(summary.discount_rate)} per unit time"
     if units_in_year := time_units.ratio("years", summary.unit or ""):
         rate = f"{brief(100 * summary.discount_rate * units_in_year)}% a year"
-    value = _write_amount(planned.present_value)
+    value = write_money(planned.present_value, summary.currency)
     return f"{words} Discounted at {rate}, the expected cost has a present value of {value}."
 
 
 def _describe_omissions(summary: ProgrammeSummary) -> str:
-    of_all = f"of the {_count(summary.rows, 'row')}"
+    def name_rows(number: int) -> str:
+        if number == summary.rows:
+            return "every row of the register"
+        return f"{number:,} of the register’s {summary.rows:,} rows"
+
     said = []
     if summary.rows_left_out:
-        said.append(
-            f"All totals leave out {summary.rows_left_out:,} {of_all}: see the plan’s columns "
-            "error and warning."
-        )
+        rows = name_rows(summary.rows_left_out)
+        said.append(f"All totals leave out {rows}, which could not be planned or forecast.")
     if summary.rows_without_cost:
-        said.append(
-            f"The costs leave out {summary.rows_without_cost:,} {of_all}, whose model has no "
-            "cost per unit time."
-        )
+        rows = name_rows(summary.rows_without_cost)
+        said.append(f"The costs leave out {rows}, whose model has no cost per unit time.")
     if summary.rows_spread:
         said.append(
-            f"For {summary.rows_spread:,} {of_all}, the long-run rates are spread evenly over the "
-            "periods, whatever the age of the part: see the plan’s column warning."
+            f"For {name_rows(summary.rows_spread)}, the part’s age is not known or cannot be used, "
+            "so the long-run cost is spread evenly over the periods."
         )
     return " ".join(said)
 
 
 def _describe_overdue(summary: ProgrammeSummary) -> str:
     planned = summary.planned
-    overdue = [
-        _count(number, noun)
-        for number, noun in (
-            (planned.overdue_replacements, "replacement"),
-            (planned.overdue_inspections, "inspection"),
-        )
-        if number
-    ]
-    if overdue:
-        words = f"Overdue under the plan: {' and '.join(overdue)}."
-        if planned.catch_up_cost or not planned.overdue_not_costed:
-            cost = _write_amount(planned.catch_up_cost)
-            words += f" Catching up costs {cost}, which is part of the first period’s cost."
-        if planned.overdue_not_costed:
-            words += (
-                f" The cost to catch up is not known for {planned.overdue_not_costed:,} of these, "
-                "whose long-run rates are spread."
-            )
-        return words
-    if summary.rows_spread == summary.rows - summary.rows_left_out:
-        return ""
-    return "No part of known age is overdue." if summary.rows_spread else "Nothing is overdue."
+    counts = {
+        "replacement": planned.overdue_replacements,
+        "inspection": planned.overdue_inspections,
+    }
+    overdue = [_count(number, noun) for noun, number in counts.items() if number]
+    if not overdue:
+        if summary.rows_spread == summary.rows - summary.rows_left_out:
+            return ""
+        return "No part of known age is overdue." if summary.rows_spread else "Nothing is overdue."
+    verb = "is" if sum(counts.values()) == 1 else "are"
+    words = f"Under the plan, {' and '.join(overdue)} {verb} already overdue."
+    if planned.catch_up_cost or not planned.overdue_not_costed:
+        cost = write_money(planned.catch_up_cost, summary.currency)
+        words += f" Catching up costs {cost}, which is part of the first period’s cost."
+    if planned.overdue_not_costed:
+        words += f" The cost to catch up is not known for {planned.overdue_not_costed:,} of them."
+    return words
 
 
 def _describe_today(summary: ProgrammeSummary) -> str:
-    today, planned = summary.today, summary.planned
+    today, planned, currency = summary.today, summary.planned, summary.currency
     if today is None:
         if summary.rows_without_today == summary.rows - summary.rows_left_out:
             return ""
         lacking = _count(summary.rows_without_today, "row")
         return f"Today’s policies are not totalled, since there is none for {lacking}."
     return (
-        f"Under today’s policies, the expected cost is {_write_amount(today.cost)}, so the plan "
-        f"{_describe_saving(today.cost, planned.cost)} in this time. At long-run rates, today’s "
-        f"policies cost {_write_amount(today.long_run_cost)}, and the plan "
-        f"{_describe_saving(today.long_run_cost, planned.long_run_cost)}."
+        f"Keeping today’s policies would cost {write_money(today.cost, currency)}, so the plan "
+        f"{_describe_saving(today.cost, planned.cost, currency)} in this programme. In the long "
+        f"run, the plan {_describe_saving(today.long_run_cost, planned.long_run_cost, currency)} "
+        f"every {_describe_length(summary)}."
     )
 
 
-def _describe_saving(today: float, planned: float) -> str:
+def _describe_saving(today: float, planned: float, currency: str) -> str:
     if math.isclose(today, planned):
         return "costs the same"
     difference = abs(today - planned)
-    amount = _write_amount(difference) + (f" ({percent(difference / today)})" if today else "")
-    return f"saves {amount}" if planned < today else f"costs {amount} more"
+    amount = write_money(difference, currency)
+    share = f" ({percent(difference / today)})" if today else ""
+    return f"saves {amount}{share}" if planned < today else f"costs {amount}{share} more"
 
 
 def _has_hours(summary: ProgrammeSummary) -> bool:
@@ -195,13 +208,12 @@ def _describe_hours(summary: ProgrammeSummary) -> str:
     if not _has_hours(summary):
         return ""
     words = (
-        f"The plan’s work is expected to take {_write_amount(summary.planned.hours)} hours. At "
-        f"long-run rates it takes {_write_amount(summary.planned.long_run_hours)}."
+        f"The crew’s work is expected to take {_write_hours(summary.planned.hours)}. In the long "
+        f"run it takes {_write_hours(summary.planned.long_run_hours)} every "
+        f"{_describe_length(summary)}."
     )
     if summary.rows_without_hours:
-        words += (
-            f" No hours are given, or counted, for {_count(summary.rows_without_hours, 'row')}."
-        )
+        words += f" That leaves out {_count(summary.rows_without_hours, 'row')} with no hours."
     return words
 
 
@@ -209,18 +221,16 @@ def _describe_limit(summary: ProgrammeSummary, crew: Crew) -> str:
     limit = f"The crew’s limit of {brief(crew.limit, 6)} hours"
     if not summary.rows_changed:
         return f"{limit} is met in the long run, with no change to any policy."
+    proof = "No choice within the limit costs less."
+    if crew.gap:
+        proof = f"No choice within the limit is cheaper by more than {digits(100 * crew.gap, 2)}%."
     return (
-        f"{limit} changes the policy of {_count(summary.rows_changed, 'row')}, where the cheapest "
-        f"policies would take {_write_amount(crew.unlimited_hours)} hours. At long-run rates, that "
-        f"adds {_write_amount(crew.extra_cost)} to the cost, and one more hour would save about "
-        f"{_write_amount(crew.price)}. {_describe_gap(crew.gap)}"
+        f"{limit} changes the policy of {_count(summary.rows_changed, 'row')}, since the cheapest "
+        f"policies would take {_write_hours(crew.unlimited_hours)}. In the long run the limit "
+        f"costs {write_money(crew.extra_cost, summary.currency)} every "
+        f"{_describe_length(summary)}, and one more hour would save about "
+        f"{write_money(crew.price, summary.currency)}. {proof}"
     )
-
-
-def _describe_gap(gap: float) -> str:
-    if not gap:
-        return "No choice within the limit costs less."
-    return f"No choice within the limit is cheaper by more than {digits(100 * gap, 2)}%."
 
 
 def _describe_excess(plant: PlantForecast, summary: ProgrammeSummary) -> str:
@@ -228,14 +238,14 @@ def _describe_excess(plant: PlantForecast, summary: ProgrammeSummary) -> str:
     if not periods:
         return ""
     when = "the first period" if periods == 1 else f"the first {periods:,} periods"
+    share = "the limit allows for that time"
     if periods == len(plant.horizon.ends):
         when, share = "this programme", "the limit"
-    else:
-        when += f", to {plant.horizon.days[periods - 1][1]}," if summary.first_day else ""
-        share = "the limit allows for that time"
+    elif summary.first_day:
+        when += f", to {plant.horizon.days[periods - 1][1]},"
     return (
-        f"The limit holds only in the long run. From the parts now in service, the work of {when} "
-        f"takes {_write_amount(summary.hours_over_limit)} hours more than {share}."
+        f"The limit holds only in the long run. With the parts now in service, the work of {when} "
+        f"takes {_write_hours(summary.hours_over_limit)} more than {share}."
     )
 
 
@@ -274,6 +284,7 @@ def tabulate_summary(plant: PlantForecast, summary: ProgrammeSummary) -> Table:
         "Register": plant.register.name,
         "First day": summary.first_day,
         "Last day": summary.last_day,
+        "Unit of money": summary.currency or None,
         "Unit of time": summary.unit,
         "Horizon": summary.horizon,
         "Rows": summary.rows,

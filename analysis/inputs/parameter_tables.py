@@ -105,6 +105,8 @@ class ParameterTable:
     how: str
     """How the table was read, in words."""
     notices: tuple[Notice, ...]
+    currency: str = ""
+    """The unit of money that the costs' headings or cells name, such as £, k£ or EUR."""
 
     @property
     def unknown(self) -> list[str]:
@@ -173,7 +175,7 @@ def parse_table(
     timed = [name for name in columns if name in aside or kinds[name].endswith("time")]
     own = {name: decimal or find_own_mark(columns[name], kinds[name], settled) for name in timed}
     costs = [columns[name] for name in columns if kinds[name].startswith(COST)]
-    _refuse_mixed_money(table, costs)
+    currency = _find_currency(table, costs)
     rates = {name: _find_rate_unit(columns[name].heading) for name in timed if kinds[name] == TIME}
 
     rows = []
@@ -208,6 +210,7 @@ def parse_table(
         rows=rows,
         how=f"{table.how}, and a comma before decimals" if mark == "," else table.how,
         notices=table.notices,
+        currency=currency,
     )
 
 
@@ -290,8 +293,8 @@ def _rejoin_lifetimes(row: list[object]) -> list[object]:
     return joined
 
 
-def _refuse_mixed_money(table: Table, costs: list[Column]) -> None:
-    """Refuse costs whose headings, or whose cells' signs, name more than one unit of money."""
+def _find_currency(table: Table, costs: list[Column]) -> str:
+    """Return the unit of money that the costs' headings or signs name. Several are refused."""
     in_headings, in_cells = {}, {}
     for column in costs:
         if unit := units.money_unit(column.heading):
@@ -303,6 +306,8 @@ def _refuse_mixed_money(table: Table, costs: list[Column]) -> None:
     signs = {_CURRENCY_SIGNS.get(unit, unit): place for unit, place in in_headings.items()}
     for found in (in_headings, signs | in_cells):
         if len(found) > 1:
-            named = " and ".join(found.values())
-            words = f"{table.name}: {named} are in different units: give all costs in one"
+            places = " and ".join(found.values())
+            words = f"{table.name}: {places} are in different units: give all costs in one"
             raise NoticeError.of("mixed-money", words)
+    named = next(iter(in_headings | in_cells), "")
+    return re.sub("|".join([*_CURRENCY_SIGNS, "chf"]), lambda code: code[0].upper(), named)

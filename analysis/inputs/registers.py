@@ -52,6 +52,8 @@ class Register:
     """The unit in which the register gives its MTBFs."""
     records_account: str = ""
     """How the records were read, in words, if there are any."""
+    currency: str = ""
+    """The unit of money that the costs' headings or cells name, such as £ or EUR, if any."""
     tag_column: int | None = None
     """The place of the column that names the assets, if there is one."""
     horizon: Horizon | None = None
@@ -165,6 +167,7 @@ def read_register(
         unused=[column.heading for column in unused],
         mtbf_unit=parsed.scales["mtbf"].unit if "mtbf" in parsed.scales else unit,
         records_account=history.account if history else "",
+        currency=parsed.currency,
         tag_column=tag_column,
         horizon=horizon,
         work=tuple(work),

@@ -51,6 +51,8 @@ class ProgrammeSummary(Record):
     """The length of the programme, in the `unit`."""
     unit: str | None
     """The unit of every time, if the register names one."""
+    currency: str
+    """The unit of money that the register names, such as £ or EUR. It is empty if there is none."""
     first_day: datetime.date | None
     """The programme's first day, if it has a start."""
     last_day: datetime.date | None
@@ -108,6 +110,7 @@ def summarize_plant(plant: PlantForecast) -> ProgrammeSummary:
     return ProgrammeSummary(
         horizon=horizon.length,
         unit=horizon.unit,
+        currency=plant.register.currency,
         first_day=horizon.start,
         last_day=horizon.days[-1][1] if horizon.start else None,
         planned=_make_budget(plant, plant.outlooks, quantities),

@@ -183,7 +183,7 @@ def programme(
     >>> import pandas as pd
     >>> register = pd.DataFrame({
     ...     "asset": ["UV-1", "UV-2"], "failure": "revealed", "mtbf (days)": 730, "shape": 4,
-    ...     "replacement_cost": 900, "failure_cost": 4000, "allowed_intervals": "91",
+    ...     "replacement_cost": 900, "failure_cost": 4000, "allowed_intervals (days)": 91,
     ...     "installed": ["2025-03-01", "2026-06-01"],
     ... })
     >>> year = programme(register, "1 y", periods="quarter", start="2027-01-01")

@@ -8,8 +8,8 @@ from analysis.display.programmes import TITLE, tabulate_summary
 from analysis.planning.programme import PlantForecast
 from analysis.planning.programme_summary import ProgrammeSummary
 from analysis.publishing.files import file_in_use, write_whole
-from analysis.publishing.table_files import spell_table, write_workbook
-from analysis.publishing.workbook_files import SheetContent
+from analysis.publishing.table_files import spell_table
+from analysis.publishing.workbook_files import SheetContent, make_workbook
 
 _FIRST_CELLS = {"summary": (TITLE,), **HEADINGS_START}
 """How the file of each part starts."""
@@ -18,27 +18,30 @@ _MAX_SHEET_ROWS = 1_048_576
 
 def write_programme(out: Path, plant: PlantForecast, summary: ProgrammeSummary) -> list[Path]:
     """Write a programme, and return the paths of any files that it has beside ``out``."""
-    tables = {"summary": tabulate_summary(plant, summary), **make_tables(plant)}
     paths = _name_parts(out)
     if not paths:
-        if len(tables["periods"]) > _MAX_SHEET_ROWS:
-            words = f"the periods need more than a sheet’s {_MAX_SHEET_ROWS:,} rows"
-            remedy = "Choose longer periods, or write a CSV file."
-            raise NoticeError.of("too-large", words, field="periods", remedy=remedy)
-        first_results = {"plan": len(plant.register.headings), "periods": 1}
-        sheets = [
-            SheetContent(name, lines, first_results.get(name, 0), is_summary=name == "summary")
-            for name, lines in tables.items()
-        ]
-        write_workbook(out, sheets)
+        write_whole(out, make_programme_workbook(plant, summary))
         return []
-
+    tables = {"summary": tabulate_summary(plant, summary), **make_tables(plant)}
     contents = {name: spell_table(lines, out.suffix) for name, lines in tables.items()}
     write_whole(out, contents["plan"])
     remove_old_parts(out)  # so that a write which fails leaves no old part among the new
     for name, path in paths.items():
         write_whole(path, contents[name])
     return list(paths.values())
+
+
+def make_programme_workbook(plant: PlantForecast, summary: ProgrammeSummary) -> bytes:
+    """Return the content of a programme's xlsx file: the summary, and a sheet for each table."""
+    tables = make_tables(plant)
+    if len(tables["periods"]) > _MAX_SHEET_ROWS:
+        words = f"the periods need more than a sheet’s {_MAX_SHEET_ROWS:,} rows"
+        remedy = "Choose longer periods, or write a CSV file."
+        raise NoticeError.of("too-large", words, field="periods", remedy=remedy)
+    first_results = {"plan": len(plant.register.headings), "periods": 1}
+    sheets = [SheetContent("summary", tabulate_summary(plant, summary), is_summary=True)]
+    sheets += [SheetContent(name, tables[name], first_results.get(name, 0)) for name in tables]
+    return make_workbook(sheets)
 
 
 def check_part_files(out: Path, *inputs: Path | None) -> None:

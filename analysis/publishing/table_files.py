@@ -2,14 +2,13 @@
 
 import csv
 import io
-import tempfile
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from analysis.core import checks
 from analysis.core.notices import NoticeError
 from analysis.inputs.parameter_cells import escape_formula
-from analysis.publishing.files import check_writable, naming_a_full_disk, write_whole
+from analysis.publishing.files import check_writable, write_whole
 from analysis.publishing.workbook_files import SheetContent, make_workbook
 
 SUFFIXES = (".csv", ".tsv", ".xlsx")
@@ -35,16 +34,9 @@ def write_table(
     """
     # Nothing is on the disk until every line is known, so a run that is killed leaves no litter.
     if out.suffix.lower() == ".xlsx":
-        write_workbook(out, [SheetContent(sheet, list(lines), first_result)])
+        write_whole(out, make_workbook([SheetContent(sheet, list(lines), first_result)]))
     else:
         write_whole(out, spell_table(lines, out.suffix))
-
-
-def write_workbook(out: Path, sheets: Sequence[SheetContent]) -> None:
-    """Write an xlsx file, whole or not at all."""
-    with naming_a_full_disk(Path(tempfile.gettempdir())):
-        content = make_workbook(sheets)
-    write_whole(out, content)
 
 
 def spell_table(lines: Lines, suffix: str) -> bytes:

@@ -4,13 +4,16 @@ import datetime
 import io
 import math
 import re
+import tempfile
 import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
+from pathlib import Path
 from typing import Any
 
 from analysis.inputs.workbooks.values import Formatted, Percent
+from analysis.publishing.files import naming_a_full_disk
 
 _TAG = re.compile(r"0\d|.*\d[-/ ]\d|[A-Za-z].*\d$")
 """A leading zero, digits in groups, or letters before digits."""
@@ -42,14 +45,15 @@ def make_workbook(contents: Sequence[SheetContent]) -> bytes:
     from openpyxl import Workbook
 
     book = Workbook(write_only=True)
-    for content in contents:
-        sheet = book.create_sheet(content.name)
-        if content.is_summary:
-            _fill_summary(sheet, content.lines)
-        else:
-            _fill_table(sheet, content)
     file = io.BytesIO()
-    book.save(file)
+    with naming_a_full_disk(Path(tempfile.gettempdir())):  # openpyxl keeps each sheet there
+        for content in contents:
+            sheet = book.create_sheet(content.name)
+            if content.is_summary:
+                _fill_summary(sheet, content.lines)
+            else:
+                _fill_table(sheet, content)
+        book.save(file)
     return file.getvalue()
 
 

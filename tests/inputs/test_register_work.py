@@ -159,3 +159,12 @@ def test_the_newer_parameters_are_read_only_in_rows_whose_model_takes_them():
     assert (lamp.system.detection, lamp.system.undetectable) == (None, 0)
     assert codes(lamp.warnings) == codes(switch.warnings) == ["not-used", "not-used"]
     assert [fault.field for fault in bad.faults] == ["detection"]
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell", "currency"),
+    [("", 9, ""), (" (£)", 9, "£"), ("", "€9", "€"), (" [EUR]", "€9", "EUR"), (" (k$)", 9, "k$")],
+)
+def test_a_register_has_the_currency_that_its_costs_name(heading, cell, currency):
+    row = {name: value for name, value in PUMP.items() if name != "failure_cost"}
+    assert read_plain(row | {f"Failure cost{heading}": cell}).currency == currency

@@ -66,6 +66,7 @@ def _list_results(planned: Planned, unit: str) -> dict[str, object]:
             results[name] = _spell_times(value) if isinstance(value, tuple) else value
     if advice.allowed_intervals:
         results["interval"] = best.first_inspection
+    if advice.allowed_intervals and not advice.only_listed:
         results[names.UNROUNDED] = advice.unrounded.first_inspection
         results[names.ROUNDING_COST] = advice.rounding_cost
     if advice.today is not None:

@@ -42,8 +42,9 @@ def _list_results(row: ProgrammeRow, plant: PlantForecast) -> dict[str, object]:
     if row.unlimited and row.unlimited.advice and row.unlimited.advised:
         unit = plant.register.unit or ""
         results["unlimited_policy"] = policies.advice(row.unlimited.advised, unit)
-        if row.unlimited.advice.allowed_intervals:  # the crew's limit is no cost of rounding
-            results[names.ROUNDING_COST] = row.unlimited.advice.rounding_cost
+        free = row.unlimited.advice
+        if free.allowed_intervals and not free.only_listed:  # a limit is no cost of rounding
+            results[names.ROUNDING_COST] = free.rounding_cost
     if row.outlook is None:
         return results
 

@@ -263,7 +263,7 @@ def tabulate_summary(plant: PlantForecast, summary: ProgrammeSummary) -> Table:
     if not _has_hours(summary):
         del labels["hours"], labels["long_run_hours"]
 
-    lines: Table = [[TITLE], *([each] for each in describe_programme(plant, summary))]
+    lines: Table = [[text] for text in (TITLE, *describe_programme(plant, summary))]
     lines += [[], ["Over the horizon", *budgets]]
     for name, label in labels.items():
         lines.append([label, *(getattr(budget, name) for budget in budgets.values())])

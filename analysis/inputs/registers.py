@@ -114,7 +114,9 @@ def read_register(
         obstacles.append(error.notice)
     wanted = needed if obstacles else [*needed, *compared]  # part of a policy is another policy
 
-    horizon, work, on_work = None, [], []
+    horizon = None
+    work: list[Work] = []
+    on_work: list[Notice] = []
     if programme:
         horizon = programme.lay_out(_choose_horizon_unit(with_work, needed, unit))
         work, on_work = read_work(with_work, horizon, options.date_order)

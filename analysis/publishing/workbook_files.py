@@ -173,7 +173,8 @@ def _make_cell(sheet: Any, value: object, number_format: str | None) -> Any:
     if isinstance(value, Percent):
         value, number_format = float(value), "0.0###%"
     elif isinstance(value, Formatted) and not _is_a_tag(value):
-        value, number_format = value.value, value.number_format
+        number_format = value.number_format
+        value = value.value
     elif value == "":
         return None
     elif isinstance(value, str | Formatted) or value == math.inf:

@@ -14,6 +14,7 @@ parts:
       - file: book/your-data
       - file: book/your-inspections
       - file: book/safety-functions
+      - file: book/choosing-a-test
       - file: book/open-problems
       - file: book/glossary
   - caption: Manual
@@ -29,6 +30,7 @@ parts:
       - file: docs/groups
       - file: docs/logs
       - file: docs/plants
+      - file: docs/tests
       - file: docs/safety
       - file: docs/uncertainty
       - file: docs/python

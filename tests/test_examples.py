@@ -99,6 +99,7 @@ def files(tmp_path, monkeypatch):
         "alarms.csv": shown_file("docs/start.md", "text"),
         "my-fleet.yml": shown_file("docs/files.md"),
         "trip.yml": shown_file("book/safety-functions.ipynb"),
+        "tests.yml": shown_file("book/choosing-a-test.ipynb"),
         "seals.csv": "Type,Weeks\nA,12\nA,19\nA,33+\nB,55\nB,80\nB,120+\n",
         "pumps.yml": "data: my-valves.xlsx\ndowntime_cost: 400\n",
         "valves.yml": shown_file("docs/reports.md"),

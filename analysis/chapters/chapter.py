@@ -13,6 +13,7 @@ from analysis.inputs.parameters import Parameter, declared, read_values
 from analysis.models.base import Model
 from analysis.planning.assessment import Assessment
 from analysis.planning.case import Advice, Case, advise
+from analysis.planning.choice import Choice
 
 System = TypeVar("System", bound=Model)
 SIMULATION = declared({"seed": 0, "cycles": 1_000_000}, bears_on=())
@@ -34,7 +35,7 @@ class Preview:
     Parameters
     ----------
     outcome
-        The advice for one asset, or the assessment of a safety function.
+        The advice for one asset, the assessment of a safety function, or the choice of a test.
     unit
         The name of the unit of time.
     basis
@@ -43,7 +44,7 @@ class Preview:
         What the user should know of the inputs, besides what the ``outcome`` warns of.
     """
 
-    outcome: Advice | Assessment
+    outcome: Advice | Assessment | Choice
     unit: str
     basis: str = ""
     cautions: Sequence[Notice | str] = ()

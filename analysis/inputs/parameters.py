@@ -48,6 +48,10 @@ class Parameter(Named):
     convert
         If the value has parts with units of their own: takes the name, the value and the unit of
         time, and returns the value with its parts in that unit.
+    member
+        What one of the groups is called, such as ``"test"``.
+    first_values
+        The name and the text of each value with which a form starts a new group.
     """
 
     default: object
@@ -57,6 +61,8 @@ class Parameter(Named):
     bears_on: tuple[str, ...] = ("",)
     each: tuple["Parameter", ...] = ()
     convert: Callable[[str, object, str | None], object] | None = None
+    member: str = "group"
+    first_values: tuple[tuple[str, str], ...] = ()
 
     @classmethod
     def of(cls, quantity: Quantity, default: object = None, **changes: Any) -> "Parameter":
@@ -146,18 +152,19 @@ def _with_group_values(
     parameter: Parameter, groups: Mapping[str, Mapping[str, object]], changes: Mapping[str, object]
 ) -> dict[str, dict[str, object]]:
     changed = {name: dict(values) for name, values in groups.items()}
+    noun = parameter.member
     for key, value in changes.items():
         group, _, part = key.removeprefix(f"{parameter.name}.").rpartition(".")
         if not group:
             example = next(iter(parameter.group_fields(groups)))
-            words = f"{key[:60]!r} must name a group and its parameter, as in {example}"
+            words = f"{key[:60]!r} must name a {noun} and its parameter, as in {example}"
             raise NoticeError.of("unknown-parameter", words, field=key)
         if group not in changed:
-            words = f"{key[:60]!r} names no group: {checks.suggestion(group, changed)}"
+            words = f"{key[:60]!r} names no {noun}: {checks.suggestion(group, changed)}"
             raise NoticeError.of("unknown-group", words, field=key)
         if part not in {each.name for each in parameter.each}:
             notice = unknown_parameter(part, parameter.each).notice
-            raise NoticeError(replace(notice.prefixed(f"group {group!r}: "), field=key))
+            raise NoticeError(replace(notice.prefixed(f"{noun} {group!r}: "), field=key))
         changed[group][part] = value
     return changed
 

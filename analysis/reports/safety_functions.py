@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 from analysis.chapters.chapter import Chapter, Inputs, Preview
@@ -10,16 +9,15 @@ from analysis.core import checks
 from analysis.core.errors import renaming
 from analysis.core.notices import Name, Notice, NoticeError
 from analysis.inputs import parameters as read
-from analysis.inputs.parameter_files import parse_parameter_file
-from analysis.inputs.parameters import Parameter, declared, plain, unknown_parameter
+from analysis.inputs.parameters import Parameter, declared
 from analysis.models.quantities import Section
 from analysis.models.safety.function import SafetyFunction, naming_the_group, sharing
 from analysis.models.safety.group import VotedGroup
 from analysis.models.safety.results import BAND_TOPS, POLICY
 from analysis.planning.assessment import Assessment, assess
+from analysis.reports.members import Members
 from analysis.reports.parameters import ALLOWED_INTERVALS, blaming, declare_option
 
-MAX_GROUPS = 20
 _EXAMPLE = {
     "sensors": {
         "needed": 2,
@@ -54,30 +52,13 @@ _REQUIRED = {
     "channels": "how many channels there are",
     "lifetime": "the lifetime of one channel",
 }
-
-
-def _read_groups(name: str, value: object, unit: str | None = None) -> dict[str, dict[str, Any]]:
-    """Read each group's parameters, and any parts of its policy, as plain values in ``unit``."""
-    if isinstance(value, str):
-        with blaming(name):
-            value = parse_parameter_file(value.encode(), Path(name))
-    if not (isinstance(value, Mapping) and 0 < len(value) <= MAX_GROUPS):
-        allowed = f"1 to {MAX_GROUPS} names, each with its group's parameters indented under it"
-        raise checks.refusal(name, value, allowed)
-    groups: dict[str, dict[str, Any]] = {}
-    for group, given in value.items():
-        if not (str(group).strip() and isinstance(given, Mapping)):
-            allowed = f"names, each with parameters under it, such as {', '.join(_REQUIRED)}"
-            raise checks.refusal(name, {group: given}, allowed)
-        with naming_the_group(str(group)):
-            groups[str(group)] = {key: _read_group_value(key, given[key], unit) for key in given}
-    return groups
-
-
-def _read_group_value(name: str, value: object, unit: str | None) -> Any:
-    if name not in _GROUP_PARAMETERS:
-        raise unknown_parameter(str(name), _GROUP_PARAMETERS.values())
-    return plain(_GROUP_PARAMETERS[name].read_in(value, unit))
+_GROUPS = Members(
+    name="groups",
+    noun="group",
+    parameters=_GROUP_PARAMETERS,
+    required=_REQUIRED,
+    first_values={"needed": "1", "channels": "1"},
+)
 
 
 def make_function(inputs: Inputs) -> SafetyFunction:
@@ -127,7 +108,7 @@ def has_example_lifetimes(inputs: Inputs) -> bool:
     def lifetimes(groups: Mapping[str, Mapping[str, Any]]) -> dict[str, str]:
         return {name: given["lifetime"] for name, given in groups.items()}
 
-    return lifetimes(inputs.groups) == lifetimes(_read_groups("groups", _EXAMPLE))
+    return lifetimes(inputs.groups) == lifetimes(_GROUPS.read("groups", _EXAMPLE))
 
 
 def list_default_times(inputs: Inputs) -> list[str]:
@@ -204,15 +185,10 @@ CHAPTER = Chapter(
     "safety-functions",
     "The probability of failure on demand of your own safety function, and its SIL band",
     (
-        Parameter(
-            "groups",
+        _GROUPS.declare(
             _EXAMPLE,
-            _read_groups,
-            "",
             f"Each group by name, with {', '.join(_REQUIRED)}, and any other of its inputs. "
             "The default is a made-up trip",
-            each=tuple(_GROUP_PARAMETERS.values()),
-            convert=_read_groups,
         ),
         *declared({"time_unit": "hours"}),
         *(_declare_shared(name, default) for name, default in _SHARED_POLICY.items()),

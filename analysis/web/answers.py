@@ -13,6 +13,7 @@ from analysis.inputs.register_rows import Asset
 from analysis.models.results import Result
 from analysis.planning.assessment import Assessment
 from analysis.planning.case import Advice
+from analysis.planning.choice import Choice, find_payback
 from analysis.planning.policies import evaluate_around
 from analysis.planning.register import plan_asset
 from analysis.reports.sections.safety_answer import judge_sil
@@ -41,6 +42,8 @@ def _preview_chapter(form: Form) -> dict[str, Any]:
     outcome, unit = preview.outcome, preview.unit
     if isinstance(outcome, Assessment):
         shown = _describe_assessment(outcome, unit)
+    elif isinstance(outcome, Choice):
+        shown = _describe_choice(outcome, unit)
     else:
         shown = _describe_advice(outcome, unit)
     notices = [*outcome.notices, *preview.cautions]
@@ -76,6 +79,29 @@ def _describe_advice(advice: Advice, unit: str) -> dict[str, Any]:
     curve = [point(result) for result in evaluate_around(system, advice.best)]
     chart = _chart(f"{interval} ({unit})", title, curve, marks)
     return {"headline": headline, "facts": facts, "chart": chart}
+
+
+def _describe_choice(choice: Choice, unit: str) -> dict[str, Any]:
+    best = choice.best
+    shown = _describe_advice(best.advice, unit)
+    if choice.meets_target:
+        opening = f"“{best.name}” is the cheapest to run." if best.number else "No test pays."
+        shown["headline"] = f"{opening} {shown['headline']}"
+    elif best.number:
+        shown["headline"] += f" It uses “{best.name}”."
+    shown["facts"] = []
+    for each in (*choice.tests, choice.no_test):
+        words, rival = f"{digits(each.running_cost)} {per(unit)}", choice.rival_of(each)
+        if not each.advice.meets_target:
+            words = "misses the target"
+        elif each.number and rival and each.offer.price > rival.offer.price:
+            payback = find_payback(each, rival)
+            pays = payback < math.inf
+            words += f"; pays back in {digits(payback, 3)} {unit}" if pays else "; never pays back"
+        shown["facts"].append([each.name, words])
+    if best.offer.upkeep:
+        shown["chart"]["y"] += ", without upkeep"
+    return shown
 
 
 def _describe_assessment(assessment: Assessment, unit: str) -> dict[str, Any]:

@@ -94,7 +94,7 @@ class Form:
             value = self.typed.get(parameter.name)
             is_left_empty = value == "" and parameter.default is None
             if value is not None and not is_left_empty:
-                values[parameter.name] = _groups_by_name(value) if parameter.each else value
+                values[parameter.name] = _by_name(parameter, value) if parameter.each else value
         if RECORDS in values:
             values[RECORDS] = str(self.records)
         return values
@@ -196,12 +196,14 @@ class Form:
 
     def _errors_in_group_names(self) -> dict[str, str]:
         errors, earlier_names = {}, set()
-        for _, key, group in self._groups():
+        for parameter, key, group in self._groups():
             name = group["name"].strip()
             if not name:
-                errors[f"{key}.name"] = "Give this group a name"
+                errors[f"{key}.name"] = f"Give this {parameter.member} a name"
             elif name in earlier_names:
-                errors[f"{key}.name"] = "Another group has this name. Give each its own"
+                errors[f"{key}.name"] = (
+                    f"Another {parameter.member} has this name. Give each its own"
+                )
             earlier_names.add(name)
         return errors
 
@@ -226,13 +228,13 @@ def _is_a_group(group: Any) -> bool:
     )
 
 
-def _groups_by_name(typed: list[dict[str, Any]]) -> dict[str, dict[str, str]]:
+def _by_name(parameter: Parameter, typed: list[dict[str, Any]]) -> dict[str, dict[str, str]]:
     groups = {
         group["name"]: {key: text for key, text in group["values"].items() if text.strip()}
         for group in typed
     }
     if len(groups) < len(typed) or not all(map(str.strip, groups)):
-        raise ValueError("Give each group a name of its own")
+        raise ValueError(f"Give each {parameter.member} a name of its own")
     return groups
 
 
@@ -263,6 +265,8 @@ def _describe_field(parameter: Parameter, value: object = None) -> dict[str, Any
         "is_folded": parameter.section in _FOLDED_SECTIONS,
         "is_reading_option": parameter.section == Section.FILE,
         "each": [_describe_field(each) for each in parameter.each],
+        "member": parameter.member,
+        "first_values": dict(parameter.first_values),
     }
 
 

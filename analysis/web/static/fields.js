@@ -144,10 +144,10 @@ function single(key, field, text, changed, families) {
   return made;
 }
 
-function newGroup(listed) {
+function newGroup(field, listed) {
   let number = listed.length + 1;
-  while (listed.some((group) => group.name === `group ${number}`)) number++;
-  return { name: `group ${number}`, values: { needed: "1", channels: "1" } };
+  while (listed.some((group) => group.name === `${field.member} ${number}`)) number++;
+  return { name: `${field.member} ${number}`, values: { ...field.first_values } };
 }
 
 function groups(field, listed, changed, families) {
@@ -160,7 +160,7 @@ function groups(field, listed, changed, families) {
       group.name = typed;
       update();
     });
-    const remove = element("button", { type: "button", textContent: "Remove this group" });
+    const remove = element("button", { type: "button", textContent: `Remove this ${field.member}` });
     remove.addEventListener("click", () => redraw(() => listed.splice(number, 1)));
     const [shown, folded] = [[], []];
     for (const [place, each] of field.each.entries()) {
@@ -171,16 +171,16 @@ function groups(field, listed, changed, families) {
       }, families);
       (place < 3 || group.values[each.name] ? shown : folded).push(made);
     }
-    const more = element("details", {}, element("summary", { textContent: "More about this group" }), ...folded);
+    const more = element("details", {}, element("summary", { textContent: `More about this ${field.member}` }), ...folded);
     name.setAttribute("aria-describedby", `${name.id}.error`);
-    const label = element("label", { htmlFor: name.id, textContent: "Group" });
+    const label = element("label", { htmlFor: name.id, textContent: field.member[0].toUpperCase() + field.member.slice(1) });
     return element("fieldset", { className: "card" }, element("div", { className: "field" }, label, name, errorPlace(name.id)), ...shown, more, remove);
   }
 
   function redraw(change) {
     change?.();
-    const add = element("button", { id: field.name, type: "button", textContent: "Add a group" });
-    add.addEventListener("click", () => redraw(() => listed.push(newGroup(listed))));
+    const add = element("button", { id: field.name, type: "button", textContent: `Add a ${field.member}` });
+    add.addEventListener("click", () => redraw(() => listed.push(newGroup(field, listed))));
     whole.replaceChildren(...listed.map(card), errorPlace(field.name), add);
     if (change) {
       add.focus();

@@ -13,7 +13,7 @@ from analysis.ledger.results import Result
 
 _TOTALS = {
     "reproduced": "We reproduce {} to the last printed digit",
-    "trivial": "We count {} apart, since a match there proves nothing",
+    "trivial": "For {} a match was certain, so it proves nothing",
     "consistent": "For {} the data was never published, but the paper’s model could well give the "
     "printed value",
     "explained": "For {} we get another value, and found a likely cause",

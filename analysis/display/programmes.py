@@ -9,7 +9,7 @@ from analysis.core import time_units
 from analysis.core.notices import Notice, sentences
 from analysis.display import plans
 from analysis.display.programme_tables import Table
-from analysis.display.text import brief, digits, percent
+from analysis.display.text import brief, digits, fixed, percent
 from analysis.planning.crew import Crew
 from analysis.planning.programme import PlantForecast
 from analysis.planning.programme_summary import Budget, ProgrammeSummary
@@ -86,12 +86,12 @@ def describe_programme(plant: PlantForecast, summary: ProgrammeSummary) -> list[
 
 
 def write_money(value: float, currency: str) -> str:
-    """Write a sum of money to three digits or to a whole unit, with its currency if it has one.
+    """Write a sum of money with its currency, if it has one. From 100 up, it has no decimals.
 
-    >>> write_money(202000.4, "£"), write_money(12.345, "EUR"), write_money(950, "")
-    ('£202,000', '12.3 EUR', '950')
+    >>> write_money(202000.4, "£"), write_money(12.348, "EUR"), write_money(950, "")
+    ('£202,000', '12.35 EUR', '950')
     """
-    amount = digits(value, 3)
+    amount = fixed(value, 2) if 1 <= abs(value) < 100 else digits(value, 3)
     if len(currency) == 1:
         return f"−{currency}{amount[1:]}" if value < 0 else f"{currency}{amount}"
     return f"{amount} {currency}".strip()

@@ -20,12 +20,14 @@ _TAG = re.compile(r"0\d|.*\d[-/ ]\d|[A-Za-z].*\d$")
 _ROWS_MEASURED = 2_000
 """A column's width and digits suit this many rows at the top."""
 _MOST_DECIMALS = 6
+_TRUE_OR_FALSE = '"TRUE";"TRUE";"FALSE"'
+"""Without a format of its own, LibreOffice may show a truth value in that of its neighbour."""
 _INPUT_COLOUR, _RESULT_COLOUR = "E7E6E6", "DDEBF7"
 _LINE_HEIGHT = 15
 """In points. The widths are in characters."""
 _NUMBER_WIDTH, _PADDING, _MAX_WIDTH = 10, 3, 70
 _SUMMARY_WIDTHS = (50, 30, 20)
-_MOST_COLUMNS_ON_A_PAGE = 24
+_MOST_COLUMNS_ON_A_PAGE = 16
 
 
 @dataclass(frozen=True)
@@ -58,13 +60,19 @@ def make_workbook(contents: Sequence[SheetContent]) -> bytes:
 
 
 def _fill_table(sheet: Any, content: SheetContent) -> None:
+    from openpyxl.styles import Alignment
     from openpyxl.utils import get_column_letter
 
     headings, *rows = content.lines
     first_result = len(headings) if content.first_result is None else content.first_result
-    formats = []
+    formats, heading_cells = [], []
     for index, column in enumerate(zip(headings, *rows[:_ROWS_MEASURED], strict=True)):
-        formats.append(_choose_format(column[1:]) if index >= first_result else None)
+        is_result = index >= first_result
+        formats.append(_choose_format(column[1:]) if is_result else None)
+        heading = _make_heading(sheet, column[0], _RESULT_COLOUR if is_result else _INPUT_COLOUR)
+        if heading is not None and not any(isinstance(cell, str) and cell for cell in column[1:]):
+            heading.alignment = Alignment(horizontal="right", indent=2)  # clear of the filter
+        heading_cells.append(heading)
         sheet.column_dimensions[get_column_letter(index + 1)].width = _measure_column(column)
     sheet.freeze_panes = "B2"
     sheet.auto_filter.ref = f"A1:{get_column_letter(len(headings))}{len(rows) + 1}"
@@ -73,8 +81,7 @@ def _fill_table(sheet: Any, content: SheetContent) -> None:
     if len(headings) <= _MOST_COLUMNS_ON_A_PAGE:
         _fit_to_page_width(sheet)
 
-    colours = [_INPUT_COLOUR] * first_result + [_RESULT_COLOUR] * (len(headings) - first_result)
-    sheet.append([_make_heading(sheet, *pair) for pair in zip(headings, colours, strict=True)])
+    sheet.append(heading_cells)
     for row in rows:
         pairs = zip(row, formats, strict=False)
         sheet.append([_make_cell(sheet, value, code) for value, code in pairs])
@@ -122,6 +129,8 @@ def _choose_format(cells: Sequence[object]) -> str | None:
     >>> [_choose_format(cells) for cells in ([1500.2, 20.5, 310.9], [0.0123], [0.9995], [91.0])]
     ['#,##0', '#,##0.0000', '#,##0.00000', '#,##0']
     """
+    if any(isinstance(cell, bool) for cell in cells):
+        return _TRUE_OR_FALSE
     sizes = sorted(abs(cell) for cell in cells if isinstance(cell, float) and math.isfinite(cell))
     if not sizes:
         return None
@@ -136,7 +145,7 @@ def _choose_format(cells: Sequence[object]) -> str | None:
         nearest = max(size for size in sizes if size < 1)
         decimals = 1 - math.floor(math.log10(1 - nearest))
     elif sizes[0] < 1:  # a small number among large ones must not show as 0
-        decimals = max(decimals, min(-math.floor(math.log10(sizes[0])), decimals + 2))
+        decimals = max(decimals, min(-math.floor(math.log10(sizes[0])), decimals + 1))
     return "#,##0." + "0" * min(decimals, _MOST_DECIMALS) if decimals > 0 else "#,##0"
 
 
@@ -179,7 +188,7 @@ def _make_cell(sheet: Any, value: object, number_format: str | None) -> Any:
         return None
     elif isinstance(value, str | Formatted) or value == math.inf:
         return _make_text(sheet, value)
-    elif number_format is None or isinstance(value, bool | datetime.date):
+    elif number_format is None or isinstance(value, datetime.date):
         return value
     cell = WriteOnlyCell(sheet, value)
     cell.number_format = number_format

@@ -72,7 +72,7 @@ class ProgrammeSummary(Record):
     rows_spread: int
     """How many rows are spread at their long-run rates, and not forecast from their ages."""
     rows_without_hours: int
-    """How many rows in the totals give no hours, and so count as taking none."""
+    """How many rows in the totals give no hours, or have work that their models do not count."""
     rows_without_today: int
     """How many rows in the totals have no policy for today."""
     rows_changed: int
@@ -120,7 +120,7 @@ def summarize_plant(plant: PlantForecast) -> ProgrammeSummary:
         rows_left_out=len(plant.rows) - len(counted),
         rows_without_cost=sum(math.isnan(each.amounts["cost"][0]) for each in plant.outlooks),
         rows_spread=sum(each.forecast.is_spread for each in plant.outlooks),
-        rows_without_hours=sum(not row.work.hours for row in counted),
+        rows_without_hours=sum(not _counts_hours(row) for row in counted),
         rows_without_today=sum(row.today is None for row in counted),
         rows_changed=sum(row.unlimited is not None for row in plant.rows),
         hours_over_limit=hours_over,
@@ -128,6 +128,10 @@ def summarize_plant(plant: PlantForecast) -> ProgrammeSummary:
         discount_rate=horizon.discount_rate,
         confidence=plant.options.confidence,
     )
+
+
+def _counts_hours(row: ProgrammeRow) -> bool:
+    return bool(row.work.hours and row.outlook and not math.isnan(row.outlook.amounts["hours"][0]))
 
 
 def _make_budget(

@@ -166,6 +166,7 @@ def test_the_totals_say_which_rows_they_leave_out():
     assert {warning.filename for warning in caught} == {__file__}
     assert ahead.totals.equals(make(ALARM).totals[ahead.totals.columns])
     assert (ahead.summary.rows_left_out, ahead.summary.rows_without_cost) == (1, 1)
+    assert ahead.summary.rows_without_hours == 1
     assert ahead.spares.rows_left_out.tolist() == [1, 1]
     by_row = {(notice.row, notice.code) for notice in ahead.notices}
     assert by_row >= {(1, "inspected-before-installed"), (2, "no-cost-rate")}

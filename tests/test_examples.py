@@ -62,6 +62,16 @@ COMMANDS = sorted({command for page in PAGES for command in commands_in(text_of(
 ELSEWHERE = [each for each in COMMANDS if any(fnmatchcase(each, key) for key in RUN_ELSEWHERE)]
 
 
+def list_summaries():
+    """The text that the manual's page on programmes shows, by the command before it."""
+    *parts, _ = re.split(r"```text\n(.*?)```", text_of(ROOT / "docs/programme.md"), flags=re.DOTALL)
+    pairs = zip(parts[::2], parts[1::2], strict=True)
+    return {commands_in(before)[-1]: shown for before, shown in pairs}
+
+
+SUMMARIES = list_summaries()
+
+
 def shown_file(page, language="yaml"):
     return re.search(rf"```{language}\n(.*?)```", text_of(ROOT / page), re.DOTALL)[1]
 
@@ -125,6 +135,9 @@ def test_a_documented_command_runs(command):
     assert status == 0, events[-1].text
     notices = [notice for event in events for notice in event.notices]
     assert [notice for notice in notices if notice.code in ("rendering", "option-not-used")] == []
+    if command in SUMMARIES:
+        printed = " ".join(event.text for event in events if event.kind == "result")
+        assert printed.split() == SUMMARIES[command].split()
 
 
 @pytest.mark.parametrize("command", [each for each in ELSEWHERE if re.match("make|python", each)])

@@ -192,13 +192,15 @@ def find_result_columns(headings: Sequence[str]) -> set[int]:
     start = headings.index(RESULTS[0])
     if WARNING in headings[start:]:
         further = _further_results()
+        if "horizon_cost" in headings[start:]:  # else a column such as overdue is the user's own
+            further.update(PROGRAMME_RESULTS)
         end = headings.index(WARNING, start)
         results.update(column for column in range(start, end + 1) if headings[column] in further)
     return results
 
 
 def _further_results() -> set[str]:
-    names = {UNROUNDED, ROUNDING_COST, SAVING, ASSUMED, WARNING, *PROGRAMME_RESULTS}
+    names = {UNROUNDED, ROUNDING_COST, SAVING, ASSUMED, WARNING}
     for model in MODELS.values():
         results = {each.name for each in fields(model.result_type)}
         names |= results | {CURRENT + name for name in results}

@@ -263,6 +263,12 @@ def test_a_programme_is_the_next_register(register, suffix):
     assert plain.columns.str.removeprefix("input_").tolist() == an.plan(register).columns.tolist()
 
 
+def test_a_column_that_a_user_put_among_a_plain_plans_results_is_kept(register):
+    plan = an.plan(register)
+    plan.insert(plan.columns.get_loc("error") + 1, "forecast", "mine")
+    assert an.plan(plan).forecast.tolist() == ["mine", "mine"]
+
+
 def test_the_files_beside_a_plan_are_never_stale_and_replace_nothing_of_the_users(register):
     order = ("--date-order", "day-first")
     Path("plan-spares.csv").write_text("part,on the shelf\n")

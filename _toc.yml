@@ -13,6 +13,7 @@ parts:
     chapters:
       - file: book/your-data
       - file: book/your-inspections
+      - file: book/your-plant
       - file: book/safety-functions
       - file: book/choosing-a-test
       - file: book/open-problems

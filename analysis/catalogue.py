@@ -32,7 +32,15 @@ def _load_chapters() -> dict[str, Chapter]:
 
 
 CHAPTERS = _load_chapters()
-SLOWEST = ("railway-contactors", "open-problems", "isolation-valve", "your-inspections")
+SLOWEST = (
+    "your-plant",
+    "railway-contactors",
+    "open-problems",
+    "safety-functions",
+    "choosing-a-test",
+    "isolation-valve",
+    "your-inspections",
+)
 """A build starts these first, so that no core is left alone with one at the end."""
 
 

@@ -18,7 +18,7 @@ from analysis.planning.policies import evaluate_around
 from analysis.planning.register import plan_asset
 from analysis.reports.sections.safety_answer import judge_sil
 from analysis.web.forms import Form
-from analysis.web.register import REGISTER, read_uploaded_register
+from analysis.web.register import REGISTER, REGISTER_PAGES, read_uploaded_register
 
 Point = tuple[float, float]
 _ASSETS_SHOWN, _BAD_ROWS_SHOWN = 3, 200
@@ -27,7 +27,9 @@ _ASSETS_SHOWN, _BAD_ROWS_SHOWN = 3, 200
 def answer(form: Form) -> dict[str, Any]:
     """Return the answer for a form's values, or else the error and the fields that it concerns."""
     try:
-        return _preview_register(form) if form.chapter is REGISTER else _preview_chapter(form)
+        if form.chapter.name in REGISTER_PAGES:
+            return _preview_register(form)
+        return _preview_chapter(form)
     except (ValueError, ArithmeticError) as error:
         notices = notices_of(error)
         errors = {key: form.word(each) for each in notices if (key := form.key_of(each))}
@@ -131,9 +133,13 @@ def _describe_assessment(assessment: Assessment, unit: str) -> dict[str, Any]:
 
 
 def _preview_register(form: Form) -> dict[str, Any]:
-    if form.file is None:
+    if form.chapter is not REGISTER:
+        inputs = form.chapter.inputs(form.given() | ({"data": form.file} if form.file else {}))
+    elif form.file:
+        inputs = form.read_valid_fields()
+    else:
         raise ValueError("Choose a register to plan.")
-    register = read_uploaded_register(form.read_valid_fields())
+    register = read_uploaded_register(form.chapter, inputs)
     good = [asset for asset in register.assets if not asset.faults]
     bad = [asset for asset in register.assets if asset.faults]
     cautions = [_word_row(form, asset, asset.faults) for asset in bad[:_BAD_ROWS_SHOWN]]
@@ -142,6 +148,8 @@ def _preview_register(form: Form) -> dict[str, Any]:
     if not good:
         return {"error": "No row can be planned yet.", "cautions": cautions}
     facts, basis = [], ["These are the first few."] if len(good) > _ASSETS_SHOWN else []
+    if form.file is None:
+        basis.insert(0, "The example register is synthetic.")
     for asset in good[:_ASSETS_SHOWN]:
         planned = plan_asset(asset)
         words = "; ".join(map(form.word, planned.faults))

@@ -19,9 +19,10 @@ from analysis.lifetimes import Lifetime
 from analysis.lifetimes.text import family_fields, family_sizes
 from analysis.models.catalogue import MODELS
 from analysis.models.quantities import TIME, Section
-from analysis.web.register import RECORDS, REGISTER
+from analysis.reports.your_plant import RECORDS
+from analysis.web.register import REGISTER, REGISTER_PAGES
 
-TAKE_A_FILE = ("your-data", "your-inspections", REGISTER.name)
+TAKE_A_FILE = ("your-data", "your-inspections", *REGISTER_PAGES)
 _MODEL_LABELS = {
     "PeriodicChecks": "Hidden failure, checks at a fixed period",
     "CheckingSchedule": "Hidden failure, checks at any times",
@@ -64,7 +65,7 @@ class Form:
             raise checks.refusal("values", self.typed, "a mapping")
         if self.file and self.chapter.name not in TAKE_A_FILE:
             raise ValueError(f"{self.chapter.name} takes no file")
-        known = {each.name: each for each in self.chapter.settings if each.form != "file"}
+        known = {each.name: each for each in self.chapter.settings if each.name != "data"}
         for name, value in self.typed.items():
             if name not in known:
                 raise ValueError(f"the form has no field {name[:60]!r}")
@@ -74,7 +75,7 @@ class Form:
     def parameters(self) -> list[Parameter]:
         """The parameters that have a field, which are those that the values so far put to use."""
         used = self.chapter.in_use({**self.typed, "data": self.file})
-        return [each for each in used if each.form != "file"]
+        return [each for each in used if each.name != "data"]
 
     def with_fixes(self, fixes: Iterable[Fix]) -> "Form":
         """Return the form with some answers about its file written into its fields, in order.
@@ -103,7 +104,7 @@ class Form:
         """Return the values, with the default for each bad one, so that a file still shows."""
         values = read_values(self.chapter.parameters, {})
         for parameter in self.parameters:
-            if parameter.name in self.typed:
+            if parameter.name in self.typed and parameter.name != RECORDS:
                 with suppress(ValueError):
                     text = self.typed[parameter.name]
                     values[parameter.name] = parameter.read(parameter.name, text)
@@ -172,6 +173,7 @@ class Form:
 
     def _find_unit(self, parameter: Parameter) -> str | None:
         values = {each.name: self._value(each) for each in self.parameters if not each.each}
+        values.pop(RECORDS, None)  # its text is the id of an upload, and no path
         return self.chapter.find_unit(
             values | ({"data": self.file} if self.file else {}), parameter
         )
@@ -187,7 +189,8 @@ class Form:
 
     def _texts(self) -> dict[str, tuple[Parameter, str]]:
         """Return each field's parameter and text by its key, but not a group's empty fields."""
-        texts = {p.name: (p, self._value(p)) for p in self.parameters if not p.each}
+        typed_in = [each for each in self.parameters if not each.each and each.name != RECORDS]
+        texts = {each.name: (each, self._value(each)) for each in typed_in}
         for parameter, key, group in self._groups():
             for each in parameter.each:
                 if text := group["values"].get(each.name, "").strip():

@@ -16,11 +16,11 @@ from analysis.core import checks
 from analysis.core.notices import Fix
 from analysis.publishing.register_template import make_template
 from analysis.publishing.single_file import single_file
+from analysis.reports.your_plant import RECORDS
 from analysis.web import forms, runs, uploads
 from analysis.web.forms import Form
 from analysis.web.guard import Guarded, Refusal
 from analysis.web.previews import Previews
-from analysis.web.register import RECORDS
 from analysis.web.runs import Runs
 from analysis.web.uploads import Upload, Uploads
 

@@ -23,7 +23,7 @@ ID = r"\d{8}-\d{6}-[0-9a-f]{6}"
 FORMAT_VERSION = 1
 PLAN = "plan.xlsx"
 _RECORD, _PARAMETERS, _OUT = "request.json", "parameters.json", "out"
-_SPREADSHEETS = ("due.xlsx", "results.xlsx", "results.csv")
+_SPREADSHEETS = ("programme.xlsx", "due.xlsx", "results.xlsx", "results.csv")
 _ACTIVE = ("waiting", "running")
 
 

@@ -3,21 +3,23 @@
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from analysis.chapters.chapter import Inputs
+from analysis.chapters.chapter import Chapter, Inputs
 from analysis.core.notices import Fix, Notice, notices_of
 from analysis.inputs import headings, life_tables, registers
-from analysis.inputs.columns import Table, text_of
+from analysis.inputs.columns import Column, Table, text_of
 from analysis.inputs.logs import layout as log_layout
 from analysis.inputs.logs.detection import looks_like_a_log
 from analysis.inputs.options import IGNORE, ReadOptions
 from analysis.inputs.parameter_tables import name_of
-from analysis.inputs.register_headings import column_kinds
+from analysis.inputs.register_headings import DATE_OF, HOURS, WORK, column_kinds
 from analysis.inputs.register_terms import looks_like_terms
 from analysis.inputs.tables import list_sheets, read_table
 from analysis.models.catalogue import MODELS
+from analysis.reports import your_plant
 from analysis.reports.your_data import read_records
 from analysis.reports.your_inspections import read_log
 from analysis.web.forms import Form
@@ -61,8 +63,8 @@ def _summarise_log(inputs: Inputs) -> _Summary:
     return _Summary(account, roles, reading.notices)
 
 
-def _summarise_register(inputs: Inputs) -> _Summary:
-    register = read_uploaded_register(inputs)
+def _summarise_register(page: Chapter, inputs: Inputs) -> _Summary:
+    register = read_uploaded_register(page, inputs)
     roles = {each: name_of(each) for each in register.headings if each not in register.unused}
     account = f"{register.name} was read as {register.how}. It has {len(register.assets):,} assets."
     if register.records_account:
@@ -73,6 +75,7 @@ def _summarise_register(inputs: Inputs) -> _Summary:
     return _Summary(account, roles, (*register.notices, *fixable.values()))
 
 
+_REGISTER_COLUMNS = column_kinds(MODELS.values(), with_terms=True)
 _KINDS = {
     "your-data": _TableKind(
         headings.familiarity,
@@ -82,8 +85,13 @@ _KINDS = {
     "your-inspections": _TableKind(log_layout.familiarity, log_layout.ROLES, _summarise_log),
     REGISTER.name: _TableKind(
         registers.is_familiar,
-        {name: name for name in column_kinds(MODELS.values(), with_terms=True)},
-        _summarise_register,
+        {name: name for name in _REGISTER_COLUMNS},
+        partial(_summarise_register, REGISTER),
+    ),
+    your_plant.CHAPTER.name: _TableKind(
+        registers.is_familiar,
+        {name: name for name in (*_REGISTER_COLUMNS, *WORK)},
+        partial(_summarise_register, your_plant.CHAPTER),
     ),
 }
 
@@ -92,15 +100,18 @@ def guess_page(path: Path) -> str:
     """Return the page for the kind of table that a file seems to be. The user can say otherwise."""
     with suppress(ValueError):
         table = read_table(path, registers.is_familiar)
-        if looks_like_terms(table):
-            return REGISTER.name
-        for column in table.columns:
-            names = {name_of(text).replace("_", "") for text in column.texts[:20]}
-            if names & set(map(str.lower, MODELS)):
-                return REGISTER.name
+        if looks_like_terms(table) or any(map(_names_a_model, table.columns)):
+            for_programme = {*DATE_OF, *DATE_OF.values(), *HOURS}
+            filled = {name_of(column.heading) for column in table.columns if any(column.texts)}
+            return your_plant.CHAPTER.name if filled & for_programme else REGISTER.name
         if looks_like_a_log(read_table(path, log_layout.familiarity)):
             return "your-inspections"
     return "your-data"
+
+
+def _names_a_model(column: Column) -> bool:
+    names = {name_of(text).replace("_", "") for text in column.texts[:20]}
+    return not names.isdisjoint(map(str.lower, MODELS))
 
 
 def describe_sheet(form: Form) -> dict[str, Any]:

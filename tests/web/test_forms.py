@@ -83,6 +83,7 @@ def test_an_error_is_put_beside_its_field_in_the_forms_own_words(page, typed, ke
         ("turbine-cracks", "your-data"),
         ("pump-inspections-synthetic", "your-inspections"),
         ("register-synthetic", "register"),
+        ("water-register-synthetic", "your-plant"),
     ],
 )
 def test_the_kind_of_a_file_is_recognised_and_its_columns_get_their_roles(example, page):

@@ -134,6 +134,21 @@ def test_a_register_is_planned(page):
     assert planned.policy.tolist() == an.plan(an.example("register-synthetic")).policy.tolist()
 
 
+def test_a_register_with_ages_becomes_the_report_on_next_years_programme(page):
+    register = pd.read_csv(an.example("water-register-synthetic")).head(4)
+    drop(page, "plant.csv", register.to_csv(index=False).encode())
+    expect(page.locator("h1")).to_have_text("Your plant")
+    page.fill("#start", "2027-01-01")
+    expect(page.locator(".headline")).to_have_text("4 of 4 rows are ready to plan.")
+    page.click("#build")
+    with page.expect_download(**PATIENT) as download:
+        page.get_by_role("link", name="programme.xlsx").click(**PATIENT)
+    totals = pd.read_excel(download.value.path(), sheet_name="totals", engine="openpyxl")
+    with pytest.warns(UserWarning):
+        year = an.programme(register, "1 y", start="2027-01-01", jobs=1)
+    assert totals["cost"].tolist() == pytest.approx(year.totals["cost"].tolist())
+
+
 def test_the_template_is_filled_in_and_updated_from_records(page, tmp_path):
     with page.expect_download() as download:
         page.get_by_text("Download an empty one").click()

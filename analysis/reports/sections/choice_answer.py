@@ -24,6 +24,9 @@ def judge_tests(inputs: Inputs, choice: Choice) -> Section:
     section, best, unit = Section(), choice.best, inputs.time_unit
     section.record("optimum.test", best.number, "The number of the best test, or 0 for no test")
     section.record("optimum.running_cost", best.running_cost, "Its cost per unit time, with upkeep")
+    rival = choice.rival_of(best)
+    if rival and best.offer.price > rival.offer.price:
+        section.record("optimum.payback", find_payback(best, rival), "Its payback time")
     if best.advice.target is not None:
         section.record("optimum.meets_target", best.advice.meets_target, "1 if it meets the target")
     section.conclude(_disclose_examples(inputs))
@@ -58,9 +61,8 @@ def _name_the_best(choice: Choice, unit: str) -> str:
     best = choice.best
     policy = policies.advice(best.advice.advised, unit)
     if not best.advice.meets_target:
-        return (
-            f"**No test meets the target.** With {name(best)}, the nearest policy is to {policy}."
-        )
+        using = f", with {name(best)}," if best.number else ""
+        return f"**No test meets the target.** The nearest policy{using} is to {policy}."
     cost = f"{digits(best.running_cost)} {per(unit)}"
     if not best.number:
         return f"**No test pays.** The cheapest policy is to {policy}. That costs {cost}."

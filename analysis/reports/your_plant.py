@@ -1,13 +1,14 @@
 """The parameters of the report on a plant, and the way from them to its programme."""
 
+import datetime
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from types import SimpleNamespace
 
 from analysis.chapters.chapter import Chapter, Inputs
 from analysis.core import checks
-from analysis.core.errors import TargetError
-from analysis.core.notices import Name, Notice, NoticeError
+from analysis.core.errors import TargetError, changing_notices
+from analysis.core.notices import Fix, Name, Notice, NoticeError
 from analysis.display import plans
 from analysis.inputs import parameters as read
 from analysis.inputs.columns import text_of
@@ -59,9 +60,18 @@ class PlantReport:
 def read_plant(inputs: Inputs) -> Register:
     """Read the user's register with any records, or else the synthetic water utility."""
     given = _with_example(inputs)
-    with shared.blaming("data"):
+    with shared.blaming("data"), changing_notices(_offer_starts):
         options = (ReadOptions.among(given), RecordsOptions.among(given))
         return read_register(given.data, *options, ProgrammeOptions.among(given))
+
+
+def _offer_starts(notice: Notice) -> Notice:
+    """Offer today and the next New Year's Day, if the notice asks for a start."""
+    if (notice.code, notice.field) != ("missing", "start"):
+        return notice
+    today = datetime.date.today()
+    days = (datetime.date(today.year + 1, 1, 1), today)
+    return replace(notice, fixes=tuple(Fix(f"Start on {day}", "start", str(day)) for day in days))
 
 
 def make_report(inputs: Inputs) -> PlantReport:

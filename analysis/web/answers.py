@@ -108,11 +108,10 @@ def _describe_choice(choice: Choice, unit: str) -> dict[str, Any]:
 
 def _describe_assessment(assessment: Assessment, unit: str) -> dict[str, Any]:
     result, longest, chosen = assessment.result, assessment.longest, assessment.chosen
-    headline = f"The mean PFD is {result.pfd:.2e}."
+    headline = f"{judge_sil(assessment)} The mean PFD is {result.pfd:.2e}."
     if assessment.max_pfd is not None:
         verdict = "meets" if assessment.meets_pfd_target else "misses"
         headline += f" It {verdict} the PFD target of {assessment.max_pfd:.2e}."
-    headline += f" {judge_sil(assessment)}"
     facts = [[f"PFD of {name}", f"{group.pfd:.2e}"] for name, group in result.groups.items()]
     marks = {}
     if longest and longest.meets_target:

@@ -28,6 +28,9 @@ def test_each_chapter_has_a_form_whose_answer_is_the_books(name):
     assert described["errors"] == {} and "data" not in [f["name"] for f in described["fields"]]
     defaults = {field["name"]: field["default"] for field in described["fields"]}
     shown = json.loads(json.dumps(do_job(job("answer", name, defaults)), allow_nan=False))
+    if name == "your-plant":  # a plant has no one curve, so its form shows the first policies
+        assert [asset for asset, _ in shown["facts"]] == ["BP-001", "BP-002", "BP-003"]
+        return
     [(interval, loss)] = [p for key, p in shown["chart"]["marks"].items() if key != "today"]
     on_record = [r.computed for r in read_results(ROOT / "data" / "baseline" / f"{name}.csv")]
     assert pytest.approx(interval) in on_record or pytest.approx(loss) in on_record
@@ -88,7 +91,8 @@ def test_an_error_is_put_beside_its_field_in_the_forms_own_words(page, typed, ke
 )
 def test_the_kind_of_a_file_is_recognised_and_its_columns_get_their_roles(example, page):
     assert guess_page(an.example(example)) == page
-    sheet = do_job(job("sheet", page, file=an.example(example)))
+    values = {"start": "2027-01-01"} if page == "your-plant" else {}
+    sheet = do_job(job("sheet", page, values, an.example(example)))
     assert sheet["rows"] and not sheet["refused"]
     assert sum(column["is_used"] for column in sheet["columns"]) >= 3
 

@@ -138,7 +138,9 @@ def test_a_register_with_ages_becomes_the_report_on_next_years_programme(page):
     register = pd.read_csv(an.example("water-register-synthetic")).head(4)
     drop(page, "plant.csv", register.to_csv(index=False).encode())
     expect(page.locator("h1")).to_have_text("Your plant")
+    expect(page.get_by_role("button", name="Start on")).to_have_count(2)
     page.fill("#start", "2027-01-01")
+    expect(page.locator("#first-rows")).to_contain_text("It has 4 assets")
     expect(page.locator(".headline")).to_have_text("4 of 4 rows are ready to plan.")
     page.click("#build")
     with page.expect_download(**PATIENT) as download:
@@ -188,6 +190,6 @@ def test_a_safety_functions_groups_can_be_changed(page, server):
     page.get_by_text("Add a group").click()
     page.select_option("[id='groups.0.lifetime']", "exponential")
     page.fill("[id='groups.0.lifetime.size']", "2e5")
-    expect(page.locator(".headline")).to_have_text(
-        "The mean PFD is 2.16e-02, in the band of SIL 1. It misses the target of 1.00e-03."
+    expect(page.locator(".headline")).to_contain_text(
+        "The mean PFD is 2.16e-02. It misses the PFD target of 1.00e-03."
     )

@@ -96,7 +96,7 @@ function showUnits({ unit, per }) {
 }
 
 async function refreshSheet(request, signal) {
-  const options = JSON.stringify([...readingOptions, "time_unit"].map((name) => draft.values[name]));
+  const options = JSON.stringify([...readingOptions, "time_unit", "start", "horizon"].map((name) => draft.values[name]));
   if (options === sheetOptions) return true;
   const reply = await post("/api/sheet", request, signal);
   if (!reply) return false;

@@ -131,21 +131,22 @@ def _choose_format(cells: Sequence[object]) -> str | None:
     """
     if any(isinstance(cell, bool) for cell in cells):
         return _TRUE_OR_FALSE
-    sizes = sorted(abs(cell) for cell in cells if isinstance(cell, float) and math.isfinite(cell))
+    numbers = (float(cell) for cell in cells if isinstance(cell, int | float))
+    sizes = sorted(abs(number) for number in numbers if math.isfinite(number))
     if not sizes:
         return None
     if all(size.is_integer() for size in sizes):
         return "#,##0"
     sizes = [size for size in sizes if size]
-    typical = sizes[len(sizes) // 2]
+    typical = sizes[(len(sizes) - 1) // 2]
     decimals = 2 - math.floor(math.log10(typical))
     if decimals > _MOST_DECIMALS:
         return "0.00E+00"
     if sizes[-1] <= 1 and 0.9 < typical < 1:
         nearest = max(size for size in sizes if size < 1)
         decimals = 1 - math.floor(math.log10(1 - nearest))
-    elif sizes[0] < 1:  # a small number among large ones must not show as 0
-        decimals = max(decimals, min(-math.floor(math.log10(sizes[0])), decimals + 1))
+    elif sizes[0] < min(typical / 10, 10):  # a small number among large ones keeps another digit
+        decimals = max(decimals, 0) + 1
     return "#,##0." + "0" * min(decimals, _MOST_DECIMALS) if decimals > 0 else "#,##0"
 
 

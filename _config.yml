@@ -17,6 +17,10 @@ parse:
 bibtex_bibfiles: [book/references.bib]
 
 sphinx:
+  local_extensions:
+    plain_defaults: book/_ext
+    saved_downloads: book/_ext
+    section_search: book/_ext
   config:
     # The default list, less thebe, which throws a JavaScript error, plus an offline MathJax.
     extensions:
@@ -32,6 +36,9 @@ sphinx:
       - sphinx.ext.autodoc
       - sphinx.ext.napoleon
       - sphinx-mathjax-offline
+      - plain_defaults
+      - saved_downloads
+      - section_search
     nb_render_markdown_format: myst
     nb_merge_streams: true
     nb_code_prompt_show: "Show the code"
@@ -44,16 +51,16 @@ sphinx:
     # The types in docstrings belong to Python and NumPy, whose manuals are not at hand offline.
     nitpick_ignore_regex: [["py:.*", ".*"]]
     myst_heading_anchors: 3
+    # Only quotes are curled, so that a user's "--" and "..." stay as they were typed.
+    smartquotes_action: q
     # Only what is marked as maths is typeset. A menu may hold a user's text.
     mathjax3_config:
       options:
         ignoreHtmlClass: bd-container
     html_static_path: [book/_static]
     html_css_files: [book.css, explore.css, print.css]
-    html_js_files: [explore.js, print.js]
+    html_js_files: [downloads.js, explore.js, print.js, search.js]
     html_show_copyright: false
-    # Summaries are fetched, which a browser forbids for a book opened from disk.
-    html_show_search_summary: false
     html_theme_options:
       use_download_button: true
       use_fullscreen_button: false

@@ -3,8 +3,12 @@
 import io
 import json
 import os
-from functools import cache
+import re
+from functools import cache, partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
+from threading import Thread
+from urllib.parse import urlencode
 
 import pytest
 from bs4 import BeautifulSoup
@@ -92,6 +96,85 @@ def test_search_finds_a_chapter_from_the_front_page(visit):
     page.locator("input[type=search]:visible").fill("traction")
     page.keyboard.press("Enter")
     expect(page.locator("#search-results")).to_contain_text("Railway contactors", timeout=20_000)
+
+
+def search(visit, query):
+    page = visit("search.html", 1400)
+    page.goto(f"{page.url}?{urlencode({'q': query})}")
+    expect(page.locator("#search-results h2")).to_have_text("Search results", timeout=20_000)
+    return page, page.locator("ul.search li")
+
+
+@pytest.mark.parametrize(
+    ("query", "shown"),
+    [
+        ("MTBF", "MTBF"),
+        ("P-F", "P.F"),
+        ("mission time", "mission time"),
+        ("partial stroke", "partial.stroke"),
+        ("gearbox bearings", "gearbox bearing"),
+        ("largest gap is", "largest gap is"),  # a sentence that a chapter computes
+        ("Barlow’s algorithm: times", "Barlow’s"),
+    ],
+)
+def test_a_search_opens_a_page_at_the_match(visit, query, shown):
+    page, results = search(visit, query)
+    words = re.compile(shown, re.IGNORECASE)
+    expect(results.first.locator("mark")).to_contain_text(words)
+    results.first.locator("a").click()
+    expect(page.locator(".search-match")).to_contain_text(words, timeout=20_000)
+    expect(page.locator(".search-match")).to_be_in_viewport(timeout=20_000)
+
+
+def test_a_search_unfolds_the_table_that_holds_its_match(visit):
+    page, results = search(visit, "which misses too")
+    results.filter(has_text="Railway contactors").first.locator("a").click()
+    expect(page.locator("details td.search-match")).to_be_in_viewport(timeout=20_000)
+
+
+@pytest.mark.parametrize("query", ["gearbox zebra", "F-Q-P", "<img src=x onerror=q()>", "--"])
+def test_a_search_finds_no_section_that_lacks_a_word(visit, query):
+    _, results = search(visit, query)
+    assert results.count() == 0
+
+
+@pytest.fixture(params=["file", "http"])
+def site(request, built):
+    """The address of the book, on the disk and then on a web server."""
+    if request.param == "file":
+        yield (built / "html").as_uri()
+        return
+    handler = partial(SimpleHTTPRequestHandler, directory=built / "html")
+    with ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
+        Thread(target=server.serve_forever).start()
+        yield f"http://127.0.0.1:{server.server_port}"
+        server.shutdown()
+
+
+def test_every_kind_of_download_link_saves_its_file(browser, built, site):
+    page, saved = browser.new_page(), set()
+    for name in ("intro", "scoreboard"):
+        page.goto(f"{site}/book/{name}.html")
+        for link in page.locator("a.download, a.btn-download-source-button").all():
+            if not link.is_visible():
+                page.locator(".dropdown-download-buttons > button").click()
+            with page.expect_download() as download:
+                link.click()
+            file = built / "html" / "book" / link.get_attribute("href")
+            assert download.value.suggested_filename == file.name
+            assert download.value.path().read_bytes() == file.read_bytes()
+            assert page.url == f"{site}/book/{name}.html"
+            saved.add(file.suffix)
+            page.keyboard.press("Escape")
+    page.close()
+    assert saved == {".bib", ".csv", ".ipynb", ".md", ".xlsx"}
+
+
+def test_the_api_reference_shows_no_repr_of_an_object(built):
+    text = (built / "html" / "docs" / "api.html").read_text(encoding="utf-8")
+    signatures = [each.text for each in BeautifulSoup(text, "html.parser").select("dt.sig")]
+    assert any("seed=0" in signature for signature in signatures)
+    assert [each for each in signatures if re.search(r"<|= ?\(?\w+\(", each)] == []
 
 
 @pytest.fixture(scope="module")

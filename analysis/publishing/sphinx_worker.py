@@ -22,7 +22,6 @@ _SITE = Path("_build", "html")
 _MATHJAX = "sphinx-mathjax-offline"
 _UNUSED_MATHJAX = ("mml-*.js", "tex-mml-*.js", "tex-chtml-full*.js", "tex-svg.js", "node-main.js")
 """Other bundles of the same code, which are half of MathJax's size and which no page loads."""
-_INDEX_START, _INDEX_END = "Search.setIndex(", ")"
 _BEFORE_SMART_QUOTES = 700
 _AFTER_THE_OTHERS = 900
 """The priority of a handler that runs after those of Sphinx and the theme."""
@@ -76,7 +75,7 @@ def _keep_punctuation(app: Any, pages: Collection[str]) -> None:
     from docutils.nodes import title
     from docutils.transforms import Transform
 
-    class KeepPunctuation(Transform):
+    class KeepPunctuation(Transform):  # type: ignore[misc]  # docutils has no types
         default_priority = _BEFORE_SMART_QUOTES
 
         def apply(self) -> None:
@@ -94,17 +93,6 @@ def _offer_only_pdf(
         for menu in context["header_buttons"]:
             if menu["label"] == "download-buttons":
                 menu["buttons"] = [each for each in menu["buttons"] if each["type"] != "link"]
-
-
-def _escape_search_titles() -> None:
-    """Keep a user's title as text in the results of a search, too."""
-    path = _SITE / "searchindex.js"
-    text = path.read_text(encoding="utf-8")
-    index = json.loads(text.removeprefix(_INDEX_START).removesuffix(_INDEX_END))
-    index["alltitles"] = {
-        escape(title, quote=False): places for title, places in index["alltitles"].items()
-    }
-    path.write_text(_INDEX_START + json.dumps(index) + _INDEX_END, encoding="utf-8")
 
 
 def _copy_mathjax() -> None:
@@ -144,8 +132,6 @@ def render(scenarios: list[str], titled: list[str], reports: list[str], events: 
         if not sys.stdin.readline():  # the command has ended
             return
         app.build()
-    if titled:
-        _escape_search_titles()
 
 
 if __name__ == "__main__":

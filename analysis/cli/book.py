@@ -39,6 +39,15 @@ def _add_output_arguments(command: ArgumentParser) -> None:
     )
 
 
+def _add_export_argument(command: ArgumentParser) -> None:
+    command.add_argument(
+        "--export",
+        type=Path,
+        metavar="DIR",
+        help="also write each figure as a PDF, and each table as CSV and LaTeX, in this folder",
+    )
+
+
 def _parse_seconds(text: str) -> int:
     if not re.fullmatch("[1-9][0-9]{0,7}", text):
         raise ArgumentTypeError(f"must be a whole number of seconds above 0, not {text!r}")
@@ -61,17 +70,20 @@ def _add_file_argument(command: ArgumentParser, holding: str) -> None:
 def _publish(
     request: Request, options: Namespace, reporter: Reporter, strict: bool = False
 ) -> dict[str, Recorded]:
-    single_file = vars(options).get("single_file")
-    recorded = publish(request, options.out, reporter, options.timeout, strict, single_file)
+    single_file, export = vars(options).get("single_file"), vars(options).get("export")
+    recorded = publish(request, options.out, reporter, options.timeout, strict, single_file, export)
     reporter.progress(f"The book is at {options.out / 'html' / 'index.html'}")
     if single_file:
         reporter.progress(f"The report, as one file, is at {single_file}")
+    if export:
+        reporter.progress(f"The figures and tables are in {export}")
     return recorded
 
 
 def add_build_command(command: ArgumentParser) -> None:
     command.set_defaults(command=build)
     _add_file_argument(command, "parameters by chapter")
+    _add_export_argument(command)
     _add_output_arguments(command)
 
 
@@ -98,6 +110,7 @@ def add_rerun_command(command: ArgumentParser) -> None:
     add("--scenarios", type=Path, metavar="TABLE", help="run once for each row")
     add("--single-file", type=Path, metavar="FILE", help="also write the report as one .html file")
     add("--from-form", action="store_true", help=SUPPRESS)  # the local page wrote the -f file
+    _add_export_argument(command)
     add_table_arguments(command)
     _add_output_arguments(command)
 

@@ -1,5 +1,7 @@
 """A chapter's notebook while it runs: its inputs, what it records, and the parts all share."""
 
+import base64
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, cast
 
@@ -12,12 +14,22 @@ from analysis.core import progress
 from analysis.display import figures, tables, verdicts
 from analysis.display.explore import Scene
 from analysis.display.explore_html import render_scene
+from analysis.display.export import find_folder
+from analysis.display.export.figures import export_figure, export_scene
 from analysis.display.tables import Markup, table
-from analysis.display.text import digits, fixed, flowed, listed, literal, say
+from analysis.display.text import digits, fixed, flowed, listed, literal, percent, say
 from analysis.display.verdicts import Claim
 from analysis.inputs.parameters import Parameter, as_text
 from analysis.ledger.published import read_published
-from analysis.ledger.results import GIVEN_KEY, OFFER_KEY, OUTPUT_KEY, Downloads, Figures, Recorded
+from analysis.ledger.results import (
+    ATTACH_KEY,
+    GIVEN_KEY,
+    OFFER_KEY,
+    OUTPUT_KEY,
+    Downloads,
+    Figures,
+    Recorded,
+)
 from analysis.ledger.verdicts import Ledger
 from analysis.models import results
 
@@ -44,6 +56,8 @@ Check = tuple[str, str, float, float, float]
 """A measure's id, its name, its exact value, its simulated value, and the standard error."""
 _AGREE = 4
 """Standard errors within which a simulation agrees. Chance alone passes it once in 16,000."""
+_ROUGH = 0.1
+"""A simulation whose standard error is a greater share of the exact value confirms nothing."""
 
 
 class Page:
@@ -151,7 +165,7 @@ class Page:
         Parameters
         ----------
         id
-            The name of the figure in the baseline.
+            The name of the figure in the baseline. With no ``source``, it names the exported file.
         axes
             Any of the figure's axes.
         caption
@@ -163,6 +177,8 @@ class Page:
         assert figure is not None
         self._figures[id] = figures.read_points(figure)
         figures.show(figure, caption, source)
+        if folder := find_folder():
+            export_figure(folder, source or f"figure {id}", figure, caption)
 
     def explore(self, scene: Scene) -> None:
         """Show the chapter's figure with sliders, and record every setting of them.
@@ -174,6 +190,8 @@ class Page:
         """
         self._figures["explore"] = scene.recorded()
         display(HTML(render_scene("explore", scene)))
+        if folder := find_folder():
+            export_scene(folder, scene)
 
     def offer(self, name: str, lines: list[list[str | float]]) -> None:
         """Have the build write a table as a spreadsheet, and link to it after this cell.
@@ -187,6 +205,26 @@ class Page:
         """
         self._downloads[name] = lines
         display({"text/html": ""}, raw=True, metadata={OFFER_KEY: name})
+
+    def attach(self, name: str, content: bytes) -> None:
+        """Have the build write a file to the output folder, and link to it after this cell.
+
+        Parameters
+        ----------
+        name
+            The file's name, such as ``"programme.xlsx"``. A scenario adds its number to the stem.
+        content
+            All that the file holds.
+
+        Raises
+        ------
+        ValueError
+            If the name is not lower-case words joined by hyphens, with an extension.
+        """
+        if not re.fullmatch(r"[a-z\d]+(-[a-z\d]+)*\.[a-z]+", name):
+            raise ValueError(f"an attached file needs a name such as programme.xlsx, not {name!r}")
+        attached = [name, base64.b64encode(content).decode()]
+        display({"text/html": ""}, raw=True, metadata={ATTACH_KEY: attached})
 
     def claims(self, claims: Iterable[Claim], whose: str | None = None) -> None:
         """Record and show whether each of a paper's claims holds.
@@ -208,7 +246,7 @@ class Page:
             rows.append([wording, verdicts.mark_claim(claim, whose == THE_PAPERS), evidence])
         caption = f"The paper’s claims, in our words, against the results for {whose} inputs."
         if rows:
-            table(caption, ["Claim", "Holds", "Evidence"], rows)
+            table(caption, ["Claim", "Holds", "Evidence"], rows, name="claims")
         else:
             say("The paper makes its claims for other conditions than this run’s.")
 
@@ -256,7 +294,7 @@ class Page:
         of
             What the parameter ``cycles`` counts, for the caption.
         """
-        rows, apart, widest = [], [], 0.0
+        rows, apart, rough, widest = [], [], [], 0.0
         for id, name, exact, simulated, error in checks:
             self.record(f"simulation.{id}", simulated, f"Simulated: {name}")
             # What never varied in the simulation may still differ by an event too rare to be seen.
@@ -265,7 +303,9 @@ class Page:
             gap = (simulated - exact) / spread if spread and simulated != exact else 0.0
             widest = max(widest, abs(gap))
             if abs(gap) > _AGREE:
-                apart.append(name.lower())
+                apart.append(literal(name.lower()))
+            elif exact and error > _ROUGH * abs(exact):
+                rough.append(literal(name.lower()))
             rows.append(
                 [name, digits(exact, 5), digits(simulated, 5), fixed(gap, 1), digits(error, 2)]
             )
@@ -274,10 +314,16 @@ class Page:
             "The gap is in standard errors.",
             ["Measure", "Exact", "Simulated", "Gap", "Standard error"],
             rows,
+            name="simulation",
         )
         if apart:
             say(f"**More than {_AGREE} standard errors separate the two** for {listed(apart)}.")
-        else:
+        if rough:
+            say(
+                f"""**The simulation is too rough to confirm** {listed(rough)}: the standard error
+                is over {percent(_ROUGH, 0)} of the exact value. Raise `cycles` to narrow it."""
+            )
+        if not apart and not rough:
             say(f"The two agree: the largest gap is {fixed(widest, 1)} standard errors.")
 
     def differences(self, notes: Mapping[str, str] | None = None) -> None:
@@ -300,7 +346,7 @@ class Page:
         if rows:
             headings = ["Where", "Printed", "Ours", "Verdict", "Evidence"]
             caption = f"The {len(rows)} printed numbers that we do not reproduce, one by one."
-            table(caption, headings, rows, folded=len(rows) > 12)
+            table(caption, headings, rows, name="differences", folded=len(rows) > 12)
         elif judged:
             say("No printed number that applies to this run’s inputs differs from ours.")
         else:

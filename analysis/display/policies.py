@@ -3,7 +3,15 @@
 import math
 
 from analysis.core.records import in_use
-from analysis.display.text import brief, digits, exactly, listed, policy_in_words, policy_label
+from analysis.display.cells import Cell, Value
+from analysis.display.text import (
+    brief,
+    digits,
+    duration,
+    listed,
+    policy_in_words,
+    policy_label,
+)
 from analysis.models.results import Result
 
 _GROUP_PARTS = ("partial_tests", "staggered", "overhaul")
@@ -11,17 +19,25 @@ _LISTED = 4
 """How many of a list of times an instruction gives."""
 
 
-def label(result: Result, unit: str) -> str:
-    """Write a policy in a few characters, for a table."""
+def label(result: Result, unit: str, remark: str = "") -> str:
+    """Write a policy in a few characters, for a table. The ``remark`` follows it."""
+    text = _abbreviate(result, unit) + remark
+    values: dict[str, Value] = {"": text, "T": result.first_inspection}
+    if "replace_after" in result.policy:
+        values["M"] = result.policy["replace_after"]
+    return Cell(text, values)
+
+
+def _abbreviate(result: Result, unit: str) -> str:
     policy, interval = result.policy, result.first_inspection
     if not result.has_interval:
         return policy_label(interval, math.inf)
     if "replace_after" in policy:
         words = policy_label(interval, policy["replace_after"])
     elif "interval" in policy or _has_equal_intervals(result):
-        words = f"every {exactly(interval)} {unit}"
+        words = f"every {duration(interval, unit)}"
     else:
-        words = f"first at {exactly(interval)} {unit}"
+        words = f"first at {duration(interval, unit)}"
     return ", ".join([words, *_list_other_parts(result, but=("replace_after",))])
 
 
@@ -35,7 +51,7 @@ def advice(result: Result, unit: str) -> str:
     elif interval == 0:
         words = "watch continuously"
     elif "interval" in policy or _has_equal_intervals(result):
-        words = f"inspect every {exactly(interval, 3)} {unit}"
+        words = f"inspect every {duration(interval, unit, 3)}"
     else:
         [times] = (value for value in policy.values() if isinstance(value, tuple))
         words = f"check at ages of {listed(map(digits, times[:_LISTED]))} {unit}, and so on"

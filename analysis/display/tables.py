@@ -8,6 +8,10 @@ from typing import Self
 from IPython.display import HTML, display
 from myst_nb import glue
 
+from analysis.display.cells import Cell, Value
+from analysis.display.export import find_folder
+from analysis.display.export.sheets import Column, Sheet, list_inputs, tabulate_inputs
+from analysis.display.export.tables import export_table
 from analysis.display.text import flowed
 from analysis.ledger.results import Result, Status
 from analysis.models.base import Model
@@ -40,9 +44,10 @@ def verdict(status: Status) -> Markup:
 class Comparison(Markup):
     """A cell with our value, and after it the paper's and its verdict's mark, if that applies."""
 
-    status: Status
-    printed_width: int
-    """The characters that the paper's value takes, with its mark and brackets; 0 if it has none."""
+    ours: str
+    printed: str
+    """The paper's value, with its mark and brackets; empty if it has none."""
+    result: Result
 
     def __new__(cls, ours: str, result: Result) -> Self:
         html, printed = f'<span class="ours">{escape(ours)}</span>', ""
@@ -54,13 +59,13 @@ class Comparison(Markup):
                 f"{printed}</span>"
             )
         cell = super().__new__(cls, html)
-        cell.status, cell.printed_width = result.status, len(printed)
+        cell.ours, cell.printed, cell.result = ours, printed, result
         return cell
 
 
 def format_printed(published: str) -> str:
     """Write a paper's number with the book's signs for minus and infinity."""
-    return published.replace("-", "−").replace("inf", "∞")
+    return Cell(published.replace("-", "−").replace("inf", "∞"), {"": published})
 
 
 def table(
@@ -88,6 +93,8 @@ def table(
     rows = [list(row) for row in rows]
     if any(len(row) != len(headings) for row in rows):
         raise ValueError(f"each row of the table {caption!r} needs {len(headings)} cells")
+    if cases and len(cases) != len(rows):
+        raise ValueError(f"the table {caption!r} needs a case for each of its {len(rows)} rows")
     columns = [
         _Column(heading, [row[index] for row in rows]) for index, heading in enumerate(headings)
     ]
@@ -104,6 +111,16 @@ def table(
     grid = f'<table class="{classes}"><thead>{head}</thead>\n<tbody>{body}</tbody></table>'
     scrolling = f'<div class="scroll" tabindex="0">{grid}</div>'
     caption += _explain_marks(rows)
+    if folder := find_folder():
+        above = [group for group, span in groups for _ in range(span)] or [""] * len(columns)
+        sheet = Sheet(
+            f"{_name_source(source)} {flowed(caption)}".strip(),
+            [column.without_html(group) for column, group in zip(columns, above, strict=True)],
+            tabulate_inputs([list_inputs(system) for system in cases]),
+            highlight,
+        )
+        words = f"{source} {name}" if source else f"table {name or 'unnamed'}"
+        export_table(folder, words, sheet)
     if folded:
         summary = _credit(source) + flowed(escape(caption))
         html = HTML(f"<details><summary>{summary}</summary>{scrolling}</details>")
@@ -118,15 +135,16 @@ def table(
 class _Column:
     def __init__(self, heading: str, cells: list[str]) -> None:
         self.heading = heading
+        self.cells = cells
         self.kind = _classify(cells)
         """The column's class in the style sheet: number, word or prose."""
-        self.printed_width = max(map(_measure_printed, cells), default=0)
+        self.printed_width = max((len(_read_printed(cell)) for cell in cells), default=0)
         """The characters that the longest bracketed value takes; 0 if it has none."""
 
     def write_cell(self, cell: str, tag: str, stacked: bool) -> str:
         classes = self.kind
         lines_up = tag == "td" or len(cell) < _SHORT_HEADING
-        if self.printed_width and lines_up and not _measure_printed(cell):
+        if self.printed_width and lines_up and not _read_printed(cell):
             classes += " bare"  # it leaves room for the brackets that its neighbours have
         attributes = f'class="{classes}"'
         if self.printed_width:
@@ -135,6 +153,25 @@ class _Column:
             attributes += f' data-label="{escape(self.heading)}"'
         content = cell if isinstance(cell, Markup) else flowed(escape(cell))
         return f"<{tag} {attributes}>{content}</{tag}>"
+
+    def without_html(self, group: str) -> Column:
+        cells = [_strip_html(cell) for cell in self.cells]
+        printed = [_read_printed(cell) for cell in self.cells] if self.printed_width else []
+        return Column(flowed(self.heading), cells, self.kind == "number", group, printed)
+
+
+def _strip_html(cell: str) -> str:
+    """Return a cell as plain text. A comparison gives our value, with the paper's as data."""
+    if isinstance(cell, Comparison):
+        result = cell.result
+        values: dict[str, Value] = {"": "" if result.computed is None else result.computed}
+        if result.is_judged:
+            qualifier = f", {result.qualifier.name.lower()}" if result.qualifier else ""
+            values |= {"printed": result.published, "verdict": result.status + qualifier}
+        return Cell(cell.ours, values)
+    if isinstance(cell, Markup):
+        return unescape(re.sub("<[^>]*>", "", cell)).replace("\u00a0", " ")
+    return cell if isinstance(cell, Cell) else re.sub(r"[ \n]+", " ", cell).strip()
 
 
 def _is_mostly_prose(columns: list[_Column]) -> bool:
@@ -152,7 +189,7 @@ def _write_groups(groups: Sequence[tuple[str, int]]) -> str:
 
 def _explain_marks(rows: list[list[str]]) -> str:
     """Write the sentence that ends a caption, if the table has any of the paper's values."""
-    statuses = {cell.status for row in rows for cell in row if isinstance(cell, Comparison)}
+    statuses = {cell.result.status for row in rows for cell in row if isinstance(cell, Comparison)}
     used = [f"{mark}\u00a0{status}" for status, mark in MARKS.items() if status in statuses]
     return f" In brackets, the paper’s value: {', '.join(used)}." if used else ""
 
@@ -163,11 +200,15 @@ def caption_html(caption: str, source: str = "") -> str:
 
 
 def _credit(source: str) -> str:
-    return f"<strong>After the paper’s {escape(source)}.</strong> " if source else ""
+    return f"<strong>{escape(_name_source(source))}</strong> " if source else ""
 
 
-def _measure_printed(cell: str) -> int:
-    return cell.printed_width if isinstance(cell, Comparison) else 0
+def _name_source(source: str) -> str:
+    return f"After the paper’s {source}." if source else ""
+
+
+def _read_printed(cell: str) -> str:
+    return cell.printed if isinstance(cell, Comparison) else ""
 
 
 def _classify(cells: list[str]) -> str:

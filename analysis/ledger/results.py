@@ -88,6 +88,8 @@ OUTPUT_KEY = "inspection-book"
 """Under this key, the metadata of a notebook's last output carries what it `Recorded`."""
 OFFER_KEY = "inspection-book-offer"
 """Under this key, an output's metadata names one of the `Downloads`, to be linked to there."""
+ATTACH_KEY = "inspection-book-file"
+"""Under this key, an output's metadata holds a file's name and its content in Base64."""
 Series = list[float | None]
 """One coordinate of a curve's points. None stands for a gap or an infinity."""
 Figures = dict[str, dict[str, Series]]

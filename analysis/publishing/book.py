@@ -1,5 +1,6 @@
 """Building the book: its notebooks are executed in a staging folder, and rendered there."""
 
+import base64
 import datetime
 import json
 import shutil
@@ -18,14 +19,23 @@ from analysis.catalogue import SLOWEST
 from analysis.core.notices import Notice
 from analysis.core.progress import Reporter
 from analysis.core.sources import ROOT
-from analysis.ledger.results import COLUMNS, OFFER_KEY, OUTPUT_KEY, Recorded, write_results
+from analysis.display.export import FOLDER_VARIABLE
+from analysis.ledger.results import (
+    ATTACH_KEY,
+    COLUMNS,
+    OFFER_KEY,
+    OUTPUT_KEY,
+    Recorded,
+    write_results,
+)
+from analysis.publishing.exports import check_export, deliver_exports
 from analysis.publishing.files import naming_a_full_disk
 from analysis.publishing.glossary import shorten_glossary
-from analysis.publishing.output import deliver, reserve
+from analysis.publishing.output import deliver, report_displaced, reserve
 from analysis.publishing.processes import BuildError, Worker, execute_notebooks, finish_rendering
 from analysis.publishing.report_pages import adapt_notebook, check_files_unchanged
 from analysis.publishing.requests import Request, Run, describe_request
-from analysis.publishing.scenarios import write_front_page
+from analysis.publishing.scenarios import export_comparison, write_front_page
 from analysis.publishing.table_files import write_table
 
 TIMEOUT = 600
@@ -40,26 +50,32 @@ def publish(
     timeout: int = TIMEOUT,
     strict: bool = False,
     single_file: Path | None = None,
+    export: Path | None = None,
 ) -> dict[str, Recorded]:
     """Build the book into ``out``, and return what each page recorded.
 
     The last output stays unless all goes well. With ``strict``, any warning of a notebook or of
-    Sphinx is an error. The report is also written to ``single_file``, if that is given.
+    Sphinx is an error. The report is also written to ``single_file``, and its figures and tables to
+    the folder ``export``, if those are given.
     """
+    if export:
+        check_export(export, out, request)
     for warning in request.all_warnings:
         reporter.warning(warning)
     with (
         reserve(out, reporter),
         TemporaryDirectory(prefix="inspection-book-", ignore_cleanup_errors=True) as folder,
     ):
+        exported = Path(folder, "exported") if export else None
         with naming_a_full_disk(Path(folder).parent):
-            recorded, flaws = _build(request, Path(folder), reporter, timeout, strict)
+            recorded, flaws = _build(request, Path(folder), reporter, timeout, strict, exported)
         with naming_a_full_disk(out):
             aside = deliver(Path(folder, "finished"), out)
         for flaw in flaws:
             reporter.warning(Notice("rendering", f"a page may have a flaw: {flaw}"))
-        if aside:
-            reporter.progress(f"Files in the way, and not this command's, are now in {aside}")
+        report_displaced(aside, reporter)
+        if export and exported:
+            deliver_exports(exported, export, reporter)
         if single_file:
             from analysis.publishing.single_file import write_single_file  # a slow import
 
@@ -68,9 +84,17 @@ def publish(
 
 
 def _build(
-    request: Request, folder: Path, reporter: Reporter, timeout: int, strict: bool
+    request: Request,
+    folder: Path,
+    reporter: Reporter,
+    timeout: int,
+    strict: bool,
+    exported: Path | None,
 ) -> tuple[dict[str, Recorded], list[str]]:
-    """Make the output in ``folder / "finished"``. Return the results, and Sphinx's warnings."""
+    """Make the output in ``folder / "finished"``. Return the results, and Sphinx's warnings.
+
+    Each page writes its figures and tables to its own folder in ``exported``, if that is given.
+    """
     stage, scratch, finished = folder / "stage", folder / "scratch", folder / "finished"
     pages = stage / "book"
     today = datetime.date.today()
@@ -80,6 +104,10 @@ def _build(
     def execute(runs: list[Run]) -> None:
         settings = {"keep_in": str(finished / "notebooks"), "timeout": timeout, "strict": strict}
         jobs = {run.page: run.notebook_job() | settings for run in runs}
+        for page, job in jobs.items():
+            job["environment"] = {FOLDER_VARIABLE: str(exported / page) if exported else ""}
+            if exported:
+                (exported / page).mkdir(parents=True)
         execute_notebooks(jobs, pages, scratch, reporter)
 
     with ExitStack() as cleanup:
@@ -100,8 +128,9 @@ def _build(
         _write_results(recorded, finished)
         for run in request.runs:
             _write_offers(run, recorded[run.page], pages, finished)
-        for table in (*finished.glob("*.csv"), *finished.glob("*.xlsx")):
-            shutil.copy(table, stage)  # where the pages link to it
+            _write_attachments(run, pages, finished)
+        for file in finished.glob("*.*"):
+            shutil.copy(file, stage)  # where the pages link to it
         if request.whole_book:
             tallied = {"results": "../results.csv"}
             execute([Run("scoreboard", tallied, given=("results",))])
@@ -110,6 +139,8 @@ def _build(
         elif scenarios:
             write_front_page(pages / "scenarios.md", request, recorded, today)
             _link_downloads(pages / "scenarios.md")
+            if exported:
+                export_comparison(exported / "scenarios", request.runs, recorded)
         for run in request.runs:
             if not run.is_report:
                 _link_downloads(pages / f"{run.page}.ipynb")
@@ -194,6 +225,20 @@ def _write_offers(run: Run, recorded: Recorded, pages: Path, finished: Path) -> 
             offers = [name in _output_metadata(cell, OFFER_KEY) for cell in cells]
             links = _markdown_cell(name, f"Download the whole list as {_links_to(files)}.")
             cells.insert(offers.index(True) + 1, links)
+
+
+def _write_attachments(run: Run, pages: Path, finished: Path) -> None:
+    """Write the files that a page attaches, and link to each after the cell that attached it."""
+    path = pages / f"{run.page}.ipynb"
+    if ATTACH_KEY.encode() not in path.read_bytes():
+        return
+    with _edit_cells(path) as cells:
+        for cell in list(cells):
+            for name, content in reversed(_output_metadata(cell, ATTACH_KEY)):
+                file = name.replace(".", f"-{run.scenario}.") if run.scenario else name
+                (finished / file).write_bytes(base64.b64decode(content))
+                link = _markdown_cell(file.replace(".", "-"), f"Download {_links_to((file,))}.")
+                cells.insert(cells.index(cell) + 1, link)
 
 
 def _link_downloads(path: Path) -> None:

@@ -5,7 +5,7 @@ import os
 import secrets
 import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from analysis.core.notices import Notice, NoticeError
@@ -52,6 +52,13 @@ def check_writable(folder: Path) -> None:
     if not os.access(existing, os.W_OK | os.X_OK):
         words = f"cannot write to {folder}: no permission for {existing}"
         raise NoticeError.of("no-permission", words)
+    for name in folder.absolute().relative_to(existing.absolute()).parts:
+        try:
+            with suppress(FileNotFoundError):
+                (existing / name).lstat()
+        except (OSError, ValueError):  # such as a name that is too long
+            words = f"cannot write to {folder}: a folder cannot have the name {name[:60]!r}"
+            raise NoticeError.of("bad-output", words) from None
 
 
 @contextmanager

@@ -43,13 +43,15 @@ def execute(
     keep_in: str,
     timeout: int,
     strict: bool,
+    environment: dict[str, str],
     events: str,
 ) -> int:
     """Run the notebook in place, and return the exit status.
 
     The copy in the folder ``keep_in`` has the true parameters, and the one to publish has those
-    that may be ``shown``.
+    that may be ``shown``. The kernel gets the variables in ``environment``.
     """
+    os.environ.update(environment)
     kernel = _start_kernel(strict)  # it gets ready while papermill is imported
     import nbformat
     import papermill

@@ -93,6 +93,12 @@ def deliver(finished: Path, out: Path) -> Path | None:
     return aside if displaced else None
 
 
+def report_displaced(aside: Path | None, reporter: Reporter) -> None:
+    """Say where `deliver` has moved the files that were in its way, if it moved any."""
+    if aside:
+        reporter.progress(f"Files in the way, and not this command's, are now in {aside}")
+
+
 def _hash_file(path: Path) -> str | None:
     """Return a file's SHA-256, or None for anything but a plain file."""
     if path.is_symlink() or not path.is_file():

@@ -13,7 +13,11 @@ if TYPE_CHECKING:
 
 
 def rerun(
-    chapter: str, out: str | os.PathLike[str] = "_build", **parameters: object
+    chapter: str,
+    out: str | os.PathLike[str] = "_build",
+    *,
+    export: str | os.PathLike[str] | None = None,
+    **parameters: object,
 ) -> "pd.DataFrame":
     """Build one chapter with other parameters, as ``inspection-book rerun`` does.
 
@@ -23,6 +27,9 @@ def rerun(
         The chapter's name, such as ``"your-data"``.
     out
         The output folder. The small book replaces the last one there.
+    export
+        A folder in which to write each figure as a PDF, and each table as CSV and as LaTeX. They go
+        in a folder of the chapter's name within it.
     **parameters
         Values for the chapter's parameters, which ``inspection-book params CHAPTER`` lists with
         their meanings and units. Every chapter also takes ``title``, ``prepared_by``, ``revision``
@@ -36,7 +43,8 @@ def rerun(
     Raises
     ------
     ValueError
-        If the chapter or a parameter is unknown, or a value is not allowed. Nothing is run.
+        If the chapter or a parameter is unknown, a value is not allowed, or a folder cannot be
+        written to. Nothing is run.
     RuntimeError
         If the notebook fails. The last output stays whole.
 
@@ -55,7 +63,8 @@ def rerun(
     from analysis.publishing.requests import Request, plan_run
 
     folder = Path(out).expanduser()
-    publish(Request([plan_run(chapter, parameters)]), folder, _PythonReporter())
+    exported = None if export is None else Path(export).expanduser()
+    publish(Request([plan_run(chapter, parameters)]), folder, _PythonReporter(), export=exported)
     # Read as text, since a printed 0.10 is not 0.1.
     results = pd.read_csv(folder / "results.csv", dtype=str, keep_default_na=False)
     results["computed"] = [float(text or "nan") for text in results["computed"]]

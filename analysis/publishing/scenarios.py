@@ -10,6 +10,8 @@ from analysis.catalogue import find_chapter
 from analysis.core.checks import suggestion
 from analysis.core.notices import Name, Notice, NoticeError, notices_of
 from analysis.core.progress import Reporter
+from analysis.display.export.sheets import BLANK, Column, Sheet, tabulate_inputs
+from analysis.display.export.tables import export_table
 from analysis.display.text import brief, literal
 from analysis.inputs.columns import text_of
 from analysis.inputs.options import ReadOptions
@@ -27,6 +29,7 @@ MAX_SCENARIOS = 200
 _TITLES = ("scenario", "name")
 _NOTES = ("note", "notes", "comment", "comments", "remarks", "description")
 _ROWS_LISTED = 10
+_HEADINGS = {"pfd": "PFD", "sil": "SIL band of the PFD alone", "highest_sil": "Highest SIL allowed"}
 
 
 class _BadRowsError(NoticeError):
@@ -146,11 +149,7 @@ def write_front_page(
     parts = [f"# {literal(request.cover.get('title', 'Scenarios'))}"]
     if any(run.is_report or run.cover for run in runs):
         parts.append(write_cover(request.cover, request.list_files(runs), day))
-    headlines = [_pick_headline(recorded[run.page]) for run in runs]
-    results = {
-        _heading_for(name): [brief(each[name], 5) if name in each else "—" for each in headlines]
-        for name in dict.fromkeys(name for headline in headlines for name in headline)
-    }
+    results = _list_headlines(runs, recorded)
     opening = f"The headline results of each run of `{runs[0].chapter}`."
     for name in [name for name in runs[0].parameters if name.endswith("time_unit")]:
         units = [run.time_unit if name == "time_unit" else run.parameters[name] for run in runs]
@@ -164,6 +163,33 @@ def write_front_page(
         parts.append("These are the inputs that some run changes from the chapter's defaults.")
         parts.append(_markdown_table(runs, inputs))
     path.write_text("\n\n".join(parts) + "\n", encoding="utf-8")
+
+
+def export_comparison(folder: Path, runs: list[Run], recorded: Mapping[str, Recorded]) -> None:
+    """Export the table of the runs' headline results, with each run's inputs."""
+    columns = [Column("Scenario", [run.title for run in runs])]
+    for heading, cells in _list_headlines(runs, recorded).items():
+        columns.append(Column(heading, cells, is_numeric=True))
+    cases = []
+    for run in runs:
+        inputs = {
+            each.name: each.read(each.name, run.parameters[each.name])
+            for each in find_chapter(run.chapter).in_use(run.parameters)
+            if each.name in run.parameters  # the cover's title and names are no inputs
+        }
+        cases.append(inputs | {"time_unit": run.time_unit})  # a data file may name the unit
+    caption = f"The headline results of each run of {runs[0].chapter}."
+    folder.mkdir()
+    export_table(folder, "table results", Sheet(caption, columns, tabulate_inputs(cases)))
+
+
+def _list_headlines(runs: list[Run], recorded: Mapping[str, Recorded]) -> dict[str, list[str]]:
+    """Return the columns of the table of results."""
+    headlines = [_pick_headline(recorded[run.page]) for run in runs]
+    return {
+        _heading_for(name): [brief(each[name], 5) if name in each else BLANK for each in headlines]
+        for name in dict.fromkeys(name for headline in headlines for name in headline)
+    }
 
 
 def _list_changed_inputs(runs: list[Run]) -> dict[str, list[str]]:
@@ -182,8 +208,8 @@ def _list_changed_inputs(runs: list[Run]) -> dict[str, list[str]]:
 
 
 def _heading_for(name: str) -> str:
-    if name in ("pfd", "sil"):
-        return name.upper()
+    if name in _HEADINGS:
+        return _HEADINGS[name]
     heading = name.replace("_", " ").capitalize()
     return f"{heading}, as a share" if name.endswith("saving") else heading
 

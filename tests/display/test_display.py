@@ -56,3 +56,15 @@ def test_a_claim_is_crossed_only_on_the_papers_inputs(changes, untested, verdict
     text = shown[0].data.replace("&nbsp;", " ")
     assert verdict in text
     assert ("✗" in text) == (verdict == "✗")
+
+
+@pytest.mark.parametrize(
+    ("simulated", "error", "agrees"), [(1.01, 0.01, True), (1.3, 0.3, False), (1.1, 0.01, False)]
+)
+def test_only_a_close_and_precise_simulation_agrees(simulated, error, agrees, monkeypatch):
+    said = []
+    monkeypatch.setattr(tables, "display", lambda shown: None)
+    monkeypatch.setattr("analysis.display.page.say", said.append)
+    Page("periodic-checks", {}).simulation([("x", "*a*", 1.0, simulated, error)])
+    [sentence] = said
+    assert (literal("*a*") in sentence) != agrees

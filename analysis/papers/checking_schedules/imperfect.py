@@ -9,6 +9,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from scipy.integrate import quad
 
+from analysis.display.cells import Cell
 from analysis.display.figures import legend_below
 from analysis.display.page import Page
 from analysis.display.tables import table
@@ -55,9 +56,9 @@ def compare_costs(
         page.record(
             f"errors.printed.{name}", theirs, f"Section 3, cost as printed: {words}", note=note
         )
-        seen = digits(price * getattr(simulated, name))
-        error = digits(price * simulated.stderr[name], 1)
-        rows.append([words, digits(ours), f"{seen} ± {error}", digits(theirs)])
+        seen, error = price * getattr(simulated, name), price * simulated.stderr[name]
+        estimate = Cell(f"{digits(seen)} ± {digits(error, 1)}", {"": seen, "standard error": error})
+        rows.append([words, digits(ours), estimate, digits(theirs)])
     first, second = simulated.times
     table(
         f"""The three expected costs, in cost units, for {_name_inputs(page, _ERROR_INPUTS)} with a
@@ -66,6 +67,7 @@ def compare_costs(
         error.""",
         ["Cost, and the paper’s equation", "Exact", "Simulated", "By the paper’s formula"],
         rows,
+        name="costs-of-errors",
     )
     if min(printed) < 0:
         say("For these inputs, the slips in the paper’s formulas take a cost below 0.")
@@ -174,6 +176,8 @@ def show_slow_checks(page: Page, cases: SlowCases) -> None:
             "Extra cost",
         ],
         rows,
+        name="slow-checks",
+        cases=[system for system, _, _ in cases.values()],
     )
     say(
         f"""The paper’s estimate of the cost is out by up to

@@ -88,6 +88,7 @@ def show_whole_costs(page: Page, best: CheckingResult, whole: Mapping[str, float
             [name, digits(costs[name], 6), percent(costs[name] / best.cycle_cost - 1, 3)]
             for name in sort_by_cost(costs)
         ],
+        name="whole-costs",
     )
     extra = whole[COLUMNS["ko"]] / best.cycle_cost - 1
     say(f"Kaio and Osaki’s rule needs no search, and costs {percent(extra, 2)} more than the best.")

@@ -52,8 +52,10 @@ class TableOne:
         which = f"first {_MOST_ROWS} checks" if longest > _MOST_ROWS else "checks"
         start = f"The times of the {which} in {page.inputs.time_unit}, for {page.whose} inputs"
         what = "the optimum, and Barlow’s algorithm" if barlow else "the optimum"
-        _tabulate_times(f"{start}: {what}.", {"Optimum": optimum} | barlow, folded=False)
-        _tabulate_times(f"{start}: the three approximate rules.", rules, folded=bool(barlow))
+        _tabulate_times("optimum", f"{start}: {what}.", {"Optimum": optimum} | barlow, folded=False)
+        _tabulate_times(
+            "rules", f"{start}: the three approximate rules.", rules, folded=bool(barlow)
+        )
         self._say_how_close()
 
     def _compare_column(self, column: str) -> list[str]:
@@ -104,6 +106,7 @@ class TableOne:
             ["Schedule", "Cost", "Error of the cost", "Summed errors of the times"],
             rows,
             source="Table I",
+            name="costs",
         )
         lowest = min(foot.cost for foot in self._feet.values())
         if lowest < best.cycle_cost:
@@ -118,10 +121,12 @@ class TableOne:
         self._page.differences(self._causes.describe_causes() if self._causes else None)
 
 
-def _tabulate_times(caption: str, columns: Mapping[str, Sequence[str]], folded: bool) -> None:
+def _tabulate_times(
+    name: str, caption: str, columns: Mapping[str, Sequence[str]], folded: bool
+) -> None:
     rows = zip_longest(*columns.values(), fillvalue="")
     numbered = [[str(number), *row] for number, row in enumerate(rows, 1)]
-    table(caption, ["Check", *columns], numbered, folded=folded, source="Table I")
+    table(caption, ["Check", *columns], numbered, folded=folded, source="Table I", name=name)
 
 
 class Explanation(TypedDict, total=False):

@@ -6,6 +6,7 @@ from itertools import combinations
 
 from matplotlib.axes import Axes
 
+from analysis.display.cells import Cell
 from analysis.display.explore import Scene
 from analysis.display.figures import legend_below
 from analysis.display.page import Page
@@ -61,13 +62,17 @@ def find_first_crossing(lifetimes: Sequence[Weibull]) -> float:
 def show_outcomes(page: Page, valve: ProtectionSystem) -> None:
     """Show the paper's Table I: the chance of each outcome of an inspection."""
     alpha, beta1, beta2 = valve.false_positive, valve.missed_defect, valve.missed_failure
+
+    def equate(formula: str, chance: float) -> Cell:
+        return Cell(f"{formula} = {brief(chance)}", chance)
+
     table(
         f"The chance of each outcome of an inspection, with {page.whose} inputs.",
         ["True state", "Positive: replace", "Negative: keep"],
         [
-            ["Good", f"α = {brief(alpha)}", f"1 − α = {brief(1 - alpha)}"],
-            ["Defective", f"1 − β₁ = {brief(1 - beta1)}", f"β₁ = {brief(beta1)}"],
-            ["Failed", f"1 − β₂ = {brief(1 - beta2)}", f"β₂ = {brief(beta2)}"],
+            ["Good", equate("α", alpha), equate("1 − α", 1 - alpha)],
+            ["Defective", equate("1 − β₁", 1 - beta1), equate("β₁", beta1)],
+            ["Failed", equate("1 − β₂", 1 - beta2), equate("β₂", beta2)],
         ],
         source="Table I",
     )
@@ -101,7 +106,7 @@ def show_budgets(
         replacements, of {DOLLARS_PER_REPLACEMENT:,} dollars each."""
     if not all(result.has_interval for result in rivals.values()):
         caption += " Where a column shows only downtime, that kind of maintenance does not pay."
-    table(caption, ["Spent on", *rivals], rows, highlight="Total")
+    table(caption, ["Spent on", *rivals], rows, highlight="Total", name="budgets")
 
 
 def show_cost_curves(page: Page, axes: Axes, best: ProtectionResult) -> None:

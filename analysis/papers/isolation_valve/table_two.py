@@ -72,7 +72,14 @@ def show_best_policies(page: Page, systems: Systems, optima: Optima) -> None:
     if not all(result.has_interval for result in optima.values()):
         caption += " T = ∞ means that maintenance does not pay."
     headings = ["Case", "Change", "M", f"T ({unit})", write_cost_heading(page), "Availability"]
-    table(caption, headings, rows, highlight=BASE, source="Table II")
+    table(
+        caption,
+        headings,
+        rows,
+        highlight=BASE,
+        source="Table II",
+        cases=[systems[case] for case in optima],
+    )
 
     if BASE not in optima or not optima[BASE].has_interval:
         return
@@ -87,7 +94,7 @@ def show_best_policies(page: Page, systems: Systems, optima: Optima) -> None:
 
 def show_rivals(page: Page, systems: Systems, optima: Optima, by_age: Optima, pure: Optima) -> None:
     """Show replacement by age alone and inspection alone, against the best policy."""
-    rows = []
+    rows, cases = [], []
     for case, best in optima.items():
         if case not in by_age or case not in pure:
             continue
@@ -96,8 +103,9 @@ def show_rivals(page: Page, systems: Systems, optima: Optima, by_age: Optima, pu
             quantity = f"Table II rebuilt, case {case}, cost {id}"
             page.record(f"table2.case{case}.{id}", result.cost_rate, quantity)
             extra = extra_percent(result.cost_rate, best.cost_rate)
-            row += [digits(result.interval), f"{fixed(extra, 1)}%", fixed(result.availability, 4)]
+            row += [digits(result.interval), percent(extra / 100), fixed(result.availability, 4)]
         rows.append(row)
+        cases.append(systems[case])
     measures = ["T", "Extra cost", "Availability"]
     caption = f"""The two simpler policies in the same cases, and how much more each costs than the
     best policy. T is in {page.inputs.time_unit}."""
@@ -110,6 +118,8 @@ def show_rivals(page: Page, systems: Systems, optima: Optima, by_age: Optima, pu
         groups=[("", 2), ("By age alone (M = 1)", 3), ("Inspection alone (M = ∞)", 3)],
         highlight=BASE,
         source="Table II",
+        name="rivals",
+        cases=cases,
     )
 
 
@@ -120,7 +130,7 @@ def compare_quoted(
 
     ``charged`` is replacement by age alone, paying for an inspection at each replacement.
     """
-    rows = []
+    rows, cases = [], []
     for case in DOWNTIME_CASES:
         if not all(case in results for results in (optima, by_age, charged, pure)):
             continue
@@ -130,6 +140,7 @@ def compare_quoted(
         rivals = (by_age[case].cost_rate, charged[case].cost_rate, pure[case].cost_rate)
         penalties = _compare_penalties(page, id, best.cost_rate, *rivals)
         rows.append([brief(systems[case].downtime_cost), age, availability, *penalties])
+        cases.append(systems[case])
     at_age = f"Age at replacement, MT ({page.inputs.time_unit})"
     caption = f"""The best policy and the simpler ones, at half, once and twice {page.whose} cost
     of downtime. “Charged” means that an inspection is paid for at each replacement."""
@@ -140,6 +151,8 @@ def compare_quoted(
         ["Downtime cost", at_age, "Availability", "By age", "By age, charged", "Inspection alone"],
         rows,
         groups=[("", 1), ("Best policy", 2), ("Extra cost (%)", 3)],
+        name="quoted",
+        cases=cases,
     )
     say(_describe_imperfection(page, optima), _describe_sharp_shape(page, optima, pure))
 

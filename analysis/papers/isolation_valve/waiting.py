@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 
 from matplotlib.axes import Axes
 
+from analysis.display.cells import Cell
 from analysis.display.figures import legend_below
 from analysis.display.page import Page
 from analysis.display.tables import table
@@ -52,7 +53,13 @@ def show_table4(page: Page, systems: Systems, repeated: Sequence[Optima]) -> ByP
         "Availability",
         "Extra cost (%)",
     ]
-    table(caption, headings, rows, source="Table IV")
+    table(
+        caption,
+        headings,
+        rows,
+        source="Table IV",
+        cases=[systems[case] for case, results in shown.items() for _ in results],
+    )
 
     cheapest = [min(results, key=lambda result: result.cost_rate) for results in shown.values()]
     page.record("text.best_positives", max(result.positives for result in cheapest))
@@ -82,7 +89,9 @@ def _make_row(
     if count == 2 and id in page.ledger.published:
         causes = _try_other_readings(systems[case], first) if page.ledger.applies(id) else {}
         cell = page.compare(id, extra, cell, causes=causes)
-    change = describe_case(systems, case) if count == 1 else ""
+    change = describe_case(systems, case)
+    if count > 1:  # the page names a case once, but each row of a CSV file stands alone
+        change = Cell("", {"": change})
     measures = [digits(result.cost_rate), fixed(result.availability, 4)]
     return [change, str(count), digits(result.interval), *measures, cell]
 

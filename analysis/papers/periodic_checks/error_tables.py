@@ -110,7 +110,13 @@ def show_table32(
     chooser = "our" if page.ledger.applies(_make_lognormal_id(0.05, "q1")) else "this run’s"
     caption = f"""Errors of the rule U1 for two other lifetimes. The paper does not give the
     log-normal’s σ, so that is {chooser} choice."""
-    table(caption, ["Lifetime", "r′", *_HEADINGS], rows, source="Table 3.2")
+    table(
+        caption,
+        ["Lifetime", "r′", *_HEADINGS],
+        rows,
+        source="Table 3.2",
+        cases=[systems[case] for case in errors],
+    )
     dearest = max(found["q2"] for found in errors.values())
     say(f"In these cases, the rule costs at most {fixed(dearest, 2)}% more than the best period.")
 

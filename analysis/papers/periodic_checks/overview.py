@@ -8,6 +8,7 @@ from itertools import product
 import numpy as np
 
 from analysis.display import explore
+from analysis.display.cells import Cell
 from analysis.display.explore import Axis, Frame, Reading, Scene, Slider, Trace
 from analysis.display.page import Page
 from analysis.display.tables import table
@@ -84,6 +85,7 @@ def show_rules(
             "Extra cost",
         ],
         rows,
+        name="rules",
     )
     if page.inputs.replacement_cost:
         say("The extra costs include that of replacement, which the rules ignore.")
@@ -108,6 +110,7 @@ def show_dearer_checks(
         f"The rule U1 for {name_item(page)}, with dearer checks. Money is in cost units.",
         ["Cost of a check", f"Rule’s period ({unit})", f"Best period ({unit})", "Extra cost"],
         rows,
+        name="dearer-checks",
     )
 
 
@@ -165,7 +168,9 @@ def _format_excess(share: float) -> str:
 
 
 def _format_period(result: PeriodicResult, count: int) -> str:
-    return "never" if result.interval == math.inf else digits(result.interval, count)
+    return (
+        Cell("never", math.inf) if result.interval == math.inf else digits(result.interval, count)
+    )
 
 
 def make_scene(item: PeriodicChecks, unit: str) -> Scene:

@@ -180,6 +180,7 @@ def show_table4(page: Page, systems: Systems, optima: Optima) -> None:
         rows,
         highlight="base",
         source="Table 4",
+        cases=[systems[case] for case in optima],
     )
     say(_count_kinds_of_policy(systems, optima))
 

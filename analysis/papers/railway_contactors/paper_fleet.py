@@ -12,6 +12,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from analysis.core.types import Array
+from analysis.display.cells import Cell
 from analysis.display.figures import legend_below, panels, pen
 from analysis.display.page import Page
 from analysis.display.tables import Markup, format_printed, table, verdict
@@ -97,6 +98,7 @@ def show_railway_policy(
             [name, *map(digits, (PER * p.cost_rate, p.cycle_length, mtbf(p)))]
             for name, p in policies.items()
         ],
+        name="railways-policy",
     )
     *inspected, reaching = compute_chance_good(fleet, railway.ages)
     condemned = fleet.false_positive * sum(inspected)
@@ -178,8 +180,9 @@ def show_figure1(
 
 
 def _describe_range(values: "pd.Series[float]") -> str:
-    low, high = (digits(end, 4 if abs(end) > 1e3 else 3) for end in central(values, COVERAGE))
-    return f"{low} to {high}"
+    low, high = central(values, COVERAGE)
+    text = " to ".join(digits(end, 4 if abs(end) > 1e3 else 3) for end in (low, high))
+    return Cell(text, {"from": low, "to": high})
 
 
 def _is_outside(value: float, values: "pd.Series[float]") -> bool:
@@ -218,6 +221,7 @@ def compare_fits(page: Page, stand_in: StandIn, fits: pd.DataFrame) -> None:
         standard error.""",
         ["Estimate", "Printed", "Our first sample", *ranges, "Verdict"],
         rows,
+        name="fits",
     )
 
 
@@ -307,6 +311,7 @@ def show_inspection_grid(page: Page, fits: pd.DataFrame) -> None:
         ["Parameter", "From the true ages", "The age when found", "A 25-day range"],
         rows,
         groups=[("", 1), ("Estimate", 1), ("Shift, if we enter", 2)],
+        name="inspection-grid",
     )
     late = (fits["rounded_up", "weak_scale"] - fits["exact", "weak_scale"]).median()
     errors = late / _read_printed(page, "mixture.weak_scale_stderr")
@@ -334,6 +339,7 @@ def show_policies_of_fits(page: Page, advice: Optima, real_costs: Mapping[str, f
         lifetime. The extra cost is what the policy loses if the last lifetime is the true one.""",
         ["Lifetime assumed", "Best policy", _write_cost_heading(page), "Extra cost"],
         rows,
+        name="policies-of-fits",
     )
     say(
         f"""With the survivors counted, the best policy for the paper’s fleet is

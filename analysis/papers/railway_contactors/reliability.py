@@ -149,6 +149,7 @@ def _tabulate_figure4(page: Page, system: CriticalSystem, four: Sequence[Critica
         f"The cheapest policy for each M from 1 to 4, in {page.whose} base case.",
         ["M", f"T ({unit})", write_cost_heading(page), f"Mean time between failures ({unit})"],
         rows,
+        name="policies-of-figure-4",
     )
 
 

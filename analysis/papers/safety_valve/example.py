@@ -79,6 +79,8 @@ def show_policies(
         ],
         rows,
         highlight=name_policy(*chosen),
+        name="policies",
+        cases=list(systems.values()),
     )
     today, best = todays[chosen], optima[chosen]
     page.optimum(best)
@@ -129,6 +131,10 @@ def show_variations(
         f"Two variations of {page.whose} valve.",
         ["Variation", f"Best interval ({unit})", "Best availability"],
         rows,
+        name="variations",
+        cases=[
+            systems[kind, each] for kind in ("tripled", "instant") for each in ("calendar", "age")
+        ],
     )
     gap = abs(optima["tripled", "age"].availability - optima["tripled", "calendar"].availability)
     sentences = [

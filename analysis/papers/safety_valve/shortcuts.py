@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from analysis.display.cells import Cell
 from analysis.display.page import Page
 from analysis.display.tables import table
 from analysis.display.text import brief, digits, listed, percent, say
@@ -34,6 +35,7 @@ def show_shapes(
         ["Shape", *[f"Interval ({inputs.time_unit})", "Availability"] * len(RENEWALS)],
         rows,
         groups=[("", 1), *((words.capitalize(), 2) for words in RENEWALS.values())],
+        name="shapes",
     )
     lost = {
         shape: optima[inputs.renew, shape].availability - result.availability
@@ -66,7 +68,9 @@ def show_rule_of_thumb(page: Page, by_target: Mapping[float, RuleRow]) -> None:
             page.record(f"{id}.reached", reached, quantity)
             if reached > target:
                 missed.append(label)
-        gives = "—" if reached is None else f"{digits(100 * reached, 3)}%"
+        gives = "—"
+        if reached is not None:
+            gives = Cell(f"{digits(100 * reached, 3)}%", {"%": 100 * reached})
         rows.append([label, digits(rule), gives, "—" if exact is None else digits(exact)])
     table(
         f"The rule of thumb against the exact answer, for {page.whose} valve.",
@@ -77,6 +81,7 @@ def show_rule_of_thumb(page: Page, by_target: Mapping[float, RuleRow]) -> None:
             f"Longest interval that meets the target ({unit})",
         ],
         rows,
+        name="rule-of-thumb",
     )
     sentences = []
     if missed:

@@ -56,7 +56,7 @@ def describe_log(inputs: Inputs, unit: str) -> Section:
         Table(
             "What each of the log’s words was taken to mean.",
             ["Word", "Read as", "Rows"],
-            [[word, meaning, f"{rows:,}"] for word, meaning, rows in reading.words],
+            [[word, meaning, fixed(rows, 0)] for word, meaning, rows in reading.words],
             name="words",
         ),
         Figure(

@@ -6,6 +6,7 @@ from dataclasses import replace
 from matplotlib.axes import Axes
 
 from analysis.chapters.chapter import Inputs
+from analysis.display.cells import Cell
 from analysis.display.figures import legend_below, panels
 from analysis.display.fits import NAMES, plot_groups, plot_probability, plot_survival
 from analysis.display.policies import advice
@@ -86,8 +87,8 @@ def compare_groups(inputs: Inputs, report: AssetReport) -> Section:
                 f"over {digits(found.bounds[name].mean(), 3)}",
             ]
         if fit := found.fits.get(name):
-            cells = [f"{fit.lifetime:.4g}", digits(fit.lifetime.mean(), 3)]
-        rows.append([name, f"{data.items:,}", f"{data.failures:,}", *cells])
+            cells = [_write_lifetime(fit), digits(fit.lifetime.mean(), 3)]
+        rows.append([name, fixed(data.items, 0), fixed(data.failures, 0), *cells])
     rows += [[name, "—", "—", "could not be read", "—"] for name in grouped.refused]
     shapes = "one shape for all" if inputs.shared_shape or inputs.shape else "a shape for each"
     caption = f"The groups, fitted with {shapes}. These fits use only the ages on record."
@@ -200,10 +201,14 @@ def _describe_used(section: Section, fit: Fit, basis: str, unit: str) -> None:
         section.conclude(f"**Take care.** {literal(notice)}")
 
 
+def _write_lifetime(fit: Fit) -> Cell:
+    return Cell(f"{fit.lifetime:.4g}", {"": str(fit.lifetime)})
+
+
 def _tabulate_fits(fits: list[Fit]) -> Table:
     """Tabulate the scores of some fits, of which the first is used."""
     rows = [
-        [NAMES[fit.family], f"{fit.lifetime:.4g}", fixed(fit.aic, 1), fixed(fit.bic, 1)]
+        [NAMES[fit.family], _write_lifetime(fit), fixed(fit.aic, 1), fixed(fit.bic, 1)]
         for fit in fits
     ]
     caption = (

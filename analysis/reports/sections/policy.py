@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 
 from analysis.chapters.chapter import Inputs
 from analysis.core.errors import NumericalLimitError
+from analysis.display.cells import Cell
 from analysis.display.figures import GREY, dot, legend_below, panels, pen
 from analysis.display.policies import label
 from analysis.display.text import (
@@ -86,7 +87,7 @@ class AssetReport:
     def format_measure(self, name: str, value: float) -> str:
         """Write the value of a result's measure for a table."""
         if name == "availability":
-            return f"{value:.{self.count_decimals(value, 2) + 2}f}"
+            return Cell(f"{value:.{self.count_decimals(value, 2) + 2}f}", value)
         return digits(value)
 
     def count_decimals(self, availability: float, least: int) -> int:

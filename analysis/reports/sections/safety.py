@@ -37,7 +37,7 @@ def describe_groups(inputs: Inputs, assessment: Assessment) -> Section:
     )
     section.add(_tabulate_rates(assessment, inputs.time_unit))
     defaults = VotedGroup.defaults() | DEFAULTS
-    for name, group in assessment.function.groups.items():
+    for number, (name, group) in enumerate(assessment.function.groups.items(), 1):
         values = vars(group) | assessment.result.groups[name].policy
         given = {*inputs.groups[name], *inputs.given, "interval", "overhaul"}
         rows = [
@@ -47,7 +47,7 @@ def describe_groups(inputs: Inputs, assessment: Assessment) -> Section:
             and (each.name in given or values[each.name] != defaults[each.name])
         ]
         caption = f"The group {name}: {group.needed} out of {group.channels} must work."
-        section.add(Table(caption, ["Input", "Value", "Meaning"], rows))
+        section.add(Table(caption, ["Input", "Value", "Meaning"], rows, name=f"inputs-{number}"))
     return section
 
 
@@ -69,7 +69,7 @@ def _tabulate_rates(assessment: Assessment, unit: str) -> Table:
         kind = "Constant" if isinstance(group.life, Exponential) else "A mean over the mission time"
         rows.append([name, brief(undetected), brief(detected), brief(mission_time, 8), kind])
     rates = [f"λDU ({rate_unit})", f"λDD ({rate_unit})"]
-    return Table(caption, ["Group", *rates, f"Mission time ({unit})", "λDU is"], rows)
+    return Table(caption, ["Group", *rates, f"Mission time ({unit})", "λDU is"], rows, name="rates")
 
 
 def tabulate_redundancy(assessment: Assessment) -> Section:
@@ -87,7 +87,7 @@ def tabulate_redundancy(assessment: Assessment) -> Section:
         rows.append([name, voting, str(tolerance), str(least), verdict])
     caption = f"Each group’s hardware fault tolerance, beside the least that SIL {sil} needs."
     headings = ["Group", "Voting", "Fault tolerance", f"Least for SIL {sil}", "Verdict"]
-    section.add(Table(caption, headings, rows))
+    section.add(Table(caption, headings, rows, name="fault-tolerance"))
     return section
 
 
@@ -179,7 +179,7 @@ def apportion_pfd(assessment: Assessment) -> Section:
         "The PFD by group. Each is the group’s own mean over its mission time. The function’s PFD "
         "can be less than their sum, since two groups may be failed at the same time."
     )
-    section.add(Table(caption, ["Group", "PFD", "Share", "Greatest cause"], rows))
+    section.add(Table(caption, ["Group", "PFD", "Share", "Greatest cause"], rows, name="groups"))
 
     rows = []
     for cause, rise in assessment.by_cause.items():
@@ -187,5 +187,5 @@ def apportion_pfd(assessment: Assessment) -> Section:
         share = percent(rise / (result.pfd or 1), 0)
         rows.append([causes.MEANINGS[cause].capitalize(), format_pfd(rise), share])
     caption = "The PFD by cause. Each row gives what its cause adds to the causes above it."
-    section.add(Table(caption, ["Cause", "Adds", "Share"], rows))
+    section.add(Table(caption, ["Cause", "Adds", "Share"], rows, name="causes"))
     return section

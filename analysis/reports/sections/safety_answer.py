@@ -1,6 +1,7 @@
 """The answer that heads the report on a safety function."""
 
 from analysis.chapters.chapter import Inputs
+from analysis.display.cells import Cell
 from analysis.display.text import brief, digits, exactly, listed, literal, per, percent
 from analysis.models.safety import causes
 from analysis.models.safety.architecture import LEAST_FAULT_TOLERANCE
@@ -32,7 +33,7 @@ def format_pfd(pfd: float) -> str:
         return "0"
     mantissa, _, power = f"{pfd:.2e}".partition("e")
     raised = str(int(power)).translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))
-    return f"{mantissa}\u00a0×\u00a010{raised}"
+    return Cell(f"{mantissa}\u00a0×\u00a010{raised}", pfd)
 
 
 def judge_function(inputs: Inputs, assessment: Assessment) -> Section:

@@ -3,6 +3,7 @@
 import math
 
 from analysis.core.errors import NumericalLimitError
+from analysis.display.cells import Cell
 from analysis.display.text import digits, fixed, literal, percent
 from analysis.models.safety.results import FunctionEstimate
 from analysis.planning.assessment import Assessment
@@ -40,7 +41,9 @@ def check_by_formulas(assessment: Assessment) -> Section:
         "The exact PFD beside the simplified formulas of IEC 61508-6. A ratio below 1 means that "
         "the formulas understate the risk."
     )
-    section.add(Table(caption, ["Group", "Exact", "Simplified", "Ratio"], rows, _WHOLE))
+    section.add(
+        Table(caption, ["Group", "Exact", "Simplified", "Ratio"], rows, _WHOLE, name="simplified")
+    )
     return section
 
 
@@ -62,14 +65,15 @@ def check_by_simulation(assessment: Assessment, cycles: int | None, seed: int) -
         cells = ["too few failures", "—"]
         if _can_confirm(exact, estimate, stderr):
             gaps.append((estimate - exact) / stderr)
-            cells = [f"{digits(100 * stderr / exact, 2)}%", fixed(gaps[-1], 1)]
+            per_cent = 100 * stderr / exact
+            cells = [Cell(f"{digits(per_cent, 2)}%", {"%": per_cent}), fixed(gaps[-1], 1)]
         rows.append([name, format_pfd(exact), format_pfd(estimate), *cells])
     caption = (
         f"The exact PFD against {cycles:,} simulated mission times, in which each failure is drawn "
         "at random and lasts until it is cleared. The gap is in standard errors."
     )
     headings = ["Group", "Exact", "Simulated", "Standard error", "Gap"]
-    section.add(Table(caption, headings, rows, _WHOLE))
+    section.add(Table(caption, headings, rows, _WHOLE, name="simulation"))
 
     _, exact, estimate, stderr = pairs[-1]
     widest = max(map(abs, gaps), default=0.0)

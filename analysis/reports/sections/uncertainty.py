@@ -138,7 +138,7 @@ def _label_varied_policies(report: AssetReport, effect: Sensitivity) -> list[str
         if target and not target.is_met_by(result):
             labels.append(f"target out of reach{for_target}")
         elif report.study.allowed_intervals:
-            labels.append(label(result, report.unit) + for_target)
+            labels.append(label(result, report.unit, for_target))
         else:
-            labels.append(label(rounded(system, result, target), report.unit) + for_target)
+            labels.append(label(rounded(system, result, target), report.unit, for_target))
     return labels

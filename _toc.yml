@@ -31,6 +31,7 @@ parts:
       - file: docs/groups
       - file: docs/logs
       - file: docs/plants
+      - file: docs/programme
       - file: docs/tests
       - file: docs/safety
       - file: docs/uncertainty

@@ -186,7 +186,10 @@ def test_a_register_row_may_be_a_voted_group_and_its_plan_a_register():
             {"model": "PeriodicChecks", "lifetime": VALVES["lifetime"], "coverage": "all"},
         ]
     ).assign(inspection_cost=[None, None, 1], downtime_cost=[None, None, 1])
-    with pytest.warns(UserWarning, match="rows with an error: 1"):
+    with (
+        pytest.warns(UserWarning, match="fault tolerance of 1"),
+        pytest.warns(UserWarning, match="rows with an error: 1"),
+    ):
         plan = an.plan(register, jobs=1)
         again = an.plan(plan, jobs=1)
     longest = an.VotedGroup(**VALVES).longest_interval(max_pfd=1e-4, overhaul=10)

@@ -49,8 +49,15 @@ def make_forecast(
     interval, planned_age = result.first_inspection, system.renewal_age(result)
     component = system._describe_component(result) if interval else None
     if age is None:
-        _check_without_age(since_inspection, earlier_interval)
-        return _spread_rates(system, result, component, ends, discount_rate, is_age_known=False)
+        spread = _spread_rates(system, result, component, ends, discount_rate, is_age_known=False)
+        if earlier_interval is not None:
+            checks.positive_or_infinite("earlier_interval", earlier_interval)
+        if since_inspection is None:
+            return spread
+        since = checks.non_negative("since_inspection", since_inspection)
+        if "interval" not in result.policy or not 0 < interval < planned_age:
+            return spread
+        return replace(spread, next_action="inspect", due_in=interval - since)
 
     part = PresentPart.from_arguments(age, since_inspection, earlier_interval, interval)
     action = due_in = None
@@ -121,14 +128,6 @@ def simulate_forecast(
 def _check_periods(periods: ArrayLike) -> Array:
     ends = np.array(checks.numbers("periods", periods), ndmin=1)
     return checks.schedule("periods", ends, MAX_PERIODS)
-
-
-def _check_without_age(since_inspection: object, earlier_interval: object) -> None:
-    """Check the history of a part of unknown age, though the long-run rates make no use of it."""
-    if since_inspection is not None:
-        checks.non_negative("since_inspection", since_inspection)
-    if earlier_interval is not None:
-        checks.positive_or_infinite("earlier_interval", earlier_interval)
 
 
 def _spread_rates(

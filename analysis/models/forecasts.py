@@ -49,11 +49,16 @@ class Forecast:
     due_in: float | None = None
     """The time until the next action is due. It is negative if the action is overdue."""
     catch_up_cost: float = 0.0
-    """The share of the first period's cost that an overdue action brings, with what it finds."""
+    """The expected cost of an overdue action, and of replacing what it finds. 0 if `is_spread`."""
     is_spread: bool = False
     """Whether the amounts are long-run rates, spread over the periods whatever the part's age."""
     notices: tuple[Notice, ...] = ()
     """The `warnings` as data, each with a code."""
+
+    def __post_init__(self) -> None:
+        for value in vars(self).values():
+            if isinstance(value, np.ndarray):
+                value.setflags(write=False)
 
     @property
     def periods(self) -> "pd.DataFrame":

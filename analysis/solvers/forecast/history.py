@@ -5,6 +5,8 @@ history may be far too unlikely for a float, so the sums are in logarithms.
 """
 
 import math
+from collections.abc import Iterator
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -109,8 +111,7 @@ def find_state(component: Component, history: History) -> State:
                 raise _refuse_history(age)
             return State(age, math.exp(now - at_last), (), -math.expm1(now - at_last))
         log_good = now + float(xlogy(history.passed, component.good_stays))
-        paths = _Past(component, component.delay, history, log_good)
-        return paths.integrate()
+        return _Past(component, component.delay, history, log_good).integrate()
 
 
 def _refuse_history(age: float) -> NoticeError:
@@ -137,23 +138,28 @@ class _Past:
     def integrate(self) -> State:
         """Return the state by the first rule that is fine enough."""
         sharpness = max(each.sharpness for each in self.component.defect_clocks)
-        stretches = [(share, kind, self._relevant(kind)) for share, kind in self.component.kinds]
-        for level in range(min(max(round(math.log2(sharpness)), 0), 5), 8):
-            paths = []
-            for share, kind, relevant in stretches:
-                if self.since > 0:
-                    paths.append(self._follow(share, kind, np.array([0]), level))
-                whole = np.arange(1, min(relevant + 1, self.passed))
-                if whole.size:
-                    paths.append(self._follow(share, kind, whole, level))
-                if relevant == self.passed > 0:  # the first interval may be shorter than the rest
-                    paths.append(self._follow(share, kind, np.array([self.passed]), level))
-            if state := self._settle(paths):
-                return state
+        kinds = [(share, kind, self._count_relevant(kind)) for share, kind in self.component.kinds]
+        with suppress(NumericalLimitError):  # a rule that is too large to hold ends the search too
+            for level in range(min(max(round(math.log2(sharpness)), 0), 5), 8):
+                paths = [each for kind in kinds for each in self._follow_all(*kind, level)]
+                if state := self._settle(paths):
+                    return state
         words = ("the chances of each state at this ", Name("age"), " do not settle to 4 digits")
         raise NumericalLimitError.of("no-convergence", *words, field="age")
 
-    def _relevant(self, kind: Detection) -> int:
+    def _follow_all(
+        self, share: float, kind: Detection, relevant: int, level: int
+    ) -> Iterator[_Paths]:
+        """Yield the defects of one kind that have passed up to ``relevant`` inspections."""
+        if self.since > 0:
+            yield self._follow(share, kind, np.array([0]), level)
+        whole = np.arange(1, min(relevant + 1, self.passed))
+        if whole.size:
+            yield self._follow(share, kind, whole, level)
+        if relevant == self.passed > 0:  # the first interval may be shorter than the rest
+            yield self._follow(share, kind, np.array([self.passed]), level)
+
+    def _count_relevant(self, kind: Detection) -> int:
         """Return the most inspections that a defect may have passed, by a bound on its chance."""
         if not self.passed:
             return 0
@@ -175,20 +181,24 @@ class _Past:
         They arose in intervals of one width, which all take the same nodes.
         """
         component, defect, most = self.component, self.component.defect, int(counts[-1])
-        ends = self.last - (counts - 1) * self.gap if most else np.array([self.age])
-        width = min(self.gap, float(ends[-1])) if most else self.since
-        starts = np.maximum(ends - width, 0) * (counts < self.passed if most else 1)
-        peaks = defect.features(width, ends[0])
         kinks = np.concatenate([each.kinks for each in component.defect_clocks])
-        kinks = np.append(kinks, kinks - self.since) % self.gap if most else kinks
+        starts, width = np.array([self.last]), self.since
+        if most:
+            starts = np.where(counts < self.passed, self.last - counts * self.gap, 0)
+            width = min(self.gap, self.last - (most - 1) * self.gap)
+            kinks = np.append(kinks, kinks - self.since) % self.gap
+        peaks = defect.features(width, starts[0] + width)
         from_left = (peaks[peaks > starts[-1]] - starts[-1]) % width
         rule = next(rules(from_left / width, kinks / width, 4 * max(most, 1), level))
 
         births = starts[:, None] + width * rule.left
         log_born = np.log(defect.lifetime._hazard(births) * width * rule.weights[0])
         log_born = _impossible_if_undefined(log_born + compute_log_survival(defect, births))
+        coarse = np.tile(rule.weights[1] / rule.weights[0], (counts.size, 1))
         if starts[-1] == 0:  # a density that is infinite at 0 leaves mass before the first node
-            log_born[-1, 0] = np.log(defect.lifetime.cdf(births[-1, 0]))
+            before, at_node = defect.lifetime.cdf(births[-1, 0]), np.exp(log_born[-1, 0])
+            log_born[-1, 0] = np.log(before + at_node / 2)
+            coarse[-1, 0] = np.fmin((before + at_node) / (before + at_node / 2), 2)
         log_born += math.log(share) + xlogy(self.passed - counts, component.good_stays)[:, None]
 
         if most:
@@ -201,9 +211,8 @@ class _Past:
             log_failed = _log_difference(np.zeros(1), log_working)
         if component.missed_failure is None:
             log_failed = np.full(ages.shape, -np.inf)
-        coarse = np.tile(rule.weights[1] / rule.weights[0], counts.size)
         logs = (log_born + log_working).ravel(), (log_born + log_failed).ravel()
-        return _Paths(kind, ages.ravel(), *logs, coarse)
+        return _Paths(kind, ages.ravel(), *logs, coarse.ravel())
 
     def _pass_inspections(self, kind: Detection, ages: Array) -> Array:
         """Return the logs of the chances of passing, and of now being working or failed.

@@ -75,7 +75,7 @@ class NewParts:
     def early_power(self) -> float:
         """The power of its age by which a new part's chance of failure grows at first, up to 1."""
         first, second = self.first_part.in_cells[FAILURES, :2]
-        return math.log2(1 + second / first) if second < first else 1.0
+        return math.log2(1 + second / first) if 0 < second < first else 1.0
 
     def count_replacements(self, by_dates: Array, by_cells: Array) -> Array:
         """Return the chances of 0, 1, 2, … replacements up to the horizon, the present part's too.
@@ -114,7 +114,7 @@ class NewParts:
 
     def _by_cell(self, spectrum: Array) -> Array:
         """Return the transform of amounts on the dates at the frequencies of the cells."""
-        return spectrum.take(np.arange(self._split.size), axis=-1, mode="wrap")
+        return spectrum.take(np.arange(self._split.size) % self._date_terms, axis=-1)
 
 
 def count_rows(schedule: Schedule, horizon: float) -> int:

@@ -29,12 +29,17 @@ _NOTHING = 1e-9
 """So few events, or so small a share of a total or of the time, may be lost in rounding."""
 _CELLS_IN_HORIZON = 128
 _CELLS_IN_LIFE = 48
+"""A first grid has so many cells in the horizon, and before a planned replacement."""
 _MOST_AT_FIRST = 2**14
 """The most cells in the horizon that a first grid has for the sake of a sharp life."""
 _BAND = 0.7
 """At first, the present defects are condensed in bands this wide in the logarithm of their age."""
 _SMALL_GRID = 2**14
+"""A grid of up to this many cells is kept for the next asset."""
 _MAX_WEIGHTS = 3e8
+"""The most cells times periods: some seconds of arithmetic."""
+_MAX_LIVES = 20_000
+"""No grid within the limit resolves more lives than this that end in a revealed failure."""
 
 
 class Solution(NamedTuple):
@@ -140,6 +145,9 @@ def _follow_new_parts(
     component: Component, interval: float, planned_age: float, horizon: float, first_end: float
 ) -> Iterator[NewParts]:
     """Yield the new parts on ever finer grids, until one is past the limit."""
+    mean_life = component.defect.mean + (component.delay.mean if component.delay else 0.0)
+    if component.missed_failure is None and horizon > _MAX_LIVES * mean_life:
+        raise refuse_as_too_long()
     schedule = Schedule(interval, interval, planned_age).up_to(horizon)
     rows = count_rows(schedule, horizon)
     cells = _count_first_cells(component, schedule, horizon, first_end)
@@ -203,10 +211,12 @@ def _find_time_left(
     # After a replacement on a date, the end falls within some cell, and a share of that one counts.
     left = ends[:, None] - present.dates
     end, date = np.nonzero(left > slack)
-    whole, share = np.divmod((left[end, date] + slack) / step, 1)
-    share = np.where(share > 2 * slack / step, share - slack / step, 0)
-    cell, chance = whole.astype(int), present.on_dates[REPLACEMENTS, date]
-    share = np.where(cell % later.cells, share, share**later.early_power)
+    chance = present.on_dates[REPLACEMENTS, date]
+    cell = ((left[end, date] + slack) / step).astype(int)
+    into_cell = left[end, date] - cell * step
+    share = np.where(into_cell > slack, into_cell / step, 0)
+    # The first cell after a date may have a new part in it, whose early failures crowd its start.
+    share = np.where(cell % later.cells == 0, share**later.early_power, share)
     counted = np.zeros((ends.size, later.edges.size))
     np.add.at(counted, (end, cell), chance * share)
     np.add.at(counted, (end, cell - 1), np.where(cell, chance * (1 - share), 0))

@@ -30,6 +30,7 @@ parts:
       - file: docs/fitting
       - file: docs/groups
       - file: docs/logs
+      - file: docs/forecasts
       - file: docs/plants
       - file: docs/programme
       - file: docs/tests

@@ -168,6 +168,27 @@ def test_simulation_agrees(system, best):
     assert system.loss(played) == pytest.approx(system.loss(best), rel=0.03)
 
 
+def test_it_forecasts_at_its_cost_rate_or_says_that_it_has_none(system, best):
+    horizon = 7.5 * best.first_inspection
+    if "cost_rate" not in best.measures:
+        assert math.isnan(system.long_run_rates(best).cost)
+        with refused("no-cost-rate", None):
+            system.forecast(periods=[horizon], **best.policy)
+        return
+    for result in (best, system.evaluate(interval=math.inf)):
+        ahead = system.forecast(periods=[horizon / 3, horizon], age=None, **result.policy)
+        assert ahead.periods.cost.sum() == pytest.approx(result.cost_rate * horizon)
+        assert [notice.code for notice in ahead.notices] == ["long-run-rates"]
+        if (chances := ahead.replacement_chances) is None:
+            with refused("not-counted", None):
+                ahead.spares()
+        else:
+            mean = chances @ np.arange(chances.size)
+            assert mean == pytest.approx(ahead.replacements.sum(), rel=1e-3)
+        from_new = system.forecast(periods=[horizon], **result.policy)
+        assert from_new.is_spread == bool(from_new.warnings)
+
+
 def test_a_result_shows_as_a_table(system, best):
     table = best._repr_html_()
     assert all(f'<th scope="row">{name}</th>' in table for name in system.headline(best))

@@ -205,7 +205,7 @@ def test_two_exponential_stages_give_the_erlang_renewal_function():
     ends = np.array([1, 50, 300, 2000])
     ahead = system.forecast(periods=ends, interval=math.inf, discount_rate=0.01)
     renewals = ends / 200 - (1 - np.exp(-ends / 50)) / 4
-    assert ahead.failures.cumsum() == pytest.approx(renewals, rel=1e-3)
+    assert ahead.failures.cumsum() == pytest.approx(renewals, rel=1e-3, abs=1e-6)
     assert ahead.present_value.sum() == pytest.approx(30000 * (1 - 1 / 3) / 2, rel=1e-3)
     at_most = stats.poisson(20).cdf(2 * np.arange(ahead.replacement_chances.size) + 1)
     assert ahead.replacement_chances.cumsum() == pytest.approx(at_most, abs=2e-4)

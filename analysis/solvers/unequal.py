@@ -15,7 +15,8 @@ from analysis.numerics.quadrature import Rule, has_converged, rules
 from analysis.numerics.summation import NEGLIGIBLE, decay_steps
 from analysis.solvers.cycles import CostModel, Cycles, Totals
 from analysis.solvers.forward import Flows, Process
-from analysis.solvers.integrands import DEFECTIVE, births, fates_from_birth
+from analysis.solvers.integrands import Fates, births, fates_from_birth
+from analysis.solvers.varying_detection import weigh_fates
 
 _TOO_RARE_FOR_SLOPE = 1e-10
 """The slope leaves out the lags that a defect has less chance than this of reaching."""
@@ -55,24 +56,27 @@ def _flows(process: Process, ages: Array) -> Flows:
     starts = previous(ages)
     widths = ages - starts
     if_good, if_defective = _passing(process, ages.size)
-    lags = if_defective.size if process.has_constant_misses else ages.size
+    is_constant = process.has_constant_misses
+    kinds = Fates.kinds if is_constant else Fates.kinds + 1
     # What does not matter beside a probability of 1, or beside the time in a cycle.
-    negligible = 10 * NEGLIGIBLE * np.array([1, 1, min(ages[-1], defect.mean), ages[-1], 1])
-    integrals = np.zeros((negligible.size, ages.size))
+    negligible = 10 * NEGLIGIBLE * np.array([1, 1, min(ages[-1], defect.mean), ages[-1], 1])[:kinds]
+    integrals = np.zeros((kinds, ages.size))
     for row in np.flatnonzero(if_good * defect.lifetime.sf(starts) > NEGLIGIBLE**2).tolist():
         width, here = widths[row], slice(row, row + 1)
-        later = ages[row : row + lags] - ages[row]
-        if not process.has_constant_misses:
-            later = later[: later.searchsorted(delay.reach) + 1]
+        if is_constant:
+            later = ages[row : row + if_defective.size] - ages[row]
+            weights = if_good[row] * if_defective[: later.size, None]
+        else:
+            later = ages[row : ages.searchsorted(ages[row] + delay.reach) + 1] - ages[row]
+            weights = if_good[row]
         from_left = defect.features(width, ages[row]) - starts[row]
         sharp = [each.features(width, later[-1] + width) for each in process.profiles[1:]]
         from_right = np.concatenate(sharp)[:, None] - later
         for rule in rules(from_left / width, from_right.ravel() / width, rows=later.size):
             [mass], [fate] = _band(process, starts[here], widths[here], later[None], rule)
-            chances = process.chances(later[:, None] + width * rule.right)
-            found = fate[:, DEFECTIVE] * chances.is_found
-            fate = np.concatenate([fate * chances.reaches[:, None], found[:, None]], axis=1)
-            estimates = if_good[row] * np.einsum("en,kqn->ekq", mass, fate)
+            if not is_constant:
+                fate = weigh_fates(fate, process.chances(later[:, None] + width * rule.right))
+            estimates = np.einsum("en,kqn->ekq", mass, fate) * weights
             if has_converged(estimates.cumsum(axis=1), negligible):
                 break
         integrals[:, row : row + later.size] += estimates[0].T

@@ -83,8 +83,20 @@ class VaryingDetection(Process):
         return np.asarray(integrals[FOUND])
 
 
+def weigh_fates(unweighted: Array, chances: Chances) -> Array:
+    """Return the fates of a defect under inspection, and `FOUND`, by […, lag, fate, node].
+
+    The ``unweighted`` fates are those of a defect that is never inspected.
+    """
+    *leading, kinds, nodes = unweighted.shape
+    fate = np.empty((*leading, kinds + 1, nodes))
+    np.multiply(unweighted, chances.reaches[..., None, :], out=fate[..., :kinds, :])
+    np.multiply(unweighted[..., DEFECTIVE, :], chances.is_found, out=fate[..., FOUND, :])
+    return fate
+
+
 class _DetectedFates(Fates):
-    """The fates, weighted by the chance of reaching each lag, and then the chance of `FOUND`."""
+    """The fates at each lag of equal intervals, as `weigh_fates` gives them."""
 
     kinds = Fates.kinds + 1
 
@@ -108,11 +120,11 @@ class _DetectedFates(Fates):
         if not is_polynomial.all():
             chosen = ~self._is_polynomial
             unweighted[:, ~is_polynomial] = self._evaluate(chosen, rule.left, rule.right)
-        return self._weigh(unweighted, self.rough, rule.right)
+        return weigh_fates(unweighted, self._find_chances(self.rough, rule.right))
 
     @cached_property
     def at_points(self) -> Array:
-        return self._weigh(super().at_points, ~self.rough, PRECISE.points[::-1])
+        return weigh_fates(super().at_points, self._find_chances(~self.rough, PRECISE.points[::-1]))
 
     @cached_property
     def _unweighted_at_points(self) -> Array:
@@ -125,15 +137,6 @@ class _DetectedFates(Fates):
         if self._test.curve:  # each product has the first inspection in it, where a curve is rough
             smooth[: self._early.step.size] = False
         return smooth
-
-    def _weigh(self, unweighted: Array, chosen: Mask, right: Array) -> Array:
-        """Return the fates at the ``chosen`` lags, from those of a defect that is not inspected."""
-        batch, lags, kinds, nodes = unweighted.shape
-        chances = self._find_chances(chosen, right)
-        fate = np.empty((batch, lags, self.kinds, nodes))
-        np.multiply(unweighted, chances.reaches[:, :, None], out=fate[:, :, :kinds])
-        np.multiply(unweighted[:, :, DEFECTIVE], chances.is_found, out=fate[:, :, FOUND])
-        return fate
 
     def _find_chances(self, chosen: Mask, right: Array) -> Chances:
         """Return the chances at the ``chosen`` lags, by [batch, lag, node]."""

@@ -352,7 +352,9 @@ class Page:
         else:
             say("No printed number applies to this run’s inputs, so there is none to differ from.")
 
-    def finish(self, *paragraphs: str, banner_last: bool = False) -> None:
+    def finish(
+        self, *paragraphs: str, banner_last: bool = False, meets_target: bool = True
+    ) -> None:
         """Hand over the results, and the answer that heads the page. Every chapter ends with this.
 
         Parameters
@@ -361,9 +363,12 @@ class Page:
             The answer, in Markdown.
         banner_last
             Whether the list of changed parameters follows the answer. By default it comes first.
+        meets_target
+            False if the answer misses the user's target. Its box then has a warning's colour.
         """
         answer = "\n\n".join(map(flowed, paragraphs))
-        parts = [self._write_banner(), _admonish("The answer", "tip", answer)]
+        style = "tip" if meets_target else "warning"
+        parts = [self._write_banner(), _admonish("The answer", style, answer)]
         if banner_last:
             parts.reverse()
         glue("answer", Markdown("\n\n".join(parts)), display=False)

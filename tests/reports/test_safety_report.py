@@ -30,6 +30,7 @@ def test_a_report_on_ones_own_function_and_its_run_repeats(project):
     page = project.page("safety-functions")
     for words in ("misses the PFD target", "unsafe here", "no certified tool", "every 1 years"):
         assert words in page
+    assert re.search(r'class="warning admonition">\s*<p class="admonition-title">The answer', page)
     assert "<script>alert" not in page and "made-up</strong>" not in page
     again = CHAPTER.inputs(
         pd.read_json(project.out / "run.json", typ="series").parameters["safety-functions"]
@@ -96,6 +97,15 @@ def test_a_value_that_was_given_is_never_called_a_default(given, defaults):
     assert re.findall("`(.*?)`", " ".join(section.findings)) == defaults
 
 
+@pytest.mark.parametrize(
+    ("given", "is_named"), [({}, True), ({"common_cause": 0}, False), ({"needed": 2}, False)]
+)
+def test_a_redundant_group_with_no_beta_factor_is_pointed_out(given, is_named):
+    pair = {"needed": 1, "channels": 2, "lifetime": "exponential(scale=1e6)"}
+    section = judge(groups={"valves": pair | given})
+    assert ("`common_cause`" in " ".join(section.findings)) == is_named
+
+
 def assess_one(needed, channels, scale, **given):
     group = {"needed": needed, "channels": channels, "lifetime": f"exponential(scale={scale})"}
     return make_assessment(CHAPTER.inputs({"groups": {"valve": group}, **given}))
@@ -121,7 +131,7 @@ def test_the_example_is_held_to_sil_2_by_its_single_logic_solver():
     values = {id: value for id, (value, _) in section.results.items()}
     assert (values["optimum.sil"], values["optimum.highest_sil"]) == (3, 2)
     assert not values["optimum.meets_target"]
-    assert "logic has 0" in section.findings[0]
+    assert "“logic” has 0" in section.findings[0]
 
 
 def test_a_target_sil_replaces_the_default_pfd_target_and_yields_to_a_lower_one():

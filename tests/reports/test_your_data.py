@@ -268,6 +268,13 @@ def test_the_report_takes_a_voted_group():
     assert values(answer.recommend(report))["advised.interval"] <= study.best.interval
 
 
+def test_the_report_warns_of_a_band_that_the_groups_redundancy_forbids():
+    valve = {"system": "VotedGroup", "needed": 1, "channels": 1, "hold_overhaul": 2000}
+    _, report = report_on(max_pfd=5e-4, lifetime="exponential(scale=1e6)", **valve)
+    [notice] = [each for each in report.study.notices if each.code == "too-little-redundancy"]
+    assert any(str(notice) in caution for caution in answer.list_cautions(report))
+
+
 @pytest.mark.slow
 def test_flags_apply_to_the_data_whose_folder_stays_private_and_the_run_repeats(project):
     data = project.cwd / "client-x" / "ages 🙂.csv"

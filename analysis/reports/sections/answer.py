@@ -7,6 +7,7 @@ from analysis.display.text import brief, digits, duration, exactly, listed, lite
 from analysis.fitting.few_failures import LowerBound
 from analysis.models.delay_time import MANY_CHANCES
 from analysis.models.quantities import COST, COST_PER_TIME
+from analysis.models.safety.architecture import TOO_LITTLE_REDUNDANCY
 from analysis.planning.case import TODAY_MISSES_TARGET
 from analysis.planning.study import WORTH_SAYING
 from analysis.reports.sections import Section
@@ -39,7 +40,7 @@ def list_cautions(report: AssetReport) -> list[str]:
     if study.system.caveat:
         cautions.append(f"**Take care.** {study.system.caveat}")
     for notice in study.notices:
-        if notice.code in (MANY_CHANCES, "only-listed-intervals"):
+        if notice.code in (MANY_CHANCES, TOO_LITTLE_REDUNDANCY, "only-listed-intervals"):
             cautions.append(f"**Take care.** {literal(notice)}")
     if study.why_no_uncertainty and not isinstance(study.fit, LowerBound):  # which says so itself
         reason = literal(study.why_no_uncertainty)

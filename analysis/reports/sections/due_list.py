@@ -43,8 +43,9 @@ def list_due(fit: InspectionFit, report: AssetReport) -> Section:
         f"There are {len(due):,} parts in place {when}. We expect that {state}.",
         _tabulate_most_urgent(due, fit, report),
         "The spreadsheet below lists every part. Its `due_in` is below 0 for an overdue action. "
-        "Its `failed_by_then` is the chance that the part has failed by the day of the action. An "
-        "overdue action is taken to be done now, so that chance shows no risk from further delay.",
+        "Its `failed_by_then` is the chance that the part has failed by the day of the action. For "
+        "an overdue action that day is today, so `failed_by_then` does not show the risk of "
+        "waiting longer. The last column of the table above shows that risk.",
     )
     actions = f"{counts['replace']:,} to replace"
     if not report.study.replaces_alone:

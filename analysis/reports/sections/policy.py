@@ -265,8 +265,9 @@ def describe_room_to_round(report: AssetReport) -> str:
     if study.allowed_intervals:  # the recommendation may have another M, and lie outside the range
         best = exactly(study.advised_at_any_interval.first_inspection)
         return (
-            f"If any interval were allowed, the best {what} would be {best} {report.unit}, and the "
-            f"following ranges are measured from that. {text}"
+            f"If any interval were allowed, the best {what} would be {best} {report.unit}. "
+            f"The next percentages are relative to that {what}, and not to the recommended one. "
+            f"{text}"
         )
     if study.target is not None and study.wider_room[1] < 1.001 * study.best.first_inspection:
         return f"**Round down, never up:** a greater {what} breaks the target. {text}"

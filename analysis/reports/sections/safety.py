@@ -31,9 +31,11 @@ def describe_groups(inputs: Inputs, assessment: Assessment) -> Section:
     made_up = " The failure rates are made up." if has_example_lifetimes(inputs) else ""
     section = Section()
     section.add(
-        "The function fails if any of its groups does. Each group's inputs are below, with times "
-        f"in {literal(inputs.time_unit)}.{made_up} An input that is not listed is at its most "
-        "favourable: no common cause, perfect proof tests, and repairs that take no time."
+        "The function fails if any of its groups does. Each group's inputs are below. Times are in "
+        f"{literal(inputs.time_unit)}, and `detected_rate` is in failures "
+        f"{literal(per(inputs.time_unit))}.{made_up} Unless its table says otherwise, a "
+        "group has no common cause, no detected failures, perfect proof tests, and repairs that "
+        "take no time."
     )
     section.add(_tabulate_rates(assessment, inputs.time_unit))
     defaults = VotedGroup.defaults() | DEFAULTS
@@ -46,7 +48,7 @@ def describe_groups(inputs: Inputs, assessment: Assessment) -> Section:
             if each.name not in ("needed", "channels")
             and (each.name in given or values[each.name] != defaults[each.name])
         ]
-        caption = f"The group {name}: {group.needed} out of {group.channels} must work."
+        caption = f"The group “{name}”: {group.needed} out of {group.channels} must work."
         section.add(Table(caption, ["Input", "Value", "Meaning"], rows, name=f"inputs-{number}"))
     return section
 

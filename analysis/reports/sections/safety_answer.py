@@ -55,6 +55,7 @@ def judge_function(inputs: Inputs, assessment: Assessment) -> Section:
     causes_and_peaks = (_describe_causes(assessment), _describe_time_above(assessment))
     section.conclude(*causes_and_peaks, _compare_with_formulas(assessment))
     section.conclude(_describe_defaults(inputs))
+    section.conclude(_describe_missing_common_cause(inputs, assessment))
     section.conclude(_NOT_A_CLAIM)
     return section
 
@@ -112,7 +113,7 @@ def _describe_redundancy(assessment: Assessment) -> str:
     for sil in (assessment.sil_in_question, assessment.result.sil):
         least = LEAST_FAULT_TOLERANCE.get(sil, 0)
         short = [
-            f"the group {literal(name)} has {group.fault_tolerance}"
+            f"the group “{literal(name)}” has {group.fault_tolerance}"
             for name, group in assessment.function.groups.items()
             if group.fault_tolerance < least
         ]
@@ -183,7 +184,7 @@ def _describe_causes(assessment: Assessment) -> str:
     if len(result.groups) == 1:
         return sentence
     weakest = max(result.groups, key=lambda name: result.groups[name].pfd)
-    return f"{sentence} The weakest group is {literal(weakest)}."
+    return f"{sentence} The group with the highest PFD is “{literal(weakest)}”."
 
 
 def _describe_time_above(assessment: Assessment) -> str:
@@ -225,3 +226,18 @@ def _describe_defaults(inputs: Inputs) -> str:
         f"{_TRADE_NAMES[name]} (`{name}`) of {brief(getattr(inputs, name), 8)}" for name in names
     )
     return f"**Check that these defaults apply to your function:** {values}."
+
+
+def _describe_missing_common_cause(inputs: Inputs, assessment: Assessment) -> str:
+    """Name the redundant groups that were given no β factor, whose PFD may be far too low."""
+    names = [
+        f"“{literal(name)}”"
+        for name, group in assessment.function.groups.items()
+        if group.fault_tolerance and "common_cause" not in inputs.groups[name]
+    ]
+    if not names:
+        return ""
+    return (
+        f"**No β factor (`common_cause`) was given for {listed(names)}.** Redundant channels are "
+        "then taken never to fail from one cause. Even a small β can raise their PFD many times."
+    )

@@ -59,9 +59,10 @@ def describe_uncertainty(report: AssetReport, resampled: str) -> Section:
         )
     if study.target is None:
         section.add(
-            f"On average over the {draw}s, it is best to {advice(spread.robust, report.unit)}. "
-            "If there were enough records to remove all doubt from the fit, the best policy would "
-            f"save {_write_saving(spread)} of the {report.loss_name.lower()}."
+            f"The policy that does best over all the {draw}s together is to "
+            f"{advice(spread.robust, report.unit)}. What would more records be worth? With enough "
+            "of them to make the fit certain, you could expect to lower the "
+            f"{report.loss_name.lower()} by {_write_saving(spread)}."
         )
     if refused := study.samples - len(spread.optima):
         section.add(f"{refused} of the resamples could not be fitted, and are left out.")

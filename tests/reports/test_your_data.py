@@ -9,6 +9,7 @@ from bs4 import BeautifulSoup
 
 import analysis as an
 from analysis.core.notices import NoticeError
+from analysis.display.text import literal
 from analysis.inputs.options import ReadOptions
 from analysis.reports import your_data
 from analysis.reports.sections import Figure, Table, answer, life_data, policy, uncertainty
@@ -272,7 +273,7 @@ def test_the_report_warns_of_a_band_that_the_groups_redundancy_forbids():
     valve = {"system": "VotedGroup", "needed": 1, "channels": 1, "hold_overhaul": 2000}
     _, report = report_on(max_pfd=5e-4, lifetime="exponential(scale=1e6)", **valve)
     [notice] = [each for each in report.study.notices if each.code == "too-little-redundancy"]
-    assert any(str(notice) in caution for caution in answer.list_cautions(report))
+    assert any(literal(notice) in caution for caution in answer.list_cautions(report))
 
 
 @pytest.mark.slow

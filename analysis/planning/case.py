@@ -283,7 +283,7 @@ class Advice:
             return Notice("target-out-of-reach", (*named, f". {nearest}"), field=target.name)
         other = self.advised_at_any_interval
         count = other.settings.get("replace_after", math.inf)
-        replacing = f", with replacement after {count} of them," if count < math.inf else ""
+        replacing = f", with replacement after {count} intervals," if count < math.inf else ""
         words = (
             *named,
             f" at the allowed intervals. {nearest} An interval of {other.first_inspection:.8g}"

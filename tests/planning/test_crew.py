@@ -12,7 +12,7 @@ import analysis as an
 from analysis.core.errors import NumericalLimitError, TargetError
 from analysis.display import policies
 from analysis.planning.case import Case, advise
-from analysis.planning.crew import CrewRow, Hours, continuous, plan_crew, selection, trace_costs
+from analysis.planning.crew import CrewRow, Hours, continuous, plan_crew, settling, trace_costs
 from analysis.planning.crew.hours import charge_for_hours
 
 YEAR = 365
@@ -144,6 +144,7 @@ def test_listed_rows_get_the_optimum_of_brute_force(seed):
     for limit in [
         *(fewest + share * (most - fewest) for share in (0, 0.1, 0.45, 0.9)),
         on_a_choice,
+        on_a_choice * (1 - 1e-8),
     ]:
         plan = plan_crew(rows, limit, jobs=1)
         least = totals[totals[:, 0] <= limit * (1 + 1e-12), 1].min()
@@ -350,7 +351,7 @@ def test_the_curve_runs_from_the_fewest_hours_to_the_plain_plan_through_the_opti
 
 @pytest.mark.skipif(os.name != "posix", reason="needs the C library")
 def test_what_the_solver_prints_does_not_reach_the_screen(capfd):
-    with selection._silence_native_output():
+    with settling._silence_native_output():
         ctypes.CDLL(None).printf(b"from the solver")
     ctypes.CDLL(None).fflush(None)
     os.write(1, b"afterwards")

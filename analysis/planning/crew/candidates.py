@@ -37,7 +37,9 @@ class Findings(NamedTuple):
 
     candidates: Table
     least: float | None
-    """No allowed policy has a lower cost plus price times hours. None if the search failed."""
+    """No allowed policy has a lower cost plus price times hours. None if that is not known."""
+    lines: tuple[Table, ...] = ()
+    """For an asset with listed intervals, all that has been tabulated, for the next search."""
 
 
 @dataclass(frozen=True)

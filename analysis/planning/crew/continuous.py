@@ -36,7 +36,7 @@ def survey(kind: AssetKind) -> Findings:
     return Findings(kind.keep_efficient(tables), None)
 
 
-def search_at_price(kind: AssetKind, price: float) -> Findings:
+def search_at_price(kind: AssetKind, known: Table, price: float) -> Findings:
     """Find the best policy when each hour costs ``price``, and tabulate it with its neighbours."""
     case, positives = kind.case, kind.advised.settings.get("positives", 1)
     try:
@@ -44,7 +44,7 @@ def search_at_price(kind: AssetKind, price: float) -> Findings:
         best = replace(case, system=priced).optimize()
         result = rounded(case.system, case.system.evaluate(**best.policy), case.target)
     except (ValueError, ArithmeticError):
-        return Findings(kind.record(kind.advised), None)
+        return Findings(known, None)
 
     count = best.settings.get("replace_after", math.inf)
     # An interval that a target has rounded may need more digits, and is kept as it is.
@@ -55,21 +55,22 @@ def search_at_price(kind: AssetKind, price: float) -> Findings:
             counts = np.union1d(np.round(count * _NEIGHBOURS), [max(count - 1, 1), count + 1])
         intervals = _round_for_print(best.first_inspection * _NEIGHBOURS)
         tables.append(tabulate_within_limits(kind, intervals, counts))
-    return Findings(np.concatenate(tables), priced.loss(best))
+    return Findings(kind.keep_efficient([known, *tables]), priced.loss(best))
 
 
-def fill_in(kind: AssetKind, known: Table, price: float, allowance: float, points: int) -> Table:
+def fill_in(kind: AssetKind, known: Table, price: float, allowance: float, points: int) -> Findings:
     """Tabulate more intervals, wherever the priced cost is within ``allowance`` of the least."""
     priced = add_price(known, price)
     close = known["interval"][priced <= priced.min() + allowance]
     ordinary = known["interval"][(known["interval"] > 0) & (known["interval"] < math.inf)]
     if not ordinary.size:
-        return known
+        return Findings(known, None)
     close = close.clip(ordinary.min(), ordinary.max())
     shortest, longest = close.min() / _SURVEY_STEP, close.max() * _SURVEY_STEP
     intervals = _round_for_print(np.geomspace(shortest, longest, points))
     counts = np.union1d(kind.list_counts(shortest), known["count"])
-    return kind.keep_efficient([known, tabulate_within_limits(kind, intervals, counts)])
+    grid = tabulate_within_limits(kind, intervals, counts)
+    return Findings(kind.keep_efficient([known, grid]), None)
 
 
 def zoom(kind: AssetKind, centre: Table, step: float) -> Table:

@@ -5,7 +5,6 @@ alone. A line is sampled on a ladder, and each gap that may hide a wanted policy
 """
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -25,69 +24,65 @@ from analysis.solvers.intervals import Search
 
 _SHARES = np.linspace(0, 1, 18)[1:-1, None]
 """Where a gap is cut, in one round of filling."""
+_LEAST_AVAILABILITY = 1e-3
+"""No age for replacement is tried that leaves an asset working for less of its time than this."""
 
 
-@dataclass
-class _Line:
-    """Policies in order of one ``part``, whose values are the whole multiples of some ``steps``."""
-
-    part: str
-    steps: Array
-    policies: Table
-
-    def fill(self, kind: AssetKind, known: Table, price: float, ceiling: float) -> bool:
-        """Add policies in the gaps that may hide a wanted one, and return whether there were any.
-
-        A policy is wanted if its priced cost is within the ``ceiling``, and none of the efficient
-        ``known`` ones beats it in both cost and hours.
-        """
-        line = self.policies[np.isfinite(self.policies[self.part])]
-        if line.size < 2:
-            return False
-        is_open = _may_hide_efficient(line, known)
-        is_open &= _bound_in_gaps(add_price(line, price)) <= ceiling
-        starts, ends = line[self.part][:-1][is_open], line[self.part][1:][is_open]
-        cuts = starts + _SHARES * (ends - starts)
-        values = np.setdiff1d(_list_multiples_about(cuts.ravel(), self.steps), line[self.part])
-        if not values.size:
-            return False
-        if self.part == "count":
-            added = kind.tabulate(line["interval"][:1], values)
-        else:
-            added = kind.tabulate(values, [1])
-        policies = np.append(self.policies, added)
-        self.policies = policies[policies[self.part].argsort()]
-        return True
-
-
-def list_candidates(kind: AssetKind, price: float | None, allowance: float = 0.0) -> Findings:
-    """List every efficient policy whose priced cost is within ``allowance`` of the least.
-
-    The ladders' own policies are listed too. With no ``price``, no gap is filled in.
-    """
-    tables = [kind.record(kind.advised)]
-    if _may_replace_alone(kind):
-        tables.append(kind.record_no_maintenance())
+def survey(kind: AssetKind) -> Findings:
+    """Tabulate the ladder of each line. If one is past a limit on the work, no line is returned."""
     try:
         lines = _sample_lines(kind)
-        while True:
-            known = kind.keep_efficient([*tables, *(line.policies for line in lines)])
-            if price is None:
-                return Findings(known, None)
-            least = float(add_price(known, price).min())
-            ceiling = least * (1 + TIE) + allowance
-            were_filled = [line.fill(kind, known, price, ceiling) for line in lines]
-            if not any(were_filled):
-                return Findings(known, least)
     except NumericalLimitError:
         intervals = _list_intervals(kind)
-        tables += [tabulate_within_limits(kind, [t], kind.list_counts(t)) for t in intervals]
-        return Findings(kind.keep_efficient(tables), None)
+        tables = [tabulate_within_limits(kind, [t], kind.list_counts(t)) for t in intervals]
+        return Findings(kind.keep_efficient([*_list_single_policies(kind), *tables]), None)
+    return Findings(kind.keep_efficient([*_list_single_policies(kind), *lines]), None, lines)
 
 
-def is_short_list(kind: AssetKind) -> bool:
-    """Return whether the ladders alone hold every policy, so that there is no gap to fill."""
-    return kind.is_finite and kind.held_count is not None and not _may_replace_alone(kind)
+def search_at_price(kind: AssetKind, known: Findings, price: float, allowance: float) -> Findings:
+    """Add every efficient policy whose priced cost is within ``allowance`` of the least."""
+    candidates, _, lines = known
+    while lines:
+        least = float(add_price(candidates, price).min())
+        ceiling = least * (1 + TIE) + allowance
+        try:
+            filled = tuple(_fill_gaps(kind, line, candidates, price, ceiling) for line in lines)
+        except NumericalLimitError:
+            break
+        if sum(map(len, filled)) == sum(map(len, lines)):
+            return Findings(candidates, least, lines)
+        candidates, lines = kind.keep_efficient([candidates, *filled]), filled
+    return Findings(candidates, None, lines)
+
+
+def _fill_gaps(kind: AssetKind, line: Table, known: Table, price: float, ceiling: float) -> Table:
+    """Return a line, with more policies in each gap that may hide a wanted one.
+
+    A policy is wanted if its priced cost is within the ``ceiling``, and none of the efficient
+    ``known`` ones beats it in both cost and hours.
+    """
+    part = "count" if line["interval"][0] == line["interval"][-1] else "interval"
+    rungs = line[np.isfinite(line[part])]
+    if rungs.size < 2:
+        return line
+    is_open = _may_hide_efficient(rungs, known)
+    is_open &= _bound_in_gaps(add_price(rungs, price)) <= ceiling
+    starts, ends = rungs[part][:-1][is_open], rungs[part][1:][is_open]
+    cuts = (starts + _SHARES * (ends - starts)).ravel()
+    steps = np.ones(1) if part == "count" else _list_intervals(kind)
+    values = np.setdiff1d(_list_multiples_about(cuts, steps), rungs[part])
+    if not values.size:
+        return line
+    policies = (line["interval"][:1], values) if part == "count" else (values, np.ones(1))
+    line = np.append(line, kind.tabulate(*policies))
+    return line[line[part].argsort()]
+
+
+def _list_single_policies(kind: AssetKind) -> list[Table]:
+    """Return the policies that may lie on no line: the advised one, and no maintenance."""
+    if _may_replace_alone(kind):
+        return [kind.record(kind.advised), kind.record_no_maintenance()]
+    return [kind.record(kind.advised)]
 
 
 def _list_intervals(kind: AssetKind) -> Array:
@@ -104,32 +99,33 @@ def _may_replace_alone(kind: AssetKind) -> bool:
     )
 
 
-def _sample_lines(kind: AssetKind) -> list[_Line]:
+def _sample_lines(kind: AssetKind) -> tuple[Table, ...]:
     intervals = _list_intervals(kind)
-    lines: list[_Line] = []
     if not intervals.size:
-        return lines
+        return (kind.record(kind.advised),)
+    lines = []
     if _may_replace_alone(kind):
         ages = _list_multiples_about(_list_ages(kind, intervals[0]), intervals)
-        lines.append(_Line("interval", intervals, kind.tabulate(ages, [1])[:, 0]))
+        lines.append(kind.tabulate(ages, [1])[:, 0])
         if kind.held_count == 1:
-            return lines
-    table = kind.tabulate(intervals, kind.list_counts(intervals[0]))
-    return lines + [_Line("count", np.ones(1), policies) for policies in table]
+            return tuple(lines)
+    for line in kind.tabulate(intervals, kind.list_counts(intervals[0])):
+        lines.append(line[np.isin(line["count"], kind.list_counts(line["interval"][0]))])
+    return tuple(lines)
 
 
 def _list_ages(kind: AssetKind, shortest: float) -> Array:
-    """Return ages for replacement alone, as close together as those of an ordinary search."""
+    """Return ages for replacement alone, close enough together to show every dip of the cost."""
     system, target = kind.case.system, kind.case.target
     lifetimes = [system._profile(), system._profile("delay")]
-    longest = sum(lifetime.reach for lifetime in lifetimes)
-    if target is None or target.is_minimum:
-        # A hidden failure may wait for as long as the target allows, and the hours fall meanwhile.
-        availability = max(target.value if target else 0.0, 1e-3)
-        if "availability" in kind.advised.measures:
-            longest = max(longest, sum(lifetime.mean for lifetime in lifetimes) / availability)
-    step = Search(lifetimes, longest, np.zeros_like).step
-    return log_grid(shortest, max(longest, shortest), 2 * step)
+    end = max(sum(lifetime.reach for lifetime in lifetimes), shortest)
+    ages = log_grid(shortest, end, 2 * Search(lifetimes, end, np.zeros_like).step)
+    if "availability" not in kind.advised.measures:
+        return ages
+    # Past the end of life a hidden failure waits, and the cost and the hours change steadily.
+    availability = max(target.value if target else 0.0, _LEAST_AVAILABILITY)
+    longest = sum(lifetime.mean for lifetime in lifetimes) / availability
+    return np.append(ages, log_grid(end, longest, 1.0)) if longest > end else ages
 
 
 def _list_multiples_about(values: Array, steps: Array) -> Array:

@@ -8,7 +8,7 @@ from decimal import ROUND_CEILING, Context
 import numpy as np
 
 from analysis.core import checks
-from analysis.core.errors import NumericalLimitError, TargetError
+from analysis.core.errors import TargetError
 from analysis.core.notices import Name, Notice
 from analysis.core.records import Record
 from analysis.models.results import Result
@@ -21,9 +21,9 @@ from analysis.planning.crew.selection import CurvePoint
 OUT_OF_REACH = "crew-hours-out-of-reach"
 _ROUNDING = 1e-12
 """Hours that pass the limit by this share only do so by the order of a sum."""
-_MARGINS = (1e-9, -1e-9, -1e-6)
-"""The candidates' hours come from sweeps, which may differ from `evaluate` in the tenth digit. So
-the search gets the limit plus each of these shares in turn, until its answer truly fits."""
+_MARGIN = 1e-10
+"""The candidates' hours come from sweeps, which may differ from `evaluate` in the last digits. So
+the search may pass the limit by this share, and its answer is then checked and mended."""
 _ACCURACY = 1e-8
 """The relative accuracy of a cost. A smaller gap is none."""
 
@@ -190,20 +190,16 @@ class _Plant:
 
 def _fit(plant: _Plant, search: PlantSearch, limit: float) -> tuple[list[Result], CurvePoint]:
     """Return every row's policy within the limit, and their totals."""
-    for margin in _MARGINS:
-        room = limit * (1 + margin) - plant.fixed.hours
-        quickest = search.reach(room)
-        policies = plant.complete(quickest or search.evaluate(search.choose(room)))
+    room = limit * (1 + _MARGIN) - plant.fixed.hours
+    chosen = search.choose(room) if search.reach(room) else search.quickest
+    while True:
+        policies = plant.complete(search.evaluate(chosen))
         total = plant.add_up(policies)
         if total.hours <= limit * (1 + _ROUNDING):
             return policies, total
-        if quickest:
+        if all(map(np.array_equal, chosen, search.quickest)):
             raise _out_of_reach(limit, total.hours)
-    words = (
-        "the policies’ hours cannot be found accurately enough to keep to ",
-        Name("crew_hours"),
-    )
-    raise NumericalLimitError.of("inaccurate", *words, field="crew_hours")
+        chosen = search.free_hours(chosen, total.hours - limit)
 
 
 def _count_hours(row: CrewRow, advised: Result) -> tuple[Hours, Notice | None]:

@@ -19,12 +19,12 @@ from analysis.numerics.search import TIE
 from analysis.planning.crew import continuous, listed
 from analysis.planning.crew.candidates import AssetKind, Findings, Table, add_price
 from analysis.planning.crew.selection import Choice, CurvePoint, Knapsack
+from analysis.planning.crew.settling import settle
 
 Answer = TypeVar("Answer")
 _TOLERANCES = (1e-6, 1e-6, 3e-5, 1e-4, 2e-4, 2e-4, 2e-4, 2e-4)
 """After each round of searches, the price is final if they lowered the cost by under this share."""
-_CORE_SIZES = (100, 400, 1_600, 6_400)
-_CONTINUOUS_CORE_SIZES, _CONTINUOUS_TOLERANCE = (400,), 2e-5
+_CONTINUOUS_TOLERANCE = 2e-5
 _FILLED_POINTS, _FEWEST_FILLED, _MOST_FILLED = 600, 20, 150
 """The more kinds have a free interval, the less any one of them needs a fine grid."""
 _ZOOMS = 0.05 / 3.0 ** np.arange(6)
@@ -48,8 +48,7 @@ class PlantSearch:
         self.least = 0.0
         """A cost that no policies within the limit are below, once `choose` has run."""
         self._unproven: set[int] = set()
-        surveys = self._map(_survey, [(kind,) for kind in self._kinds], "assets surveyed")
-        self._tables = [found.candidates for found in surveys]
+        self._known = self._map(_survey, [(kind,) for kind in self._kinds], "assets surveyed")
         self._knapsack = self._pack()
 
     @property
@@ -57,33 +56,48 @@ class PlantSearch:
         """The rows whose last search failed, so that better policies may have been missed."""
         return [row for row, kind in enumerate(self._kind_of) if kind in self._unproven]
 
-    def reach(self, limit: float) -> list[Result] | None:
-        """Return None if some policies fit the limit, and else those with the fewest hours."""
+    @property
+    def quickest(self) -> list[Table]:
+        """Each row's policy with the fewest hours, of those found so far."""
+        return [table[:1] for table in self._knapsack.tables]
+
+    def reach(self, limit: float) -> bool:
+        """Return whether any policies fit the limit. If none do, `quickest` are the nearest."""
         if self._knapsack.quickest.hours > limit:
             self._search_quickest()
-        if self._knapsack.quickest.hours <= limit:
-            return None
-        return self.evaluate([self._tables[kind][:1] for kind in self._kind_of])
+        return self._knapsack.quickest.hours <= limit
 
     def trace(self, is_thorough: bool = False) -> tuple[CurvePoint, ...]:
         """Return the cost against the hours. A thorough curve has searches at a few more prices."""
         if is_thorough:
             self._search_quickest()
-            fewest, *_, most = [point.hours for point in 2 * self._knapsack.trace()]
-            for hours in np.linspace(fewest, most, _TRACED_PRICES + 2)[1:-1]:
+            coarse = self._knapsack.trace()
+            for hours in np.linspace(coarse[0].hours, coarse[-1].hours, _TRACED_PRICES + 2)[1:-1]:
                 self._search_at(self._knapsack.find_price(hours))
         return self._knapsack.trace()
 
     def choose(self, limit: float) -> list[Table]:
         """Return the table of each row's one policy, within a limit that `reach` has allowed."""
-        self._find_price(limit)
-        start = self._knapsack.choose_greedily(limit)
+        price = self._find_price(limit)
         if all(kind.is_finite for kind in self._kinds):
-            return self._pick(self._choose_exactly(limit, start))
-        self._widen(limit, self._knapsack.add_up(start).cost)
+            return self._choose_exactly(limit, price)
+        free = [place for place, kind in enumerate(self._kinds) if not kind.is_finite]
+        points = min(_FILLED_POINTS // len(free), _MOST_FILLED)
+        if points >= _FEWEST_FILLED:
+            allowances = self._widen(limit, price, self._knapsack.choose_greedily(limit))
+            tasks = [
+                (self._kinds[at], self._known[at].candidates, price, allowances[at], points)
+                for at in free
+            ]
+            self._add(free, self._map(continuous.fill_in, tasks, "assets"))
         start = self._knapsack.choose_greedily(limit)
-        settled = self._knapsack.settle(limit, start, _CONTINUOUS_TOLERANCE, _CONTINUOUS_CORE_SIZES)
-        return self._use_spare_hours(self._pick(settled.choice), limit)
+        settled = settle(self._knapsack, limit, start, _CONTINUOUS_TOLERANCE)
+        return self._use_spare_hours(self._knapsack.pick(settled.choice), limit)
+
+    def free_hours(self, chosen: list[Table], hours: float) -> list[Table]:
+        """Return the chosen policies, after the cheapest change that frees so many hours."""
+        choice = self._knapsack.free_hours(self._knapsack.locate(chosen), hours)
+        return self.quickest if choice is None else self._knapsack.pick(choice)
 
     def evaluate(self, chosen: Sequence[Table]) -> list[Result]:
         """Return the result of each row's one policy."""
@@ -96,55 +110,44 @@ class PlantSearch:
         results = dict(zip(distinct, self._map(AssetKind.evaluate, tasks, "policies"), strict=True))
         return [results[key] for key in keys]
 
-    def _find_price(self, limit: float) -> None:
-        """Search at better and better prices, and keep the greatest lower bound that they give."""
+    def _find_price(self, limit: float) -> float:
+        """Search at better and better prices, keep the best bound, and return the last price."""
         for tolerance in _TOLERANCES:
             price = self._knapsack.find_price(limit)
             expected = self._knapsack.bound_cost(price, limit)
-            least = self._search_at(price)
-            self.least = max(self.least, least - price * limit)
+            self.least = max(self.least, self._search_at(price) - price * limit)
             if expected - self._knapsack.bound_cost(price, limit) <= tolerance * expected:
                 break
         self.price = self._knapsack.find_price(limit)
+        return price
 
-    def _choose_exactly(self, limit: float, start: Choice) -> Choice:
+    def _choose_exactly(self, limit: float, price: float) -> list[Table]:
         """Return the best choice of all, where every row's policies can be listed."""
-        good = self._knapsack.settle(limit, start, TIE, _CORE_SIZES[:1]).choice
-        chosen = self._pick(good)
-        self._widen(limit, self._knapsack.add_up(good).cost)
-        # A policy that has dropped out of its table is beaten there by the last that is as quick.
-        start = np.array(
-            [
-                max(table["hours"].searchsorted(policy["hours"][0] * (1 + TIE / 10), "right"), 1)
-                for table, policy in zip(self._knapsack.tables, chosen, strict=True)
-            ]
-        )
-        start -= 1
+        good = settle(self._knapsack, limit, self._knapsack.choose_greedily(limit), TIE).choice
+        chosen = self._knapsack.pick(good)
+        self._widen(limit, price, good)
+        start = self._knapsack.locate(chosen)
         if self._knapsack.add_up(start).hours > limit:
             start = self._knapsack.choose_greedily(limit)
-        settled = self._knapsack.settle(limit, start, TIE, _CORE_SIZES)
+        settled = settle(self._knapsack, limit, start, TIE, seek_proof=True)
         self.price = self._knapsack.find_price(limit)
         if not self._unproven:
             self.least = max(self.least, settled.least)
-        return settled.choice
+        return self._knapsack.pick(settled.choice)
 
-    def _widen(self, limit: float, cost: float) -> None:
-        """Add the candidates that no price selects, but that may be in a choice below ``cost``."""
-        price = self._knapsack.find_price(limit)
+    def _widen(self, limit: float, price: float, good: Choice) -> Array:
+        """Add the listed policies that no price selects, but that may improve on a good choice.
+
+        Every kind must have been searched at this price. Return the greatest reduced cost, per
+        unit time, that a policy of each kind may have in a better choice.
+        """
+        excess = self._knapsack.add_up(good).cost - self._knapsack.bound_cost(price, limit)
         lightest = np.full(len(self._kinds), math.inf)
         np.minimum.at(lightest, self._kind_of, self._weights)
-        if price != self._searched_price and all(kind.is_finite for kind in self._kinds):
-            self.least = max(self.least, self._search_at(price) - price * limit)
-        allowances = max(cost - self._knapsack.bound_cost(price, limit), 0.0) / lightest
-        free = [place for place, kind in enumerate(self._kinds) if not kind.is_finite]
-        points = min(_FILLED_POINTS // max(len(free), 1), _MOST_FILLED)
-        if free and points < _FEWEST_FILLED:
-            return
-        self._search_at(price, allowances, skipped=set(free))
-        tasks = [(self._kinds[at], self._tables[at], price, allowances[at], points) for at in free]
-        for place, table in zip(free, self._map(continuous.fill_in, tasks, "assets"), strict=True):
-            self._tables[place] = table
-        self._knapsack = self._pack()
+        allowances = max(excess, 0.0) / lightest
+        finite = [place for place, kind in enumerate(self._kinds) if kind.is_finite]
+        self._search(dict.fromkeys(finite, price), allowances)
+        return allowances
 
     def _use_spare_hours(self, chosen: list[Table], limit: float) -> list[Table]:
         """Move the free intervals in ever finer steps, until they fill the limit at one price.
@@ -163,59 +166,47 @@ class PlantSearch:
             tasks = [(self._kinds[key[0]], tables[key], step) for key in free]
             tables.update(zip(free, self._map(continuous.zoom, tasks, "intervals"), strict=True))
             nearby = Knapsack([tables[key] for key in keys], self._weights)
-            moved = _pick(nearby, nearby.choose_greedily(limit))
+            moved = nearby.pick(nearby.choose_greedily(limit))
         before, after = (self._weights @ np.concatenate(each)["cost"] for each in (chosen, moved))
         return moved if after <= before * (1 + _PRINTING) else chosen
 
-    def _search_at(
-        self, price: float, allowances: Array | None = None, skipped: set[int] | None = None
-    ) -> float:
-        """Add each kind's candidates at a price, and return the least total of the priced cost."""
-        self._searched_price = price
-        prices = {at: price for at in range(len(self._kinds)) if at not in (skipped or ())}
-        least = self._search(prices, allowances)
-        return math.fsum(self._weights * least[self._kind_of])
+    def _search_at(self, price: float) -> float:
+        """Search every kind at a price, and return a bound on the plant's priced cost."""
+        self._search(dict.fromkeys(range(len(self._kinds)), price))
+        bounds = [
+            kind.least_cost if least is None else min(least, add_price(candidates, price).min())
+            for kind, (candidates, least, _) in zip(self._kinds, self._known, strict=True)
+        ]
+        return math.fsum(self._weights * np.array(bounds)[self._kind_of])
 
     def _search_quickest(self) -> None:
         """Add each kind's policy with the fewest hours, by a price beside which costs vanish."""
         prices = {}
-        for place, (kind, table) in enumerate(zip(self._kinds, self._tables, strict=True)):
-            cost, hours = table[0]["cost"], table[0]["hours"]
+        for place, (kind, known) in enumerate(zip(self._kinds, self._known, strict=True)):
+            cost, hours = known.candidates["cost"][0], known.candidates["hours"][0]
             if hours > 0:
                 # Inspections that take no time come ever more often as the price rises.
                 factor = 1e6 if kind.is_finite or kind.hours.inspection else 1e3
                 prices[place] = factor * (cost or 1.0) / hours
         self._search(prices)
 
-    def _search(self, prices: dict[int, float], allowances: Array | None = None) -> Array:
-        """Search some kinds, each at its price, and return a bound on each one's priced cost."""
-        places = [at for at in prices if not listed.is_short_list(self._kinds[at])]
+    def _search(self, prices: dict[int, float], allowances: Array | None = None) -> None:
+        """Search some kinds, each at its price."""
         tasks = [
-            (self._kinds[at], prices[at], 0.0 if allowances is None else allowances[at])
-            for at in places
+            (self._kinds[at], self._known[at], price, 0.0 if allowances is None else allowances[at])
+            for at, price in prices.items()
         ]
-        findings = dict(zip(places, self._map(_search_kind, tasks, "assets priced"), strict=True))
-        least = np.zeros(len(self._kinds))
-        for place, price in prices.items():
-            found = findings.get(place)
-            if found is not None:
-                tables = [self._tables[place], found.candidates]
-                self._tables[place] = self._kinds[place].keep_efficient(tables)
-            least[place] = add_price(self._tables[place], price).min()
-            if found is not None and found.least is None:
-                self._unproven.add(place)
-                least[place] = self._kinds[place].least_cost
-            elif found is not None and found.least is not None:
-                self._unproven.discard(place)
-                least[place] = min(least[place], found.least)
+        self._add(list(prices), self._map(_search_kind, tasks, "assets priced"))
+        self._unproven -= prices.keys()
+        self._unproven |= {at for at in prices if self._known[at].least is None}
+
+    def _add(self, places: list[int], findings: list[Findings]) -> None:
+        for place, found in zip(places, findings, strict=True):
+            self._known[place] = found
         self._knapsack = self._pack()
-        return least
 
     def _pack(self) -> Knapsack:
-        return Knapsack([self._tables[kind] for kind in self._kind_of], self._weights)
-
-    def _pick(self, choice: Choice) -> list[Table]:
-        return _pick(self._knapsack, choice)
+        return Knapsack([self._known[kind].candidates for kind in self._kind_of], self._weights)
 
     def _map(
         self, task: Callable[..., Answer], arguments: Sequence[tuple[object, ...]], what: str
@@ -227,15 +218,11 @@ def _call(task: Callable[..., Answer], arguments: tuple[object, ...]) -> Answer:
     return task(*arguments)
 
 
-def _pick(knapsack: Knapsack, choice: Choice) -> list[Table]:
-    return [table[[place]] for table, place in zip(knapsack.tables, choice, strict=True)]
-
-
 def _survey(kind: AssetKind) -> Findings:
-    return listed.list_candidates(kind, None) if kind.is_finite else continuous.survey(kind)
+    return listed.survey(kind) if kind.is_finite else continuous.survey(kind)
 
 
-def _search_kind(kind: AssetKind, price: float, allowance: float) -> Findings:
+def _search_kind(kind: AssetKind, known: Findings, price: float, allowance: float) -> Findings:
     if kind.is_finite:
-        return listed.list_candidates(kind, price, allowance)
-    return continuous.search_at_price(kind, price)
+        return listed.search_at_price(kind, known, price, allowance)
+    return continuous.search_at_price(kind, known.candidates, price)

@@ -148,7 +148,14 @@ def compare_quoted(
         caption += " This run always charges that inspection, so both columns by age are the same."
     table(
         caption,
-        ["Downtime cost", at_age, "Availability", "By age", "By age, charged", "Inspection alone"],
+        [
+            f"Downtime cost {per(page.inputs.time_unit)}",
+            at_age,
+            "Availability",
+            "By age",
+            "By age, charged",
+            "Inspection alone",
+        ],
         rows,
         groups=[("", 1), ("Best policy", 2), ("Extra cost (%)", 3)],
         name="quoted",

@@ -68,7 +68,7 @@ def show_table4(page: Page, systems: Systems, repeated: Sequence[Optima]) -> ByP
     ]
     say(
         f"""Waiting for a second positive, instead of acting on the first, changes the cost by
-        {_format_change(min(extras))} to {_format_change(max(extras))} in these cases."""
+        between {_format_change(min(extras))} and {_format_change(max(extras))}."""
     )
     return shown
 

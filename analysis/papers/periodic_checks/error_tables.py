@@ -299,7 +299,7 @@ def show_differences(page: Page, hjorth: PeriodicChecks) -> None:
             {{term}}`fitted cause`.""",
             "table32.lognormal": """**The log-normal.** The paper does not give its σ, so our
             choice of σ may be the cause. We tried other values of σ, and a rounded mean life. Each
-            made one number match, but spoiled others.""",
+            change that removed a difference also created others.""",
             # The keys of the two notes on Table 4.1 are each one of the cells that it is about.
             "table41.r0.1.q6": f"""**Table 4.1, Q6 to Q8.** The paper seems to have taken the
             “exact” period and hidden time from Q1 and Q3 in Table 3.1, which have only one decimal.

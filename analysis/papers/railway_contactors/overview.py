@@ -66,11 +66,12 @@ def write_answer(
         )
         saving = f"The cost is {savings}."
     price = brief(page.inputs.replacement_cost)
-    sentences = [f"{advice}.", f"{cost}, in money in which one replacement costs {price}.", saving]
+    sentences = [f"{advice}.", f"{cost}, if one replacement costs {price}.", saving]
     if has_papers_parts(page):
         sentences.append(
             f"""On the same inputs, the railway’s own policy of inspecting every
-            {brief(railway.ages[0])} days costs {digits(PER * railway.cost_rate)} per {PER} days,
-            with a failure every {digits(mtbf(railway))} days against {digits(mtbf(best))}."""
+            {brief(railway.ages[0])} days costs {digits(PER * railway.cost_rate)} per {PER} days.
+            Its mean time between failures is {digits(mtbf(railway))} days, against
+            {digits(mtbf(best))} for the cheapest policy."""
         )
     return " ".join(sentences)

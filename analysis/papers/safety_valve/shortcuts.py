@@ -85,9 +85,9 @@ def show_rule_of_thumb(page: Page, by_target: Mapping[float, RuleRow]) -> None:
     )
     sentences = []
     if missed:
-        sentences.append(f"The rule’s interval fails to meet a target of {listed(missed)}.")
+        sentences.append(f"The rule misses its target when it aims for {listed(missed)}.")
     if too_short:
         sentences.append(f"For {listed(too_short)}, a test takes longer than the rule’s interval.")
     if out_of_reach:
-        sentences.append(f"No interval at all meets a target of {listed(out_of_reach)}.")
+        sentences.append(f"No interval at all can reach {listed(out_of_reach)}.")
     say(" ".join(sentences) or "The rule meets each of these targets.")

@@ -42,10 +42,13 @@ def describe_groups(inputs: Inputs, assessment: Assessment) -> Section:
     for number, (name, group) in enumerate(assessment.function.groups.items(), 1):
         values = vars(group) | assessment.result.groups[name].policy
         given = {*inputs.groups[name], *inputs.given, "interval", "overhaul"}
+        shown_above = {"needed", "channels", "detected_rate"}
+        if isinstance(group.life, Exponential):
+            shown_above.add("lifetime")
         rows = [
             [each.name, as_text(values[each.name]), each.meaning]
             for each in (*VotedGroup.parameters, *VotedGroup.policy_parts)
-            if each.name not in ("needed", "channels")
+            if each.name not in shown_above
             and (each.name in given or values[each.name] != defaults[each.name])
         ]
         caption = f"The group “{name}”: {group.needed} out of {group.channels} must work."

@@ -13,6 +13,7 @@ from analysis.lifetimes.profile import Profile
 _LAST_DECAY = 42.0
 """A chance that has fallen by so many factors of e is lost beside 1, and so is its tail."""
 _NEARLY_SURE = math.nextafter(1, 0)
+"""A sure positive counts as this, so that its decay is finite."""
 _SUBDIVISIONS = np.arange(8) / 8
 """The ages at which the decay is tabulated, within each smooth stretch of a curve."""
 
@@ -73,7 +74,8 @@ class Detection:
         """Return the chance that a detectable defect of each age passes an inspection."""
         if self.curve is None:
             return np.full(ages.shape, self.missed_defect)
-        return 1 - self.positive(ages)
+        unseen = self.curve.lifetime.sf(ages)
+        return np.asarray((1 - unseen) * self.missed_defect + unseen * (1 - self.false_positive))
 
     def chances(self, ages: Array) -> Chances:
         """Return the `Chances` of a defect of either kind, in the shape of ``ages``.

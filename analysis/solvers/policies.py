@@ -76,8 +76,10 @@ class PolicySearch:
         self._cycles = Cycles(self._process, cycles.costs)
         self._held = held
         self._most_if_free: float = _MAX_SEARCHED_IF_FREE
-        if not self._process.has_constant_misses:
-            self._most_if_free = math.inf if is_listed else _MAX_SEARCHED_IF_FREE_AND_VARYING
+        if is_listed:
+            self._most_if_free = MAX_COUNT if self._process.has_constant_misses else math.inf
+        elif not self._process.has_constant_misses:
+            self._most_if_free = _MAX_SEARCHED_IF_FREE_AND_VARYING
         self._counts = _LADDER if held is None else np.array([held], dtype=float)
         self._samples = self._new_samples(self._counts)
         self.no_maintenance = Policy(math.inf, math.inf if held is None else held)

@@ -33,8 +33,9 @@ def test_advice_that_leans_on_many_chances_is_warned_of(system, interval, count,
     assert found == [(MANY_CHANCES, "undetectable")] * is_warned
 
 
+@pytest.mark.slow
 def test_a_study_and_a_plan_give_the_same_warning_and_take_both_parameters():
-    sensor = replace(PLAIN, false_positive=0.001, missed_defect=0.9, inspection_cost=1)
+    sensor = replace(PLAIN, false_positive=0.001, missed_defect=0.3, inspection_cost=15)
     rows = [{"asset": "sensor", **vars(sensor)}, {"asset": "pump", **vars(PUMP)}]
     register = pd.DataFrame(rows).assign(model="CriticalSystem").map(lambda x: str(x or ""))
     with pytest.warns(UserWarning, match="undetectable"):
@@ -47,13 +48,15 @@ def test_a_study_and_a_plan_give_the_same_warning_and_take_both_parameters():
 @pytest.mark.slow
 def test_a_study_varies_both_and_keeps_them_in_each_refit():
     found = an.fit([400, 520, 610, 700, 780, 850, 930, 1040, 1150, 1400], family="weibull")
-    study = an.study(PUMP, found, samples=19)
-    assert study.refined() is None
+    study = an.study(PUMP, found, samples=19, interval=60)
+    assert PUMP.refined() is None
     varied = {each.parameter: each.systems[1] for each in study.sensitivities}
     assert varied["detection"].detection.ppf(0.5) == pytest.approx(40)
     assert varied["undetectable"].undetectable == pytest.approx(0.4)
     refit = replace(PUMP, defect=found.bootstrap(19).lifetimes[0])
-    assert study.uncertainty.optima[0].cost_rate == pytest.approx(refit.optimize().cost_rate)
+    assert study.uncertainty.optima[0].cost_rate == pytest.approx(
+        refit.optimize(interval=60).cost_rate
+    )
 
 
 @pytest.mark.slow

@@ -215,6 +215,12 @@ def test_a_free_sensor_at_a_held_interval_still_tries_every_planned_replacement(
     assert sensor.optimize(interval=1).replace_after == costs.idxmin() + 1 > 500
 
 
+def test_so_does_a_free_sensor_with_constant_misses():
+    sensor = replace(PUMP, **FREE, **NEITHER, missed_defect=0.9)
+    costs = sensor.sweep(interval=5, replace_after=range(1, 700)).cost_rate
+    assert sensor.optimize(interval=5).replace_after == costs.idxmin() + 1 == 110
+
+
 @pytest.mark.slow
 def test_a_free_sensor_that_would_watch_and_replace_by_age_has_no_best_interval():
     with pytest.raises(an.NumericalLimitError) as refusal:

@@ -3,6 +3,7 @@
   const WORD = /[\p{Letter}\p{Number}]+/gu;
   const SHORTEST_START = 4; // a shorter word of a query matches only whole words
   const QUOTED = 90; // the characters shown on each side of a match
+  const SETTLING_MS = 2000; // how long a loaded page may still be moving
   const BLOCKS = "h1, h2, h3, h4, p, li, dt, dd, td, th, pre, summary, label";
 
   // Stemmer and stopwords come with Sphinx's search page.
@@ -117,6 +118,10 @@
     for (const action of ["wheel", "keydown", "pointerdown"]) {
       addEventListener(action, () => follower.disconnect(), { once: true, passive: true });
     }
+    addEventListener("load", async () => {
+      await window.MathJax?.startup?.promise;
+      setTimeout(() => follower.disconnect(), SETTLING_MS);
+    });
   }
 
   document.addEventListener("DOMContentLoaded", () => {

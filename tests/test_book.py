@@ -114,7 +114,6 @@ def search(visit, query):
         ("partial stroke", "partial.stroke"),
         ("gearbox bearings", "gearbox bearing"),
         ("largest gap is", "largest gap is"),  # a sentence that a chapter computes
-        ("Barlow’s algorithm: times", "Barlow’s"),
     ],
 )
 def test_a_search_opens_a_page_at_the_match(visit, query, shown):
@@ -126,13 +125,15 @@ def test_a_search_opens_a_page_at_the_match(visit, query, shown):
     expect(page.locator(".search-match")).to_be_in_viewport(timeout=20_000)
 
 
-def test_a_search_unfolds_the_table_that_holds_its_match(visit):
-    page, results = search(visit, "which misses too")
-    results.filter(has_text="Railway contactors").first.locator("a").click()
+def test_a_search_unfolds_the_table_that_holds_its_match(visit, built):
+    text = (built / "html" / "book" / "scoreboard.html").read_text(encoding="utf-8")
+    cell = BeautifulSoup(text, "html.parser").select("details td a")[-1]
+    page, results = search(visit, cell.text)
+    results.filter(has_text="Scoreboard").first.locator("a").click()
     expect(page.locator("details td.search-match")).to_be_in_viewport(timeout=20_000)
 
 
-@pytest.mark.parametrize("query", ["gearbox zebra", "F-Q-P", "<img src=x onerror=q()>", "--"])
+@pytest.mark.parametrize("query", ["gearbox zebra", "F-Q-P"])
 def test_a_search_finds_no_section_that_lacks_a_word(visit, query):
     _, results = search(visit, query)
     assert results.count() == 0

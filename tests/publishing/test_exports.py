@@ -3,14 +3,18 @@
 import csv
 import io
 import re
+from dataclasses import replace
 
 import pytest
 
 import analysis as an
 from analysis.cli import main
 from analysis.core.progress import JsonReporter, Reporter, read_event
+from analysis.ledger.results import Recorded
 from analysis.publishing import book
 from analysis.publishing.exports import deliver_exports
+from analysis.publishing.requests import plan_run
+from analysis.publishing.scenarios import export_comparison
 
 CELLS = """
 from analysis.display.figures import panels
@@ -96,3 +100,11 @@ def test_python_passes_its_folder_on(tmp_path):
     with pytest.raises(ValueError) as refusal:
         an.rerun("your-data", tmp_path / "out", export=tmp_path / "file")
     assert refusal.value.notice.code == "not-a-folder"
+
+
+@pytest.mark.parametrize("chapter", ["your-data", "safety-functions", "choosing-a-test"])
+def test_scenarios_with_groups_or_unset_inputs_can_be_compared(chapter, tmp_path):
+    runs = [replace(plan_run(chapter, {"seed": seed}), scenario=seed) for seed in (1, 2)]
+    export_comparison(tmp_path / "x", runs, {run.page: Recorded() for run in runs})
+    rows = csv.DictReader(list_files(tmp_path)["x/table-results.csv"].decode().splitlines())
+    assert [row["seed"] for row in rows] == ["1", "2"]

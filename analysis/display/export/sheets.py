@@ -90,4 +90,4 @@ def _split_lifetime(name: str, lifetime: Lifetime) -> dict[str, Value]:
 def _write_input(value: object) -> str:
     if isinstance(value, int | float) and not isinstance(value, bool):
         return brief(value, _INPUT_DIGITS)
-    return as_text(value)
+    return value if isinstance(value, str) else as_text(value)  # which would round a lifetime

@@ -23,7 +23,7 @@ lint: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/lint-imports --no-cache
-	$(BIN)/mypy --strict analysis tools
+	$(BIN)/mypy --strict analysis tools book/_ext
 
 check: $(READY)
 	$(BIN)/inspection-book check

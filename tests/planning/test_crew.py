@@ -135,7 +135,7 @@ def make_listed_plant(seed):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(int(os.environ.get("CREW_SEEDS", 2))))
+@pytest.mark.parametrize("seed", range(2))
 def test_listed_rows_get_the_optimum_of_brute_force(seed):
     rows, tables = make_listed_plant(seed)
     totals = combine(tables)
@@ -204,7 +204,7 @@ def sweep_finely(row):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(int(os.environ.get("CREW_SEEDS", 2))))
+@pytest.mark.parametrize("seed", range(2))
 def test_free_rows_match_a_fine_grid_and_the_bound_is_below_it(seed):
     rows = make_free_plant(seed)
     totals = combine(map(sweep_finely, rows))
@@ -272,6 +272,17 @@ def test_a_limit_that_does_not_bind_changes_nothing():
     assert plan.policies == tuple(row.advice.advised for row in rows)
     assert not any(plan.changed)
     assert (plan.crew.price, plan.crew.extra_cost, plan.crew.gap) == (0, 0, 0)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("values", [{}, {"allowed_intervals": CALENDAR}])
+def test_an_asset_whose_failure_no_test_finds_is_replaced_later_and_not_abandoned(values):
+    valve = replace(make_valve(np.random.default_rng(0)), missed_failure=1)
+    row = make_row(valve, **values)
+    hours, cost = measure(row, valve.evaluate(interval=2400, replace_after=1))
+    plan = plan_crew([row], hours)
+    assert check_plan([row], plan, hours) <= cost * (1 + 1e-3)
+    assert not plan.notices
 
 
 def test_running_to_failure_takes_hours_too():

@@ -28,6 +28,8 @@ POLICY = np.dtype(
 per unit time, and a safe policy meets the target."""
 _RUNG = 1.06
 _LADDER = np.unique(np.round(_RUNG ** np.arange(math.log(MAX_COUNT, _RUNG))))
+_MAX_MISSES = 2_000
+"""Where inspections hardly ever find a failure, no count waits longer than this past all lives."""
 _MARGIN = 1e-8
 """A sweep keeps this share inside a target, so that its policy meets it when evaluated alone."""
 
@@ -71,7 +73,9 @@ class AssetKind:
         system = self.case.system
         if self.held_count is not None or not isinstance(system, DelayTimeSystem):
             return np.array([self.held_count], dtype=float)
-        [horizon] = system._cycles(**self._response).process.horizon(np.array([interval]))
+        process, intervals = system._cycles(**self._response).process, np.array([interval])
+        working = process.good_steps(intervals) + process.defective_steps(intervals)
+        [horizon] = np.minimum(process.horizon(intervals), working + _MAX_MISSES)
         return np.append(_LADDER[: _LADDER.searchsorted(horizon) + 1], math.inf)
 
     def evaluate(self, interval: float, count: float) -> Result:

@@ -22,6 +22,8 @@ _MAX_SURVEYED = 30
 _NEIGHBOURS = np.exp([-0.09, -0.03, -0.01, 0, 0.01, 0.03, 0.09])
 """The multiples of a best interval, and of its count, that may be best at a nearby price."""
 _ZOOM_STEPS = np.arange(-3, 4)
+_RIVALS, _RIVAL_STEP = 3, 0.006
+"""So many policies on each side of a chosen one, which may have other counts, get a finer grid."""
 
 
 def survey(kind: AssetKind) -> Findings:
@@ -71,6 +73,14 @@ def fill_in(kind: AssetKind, known: Table, price: float, allowance: float, point
     counts = np.union1d(kind.list_counts(shortest), known["count"])
     grid = tabulate_within_limits(kind, intervals, counts)
     return Findings(kind.keep_efficient([known, grid]), None)
+
+
+def fill_in_about(kind: AssetKind, known: Table, place: int) -> Findings:
+    """Tabulate more intervals about the known policies that take about the hours of one of them."""
+    rivals = known[max(place - _RIVALS, 0) : place + _RIVALS + 1]
+    rivals = rivals[(rivals["interval"] > 0) & (rivals["interval"] < math.inf)]
+    tables = [zoom(kind, rival, _RIVAL_STEP) for rival in rivals[:, None]]
+    return Findings(kind.keep_efficient([known, *tables]), None)
 
 
 def zoom(kind: AssetKind, centre: Table, step: float) -> Table:

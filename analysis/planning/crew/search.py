@@ -25,7 +25,7 @@ Answer = TypeVar("Answer")
 _TOLERANCES = (1e-6, 1e-6, 3e-5, 1e-4, 2e-4, 2e-4, 2e-4, 2e-4)
 """After each round of searches, the price is final if they lowered the cost by under this share."""
 _CONTINUOUS_TOLERANCE = 2e-5
-_FILLED_POINTS, _FEWEST_FILLED, _MOST_FILLED = 600, 20, 150
+_FEW_KINDS, _FILLED_POINTS, _MOST_FILLED = 30, 600, 150
 """The more kinds have a free interval, the less any one of them needs a fine grid."""
 _ZOOMS = 0.05 / 3.0 ** np.arange(6)
 _PRINTING = 1e-4
@@ -82,21 +82,13 @@ class PlantSearch:
         if all(kind.is_finite for kind in self._kinds):
             return self._choose_exactly(limit, price)
         free = [place for place, kind in enumerate(self._kinds) if not kind.is_finite]
-        points = min(_FILLED_POINTS // len(free), _MOST_FILLED)
-        if points >= _FEWEST_FILLED:
-            allowances = self._widen(limit, price, self._knapsack.choose_greedily(limit))
-            tasks = [
-                (self._kinds[at], self._known[at].candidates, price, allowances[at], points)
-                for at in free
-            ]
-            self._add(free, self._map(continuous.fill_in, tasks, "assets"))
-        start = self._knapsack.choose_greedily(limit)
-        settled = settle(self._knapsack, limit, start, _CONTINUOUS_TOLERANCE)
-        return self._use_spare_hours(self._knapsack.pick(settled.choice), limit)
+        if len(free) <= _FEW_KINDS:
+            self._fill_in(free, limit, price)
+        return self._use_spare_hours(self._knapsack.pick(self._settle_roughly(limit)), limit)
 
     def free_hours(self, chosen: list[Table], hours: float) -> list[Table]:
         """Return the chosen policies, after the cheapest change that frees so many hours."""
-        choice = self._knapsack.free_hours(self._knapsack.locate(chosen), hours)
+        choice = self._knapsack.switch_one_row(self._knapsack.locate(chosen), -hours)
         return self.quickest if choice is None else self._knapsack.pick(choice)
 
     def evaluate(self, chosen: Sequence[Table]) -> list[Result]:
@@ -135,6 +127,26 @@ class PlantSearch:
             self.least = max(self.least, settled.least)
         return self._knapsack.pick(settled.choice)
 
+    def _settle_roughly(self, limit: float) -> Choice:
+        start = self._knapsack.choose_greedily(limit)
+        return settle(self._knapsack, limit, start, _CONTINUOUS_TOLERANCE).choice
+
+    def _fill_in(self, free: list[int], limit: float, price: float) -> None:
+        """Give the ``free`` kinds finer grids: where they may be best, then near a good choice.
+
+        In a small plant one row may take up the spare hours, far from its best at any price.
+        """
+        allowances = self._widen(limit, price, self._knapsack.choose_greedily(limit))
+        points = min(_FILLED_POINTS // len(free), _MOST_FILLED)
+        tasks = [
+            (self._kinds[at], self._known[at].candidates, price, allowances[at], points)
+            for at in free
+        ]
+        self._add(free, self._map(continuous.fill_in, tasks, "assets"))
+        chosen = dict(zip(self._kind_of, self._settle_roughly(limit), strict=True))
+        centres = [(self._kinds[at], self._known[at].candidates, chosen[at]) for at in free]
+        self._add(free, self._map(continuous.fill_in_about, centres, "assets"))
+
     def _widen(self, limit: float, price: float, good: Choice) -> Array:
         """Add the listed policies that no price selects, but that may improve on a good choice.
 
@@ -144,7 +156,7 @@ class PlantSearch:
         excess = self._knapsack.add_up(good).cost - self._knapsack.bound_cost(price, limit)
         lightest = np.full(len(self._kinds), math.inf)
         np.minimum.at(lightest, self._kind_of, self._weights)
-        allowances = max(excess, 0.0) / lightest
+        allowances: Array = max(excess, 0.0) / lightest
         finite = [place for place, kind in enumerate(self._kinds) if kind.is_finite]
         self._search(dict.fromkeys(finite, price), allowances)
         return allowances

@@ -83,24 +83,35 @@ class Knapsack:
         if first_left == order.size:
             return choice
         # The step that does not fit may be worth more than the many before it that it displaces.
-        is_urgent = (self._rows == self._rows[first_left]) & (order <= first_left)
+        row = int(self._rows[first_left])
+        is_urgent = (self._rows == row) & (order <= first_left)
         other = self._take_steps(np.append(order[is_urgent], order[~is_urgent]), limit)
-        return other if self.add_up(other).cost < self.add_up(choice).cost else choice
+        choice = min(choice, other, key=lambda each: self.add_up(each).cost)
+        # The hours left over may buy that row a candidate that is not on its hull.
+        switched = self.switch_one_row(choice, max(limit - self.add_up(choice).hours, 0.0), [row])
+        return choice if switched is None else switched
 
-    def free_hours(self, choice: Choice, hours: float) -> Choice | None:
-        """Return the choice after the cheapest switch of one row that frees so many hours."""
+    def switch_one_row(
+        self, choice: Choice, spare: float, rows: Sequence[int] | None = None
+    ) -> Choice | None:
+        """Return the choice after the best switch of one row that adds at most ``spare`` hours.
+
+        If those are negative, the switch frees so many. The row is any, or one of ``rows``. Return
+        None if no switch can be made.
+        """
         switches = []
-        for row, (table, weight) in enumerate(zip(self.tables, self.weights, strict=True)):
-            place = _find_place(table, table["hours"][choice[row]] - hours / weight)
-            if 0 <= place < choice[row]:
+        for row in rows or range(len(self.tables)):
+            table, weight = self.tables[row], self.weights[row]
+            place = _find_place(table, table["hours"][choice[row]] + spare / weight)
+            if place not in (-1, choice[row]):
                 extra_cost = weight * (table["cost"][place] - table["cost"][choice[row]])
                 switches.append((extra_cost, row, place))
         if not switches:
             return None
         _, row, place = min(switches)
-        freed = choice.copy()
-        freed[row] = place
-        return freed
+        switched = choice.copy()
+        switched[row] = place
+        return switched
 
     def pick(self, choice: Choice) -> list[Table]:
         """Return the table of each row's one chosen policy."""

@@ -23,8 +23,8 @@ from analysis.planning.crew.selection import Choice, Knapsack
 
 _PARTIAL_CORES, _LARGEST_CORE = (400, 2_000), 25_000
 """The switches in a programme that seeks a better choice, and the most in one that seeks proof."""
-_MAX_NODES = 5_000
-_MAX_SECONDS = 30
+_MAX_NODES = 20_000
+_MAX_SECONDS = 40
 """A last resort. The limit on nodes usually comes first, and gives the same answer every time."""
 _SCALE = 1e3
 """The size that the objective is given, since HiGHS solves it to an absolute 1e-6."""
@@ -64,7 +64,7 @@ def settle(
         least = max(least, relaxed + min(proven, core.least_left_out))
         # HiGHS may pass a limit by a hair.
         if found is not None and (excess := knapsack.add_up(found).hours - limit) > 0:
-            found = knapsack.free_hours(found, excess)
+            found = knapsack.switch_one_row(found, -excess)
         if found is not None and knapsack.add_up(found).cost < cost:
             choice, cost = found, knapsack.add_up(found).cost
         if not is_solved or core.least_left_out == math.inf:

@@ -33,6 +33,7 @@ parts:
       - file: docs/forecasts
       - file: docs/plants
       - file: docs/programme
+      - file: docs/crew
       - file: docs/tests
       - file: docs/safety
       - file: docs/uncertainty

@@ -17,6 +17,7 @@ GROUPS = (
     "logs",
     "safety",
     "scaling",
+    "programmes",
     "reports",
     "coverage",
     "log_coverage",

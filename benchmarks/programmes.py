@@ -6,6 +6,8 @@ process, without its start, so a busy machine changes them little.
 
 import math
 import multiprocessing
+import resource
+import sys
 import time
 import warnings
 from collections.abc import Iterator
@@ -71,12 +73,10 @@ class Run(NamedTuple):
     seconds: float
     memory: float
     """The most that the process held, in MB."""
-    crew: "an.Crew | None"
+    crew: an.Crew | None
 
 
 def measure(assets: int, crew_hours: float | None, has_horizon: bool) -> Run:
-    import resource
-
     warnings.simplefilter("ignore", UserWarning)
     register, crew = make_register(assets), None
     start = time.process_time()
@@ -88,7 +88,8 @@ def measure(assets: int, crew_hours: float | None, has_horizon: bool) -> Run:
     seconds = time.process_time() - start
     if failed := [error for error in plan["error"] if error]:
         raise SystemExit(f"{len(failed)} rows have no plan, such as: {failed[0]}")
-    return Run(seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3, crew)
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return Run(seconds, peak / (1e6 if sys.platform == "darwin" else 1e3), crew)
 
 
 def measure_afresh(assets: int, crew_hours: float | None = None, has_horizon: bool = True) -> Run:
@@ -98,7 +99,7 @@ def measure_afresh(assets: int, crew_hours: float | None = None, has_horizon: bo
 
 
 def measure_programmes(assets: int) -> tuple[Run, Run]:
-    """A programme whose limit does not bind, and then one with a fifth fewer hours than it took."""
+    """A programme whose limit does not bind, and then one with a fifth fewer hours."""
     unlimited = measure_afresh(assets, crew_hours=1e12)
     limited = measure_afresh(assets, math.floor(SHARE_OF_HOURS * unlimited.crew.hours))
     return unlimited, limited

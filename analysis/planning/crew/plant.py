@@ -71,8 +71,6 @@ class CrewPlan:
     crew: Crew
     notices: tuple[tuple[int, Notice], ...]
     """Warnings, each with the position of its row."""
-    curve: tuple[CurvePoint, ...]
-    """The cost against the hours, from the candidates at hand. Empty if the limit does not bind."""
 
 
 def plan_crew(
@@ -90,7 +88,6 @@ def plan_crew(
     plant = _Plant(rows)
     unlimited = plant.add_up(plant.advised)
     policies, total, price, gap = plant.advised, unlimited, 0.0, 0.0
-    curve: tuple[CurvePoint, ...] = ()
     notices = plant.notices
     if unlimited.hours > limit * (1 + _ROUNDING):
         if not plant.kinds:
@@ -99,7 +96,6 @@ def plan_crew(
         policies, total = _fit(plant, search, limit)
         price, least = search.price, max(search.least, plant.least_cost) + plant.fixed.cost
         gap = total.cost / least - 1 if least else (math.inf if total.cost else 0.0)
-        curve = plant.add_fixed(search.trace())
         notices += [(list(plant.kinds)[row], _SEARCH_FAILED) for row in search.unproven_rows]
 
     changed = [new.policy != old.policy for new, old in zip(policies, plant.advised, strict=True)]
@@ -119,7 +115,6 @@ def plan_crew(
         changed=tuple(changed),
         crew=crew,
         notices=tuple(sorted(notices, key=lambda each: each[0])),
-        curve=curve,
     )
 
 
@@ -134,7 +129,8 @@ def trace_costs(
     plant = _Plant(rows)
     if not plant.kinds:
         return (plant.fixed,)
-    return plant.add_fixed(plant.start_search(jobs, scheduler).trace(is_thorough=True))
+    curve, fixed = plant.start_search(jobs, scheduler).trace(), plant.fixed
+    return tuple(CurvePoint(hours + fixed.hours, cost + fixed.cost) for hours, cost in curve)
 
 
 class _Plant:
@@ -182,10 +178,6 @@ class _Plant:
                 hours.append(weight * counted.rate(row.advice.system, policy) if counted else 0.0)
                 costs.append(weight * policy.measures.get("cost_rate", 0.0))
         return CurvePoint(math.fsum(hours), math.fsum(costs))
-
-    def add_fixed(self, curve: Sequence[CurvePoint]) -> tuple[CurvePoint, ...]:
-        fixed = self.fixed
-        return tuple(CurvePoint(hours + fixed.hours, cost + fixed.cost) for hours, cost in curve)
 
 
 def _fit(plant: _Plant, search: PlantSearch, limit: float) -> tuple[list[Result], CurvePoint]:

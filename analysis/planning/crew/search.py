@@ -67,13 +67,12 @@ class PlantSearch:
             self._search_quickest()
         return self._knapsack.quickest.hours <= limit
 
-    def trace(self, is_thorough: bool = False) -> tuple[CurvePoint, ...]:
-        """Return the cost against the hours. A thorough curve has searches at a few more prices."""
-        if is_thorough:
-            self._search_quickest()
-            coarse = self._knapsack.trace()
-            for hours in np.linspace(coarse[0].hours, coarse[-1].hours, _TRACED_PRICES + 2)[1:-1]:
-                self._search_at(self._knapsack.find_price(hours))
+    def trace(self) -> tuple[CurvePoint, ...]:
+        """Return the cost against the hours, after searches at a few prices across their range."""
+        self._search_quickest()
+        coarse = self._knapsack.trace()
+        for hours in np.linspace(coarse[0].hours, coarse[-1].hours, _TRACED_PRICES + 2)[1:-1]:
+            self._search_at(self._knapsack.find_price(hours))
         return self._knapsack.trace()
 
     def choose(self, limit: float) -> list[Table]:

@@ -13,6 +13,7 @@ from analysis.display.page import Check
 from analysis.display.text import (
     brief,
     digits,
+    duration,
     exactly,
     listed,
     literal,
@@ -75,8 +76,8 @@ def _describe_terms(test: Candidate, unit: str) -> str:
     """Write a sentence on each of a test's rarer inputs."""
     sentences, confirming = [], _system(test).confirmation_cost
     if intervals := test.offer.case.allowed_intervals:
-        allowed = " or ".join(map(brief, intervals))
-        sentences.append(f"The test {name(test)} can be made every {allowed} {unit}.")
+        allowed = " or ".join(duration(interval, unit) for interval in intervals)
+        sentences.append(f"The test {name(test)} can be made only every {allowed}.")
     if confirming is not None:
         sentences.append(
             f"""Each positive of {name(test)} is confirmed by a test that never errs, at a cost of
@@ -133,7 +134,8 @@ def tabulate_policies(choice: Choice, unit: str) -> Section:
     risk_title = f"Failures {per(unit)}" if is_rate else risk.meaning
     headings = ["Test", f"Best policy (T in {unit})", f"Running cost {per(unit)}", risk_title]
     caption = """Each test under its own best policy: inspect every T, and replace after M intervals
-    at the latest. The running cost includes the upkeep, but not the price."""
+    at the latest. With M = 1, the part is replaced at the age T and never inspected before. The
+    running cost includes the upkeep, but not the price."""
     if choice.no_test.advice.target is not None:
         headings.append("Meets the target")
         caption += " A test that cannot meet the target has the policy that comes nearest."
@@ -165,8 +167,8 @@ def tabulate_worth(choice: Choice, unit: str) -> Section:
         section.add("No two of these choices meet the target, so there is no saving to compare.")
         return section
     headings = ["Test", "Against", f"Saves {per(unit)}", "Most to pay for one inspection"]
-    caption = """What each test is worth. At the most to pay, the test costs as much to run as the
-    one that it is set against. A negative saving is a loss."""
+    caption = """What each test is worth. If one inspection cost the “most to pay”, the test would
+    save nothing over the choice in the column “Against”. A negative saving is a loss."""
     if has_prices:
         headings.append(f"Payback ({unit})")
         caption += " The payback is the time in which the saving repays the test's extra price."
@@ -191,8 +193,8 @@ def _find_worth(section: Section, test: Candidate, rival: Candidate) -> str:
     own = _system(test).inspection_cost
     if own and test.number > 1:
         section.conclude(
-            f"""One inspection with {name(test)} costs {brief(own)}. It is worth up to
-            {digits(most, 3)}: above that, {name(rival)} is cheaper to run."""
+            f"""One inspection with {name(test)} costs {brief(own)}. The most that you should pay
+            for one is {digits(most, 3)}: above that, {name(rival)} is cheaper to run."""
         )
     return digits(most, 3)
 
@@ -215,7 +217,7 @@ def try_half_the_delay(choice: Choice, unit: str) -> Section:
             description = f"Share that inspecting at half the mean delay adds, with {test.name}"
             section.record(f"{_id(test)}.half_pf_extra", extra, description)
             row[2:] = digits(cost), percent(extra)
-            added.append(f"{percent(extra)} with {name(test)}")
+            added.append(_describe_extra(test, extra))
         rows.append(row)
     if not rows:
         section.add("No test meets the target, whatever its interval.")
@@ -223,16 +225,29 @@ def try_half_the_delay(choice: Choice, unit: str) -> Section:
     section.add(_plot_against_interval(choice, half, unit))
     headings = ["Test", f"Best interval ({unit})", f"Cost {per(unit)} by the rule", "Extra cost"]
     caption = f"""Inspecting every {digits(half, 3)} {unit}, which is half the mean P-F interval,
-    against each test's best policy. The rule is given its own best age of replacement."""
+    against each test's best policy. Under the rule, we still choose the best age of replacement."""
     if any(test.offer.case.allowed_intervals for test in choice.tests):
         caption += " The rule ignores a test's allowed intervals, and so may cost less."
     section.add(Table(caption, headings, rows, name="half-pf"))
     if added:
         section.conclude(
-            f"""The rule “inspect at half the P-F interval” means every {digits(half, 3)} {unit}
-            here. Its extra cost over each test's best policy is {listed(added)}."""
+            f"""The P-F interval, from a defect to its failure, averages {digits(2 * half, 3)}
+            {unit}. So the common rule “inspect at half the P-F interval” means every
+            {digits(half, 3)} {unit}. Against each test's best policy, the rule costs
+            {listed(added)}."""
         )
     return section
+
+
+def _describe_extra(test: Candidate, extra: float) -> str:
+    """Say what the rule costs beside a test's best policy, with the reason for an odd figure."""
+    if round(extra, 3) < 0:
+        return f"{percent(-extra)} less with {name(test)} (which does not allow that interval)"
+    words = f"{percent(abs(extra))} more with {name(test)}"
+    best = test.advice.advised
+    if best.first_inspection > 0 and not _inspects(best):
+        return f"{words} (which is best not used at all)"
+    return words
 
 
 def _plot_against_interval(choice: Choice, half: float, unit: str) -> Figure:

@@ -29,8 +29,9 @@ def compare_free_sensors(cost_rates: Mapping[str, float], choice: Choice, unit: 
         description = f"Least cost per unit time with a free sensor: {_SENSORS[id]}"
         section.record(f"free_sensor.{id}", cost_rate, description)
         rows.append([_SENSORS[id], digits(cost_rate), percent(shares[id], 0)])
-    caption = """Four sensors whose readings are free and raise no false alarms. The last column is
-    the sensor's saving over doing without a test, as a share of the first sensor's saving."""
+    caption = """Four sensors whose readings are free and raise no false alarms. A sensor that never
+    misses saves the most over doing without a test. The last column says how much of that saving
+    each sensor gives."""
     headings = ["Sensor", f"Cost {per(unit)}", "Share of the saving"]
     section.add(
         Table(caption, headings, rows, name="free-sensors"),
@@ -60,8 +61,8 @@ def judge_the_rule(axes: Axes, extra: Mapping[float, Mapping[float, float]]) -> 
         costs = f"at these inspection costs: {listed(near)}" if near else "at no inspection cost"
         sentences.append(
             f"""Where a failure costs {brief(failure_cost)}, the rule is within {limit} of the best
-            {costs}. At worst it adds {percent(shares[worst], 0)}, when an inspection costs
-            {brief(worst)}."""
+            {costs}. Of the costs that we tried, the rule does worst at {brief(worst)}, where it
+            adds {percent(shares[worst], 0)}."""
         )
     section.add(" ".join(sentences))
     return section

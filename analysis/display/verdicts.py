@@ -13,7 +13,8 @@ from analysis.ledger.results import Result
 
 _TOTALS = {
     "reproduced": "We reproduce {} to the last printed digit",
-    "trivial": "For {} a match was certain, so it proves nothing",
+    "trivial": "For {} our value had to match, by definition or by our choice of inputs, so the "
+    "match proves nothing",
     "consistent": "For {} the data was never published, but the paper’s model could well give the "
     "printed value",
     "explained": "For {} we get another value, and found a likely cause",

@@ -57,7 +57,8 @@ def test_the_totals_count_trivial_and_fitted_verdicts_apart():
         ledger().record("other", 1, "A new result"),
     ]
     assert verdicts.describe_totals(results) == (
-        "we reproduce 1 to the last printed digit. For 1 a match was certain, so it proves nothing."
+        "we reproduce 1 to the last printed digit. For 1 our value had to match, by definition or"
+        " by our choice of inputs, so the match proves nothing."
         " For 2 we get another value, and found a likely cause. For 1 of those, we had to infer a"
         " setting that the paper does not give. For 1 we get another value, and do not know why"
     )

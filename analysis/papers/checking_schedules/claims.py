@@ -40,7 +40,10 @@ def show_claims(
     )
     system, by_rule, _ = slow["exponential", 1]
     general = [*_test_errors(page, saving, pairs), _test_settling(system, by_rule)]
-    say("The paper’s claims about imperfect checks are for any exponential life, so any will do.")
+    say(
+        """The paper makes its claims about imperfect checks for every exponential life. So we can
+        test them without the paper’s own numbers."""
+    )
     # Our copy has no inputs for imperfect checks, so no run tests these on the paper's.
     page.claims(general, whose="this run’s" if page.changed else "our example’s")
 

@@ -100,9 +100,9 @@ class TableOne:
                 rows[-1].append(page.compare(id, value, digits(value, _DIGITS), **explanation))
         table(
             f"""The expected cost of each schedule up to its last listed check, for {page.whose}
-            inputs. The other two columns compare a schedule with the first row: one by its cost,
-            and one by its times, added over the checks. They keep the paper’s scaling, in which 1%
-            is 1,000,000 for the cost and 10,000 for the times.""",
+            inputs. The paper measures errors against the first row. The error of the cost is the
+            percentage by which the cost differs, times 1,000,000. The last column adds up the
+            percentages by which the times differ, and multiplies the sum by 10,000.""",
             ["Schedule", "Cost", "Error of the cost", "Summed errors of the times"],
             rows,
             source="Table I",

@@ -230,9 +230,9 @@ def _describe_sharp_shape(page: Page, optima: Optima, pure: Optima) -> str:
     if not page.ledger.applies(id):
         return sentence
     other = extra_percent(optima["1"].cost_rate, optima["3"].cost_rate)
-    return f"""{sentence} The paper does not say which two costs it compares there, so we had to
-    guess. Comparing the best policies at shapes of 2 and 5 instead would give
-    {fixed(other, 1)}%."""
+    return f"""{sentence} The paper says only that the cost rises by that much, and does not name
+    the two policies, so this pair is our guess. Another reading fits less well: the best policy
+    costs {fixed(other, 1)}% more at a shape of 2 than at a shape of 5."""
 
 
 def show_differences(
@@ -266,9 +266,9 @@ def show_differences(
         f"""**The paper seems to charge replacement by age for an inspection.** It says that this
         policy costs {printed} more than the best, at its three costs of downtime. The paper’s main
         formula charges for no inspection at the planned replacement, and by that formula we get
-        {extras(by_age)}. Its other formula does charge for one, and gives {extras(charged)}. Yet
-        the paper’s figures for the best policy match ours without that charge. If only replacement
-        by age was charged, the paper overstates what testing saves.""",
+        {extras(by_age)}. The paper also has a formula that does charge for that inspection, which
+        gives {extras(charged)}. Yet the paper’s figures for the best policy match ours without that
+        charge. If only replacement by age was charged, the paper overstates what testing saves.""",
         f"""**The percentages may come from rounded costs.** The paper quotes
         {2 * len(DOWNTIME_CASES)} extra costs of the two simpler policies. With the charge above, we
         match {matches(_UNROUNDED)} of them. If we also round each cost rate to {decimals} decimals

@@ -130,7 +130,8 @@ def show_postponements(
         rows.append([_POSTPONED[id], policy, brief(result.postponement, 2), percent(gain, 2)])
     unit = page.inputs.time_unit
     table(
-        f"The best postponement, for {page.whose} valve and some variants of it.",
+        f"""The best postponement, for {page.whose} valve and some variants of it. The price is that
+        of one inspection, and the saving is against replacing at once.""",
         ["Case", f"Policy (T in {unit})", f"Best τ ({unit})", "Saving"],
         rows,
         name="postponements",
@@ -170,7 +171,8 @@ def show_better_tests(
             + " ".join(f"{sentence.capitalize()}." for sentence in sentences)
         )
     table(
-        f"The most that one better test is worth, with {name_owner(page)} inputs.",
+        f"""The most that one better test is worth, with {name_owner(page)} inputs. The prices are
+        in the same unit as the inputs’ costs.""",
         ["System", "Ordinary inspection", "Confirming test", "Perfect inspection"],
         rows,
         groups=[("", 2), ("Break-even price", 2)],

@@ -172,9 +172,10 @@ def show_figure1(
     say(
         f"""On the synthetic records, the mixture’s log-likelihood is {digits(ratio / 2, 3)} higher
         than the single Weibull’s. Of {test.samples} sets of records drawn from the single Weibull,
-        {as_large or "none"} gave so large a gain by chance, so the p-value is
-        {digits(test.p_value, 2)}. A second test, the {{term}}`BIC`, prefers the mixture only if the
-        gain is more than {digits(_BIC_BAR, 2)}. So on this one sample, the BIC prefers the
+        {as_large or "none"} gave so large a gain by chance. Counting our own records as one more
+        such set, the p-value is {as_large + 1} in {test.samples + 1}, or {digits(test.p_value, 2)}.
+        A second test, the {{term}}`BIC`, prefers the mixture only if the gain is more than
+        {digits(_BIC_BAR, 2)}. So on this one sample, the BIC prefers the
         {"mixture" if ratio / 2 > _BIC_BAR else "single Weibull"}."""
     )
 
@@ -215,10 +216,11 @@ def compare_fits(page: Page, stand_in: StandIn, fits: pd.DataFrame) -> None:
     ranges = ["Range, with survivors", "Range, without survivors"]
     table(
         f"""The paper’s estimates for its fleet, beside ours from synthetic records. Each range
-        holds the central {COVERAGE:.0%} of the estimates from {len(fits)} synthetic samples. The
-        verdicts on the mixture use the range without the {SURVIVORS} survivors. A star marks a
-        printed value that lies outside the range with them. Scales are in days, and s.e. is a
-        standard error.""",
+        holds the central {COVERAGE:.0%} of the estimates from {len(fits)} synthetic samples. A
+        printed value is consistent if it lies in the range. For the mixture, we judge by the fits
+        that leave out the {SURVIVORS} survivors. A star means that the printed value would be out
+        of range if the survivors were counted. Scales are in days, and s.e. is a standard
+        error.""",
         ["Estimate", "Printed", "Our first sample", *ranges, "Verdict"],
         rows,
         name="fits",
@@ -284,11 +286,12 @@ def show_survivors(page: Page, fits: pd.DataFrame, expected: float, chance: floa
         do not come near the printed {listed(missed)}."""
     say(
         evidence,
-        f"""If so, the paper overstates the evidence for a mixture, because its two log-likelihoods
-        are of different sets of records. They imply that the mixture gains {implied:.0f}. When we
-        fit both models to the same synthetic records, the typical gain is {digits(gain, 2)}. The
-        BIC asks for a gain of {digits(_BIC_BAR, 2)}, and prefers the mixture in
-        {percent((gains > _BIC_BAR).mean(), 0)} of the synthetic samples.""",
+        f"""If the survivors were left out, the paper overstates the evidence for a mixture. Its
+        single Weibull was then scored on more records than its mixture, and each extra record
+        lowers a log-likelihood. The two printed scores differ by {implied:.0f}, in the mixture’s
+        favour. When we fit both models to the same synthetic records, the typical gain is
+        {digits(gain, 2)}. The BIC asks for a gain of {digits(_BIC_BAR, 2)}, and prefers the mixture
+        in {percent((gains > _BIC_BAR).mean(), 0)} of the synthetic samples.""",
     )
 
 

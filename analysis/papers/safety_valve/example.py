@@ -41,9 +41,9 @@ _SHAPE_ONE = {
 }
 """The ids of two intervals that must be equal, since renewal changes nothing at a shape of 1."""
 _UNNAMED_CASE = """**One case lacks its inputs.** The paper’s text gives an interval and an
-    availability for a smaller scale, but names neither the scale nor the shape. We chose a scale
-    and a shape that give the printed availability, so that match proves nothing. They also give the
-    printed interval, if we read it as a position in a list."""
+    availability for a smaller scale, but names neither the scale nor the shape. We chose both so as
+    to get the printed availability, and matching it therefore proves nothing. Our choice also gives
+    the printed interval, if that interval has the same slip as those in Tables 1 and 2."""
 
 
 def show_policies(
@@ -272,8 +272,8 @@ def _describe_list_positions(page: Page) -> str:
         {first.published} of a list that starts at 0 hours. It is entry {second.published} of a list
         that starts at {brief(page.inputs.downtime_if_failed)} hours, the time that a failed test
         takes. This slip accounts for {explained} of the {len(intervals)} intervals in the tables.
-        One of them is repeated in Table 2 from Table 1, where we must also assume that its last
-        digit was lost."""
+        One of those needs a second slip: Table 2 repeats an interval from Table 1, but drops its
+        last digit."""
 
 
 def _describe_misprint(page: Page, valve: FailureFinding) -> str:
@@ -285,14 +285,14 @@ def _describe_misprint(page: Page, valve: FailureFinding) -> str:
     ]
     rival = assume_implied_scale(replace(valve, schedule="calendar"))
     yearly = rival.evaluate(interval=YEAR).availability
-    return f"""**The valve’s shape looks like a misprint.** A scale of
-        {digits(life.scale / YEAR)} years and a shape of {life.shape} give a mean life of
-        {digits(life.mean() / YEAR)} years. Yet the paper’s exponential, which should have the
-        same mean, has {digits(EQUAL_MEAN_EXPONENTIAL.mean() / YEAR)} years. That needs a shape of
-        {fit_implied_shape()}. We inferred that shape from the mean life alone. It then gives
-        {len(mended)} printed availabilities that the printed shape does not. A misprint in the
-        scale would explain less: with the scale lowered to give the same mean, yearly tests by
-        calendar have an availability of {fixed(yearly, 5)}, where the paper prints
+    return f"""**The valve’s shape looks like a misprint.** A scale of {digits(life.scale / YEAR)}
+        years and a shape of {life.shape} give a mean life of {digits(life.mean() / YEAR)} years.
+        But the paper’s exponential life, which should have the same mean, has a mean of
+        {digits(EQUAL_MEAN_EXPONENTIAL.mean() / YEAR)} years. That needs a shape of
+        {fit_implied_shape()}. We inferred that shape from the mean life alone. Yet with it we also
+        match {len(mended)} of the paper’s availabilities, which we miss with the printed shape. A
+        misprint in the scale would explain less: with the scale lowered to give the same mean,
+        yearly tests by calendar have an availability of {fixed(yearly, 5)}, where the paper prints
         {page.ledger.published["valve.yearly.calendar"].published}."""
 
 
@@ -300,11 +300,12 @@ def _describe_instant_tests(page: Page, valve: FailureFinding) -> str:
     by_age = assume_instant_tests(replace(valve, schedule="age"))
     by_calendar = replace(by_age, schedule="calendar").optimize()
     at_floor = by_age.evaluate(interval=by_calendar.interval)
-    return f"""**Tests that take no time.** For these, the paper prints an availability of
-        {page.ledger.published["valve.instant_tests"].published}. Our variation above shortens only
-        the passed test. To get the printed figure, we need two more assumptions. First, a failed
-        test is shortened as well, to the {brief(by_age.downtime_if_failed)} hours of its repair.
-        Second, tests are at least {brief(by_calendar.interval)} hours apart, so that a repair fits
-        between them. The availability is then {fixed(by_calendar.availability, 5)} by calendar and
-        {fixed(at_floor.availability, 5)} by age. The paper states no such least interval. Without
-        it, the schedule by age reaches {fixed(by_age.optimize().availability, 5)}."""
+    return f"""**Tests that take no time.** If a passed test takes no time, the paper finds an
+        availability of {page.ledger.published["valve.instant_tests"].published}. We get less when
+        we shorten only the passed test. To get the printed figure, we need two more assumptions.
+        First, a failed test is shortened as well, to the {brief(by_age.downtime_if_failed)} hours
+        of its repair. Second, tests are at least {brief(by_calendar.interval)} hours apart, so that
+        a repair fits between them. The availability is then {fixed(by_calendar.availability, 5)} by
+        calendar and {fixed(at_floor.availability, 5)} by age. The paper states no such least
+        interval. Without it, the schedule by age reaches
+        {fixed(by_age.optimize().availability, 5)}."""

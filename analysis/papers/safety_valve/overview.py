@@ -29,6 +29,10 @@ TableCase = tuple[str, float, str]
 Optima = Mapping[Policy, FailureFindingResult]
 TableOptima = Mapping[TableCase, FailureFindingResult]
 RENEWALS = {"on_failure": "renewed on failure", "always": "renewed at every test"}
+_WHAT_A_TEST_DOES = {
+    "on_failure": "We assume that it is made as good as new only when a test finds it failed.",
+    "always": "We assume that every test leaves it as good as new.",
+}
 _MOST_DECIMALS = 12
 """Past this, an availability's digits are rounding error."""
 # The sketch's times, in intervals.
@@ -225,8 +229,8 @@ def write_answer(page: Page, best: FailureFindingResult, today: FailureFindingRe
     current = f"{brief(today.interval / length)} {unit}"
     if today.interval == length and unit in UNITS:
         current = current.removesuffix("s")
-    return f"""For a valve that is {RENEWALS[inputs.renew]}, the best policy is to {policy}. Its
-        availability, the share of the time in which it would work, is then
+    return f"""The best policy for the valve is to {policy}. {_WHAT_A_TEST_DOES[inputs.renew]} The
+        valve’s availability, the share of the time in which it would work, is then
         {format_availability(best.availability, 4)}. Today’s interval of {current} gives
         {format_availability(today.availability, 4)}. {_warn_of_hours(page)}"""
 

@@ -128,8 +128,9 @@ def _describe_cost(summary: ProgrammeSummary) -> str:
     if not summary.discount_rate:
         return words
     rate = f"{brief(summary.discount_rate)} per unit time"
-    if units_in_year := time_units.ratio("years", summary.unit or ""):
-        rate = f"{brief(100 * summary.discount_rate * units_in_year)}% a year"
+    per_year = summary.discount_rate * (time_units.ratio("years", summary.unit or "") or 0.0)
+    if 0 < per_year <= 1:
+        rate = f"{brief(100 * math.expm1(per_year))}% a year"
     value = write_money(planned.present_value, summary.currency)
     return f"{words} Discounted at {rate}, the expected cost has a present value of {value}."
 
@@ -150,9 +151,16 @@ def _describe_omissions(summary: ProgrammeSummary) -> str:
     if summary.rows_spread:
         said.append(
             f"For {name_rows(summary.rows_spread)}, the part’s age is not known or cannot be used, "
-            "so the long-run cost is spread evenly over the periods."
+            "so work and cost are spread evenly over the periods, at their long-run rates."
         )
     return " ".join(said)
+
+
+def describe_no_backlog(summary: ProgrammeSummary) -> str:
+    """Say that no work is overdue, but only of the rows for which that is known."""
+    if summary.rows_spread or summary.rows_left_out:
+        return "Nothing is overdue in the rows that are forecast from their ages."
+    return "Nothing is overdue."
 
 
 def _describe_overdue(summary: ProgrammeSummary) -> str:
@@ -165,7 +173,7 @@ def _describe_overdue(summary: ProgrammeSummary) -> str:
     if not overdue:
         if summary.rows_spread == summary.rows - summary.rows_left_out:
             return ""
-        return "No part of known age is overdue." if summary.rows_spread else "Nothing is overdue."
+        return describe_no_backlog(summary)
     verb = "is" if sum(counts.values()) == 1 else "are"
     words = f"Under the plan, {' and '.join(overdue)} {verb} already overdue."
     if planned.catch_up_cost or not planned.overdue_not_costed:
@@ -182,7 +190,9 @@ def _describe_today(summary: ProgrammeSummary) -> str:
         if summary.rows_without_today == summary.rows - summary.rows_left_out:
             return ""
         lacking = _count(summary.rows_without_today, "row")
-        return f"Today’s policies are not totalled, since there is none for {lacking}."
+        return (
+            f"The plan is not compared with today, since today’s policy is missing for {lacking}."
+        )
     return (
         f"Keeping today’s policies would cost {write_money(today.cost, currency)}, so the plan "
         f"{_describe_saving(today.cost, planned.cost, currency)} in this programme. In the long "
@@ -213,7 +223,8 @@ def _describe_hours(summary: ProgrammeSummary) -> str:
         f"{_describe_length(summary)}."
     )
     if summary.rows_without_hours:
-        words += f" That leaves out {_count(summary.rows_without_hours, 'row')} with no hours."
+        lacking = _count(summary.rows_without_hours, "row")
+        words += f" That leaves out {lacking} whose hours are not known."
     return words
 
 
@@ -228,7 +239,7 @@ def _describe_limit(summary: ProgrammeSummary, crew: Crew) -> str:
         f"{limit} changes the policy of {_count(summary.rows_changed, 'row')}, since the cheapest "
         f"policies would take {_write_hours(crew.unlimited_hours)}. In the long run the limit "
         f"costs {write_money(crew.extra_cost, summary.currency)} every "
-        f"{_describe_length(summary)}, and one more hour would save about "
+        f"{_describe_length(summary)}. Near this limit, an hour of the crew is worth about "
         f"{write_money(crew.price, summary.currency)}. {proof}"
     )
 
@@ -276,7 +287,7 @@ def tabulate_summary(plant: PlantForecast, summary: ProgrammeSummary) -> Table:
             ["Long-run hours without the limit", crew.unlimited_hours],
             ["Rows whose policy is changed", summary.rows_changed],
             ["Extra cost at the long-run rates", crew.extra_cost],
-            ["Saving from one more hour", crew.price],
+            ["Worth of an hour near the limit", crew.price],
             ["Most that a better choice could save (%)", 100 * crew.gap],
             ["Hours beyond the limit in the first periods", summary.hours_over_limit],
         ]

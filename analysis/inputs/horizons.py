@@ -176,7 +176,11 @@ def _read_crew_hours(name: str, value: object) -> float:
 
 
 def _read_discount_rate(name: str, value: object) -> float | time_units.Amount:
-    """Read a bare rate, one with a unit such as 0.05 /y, or a percentage, which is per year."""
+    """Read a bare rate, one with a unit such as 0.05 /y, or a percentage, which is per year.
+
+    The result is a continuous rate. A percentage is compounded as accountants do: at 5%, a cost
+    in a year's time is divided by 1.05.
+    """
     if not isinstance(value, str):
         return checks.non_negative(name, value)
     number, percent, per = value.partition("%")
@@ -185,7 +189,7 @@ def _read_discount_rate(name: str, value: object) -> float | time_units.Amount:
         return float(read.non_negative(name, value))
     if amount is None or not amount.is_rate or not 0 <= amount.number < math.inf:
         raise checks.refusal(name, value, "a rate of 0 or more, such as '5%' or '0.05 /y'")
-    rate = amount.number / 100 if percent else amount.number
+    rate = math.log1p(amount.number / 100) if percent else amount.number
     return time_units.Amount(value, rate, amount.word, is_rate=True) if rate else 0.0
 
 

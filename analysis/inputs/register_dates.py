@@ -1,5 +1,6 @@
 """The dates in a register. A cell that cannot be read spoils only its own row."""
 
+import calendar
 import datetime
 import math
 import re
@@ -13,18 +14,23 @@ from analysis.inputs import dates
 from analysis.inputs.columns import Column, text_of
 
 NEVER = "never"
+UNKNOWN = {"unknown", "not known", "unk", "?", "??", "???", "tbc", "tbd"}
+"""What people write for an age or a date that they do not know. It is as good as an empty cell."""
 _YEAR = re.compile(r"(1[89]|2\d)\d\d")
+_MONTH_FORMATS = ("%Y %m", "%m %Y", "%b %Y", "%B %Y")
 
 
 @dataclass(frozen=True)
-class Year:
-    """A year that is given without a day."""
+class Span:
+    """A year or a month that is given without a day."""
 
-    number: int
+    text: str
+    first: datetime.date
+    last: datetime.date
 
 
-Dated: TypeAlias = datetime.date | Year | Notice | str | None
-"""A cell's day or year, why it has neither, the word `NEVER`, or None if it is empty."""
+Dated: TypeAlias = datetime.date | Span | Notice | str | None
+"""A cell's day or span, why it has neither, the word `NEVER`, or None if it is empty."""
 
 
 def read_dates(columns: Mapping[str, Column], order: str | None) -> dict[str, list[Dated]]:
@@ -68,10 +74,27 @@ def _read_in_each_order(
 
 
 def _read_other(name: str, text: str, order: str | None) -> Dated:
-    if _YEAR.fullmatch(text):
-        return Year(int(text))
+    if text.lower() in UNKNOWN:
+        return None
     if name == "last_inspected" and text.lower() == NEVER:
         return NEVER
+    if span := _read_span(text):
+        return span
     wanted = f"a date in the order {order}" if order else "a date, such as 2021-03-04"
     words = (Name(name), f" must be {wanted}, not {text_of(text)[:40]!r}")
     return Notice("not-a-date", words, field=name)
+
+
+def _read_span(text: str) -> Span | None:
+    """Read a year such as 2021, or a month such as 2021-03, 03/2021 or March 2021."""
+    if _YEAR.fullmatch(text):
+        return Span(text, datetime.date(int(text), 1, 1), datetime.date(int(text), 12, 31))
+    words = re.split(r"[-/. ]+", text)
+    if not any(_YEAR.fullmatch(word) for word in words):
+        return None
+    for month_format in _MONTH_FORMATS:
+        with suppress(ValueError):
+            first = datetime.datetime.strptime(" ".join(words), month_format).date()
+            _, days_in_month = calendar.monthrange(first.year, first.month)
+            return Span(text, first, first.replace(day=days_in_month))
+    return None

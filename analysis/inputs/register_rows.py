@@ -1,5 +1,6 @@
 """One row of a register as an asset: by its model's parameters, or in a plant's own terms."""
 
+import math
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
@@ -13,12 +14,19 @@ from analysis.inputs import parameters as read
 from analysis.inputs import register_headings as names
 from analysis.inputs.columns import text_of
 from analysis.inputs.parameter_tables import ParameterTable, Row
+from analysis.inputs.register_dates import NEVER
 from analysis.inputs.register_records import History, Update
 from analysis.inputs.register_terms import LIFETIMES_MADE, TERMS, Terms
 from analysis.models.base import Model
 from analysis.models.catalogue import MODELS
 
 _HELD_COUNT = names.HOLD + "replace_after"
+_MAY_BE_NEVER = tuple(
+    prefix + setting
+    for prefix in (names.CURRENT, names.HOLD)
+    for setting in ("interval", "replace_after", "overhaul")
+)
+"""The settings under which the word never stands for inf."""
 _CURVE = r"\b(weibull|exponential|gamma|log-?normal|hjorth) ?\(|\( ?(scale|mean|median|mu) ?="
 """The start of a distribution's text, even if its family or its parameters are misspelt."""
 _COSTS_OF_FAILURE = {
@@ -100,7 +108,7 @@ class RowReader:
             if row.stray:
                 raise NoticeError(row.stray)
             if name := spell_model(row.values.get("model", "")):
-                asset = self._read_by_model(row, MODELS[read.choice(*MODELS)("model", name)])
+                asset = self._read_by_model(row, _find_model(name, row.values["model"]))
             elif "failure" in self.table.columns:
                 asset = self._read_by_terms(row, group)
             else:
@@ -230,12 +238,22 @@ class RowReader:
             if name in row.faults:
                 problems.append(row.faults[name])
             elif name in row.values:
+                is_never = name in _MAY_BE_NEVER and str(row.values[name]).lower() == NEVER
                 try:
                     value = self.table.convert(name, row.values[name], self.unit)
-                    values[name] = readers[name](name, value)
+                    values[name] = readers[name](name, math.inf if is_never else value)
                 except (ValueError, ArithmeticError) as error:
                     problems += [replace(notice, field=name) for notice in notices_of(error)]
         return values, problems
+
+
+def _find_model(name: str, cell: object) -> type[Model]:
+    """Return the model of a name. A refusal quotes the cell as it was written."""
+    choose = read.choice(*MODELS)
+    try:
+        return MODELS[choose("model", name)]
+    except NoticeError:
+        return MODELS[choose("model", text_of(cell))]
 
 
 def _is_blank(row: Row, name: str) -> bool:

@@ -13,7 +13,7 @@ from analysis.inputs import parameters as read
 from analysis.inputs.dates import DATE_ORDERS
 from analysis.inputs.horizons import Horizon
 from analysis.inputs.parameter_tables import ParameterTable, Row
-from analysis.inputs.register_dates import NEVER, Dated, Year, read_dates
+from analysis.inputs.register_dates import NEVER, UNKNOWN, Dated, Span, read_dates
 from analysis.inputs.register_headings import DATE_OF, HOURS, WORK
 
 _SLACK_DAYS = 31
@@ -61,8 +61,8 @@ def read_work(
         work.append(_read_row(table, row, days, horizon))
 
     notices = _warn_of_bare_ages(table, work, horizon.unit)
-    if horizon.start and any(isinstance(day, Year) for day in dated.get("installed", ())):
-        problem = "has years with no day. Each such part is taken to date from mid-year."
+    if horizon.start and any(isinstance(day, Span) for day in dated.get("installed", ())):
+        problem = "has years or months with no day. Such a part is dated from the middle of each."
         notices.append(columns["installed"].notice("year-alone", problem))
     return work, notices
 
@@ -80,7 +80,10 @@ def _refuse_needed_dates(table: ParameterTable, row: Row, days: Mapping[str, Dat
 
 
 def _is_blank(row: Row, name: str) -> bool:
-    return name not in row.faults and str(row.values.get(name, "")).lower() in cells.BLANK
+    """Return whether a cell is empty, or says that a time or a spare part is not known."""
+    text = str(row.values.get(name, "")).lower()
+    is_unknown = name in (*DATE_OF, "part") and text in UNKNOWN
+    return name not in row.faults and (text in cells.BLANK or is_unknown)
 
 
 def _read_row(table: ParameterTable, row: Row, days: Mapping[str, Dated], horizon: Horizon) -> Work:
@@ -126,14 +129,14 @@ def _settle_times(
 ) -> tuple[float | None, float | None]:
     """Return the age and the time since the last inspection, from numbers or from dates."""
     installed, inspected = days.get("installed"), days.get("last_inspected")
-    if isinstance(inspected, Year):
-        words = (Name("last_inspected"), f" needs a whole date, not only {inspected.number}")
+    if isinstance(inspected, Span):
+        words = (Name("last_inspected"), f" needs a whole date, not only {inspected.text}")
         raise NoticeError.of("not-a-date", *words, field="last_inspected")
     age, since = values.get("age"), values.get("since_inspection")
     if horizon.start and isinstance(inspected, datetime.date):
         since = _find_time_since(table, "since_inspection", since, inspected, horizon)
-    if horizon.start and isinstance(installed, Year):
-        age = _find_age_in_year(installed.number, age, since or 0.0, horizon)
+    if horizon.start and isinstance(installed, Span):
+        age = _find_age_in_span(installed, age, since or 0.0, horizon)
     elif isinstance(installed, datetime.date):
         age = _find_time_since(table, "age", age, installed, horizon)
     if inspected == NEVER and since is None:
@@ -171,17 +174,16 @@ def _find_time_since(
     return time
 
 
-def _find_age_in_year(year: int, given: float | None, since: float, horizon: Horizon) -> float:
-    """Return the age of a part from the middle of the days of a year on which it may be fitted."""
-    oldest = _count_time(datetime.date(year, 1, 1), horizon)
-    youngest = _count_time(datetime.date(year, 12, 31), horizon)
+def _find_age_in_span(span: Span, given: float | None, since: float, horizon: Horizon) -> float:
+    """Return the age of a part from the middle of the days of a span on which it may be fitted."""
+    oldest, youngest = _count_time(span.first, horizon), _count_time(span.last, horizon)
     if oldest < 0:
-        raise _after_start("installed", year, horizon)
+        raise _after_start("installed", span.text, horizon)
     if given is None:
         return (oldest + min(max(youngest, since), oldest)) / 2
     slack = horizon.from_days(time_units.DAYS["years"])
     if not youngest - slack <= given <= oldest + slack:
-        raise _disagreement("age", given, year, horizon)
+        raise _disagreement("age", given, span.text, horizon)
     return given
 
 

@@ -46,6 +46,11 @@ class PlantReport:
     """Why the crew's limit cannot be kept. The programme is then the one with no limit."""
 
     @property
+    def is_complete(self) -> bool:
+        """Whether the programme covers every row, and keeps any limit on the crew."""
+        return self.unmet_limit is None and not self.summary.rows_left_out
+
+    @property
     def labels(self) -> list[str]:
         """Each row's text in the column `split_by`. Spellings that differ in case are one."""
         register = self.plant.register
@@ -217,7 +222,9 @@ CHAPTER = Chapter(
     "your-plant",
     "Next year’s work, cost, crew hours and spares, from a register of your assets",
     (
-        declare_option("data", read.file_path, "A register; none is a synthetic water utility"),
+        declare_option(
+            "data", read.file_path, "Your register of assets. The default is a synthetic example"
+        ),
         replace(
             declare_option(
                 "start",
@@ -234,7 +241,7 @@ CHAPTER = Chapter(
         _declare_text(
             "split_by",
             "Split by",
-            "The column by which cost and hours are split; none looks for one such as Site",
+            "The column by which cost and hours are split. The default is one such as Site",
             Section.EQUIPMENT,
         ),
         *RECORDS_PARAMETERS,
@@ -242,7 +249,7 @@ CHAPTER = Chapter(
             "crew_hours",
             None,
             "Crew’s hours",
-            "The hours that the crew has over the whole horizon; none is no limit",
+            "The hours that the crew has over the whole horizon. The default is no limit",
             Section.LIMITS,
         ),
         *_OF_REGISTER,
@@ -250,7 +257,7 @@ CHAPTER = Chapter(
             "discount_rate",
             0,
             "Discount rate",
-            "For present values, such as 5%, which is per year",
+            "The yearly rate for present values, such as 5%",
             Section.MORE,
         ),
         _declare_amount(

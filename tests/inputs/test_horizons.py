@@ -1,6 +1,7 @@
 """A programme's periods, against dates that were counted on a calendar."""
 
 import datetime
+import math
 from types import SimpleNamespace
 
 import pandas as pd
@@ -52,8 +53,14 @@ def test_a_period_has_its_first_and_its_last_day():
     ]
 
 
-@pytest.mark.parametrize("rate", ["5%", "5 % per year", "5%/y", "0.05 /y", 0.05 / 365.25])
-def test_a_discount_rate_is_per_year_if_a_percentage_and_per_unit_if_bare(rate):
+@pytest.mark.parametrize("rate", ["5%", "5 % per year", "5%/y"])
+def test_a_percentage_discounts_as_accountants_do(rate):
+    horizon = lay_out(discount_rate=rate)
+    assert math.exp(-horizon.discount_rate * 10 * 365.25) == pytest.approx(1.05**-10)
+
+
+@pytest.mark.parametrize("rate", ["0.05 /y", 0.05 / 365.25])
+def test_any_other_discount_rate_is_continuous(rate):
     horizon = lay_out(discount_rate=rate)
     assert (horizon.discount_rate, horizon.notices) == (pytest.approx(0.05 / 365.25), ())
 

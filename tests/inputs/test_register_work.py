@@ -44,6 +44,10 @@ def codes(notices):
         ({"installed": "2027-01-01"}, 0, None),
         ({"installed": 2026}, 183, None),
         ({"installed": 2026, "last_inspected": "2026-01-11"}, 360, 355),
+        ({"installed": "2026-11"}, 46.5, None),
+        ({"installed": "11/2026"}, 46.5, None),
+        ({"installed": "November 2026", "last_inspected": "2026-11-03"}, 60, 59),
+        ({"installed": "Unknown", "last_inspected": "?", "age": "not known"}, None, None),
         ({"installed": 2024, "age": 1000}, 1000, None),
         ({"installed": "2024-06-01", "age (years)": 2}, 944, None),
         ({"installed": "9999-12-31", "age": "n/a", "since_inspection": 4}, None, 4),
@@ -68,6 +72,8 @@ def test_the_present_part_comes_from_numbers_or_from_dates(cells, age, since):
         ({"installed": "2020-01-01", "age": 7}, "conflict", "age"),
         ({"installed": 2020, "age": 7}, "conflict", "age"),
         ({"installed": "2026-02-30"}, "not-a-date", "installed"),
+        ({"installed": "2026-13"}, "not-a-date", "installed"),
+        ({"installed": "Feb 2027"}, "after-start", "installed"),
         ({"installed": "yes"}, "not-a-date", "installed"),
         ({"last_inspected": 2026}, "not-a-date", "last_inspected"),
         ({"age": -1}, "not-allowed", "age"),
@@ -81,6 +87,15 @@ def test_a_bad_cell_names_its_row_and_spoils_no_other(cells, code, column):
     assert (good.faults, bad.system) == ((), None)
     found = [(fault.code, fault.column, fault.row) for fault in bad.faults]
     assert found == [(code or "inspected-before-installed", column, 1)]
+
+
+def test_a_part_that_is_not_known_is_shared_with_no_row():
+    assert read({"part": "TBC"}).work[0].part == ""
+
+
+def test_a_makers_model_is_quoted_as_it_was_written():
+    [asset] = read_plain(ALARM | {"model": "KSB Eta-norm"}).assets
+    assert "'KSB Eta-norm'" in str(asset.faults[0])
 
 
 def test_hours_are_hours_whatever_the_unit_of_the_plan():

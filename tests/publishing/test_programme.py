@@ -139,12 +139,30 @@ def test_work_falls_in_the_period_of_its_date(unit, last, due, by_quarter):
 
 def test_a_row_with_no_age_is_spread_and_says_so():
     ahead = make(ALARM | {"age": None}, discount_rate="5%", **YEAR)
-    rate, discount = 12 * ahead.plan.cost_rate[0], 0.05 / 365.25
+    rate, discount = 12 * ahead.plan.cost_rate[0], math.log(1.05) / 365.25
     assert ahead.totals.cost.tolist() == pytest.approx([rate * days for days in (90, 91, 92, 92)])
     value = rate * -math.expm1(-365 * discount) / discount
     assert ahead.summary.planned.present_value == pytest.approx(value)
     assert (codes(ahead), ahead.summary.rows_spread) == (["no-age"], 1)
-    assert (ahead.plan.next_action[0], ahead.plan.overdue[0]) == ("", False)
+    assert (ahead.plan.next_action[0], ahead.plan.overdue_by[0]) == ("inspect", 200 - 91)
+    assert ahead.summary.planned.overdue_not_costed == 12
+    unknown = make(ALARM | {"age": None, "since_inspection": None}).plan
+    assert (unknown.next_action[0], unknown.overdue[0]) == ("", False)
+
+
+def test_the_summary_gives_back_the_percentage_of_discount():
+    assert "Discounted at 8% a year" in repr(make(ALARM, discount_rate="8%"))
+
+
+def test_an_asset_that_is_never_maintained_today_is_compared_with_today():
+    ahead = make(ALARM | {"current_interval": "Never"})
+    assert ahead.summary.today.long_run_cost == pytest.approx(12 * 40 * ahead.summary.horizon)
+
+
+def test_no_backlog_is_claimed_for_rows_that_are_left_out():
+    fresh = ALARM | {"since_inspection": 10}
+    assert "Nothing is overdue." in repr(make(fresh))
+    assert "Nothing is overdue." not in repr(make(fresh, ALARM | {"asset": "B", "age": -1}))
 
 
 def test_rows_with_one_part_share_its_spares():

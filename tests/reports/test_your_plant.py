@@ -1,5 +1,7 @@
 """The report on a plant says what `an.programme` computes, whatever the register lacks."""
 
+import re
+
 import openpyxl
 import pandas as pd
 import pytest
@@ -108,7 +110,49 @@ def test_a_limit_that_cannot_be_kept_is_the_first_thing_said(report_on):
     assert report.unmet_limit.code == "crew-hours-out-of-reach" and report.plant.crew_plan is None
     section = plant.answer_plant(report)
     assert section.results["optimum.meets_limit"][0] == 0
-    assert "fewest hours" in section.findings[0]
+    assert "fewest hours" in section.findings[0] and not report.is_complete
+
+
+@pytest.mark.slow
+def test_overdue_jobs_do_not_hide_the_dates_of_the_others(report_on):
+    register = make_register(**{"Since inspection (days)": 10})
+    report = report_on(register, start="2027-01-01")
+    year = an.programme(register, "1 y", start="2027-01-01", jobs=1)
+    section = plant.list_first_jobs(report)
+    coming = year.plan[~year.plan.overdue]
+    assert 0 < len(coming) < 3 and len(find_table(section, "first-jobs").rows) == 3 - len(coming)
+    dates = {row[0]: pd.Timestamp(row[-1]) for row in find_table(section, "next-jobs").rows}
+    assert dates == dict(zip(coming.Asset, coming.next_date, strict=True))
+    periods = find_table(plant_budget.plot_periods(report), "periods")
+    assert periods.rows[0][0] == "Jan–Mar 2027"
+
+
+@pytest.mark.slow
+def test_sites_whose_long_names_start_alike_differ_in_the_legend(report_on):
+    sites = [f"{'Wastewater treatment works ' * times}{n}" for times, n in ((1, 1), (3, 2), (3, 3))]
+    [figure, *_] = plant_budget.plot_periods(report_on(make_register(Site=sites))).blocks
+    assert len({text.get_text() for text in figure.axes.figure.legends[0].texts}) == 4
+
+
+@pytest.mark.slow
+def test_a_fifth_fewer_hours_cost_what_a_programme_with_that_limit_costs(report_on):
+    report = report_on(make_register())
+    limit = 0.8 * report.summary.planned.long_run_hours
+    year = an.programme(make_register(), "1 y", crew_hours=limit, jobs=1)
+    extra, _ = plant_budget.plot_crew(report).results["fewer_hours.extra_cost"]
+    assert extra == pytest.approx(year.crew.extra_cost) and extra > 0
+
+
+@pytest.mark.slow
+def test_the_answer_gives_the_value_of_downtime_and_repeats_an_unread_column(report_on):
+    hidden = {"Failure": "hidden", "Failure cost": None, "Downtime cost (per day)": 500, "Qty": 4}
+    report = report_on(make_register(**hidden))
+    totals = report.plant.add_up(report.plant.outlooks)
+    paid = 80 * totals["inspections"].sum() + 4000 * totals["replacements"].sum()
+    findings = " ".join(plant.answer_plant(report).findings).replace("\\", "")
+    value = float(re.search(r"includes ([\d.]+) ", findings)[1])
+    assert value == pytest.approx(report.summary.planned.cost - paid, abs=0.1)
+    assert "'Qty'" in findings
 
 
 @pytest.mark.parametrize(

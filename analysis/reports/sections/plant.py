@@ -1,13 +1,17 @@
 """The sections of the report on a plant: its answer, what is due, its spares and its basis."""
 
 import math
-from dataclasses import fields
+from dataclasses import dataclass, fields
 
+import numpy as np
+
+from analysis.core.notices import Notice
 from analysis.display import plans, policies
-from analysis.display.programmes import describe_programme
+from analysis.display.programmes import describe_no_backlog, describe_programme, write_money
 from analysis.display.text import brief, digits, fixed, literal, percent
 from analysis.inputs.register_rows import Asset
-from analysis.planning.programme import Outlook, ProgrammeRow
+from analysis.models.forecasts import Forecast
+from analysis.planning.programme import ProgrammeRow
 from analysis.planning.programme_summary import Budget, check_plant, list_spares
 from analysis.reports.sections import Section, Table
 from analysis.reports.your_plant import PlantReport
@@ -24,6 +28,22 @@ _HEADLINE = {
 """The fields of a `Budget` that head the results, with their descriptions."""
 
 
+@dataclass(frozen=True)
+class _Job:
+    """The next action on one row of the register."""
+
+    cells: list[str]
+    """The row's name, any label by which the report is split, and the action."""
+    forecast: Forecast
+    quantity: int
+
+    @property
+    def catch_up_cost(self) -> float:
+        """The cost of the action on all the row's assets, or 0 if that is not known."""
+        cost = self.forecast.catch_up_cost * self.quantity
+        return 0.0 if math.isnan(cost) else cost
+
+
 def answer_plant(report: PlantReport) -> Section:
     """Find the paragraphs that open the report, and record its main figures."""
     summary, section = report.summary, Section()
@@ -35,25 +55,77 @@ def answer_plant(report: PlantReport) -> Section:
             section.record(f"plan.{name}", getattr(summary.planned, name), f"The plan’s {words}")
         if summary.today:
             section.record(f"today.{name}", getattr(summary.today, name), f"Today’s {words}")
+    if report.plant.options.crew_hours is not None:  # a table of scenarios sets it beside the limit
+        hours = summary.planned.long_run_hours
+        section.record(
+            "optimum.long_run_hours", hours, "Long-run hours, to which the limit applies"
+        )
     section.record("rows_left_out", summary.rows_left_out, "Rows that are in no total")
 
     if report.is_example:
         section.conclude("This example is a **synthetic** water utility: its figures are made up.")
     if report.unmet_limit:
         section.record("optimum.meets_limit", 0, "1 if the plan keeps the crew’s limit")
-        problem = report.unmet_limit.labelled({"crew_hours": "The crew’s limit"})
-        section.conclude(f"**{literal(problem.rstrip('.'))}.** This programme has no limit.")
+        problem = report.unmet_limit.labelled({"crew_hours": "the crew’s hours"})
+        problem = problem[0].upper() + problem[1:].rstrip(".")
+        section.conclude(f"**{literal(problem)}.** The programme below ignores the limit.")
     elif report.plant.crew_plan:
         section.record("optimum.meets_limit", 1, "1 if the plan keeps the crew’s limit")
     first, *others = map(literal, describe_programme(report.plant, summary))
-    section.findings += [f"**{first}**", *others]
+    section.conclude(f"**{first}**", _describe_downtime(report))
+    section.findings += others
+    section.conclude(_describe_stock(report))
+    section.conclude(*_point_to_warnings(report))
     return section
+
+
+def _describe_downtime(report: PlantReport) -> str:
+    """Say how much of the expected cost is the value of downtime, which is in no budget."""
+    value = 0.0
+    for row in report.plant.rows:
+        if row.outlook and row.planned.advice and not math.isnan(row.outlook.amounts["cost"][0]):
+            per_time = getattr(row.planned.advice.system, "downtime_cost", None) or 0.0
+            value += per_time * float(np.nansum(row.outlook.amounts["downtime"]))
+    if not value:
+        return ""
+    amount = literal(write_money(value, report.summary.currency))
+    return f"The expected cost includes {amount} for the time that assets spend failed unnoticed."
+
+
+def _describe_stock(report: PlantReport) -> str:
+    spares = [spare for spare in list_spares(report.plant) if spare.stock is not None]
+    if not spares:
+        return ""
+    used = math.fsum(spare.expected or 0 for spare in spares)
+    stock = sum(spare.stock or 0 for spare in spares)
+    return (
+        f"The work is expected to use {digits(used, 3)} spare parts. A stock of {stock:,} gives "
+        f"each kind of part a chance of {brief(100 * report.summary.confidence)}% or more of "
+        "lasting with no resupply."
+    )
+
+
+def _point_to_warnings(report: PlantReport) -> list[str]:
+    """Point to the warnings, and repeat those on unread columns, which may change every figure."""
+    warnings = _list_warnings(report)
+    if not warnings:
+        return []
+    unread = [f"**{literal(each)}**" for each in warnings if each.code == "unused-column"]
+    return [
+        *unread,
+        "Before you rely on these figures, read the warnings at the end of the report.",
+    ]
+
+
+def _list_warnings(report: PlantReport) -> list[Notice]:
+    plant, register = report.plant, report.plant.register
+    return [*register.notices, *check_plant(plant), *plans.list_warnings(register, plant.plans)]
 
 
 def name_row(asset: Asset, row: ProgrammeRow) -> str:
     """Return a row's name, with the number of assets if it stands for several."""
     name = asset.tag or f"Row {asset.row}"
-    return name if row.work.quantity == 1 else f"{name} (× {row.work.quantity:,})"
+    return name if row.work.quantity == 1 else f"{name} (×{row.work.quantity:,})"
 
 
 def title_cost(report: PlantReport, title: str = "Expected cost") -> str:
@@ -68,43 +140,51 @@ def say_how_many(shown: int, count: int, first: str) -> str:
 
 
 def list_first_jobs(report: PlantReport) -> Section:
-    """Tabulate the overdue jobs, the dearest first, or else the jobs that come soonest."""
-    plant, unit = report.plant, report.plant.register.unit or ""
-    jobs = [
-        (asset, row, label, row.outlook)
-        for asset, row, label in zip(plant.register.assets, plant.rows, report.labels, strict=True)
-        if row.outlook and row.outlook.forecast.next_action
-    ]
+    """Tabulate the overdue jobs, the dearest first, and then the jobs that come soonest."""
+    plant, section = report.plant, Section()
+    jobs = []
+    for asset, row, label in zip(plant.register.assets, plant.rows, report.labels, strict=True):
+        if row.outlook and (action := row.outlook.forecast.next_action):
+            place = [label] if report.split_by else []
+            cells = [name_row(asset, row), *place, _ACTIONS[action]]
+            jobs.append(_Job(cells, row.outlook.forecast, row.work.quantity))
     if not jobs:
         return Section(["No row has both an age and work to come, so no job has a date."])
-    if overdue := [job for job in jobs if job[3].forecast.overdue]:
-        jobs = sorted(overdue, key=lambda job: -_find_catch_up_cost(job[1], job[3]))
-        caption = "The jobs that are overdue. Their cost includes what an inspection may find."
-        caption += say_how_many(MOST_LISTED, len(jobs), "dearest")
-        timing = [f"Overdue by ({unit})" if unit else "Overdue by", title_cost(report)]
+
+    headings = ["Asset", *filter(None, [report.split_by]), "Job"]
+    if overdue := [job for job in jobs if job.forecast.overdue]:
+        section.add(_tabulate_overdue(report, overdue, headings))
     else:
-        jobs.sort(key=lambda job: job[3].forecast.next_time or 0)
-        caption = "Nothing is overdue. This is the next job on each asset."
-        caption += say_how_many(MOST_LISTED, len(jobs), "soonest")
-        timing = ["Due on" if plant.horizon.start else f"Due in ({unit or 'units of time'})"]
+        section.add(describe_no_backlog(report.summary))
+    if coming := [job for job in jobs if not job.forecast.overdue]:
+        section.add(_tabulate_coming(report, coming, headings))
+    return section
 
+
+def _tabulate_overdue(report: PlantReport, jobs: list[_Job], headings: list[str]) -> Table:
     rows = []
-    for asset, row, label, outlook in jobs[:MOST_LISTED]:
-        forecast, next_time = outlook.forecast, outlook.forecast.next_time or 0
-        if overdue:
-            cost = digits(_find_catch_up_cost(row, outlook), 3)
-            when = [brief(-(forecast.due_in or 0), 3), "—" if forecast.is_spread else cost]
-        else:
-            when = [str(plant.horizon.find_date(next_time) or brief(next_time, 3))]
-        place = [label] if report.split_by else []
-        rows.append([name_row(asset, row), *place, _ACTIONS[str(forecast.next_action)], *when])
-    headings = ["Asset", *filter(None, [report.split_by]), "Job", *timing]
-    return Section([Table(caption, headings, rows, name="first-jobs")])
+    for job in sorted(jobs, key=lambda job: -job.catch_up_cost)[:MOST_LISTED]:
+        cost = "—" if job.forecast.is_spread else digits(job.catch_up_cost, 3)
+        rows.append([*job.cells, brief(-(job.forecast.due_in or 0), 3), cost])
+    caption = (
+        "The jobs that are overdue under the plan’s policies. An inspection’s cost includes the "
+        "replacement that it may lead to."
+    )
+    caption += say_how_many(MOST_LISTED, len(jobs), "dearest")
+    unit = report.plant.register.unit
+    timing = f"Overdue by ({unit})" if unit else "Overdue by"
+    return Table(caption, [*headings, timing, title_cost(report)], rows, name="first-jobs")
 
 
-def _find_catch_up_cost(row: ProgrammeRow, outlook: Outlook) -> float:
-    cost = outlook.forecast.catch_up_cost * row.work.quantity
-    return 0.0 if math.isnan(cost) else cost
+def _tabulate_coming(report: PlantReport, jobs: list[_Job], headings: list[str]) -> Table:
+    horizon, rows = report.plant.horizon, []
+    for job in sorted(jobs, key=lambda job: job.forecast.next_time or 0)[:MOST_LISTED]:
+        time = job.forecast.next_time or 0
+        rows.append([*job.cells, str(horizon.find_date(time) or brief(time, 3))])
+    caption = "The next job of each asset that is not overdue."
+    caption += say_how_many(MOST_LISTED, len(jobs), "soonest")
+    timing = "Due on" if horizon.start else f"Due in ({horizon.unit or 'units of time'})"
+    return Table(caption, [*headings, timing], rows, name="next-jobs")
 
 
 def tabulate_policies(report: PlantReport) -> Section:
@@ -173,8 +253,7 @@ def describe_basis(report: PlantReport) -> Section:
         caption = f"The rows with an error, which are in no total: {share} of the register."
         caption += say_how_many(MOST_LISTED, len(faults), "first")
         section.add(Table(caption, ["Row", "Error"], faults[:MOST_LISTED], name="errors"))
-    warnings = [*register.notices, *check_plant(plant), *plans.list_warnings(register, plant.plans)]
-    if warnings:
+    if warnings := _list_warnings(report):
         section.add("**Check these before you rely on the programme:**")
-        section.add(*map(literal, warnings))
+        section.add(*(f"- {literal(warning)}" for warning in warnings))
     return section

@@ -1,5 +1,8 @@
 """The sections on a plant's cost and hours: by period, by site, and against the crew's limit."""
 
+import datetime
+import textwrap
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import StrMethodFormatter
@@ -10,7 +13,7 @@ from analysis.display.figures import COLOURS, GREY, dot, legend_below, panels
 from analysis.display.programmes import write_money
 from analysis.display.text import brief, digits, fixed, literal, percent
 from analysis.inputs.horizons import Horizon
-from analysis.planning.crew import CurvePoint, trace_costs
+from analysis.planning.crew import CurvePoint, plan_crew, trace_costs
 from analysis.planning.programme import Outlook
 from analysis.planning.programme_summary import share_limit
 from analysis.reports.sections import Figure, Section, Table
@@ -21,7 +24,8 @@ _HATCHES = ("", "///", "...", "\\\\\\", "xxx", "---")
 """Each stack of bars has its own pattern, so that none relies on colour alone."""
 _MOST_PERIODS_LISTED = 40
 _MOST_TICKS = 6
-_LONGEST_LABEL = 22
+_LABEL_WIDTH, _LONGEST_LABEL = 22, 60
+_A_FIFTH_FEWER = 0.8
 _TWICE = 2
 """The curve of cost against hours is drawn up to this many times the least cost."""
 
@@ -50,9 +54,18 @@ def _merge_smallest(totals: dict[str, Totals], most: int) -> list[tuple[str, Tot
 
 def _name_periods(horizon: Horizon) -> list[str]:
     if horizon.start:
-        return [f"{first} to {last}" for first, last in horizon.days]
+        return [_name_days(first, last) for first, last in horizon.days]
     times = zip(horizon.starts, horizon.ends, strict=True)
     return [f"{brief(start)} to {brief(end)} {horizon.unit or ''}".strip() for start, end in times]
+
+
+def _name_days(first: datetime.date, last: datetime.date) -> str:
+    """Name a period by its months, such as Jan–Mar 2027, or else by its first and last days."""
+    if first.day != 1 or (last + datetime.timedelta(1)).day != 1:
+        return f"{first.day} {first:%b %Y} to {last.day} {last:%b %Y}"
+    if first.year != last.year:
+        return f"{first:%b %Y} to {last:%b %Y}"
+    return f"{first:%b %Y}" if first.month == last.month else f"{first:%b}–{last:%b %Y}"
 
 
 def plot_periods(report: PlantReport) -> Section:
@@ -85,11 +98,8 @@ def plot_periods(report: PlantReport) -> Section:
 def _draw_stacks(axes: Axes, stacks: list[tuple[str, Totals]], name: str, long_run: Array) -> None:
     places, bottom = np.arange(long_run.size), np.zeros(long_run.size)
     for (label, totals), colour, hatch in zip(stacks, COLOURS, _HATCHES, strict=False):
-        if len(label) > _LONGEST_LABEL:
-            label = label[: _LONGEST_LABEL - 1] + "…"
-        label = f" {label or 'the plan'}"  # Matplotlib leaves out a label that starts with _
         style = {"color": colour, "hatch": hatch, "edgecolor": "white", "linewidth": 0}
-        axes.bar(places, totals[name], 0.7, bottom, label=label, **style)
+        axes.bar(places, totals[name], 0.7, bottom, label=_wrap_label(label), **style)
         bottom = bottom + totals[name]
     edges = np.arange(long_run.size + 1) - 0.5
     steps = np.append(long_run, long_run[-1])
@@ -97,6 +107,15 @@ def _draw_stacks(axes: Axes, stacks: list[tuple[str, Totals]], name: str, long_r
     axes.grid(False, axis="x")
     if bottom.max() >= 1000:
         axes.yaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
+
+
+def _wrap_label(label: str) -> str:
+    """Fit a label to the legend. A long one keeps both ends, since sites may differ in either."""
+    if len(label) > _LONGEST_LABEL:
+        half = _LONGEST_LABEL // 2
+        label = f"{label[:half]}…{label[-half:]}"
+    lines = textwrap.wrap(label or "the plan", _LABEL_WIDTH)
+    return "\n".join(f" {line}" for line in lines)  # Matplotlib drops a label that starts with _
 
 
 def _label_periods(axes: Axes, horizon: Horizon) -> None:
@@ -162,7 +181,9 @@ def plot_crew(report: PlantReport) -> Section:
     if len(curve) == 1:
         section.add("No other policy that the register allows would take fewer hours.")
     else:
-        section.add(_describe_curve(curve, currency), _plot_curve(report, curve))
+        section.add(_describe_curve(curve, currency))
+        _price_fewer_hours(report, curve, section)
+        section.add(_plot_curve(report, curve))
     section.record("crew.fewest_hours", curve[0].hours, "The fewest hours that keep the targets")
     if plant.crew_plan is None:
         return section
@@ -181,24 +202,37 @@ def plot_crew(report: PlantReport) -> Section:
 def _describe_curve(curve: list[CurvePoint], currency: str) -> str:
     fewest, cheapest = curve[0], curve[-1]
     cost = literal(write_money(cheapest.cost, currency))
-    words = (
-        "The hours and costs here are long-run rates, over the length of this programme. The "
+    return (
+        "The hours and costs here are long-run averages, for a time as long as this programme. The "
         f"cheapest policies take {digits(cheapest.hours, 3)} hours and cost {cost}, so more hours "
-        "would save nothing. The fewest hours that keep every target are "
-        f"{digits(fewest.hours, 3)}, at a cost of {literal(write_money(fewest.cost, currency))}."
+        "would save nothing. The register’s targets and allowed intervals permit as few as "
+        f"{digits(fewest.hours, 3)} hours, at a cost of "
+        f"{literal(write_money(fewest.cost, currency))}."
     )
-    reduced = 0.8 * cheapest.hours
-    if fewest.hours <= reduced and cheapest.cost:
-        hours, costs = [point.hours for point in curve], [point.cost for point in curve]
-        extra = percent(float(np.interp(reduced, hours, costs)) / cheapest.cost - 1)
-        words += f" A fifth fewer hours than the cheapest plan’s would cost about {extra} more."
-    return words
+
+
+def _price_fewer_hours(report: PlantReport, curve: list[CurvePoint], section: Section) -> None:
+    """Add what a fifth fewer hours than the cheapest plan's would cost, if a plan can have them.
+
+    The limit is solved, since a small plant may have no plan near the line between two points.
+    """
+    fewest, cheapest = curve[0], curve[-1]
+    limit = _A_FIFTH_FEWER * cheapest.hours
+    if limit <= fewest.hours or not cheapest.cost:
+        return
+    extra = plan_crew(report.plant.crew_rows, limit).crew.extra_cost
+    section.record("fewer_hours.extra_cost", extra, "Cost of a fifth fewer hours")
+    section.add(
+        f"A limit of {digits(limit, 3)} hours is a fifth below the cheapest policies’ hours. It "
+        f"would raise the cost by {literal(write_money(extra, report.summary.currency))}, or "
+        f"{percent(extra / cheapest.cost)}."
+    )
 
 
 def _plot_curve(report: PlantReport, curve: list[CurvePoint]) -> Figure:
     axes, cheapest = panels(height=4.0), curve[-1]
     hours, costs = [point.hours for point in curve], [point.cost for point in curve]
-    axes.plot(hours, costs, label="least cost")
+    axes.plot(hours, costs, marker=".", label="least cost")
     dot(axes, cheapest.hours, cheapest.cost, COLOURS[0], label="no limit")
     marked = [cheapest.cost]
     if report.plant.crew_plan:
@@ -216,9 +250,13 @@ def _plot_curve(report: PlantReport, curve: list[CurvePoint]) -> Figure:
         axes.yaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
     legend_below(axes, 2)
     caption = (
-        "The plant’s least long-run cost for each number of hours. Every point of the line keeps "
-        "every row’s target."
+        "The plant’s least long-run cost against the crew’s hours. Each dot on the line is a "
+        "choice of policies that keeps every row’s target."
     )
+    if today:
+        caption += " Today’s policies may miss a target, or use intervals that are not allowed."
+    if max(costs) > 1.08 * top:
+        caption += " The dearest choices are above the top of the plot."
     return Figure("crew", axes, caption)
 
 
@@ -242,9 +280,10 @@ def _tabulate_load(report: PlantReport) -> Table:
     plant, available = report.plant, share_limit(report.plant)
     assert available is not None
     needed = plant.add_up(plant.outlooks)["hours"]
+    decimals = 0 if available.min() >= 100 else 1
     by_period = zip(_name_periods(plant.horizon), needed, available, strict=True)
     rows = [
-        [name, digits(hours, 3), digits(limit, 3), fixed(hours - limit, 0)]
+        [name, *(fixed(each, decimals) for each in (hours, limit, hours - limit))]
         for name, hours, limit in by_period
     ]
     caption = (

@@ -115,11 +115,19 @@ def _describe_length(summary: ProgrammeSummary) -> str:
     return f"{brief(summary.horizon)} {summary.unit or 'units of time'}"
 
 
+def _has_costs(summary: ProgrammeSummary) -> bool:
+    budgets = filter(None, (summary.planned, summary.today))
+    return any(budget.cost or budget.long_run_cost for budget in budgets)
+
+
 def _describe_cost(summary: ProgrammeSummary) -> str:
     planned, length = summary.planned, _describe_length(summary)
     span = f"In the next {length}"
     if summary.first_day:
         span = f"From {summary.first_day} to {summary.last_day}"
+    if not _has_costs(summary):
+        assets = _count(summary.assets, "asset")
+        return f"{span}, the programme covers {assets}. No cost is counted for them."
     words = (
         f"{span}, the expected cost of {_count(summary.assets, 'asset')} is "
         f"{write_money(planned.cost, summary.currency)}. In the long run, the same policies cost "
@@ -186,6 +194,8 @@ def _describe_overdue(summary: ProgrammeSummary) -> str:
 
 def _describe_today(summary: ProgrammeSummary) -> str:
     today, planned, currency = summary.today, summary.planned, summary.currency
+    if not _has_costs(summary):
+        return ""
     if today is None:
         if summary.rows_without_today == summary.rows - summary.rows_left_out:
             return ""

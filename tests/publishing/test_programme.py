@@ -3,6 +3,7 @@
 import datetime
 import io
 import math
+import re
 import warnings
 from pathlib import Path
 
@@ -157,6 +158,12 @@ def test_the_summary_gives_back_the_percentage_of_discount():
 def test_an_asset_that_is_never_maintained_today_is_compared_with_today():
     ahead = make(ALARM | {"current_interval": "Never"})
     assert ahead.summary.today.long_run_cost == pytest.approx(12 * 40 * ahead.summary.horizon)
+
+
+def test_a_register_with_no_costs_is_not_said_to_cost_nothing():
+    group = {"model": "VotedGroup", "needed": 1, "channels": 2, "max_pfd": 0.01}
+    ahead = make(group | {"lifetime (days)": "exponential(mean=9000)", "current_interval": 365})
+    assert ahead.summary.planned.cost == 0 and not re.search(r"(is|cost) 0\b", repr(ahead))
 
 
 def test_no_backlog_is_claimed_for_rows_that_are_left_out():

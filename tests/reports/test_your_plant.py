@@ -93,6 +93,7 @@ def test_the_report_gives_the_programmes_figures_and_splits_them_by_site(report_
         ({"Inspection hours": None, "Replacement hours": None}, {"crew_hours": 10}),
         ({"Age (days)": None, "Site": None, "Part": None, "Asset": None}, {}),
         ({"Age (days)": [0, "old", 1]}, {"start": "2027-02-15", "periods": "month"}),
+        ({"Age (days)": 0, "Failure cost": [30000, 30000, 4000]}, {}),  # one runs to failure
         ({"Allowed intervals (days)": "30", "hold_replace_after": 20}, {"horizon": 7}),
     ],
 )

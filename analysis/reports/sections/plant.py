@@ -94,9 +94,9 @@ def _describe_downtime(report: PlantReport) -> str:
 
 def _describe_stock(report: PlantReport) -> str:
     spares = [spare for spare in list_spares(report.plant) if spare.stock is not None]
-    if not spares:
-        return ""
     used = math.fsum(spare.expected or 0 for spare in spares)
+    if not used:
+        return ""
     stock = sum(spare.stock or 0 for spare in spares)
     return (
         f"The work is expected to use {digits(used, 3)} spare parts. A stock of {stock:,} gives "
@@ -144,7 +144,7 @@ def list_first_jobs(report: PlantReport) -> Section:
     plant, section = report.plant, Section()
     jobs = []
     for asset, row, label in zip(plant.register.assets, plant.rows, report.labels, strict=True):
-        if row.outlook and (action := row.outlook.forecast.next_action):
+        if row.outlook and (action := row.outlook.forecast.next_action or "") in _ACTIONS:
             place = [label] if report.split_by else []
             cells = [name_row(asset, row), *place, _ACTIONS[action]]
             jobs.append(_Job(cells, row.outlook.forecast, row.work.quantity))
@@ -201,7 +201,7 @@ def tabulate_policies(report: PlantReport) -> Section:
     for policy in sorted(costs, key=lambda each: -costs[each])[:MOST_LISTED]:
         assets = sum(row.work.quantity for _, row in followers[policy])
         first = followers[policy][0][0]
-        cost = digits(costs[policy], 3)
+        cost = digits(costs[policy], 3) if costs[policy] else "—"
         words = policy[0].upper() + policy[1:]
         rows.append([words, fixed(assets, 0), first.tag or f"Row {first.row}", cost])
     caption = "The policies of the plan, with the cost of their assets over the horizon."

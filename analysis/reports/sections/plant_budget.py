@@ -2,6 +2,7 @@
 
 import datetime
 import textwrap
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -98,7 +99,12 @@ def plot_periods(report: PlantReport) -> Section:
 def _draw_stacks(axes: Axes, stacks: list[tuple[str, Totals]], name: str, long_run: Array) -> None:
     places, bottom = np.arange(long_run.size), np.zeros(long_run.size)
     for (label, totals), colour, hatch in zip(stacks, COLOURS, _HATCHES, strict=False):
-        style = {"color": colour, "hatch": hatch, "edgecolor": "white", "linewidth": 0}
+        style: dict[str, Any] = {
+            "color": colour,
+            "hatch": hatch,
+            "edgecolor": "white",
+            "linewidth": 0,
+        }
         axes.bar(places, totals[name], 0.7, bottom, label=_wrap_label(label), **style)
         bottom = bottom + totals[name]
     edges = np.arange(long_run.size + 1) - 0.5

@@ -82,7 +82,7 @@ def plot_periods(report: PlantReport) -> Section:
     cost_axes.set_ylabel(title_cost(report))
     for axes in others:
         _draw_stacks(axes, stacks, "hours", planned.long_run_hours * shares)
-        axes.set_ylabel("Expected hours of the crew")
+        axes.set_ylabel("Expected hours")
     _label_periods([cost_axes, *others][-1], horizon)
     legend_below(cost_axes, 2)
     caption = f"The plan’s expected cost{' and hours' if has_hours else ''} in each period"

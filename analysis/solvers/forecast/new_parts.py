@@ -114,7 +114,8 @@ class NewParts:
 
     def _by_cell(self, spectrum: Array) -> Array:
         """Return the transform of amounts on the dates at the frequencies of the cells."""
-        return np.take(spectrum, np.arange(self._split.size) % self._date_terms, axis=-1)
+        positions = np.arange(self._split.size) % self._date_terms
+        return np.asarray(np.take(spectrum, positions, axis=-1))
 
 
 def count_rows(schedule: Schedule, horizon: float) -> int:

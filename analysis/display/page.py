@@ -12,14 +12,14 @@ from myst_nb import glue
 from analysis.catalogue import find_chapter
 from analysis.core import progress
 from analysis.display import figures, tables, verdicts
+from analysis.display.admonitions import write_answer, write_banner
 from analysis.display.explore import Scene
 from analysis.display.explore_html import render_scene
 from analysis.display.export import find_folder
 from analysis.display.export.figures import export_figure, export_scene
 from analysis.display.tables import Markup, table
-from analysis.display.text import digits, fixed, flowed, listed, literal, percent, say
+from analysis.display.text import digits, fixed, listed, literal, percent, say
 from analysis.display.verdicts import Claim
-from analysis.inputs.parameters import Parameter, as_text
 from analysis.ledger.published import read_published
 from analysis.ledger.results import (
     ATTACH_KEY,
@@ -366,24 +366,13 @@ class Page:
         meets_target
             False if the answer misses the user's target. Its box then has a warning's colour.
         """
-        answer = "\n\n".join(map(flowed, paragraphs))
-        style = "tip" if meets_target else "warning"
-        parts = [self._write_banner(), _admonish("The answer", style, answer)]
+        parts = [write_banner(self.chapter, self.inputs), write_answer(paragraphs, meets_target)]
         if banner_last:
             parts.reverse()
         glue("answer", Markdown("\n\n".join(parts)), display=False)
         glue("verdicts", Markdown(self._write_verdicts()), display=False)
         recorded = Recorded(list(self.ledger.results.values()), self._figures, self._downloads)
         display({"text/html": ""}, raw=True, metadata={OUTPUT_KEY: recorded.to_json()})
-
-    def _write_banner(self) -> str:
-        if not self.changed:
-            return ""
-        if self.chapter.is_report:  # its reader has never seen the defaults
-            lines = [_describe_value(p, getattr(self.inputs, p.name)) for p in self.changed]
-            return _admonish("Set for this report", "note", *lines)
-        lines = [_describe_change(each, getattr(self.inputs, each.name)) for each in self.changed]
-        return _admonish("Rerun with other parameters", "attention", *lines)
 
     def _write_verdicts(self) -> str:
         if not self.ledger.published:
@@ -425,19 +414,3 @@ def open_page(chapter: str, namespace: dict[str, object]) -> Page:
     namespace.update(vars(page.inputs))
     figures.take_over_pyplot()
     return page
-
-
-def _admonish(title: str, style: str, *lines: str) -> str:
-    return "\n".join([f"```{{admonition}} {title}", f":class: {style}", *lines, "```"])
-
-
-def _describe_value(parameter: Parameter, value: object) -> str:
-    start = f"- `{parameter.name}` is **{literal(as_text(value))}**"
-    # The text of a mapping gives only the names in it.
-    return f"{start}, as described below" if isinstance(value, Mapping) else start
-
-
-def _describe_change(parameter: Parameter, value: object) -> str:
-    if isinstance(value, Mapping):
-        return _describe_value(parameter, value)
-    return f"{_describe_value(parameter, value)}, not {literal(as_text(parameter.default))}"

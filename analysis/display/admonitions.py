@@ -3,8 +3,9 @@
 from collections.abc import Iterable, Mapping
 
 from analysis.chapters.chapter import Chapter, Inputs
-from analysis.display.text import flowed, literal
+from analysis.display.text import flowed, literal, per
 from analysis.inputs.parameters import Parameter, as_text
+from analysis.models.quantities import TIME
 
 
 def write_answer(paragraphs: Iterable[str], meets_target: bool) -> str:
@@ -28,9 +29,20 @@ def _describe_setting(chapter: Chapter, inputs: Inputs, parameter: Parameter) ->
     line = f"- `{parameter.name}` is **{literal(as_text(value))}**"
     if isinstance(value, Mapping):  # its text gives only the names in it
         return f"{line}, as described below"
+    if value is not None and parameter.unit.endswith(TIME):
+        line += _name_unit(parameter, chapter.find_unit(vars(inputs), parameter))
     if chapter.is_report:  # its reader has never seen the defaults
         return line
     return f"{line}, not {literal(as_text(parameter.default))}"
+
+
+def _name_unit(parameter: Parameter, time_unit: str | None) -> str:
+    """Write what follows a time, a lifetime or a rate, such as " (in days)" or " per day"."""
+    if time_unit is None:
+        return ""
+    if parameter.unit == TIME:
+        return f" (in {literal(time_unit)})"
+    return f" {literal(per(time_unit))}"
 
 
 def _write_box(title: str, style: str, lines: Iterable[str]) -> str:

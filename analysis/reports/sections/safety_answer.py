@@ -222,10 +222,13 @@ def _describe_defaults(inputs: Inputs) -> str:
         names.append("max_pfd")
     if "groups" not in inputs.given or not names:
         return ""
-    values = listed(
-        f"{_TRADE_NAMES[name]} (`{name}`) of {brief(getattr(inputs, name), 8)}" for name in names
-    )
-    return f"**Check that these defaults apply to your function:** {values}."
+    phrases = []
+    for name in names:
+        unit = "" if name == "max_pfd" else f" {inputs.time_unit}"
+        phrases.append(
+            f"{_TRADE_NAMES[name]} (`{name}`) of {brief(getattr(inputs, name), 8)}{unit}"
+        )
+    return f"**Check that these defaults apply to your function:** {listed(phrases)}."
 
 
 def _describe_missing_common_cause(inputs: Inputs, assessment: Assessment) -> str:

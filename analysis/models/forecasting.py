@@ -10,12 +10,11 @@ from scipy import special
 
 from analysis.core import checks
 from analysis.core.errors import NumericalLimitError
-from analysis.core.notices import Name, Notice, NoticeError
-from analysis.core.types import Array, Seed
+from analysis.core.notices import Name, Notice
+from analysis.core.types import Array
 from analysis.models.due import PresentPart
 from analysis.models.forecasts import COLUMNS, Forecast
 from analysis.models.results import Result
-from analysis.simulation.forecasts import Asset, Books, list_passed
 from analysis.solvers.forecast.component import Component
 from analysis.solvers.forecast.history import History
 from analysis.solvers.forecast.totals import count_at_any_age, solve_forecast
@@ -26,8 +25,6 @@ if TYPE_CHECKING:
 MAX_PERIODS = 1_000
 MAX_REPLACEMENTS = 1_000_000
 """The most replacements that one asset may be expected to need up to the last end."""
-_MAX_SIMULATED = 10_000_000
-"""The most runs of a simulation, times its periods."""
 
 
 def make_forecast(
@@ -77,52 +74,6 @@ def make_forecast(
         due_in=due_in,
     )
     return replace(forecast, catch_up_cost=solution.cost_now) if forecast.overdue else forecast
-
-
-def simulate_forecast(
-    system: "Model",
-    result: Result,
-    periods: ArrayLike,
-    *,
-    age: float = 0.0,
-    since_inspection: float | None = None,
-    earlier_interval: float | None = None,
-    discount_rate: float = 0.0,
-    runs: int = 10_000,
-    seed: Seed = 0,
-) -> dict[str, Array]:
-    """Play what `make_forecast` computes, and return each of its `COLUMNS` by [run, period]."""
-    ends = _check_periods(periods)
-    runs = checks.Count(2, _MAX_SIMULATED // ends.size)("runs", runs)
-    books = Books(runs, ends, checks.non_negative("discount_rate", discount_rate))
-    interval = result.first_inspection
-    component = system._describe_component(result) if interval else None
-    if component is None:
-        words = "a forecast at the long-run rates has no present part to simulate"
-        raise NoticeError.of("not-supported", words)
-    test = component.detection
-    asset = Asset(
-        defect=component.defect.lifetime,
-        delay=component.delay.lifetime if component.delay else None,
-        false_positive=test.false_positive,
-        missed_defect=test.missed_defect,
-        missed_failure=component.missed_failure,
-        detection=test.curve.lifetime if test.curve else None,
-        undetectable=test.undetectable,
-        inspection_cost=component.inspection_cost,
-        replacement_cost=component.replacement_cost,
-        harm_cost=component.harm_cost,
-        inspect_at_replacement=component.inspect_at_replacement,
-        confirmation_cost=component.confirmation_cost,
-        interval=interval,
-        planned_age=system.renewal_age(result),
-    )
-    part = PresentPart.from_arguments(age, since_inspection, earlier_interval, interval)
-    rng = checks.generator("seed", seed)
-    passed = list_passed(part.last_inspected, part.earlier_interval)
-    parts = asset.draw_survivors(rng, runs, part.age, passed)
-    asset.play(rng, parts, part.age, part.age - part.last_inspected, books)
-    return books.amounts
 
 
 def _check_periods(periods: ArrayLike) -> Array:

@@ -9,8 +9,8 @@ import pytest
 from scipy import integrate, stats
 
 import analysis as an
-from analysis.models.forecasting import simulate_forecast
 from analysis.models.forecasts import COLUMNS, find_stock
+from tests.reference.forecast_simulation import simulate_forecast
 from tests.refusals import refused
 
 
@@ -168,7 +168,7 @@ def test_a_simulation_agrees(name):
     system, policy, present = SIMULATED[name]
     options, runs = present | {"discount_rate": 0.002}, 20_000
     ahead = system.forecast(periods=QUARTERS, **policy, **options)
-    played = simulate_forecast(system, system.evaluate(**policy), QUARTERS, runs=runs, **options)
+    played = simulate_forecast(system, QUARTERS, runs, **policy, **options)
     for column, amounts in played.items():
         error = amounts.std(axis=0) / math.sqrt(runs) + amounts.max() / runs + 1e-9
         assert (abs(amounts.mean(axis=0) - getattr(ahead, column)) < 4 * error).all(), column

@@ -1,11 +1,14 @@
-"""The coming periods of one asset, played event by event from its present part on."""
+"""The coming periods of one asset, played event by event from its present part on.
+
+It reads only a system's public parameters, and shares no formula with ``forecast``.
+"""
 
 import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.core.errors import NumericalLimitError
+import analysis as an
 from analysis.core.types import Array, Indices, Mask
 from analysis.lifetimes import Lifetime
 
@@ -17,25 +20,68 @@ _Parts = Array
 """Three rows: the age at the defect, the age at failure, and 1 if the test can see the defect."""
 
 
+def simulate_forecast(
+    system, periods, runs, *, age, since_inspection, earlier_interval, discount_rate, **policy
+):
+    """Play a forecast's arguments, and return each of its columns by [run, period]."""
+    asset = describe_asset(system, **policy)
+    rng = np.random.default_rng(0)
+    books = Books(runs, np.array(periods, dtype=float), discount_rate)
+    passed = list_passed(age - since_inspection, earlier_interval)
+    asset.play(rng, asset.draw_survivors(rng, runs, age, passed), age, since_inspection, books)
+    return books.amounts
+
+
+def describe_asset(system, interval, replace_after=math.inf):
+    """Return the `Asset` of a `CriticalSystem`, a `ProtectionSystem` or `PeriodicChecks`."""
+    common = {
+        "inspection_cost": system.inspection_cost,
+        "replacement_cost": system.replacement_cost,
+        "interval": interval,
+        "planned_age": interval * replace_after,
+    }
+    if isinstance(system, an.PeriodicChecks):
+        return Asset(
+            defect=system.lifetime, missed_failure=0.0, harm_cost=system.downtime_cost, **common
+        )
+    if isinstance(system, an.ProtectionSystem):
+        missed_failure, harm_cost = system.missed_failure, system.downtime_cost
+    else:
+        missed_failure, harm_cost = None, system.failure_cost - system.replacement_cost
+    return Asset(
+        defect=system.defect,
+        delay=system.delay,
+        false_positive=system.false_positive,
+        missed_defect=system.missed_defect,
+        missed_failure=missed_failure,
+        detection=system.detection,
+        undetectable=system.undetectable,
+        harm_cost=harm_cost,
+        inspect_at_replacement=system.inspect_at_replacement,
+        confirmation_cost=system.confirmation_cost,
+        **common,
+    )
+
+
 @dataclass(frozen=True, kw_only=True)
 class Asset:
     """An asset and its policy of replacement at the first positive, as a simulation plays them."""
 
     defect: Lifetime
-    delay: Lifetime | None
+    delay: Lifetime | None = None
     """None if the defect is itself the failure."""
-    false_positive: float
-    missed_defect: float
+    false_positive: float = 0.0
+    missed_defect: float = 0.0
     missed_failure: float | None
     """None if a failure shows at once."""
-    detection: Lifetime | None
-    undetectable: float
+    detection: Lifetime | None = None
+    undetectable: float = 0.0
     inspection_cost: float
     replacement_cost: float
     harm_cost: float
     """The cost of a unit of downtime, or of a failure over and above its replacement."""
-    inspect_at_replacement: bool
-    confirmation_cost: float | None
+    inspect_at_replacement: bool = False
+    confirmation_cost: float | None = None
     interval: float
     planned_age: float
 
@@ -53,8 +99,7 @@ class Asset:
             survivors = np.hstack([survivors, parts])
             if survivors.shape[1] >= count:
                 return survivors[:, :count]
-        words = "too few parts reach this age with these inspections for a simulation to draw them"
-        raise NumericalLimitError.of("too-rare", words, field="age")
+        raise RuntimeError("too few parts reach this age with these inspections to draw them")
 
     def play(
         self, rng: np.random.Generator, parts: _Parts, age: float, since: float, books: "Books"

@@ -12,11 +12,10 @@ from analysis.core import checks
 from analysis.core.errors import NumericalLimitError
 from analysis.core.notices import Name, Notice
 from analysis.core.types import Array
-from analysis.models.due import PresentPart
+from analysis.models.due import check_history, find_next_action
 from analysis.models.forecasts import COLUMNS, Forecast
 from analysis.models.results import Result
 from analysis.solvers.forecast.component import Component
-from analysis.solvers.forecast.history import History
 from analysis.solvers.forecast.totals import count_at_any_age, solve_forecast
 
 if TYPE_CHECKING:
@@ -56,15 +55,14 @@ def make_forecast(
             return spread
         return replace(spread, next_action="inspect", due_in=interval - since)
 
-    part = PresentPart.from_arguments(age, since_inspection, earlier_interval, interval)
+    history = check_history(age, since_inspection, earlier_interval, interval)
     action = due_in = None
     if "interval" in result.policy and interval:
-        action, due_in = part.find_next(interval, planned_age)
+        action, due_in = find_next_action(history, interval, planned_age)
     if component is None:
         spread = _spread_rates(system, result, None, ends, discount_rate, is_age_known=True)
         return replace(spread, next_action=action, due_in=due_in)
 
-    history = History(part.age, part.last_inspected, part.earlier_interval)
     solution = solve_forecast(component, history, interval, planned_age, ends, discount_rate)
     forecast = Forecast(
         ends=ends,

@@ -45,7 +45,7 @@ def make_forecast(
     interval, planned_age = result.first_inspection, system.renewal_age(result)
     component = system._describe_component(result) if interval else None
     if age is None:
-        spread = _spread_rates(system, result, component, ends, discount_rate, is_age_known=False)
+        spread = _spread_rates(system, result, component, ends, discount_rate)
         if earlier_interval is not None:
             checks.positive_or_infinite("earlier_interval", earlier_interval)
         if since_inspection is None:
@@ -60,7 +60,7 @@ def make_forecast(
     if "interval" in result.policy and interval:
         action, due_in = find_next_action(history, interval, planned_age)
     if component is None:
-        spread = _spread_rates(system, result, None, ends, discount_rate, is_age_known=True)
+        spread = _spread_rates(system, result, None, ends, discount_rate)
         return replace(spread, next_action=action, due_in=due_in)
 
     solution = solve_forecast(component, history, interval, planned_age, ends, discount_rate)
@@ -85,9 +85,12 @@ def _spread_rates(
     component: Component | None,
     ends: Array,
     discount_rate: float,
-    is_age_known: bool,
 ) -> Forecast:
-    """Return the forecast that gives each period its share of the long-run rates."""
+    """Return the forecast that gives each period its share of the long-run rates.
+
+    The rates are spread for one of two reasons. Either there is no ``component`` for the renewal
+    equation, or there is one, but the age of its present part is not known.
+    """
     rates = system.long_run_rates(result)
     horizon, planned_age = float(ends[-1]), system.renewal_age(result)
     mean = rates.replacements * horizon
@@ -97,7 +100,7 @@ def _spread_rates(
 
     chances: Array | None = None
     reason = "a forecast cannot start from the present part under this model and policy"
-    if component is not None and not is_age_known:
+    if component is not None:
         reason = "the part's age is not known"
     spares = ". The spares are for assets at unrelated points of their cycles"
     if math.isnan(mean):

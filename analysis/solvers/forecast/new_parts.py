@@ -20,6 +20,7 @@ from analysis.core.types import Array
 from analysis.solvers.forecast.component import Component
 from analysis.solvers.forecast.history import State
 from analysis.solvers.forecast.one_part import (
+    AMOUNTS,
     FAILURES,
     REPLACEMENTS,
     Events,
@@ -49,7 +50,7 @@ class NewParts:
         angles = np.arange(self._terms // 2 + 1) * (2 * np.pi / self._terms)
         self._split = (1 + _WRAPPED ** (1 / self._terms) * np.exp(-1j * angles)) / 2
 
-        on_dates = np.zeros((5, rows))
+        on_dates = np.zeros((AMOUNTS, rows))
         known = self.first_part.on_dates[:, : rows - 1]
         on_dates[:, 1 : 1 + known.shape[1]] = known
         in_cells = self.first_part.in_cells[:, : rows * cells]

@@ -24,14 +24,16 @@ from analysis.solvers.forecast.component import (
 )
 from analysis.solvers.forecast.history import Defects, State
 
-INSPECTIONS, REPLACEMENTS, FAILURES, DOWNTIME, COST = range(5)
-"""The amounts of `Events`."""
+AMOUNTS = 5
+INSPECTIONS, REPLACEMENTS, FAILURES, DOWNTIME, COST = range(AMOUNTS)
+"""The row of each amount in `Events`."""
 MAX_CELLS = 2**21
 _MAX_PRODUCTS = 3e8
 """Some seconds of arithmetic."""
 _FEW_CELLS = 32
 """Up to this many cells in an interval, a matrix is quicker than a Fourier transform."""
 _AT_ONCE = 1_000_000
+"""The most cells times ages of the present defects that are held in memory at once."""
 _GAUSS_NODES = 0.5 + np.array([-0.5, 0.5]) / math.sqrt(3)
 
 
@@ -84,10 +86,10 @@ class Schedule(NamedTuple):
 
 def replace_now(component: Component) -> Events:
     """Return the events of a part that is past its age for replacement."""
-    amounts = np.zeros((5, 1))
+    amounts = np.zeros((AMOUNTS, 1))
     amounts[INSPECTIONS], amounts[REPLACEMENTS] = component.inspect_at_replacement, 1
     amounts[COST] = component.inspection_cost * amounts[INSPECTIONS] + component.replacement_cost
-    return Events(np.zeros(1), amounts, np.zeros(2), np.zeros((5, 1)))
+    return Events(np.zeros(1), amounts, np.zeros(2), np.zeros((AMOUNTS, 1)))
 
 
 def follow_part(
@@ -219,7 +221,7 @@ def _count_events(
 ) -> Events:
     """Return the amounts that follow from the part's chances at each date and in each cell."""
     rows, cells = failures.shape
-    on_dates, in_cells = np.zeros((5, rows)), np.zeros((5, rows * cells))
+    on_dates, in_cells = np.zeros((AMOUNTS, rows)), np.zeros((AMOUNTS, rows * cells))
     in_cells[FAILURES] = failures.ravel()
     fails = failures.sum(axis=1)
     if component.missed_failure is None:
@@ -238,6 +240,7 @@ def _count_events(
     in_service = np.maximum(1 - lost.cumsum() - previous(replaced.cumsum()), 0)
     positives = found + component.detection.false_positive * good
     on_dates[INSPECTIONS], on_dates[REPLACEMENTS] = in_service, replaced
+    # The last date is a planned replacement, which takes every part and confirms no positive.
     on_dates[REPLACEMENTS, -1], positives[-1] = in_service[-1], 0
     on_dates[INSPECTIONS, -1] *= component.inspect_at_replacement
     on_dates[COST] = (

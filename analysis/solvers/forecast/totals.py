@@ -14,6 +14,7 @@ from analysis.solvers.forecast.component import ROUNDING, Component, refuse_as_t
 from analysis.solvers.forecast.history import History, State, find_state
 from analysis.solvers.forecast.new_parts import NewParts, count_rows
 from analysis.solvers.forecast.one_part import (
+    AMOUNTS,
     COST,
     MAX_CELLS,
     REPLACEMENTS,
@@ -64,9 +65,11 @@ def solve_forecast(
     horizon = float(ends[-1])
     present_parts = _follow_present_part(component, history, interval, planned_age, ends)
     new_parts = _follow_new_parts(component, interval, planned_age, horizon, float(ends[0]))
-    is_new = history.age == 0  # such a part is the first new one, after a replacement that is past
+    # A present part of age 0 is followed as a replacement now, which is left out of the totals.
+    is_new = history.age == 0
     price = component.inspection_cost + component.replacement_cost
-    nothing = _NOTHING * np.array([[1, 1, 1, horizon, price, price]]).T
+    # The scales of the three counts, the downtime, the cost and the present value.
+    scales = np.array([[1, 1, 1, horizon, price, price]]).T
     coarser = None
     for present, later in zip(present_parts, new_parts, strict=True):
         totals = _add_up(present, later, ends, 0.0, is_new)
@@ -74,7 +77,7 @@ def solve_forecast(
             _add_up(present, later, ends, discount_rate, is_new) if discount_rate else totals
         )
         totals = np.vstack([totals, discounted[COST]])
-        tolerance = AGREEMENT * np.abs(totals[:, -1:]) + nothing
+        tolerance = AGREEMENT * np.abs(totals[:, -1:]) + _NOTHING * scales
         if coarser is not None and (np.abs(totals - coarser) <= tolerance).all():
             break
         coarser = totals
@@ -100,8 +103,8 @@ def count_at_any_age(
         cycle = later.first_part
         middles = cycle.edges[1:] - later.step / 2
         ended = cycle.sum_dates(REPLACEMENTS, middles, 0.0) + cycle.sum_cells(REPLACEMENTS, middles)
-        first = np.tile((1 - ended) * later.step / mean_cycle, (5, 1))
-        present = Events(np.zeros(1), np.zeros((5, 1)), cycle.edges, first)
+        first = np.tile((1 - ended) * later.step / mean_cycle, (AMOUNTS, 1))
+        present = Events(np.zeros(1), np.zeros((AMOUNTS, 1)), cycle.edges, first)
         chances = _count_replacements(present, later, horizon)
         shared = min(chances.size, coarser.size)
         if shared and np.abs((chances[:shared] - coarser[:shared]).cumsum()).max() <= AGREEMENT:
@@ -113,17 +116,20 @@ def count_at_any_age(
 def _follow_present_part(
     component: Component, history: History, interval: float, planned_age: float, ends: Array
 ) -> Iterator[Events]:
-    """Yield the present part's events on ever finer grids."""
+    """Return the present part's events on ever finer grids, without end."""
     age, horizon = history.age, float(ends[-1])
     if age == 0 or planned_age <= age * (1 + ROUNDING):
-        yield from repeat(replace_now(component))
+        return repeat(replace_now(component))
     state = find_state(component, history)
     first = max(history.last_inspected + interval - age, 0.0)
     schedule = Schedule(first, interval, planned_age - age).up_to(horizon)
     cells = _count_first_cells(component, schedule, horizon, float(ends[0]))
-    for level in count():
+
+    def follow_on_grid(level: int) -> Events:
         condensed = _condense(component, state, schedule.interval, min(level, 4))
-        yield follow_part(component, condensed, schedule, horizon, cells * 2**level)
+        return follow_part(component, condensed, schedule, horizon, cells * 2**level)
+
+    return map(follow_on_grid, count())
 
 
 def _condense(component: Component, state: State, interval: float, level: int) -> State:
@@ -174,18 +180,21 @@ def _count_first_cells(
 
 
 def _add_up(present: Events, later: NewParts, ends: Array, rate: float, is_new: bool) -> Array:
-    """Return the running totals by [amount, end], discounted at a ``rate``."""
+    """Return the running totals by [amount, end], discounted at a ``rate``.
+
+    If the present part ``is_new``, it is the first of the ``later`` ones, and adds nothing itself.
+    """
     if ends.size * later.edges.size > _MAX_WEIGHTS:
         raise refuse_as_too_long()
     horizon, events = float(ends[-1]), later.events
     if rate:
         present, events = present.discounted(rate), events.discounted(rate)
-    totals = np.zeros((5, ends.size))
+    totals = np.zeros((AMOUNTS, ends.size))
     for some in np.array_split(np.arange(ends.size), 1 + ends.size * later.edges.size // MAX_CELLS):
         by_dates, by_cells = _find_time_left(present, later, ends[some], horizon)
         totals[:, some] = events.on_dates @ by_dates.T + events.in_cells @ by_cells.T
     if not is_new:
-        for amount in range(5):
+        for amount in range(AMOUNTS):
             totals[amount] += present.sum_dates(amount, ends, ROUNDING * horizon)
             totals[amount] += present.sum_cells(amount, ends)
     return totals

@@ -118,9 +118,14 @@ class Process:
         return Detection(self.false_positive, self.missed_defect)
 
     @property
+    def defect_clocks(self) -> tuple[Profile, ...]:
+        """The distributions that run on a defect's age: the delay, and any curve of detection."""
+        return (self.delay,)
+
+    @property
     def profiles(self) -> tuple[Profile, ...]:
         """The distributions that shape the totals: the defect's, the delay's, and any curve."""
-        return self.defect, self.delay
+        return self.defect, *self.defect_clocks
 
     @property
     def batch_size(self) -> int:
@@ -199,9 +204,9 @@ class Process:
         The level is infinite where no uncut rule is worth using.
         """
         for_all = for_fine_rules = self.defect.widest_uncut
-        for since_defect in self.profiles[1:]:
+        for since_defect in self.defect_clocks:
             for_all = min(for_all, since_defect.widest_uncut)
-            # However short a blunt one is, it acts near an interval's end, where the nodes crowd.
+            # A blunt distribution, however short, acts near an interval's end, where nodes crowd.
             if not (since_defect.is_analytic and since_defect.sharpness < _BLUNT):
                 for_fine_rules = min(for_fine_rules, since_defect.widest_uncut)
         widest = np.array([for_all, for_all, for_fine_rules, for_fine_rules]) * _WIDEST_BY_LEVEL
@@ -342,7 +347,7 @@ class Process:
         """Yield rules for births in the first ``width`` of an interval, seen ``shift`` later."""
         sharp_defect = self.defect.features(width, (born.step[-1] + 1) * interval)
         sharp_delay = self.delay.features(width, (lags.step[-1] + 1) * interval + shift) - shift
-        for curve in self.profiles[2:]:  # it acts at the inspections, whatever the shift
+        if curve := self.detection.curve:  # it acts at the inspections, whatever the shift
             sharp_curve = curve.features(width, (lags.step[-1] + 1) * interval)
             sharp_delay = np.append(sharp_delay, sharp_curve)
         sharp_delay = sharp_delay[sharp_delay > 0]

@@ -163,6 +163,7 @@ class Fates:
     """The weighted `fates` of a defect, at each lag of equal intervals after that of its birth."""
 
     kinds = 4
+    """The number of fates at each lag."""
 
     def __init__(self, delay: Profile, intervals: Array, lags: Terms, birth: Births) -> None:
         self._delay = delay

@@ -70,7 +70,7 @@ def _flows(process: Process, ages: Array) -> Flows:
             later = ages[row : ages.searchsorted(ages[row] + delay.reach) + 1] - ages[row]
             weights = if_good[row]
         from_left = defect.features(width, ages[row]) - starts[row]
-        sharp = [each.features(width, later[-1] + width) for each in process.profiles[1:]]
+        sharp = [each.features(width, later[-1] + width) for each in process.defect_clocks]
         from_right = np.concatenate(sharp)[:, None] - later
         for rule in rules(from_left / width, from_right.ravel() / width, rows=later.size):
             [mass], [fate] = _band(process, starts[here], widths[here], later[None], rule)

@@ -37,8 +37,8 @@ class VaryingDetection(Process):
         return self.test
 
     @property
-    def profiles(self) -> tuple[Profile, ...]:
-        return (*super().profiles, self.test.curve) if self.test.curve else super().profiles
+    def defect_clocks(self) -> tuple[Profile, ...]:
+        return (self.delay, self.test.curve) if self.test.curve else (self.delay,)
 
     def defective_steps(self, intervals: Array) -> Array:
         passes = self.test.count_passes(intervals)

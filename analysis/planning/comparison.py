@@ -7,8 +7,6 @@ from contextlib import AbstractContextManager, suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from scipy.optimize import brentq
-
 from analysis.core import checks
 from analysis.core.errors import NumericalLimitError, changing_notices
 from analysis.core.notices import Name, NoticeError
@@ -165,6 +163,8 @@ def find_break_even(
     raises the cost until that policy only ties. A new search may then find a policy that wins
     again. No step passes the answer, and a few searches reach it (Dinkelbach's method).
     """
+    from scipy.optimize import brentq  # too slow an import for every user of the package
+
     goal = rivals_loss * (1 - LEAST_SAVING)
 
     def with_cost(value: float) -> Model:

@@ -54,9 +54,9 @@ _MEASURES = {
 }
 Check = tuple[str, str, float, float, float]
 """A measure's id, its name, its exact value, its simulated value, and the standard error."""
-_AGREE = 4
+AGREE_WITHIN = 4
 """Standard errors within which a simulation agrees. Chance alone passes it once in 16,000."""
-_ROUGH = 0.1
+ROUGH_SHARE = 0.1
 """A simulation whose standard error is a greater share of the exact value confirms nothing."""
 
 
@@ -302,9 +302,9 @@ class Page:
             spread = max(error, floor)
             gap = (simulated - exact) / spread if spread and simulated != exact else 0.0
             widest = max(widest, abs(gap))
-            if abs(gap) > _AGREE:
+            if abs(gap) > AGREE_WITHIN:
                 apart.append(literal(name.lower()))
-            elif exact and error > _ROUGH * abs(exact):
+            elif exact and error > ROUGH_SHARE * abs(exact):
                 rough.append(literal(name.lower()))
             rows.append(
                 [name, digits(exact, 5), digits(simulated, 5), fixed(gap, 1), digits(error, 2)]
@@ -317,11 +317,15 @@ class Page:
             name="simulation",
         )
         if apart:
-            say(f"**More than {_AGREE} standard errors separate the two** for {listed(apart)}.")
+            say(
+                f"**More than {AGREE_WITHIN} standard errors separate the two** for "
+                f"{listed(apart)}."
+            )
         if rough:
             say(
                 f"""**The simulation is too rough to confirm** {listed(rough)}: the standard error
-                is over {percent(_ROUGH, 0)} of the exact value. Raise `cycles` to narrow it."""
+                is over {percent(ROUGH_SHARE, 0)} of the exact value. Raise `cycles` to narrow
+                it."""
             )
         if not apart and not rough:
             say(f"The two agree: the largest gap is {fixed(widest, 1)} standard errors.")

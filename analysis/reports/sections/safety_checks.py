@@ -4,6 +4,7 @@ import math
 
 from analysis.core.errors import NumericalLimitError
 from analysis.display.cells import Cell
+from analysis.display.page import AGREE_WITHIN, ROUGH_SHARE
 from analysis.display.text import digits, fixed, literal, percent
 from analysis.models.safety.results import FunctionEstimate
 from analysis.planning.assessment import Assessment
@@ -11,10 +12,6 @@ from analysis.reports.sections import Section, Table
 from analysis.reports.sections.safety_answer import format_pfd
 
 _WHOLE = "The whole function"
-_AGREE = 4
-"""The standard errors within which a simulation agrees."""
-_ROUGH = 0.1
-"""A simulation whose standard error is over this share of a PFD is too rough to confirm it."""
 _WANTED = 0.025
 """The standard error, as a share of the PFD, at which the number of cycles aims."""
 _MINOR = 0.05
@@ -77,9 +74,9 @@ def check_by_simulation(assessment: Assessment, cycles: int | None, seed: int) -
 
     _, exact, estimate, stderr = pairs[-1]
     widest = max(map(abs, gaps), default=0.0)
-    if widest > _AGREE:
+    if widest > AGREE_WITHIN:
         section.add(
-            f"**The simulation and the exact PFD differ by over {_AGREE} standard errors.**"
+            f"**The simulation and the exact PFD differ by over {AGREE_WITHIN} standard errors.**"
         )
     elif _can_confirm(exact, estimate, stderr):
         section.add(
@@ -97,7 +94,7 @@ def check_by_simulation(assessment: Assessment, cycles: int | None, seed: int) -
 
 def _can_confirm(exact: float, estimate: float, stderr: float) -> bool:
     """Return whether a simulation saw enough failures. With none, only rounding varies."""
-    return 1e-6 * exact < stderr < _ROUGH * min(exact, estimate)
+    return 1e-6 * exact < stderr < ROUGH_SHARE * min(exact, estimate)
 
 
 def _pair_pfds(

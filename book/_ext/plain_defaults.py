@@ -25,9 +25,8 @@ def _tidy_signature(
     returns: Any,
 ) -> tuple[Any, Any]:
     """Write a default that is an object as three dots, and show no attribute's value."""
-    options["no-value"] = (
-        True  # a class does not take this option, yet its attributes obey it
-    )
+    # A class does not take this option, yet its attributes obey it.
+    options["no-value"] = True
     if not signature or not callable(value):
         return signature, returns
     for parameter in inspect.signature(value).parameters.values():

@@ -175,11 +175,10 @@ _TARGET_SIL = replace(
     ),
     label="Target SIL",
 )
-_CYCLES = declare_option(
-    "cycles",
-    read.count(100, 100_000_000),
-    "How many mission times to simulate; none takes enough to confirm the PFD",
-    Section.MORE,
+[_CYCLES] = declared({"cycles": 100_000})
+_CYCLES_MEANING = (
+    "How many mission times to simulate. Unless you give it, the report simulates as many as it "
+    "needs to confirm the PFD"
 )
 CHAPTER = Chapter(
     "safety-functions",
@@ -196,7 +195,7 @@ CHAPTER = Chapter(
         *declared({"max_pfd": 1e-3}),
         ALLOWED_INTERVALS,
         *declared({"seed": 0}),
-        _CYCLES,
+        replace(_CYCLES, read=read.count(100, 100_000_000), meaning=_CYCLES_MEANING),
     ),
     _check,
     is_report=True,

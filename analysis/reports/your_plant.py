@@ -150,7 +150,11 @@ def _read_amount(name: str, value: object) -> object:
     """Pass on a number or a text. `ProgrammeOptions` checks it, and converts its unit."""
     if isinstance(value, bool) or not isinstance(value, str | int | float):
         raise checks.refusal(name, value, "a number or a text")
-    return value
+    try:
+        number = float(value)  # a file gives every value as text, and "4" must equal the default 4
+    except ValueError:
+        return value
+    return int(number) if number.is_integer() else number
 
 
 def _declare_amount(

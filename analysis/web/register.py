@@ -11,8 +11,8 @@ REGISTER = Chapter(
     "register",
     "The best policy for each asset of a plant, from a table with a row for each",
     (
-        *(FILE_OPTIONS[name] for name in ("sheet", "columns", "encoding", "decimal")),
         *RECORDS_PARAMETERS,
+        *(FILE_OPTIONS[name] for name in ("sheet", "columns", "encoding", "decimal")),
     ),
     idle=your_plant.list_idle_for_records,
     cover=(),

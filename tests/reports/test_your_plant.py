@@ -181,3 +181,8 @@ def test_a_rerun_keeps_a_users_text_as_text_and_links_to_the_workbook(project):
     assert "synthetic" not in project.page("your-plant") and 'download="programme.xlsx"' in page
     sheets = openpyxl.load_workbook(project.out / "programme.xlsx").sheetnames
     assert sheets == ["summary", "plan", "periods", "totals", "spares"]
+
+
+def test_the_text_of_a_default_is_no_change():
+    inputs = CHAPTER.inputs({"periods": "4", "discount_rate": "0", "confidence": "0.95"}, chosen=())
+    assert not inputs.given

@@ -146,8 +146,7 @@ def test_a_register_with_ages_becomes_the_report_on_next_years_programme(page):
     with page.expect_download(**PATIENT) as download:
         page.get_by_role("link", name="programme.xlsx").click(**PATIENT)
     totals = pd.read_excel(download.value.path(), sheet_name="totals", engine="openpyxl")
-    with pytest.warns(UserWarning):
-        year = an.programme(register, "1 y", start="2027-01-01", jobs=1)
+    year = an.programme(register, "1 y", start="2027-01-01", jobs=1)
     assert totals["cost"].tolist() == pytest.approx(year.totals["cost"].tolist())
 
 

@@ -96,7 +96,8 @@ function showUnits({ unit, per }) {
 }
 
 async function refreshSheet(request, signal) {
-  const options = JSON.stringify([...readingOptions, "time_unit", "start", "horizon"].map((name) => draft.values[name]));
+  const alsoRead = ["time_unit", "start", "horizon", "records", "by"];
+  const options = JSON.stringify([...readingOptions, ...alsoRead].map((name) => draft.values[name]));
   if (options === sheetOptions) return true;
   const reply = await post("/api/sheet", request, signal);
   if (!reply) return false;

@@ -219,7 +219,7 @@ def test_the_scenarios_of_every_chapter_render_and_make_one_file(scenarios_of, c
     report = BeautifulSoup(text, "html.parser")
     assert [h1.text for h1 in report.select("h1")] == ["Scenarios", TITLE, "Plain", "Glossary"]
     front = report.select_one("article")
-    assert "Times are in" in front.text
+    assert ("Times are in" in front.text) == (chapter != "your-plant")  # its results are no times
     assert any(float(cell.text.replace(",", "")) > 0 for cell in front.table.select("td + td"))
     ids = {f"#{element['id']}" for element in report.select("[id]")}
     assert {link["href"] for link in report.select('a[href^="#"]')} <= ids

@@ -6,12 +6,11 @@ from collections.abc import Callable
 from itertools import count
 from pathlib import Path
 
-from threadpoolctl import threadpool_limits
-
 from analysis.cli.arguments import add_table_arguments
 from analysis.core import checks
 from analysis.core.notices import NoticeError
 from analysis.core.progress import Reporter, is_watched
+from analysis.core.workers import on_one_thread
 from analysis.display import plans
 from analysis.display.programmes import describe_programme
 from analysis.inputs.dates import DATE_ORDERS
@@ -125,8 +124,7 @@ def plan_register(options: Namespace, reporter: Reporter) -> int:
     if register.unused:
         reporter.progress(f"Copied, but not used: {', '.join(map(repr, register.unused))}")
 
-    # The matrices are small. BLAS's threads gain nothing, and triple the time on a busy machine.
-    with threadpool_limits(1):
+    with on_one_thread():
         planned, log = [], _make_log(reporter, "assets")
         for answer in plan_assets(register.assets, options.jobs, options.scheduler):
             planned.append(answer)

@@ -8,9 +8,11 @@ import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from functools import partial
 from typing import TypeVar
+
+from threadpoolctl import threadpool_limits
 
 from analysis.core import checks
 from analysis.core.cluster import run_on_cluster
@@ -89,6 +91,13 @@ def _run_locally(calls: Sequence[Callable[[], Answer]], jobs: int | None) -> Ite
         words = "a worker process ended before its work was done, perhaps for lack of memory"
         notice = Notice("worker-died", words, remedy="Try again, with fewer jobs.")
         raise ChildProcessError(notice) from error
+
+
+@contextmanager
+def on_one_thread() -> Iterator[None]:
+    """Keep BLAS to one thread. On small matrices more gain nothing, and they hog the cores."""
+    with threadpool_limits(1):
+        yield
 
 
 def kill_descendants(pid: int) -> None:

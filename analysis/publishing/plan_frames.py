@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from analysis.core import checks
 from analysis.core.notices import Notice
+from analysis.core.workers import on_one_thread
 from analysis.display import plans
 from analysis.display.programme_tables import make_tables
 from analysis.display.programmes import Programme
@@ -115,7 +116,8 @@ def plan(
     )
     options = ReadOptions.of(sheet=sheet, decimal=decimal, encoding=encoding, columns=columns)
     register = read_register(source, options, RecordsOptions.among(for_records))
-    planned = list(plan_assets(register.assets, jobs, scheduler))
+    with on_one_thread():
+        planned = list(plan_assets(register.assets, jobs, scheduler))
     notices = [*check_idle_options(for_records), *register.notices]
     notices += plans.list_warnings(register, planned)
     _warn([*notices, plans.collect_faults(register, planned)])
@@ -212,8 +214,9 @@ def programme(
     if asked is None:
         raise checks.missing("horizon")
     register = read_register(source, reading, RecordsOptions.among(given), asked)
-    planned = list(plan_assets(register.assets, given.jobs, given.scheduler))
-    plant = forecast_plant(register, planned, asked, given.jobs, given.scheduler)
+    with on_one_thread():
+        planned = list(plan_assets(register.assets, given.jobs, given.scheduler))
+        plant = forecast_plant(register, planned, asked, given.jobs, given.scheduler)
 
     notices: list[Notice] = [*check_idle_options(given), *register.notices, *check_plant(plant)]
     notices += plans.list_warnings(register, plant.plans)

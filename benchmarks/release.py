@@ -32,6 +32,8 @@ ASSETS = 300
 ALLOWED_INTERVALS = "7 14 30 91 182 365"
 _TOLERANCE = 1e-6
 """The relative difference that the book's baseline allows."""
+_SIMULATED_LONGER = ("safety-functions", "simulation.pfd")
+"""This estimate now comes from twenty times as many cycles as in the release."""
 _IMPORT_ONLY = """
 from analysis.display.page import Page
 from analysis.display.tables import table
@@ -84,7 +86,7 @@ def _check_same_results(ours: Path, theirs: Path) -> None:
     for key, value in expected.items():
         if key not in found:
             raise SystemExit(f"{' '.join(key)}: the result is missing")
-        if found[key] != value:
+        if found[key] != value and key != _SIMULATED_LONGER:
             agree(" ".join(key), float(found[key]), float(value), _TOLERANCE, absolute=1e-11)
 
 

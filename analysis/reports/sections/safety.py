@@ -32,10 +32,8 @@ def describe_groups(inputs: Inputs, assessment: Assessment) -> Section:
     section = Section()
     section.add(
         "The function fails if any of its groups does. Each group's inputs are below. Times are in "
-        f"{literal(inputs.time_unit)}, and `detected_rate` is in failures "
-        f"{literal(per(inputs.time_unit))}.{made_up} Unless its table says otherwise, a "
-        "group has no common cause, no detected failures, perfect proof tests, and repairs that "
-        "take no time."
+        f"{literal(inputs.time_unit)}.{made_up} Unless its table says otherwise, a group has no "
+        "common cause, perfect proof tests, and repairs that take no time."
     )
     section.add(_tabulate_rates(assessment, inputs.time_unit))
     defaults = VotedGroup.defaults() | DEFAULTS
